@@ -1,0 +1,51 @@
+"""Stratamesh: from horizons and faults to a mesh that a simulator accepts.
+
+This folder is both a Blender extension and a Python package. Public names load on first use, so
+that enabling the add-on imports neither Numba nor SciPy.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+# Public name -> the module that defines it.
+_PUBLIC = {
+    "Cancelled": "model.errors",
+    "InvalidModelError": "model.errors",
+    "OptionError": "model.errors",
+    "ReadError": "model.errors",
+    "StratameshError": "model.errors",
+    "WriteError": "model.errors",
+    "Model": "model.model",
+    "Property": "model.model",
+    "Surface": "model.model",
+    "check": "model.validity",
+    "quality": "model.quality",
+    "read": "formats",
+    "write": "formats",
+    "remesh": "steps.remesh",
+    "voronoi_cells": "steps.voronoi_cells",
+}
+
+__all__ = ["register", "unregister", *_PUBLIC]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _PUBLIC:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_PUBLIC[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)
+
+
+def register() -> None:
+    """Add the operators, panels and menus to Blender."""
+    import_module(".panels.registration", __name__).register()
+
+
+def unregister() -> None:
+    """Remove all that `register` added."""
+    import_module(".panels.registration", __name__).unregister()

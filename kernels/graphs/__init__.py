@@ -1,0 +1,1 @@
+"""Connectivity of triangle meshes: edges, fans, chains and components."""

@@ -1,0 +1,27 @@
+"""Where to say that a kernel is being compiled. Imports nothing heavy."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+
+def _to_terminal(text: str) -> None:
+    print(f"Stratamesh: {text}", file=sys.stderr, flush=True)
+
+
+_listener: ContextVar[Callable[[str], object]] = ContextVar("compile_listener", default=_to_terminal)
+
+
+@contextmanager
+def compile_notices(listener: Callable[[str], object]) -> Iterator[None]:
+    """Send the notices of this thread, and of the kernels that it starts, to `listener`."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+def announce_compile(kernel_name: str) -> None:
+    _listener.get()(f"Compiling '{kernel_name.strip('_').replace('_', ' ')}' (first use only)")

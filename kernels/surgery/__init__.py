@@ -1,0 +1,1 @@
+"""Guarded local edits of a non-manifold triangle mesh."""

@@ -1,0 +1,1 @@
+"""The restricted Voronoi diagram, its optimisation and its dual."""

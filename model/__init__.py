@@ -1,0 +1,1 @@
+"""The surface model, its topology and its validity."""

@@ -1,0 +1,28 @@
+"""Array types, and the coercion that kernels rely on."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+
+def as_floats(values: ArrayLike) -> Floats:
+    """A private, writable, C-contiguous float64 copy: the one float layout that kernels compile for."""
+    return np.array(values, dtype=np.float64, order="C")
+
+
+def as_ints(values: ArrayLike) -> Ints:
+    """A private, writable, C-contiguous int64 copy: the one index layout that kernels compile for."""
+    return np.array(values, dtype=np.int64, order="C")
+
+
+def area_vectors(corners: Floats) -> Floats:
+    """Each triangle's normal, as long as its area, from (m, 3, 3) corner positions."""
+    return np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) / 2
+
+
+def lengths(vectors: Floats) -> Floats:
+    """Euclidean norms along the last axis."""
+    return np.sqrt(np.einsum("...i,...i->...", vectors, vectors))

@@ -1,0 +1,1 @@
+"""Steps: pure functions from a model to a new one, each checking its own result."""
