@@ -8,9 +8,6 @@ array: without reference counting, passing a bundle of arrays costs next to noth
 
 import ast
 import hashlib
-import os
-import sys
-import tempfile
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -19,6 +16,7 @@ from typing import Any, TypeVar, cast, overload
 import numba
 from numba.core import event, types
 
+from .cache_folder import cache_root
 from .notices import announce_compile
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -53,17 +51,6 @@ def inner(function: Any = None, /, *, allocates: bool = False) -> Any:
 def leaf(function: F) -> F:
     """An inner function of a few lines, which LLVM always inlines."""
     return cast(F, _compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=True))
-
-
-def cache_root() -> Path:
-    """The folder for machine code: STRATAMESH_CACHE, or else the user's cache folder."""
-    if chosen := os.environ.get("STRATAMESH_CACHE"):
-        return Path(chosen)
-    if sys.platform == "win32":
-        return Path(os.environ.get("LOCALAPPDATA") or tempfile.gettempdir()) / "stratamesh"
-    if sys.platform == "darwin":
-        return Path.home() / "Library" / "Caches" / "stratamesh"
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "stratamesh"
 
 
 def _entry_point(function: Callable[..., Any], allocates: bool) -> Any:
