@@ -1,0 +1,97 @@
+"""What a reader hands back, and the pieces that readers build it from."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..model.arrays import Floats, Ints
+from ..model.kinds import guess_kind
+from ..model.model import Kind, Model, RegionLabels, RegionName, Surface, ZPositive
+from .output import unique
+
+
+@dataclass
+class Found:
+    """Something that a file holds, in the file's own coordinates and not welded. Its `unit` is that of x and y."""
+
+    data: Model
+    z: ZPositive | None = None  # what the z values are; None if the file does not say
+    z_unit: str = ""  # if it may differ from the unit of x and y
+    times: Mapping[str, float] = field(default_factory=dict)  # by surface name; they become age ranks
+
+
+def surface_of(name: str, kind: Kind | None, points: Floats, triangles: Ints) -> Surface:
+    """A surface of the given kind, or else of a guessed one that is marked as such."""
+    if kind:
+        return Surface(name, kind)
+    guess = guess_kind(name, False)
+    if guess != guess_kind(name, True) and _is_closed(points, triangles):
+        guess = guess_kind(name, True)
+    return Surface(name, guess, notes={"kind_guessed": "yes"})
+
+
+def _is_closed(points: Floats, triangles: Ints) -> bool:
+    """Whether every edge is used an even number of times, wherever equal points were stored twice.
+
+    Equal edges have equal hashes, which cancel in pairs; that others do is a chance of one in 2^64.
+    """
+    bits = (points + 0.0).view(np.uint64)
+    corners = _scramble(_scramble(_scramble(bits[:, 0]) + bits[:, 1]) + bits[:, 2])[triangles]
+    return not np.bitwise_xor.reduce(_scramble(corners + corners[:, [1, 2, 0]]), axis=None)
+
+
+def _scramble(bits: np.ndarray) -> np.ndarray:
+    odd = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio
+    bits = (bits ^ (bits >> np.uint64(32))) * odd
+    return (bits ^ (bits >> np.uint64(29))) * odd + odd
+
+
+def stack(models: Sequence[Model]) -> Model:
+    """Models end to end, not welded, with the first one's name and unit. A repeated surface name gets a number."""
+    if len(models) == 1:
+        return models[0]
+    taken, seen = {name for model in models for name in model.names}, set()
+    surfaces = []
+    for surface in (surface for model in models for surface in model.surfaces):
+        surfaces.append(replace(surface, name=unique(surface.name, taken)) if surface.name in seen else surface)
+        seen.add(surface.name)
+    first_points = np.cumsum([0] + [len(model.points) for model in models])
+    first_surfaces = np.cumsum([0] + [len(model.surfaces) for model in models])
+    return models[0].replace(
+        points=np.concatenate([model.points for model in models]),
+        triangles=np.concatenate([model.triangles + first for model, first in zip(models, first_points, strict=False)]),
+        surface=np.concatenate([model.surface + first for model, first in zip(models, first_surfaces, strict=False)]),
+        surfaces=tuple(surfaces),
+        labels=_stack_labels(models),
+        notes={key: value for model in reversed(models) for key, value in model.notes.items()},
+    )
+
+
+def _stack_labels(models: Sequence[Model]) -> RegionLabels | None:
+    if not any(model.labels for model in models):
+        return None
+    names: list[RegionName] = []
+    sides = []
+    for model in models:
+        own = model.labels or RegionLabels((), np.full((len(model.triangles), 2), -1))
+        sides.append(np.where(own.sides < 0, -1, own.sides + len(names)))
+        names += own.names
+    return RegionLabels(tuple(names), np.concatenate(sides))
+
+
+def scaled(model: Model, across: float, up: float) -> Model:
+    """Multiply x and y by one factor and z by another. A mirror image has front and back exchanged."""
+    if across == up == 1:
+        return model
+    labels = model.labels
+    if labels and up < 0:
+        labels = RegionLabels(labels.names, labels.sides[:, ::-1].copy())
+    return model.replace(points=model.points * (across, across, up) + 0.0, labels=labels)
+
+
+def age_ranks(times: Sequence[float]) -> list[int]:
+    """Whole numbers are ranks already. Other times are ranked from 1, the youngest."""
+    if all(time.is_integer() and abs(time) < 2**31 for time in times):
+        return [int(time) for time in times]
+    return [int(rank) + 1 for rank in np.unique(times, return_inverse=True)[1]]

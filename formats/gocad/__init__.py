@@ -1,0 +1,1 @@
+"""GOCAD ASCII objects."""

@@ -1,0 +1,99 @@
+"""A file being read: its bytes, its text however it was saved, and errors that name the place."""
+
+import codecs
+import re
+import stat
+from functools import cached_property
+from pathlib import Path
+
+from ..model.errors import OptionError, ReadError
+
+# Limits, well above real surveys. A file past one is refused before anything of that size is built.
+MAX_FILE_BYTES = 4 * 2**30
+MAX_NODES = 100_000_000
+
+_MARKS = (  # UTF-32's little-endian mark begins with UTF-16's, so it comes first
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# What editors and spreadsheets put in place of a space or a minus, and the marks of files joined end to end.
+_LOOKALIKES = {"\u00a0": " ", "\u202f": " ", "\u2212": "-", "\ufeff": ""}
+
+
+class Source:
+    def __init__(self, path: Path, encoding: str | None = None) -> None:
+        self.path = path
+        self.encoding = encoding
+        self.assumed: list[str] = []
+        self.data = self._load()
+
+    def error(self, cause: str, offset: int | None = None) -> ReadError:
+        """An error to raise. `offset` is a position in `text`, and is spelled as its line."""
+        if offset is None:
+            return ReadError(f"{self.path}: {cause}")
+        line = self.text.count("\n", 0, offset) + 1
+        return ReadError(f"{self.path}, line {line}: {cause}")
+
+    def assume(self, what: str) -> None:
+        """Tell the user, in the report, of something that the file left open or that was left out."""
+        if (note := f"{self.path.name}: {what}") not in self.assumed:
+            self.assumed.append(note)
+
+    def require_count(self, count: float, what: str, offset: int | None = None) -> None:
+        if not 0 <= count <= MAX_NODES:
+            raise self.error(f"the header claims {count:,} {what}; the limit is {MAX_NODES:,}", offset)
+
+    @cached_property
+    def text(self) -> str:
+        """The content, with every line ended by one line feed."""
+        text = self._decode()
+        if "\r" in text:
+            text = re.sub(r"\r+\n|\r", "\n", text) if "\r\r" in text else text.replace("\r\n", "\n").replace("\r", "\n")
+        if not text.isascii():
+            for lookalike, plain in _LOOKALIKES.items():
+                text = text.replace(lookalike, plain)
+        text = text.rstrip("\x1a\0")  # DOS ends a file with Ctrl-Z, and some copies pad it
+        if "\0" in text:
+            raise self.error("this is not a text file, or it is damaged: it holds zero bytes")
+        if not text or text.isspace():
+            raise self.error("the file is empty")
+        return text if text.endswith("\n") else text + "\n"
+
+    def _load(self) -> bytes:
+        try:
+            status = self.path.stat()
+            if not stat.S_ISREG(status.st_mode):
+                raise self.error("this is a folder, not a file" if self.path.is_dir() else "this is not a plain file")
+            if status.st_size > MAX_FILE_BYTES:
+                raise self.error(f"the file has {status.st_size:,} bytes; the limit is {MAX_FILE_BYTES:,}")
+            if not status.st_size:
+                raise self.error("the file is empty")
+            return self.path.read_bytes()
+        except (OSError, ValueError) as error:
+            raise self.error(str(getattr(error, "strerror", None) or error)) from error
+
+    def _decode(self) -> str:
+        chosen = self._marked_encoding() or self.encoding
+        try:
+            return self.data.decode(chosen or "utf-8")
+        except LookupError:
+            raise OptionError(f"There is no text encoding {chosen!r}. Try utf-8, cp1252 or cp1251") from None
+        except UnicodeError as error:
+            if chosen:
+                raise self.error(f"the text is cut short, or is not {chosen}: {error}") from error
+        self.assume("the text is not UTF-8, so Windows-1252 was assumed; if names look wrong, give the encoding")
+        return self.data.decode("cp1252", errors="replace")
+
+    def _marked_encoding(self) -> str | None:
+        for mark, encoding in _MARKS:
+            if self.data.startswith(mark):
+                return encoding
+        # Without a mark, UTF-16 shows by the zero half of each ASCII character.
+        even, odd = self.data[0:400:2], self.data[1:400:2]
+        for zeros, others, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+            if zeros.count(0) > 0.6 * len(zeros) and others.count(0) < 0.1 * len(others):
+                return encoding
+        return None

@@ -1,0 +1,44 @@
+"""Import the checkout as `stratamesh`, whatever its folder is called, and find the public data."""
+
+import atexit
+import os
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def _importable_parent() -> Path:
+    """A folder in which the checkout is called `stratamesh`."""
+    if ROOT.name == "stratamesh":
+        return ROOT.parent
+    folder = Path(tempfile.mkdtemp(prefix="stratamesh-tests-"))
+    (folder / "stratamesh").symlink_to(ROOT, target_is_directory=True)
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return folder
+
+
+_parent = str(_importable_parent())
+sys.path.insert(0, _parent)
+os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [_parent, os.environ.get("PYTHONPATH")]))  # for child processes
+
+settings.register_profile(
+    "repeatable", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
+)
+settings.load_profile("repeatable")
+
+
+@pytest.fixture(scope="session")
+def data() -> Path:
+    """The folder of public models. Without it a test skips, except in CI, where it fails."""
+    folder = os.environ.get("STRATAMESH_TEST_DATA")
+    if folder and Path(folder).is_dir():
+        return Path(folder).resolve()
+    if folder or os.environ.get("CI"):
+        pytest.fail(f"STRATAMESH_TEST_DATA must name the folder of public models; it is {folder!r}")
+    pytest.skip("STRATAMESH_TEST_DATA is not set")
