@@ -1,0 +1,77 @@
+"""What `check` returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from .arrays import Ints
+from .model import Model
+
+FindingKind = Literal["degenerate", "duplicate", "crossing", "free_border", "crossing_horizons"]
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    """One connected defect."""
+
+    kind: FindingKind
+    message: str
+    surfaces: tuple[str, ...]
+    triangles: Ints
+    place: tuple[float, float, float]
+
+    def as_dict(self) -> dict[str, Any]:
+        return {
+            "kind": self.kind,
+            "message": self.message,
+            "surfaces": list(self.surfaces),
+            "triangles": self.triangles.tolist(),
+            "place": list(self.place),
+        }
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CheckReport:
+    model: Model
+    findings: tuple[Finding, ...]
+    counts: Mapping[FindingKind, int]  # of triangles, pairs of them, or edges
+
+    @property
+    def ok(self) -> bool:
+        return not self.findings
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def __repr__(self) -> str:
+        return f"<CheckReport: {self.summary()}>"
+
+    def summary(self) -> str:
+        """One line: the verdict and what the model consists of."""
+        verdict = "Valid" if self.ok else f"Not valid ({len(self.findings)} finding{'s' * (len(self.findings) > 1)})"
+        parts = (f"{count:,} {_ONE[what] if count == 1 else what}" for what, count in self._contents().items())
+        return f"{verdict}: {', '.join(parts)}"
+
+    def as_dict(self) -> dict[str, Any]:
+        return {
+            "ok": self.ok,
+            **self._contents(),
+            "region_table": self.model.regions.as_list(),
+            "counts": dict(self.counts),
+            "findings": [finding.as_dict() for finding in self.findings],
+        }
+
+    def _contents(self) -> dict[str, int]:
+        model = self.model
+        sizes = {"surfaces": len(model.surfaces), "triangles": len(model.triangles)}
+        return sizes | model.topology.counts() | {"regions": len(model.regions)}
+
+
+_ONE = {
+    "surfaces": "surface",
+    "triangles": "triangle",
+    "patches": "patch",
+    "lines": "line",
+    "corners": "corner",
+    "regions": "region",
+}
