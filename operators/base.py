@@ -1,0 +1,156 @@
+"""What operators share: errors as messages, options passed on exactly, and long work on a thread."""
+
+import struct
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import bpy
+from bpy.types import Context, Event
+
+from ..model.errors import Cancelled, StratameshError
+from ..scene import jobs, members, viewport
+from ..scene.names import printable
+from ..steps.progress import silent
+
+# Blender wants shared behaviour in plain mix-ins, listed before `bpy.types.Operator`.
+Mixin: Any = bpy.types.Operator if TYPE_CHECKING else object
+
+_TICK = 0.1  # seconds between looks at the thread
+# While one of these runs, the user has hold of mesh data, and the scene must not change.
+_GESTURES = ("TRANSFORM_OT", "MESH_OT", "SCULPT_OT", "PAINT_OT")
+
+
+class Action(Mixin):
+    """An operator that does its work in `run`, and reports a StratameshError as a message."""
+
+    bl_options = {"UNDO"}
+    needs_selection = True
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        if cls.needs_selection and not members.selected_heads(context):
+            cls.poll_message_set("Select a model, or any mesh objects")
+            return False
+        return True
+
+    def run(self, context: Context) -> None:
+        raise NotImplementedError
+
+    def execute(self, context: Context) -> set[Any]:
+        return self.attempt(lambda: self.run(context))
+
+    def attempt(self, action: Callable[[], object]) -> set[Any]:
+        try:
+            action()
+        except Cancelled:
+            self.report({"WARNING"}, f"{self.bl_label} was cancelled. Nothing has changed")
+        except StratameshError as error:
+            self.report({"ERROR"}, "\n".join(map(printable, str(error).splitlines())))
+        except MemoryError:
+            self.report({"ERROR"}, f"{self.bl_label} ran out of memory. Nothing has changed")
+        else:
+            return {"FINISHED"}
+        return {"CANCELLED"}
+
+    def say(self, text: str, level: Any = "INFO") -> None:
+        self.report({level}, printable(text))
+
+    def given(self, *names: str) -> dict[str, Any]:
+        """Those of these options that the caller set. For the others, the step's own defaults hold."""
+        values = {name: getattr(self, name) for name in names if self.properties.is_property_set(name, ghost=False)}
+        return {name: as_typed(value) if isinstance(value, float) else value for name, value in values.items()}
+
+
+class LongAction(Action):
+    """`prepare` reads the scene and returns the work, and `finish` writes its result into the scene.
+
+    From a button or a menu the work runs on a thread, with progress, until it ends or Esc is pressed.
+    From a script it simply runs. Meanwhile the user may undo or delete anything, so keep no Blender
+    data between the two: keep the `Source`.
+    """
+
+    # False for work with an effect outside the scene, where only its end tells whether Esc came in time.
+    can_abandon = True
+    # False for work that draws nothing, and so leaves the selection and the mode alone.
+    shows_result = True
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        if job := jobs.current():
+            cls.poll_message_set(f"{job.title} is still running. Wait, or press Esc")
+            return False
+        return super().poll(context)
+
+    def prepare(self, context: Context) -> jobs.Work:
+        raise NotImplementedError
+
+    def finish(self, context: Context, result: Any) -> None:
+        raise NotImplementedError
+
+    def run(self, context: Context) -> None:
+        self.finish(context, self.prepare(context)(silent))
+
+    def execute(self, context: Context) -> set[Any]:
+        if not self.interactive:
+            return super().execute(context)
+        outcome = self.attempt(lambda: self._start(context))
+        return {"RUNNING_MODAL"} if "FINISHED" in outcome else outcome
+
+    def invoke(self, context: Context, event: Event) -> set[Any]:
+        return self.execute(context)
+
+    @property
+    def interactive(self) -> bool:
+        return bool(self.options.is_invoke) and not bpy.app.background
+
+    def modal(self, context: Context, event: Event) -> set[Any]:
+        job = self._job
+        escaped = event.type == "ESC" and event.value == "PRESS"
+        if escaped:
+            job.cancel()
+        elif event.type != "TIMER":
+            return {"PASS_THROUGH"}
+        # A kernel that is compiling cannot be interrupted, and the user need not wait for it.
+        abandoned = job.cancelled and self.can_abandon
+        if abandoned or (job.done and not _in_gesture(context)):
+            self.cancel(context)
+            return self.attempt(_raise_cancelled if abandoned else lambda: self._deliver(context))
+        context.workspace.status_text_set(printable(f"{job.title}: {job.fraction:.0%}, {job.stage}. Esc cancels"))
+        viewport.redraw()
+        return {"RUNNING_MODAL"} if escaped else {"PASS_THROUGH"}
+
+    def cancel(self, context: Context) -> None:
+        """Also called by Blender: when it quits or loads a file, and when a file browser is dismissed."""
+        if hasattr(self, "_job"):
+            jobs.release(self._job)
+            context.window_manager.event_timer_remove(self._timer)
+            if context.workspace:
+                context.workspace.status_text_set(None)
+            viewport.redraw()
+
+    def _deliver(self, context: Context) -> None:
+        self.finish(context, self._job.result())
+        if self.shows_result:
+            members.select_heads_only(context)
+
+    def _start(self, context: Context) -> None:
+        self._job = jobs.start(type(self).bl_idname, self.bl_label, self.prepare(context))
+        self._timer = context.window_manager.event_timer_add(_TICK, window=context.window)
+        context.window_manager.modal_handler_add(self)
+
+
+def as_typed(value: float) -> float:
+    """The shortest decimal that rounds to this float32: 0.1 reaches an operator as 0.10000000149."""
+    for digits in range(1, 9):
+        short = float(f"{value:.{digits}g}")
+        if abs(short) < 3.4e38 and struct.pack("f", short) == struct.pack("f", value):  # packing refuses more
+            return short
+    return value
+
+
+def _in_gesture(context: Context) -> bool:
+    return any(running.bl_idname.startswith(_GESTURES) for running in context.window.modal_operators if running)
+
+
+def _raise_cancelled() -> None:
+    raise Cancelled

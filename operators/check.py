@@ -1,0 +1,79 @@
+"""Check the selected model, and show a finding."""
+
+from typing import Any
+
+import bpy
+from bpy.props import IntProperty
+from bpy.types import Context
+
+from ..model.errors import OptionError
+from ..scene import freshness, members, records
+from ..scene.jobs import Work
+from ..steps.progress import Progress
+from .base import Action, LongAction
+
+
+class STRATAMESH_OT_check(LongAction, bpy.types.Operator):
+    """Look for crossings, degenerate and duplicate triangles, leaks, and horizons that cross"""
+
+    bl_idname = "stratamesh.check"
+    bl_label = "Check Model"
+    shows_result = False
+
+    def prepare(self, context: Context) -> Work:
+        from ..scene.findings import check_record
+        from ..scene.reading import read_source
+
+        source = self._source = read_source(context)
+
+        def work(progress: Progress) -> Any:
+            from ..model.validity import check
+
+            return check_record(check(source.model, progress=progress), source.model)
+
+        return work
+
+    def finish(self, context: Context, result: Any) -> None:
+        for holder in members.still_there(self._source.heads[:1]):
+            records.store(holder, records.CHECK, result)
+        freshness.forget()
+        context.window_manager.stratamesh_pages.findings = 1
+        self.say(result["summary"], "INFO" if result["ok"] else "WARNING")
+
+
+class STRATAMESH_OT_select_finding(Action, bpy.types.Operator):
+    """Select the faces of a finding, and frame them"""
+
+    bl_idname = "stratamesh.select_finding"
+    bl_label = "Select Finding"
+    bl_options = {"UNDO", "INTERNAL"}
+
+    index: IntProperty(name="Finding", description="Its place in the list, from 0", options={"SKIP_SAVE"})
+
+    @classmethod
+    def description(cls, context: Context, properties: Any) -> str:
+        findings = _last_check(context).get("findings", ())
+        known = 0 <= properties.index < len(findings)
+        return f"{findings[properties.index]['message']}.\nClick to select and frame it" if known else ""
+
+    def run(self, context: Context) -> None:
+        from ..scene.findings import show_finding
+        from ..scene.reading import fingerprint, read_source
+
+        checked, source = _last_check(context), read_source(context)
+        if not checked:
+            raise OptionError("This model has not been checked yet")
+        if checked["fingerprint"] != fingerprint(source.model):
+            raise OptionError("The model has changed since it was checked. Check it again")
+        if not 0 <= self.index < len(checked["findings"]):
+            raise OptionError(f"There is no finding {self.index}: the check has {len(checked['findings'])}")
+        show_finding(context, source, checked["findings"][self.index])
+        self.say(checked["findings"][self.index]["message"])
+
+
+def _last_check(context: Context) -> Any:
+    heads = members.selected_heads(context)
+    return records.peek(heads[0], records.CHECK) if heads else {}
+
+
+CLASSES = (STRATAMESH_OT_check, STRATAMESH_OT_select_finding)

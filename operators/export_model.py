@@ -1,0 +1,68 @@
+"""Write the selected model to a file."""
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.props import BoolProperty, EnumProperty, StringProperty
+from bpy.types import Context, Event
+
+from .. import formats
+from ..scene import members
+from ..scene.jobs import Work
+from ..steps.progress import Progress
+from .base import LongAction
+
+_SUFFIXES = formats.suffixes(formats.writable())
+_FORMATS = [(entry.suffixes[0], f"{entry.label} ({entry.suffixes[0]})", "") for entry in formats.writable()]
+
+
+class STRATAMESH_OT_export_model(LongAction, bpy.types.Operator):
+    """Write the selected model, with its true coordinates and no exaggeration"""
+
+    bl_idname = "stratamesh.export_model"
+    bl_label = "Export Model"
+    bl_options: set[Any] = set()
+    can_abandon = shows_result = False
+
+    filepath: StringProperty(name="File", subtype="FILE_PATH", options={"HIDDEN", "SKIP_SAVE"})
+    check_existing: BoolProperty(default=True, options={"HIDDEN"})
+    filter_glob: StringProperty(default=";".join(f"*{suffix}" for suffix in _SUFFIXES), options={"HIDDEN"})
+    file_format: EnumProperty(
+        name="Format", description="Sets the file's suffix in the file browser. The suffix decides", items=_FORMATS
+    )
+
+    def invoke(self, context: Context, event: Event) -> set[Any]:
+        if not self.filepath:
+            self.filepath = bpy.path.clean_name(members.selected_heads(context)[0].name) + self.file_format
+        self._listed = self.file_format
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def check(self, context: Context) -> bool:
+        """Keep the file browser's name and its list of formats in step."""
+        path, before = Path(self.filepath), (self.filepath, self.file_format)
+        typed = next((entry for entry in formats.writable() if path.suffix.lower() in entry.suffixes), None)
+        if typed and self.file_format == getattr(self, "_listed", self.file_format):
+            self.file_format = typed.suffixes[0]
+        elif bpy.path.basename(self.filepath):
+            self.filepath = str(path.with_suffix(self.file_format)) if typed else self.filepath + self.file_format
+        self._listed = self.file_format
+        return before != (self.filepath, self.file_format)
+
+    def prepare(self, context: Context) -> Work:
+        from ..scene.reading import read_model
+
+        path, model = Path(bpy.path.abspath(self.filepath)), read_model(context)
+
+        def work(progress: Progress) -> str:
+            formats.write(model, path, progress=progress)
+            return f"Wrote {path.name}: {len(model.surfaces)} surfaces, {len(model.triangles):,} triangles"
+
+        return work
+
+    def finish(self, context: Context, result: str) -> None:
+        self.say(result)
+
+
+CLASSES = (STRATAMESH_OT_export_model,)

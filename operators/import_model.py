@@ -1,0 +1,95 @@
+"""Read files into one model: from the File menu, by drag and drop, or from a script."""
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.props import CollectionProperty, EnumProperty, StringProperty
+from bpy.types import Context, Event
+
+from .. import formats
+from ..scene import members, viewport
+from ..scene.jobs import Work
+from ..steps.progress import Progress, within
+from .base import LongAction
+
+_SUFFIXES = formats.suffixes(formats.readable())
+_ONCE = {"HIDDEN", "SKIP_SAVE"}
+
+
+class STRATAMESH_OT_import_model(LongAction, bpy.types.Operator):
+    """Read one or more files of horizons and faults as one model"""
+
+    bl_idname = "stratamesh.import_model"
+    bl_label = "Import Model"
+    needs_selection = False
+
+    filepath: StringProperty(name="File", subtype="FILE_PATH", options=_ONCE)
+    directory: StringProperty(name="Folder", subtype="DIR_PATH", options=_ONCE)
+    files: CollectionProperty(name="Files", type=bpy.types.OperatorFileListElement, options=_ONCE)
+    filter_glob: StringProperty(default=";".join(f"*{suffix}" for suffix in _SUFFIXES), options={"HIDDEN"})
+    z: EnumProperty(
+        name="Z Is",
+        description="What z means in a file that does not say",
+        items=(
+            ("auto", "As Usual", "What is usual for the format"),
+            ("elevation", "Elevation", "z grows upwards"),
+            ("depth", "Depth", "z grows downwards"),
+        ),
+        options={"SKIP_SAVE"},
+    )
+    unit: StringProperty(
+        name="Unit", description="Unit of length, such as m or ft, for a file that does not say", options={"SKIP_SAVE"}
+    )
+    encoding: StringProperty(
+        name="Encoding", description="Such as cp1251, if names come out garbled", options={"SKIP_SAVE"}
+    )
+
+    def invoke(self, context: Context, event: Event) -> set[Any]:
+        if self._paths():  # dropped on the window
+            return self.execute(context)
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def prepare(self, context: Context) -> Work:
+        from ..scene.measures import measure
+
+        paths = self._paths()
+        z, unit, encoding = None if self.z == "auto" else self.z, self.unit or None, self.encoding or None
+
+        def work(progress: Progress) -> Any:
+            model = formats.read_model(*paths, z=z, unit=unit, encoding=encoding, progress=within(progress, 0.0, 0.6))
+            progress(0.6, "Finding regions")
+            return model, measure(model)
+
+        return work
+
+    def finish(self, context: Context, result: Any) -> None:
+        from ..scene.writing import add_model
+
+        model, measures = result
+        root = add_model(context, model, measures=measures)
+        viewport.frame_objects(context, members.surfaces_of(root))
+        for assumption in model.report.get("assumed", ()):
+            self.say(assumption)
+        self.say(f"Imported {model.name}: {len(model.surfaces)} surfaces, {len(model.triangles):,} triangles")
+
+    def _paths(self) -> list[Path]:
+        folder = (
+            Path(bpy.path.abspath(self.directory)) if self.directory else Path(bpy.path.abspath(self.filepath)).parent
+        )
+        several = [folder / file.name for file in self.files if file.name]
+        return several or ([Path(bpy.path.abspath(self.filepath))] if self.filepath else [])
+
+
+class STRATAMESH_FH_model(bpy.types.FileHandler):
+    bl_label = "Geological Model"
+    bl_import_operator = STRATAMESH_OT_import_model.bl_idname
+    bl_file_extensions = ";".join(_SUFFIXES)
+
+    @classmethod
+    def poll_drop(cls, context: Context) -> bool:
+        return context.area is not None and context.area.type in ("VIEW_3D", "OUTLINER")
+
+
+CLASSES = (STRATAMESH_OT_import_model, STRATAMESH_FH_model)

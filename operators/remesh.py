@@ -1,0 +1,83 @@
+"""Remesh the selected model."""
+
+from typing import Any
+
+import bpy
+from bpy.props import IntProperty
+from bpy.types import Context
+
+from ..model.errors import OptionError
+from ..scene import members, records, viewport
+from ..scene.jobs import Work
+from ..steps.progress import Progress, within
+from .base import Action
+from .sizing import SizedAction, option
+
+
+class STRATAMESH_OT_remesh(SizedAction, bpy.types.Operator):
+    """Make a copy of the model in near-equilateral triangles that keeps every contact and region"""
+
+    bl_idname = "stratamesh.remesh"
+    bl_label = "Remesh Model"
+    option_names = ("sites", "size", "tolerance", "density", "contrast", "simplify", "crease_angle", "seed")
+
+    tolerance: option("tolerance")
+    simplify: option("simplify")
+
+    def prepare(self, context: Context) -> Work:
+        from ..scene.measures import measure
+
+        source, options = self.read(context)
+        self._colors = records.load(members.selected_heads(context)[0], records.LEGEND).get("mode", "SURFACE")
+
+        def work(progress: Progress) -> Any:
+            from ..steps.remesh import remesh
+
+            model = remesh(source.model, **options, progress=within(progress, 0.0, 0.95))
+            progress(0.95, "Measuring the result")
+            return model, measure(model, before=source.model)
+
+        return work
+
+    def finish(self, context: Context, result: Any) -> None:
+        from ..scene.writing import add_model
+
+        model, measures = result
+        add_model(context, model, self._source.placement, measures, suffix="remeshed", color_by=self._colors)
+        self.hide_source(context)
+        viewport.show_colors(edges=True)
+        for merge in model.report["merges"]:
+            self.say(merge["message"])
+        self.say(model.report["summary"])
+
+
+class STRATAMESH_OT_show_merge(Action, bpy.types.Operator):
+    """Look at a place where Simplify merged features"""
+
+    bl_idname = "stratamesh.show_merge"
+    bl_label = "Show Merge"
+    bl_options = {"INTERNAL"}
+
+    index: IntProperty(name="Merge", description="Its place in the list, from 0", options={"SKIP_SAVE"})
+
+    @classmethod
+    def description(cls, context: Context, properties: Any) -> str:
+        merges = merges_of(context)
+        return f"{merges[properties.index]['message']}.\nClick to look there" if properties.index < len(merges) else ""
+
+    def run(self, context: Context) -> None:
+        from ..scene.findings import show_place
+        from ..scene.reading import read_source
+
+        merges = merges_of(context)
+        if not 0 <= self.index < len(merges):
+            raise OptionError(f"There is no merge {self.index}: the model has {len(merges)}")
+        show_place(context, read_source(context), merges[self.index]["place"])
+
+
+def merges_of(context: Context) -> list[dict[str, Any]]:
+    heads = members.selected_heads(context)
+    return list(records.peek(heads[0], records.REPORT).get("report", {}).get("merges", ())) if heads else []
+
+
+CLASSES = (STRATAMESH_OT_remesh, STRATAMESH_OT_show_merge)

@@ -1,0 +1,79 @@
+"""Add everything to Blender, and take it away again."""
+
+import atexit
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ..kernels.cache_folder import use_cache_folder
+from ..scene import freshness, jobs
+from . import menus, swatches
+
+_PACKAGE = __name__.rsplit(".", 2)[0]
+
+# Each of these has `CLASSES`. Panels appear in this order. A PropertyGroup with
+# `attach_to = (bpy.types.Scene, "name")` becomes that property.
+MODULES = (
+    "scene.settings",
+    "operators.cancel",
+    "operators.import_model",
+    "operators.load_example",
+    "operators.show_model",
+    "operators.check",
+    "operators.sizing",
+    "operators.remesh",
+    "operators.voronoi_cells",
+    "operators.quality",
+    "operators.export_model",
+    "panels.widgets",
+    "panels.menus",
+    "panels.data",
+    "panels.check",
+    "panels.remesh",
+    "panels.quality",
+    "panels.export",
+)
+
+_registered: list[Any] = []
+
+
+def register() -> None:
+    if _registered:
+        return
+    if _PACKAGE.startswith("bl_ext."):
+        use_cache_folder(Path(bpy.utils.extension_path_user(_PACKAGE, path="kernels")))
+    atexit.register(unregister)  # bpy 4.5 never exits while an operator is registered
+    try:
+        for cls in [cls for name in MODULES for cls in import_module(f"{_PACKAGE}.{name}").CLASSES]:
+            _register_class(cls)
+        for part in (menus, freshness):
+            part.register()
+    except BaseException:
+        unregister()
+        raise
+
+
+def unregister() -> None:
+    if not _registered:
+        return
+    atexit.unregister(unregister)
+    if job := jobs.current():
+        jobs.release(job)
+    for part in (freshness, menus, swatches):
+        part.unregister()
+    while _registered:
+        cls = _registered.pop()
+        if hasattr(cls, "attach_to"):
+            delattr(*cls.attach_to)
+        bpy.utils.unregister_class(cls)
+    use_cache_folder(None)
+
+
+def _register_class(cls: Any) -> None:
+    bpy.utils.register_class(cls)
+    _registered.append(cls)
+    if hasattr(cls, "attach_to"):
+        owner, name = cls.attach_to
+        setattr(owner, name, bpy.props.PointerProperty(type=cls))

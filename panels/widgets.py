@@ -1,0 +1,85 @@
+"""What the panels share."""
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import bpy
+from bpy.props import IntProperty
+from bpy.types import Context, Object, UILayout
+
+from ..operators.base import Mixin
+from ..scene import jobs, members
+from ..scene.names import printable
+
+_LETTER = 6.1  # mean width in pixels of a letter of the interface font, at scale 1
+_MARGINS = 62  # pixels of a sidebar's width that hold no text
+_PAGE = 8  # rows of a list shown at once
+
+
+class Sidebar(Mixin):
+    """A panel of the Stratamesh tab. List it before `bpy.types.Panel`."""
+
+    bl_space_type = "VIEW_3D"
+    bl_region_type = "UI"
+    bl_category = "Stratamesh"
+
+
+class StratameshPages(bpy.types.PropertyGroup):
+    attach_to = (bpy.types.WindowManager, "stratamesh_pages")
+
+    findings: IntProperty(name="Page", default=1, min=1)
+    merges: IntProperty(name="Page", default=1, min=1)
+
+
+def holder(context: Context) -> Object | None:
+    """The object that keeps the results for what is selected."""
+    return next(iter(members.selected_heads(context)), None)
+
+
+def paragraph(layout: UILayout, context: Context, text: str, icon: Any = "NONE") -> None:
+    """Text wrapped to the sidebar's width."""
+    scale = context.preferences.system.ui_scale or 1.0
+    pixels = (context.region.width / scale if context.region else 280) - _MARGINS - (20 if icon != "NONE" else 0)
+    column = layout.column(align=True)
+    column.scale_y = 0.85
+    for number, line in enumerate(textwrap.wrap(printable(text), max(12, int(pixels / _LETTER)))):
+        column.label(text=line, icon=icon if number == 0 or icon == "NONE" else "BLANK1", translate=False)
+
+
+def run_button(layout: UILayout, operator: str, text: str, icon: Any) -> None:
+    """A long operator's button, which turns into its progress bar."""
+    job = jobs.current()
+    if job and job.operator == operator:
+        progress_bar(layout, job)
+    else:
+        row = layout.row()
+        row.scale_y = 1.3
+        row.operator(operator, text=text, icon=icon)
+
+
+def progress_bar(layout: UILayout, job: jobs.Job) -> None:
+    row = layout.row(align=True)
+    row.scale_y = 1.3
+    row.progress(factor=job.fraction, text=f"{job.fraction:.0%}")
+    row.operator("stratamesh.cancel", text="", icon="CANCEL")
+    paragraph(layout, bpy.context, job.stage)
+
+
+def clickable_list(
+    layout: UILayout, context: Context, entries: Sequence[Mapping[str, Any]], operator: str, page_name: str
+) -> None:
+    """A page of entries, each with a "message". A click calls `operator` with the entry's index."""
+    pages, last = context.window_manager.stratamesh_pages, -(-len(entries) // _PAGE)
+    first = (min(getattr(pages, page_name), last) - 1) * _PAGE
+    column = layout.column(align=True)
+    for index, entry in enumerate(entries[first : first + _PAGE], first):
+        text = printable(entry.get("title") or entry["message"])
+        column.operator(operator, text=text, icon="VIEWZOOM", translate=False).index = index
+    if last > 1:
+        row = layout.row()
+        row.prop(pages, page_name)
+        row.label(text=f"of {last}")
+
+
+CLASSES = (StratameshPages,)

@@ -1,0 +1,93 @@
+"""Whether a stored result still describes the selected objects.
+
+Blender's update events also fire for changes that alter nothing, such as entering edit mode. So they
+only raise a doubt, and the selection is read again once the user pauses.
+"""
+
+import time
+from collections.abc import Sequence
+from typing import Any
+
+import bpy
+from bpy.app.handlers import persistent
+from bpy.types import Object
+
+from ..model.errors import StratameshError
+from . import members, viewport
+
+_PAUSE = 0.4  # seconds without a change before reading: never in the middle of a drag
+
+_known: dict[tuple[int, ...], str] = {}  # heads -> their fingerprint when last read
+_trusted: set[tuple[int, ...]] = set()  # those for which nothing has changed since
+_changed_at = 0.0
+
+
+def is_stale(heads: Sequence[Object], fingerprint: str) -> bool:
+    """For drawing: answers at once from what is known, and redraws if that turns out wrong."""
+    key = tuple(members.identities(heads))
+    if key not in _trusted and not bpy.app.timers.is_registered(refresh):
+        bpy.app.timers.register(refresh, first_interval=_PAUSE)
+    return _known.get(key, fingerprint) != fingerprint
+
+
+def refresh() -> float | None:
+    """Read the selection again. As a timer, it returns how long to wait if the user is still at work."""
+    from .reading import fingerprint, read_model
+
+    if not bpy.app.background and time.monotonic() - _changed_at < _PAUSE:
+        return _PAUSE
+    heads = members.selected_heads(bpy.context)
+    key = tuple(members.identities(heads))
+    try:
+        _known[key] = fingerprint(read_model(bpy.context, heads))
+    except StratameshError:
+        _known[key] = "unreadable"
+    _trusted.add(key)
+    viewport.redraw()
+    return None
+
+
+def doubt() -> None:
+    global _changed_at
+    _trusted.clear()
+    _changed_at = time.monotonic()
+
+
+def forget() -> None:
+    """After a new result: what was known is older than it."""
+    _known.clear()
+    doubt()
+
+
+@persistent
+def _on_update(scene: Any, depsgraph: Any) -> None:
+    if any(
+        update.is_updated_geometry or update.is_updated_transform or isinstance(update.id, bpy.types.Collection)
+        for update in depsgraph.updates
+    ):
+        doubt()
+
+
+@persistent
+def _on_restore(*_: Any) -> None:
+    forget()
+
+
+def _handlers() -> list[tuple[Any, Any]]:
+    events = bpy.app.handlers
+    restores = (events.undo_post, events.redo_post, events.load_post)
+    return [(events.depsgraph_update_post, _on_update), *((event, _on_restore) for event in restores)]
+
+
+def register() -> None:
+    for event, handler in _handlers():
+        event.append(handler)
+
+
+def unregister() -> None:
+    for event, handler in _handlers():
+        if handler in event:
+            event.remove(handler)
+    if bpy.app.timers.is_registered(refresh):
+        bpy.app.timers.unregister(refresh)
+    forget()

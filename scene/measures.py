@@ -1,0 +1,86 @@
+"""What is derived from a model for the eye: quality, patches and regions, as attributes and histograms."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from bpy.types import Mesh, Object
+
+from ..model.arrays import Floats, Ints
+from ..model.model import Model
+from ..model.quality import Quality, quality
+from . import attributes, records
+from .reading import fingerprint
+
+BINS = 10  # of quality, from 0 to 1: as many rows as read well in the sidebar
+
+
+class Measures(NamedTuple):
+    on_triangles: dict[str, np.ndarray]  # attribute name -> (m,)
+    deviation: Floats | None  # (n,)
+    record: dict[str, Any]  # stored as records.QUALITY
+
+
+def measure(model: Model, before: Model | None = None) -> Measures:
+    """Measure a model, and compare it with the one it was made from. Touches no Blender data."""
+    from ..model.distance import deviation  # loads Numba, which a job does away from the main thread
+
+    shape, regions = quality(model), model.regions
+    on_triangles = {
+        "quality": shape.quality,
+        "min_angle": shape.min_angle,
+        "patch": model.topology.patch,
+        "region_front": regions.front,
+        "region_back": regions.back,
+    }
+    record = {
+        "fingerprint": fingerprint(model),
+        "now": _figures(shape),
+        "regions": [{**row, "z": z} for row, z in zip(regions.as_list(), _heights(model), strict=True)],
+    }
+    if before is None:
+        return Measures(on_triangles, None, record)
+    record["before"] = _figures(quality(before))
+    return Measures(on_triangles, deviation(model, before), record)
+
+
+def store_measures(
+    holder: Object, objects: Sequence[Object], model: Model, measures: Measures, faces: Sequence[Ints] | None = None
+) -> None:
+    """Write the attributes, one object a surface. `faces` gives each triangle's polygon where they differ."""
+    for index, obj in enumerate(objects):
+        mesh, rows = obj.data, model.rows(index)
+        record = records.load(mesh, records.MESH)
+        ours = set(record.get("derived", ()))
+        for name, values in measures.on_triangles.items():
+            if name in mesh.attributes and name not in ours:  # the user's own: keep it under another name
+                mesh.attributes[name].name = f"property_{name}"
+            _put_worst(mesh, name, values[rows], faces[index] if faces else None)
+        ours.update(measures.on_triangles)
+        if measures.deviation is not None:
+            points = attributes.get(mesh, attributes.POINT_RANK)
+            attributes.put(mesh, "deviation", "POINT", "FLOAT", measures.deviation[points])
+            ours.add("deviation")
+        records.store(mesh, records.MESH, {**record, "derived": sorted(ours)})
+        mesh.update()
+    records.amend(holder, records.QUALITY, **measures.record)
+
+
+def _heights(model: Model) -> list[float]:
+    """The mean z of each region's boundary, by which legends run from the top down."""
+    sides, count = model.regions.sides.ravel() + 1, len(model.regions) + 1
+    areas, z = np.repeat(model.areas, 2), np.repeat(model.points[model.triangles, 2].mean(axis=1), 2)
+    return (np.bincount(sides, areas * z, count)[1:] / np.bincount(sides, areas, count)[1:]).tolist()
+
+
+def _put_worst(mesh: Mesh, name: str, values: np.ndarray, faces: Ints | None) -> None:
+    """A polygon gets the lowest value of its triangles."""
+    if faces is not None:
+        lowest = np.full(len(mesh.polygons), values.max())
+        np.minimum.at(lowest, faces, values)
+        values = lowest
+    attributes.put(mesh, name, "FACE", "FLOAT" if values.dtype.kind == "f" else "INT", values)
+
+
+def _figures(shape: Quality) -> dict[str, Any]:
+    return {**shape.as_dict(), "histogram": np.histogram(np.clip(shape.quality, 0, 1), BINS, (0, 1))[0].tolist()}

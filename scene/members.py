@@ -1,0 +1,105 @@
+"""Which objects make a model, and which models are selected.
+
+A *head* stands for one input: the empty of a model, or a mesh object that belongs to none.
+"""
+
+from collections.abc import Iterable, Sequence
+
+import bpy
+from bpy.types import Context, Object
+
+from . import records
+from .names import given_name
+
+
+def is_root(obj: Object) -> bool:
+    return records.MODEL in obj
+
+
+def root_of(obj: Object) -> Object | None:
+    """The empty of the model that an object is parented to, or whose collection it was put in."""
+    ancestor: Object | None = obj
+    while ancestor:
+        if is_root(ancestor):
+            return ancestor
+        ancestor = ancestor.parent
+    for collection in obj.users_collection:
+        if records.MODEL in collection:
+            return next(filter(is_root, collection.objects), None)
+    return None
+
+
+def roots(context: Context) -> list[Object]:
+    """The empties of all models in the scene."""
+    return sorted(filter(is_root, context.scene.objects), key=lambda root: root.name)
+
+
+def selected_heads(context: Context) -> list[Object]:
+    """Models first, then plain meshes, each by name: the order of selecting does not change a result."""
+    chosen = context.view_layer.objects.selected
+    heads = {root_of(obj) or obj for obj in chosen if obj and (obj.type == "MESH" or is_root(obj))}
+    return sorted(heads, key=lambda head: (not is_root(head), head.name))
+
+
+def meshes_of(head: Object) -> list[Object]:
+    """A head's mesh objects, pictures included."""
+    if not is_root(head):
+        return [head]
+    near = set(head.children_recursive)
+    for collection in head.users_collection:
+        if records.MODEL in collection:
+            near.update(collection.objects)
+    return [obj for obj in near if obj.type == "MESH" and obj.users_collection and root_of(obj) == head]
+
+
+def surfaces_of(*heads: Object) -> list[Object]:
+    """The objects that are surfaces, in the order of the model. Hidden ones count."""
+    found = []
+    for head in heads:
+        own = [obj for obj in meshes_of(head) if obj == head or records.VIEW not in obj]
+        found += sorted(own, key=lambda obj: (records.peek(obj, records.SURFACE).get("order", float("inf")), obj.name))
+    return found
+
+
+def model_name(head: Object) -> str:
+    return given_name(head, records.peek(head, records.MODEL if is_root(head) else records.SURFACE))
+
+
+def identities(objects: Iterable[Object]) -> list[int]:
+    """Handles that stay safe while the user works on: an Object itself dies at the next undo."""
+    return [obj.session_uid for obj in objects]
+
+
+def still_there(handles: Sequence[int]) -> list[Object]:
+    alive = {obj.session_uid: obj for obj in bpy.data.objects}
+    return [alive[handle] for handle in handles if handle in alive]
+
+
+def leave_edit_mode(context: Context) -> None:
+    if context.mode != "OBJECT":
+        bpy.ops.object.mode_set(mode="OBJECT")
+
+
+def select_only(context: Context, objects: Sequence[Object]) -> None:
+    """Select these objects, and make the first one active."""
+    leave_edit_mode(context)
+    layer = context.view_layer
+    layer.update()
+    for obj in list(layer.objects.selected):
+        obj.select_set(False)
+    present = [obj for obj in objects if obj.name in layer.objects]
+    for obj in present:
+        obj.select_set(True)
+    layer.objects.active = present[0] if present else None
+
+
+def select_heads_only(context: Context) -> None:
+    """Let the empties stand for the selected models: Blender draws selected meshes in orange, over our colours."""
+    select_only(context, selected_heads(context))
+
+
+def set_hidden(context: Context, objects: Iterable[Object], hidden: bool) -> None:
+    for obj in objects:
+        if obj.name in context.view_layer.objects:
+            obj.hide_set(hidden)
+            obj.hide_render = hidden
