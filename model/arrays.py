@@ -26,3 +26,15 @@ def area_vectors(corners: Floats) -> Floats:
 def lengths(vectors: Floats) -> Floats:
     """Euclidean norms along the last axis."""
     return np.sqrt(np.einsum("...i,...i->...", vectors, vectors))
+
+
+def unit_vectors(vectors: Floats) -> Floats:
+    """Directions along the last axis. A zero vector stays zero."""
+    length = lengths(vectors)[..., None]
+    return vectors / np.where(length > 0, length, 1.0)
+
+
+def ranks_within(counts: Ints) -> tuple[Ints, Ints]:
+    """For runs of these lengths laid end to end: each entry's run, and its place in that run."""
+    run = np.repeat(np.arange(len(counts)), counts)
+    return run, np.arange(len(run)) - (np.cumsum(counts) - counts)[run]

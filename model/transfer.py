@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..kernels.spatial.nearest import barycentric, index_shapes, nearest
+from ..kernels.spatial.nearest import Shapes, barycentric, index_shapes, nearest
 from .arrays import Floats, Ints, area_vectors
 from .model import Model, Property, RegionLabels, Surface
 
@@ -24,12 +24,12 @@ def with_triangles(source: Model, points: Floats, triangles: Ints, parent: Ints)
     return _carried(source, points, triangles, parent, np.repeat(parent, 3), flipped)
 
 
-def remeshed(source: Model, points: Floats, triangles: Ints, group: Ints, source_group: Ints) -> Model:
+def remeshed(source: Model, points: Floats, triangles: Ints, group: Ints, shapes: Shapes) -> Model:
     """A model whose triangles follow those of `source` with the same group, such as their patch.
 
-    Each group lies within one surface. Triangles must be wound as the source's are there.
+    `shapes` indexes the source's triangles by groups that each lie within one surface. Triangles must
+    be wound as the source's are there.
     """
-    shapes = index_shapes(source.points, source.triangles, source_group, int(source_group.max()) + 1)
     corners = points[triangles]
     centres = corners.mean(axis=1)
     parent = nearest(shapes, centres, group).triangle

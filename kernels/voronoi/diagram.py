@@ -1,0 +1,128 @@
+"""The Voronoi diagram of sites in space, restricted to triangles."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy import ndarray
+
+from ..graphs.components import components
+from ..spatial.tree import build_tree, triangle_boxes
+from ..threads import MAX_CHUNKS, in_parallel
+from .clipping import Domain, Polygons, add_moments, clip_triangles
+from .neighbours import Neighbours, find_neighbours, follow
+
+# Neighbour lists are searched anew once a hundredth of the sites have moved this share of their length.
+_DRIFT = 0.15
+_POLYGONS_A_CHUNK = 4000  # about half a millisecond, against the cost of a call
+
+
+class Diagram(NamedTuple):
+    """Convex polygons, each the part of one triangle in one cell, and wound like it."""
+
+    site: ndarray  # (p,)
+    triangle: ndarray  # (p,)
+    starts: ndarray  # (p + 1,) polygon i has vertices[starts[i]:starts[i + 1]]
+    vertices: ndarray  # (v, 3)
+    across: ndarray  # (v,) beyond the edge to the next vertex: a site, or -1 - k for side k of the triangle
+    mass: ndarray  # (p,)
+    moment: ndarray  # (p, 3) about the site
+
+    @property
+    def polygon(self) -> ndarray:
+        """The polygon of each vertex."""
+        return np.repeat(np.arange(len(self.site)), np.diff(self.starts))
+
+
+class RestrictedVoronoi:
+    """Cuts one set of triangles again and again, as the sites move."""
+
+    def __init__(self, points: ndarray, triangles: ndarray, sites: int, density: ndarray | None = None) -> None:
+        """`density` is given at the points, and is linear on each triangle."""
+        self._origin = (points.min(axis=0) + points.max(axis=0)) / 2
+        points = points - self._origin
+        self._order = build_tree(triangle_boxes(points, triangles), leaf_size=16).items
+        triangles = triangles[self._order]
+        density = np.empty(0) if density is None else np.ascontiguousarray(density)
+        self._domain = Domain(points, triangles, density, np.zeros(len(triangles), np.int64))
+        self._chunks = _even_chunks(self._domain, sites)
+        self._near: Neighbours | None = None
+        self._searched_at = np.empty((0, 3))
+
+    def moments(self, sites: ndarray) -> ndarray:
+        """(s, 5) for each cell: its mass, its first moment about its site, and its second moment.
+
+        Neighbour lists are reused while the sites stay close, which can misplace a sliver of a cell.
+        """
+        totals = np.zeros((len(sites), 5))
+        for polygons in self._clip(self._neighbours(sites - self._origin), keep_vertices=False):
+            add_moments(polygons.owner, polygons.moments, totals)
+        return totals
+
+    def diagram(self, sites: ndarray) -> Diagram:
+        """The whole diagram. The sites must be distinct."""
+        parts = self._clip(find_neighbours(sites - self._origin), keep_vertices=True)
+        owner, moments, vertices = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
+        return Diagram(
+            site=owner[:, 0],
+            triangle=self._order[owner[:, 1]],
+            starts=np.r_[0, np.cumsum(owner[:, 2])],
+            vertices=vertices[:, :3] + self._origin,
+            across=vertices[:, 3].astype(np.int64),
+            mass=moments[:, 0],
+            moment=moments[:, 1:4],
+        )
+
+    def _neighbours(self, sites: ndarray) -> Neighbours:
+        near = self._near
+        if near is not None and near.index.size and len(sites) == len(near.sites):
+            drift = sites - self._searched_at
+            if (np.einsum("ij,ij->i", drift, drift) > _DRIFT**2 * near.distance2[:, -1]).mean() < 0.01:
+                self._near = follow(near, sites)
+                return self._near
+        self._near, self._searched_at = find_neighbours(sites), sites
+        return self._near
+
+    def _clip(self, near: Neighbours, keep_vertices: bool) -> list[Polygons]:
+        def clip(chunk: list[int]) -> Polygons:
+            start, stop, room = chunk
+            vertex_room = 5 * room * keep_vertices
+            while True:
+                out = Polygons(np.empty((room, 3), np.int64), np.empty((room, 5)), np.empty((vertex_room, 4)))
+                work = np.zeros((2, len(near.sites) + 1), np.int32)
+                polygons, vertices = clip_triangles(self._domain, near, out, work, start, stop)
+                if polygons <= room and vertices * keep_vertices <= vertex_room:
+                    return Polygons(out.owner[:polygons], out.moments[:polygons], out.vertices[:vertices])
+                room = chunk[2] = polygons + polygons // 4
+                vertex_room = (vertices + vertices // 4) * keep_vertices
+
+        return in_parallel(clip, self._chunks)
+
+
+def _even_chunks(domain: Domain, sites: int) -> list[list[int]]:
+    """[start, stop, room] for stretches of triangles that give about equally many polygons."""
+    corners = domain.points[domain.triangles]
+    sides = corners[:, [1, 2, 0]] - corners
+    area = np.linalg.norm(np.cross(sides[:, 0], sides[:, 1]), axis=1) / 2
+    crowding = np.sqrt(domain.density[domain.triangles[:, 0]]) if len(domain.density) else np.ones(len(area))
+    crowding *= sites / (area * crowding).sum()
+    perimeter = np.sqrt(np.einsum("ijk,ijk->ij", sides, sides)).sum(axis=1)
+    total = np.r_[0, np.cumsum(1 + area * crowding + 0.6 * perimeter * np.sqrt(crowding))]
+    count = int(np.clip(total[-1] // _POLYGONS_A_CHUNK, 1, MAX_CHUNKS))
+    cuts = np.unique(np.r_[0, np.searchsorted(total, total[-1] * np.arange(1, count) / count), len(area)])
+    return [[int(a), int(b), int(1.5 * (total[b] - total[a])) + 64] for a, b in pairwise(cuts)]
+
+
+def connected_pieces(diagram: Diagram, edge: ndarray) -> tuple[int, ndarray]:
+    """The connected components of the cells: their number, and the one of each polygon.
+
+    `edge` numbers the edge of each side (3 t + k) of the triangles. Pieces end at sides marked -1.
+    """
+    on_side = np.flatnonzero(diagram.across < 0)
+    polygon = diagram.polygon[on_side]
+    crossing = edge[3 * diagram.triangle[polygon] - 1 - diagram.across[on_side]]
+    polygon = polygon[crossing >= 0]
+    key = crossing[crossing >= 0] * (diagram.site.max() + 1) + diagram.site[polygon]
+    order = np.argsort(key)
+    twins = np.flatnonzero(key[order[1:]] == key[order[:-1]])
+    return components(len(diagram.site), polygon[order[twins]], polygon[order[twins + 1]])

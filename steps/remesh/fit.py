@@ -1,0 +1,63 @@
+"""Keep the volumes: chords cut the corners of every fold, so push the vertices out by as much."""
+
+import numpy as np
+
+from ...kernels.spatial.nearest import nearest
+from ...kernels.surgery import mesh as m
+from ...kernels.surgery.surgeon import Complex, Surgeon
+from ...model.arrays import Floats, area_vectors, lengths, unit_vectors
+from .original import Original
+
+_MEAN_GAP = 0.75  # on a quadratic surface, a triangle's mean distance over its centroid's
+_NEGLIGIBLE = 1e-6  # in edge lengths: flat sheets stay exactly where they are
+_FURTHEST = 0.05  # in edge lengths
+_FLOOR = 0.5  # the quality under which a move may cost little
+
+
+def fit_volumes(surgeon: Surgeon, original: Original, furthest: float = np.inf) -> None:
+    """Move free vertices along their normals, by no more than `furthest`."""
+    mesh = surgeon.current()
+    corners = mesh.points[mesh.triangles]
+    area, centres = area_vectors(corners), corners.mean(axis=1)
+    gap = np.einsum("ij,ij->i", nearest(original.shapes, centres, mesh.sheet).point - centres, area)
+
+    def on_points(values: Floats) -> Floats:
+        return np.bincount(mesh.triangles.ravel(), np.repeat(values, 3), len(mesh.points)) / 3
+
+    free = np.flatnonzero(surgeon.movable & (surgeon.vertex[:, m.FREEDOM] == m.FREE))
+    normal = np.column_stack([on_points(axis) for axis in area.T])[free]
+    size, sheet = surgeon.size[free], surgeon.vertex[free, m.GROUP]
+    offset = _MEAN_GAP * on_points(gap)[free] / on_points(lengths(area))[free]
+    offset[np.abs(offset) < _NEGLIGIBLE * size] = 0.0
+    offset += _balance(original, mesh, sheet, offset, lengths(normal))
+    limit = np.minimum(_FURTHEST * size, furthest)
+    places = mesh.points[free] + np.clip(offset, -limit, limit)[:, None] * unit_vectors(normal)
+    surgeon.move(free[offset != 0], places[offset != 0], _FLOOR)
+
+
+def _balance(original: Original, mesh: Complex, sheet: np.ndarray, offset: Floats, area: Floats) -> Floats:
+    """The least further offsets, in proportion to the first, that give every region its volume."""
+    from scipy.sparse import coo_matrix
+    from scipy.sparse.linalg import lsqr
+
+    sides, count = original.sheet_sides, mesh.sheets
+    if sides.max() < 0:
+        return np.zeros_like(offset)
+    # A sheet that moves forwards takes volume from the region in front, and gives it to the one behind.
+    signs = np.tile([-1.0, 1.0], count)
+    gain = coo_matrix((signs, (sides.ravel() + 1, np.repeat(np.arange(count), 2)))).tocsr()[1:]
+    apex = original.model.bounds.mean(axis=0)
+    lacking = _cones(original.features, apex) - _cones(mesh, apex) - np.bincount(sheet, offset * area, count)
+    give = np.sqrt(np.bincount(sheet, np.abs(offset) * area, count))
+    if not give.any():
+        return np.zeros_like(offset)
+    # Damped, so that a region bounded by nearly flat sheets does not bend them to make up its volume.
+    shares = lsqr(gain.multiply(give).tocsr(), gain @ lacking, damp=1e-3 * give.max(), atol=1e-9, btol=1e-9)[0]
+    factor = np.divide(shares, give, out=np.zeros(count), where=give > 0)
+    return np.clip(factor, -2, 2)[sheet] * np.abs(offset)
+
+
+def _cones(mesh: Complex, apex: Floats) -> Floats:
+    """The signed volume between each sheet and a point."""
+    corners = mesh.points[mesh.triangles]
+    return np.bincount(mesh.sheet, np.einsum("ij,ij->i", corners[:, 0] - apex, area_vectors(corners)), mesh.sheets) / 3

@@ -1,0 +1,132 @@
+"""The input as the stages of a remesh see it: features to keep, and witnesses to stay close to."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...kernels.graphs.components import first_of_each
+from ...kernels.spatial.nearest import Shapes
+from ...kernels.surgery.surgeon import Complex, Witnesses
+from ...model import transfer
+from ...model.arrays import Floats, Ints, lengths, ranks_within
+from ...model.errors import place_text
+from ...model.findings import FindingKind
+from ...model.model import Model, Surface
+from ...model.regions import enclosed_volumes
+from ...model.topology import wound_against_patch
+from ...model.validity import check, require_valid
+from .features import bends, find_features
+from .options import Options
+
+STRAY = 0.08  # in edge lengths: how far the mesh may be from the input, unless a tolerance says
+_FLAT = 1e-5  # radians: a lesser bend needs no witness
+_KINK_SHARE = 2 / 3  # of the crease angle: a bent line shows more than a bent sheet
+
+
+class Draft(NamedTuple):
+    """A new mesh of the original's sheets. Some points may be unused."""
+
+    points: Floats
+    triangles: Ints
+    sheet: Ints
+
+
+def prepare(model: Model, options: Options, size: float) -> "Original":
+    """Refuse a model that is not sealed. One surface alone may be open."""
+    options.require_fit(model)
+    model, repairs = model.welded(), []
+    require_valid(model, f"{model.name!r} must be sealed before it is remeshed", _tolerated(model))
+    model = transfer.turned_over(model, wound_against_patch(model))
+    original = Original(model, size, options.crease_angle, _KINK_SHARE * options.crease_angle)
+    original.repairs = repairs
+    return original
+
+
+def _tolerated(model: Model) -> tuple[FindingKind, ...]:
+    return ("free_border",) if len(model.surfaces) == 1 else ()
+
+
+class Original:
+    """A valid model whose patches are wound consistently, seen at edge length `size`."""
+
+    def __init__(self, model: Model, size: float, crease_angle: float, kink_angle: float) -> None:
+        self.model, self.size, self.kink_angle = model, size, kink_angle
+        self.features: Complex = find_features(model, size, crease_angle, kink_angle)
+        self.tolerated = _tolerated(model)
+        self.repairs: list[str] = []  # what was done to the input first
+        self._sheet_triangle = first_of_each(self.features.sheet, self.features.sheets)
+        self.sheet_surface = model.surface[self._sheet_triangle]
+
+    @cached_property
+    def sheet_sides(self) -> Ints:
+        """(sheets, 2) the regions in front of each sheet and behind it."""
+        return self.model.regions.sides[self._sheet_triangle]
+
+    @cached_property
+    def shapes(self) -> Shapes:
+        return self.features.shapes()
+
+    @cached_property
+    def bends(self) -> Floats:
+        return bends(self.model)
+
+    def witnesses(self, spacing: float, reach: float) -> Witnesses:
+        """The points where the surface or a line bends, and more along bent edges longer than `spacing`."""
+        features, edges = self.features, self.model.topology.edges
+        line, row = features.line.ravel()[edges.first], edges.first // 3
+        bent = np.flatnonzero((self.bends > _FLAT) & (line < 0))
+        # A line's point must hang on a triangle with a side on that line.
+        triangle = np.full(len(features.points), -1)
+        triangle[edges.ends[bent]] = row[bent, None]
+        triangle[edges.ends[line >= 0]] = row[line >= 0, None]
+        own = np.flatnonzero((triangle >= 0) & ~features.pinned)
+
+        tail, head = features.points[edges.ends[bent, 0]], features.points[edges.ends[bent, 1]]
+        extra = (lengths(head - tail) / spacing).astype(np.int64)
+        edge, rank = ranks_within(extra)
+        along = tail[edge] + ((rank + 1) / (extra[edge] + 1))[:, None] * (head - tail)[edge]
+        return Witnesses(
+            np.concatenate([features.points[own], along]),
+            np.r_[features.point_groups()[own], features.sheet[row[bent[edge]]]],
+            np.r_[triangle[own], row[bent[edge]]],
+            np.full(len(own) + len(edge), reach),
+        )
+
+    def bare(self, draft: Draft, weld: bool = True) -> Model:
+        """The draft as a model, without properties or names of regions."""
+        surfaces = tuple(Surface(surface.name, surface.kind) for surface in self.model.surfaces)
+        model = Model(draft.points, draft.triangles, self.sheet_surface[draft.sheet], surfaces, unit=self.model.unit)
+        return model.welded() if weld else model
+
+    def dressed(self, draft: Draft) -> Model:
+        """The draft with all that the original carries, its triangles in the order of the surfaces."""
+        order = np.lexsort((draft.sheet, self.sheet_surface[draft.sheet]))
+        used, triangles = np.unique(draft.triangles[order], return_inverse=True)
+        source = self.model.replace(labels=self.model.regions.labels()) if len(self.model.regions) else self.model
+        return transfer.remeshed(source, draft.points[used], triangles.reshape(-1, 3), draft.sheet[order], self.shapes)
+
+    def flaw(self, draft: Draft) -> str | None:
+        """Why the draft is not valid or not of the original's topology, or None."""
+        lost = np.flatnonzero(np.bincount(draft.sheet, minlength=self.features.sheets) == 0)
+        if len(lost):
+            return f"a part of {self._sheet_text(lost[0])} is lost"
+        model = self.bare(draft)
+        for finding in check(model).findings:
+            if finding.kind not in self.tolerated:
+                return finding.message
+        if model.topology.counts() != self.model.topology.counts():
+            return f"it has {model.topology.counts()} for {self.model.topology.counts()}"
+        # Each region must be walled by the same sides of the same sheets.
+        old, (new, volumes) = self.sheet_sides[draft.sheet], enclosed_volumes(model)
+        image = np.full(len(self.model.regions) + 1, -1)
+        image[old] = new
+        image[-1] = -1
+        wrong = (image[old] != new).any(axis=1)
+        if wrong.any() or len(volumes) != len(self.model.regions):
+            return f"the regions beside {self._sheet_text(draft.sheet[wrong.argmax()])} have changed"
+        return None
+
+    def _sheet_text(self, sheet: int) -> str:
+        place = self.model.points[self.model.triangles[self._sheet_triangle[sheet], 0]]
+        return f"{self.model.names[self.sheet_surface[sheet]]!r} at {place_text(place)}"

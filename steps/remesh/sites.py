@@ -1,0 +1,95 @@
+"""Place the sites and make their restricted Voronoi diagram centroidal (Pellerin et al. 2014, section 3.1)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...kernels.surgery.surgeon import Complex
+from ...kernels.voronoi.centroidal import relax_sites
+from ...kernels.voronoi.diagram import Diagram, RestrictedVoronoi, connected_pieces
+from ...kernels.voronoi.lattice import Seeds, grow_lattice
+from ...model.arrays import Floats, Ints, area_vectors, unit_vectors
+from ..progress import Progress
+from .line_sites import Lines, LineSites, sides_along
+from .sizing import CELL_AREA, Sizing, sites_for
+
+_STEPS = (2, 8)  # Lloyd, then L-BFGS. More steps add under 0.002 to the mean quality.
+_COUNT_TOLERANCE = 0.02
+_COUNT_TRIES = 4
+# Corners and lines need sites whatever the count. Past these scales of the size, the count is given up.
+_SCALES = (0.5, 1.3)
+# Fixed sites are shaken by this share of their size, since four on a circle have no Voronoi vertex of three.
+_JITTER = 1e-6
+
+
+class Cells(NamedTuple):
+    """The centroidal diagram. Its first sites are those on the lines."""
+
+    sites: Floats
+    on_lines: LineSites
+    scale: float  # the spacing that gave the wanted count, in wanted edge lengths
+    diagram: Diagram
+    piece: Ints  # the connected component of its cell that each polygon is in
+    pieces: int
+
+
+def centroidal_cells(sizing: Sizing, rng: np.random.Generator, progress: Progress) -> Cells:
+    progress(0.0, "Placing sites")
+    on_lines, free, scale = _first_sites(sizing, rng)
+    shaken = on_lines.points + _JITTER * on_lines.size[:, None] * rng.normal(size=on_lines.points.shape)
+    sites, domain = np.concatenate([shaken, free]), sizing.domain
+    density = None if sizing.uniform else (sizing.size.max() / sizing.size) ** 4
+    voronoi = RestrictedVoronoi(domain.points, domain.triangles, len(sites), density)
+    movable = np.arange(len(sites)) >= len(shaken)
+    sites = relax_sites(voronoi, sites, movable, _STEPS, lambda done: progress(0.3 + 0.6 * done, "Relaxing sites"))
+    diagram = voronoi.diagram(sites)
+    pieces, piece = connected_pieces(diagram, np.where(domain.line.ravel() < 0, _edge_numbers(domain), -1))
+    return Cells(sites, on_lines, scale, diagram, piece, pieces)
+
+
+def _first_sites(sizing: Sizing, rng: np.random.Generator) -> tuple[LineSites, Floats, float]:
+    """Grow lattices, again and again at a corrected spacing if a count is wanted."""
+    domain, size, wanted = sizing.domain, sizing.size, sizing.sites
+    lines, expected = Lines(domain, size), sites_for(domain, size).sum()
+    scattered = _scattered_seeds(domain, size, rng)
+    scale, best = 1.0, None
+    for _ in range(_COUNT_TRIES):
+        on_lines = lines.sites(scale)
+        seeds = _with_first_row(scattered, domain, on_lines)
+        fixed, room = (on_lines.points, on_lines.size), int(3 * expected / scale**2) + len(seeds.points)
+        free, _ = grow_lattice(sizing.shapes, domain.sheet, scale * size, fixed, seeds, room)
+        ratio = (len(free) + len(on_lines.points)) / wanted if wanted else 1.0
+        if best is None or abs(ratio - 1) < best[0]:
+            best = abs(ratio - 1), (on_lines, free, scale)
+        corrected = float(np.clip(scale * ratio**0.53, *_SCALES))  # sites on lines make it a little over 1/2
+        if abs(ratio - 1) <= _COUNT_TOLERANCE or corrected == scale:
+            break
+        scale = corrected
+    assert best is not None
+    return best[1]
+
+
+def _scattered_seeds(domain: Complex, size: Floats, rng: np.random.Generator) -> Seeds:
+    """About one seed a site, and one on every sheet, to start lattices where none has grown."""
+    share = np.cumsum(sites_for(domain, size))
+    picks = np.searchsorted(share, np.arange(rng.random(), share[-1]))
+    triangle = rng.permutation(np.r_[picks, np.unique(domain.sheet, return_index=True)[1]])
+    a, b, c = domain.points[domain.triangles[triangle]].transpose(1, 0, 2)
+    weights = rng.dirichlet(np.ones(3), len(triangle))
+    return Seeds(a + weights[:, :1] * (b - a) + weights[:, 1:2] * (c - a), unit_vectors(b - a), triangle, 0)
+
+
+def _with_first_row(scattered: Seeds, domain: Complex, on_lines: LineSites) -> Seeds:
+    """Put first the apexes of equilateral triangles on the edges between line sites, on every side."""
+    edge, side, forward = sides_along(domain, on_lines)
+    up = unit_vectors(area_vectors(domain.points[domain.triangles[side // 3]]))
+    chord = np.diff(on_lines.points[on_lines.edges[edge]], axis=1)[:, 0]
+    heading = unit_vectors(chord) * np.where(forward, 1.0, -1.0)[:, None]
+    height = CELL_AREA * on_lines.size[on_lines.edges[edge, 0]]
+    apex = on_lines.edge_middle[edge] + height[:, None] * np.cross(up, heading)
+    joined = (np.concatenate(pair) for pair in zip((apex, heading, side // 3), scattered, strict=False))
+    return Seeds(*joined, len(apex))
+
+
+def _edge_numbers(domain: Complex) -> Ints:
+    return np.unique(domain.edge_keys(domain.side_ends(np.arange(domain.line.size))), return_inverse=True)[1]
