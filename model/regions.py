@@ -11,7 +11,7 @@ import numpy as np
 
 from ..kernels.graphs.components import components, first_of_each
 from ..kernels.spatial.crossings import triangles_above
-from .arrays import Floats, Ints, area_vectors
+from .arrays import Floats, Ints, area_vectors, as_floats
 from .model import Model, RegionLabels, RegionName
 from .naming import name_regions
 
@@ -83,7 +83,7 @@ def enclosed_volumes(model: Model) -> tuple[Ints, Floats]:
     if part_count > 1 and closed.any():
         around = _shells_around(model, shell, part, np.where(closed, volume, np.inf))
         region[outside] = np.where(around >= 0, region[around], -1)
-    return region[shell], np.bincount(region + 1, volume, closed.sum() + 1)[1:]
+    return region[shell], as_floats(np.bincount(region + 1, volume, closed.sum() + 1)[1:])
 
 
 def _shell_volumes(model: Model, shell: Ints, count: int) -> Floats:

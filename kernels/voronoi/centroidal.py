@@ -61,7 +61,7 @@ def _direction(gradient: ndarray, mass: ndarray, history: deque[tuple[ndarray, n
     direction *= inverse
     if history:
         _, change, curvature = history[-1]
-        direction *= curvature / max(_dot(change, inverse * change), np.finfo(float).tiny)
+        direction *= curvature / max(_dot(change, inverse * change), 1e-300)
     for (move, change, curvature), share in zip(history, reversed(shares), strict=True):
         direction += (share - _dot(change, direction) / curvature) * move
     return direction

@@ -104,11 +104,11 @@ def _clip_to_cell(
         corner = sub(corners[k], centre)
         _put_vertex(buffer, 4 * k, corner, -1.0 - k)
         radius2 = max(radius2, dot(corner, corner))
-    listed = near.index.shape[1]
+    listed = near.site.shape[1]
     for slot in range(listed):
         if near.distance2[site, slot] >= 4.0 * radius2:
             return first, count
-        other = near.index[site, slot]
+        other = near.site[site, slot]
         first, count, radius2 = _clip(buffer, first, count, radius2, sub(at(near.sites, other), centre), other)
         if count < 3:
             return first, 0

@@ -75,7 +75,7 @@ class RestrictedVoronoi:
 
     def _neighbours(self, sites: ndarray) -> Neighbours:
         near = self._near
-        if near is not None and near.index.size and len(sites) == len(near.sites):
+        if near is not None and near.site.size and len(sites) == len(near.sites):
             drift = sites - self._searched_at
             if (np.einsum("ij,ij->i", drift, drift) > _DRIFT**2 * near.distance2[:, -1]).mean() < 0.01:
                 self._near = follow(near, sites)

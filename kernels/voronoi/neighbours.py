@@ -29,7 +29,7 @@ LIST_LENGTH = 18
 class Neighbours(NamedTuple):
     sites: ndarray  # (s, 3)
     tree: BoxTree
-    index: ndarray  # (s, k) nearest first
+    site: ndarray  # (s, k) nearest first
     distance2: ndarray  # (s, k)
 
 
@@ -72,15 +72,15 @@ def nearest_site(sites: ndarray, tree: BoxTree, point: Vector, best: int) -> int
 def _insert(found: Neighbours, site: int, slot: int, other: int, gap2: float) -> None:
     """Put a neighbour in its place among the first slot + 1 of a list."""
     while slot > 0 and found.distance2[site, slot - 1] > gap2:
-        found.index[site, slot] = found.index[site, slot - 1]
+        found.site[site, slot] = found.site[site, slot - 1]
         found.distance2[site, slot] = found.distance2[site, slot - 1]
         slot -= 1
-    found.index[site, slot], found.distance2[site, slot] = other, gap2
+    found.site[site, slot], found.distance2[site, slot] = other, gap2
 
 
 @kernel
 def _find_neighbours(found: Neighbours, start: int, stop: int) -> None:
-    tree, stack, length = found.tree, stack_ints(STACK_SIZE), found.index.shape[1]
+    tree, stack, length = found.tree, stack_ints(STACK_SIZE), found.site.shape[1]
     for place in range(start, stop if length else start):
         site = tree.items[place]
         point, count, furthest, size, stack[0] = at(found.sites, site), 0, np.inf, 1, 0
@@ -105,6 +105,6 @@ def _find_neighbours(found: Neighbours, start: int, stop: int) -> None:
 @kernel
 def _sort_neighbours(found: Neighbours, start: int, stop: int) -> None:
     for site in range(start, stop):
-        for slot in range(found.index.shape[1]):
-            other = found.index[site, slot]
+        for slot in range(found.site.shape[1]):
+            other = found.site[site, slot]
             _insert(found, site, slot, other, distance2(at(found.sites, site), at(found.sites, other)))

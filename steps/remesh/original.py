@@ -35,12 +35,10 @@ class Draft(NamedTuple):
 def prepare(model: Model, options: Options, size: float) -> "Original":
     """Refuse a model that is not sealed. One surface alone may be open."""
     options.require_fit(model)
-    model, repairs = model.welded(), []
+    model = model.welded()
     require_valid(model, f"{model.name!r} must be sealed before it is remeshed", _tolerated(model))
     model = transfer.turned_over(model, wound_against_patch(model))
-    original = Original(model, size, options.crease_angle, _KINK_SHARE * options.crease_angle)
-    original.repairs = repairs
-    return original
+    return Original(model, size, options.crease_angle, _KINK_SHARE * options.crease_angle)
 
 
 def _tolerated(model: Model) -> tuple[FindingKind, ...]:

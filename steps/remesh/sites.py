@@ -87,8 +87,8 @@ def _with_first_row(scattered: Seeds, domain: Complex, on_lines: LineSites) -> S
     heading = unit_vectors(chord) * np.where(forward, 1.0, -1.0)[:, None]
     height = CELL_AREA * on_lines.size[on_lines.edges[edge, 0]]
     apex = on_lines.edge_middle[edge] + height[:, None] * np.cross(up, heading)
-    joined = (np.concatenate(pair) for pair in zip((apex, heading, side // 3), scattered, strict=False))
-    return Seeds(*joined, len(apex))
+    points, headings = np.concatenate([apex, scattered.points]), np.concatenate([heading, scattered.heading])
+    return Seeds(points, headings, np.r_[side // 3, scattered.triangle], len(apex))
 
 
 def _edge_numbers(domain: Complex) -> Ints:
