@@ -2,41 +2,65 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
-from ..model.errors import OptionError, WriteError
+from ..model.errors import WriteError
 from ..steps.progress import Progress, reporting, silent
 from .table import FORMATS, Format, load, readable, suffixes, writable
 
 if TYPE_CHECKING:
     from ..model.model import Model
+    from ..model.survey import Survey
 
-__all__ = ["FORMATS", "Format", "read", "read_model", "readable", "suffixes", "writable", "write", "writer_for"]
+__all__ = [
+    "FORMATS",
+    "Format",
+    "read",
+    "read_model",
+    "read_survey",
+    "readable",
+    "suffixes",
+    "writable",
+    "write",
+    "writer_for",
+]
 
 PathLike = str | os.PathLike[str]
 
 
-def read_model(
+def read(
     *paths: PathLike,
     z: str | None = None,
     unit: str | None = None,
     encoding: str | None = None,
+    columns: str | None = None,
     progress: Progress = silent,
-) -> "Model":
-    """Join the surfaces of some files into one model, in their order, with z up.
+) -> "Model | Survey":
+    """Join files, in their order, with z up: surfaces and grids into a `Model`, or points and wells into a `Survey`.
 
-    `z` ("depth" or "elevation"), `unit` and `encoding` apply to files that do not say. The model's
-    `report["assumed"]` lists what had to be assumed. Raises `ReadError`, naming the file and the line.
+    `z` ("depth" or "elevation"), `unit` and `encoding` apply to files that do not say. `columns`, such as
+    "id,x,y,z,surface", names the columns of tables. The result's `report["assumed"]` lists what had to be
+    assumed. Raises `ReadError`, naming the file and the line.
     """
+    return _read(paths, "", progress, z=z, unit=unit, encoding=encoding, columns=columns)
+
+
+def read_model(*paths: PathLike, progress: Progress = silent, **choices: str | None) -> "Model":
+    """As `read`, but a file of points or wells is refused."""
+    return cast("Model", _read(paths, "Model", progress, **choices))
+
+
+def read_survey(*paths: PathLike, progress: Progress = silent, **choices: str | None) -> "Survey":
+    """As `read`, but the nodes of surfaces and grids become point sets."""
+    return cast("Survey", _read(paths, "Survey", progress, **choices))
+
+
+def _read(paths: tuple[PathLike, ...], wanted: str, progress: Progress, **choices: str | None) -> "Model | Survey":
     from .reading import read_files
+    from .source import Choices
 
-    if not paths:
-        raise OptionError("Give at least one file to read")
     with reporting(progress) as report:
-        return read_files([Path(path) for path in paths], z, unit, encoding, report)
-
-
-read = read_model
+        return read_files(paths, Choices(**choices), wanted, report)
 
 
 def writer_for(path: PathLike, holds: str = "Model") -> str:

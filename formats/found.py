@@ -2,33 +2,48 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ..model.arrays import Floats, Ints
 from ..model.kinds import guess_kind
 from ..model.model import Kind, Model, RegionLabels, RegionName, Surface, ZPositive
+from ..model.survey import PointSet, Survey, Well
 from .output import unique
+
+Data = TypeVar("Data", bound=Model | Survey)
+Named = TypeVar("Named", Surface, PointSet, Well)
 
 
 @dataclass
 class Found:
     """Something that a file holds, in the file's own coordinates and not welded. Its `unit` is that of x and y."""
 
-    data: Model
+    data: Model | Survey
     z: ZPositive | None = None  # what the z values are; None if the file does not say
     z_unit: str = ""  # if it may differ from the unit of x and y
     times: Mapping[str, float] = field(default_factory=dict)  # by surface name; they become age ranks
 
 
-def surface_of(name: str, kind: Kind | None, points: Floats, triangles: Ints) -> Surface:
-    """A surface of the given kind, or else of a guessed one that is marked as such."""
+def surface_of(name: str, kind: Kind | None, mesh: tuple[Floats, Ints] | None = None) -> Surface:
+    """A surface of the given kind, or else of a guessed one that is marked as such.
+
+    Without `mesh`, its points and triangles, it is a grid or picks: "top" is then a horizon, not the lid of a box.
+    """
     if kind:
         return Surface(name, kind)
     guess = guess_kind(name, False)
-    if guess != guess_kind(name, True) and _is_closed(points, triangles):
+    if mesh is None:
+        guess = "horizon" if guess == "boundary" else guess
+    elif guess != guess_kind(name, True) and _is_closed(*mesh):
         guess = guess_kind(name, True)
     return Surface(name, guess, notes={"kind_guessed": "yes"})
+
+
+def point_set_of(name: str, kind: Kind | None, points: Floats, **fields: Any) -> PointSet:
+    surface = surface_of(name, kind)
+    return PointSet(name, points, surface.kind, notes={**surface.notes, **fields.pop("notes", {})}, **fields)
 
 
 def _is_closed(points: Floats, triangles: Ints) -> bool:
@@ -47,22 +62,26 @@ def _scramble(bits: np.ndarray) -> np.ndarray:
     return (bits ^ (bits >> np.uint64(29))) * odd + odd
 
 
+def distinctly_named(items: Sequence[Named]) -> tuple[Named, ...]:
+    """A repeated name gets a number."""
+    taken, seen, named = {item.name for item in items}, set(), []
+    for item in items:
+        named.append(replace(item, name=unique(item.name, taken)) if item.name in seen else item)
+        seen.add(item.name)
+    return tuple(named)
+
+
 def stack(models: Sequence[Model]) -> Model:
-    """Models end to end, not welded, with the first one's name and unit. A repeated surface name gets a number."""
+    """Models end to end, not welded, with the first one's name and unit."""
     if len(models) == 1:
         return models[0]
-    taken, seen = {name for model in models for name in model.names}, set()
-    surfaces = []
-    for surface in (surface for model in models for surface in model.surfaces):
-        surfaces.append(replace(surface, name=unique(surface.name, taken)) if surface.name in seen else surface)
-        seen.add(surface.name)
     first_points = np.cumsum([0] + [len(model.points) for model in models])
     first_surfaces = np.cumsum([0] + [len(model.surfaces) for model in models])
     return models[0].replace(
         points=np.concatenate([model.points for model in models]),
         triangles=np.concatenate([model.triangles + first for model, first in zip(models, first_points, strict=False)]),
         surface=np.concatenate([model.surface + first for model, first in zip(models, first_surfaces, strict=False)]),
-        surfaces=tuple(surfaces),
+        surfaces=distinctly_named([surface for model in models for surface in model.surfaces]),
         labels=_stack_labels(models),
         notes={key: value for model in reversed(models) for key, value in model.notes.items()},
     )
@@ -80,14 +99,28 @@ def _stack_labels(models: Sequence[Model]) -> RegionLabels | None:
     return RegionLabels(tuple(names), np.concatenate(sides))
 
 
-def scaled(model: Model, across: float, up: float) -> Model:
+def scaled(data: Data, across: float, up: float) -> Data:
     """Multiply x and y by one factor and z by another. A mirror image has front and back exchanged."""
     if across == up == 1:
-        return model
-    labels = model.labels
-    if labels and up < 0:
-        labels = RegionLabels(labels.names, labels.sides[:, ::-1].copy())
-    return model.replace(points=model.points * (across, across, up) + 0.0, labels=labels)
+        return data
+
+    def moved(item: Any, **changes: Any) -> Any:
+        return replace(item, points=item.points * (across, across, up) + 0.0, **changes)
+
+    if isinstance(data, Model):
+        labels = data.labels
+        return moved(
+            data, labels=RegionLabels(labels.names, labels.sides[:, ::-1].copy()) if labels and up < 0 else labels
+        )
+    wells = [
+        moved(
+            well,
+            measured_depth=well.measured_depth * abs(up),
+            markers={k: v * abs(up) for k, v in well.markers.items()},
+        )
+        for well in data.wells
+    ]
+    return replace(data, point_sets=tuple(map(moved, data.point_sets)), wells=tuple(wells))
 
 
 def age_ranks(times: Sequence[float]) -> list[int]:

@@ -10,6 +10,7 @@ from typing import BinaryIO
 
 import numpy as np
 
+from ..model.arrays import Floats, Ints
 from ..model.errors import WriteError
 
 ROWS_AT_ONCE = 50_000  # bounds the memory that Python's numbers and strings take
@@ -68,3 +69,12 @@ def safe_names(names: Iterable[str], clean: Callable[[str], str] = one_line) -> 
     cleaned = {name: clean(name) for name in names}
     taken = {name for name, safe in cleaned.items() if name == safe}
     return {name: name if name == safe else unique(safe, taken) for name, safe in cleaned.items()}
+
+
+def distinct_corners(nodes: Ints, values: Floats) -> tuple[Ints, Ints]:
+    """One corner for each distinct node and values, and which of those each corner equals."""
+    _, first, vertex = np.unique(nodes, return_index=True, return_inverse=True)
+    bits = np.ascontiguousarray(values).view(np.int64)
+    if (bits[first][vertex] != bits).any():
+        _, first, vertex = np.unique(np.c_[nodes, bits], axis=0, return_index=True, return_inverse=True)
+    return first, vertex.ravel()

@@ -6,11 +6,22 @@ from typing import Any
 import numpy as np
 
 from ..model.arrays import Floats, Ints
-from ..model.model import Model
+from ..model.model import MAX_COORDINATE, Model
 from . import extras
 from .found import surface_of
+from .source import Source
+from .text import bad_coordinate
 
 MAX_CONCAVE_CORNERS = 2000  # clipping ears takes the square of this, or worse
+
+
+def require_mesh(source: Source, points: Floats, corners: np.ndarray) -> Ints:
+    """The corners as indices, for formats that have no lines to point to."""
+    if len(wrong := np.argwhere(~(np.abs(points) <= MAX_COORDINATE))):
+        raise source.error(f"a coordinate of point {wrong[0, 0]} is {bad_coordinate(points[*wrong[0]])}")
+    if len(strays := corners[~((corners >= 0) & (corners < len(points)) & (corners == np.floor(corners)))]):
+        raise source.error(f"a face uses point {strays[0]:g}, which is out of range: there are {len(points)} points")
+    return corners.astype(np.int64)
 
 
 def triangulate(points: Floats, corners: Ints, sizes: Ints) -> tuple[Ints, Ints]:
@@ -67,7 +78,7 @@ def grouped_model(
     for index, rows in zip(used, np.split(np.argsort(surface, kind="stable"), np.cumsum(counts)), strict=False):
         own, local = (points, triangles) if len(used) == 1 else _compact(points, triangles[rows])
         given = (surface_extras or {}).get(int(index), {})
-        surfaces.append(extras.restored(surface_of(names[index], given.get("kind"), own, local), given))
+        surfaces.append(extras.restored(surface_of(names[index], given.get("kind"), (own, local)), given))
     return Model(points, triangles, surface, tuple(surfaces), **fields)
 
 

@@ -1,18 +1,23 @@
 """Read several files and bring them into one frame: z up, one unit, one order of ages."""
 
+import os
+import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple, cast, get_args
+from typing import Any, NamedTuple, cast, get_args
 
 import numpy as np
 
 from ..model.errors import InvalidModelError, OptionError, ReadError
 from ..model.model import Model, ZPositive
+from ..model.survey import PointSet, Survey
 from ..model.units import METRES, unit_named
 from ..steps.progress import Progress
-from .found import Found, age_ranks, scaled, stack
-from .source import Source
-from .table import load, readable, suffixes
+from . import PathLike
+from .found import Found, age_ranks, distinctly_named, scaled, stack
+from .source import Choices, Source
+from .table import Format, load, readable, suffixes
 
 
 class Item(NamedTuple):
@@ -20,36 +25,75 @@ class Item(NamedTuple):
     found: Found
 
 
-def read_files(paths: list[Path], z: str | None, unit: str | None, encoding: str | None, progress: Progress) -> Model:
-    if z not in (None, *get_args(ZPositive)):
-        raise OptionError(f"z is {z!r}; it must be 'depth' or 'elevation'")
-    if unit and unit_named(unit) not in METRES:
-        raise OptionError(f"The unit is {unit!r}; it must be one of {', '.join(METRES)}")
+def read_files(paths: Sequence[PathLike], choices: Choices, wanted: str, progress: Progress) -> Model | Survey:
+    """`wanted` is "Model" or "Survey", or "" for a model if there is any surface."""
+    _require_choices(paths, choices)
     items: list[Item] = []
     assumed: list[str] = []
-    for done, path in enumerate(paths):
+    for done, path in enumerate(map(Path, paths)):
         progress(done / len(paths), f"Reading {path.name}")
-        items += _read_file(path, encoding, assumed)
-    _convert_units(items, unit_named(unit or ""), assumed)
-    _turn_z_up(items, cast(ZPositive | None, z), assumed)
-    model = _joined(items, assumed)
+        items += _read_file(path, choices, assumed)
+    items = _of_one_sort(items, wanted, assumed)
+    _convert_units(items, unit_named(choices.unit or ""), assumed)
+    _turn_z_up(items, choices.z, assumed)
+    data = _joined(items, assumed)
     progress(1.0, "Read")
-    return model.replace(report={"files": list(map(str, paths)), "assumed": list(dict.fromkeys(assumed))})
+    return data.replace(report={"files": [os.fspath(path) for path in paths], "assumed": list(dict.fromkeys(assumed))})
 
 
-def _read_file(path: Path, encoding: str | None, assumed: list[str]) -> list[Item]:
-    source = Source(path, encoding)
-    reader = next((entry.reader for entry in readable() if path.suffix.lower() in entry.suffixes), None)
-    if reader is None:
-        raise source.error(f"the format is unknown. These are read: {', '.join(suffixes(readable()))}")
+def _require_choices(paths: Sequence[PathLike], choices: Choices) -> None:
+    if not paths:
+        raise OptionError("Give at least one file to read")
+    if choices.z not in (None, *get_args(ZPositive)):
+        raise OptionError(f"z is {choices.z!r}; it must be 'depth' or 'elevation'")
+    if choices.unit and unit_named(choices.unit) not in METRES:
+        raise OptionError(f"The unit is {choices.unit!r}; it must be one of {', '.join(METRES)}")
+
+
+def _read_file(path: Path, choices: Choices, assumed: list[str]) -> list[Item]:
+    source = Source(path, choices)
     try:
-        found = load(reader)(source)
+        found = load(_format_of(source).reader)(source)
     except InvalidModelError as error:
         raise source.error(str(error)) from error
     if not found:
-        raise source.error("the file holds no triangle")
+        raise source.error("the file is empty of triangles" + "".join(f". {note}" for note in source.assumed))
     assumed += source.assumed
     return [Item(path, each) for each in found]
+
+
+def _format_of(source: Source) -> Format:
+    """By the suffix where that is telling, and otherwise by the first lines: .grd, .dat and .asc can be anything."""
+    named = next((entry for entry in readable() if source.path.suffix.lower() in entry.suffixes), None)
+    if named and not named.signature:
+        return named
+    head = source.head()
+    shown = (entry for entry in readable() if entry.signature and re.search(entry.signature, head, re.I | re.M))
+    if found := next(shown, named):
+        return found
+    raise source.error(f"the format is unknown. These are read: {', '.join(suffixes(readable()))}")
+
+
+def _of_one_sort(items: list[Item], wanted: str, assumed: list[str]) -> list[Item]:
+    surfaces = [item for item in items if isinstance(item.found.data, Model)]
+    if wanted == "Survey":
+        for _, found in surfaces:
+            found.data = _nodes(cast(Model, found.data))
+        return items
+    for path in dict.fromkeys(path for path, found in items if isinstance(found.data, Survey)):
+        if any(path == item.path for item in surfaces):
+            assumed.append(f"{path.name}: its points, lines and wells were left out, since it also holds surfaces")
+        elif surfaces or wanted:
+            raise ReadError(f"{path}: it holds points or wells, not surfaces. Fit surfaces to the points first")
+    return surfaces or items
+
+
+def _nodes(model: Model) -> Survey:
+    sets = tuple(
+        PointSet(each.name, model.part(index)[0], each.kind, each.age, notes=each.notes)
+        for index, each in enumerate(model.surfaces)
+    )
+    return Survey(sets, (), model.name, model.unit, model.z_positive, model.notes)
 
 
 def _convert_units(items: list[Item], chosen: str, assumed: list[str]) -> None:
@@ -74,7 +118,7 @@ def _convert_units(items: list[Item], chosen: str, assumed: list[str]) -> None:
             found.data = found.data.replace(unit=target)
 
 
-def _turn_z_up(items: list[Item], chosen: ZPositive | None, assumed: list[str]) -> None:
+def _turn_z_up(items: list[Item], chosen: str | None, assumed: list[str]) -> None:
     for path, found in items:
         if found.z is None:
             why = "as chosen" if chosen else "choose z depth if that is wrong"
@@ -106,14 +150,24 @@ def _refuse_mirror_images(items: list[Item]) -> None:
             )
 
 
-def _joined(items: list[Item], assumed: list[str]) -> Model:
-    model = stack([found.data for _, found in items])
+def _joined(items: list[Item], assumed: list[str]) -> Model | Survey:
+    parts: list[Any] = [found.data for _, found in items]
+    name = parts[0].name if len(items) == 1 else items[0].path.stem if len({p for p, _ in items}) == 1 else "model"
+    if isinstance(parts[0], Model):
+        model = stack(parts)
+        return model.replace(surfaces=_dated(model.surfaces, items, assumed), name=name).welded()
+    sets = distinctly_named([each for part in parts for each in part.point_sets])
+    wells = distinctly_named([each for part in parts for each in part.wells])
+    return cast(Survey, parts[0]).replace(point_sets=_dated(sets, items, assumed), wells=wells, name=name)
+
+
+def _dated(members: Sequence[Any], items: list[Item], assumed: list[str]) -> list[Any]:
+    """Surfaces or point sets, with the age ranks that all the files' times give."""
     origins = [(path, name, found.times.get(name)) for path, found in items for name in found.data.names]
     ranks = iter(age_ranks([time for _, _, time in origins if time is not None]))
-    surfaces = []
-    for surface, (path, name, time) in zip(model.surfaces, origins, strict=True):
-        surfaces.append(surface if time is None else replace(surface, age=next(ranks)))
-        if surface.name != name:
-            assumed.append(f"{path.name}: the name {name!r} is taken, so this surface is {surface.name!r}")
-    name = model.name if len(items) == 1 else items[0].path.stem if len({p for p, _ in items}) == 1 else "model"
-    return model.replace(surfaces=tuple(surfaces), name=name).welded()
+    dated = []
+    for member, (path, name, time) in zip(members, origins, strict=True):
+        dated.append(member if time is None else replace(member, age=next(ranks)))
+        if member.name != name:
+            assumed.append(f"{path.name}: the name {name!r} is taken, so this one is {member.name!r}")
+    return dated

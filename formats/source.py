@@ -1,16 +1,22 @@
 """A file being read: its bytes, its text however it was saved, and errors that name the place."""
 
 import codecs
+import logging
 import re
 import stat
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
-from ..model.errors import OptionError, ReadError
+from ..model.errors import OptionError, ReadError, StratameshError
 
 # Limits, well above real surveys. A file past one is refused before anything of that size is built.
 MAX_FILE_BYTES = 4 * 2**30
 MAX_NODES = 100_000_000
+
+HEAD_BYTES = 16_384  # room for the longest banner of comments
 
 _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's, so it comes first
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -23,10 +29,20 @@ _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's, so it comes firs
 _LOOKALIKES = {"\u00a0": " ", "\u202f": " ", "\u2212": "-", "\ufeff": ""}
 
 
+class Choices(NamedTuple):
+    """What the user says for files that do not. See `read`."""
+
+    z: str | None = None
+    unit: str | None = None
+    encoding: str | None = None
+    columns: str | None = None
+
+
 class Source:
-    def __init__(self, path: Path, encoding: str | None = None) -> None:
+    def __init__(self, path: Path, choices: Choices | None = None) -> None:
         self.path = path
-        self.encoding = encoding
+        self.choices = choices or Choices()
+        self.encoding = self.choices.encoding  # for text that is not Unicode; a reader may set what the file declares
         self.assumed: list[str] = []
         self.data = self._load()
 
@@ -45,6 +61,25 @@ class Source:
     def require_count(self, count: float, what: str, offset: int | None = None) -> None:
         if not 0 <= count <= MAX_NODES:
             raise self.error(f"the header claims {count:,} {what}; the limit is {MAX_NODES:,}", offset)
+
+    @contextmanager
+    def library_errors(self, library: str, sort: str) -> Iterator[None]:
+        """On a damaged file, a library raises errors of any type and logs others. Give one `ReadError`."""
+        logger = logging.getLogger(library)
+        was_disabled, logger.disabled = logger.disabled, True
+        try:
+            yield
+        except (StratameshError, MemoryError):
+            raise
+        except Exception as error:
+            raise self.error(f"this {sort} cannot be read: {str(error) or type(error).__name__}") from error
+        finally:
+            logger.disabled = was_disabled
+
+    def head(self) -> str:
+        """The first lines, to tell the format by. Binary bytes become the characters of the same number."""
+        start = self.data[:HEAD_BYTES]
+        return start.decode(self._marked_encoding() or "latin-1", errors="replace").replace("\r", "\n")
 
     @cached_property
     def text(self) -> str:
@@ -76,16 +111,19 @@ class Source:
             raise self.error(str(getattr(error, "strerror", None) or error)) from error
 
     def _decode(self) -> str:
-        chosen = self._marked_encoding() or self.encoding
+        marked = self._marked_encoding()
+        if not marked:
+            with suppress(UnicodeError):  # text in a code page is next to never valid UTF-8
+                return self.data.decode()
+        if not (chosen := marked or self.encoding):
+            self.assume("the text is not UTF-8, so Windows-1252 was assumed; if names look wrong, give the encoding")
+            return self.data.decode("cp1252", errors="replace")
         try:
-            return self.data.decode(chosen or "utf-8")
+            return self.data.decode(chosen)
         except LookupError:
-            raise OptionError(f"There is no text encoding {chosen!r}. Try utf-8, cp1252 or cp1251") from None
+            raise OptionError(f"There is no text encoding {chosen!r}. Try cp1252, cp1251 or shift_jis") from None
         except UnicodeError as error:
-            if chosen:
-                raise self.error(f"the text is cut short, or is not {chosen}: {error}") from error
-        self.assume("the text is not UTF-8, so Windows-1252 was assumed; if names look wrong, give the encoding")
-        return self.data.decode("cp1252", errors="replace")
+            raise self.error(f"the text is cut short, or is not {chosen}: {error}") from error
 
     def _marked_encoding(self) -> str | None:
         for mark, encoding in _MARKS:

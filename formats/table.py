@@ -12,15 +12,42 @@ class Format(NamedTuple):
     suffixes: tuple[str, ...]  # lower case, the usual one first
     reader: str = ""  # (Source) -> list[Found]
     writers: tuple[tuple[str, str], ...] = ()  # (name of the class written, (object, binary stream) -> None)
+    signature: str = ""  # a pattern in the first lines. With one, the suffix is only a hint
 
     def writer(self, holds: str) -> str:
         return dict(self.writers).get(holds, "")
 
 
+_GOCAD = r"^[ \t]*GOCAD[ \t]+\w"
+_NONE = "(?!)"  # for a format that has no signature, but suffixes that others use too
+
 FORMATS: tuple[Format, ...] = (
     Format("GOCAD Model3d", (".ml",), "gocad.reader:read", (("Model", "gocad.model3d_writer:write"),)),
     Format("GOCAD TSurf", (".ts", ".tsurf"), "gocad.reader:read", (("Model", "gocad.writer:write_surfaces"),)),
     Format("Wavefront OBJ", (".obj",), "obj:read", (("Model", "obj:write"),)),
+    Format("VTK unstructured grid", (".vtu",), "vtk.reader:read", (("Model", "vtk.writer:write_vtu"),)),
+    Format("VTK polygons", (".vtp",), "vtk.reader:read", (("Model", "vtk.writer:write_vtp"),)),
+    Format("STL", (".stl",), "stl:read", (("Model", "stl:write"),)),
+    Format("PLY", (".ply",), "ply.mesh:read", (("Model", "ply.mesh:write"),)),
+    Format("DXF", (".dxf",), "dxf.reader:read", (("Model", "dxf.writer:write"),)),
+    Format(
+        "Irap grid",
+        (".gri", ".irap", ".fgr", ".irapbin", ".irapasc"),
+        "grids.irap:read",
+        signature=r"\A\0\0\0 \xff\xff\xfc\x1c|^[ \t]*-996[ \t;]+\d+([ \t;]+[^\s;]+){2}[ \t;]*$",
+    ),
+    Format("ZMAP+ grid", (".zmap", ".zmp", ".zmapplus"), "grids.zmap:read", signature=r"^[ \t]*@.*[,;][ \t]*GRID\b"),
+    Format("Surfer grid", (".grd",), "grids.surfer:read", signature=r"\ADS[BR]B|^[ \t]*DSAA\b"),
+    Format("ESRI ASCII grid", (".asc",), "grids.esri:read", signature=r"^[ \t]*ncols[ \t;]+\d"),
+    Format("GeoTIFF", (".tif", ".tiff"), "grids.geotiff:read"),
+    Format("GOCAD points, lines and wells", (".vs", ".pl", ".wl", ".mx", ".gp"), "gocad.reader:read", signature=_GOCAD),
+    Format(
+        "Table of points or wells",
+        (".csv", ".xyz", ".txt", ".dat", ".tsv", ".poi", ".pts", ".pol"),
+        "tables.reader:read",
+        (("Survey", "tables.writer:write"),),
+        signature=_NONE,
+    ),
 )
 
 

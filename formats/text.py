@@ -14,7 +14,11 @@ from .source import Source
 Span = tuple[int, int]  # start and end in the text, of whole lines
 
 LARGEST_WHOLE = 2**53  # beyond it a float64 skips whole numbers
+CHUNK = 2**22  # characters parsed at once, to bound the memory that strings take
 
+_FIELD = re.compile(r"[^\s;]+")
+_REMARK = re.compile(r"(?m)^[ \t]*(?:[!#]|\+[ \t]*[A-Za-z]).*")
+_GAPLESS = re.compile(r"(?<=[\d.])(?=-)")
 _LINE = re.compile(r"\S[^\n]*")
 _FIRST_WORD = re.compile(r"\S+")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
@@ -66,7 +70,7 @@ def lines(source: Source, start: int = 0, end: int | None = None) -> Iterator[tu
 def run_of(*keywords: str) -> re.Pattern[str]:
     """A pattern for `statements` that finds where a run of lines with these keywords ends."""
     usual = "|".join(f"{keyword} " for keyword in keywords)
-    return re.compile(rf"\n(?!{usual}|[ \t]*(?i:{'|'.join(keywords)})[ \t])")
+    return re.compile(rf"\n(?!{usual}|[ \t]*(?i:{'|'.join(keywords)})\s)")
 
 
 def statements(source: Source, runs: Mapping[str, re.Pattern[str]]) -> Iterator[tuple[str, int, int]]:
@@ -150,3 +154,44 @@ class Rows:
 
 def bad_coordinate(value: float) -> str:
     return "NaN" if np.isnan(value) else f"{value:g}, beyond the limit of {MAX_COORDINATE:g}"
+
+
+def leading_numbers(source: Source, start: int, count: int) -> tuple[list[float], int]:
+    """The first few numbers after an offset, and where they end."""
+    fields = list(islice(_FIELD.finditer(source.text, start), count))
+    if len(fields) < count:
+        raise source.error("the file is cut short within its header", len(source.text) - 1)
+    return [number(source, field[0], field.start()) for field in fields], fields[-1].end()
+
+
+def counted_numbers(source: Source, start: int, count: int) -> Floats:
+    """The numbers from an offset to the end, however they are spread over lines. There must be `count`."""
+    values = all_numbers(source, start, len(source.text))
+    if len(values) != count:
+        cause = "the file is cut short" if len(values) < count else "the header does not fit the data"
+        raise source.error(f"{cause}: expected {count:,} values, but found {len(values):,}", len(source.text) - 1)
+    return values
+
+
+def all_numbers(source: Source, start: int, end: int) -> Floats:
+    chunks = [np.empty(0)]
+    while start < end:
+        stop = source.text.find("\n", start + CHUNK, end) + 1 or end
+        text = _REMARK.sub("", source.text[start:stop])
+        try:
+            chunks.append(np.array(text.replace("_", "?").replace(";", " ").split(), dtype=np.float64))
+        except ValueError:
+            chunks.append(np.array([value for line in lines(source, start, stop) for value in _odd(source, *line)]))
+        start = stop
+    return np.concatenate(chunks)
+
+
+def _odd(source: Source, offset: int, line: str) -> Iterator[float]:
+    """The numbers of a line that has commas, Fortran exponents or fixed-width fields with no gap."""
+    for field in _FIELD.findall(_REMARK.sub("", line)):
+        value = to_number(field)
+        if value is None or field.endswith(","):
+            pieces = field.split(",") if "," in field else _GAPLESS.split(field)
+            yield from (number(source, piece, offset) for piece in pieces if piece)
+        else:
+            yield value

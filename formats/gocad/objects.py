@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...model.arrays import Floats, Ints
-from ...model.model import ZPositive
+from ...model.model import Kind, ZPositive
 from ...model.units import unit_named
 from .. import extras
 from ..source import Source
 from ..text import Rows, number, run_of, shown, statements, whole, words
+from .vocabulary import SURFACE_NOTES, kind_of
 
 _TABLES = {"VRTX": "VRTX", "PVRTX": "VRTX", "ATOM": "ATOM", "PATOM": "ATOM", "TRGL": "TRGL", "SEG": "SEG"}
 _RUNS = {
@@ -56,6 +57,19 @@ class GocadObject:
 
     def words(self, keyword: str) -> list[str]:
         return words(self.last[keyword].rest) if keyword in self.last else []
+
+    @property
+    def kind(self) -> Kind | None:
+        return kind_of("".join(self.words("GEOLOGICAL_TYPE")))
+
+    @property
+    def notes(self) -> dict[str, str]:
+        if self.extras:  # written here: the comment has the notes, and the keywords may only repeat kind and age
+            return dict(self.extras.get("notes", {}))
+        notes = {key: self.last[key.upper()].rest for key in SURFACE_NOTES if key.upper() in self.last}
+        if color := self.header.get("*solid*color") or self.header.get("*color") or self.header.get("color"):
+            notes["color"] = color
+        return notes
 
     @property
     def z(self) -> ZPositive | None:

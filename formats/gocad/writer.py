@@ -9,7 +9,7 @@ from ...model.arrays import Floats, Ints
 from ...model.model import Model, Property, Surface
 from .. import extras
 from ..found import age_ranks
-from ..output import one_line, put, put_rows, safe_names
+from ..output import distinct_corners, one_line, put, put_rows, safe_names
 from ..text import to_number, words
 from .vocabulary import FRAME_NOTES, TYPE_OF_KIND, kind_of
 
@@ -20,8 +20,7 @@ class Part(NamedTuple):
     """One TFACE."""
 
     rows: Ints  # among the surface's triangles
-    corners: Ints  # (r, 3) the order in which to write each triangle's corners
-    nodes: Ints  # (r, 3) in that order; corners with the same number and values share a vertex
+    nodes: Ints  # (r, 3); corners with the same number and values share a vertex
     stones: Ints  # (s, 2) the flat positions in `nodes` of the first two vertices of each border
 
 
@@ -29,7 +28,12 @@ class Spelling:
     """Names as GOCAD can hold them, and the way back."""
 
     def __init__(self, names: Iterable[str]) -> None:
-        self.safe = safe_names(names, lambda name: " ".join(one_line(name, '"{}').split()))
+        self.safe = safe_names(names, self._clean)
+
+    @staticmethod
+    def _clean(name: str) -> str:
+        name = " ".join(one_line(name, '"{}').split())
+        return name + "_" if name.lower() in ("universe", "none") else name  # GOCAD's words for the outside and no unit
 
     def bare(self, name: str) -> str:
         return self.safe[name]
@@ -50,7 +54,7 @@ def write_surfaces(model: Model, stream: BinaryIO) -> None:
     positions = stratigraphic_positions(model, spelling)
     for index in range(len(model.surfaces)):
         nodes = model.triangles[model.rows(index)]
-        whole = Part(np.arange(len(nodes)), np.tile([0, 1, 2], (len(nodes), 1)), nodes, np.empty((0, 2), np.int64))
+        whole = Part(np.arange(len(nodes)), nodes, np.empty((0, 2), np.int64))
         put_surface(stream, model, index, [whole], spelling, positions)
 
 
@@ -61,6 +65,10 @@ def file_points(points: Floats, z_positive: str) -> Floats:
 def geological_type(surface: Surface) -> str:
     given = surface.notes.get("geological_type", "")
     return given if given.isidentifier() and kind_of(given) == surface.kind else TYPE_OF_KIND[surface.kind]
+
+
+def feature_of(surface: Surface, spelling: Spelling) -> str:
+    return one_line(surface.notes.get("geological_feature", spelling.word(surface.name)), "{}")
 
 
 def put_head(stream: BinaryIO, sort: str, header: Mapping[str, str], frame: Any, **fields: Any) -> None:
@@ -97,8 +105,7 @@ def put_surface(
     put_head(
         stream, "TSurf", header, model, names=spelling.exact(names_in(surface)), notes=dict(surface.notes), age=age
     )
-    feature = one_line(surface.notes.get("geological_feature", spelling.word(surface.name)), "{}")
-    put(stream, f"GEOLOGICAL_FEATURE {feature}", f"GEOLOGICAL_TYPE {geological_type(surface)}")
+    put(stream, f"GEOLOGICAL_FEATURE {feature_of(surface, spelling)}", f"GEOLOGICAL_TYPE {geological_type(surface)}")
     if surface.name in positions:
         put(stream, f"STRATIGRAPHIC_POSITION {positions[surface.name]}")
     triangles = model.triangles[model.rows(index)]
@@ -108,7 +115,7 @@ def put_surface(
     triangle_values = declare(stream, "TRGL_", on_triangles, spelling, (len(triangles),))
     count, borders = 0, []
     for part in parts:
-        corner = (part.rows[:, None] * 3 + part.corners).ravel()
+        corner = (part.rows[:, None] * 3 + np.arange(3)).ravel()
         values = point_values.reshape(triangles.size, point_values.shape[-1])[corner]
         first, vertex = distinct_corners(part.nodes.ravel(), values)
         points = file_points(model.points[triangles.ravel()[corner[first]]], model.z_positive)
@@ -121,15 +128,6 @@ def put_surface(
     put_rows(stream, "BSTONE", np.unique(stones[:, 0]))
     put_rows(stream, "BORDER", np.arange(len(stones)) + count + 1, stones)
     put(stream, "END")
-
-
-def distinct_corners(nodes: Ints, values: Floats) -> tuple[Ints, Ints]:
-    """One corner for each distinct node and values, and which of those each corner equals."""
-    _, first, vertex = np.unique(nodes, return_index=True, return_inverse=True)
-    bits = np.ascontiguousarray(values).view(np.int64)
-    if (bits[first][vertex] != bits).any():
-        _, first, vertex = np.unique(np.c_[nodes, bits], axis=0, return_index=True, return_inverse=True)
-    return first, vertex.ravel()
 
 
 def declare(

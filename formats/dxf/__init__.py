@@ -1,0 +1,1 @@
+"""AutoCAD DXF. A layer is a surface."""

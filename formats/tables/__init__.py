@@ -1,0 +1,1 @@
+"""Points and wells in tables of text."""

@@ -1,0 +1,1 @@
+"""VTK XML files: .vtu and .vtp."""
