@@ -1,0 +1,22 @@
+"""Say whether the surfaces form a valid sealed model.
+
+Exits with 0 if they do, 1 if they do not, and 2 if a file cannot be read.
+"""
+
+import argparse
+
+from ..steps.progress import Progress, within
+from .common import FAILED, READING, Outcome, add_inputs, read_inputs
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_inputs(parser)
+
+
+def run(options: argparse.Namespace, progress: Progress) -> Outcome:
+    model = read_inputs(options, progress)
+    from ..model.validity import check
+
+    report = check(model, progress=within(progress, READING, 1))
+    text = "\n".join([report.summary(), *(f"  {finding.message}" for finding in report.findings)])
+    return Outcome({**model.report, **report.as_dict()}, text, 0 if report.ok else FAILED)
