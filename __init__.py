@@ -29,6 +29,8 @@ _PUBLIC = {
     "read_model": "formats",
     "read_survey": "formats",
     "write": "formats",
+    "intersect": "steps.intersect",
+    "intersection_curves": "steps.intersect",
     "remesh": "steps.remesh",
     "voronoi_cells": "steps.voronoi_cells",
 }

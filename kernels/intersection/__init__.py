@@ -1,0 +1,1 @@
+"""Cut triangles along the curves where they meet."""
