@@ -1,8 +1,8 @@
 """Even first sites: hexagonal lattices that grow over the sheets from seeds.
 
 Each site tries to place six more around it. The result is made of large regular grains, so that a
-centroidal optimisation has only their borders to mend, and needs a third of the steps that random
-sites would. Sheets that lie close together share their sites.
+centroidal optimisation has only their borders to mend, and needs a few steps where random
+sites need a hundred. Sheets that lie close together share their sites.
 """
 
 import math
@@ -34,22 +34,25 @@ class _Growth(NamedTuple):
     buckets: ndarray  # a hash grid with a level for each doubling of the size
     finest: float
     levels: int
+    shared_within: float
 
 
 def grow_lattice(
-    shapes: Shapes, group: ndarray, size: ndarray, fixed: tuple[ndarray, ndarray], seeds: Seeds, room: int
+    shapes: Shapes, group: ndarray, spacing: tuple[ndarray, float], fixed: tuple[ndarray, ndarray], seeds: Seeds, room: int
 ) -> tuple[ndarray, ndarray]:
     """At most `room` new sites and their shapes, clear of the `fixed` (points, sizes).
 
-    `group` is the sheet of each shape, and `size` the spacing wanted at each of their points.
+    `group` is the sheet of each shape. `spacing` is a size at each of their points, and a scale on it.
+    The scale does not change which sheets share their sites, so the count follows it smoothly.
     """
+    size = spacing[0] * spacing[1]
     count = len(fixed[0])
     sites = np.zeros((count + room, 7))
     sites[:count, :3], sites[:count, 6] = fixed
     finest = float(size.min())
     levels = int(np.log2(size.max() / finest)) + 1
     buckets = np.full(1 << int(count + room).bit_length() + 1, -1)
-    growth = _Growth(sites, np.empty((len(sites), 2), np.int64), buckets, finest, levels)
+    growth = _Growth(sites, np.empty((len(sites), 2), np.int64), buckets, finest, levels, SHARED_WITHIN / spacing[1])
     total = _grow_lattice(shapes, group, size, seeds, growth, count)
     return sites[count:total, :3].copy(), growth.links[count:total, 0].copy()
 
@@ -131,7 +134,7 @@ def _file(growth: _Growth, site: int) -> None:
 @inner
 def _is_crowded(growth: _Growth, point: Vector, up: Vector, size: float) -> bool:
     """Whether a site lies in a flat cylinder around the point."""
-    own, radius, height = _level(growth, size), _CLEARANCE * size, SHARED_WITHIN * size
+    own, radius, height = _level(growth, size), _CLEARANCE * size, growth.shared_within * size
     reach = math.hypot(radius, height)
     for level in range(max(own - 1, 0), min(own + 2, growth.levels)):
         low, high = _cell(growth, level, point, -reach), _cell(growth, level, point, reach)

@@ -18,7 +18,7 @@ from .sizing import Sizing
 from .vertices import Vertices
 
 _FACING = 0.5  # cosine: a dual triangle that turns further from the surface is left to the gap filler
-_MAX_GAPS = 0.2  # open edges for each triangle; beyond this the sites do not resolve the model
+_MAX_GAPS = 0.7  # open edges for each triangle; beyond this the sites do not resolve the model
 
 
 def dual_mesh(original: Original, sizing: Sizing, cells: Cells, vertices: Vertices) -> Complex | None:

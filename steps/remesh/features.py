@@ -10,9 +10,10 @@ from ...kernels.surgery.surgeon import Complex
 from ...model.arrays import Bools, Floats, Ints, area_vectors, lengths, unit_vectors
 from ...model.model import Model
 
-# A crease has a side that stays within _FLAT_WITHIN of its plane for _FLAT_FOR, both in edge lengths.
-# The folds between slivers and the bumps of a noisy surface do not.
-_FLAT_FOR, _FLAT_WITHIN = 0.25, 0.03
+# A crease has a side that stays within _FLAT_WITHIN of its plane for _FLAT_FOR, both in edge lengths,
+# and seen from that far it keeps _STILL_SHARP of the crease angle. The folds between slivers and the bumps
+# of a rough surface do not.
+_FLAT_FOR, _FLAT_WITHIN, _STILL_SHARP = 0.4, 0.04, 0.7
 
 
 def find_features(model: Model, size: float, crease_angle: float, kink_angle: float) -> Complex:
@@ -51,7 +52,7 @@ def _creases(model: Model, on_line: Bools, size: float, crease_angle: float) -> 
     length = lengths(np.diff(model.points[edges.ends[sharp]], axis=1)[:, 0])
     stop = np.bincount(edges.ends[on_line].ravel(), minlength=len(model.points)) > 0
     chain = find_chains(edges.ends[sharp], stop).chain
-    flat = np.bincount(chain, length * _has_flat_side(model, sharp, size)) > 0.5 * np.bincount(chain, length)
+    flat = np.bincount(chain, length * _is_wide(model, sharp, size, crease_angle)) > 0.5 * np.bincount(chain, length)
     sharp, length = sharp[flat[chain]], length[flat[chain]]
     # A network of creases shorter than one edge cannot be told from noise.
     network = components(len(model.points), *edges.ends[sharp].T)[1][edges.ends[sharp, 0]]
@@ -59,14 +60,17 @@ def _creases(model: Model, on_line: Bools, size: float, crease_angle: float) -> 
     return crease
 
 
-def _has_flat_side(model: Model, sharp: Ints, size: float) -> Bools:
+def _is_wide(model: Model, sharp: Ints, size: float, crease_angle: float) -> Bools:
     edges, size = model.topology.edges, min(size, model.diagonal / 4)
     row, k = np.divmod(np.r_[edges.first[sharp], edges.next[edges.first[sharp]]], 3)
     tail, head, apex = (model.points[model.triangles[row, (k + step) % 3]] for step in range(3))
     inward = unit_vectors(np.cross(np.cross(head - tail, apex - tail), head - tail))
-    probes = (tail + head) / 2 + _FLAT_FOR * size * inward
+    middle = (tail + head) / 2
     shapes = index_shapes(model.points, model.triangles, model.surface, len(model.surfaces))
-    return (nearest(shapes, probes, model.surface[row]).distance < _FLAT_WITHIN * size).reshape(2, -1).any(axis=0)
+    found = nearest(shapes, middle + _FLAT_FOR * size * inward, model.surface[row])
+    one, other = found.point.reshape(2, -1, 3)
+    still_sharp = _turn(one, middle[: len(sharp)], other) > _STILL_SHARP * crease_angle
+    return still_sharp & (found.distance < _FLAT_WITHIN * size).reshape(2, -1).any(axis=0)
 
 
 def _singular_points(model: Model, edges: RadialEdges, on_line: Bools) -> Bools:

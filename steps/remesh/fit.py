@@ -10,7 +10,8 @@ from .original import Original
 
 _MEAN_GAP = 0.75  # on a quadratic surface, a triangle's mean distance over its centroid's
 _NEGLIGIBLE = 1e-6  # in edge lengths: flat sheets stay exactly where they are
-_FURTHEST = 0.05  # in edge lengths
+_FURTHEST = 0.1  # in edge lengths
+_SHARES = ((1.0,), (1.0,), (0.25, 0.5, 0.75, 1.0))  # of the way, in each try
 _FLOOR = 0.5  # the quality under which a move may cost little
 
 
@@ -32,7 +33,16 @@ def fit_volumes(surgeon: Surgeon, original: Original, furthest: float = np.inf) 
     offset += _balance(original, mesh, sheet, offset, lengths(normal))
     limit = np.minimum(_FURTHEST * size, furthest)
     places = mesh.points[free] + np.clip(offset, -limit, limit)[:, None] * unit_vectors(normal)
-    surgeon.move(free[offset != 0], places[offset != 0], _FLOOR)
+    _move_together(surgeon, free[offset != 0], places[offset != 0])
+
+
+def _move_together(surgeon: Surgeon, movers: np.ndarray, places: Floats) -> None:
+    """The sides of a thin layer block each other, so those that are refused try again, in smaller steps."""
+    start, late = surgeon.points[movers], np.arange(len(movers))
+    for shares in _SHARES:
+        for share in shares:
+            arrived = surgeon.move(movers[late], start[late] + share * (places[late] - start[late]), _FLOOR)
+        late = late[~arrived]
 
 
 def _balance(original: Original, mesh: Complex, sheet: np.ndarray, offset: Floats, area: Floats) -> Floats:

@@ -15,7 +15,10 @@ from ...kernels.surgery.surgeon import Complex
 from ...kernels.voronoi.lattice import SHARED_WITHIN
 from ...model.arrays import Floats, Ints, lengths, ranks_within
 
-_APART = 0.55  # in edge lengths: a site copied from another line needs this much room on its own
+_APART = 0.5  # in edge lengths: a site copied from another line needs this much room on its own
+# A strip between two lines gets edges of at most _ASPECT widths, which keeps its angles over 30 degrees.
+# One narrower than _NARROW edge lengths is left alone: it would take too many triangles.
+_ASPECT, _NARROW = 1.55, 0.33
 
 
 class LineSites(NamedTuple):
@@ -29,6 +32,13 @@ class LineSites(NamedTuple):
     edge_group: Ints
     edge_middle: Floats  # the point of the line halfway along each
     edge_between: Ints  # (e, 2) the domain's edge there
+
+
+class _Pace(NamedTuple):
+    """How many steps from site to site it takes to reach each measure along the lines."""
+
+    measure: Floats
+    steps: Floats
 
 
 def sides_along(domain: Complex, on_lines: LineSites) -> tuple[Ints, Ints, np.ndarray]:
@@ -63,8 +73,9 @@ class Lines:
         """Place sites `scale` wanted edge lengths apart."""
         pinned = np.flatnonzero(self._domain.pinned & self._domain.used())
         ends = np.column_stack([self._measure[self._first], self._measure[self._last]]).ravel()
-        measure, chain = self._fill(ends, np.repeat(np.arange(len(self._first)), 2), scale)
-        measure, chain = self._fill(*self._with_facing_sites(measure, chain, pinned, scale), scale)
+        lines = np.repeat(np.arange(len(self._first)), 2)
+        pace = self._pace(*self._fill(ends, lines, _Pace(ends, ends / scale)), scale)
+        measure, chain = self._fill(*self._with_facing_sites(*self._fill(ends, lines, pace), pinned, scale), pace)
 
         opens, closes = measure == self._measure[self._first[chain]], measure == self._measure[self._last[chain]]
         end_point = self._node[np.where(opens, self._first[chain], self._last[chain])]
@@ -86,16 +97,30 @@ class Lines:
             edge_between=middle_between,
         )
 
-    def _fill(self, anchors: Floats, chain: Ints, scale: float) -> tuple[Floats, Ints]:
+    def _fill(self, anchors: Floats, chain: Ints, pace: _Pace) -> tuple[Floats, Ints]:
         """Add even steps between sorted anchors, which include the ends of every line."""
-        same = np.r_[chain[1:] == chain[:-1], False][: len(chain)]
-        span = np.r_[np.diff(anchors), 0.0][: len(chain)] * same
-        total = (self._measure[self._last] - self._measure[self._first])[chain]
+        if not len(anchors):
+            return anchors, chain
+        steps = np.interp(anchors, *pace)
+        span = np.r_[np.diff(steps) * (chain[1:] == chain[:-1]), 0.0]
         loop = (self._node[self._first] == self._node[self._last])[chain]
-        step = np.where(loop, np.minimum(scale, total / 4), scale)
-        parts = np.maximum(np.floor(span / step + 0.55), 1).astype(np.int64)
+        total = np.maximum(np.bincount(chain, span)[chain], 1e-300)
+        parts = np.floor(span / np.where(loop, np.minimum(1.0, total / 4), 1.0) + 0.55)
+        parts = np.maximum(parts, 1).astype(np.int64)
         run, rank = ranks_within(parts)
-        return anchors[run] + span[run] * rank / parts[run], chain[run]
+        filled = np.interp(steps[run] + span[run] * rank / parts[run], pace.steps, pace.measure)
+        return np.where(rank == 0, anchors[run], filled), chain[run]
+
+    def _pace(self, measure: Floats, chain: Ints, scale: float) -> _Pace:
+        """Shorter steps where another line runs alongside. `measure` holds even steps."""
+        step = np.flatnonzero(chain[1:] == chain[:-1])
+        points, size, _ = self._locate((measure[step] + measure[step + 1]) / 2, chain[step])
+        point, onto, _, gap = self._feet(points, scale * size / _ASPECT)
+        width, other = np.full(len(step), np.inf), onto != chain[step][point]
+        np.minimum.at(width, point[other], (gap / (scale * size[point]))[other])
+        length = np.ones(max(len(measure) - 1, 0))
+        length[step] = np.where(width > _NARROW, np.minimum(_ASPECT * width, 1.0), 1.0)
+        return _Pace(measure, np.r_[0, np.cumsum(np.diff(measure) / (scale * length))][: len(measure)])
 
     def _locate(self, measure: Floats, chain: Ints) -> tuple[Floats, Floats, Ints]:
         node = np.minimum(np.searchsorted(self._measure, measure, side="right") - 1, self._last[chain] - 1)
@@ -113,7 +138,7 @@ class Lines:
         rank = np.argsort(np.argsort(starts - stops, kind="stable"))
         caster_rank = np.r_[np.full(len(pinned), -1), rank[chain[inside]]]
         casters = np.concatenate([self._domain.points[pinned], points])
-        caster, onto, foot = self._feet(casters, SHARED_WITHIN * scale * np.r_[self._size[pinned], size])
+        caster, onto, foot, _ = self._feet(casters, SHARED_WITHIN * scale * np.r_[self._size[pinned], size])
         shadowed = np.bincount(caster[rank[onto] < caster_rank[caster]], minlength=len(casters)) > 0
         cast = (rank[onto] > caster_rank[caster]) & ~shadowed[caster]
         cast &= np.minimum(foot - starts[onto], stops[onto] - foot) > _APART * scale
@@ -126,17 +151,35 @@ class Lines:
         order = np.lexsort((anchors, chain))
         return anchors[order], chain[order]
 
-    def _feet(self, points: Floats, radius: Floats) -> tuple[Ints, Ints, Floats]:
-        """For each point and each line within its radius: the point, the line, and the nearest place on it."""
+    def _feet(self, points: Floats, radius: Floats) -> tuple[Ints, Ints, Floats, Floats]:
+        """For each point and each line within its radius: the point, the line, the nearest place, the distance."""
         point, segment, foot = shapes_near(self._shapes, points, radius)
         node = self._segments[segment]
-        order = np.lexsort((lengths(foot - points[point]), self._chain[node], point))
+        gap = lengths(foot - points[point])
+        order = np.lexsort((gap, self._chain[node], point))
         key = point[order] * len(self._first) + self._chain[node[order]]
         best = order[np.unique(key, return_index=True)[1]]
         node = node[best]
         a, b = self._domain.points[self._node[node]], self._domain.points[self._node[node + 1]]
         share = lengths(foot[best] - a) / lengths(b - a)
-        return point[best], self._chain[node], self._measure[node] + share * np.diff(self._measure)[node]
+        return point[best], self._chain[node], self._measure[node] + share * np.diff(self._measure)[node], gap[best]
+
+
+def leaders(on_lines: LineSites) -> Ints:
+    """For each site, the one whose cell stands for it: sites that face each other share a cell.
+
+    With a cell each, the plane between them would slice the sheets of a thin layer at a glancing angle.
+    """
+    own = np.arange(len(on_lines.points))
+    shapes = index_shapes(on_lines.points, np.repeat(own[:, None], 3, axis=1))
+    site, other, _ = shapes_near(shapes, on_lines.points, SHARED_WITHIN * on_lines.size)
+    order = np.flatnonzero(other < site)
+    order = order[np.lexsort((lengths(on_lines.points[site] - on_lines.points[other])[order], site[order]))]
+    leader = own.tolist()
+    for follower, candidate in zip(site[order].tolist(), other[order].tolist(), strict=True):
+        if leader[follower] == follower and leader[candidate] == candidate:
+            leader[follower] = candidate
+    return np.array(leader, np.int64)
 
 
 def _spaced(measure: Floats, preferred: np.ndarray, apart: float) -> list[int]:

@@ -8,12 +8,12 @@ from ...kernels.surgery.surgeon import Complex
 from ...kernels.voronoi.centroidal import relax_sites
 from ...kernels.voronoi.diagram import Diagram, RestrictedVoronoi, connected_pieces
 from ...kernels.voronoi.lattice import Seeds, grow_lattice
-from ...model.arrays import Floats, Ints, area_vectors, unit_vectors
+from ...model.arrays import Floats, Ints, area_vectors, lengths, unit_vectors
 from ..progress import Progress
-from .line_sites import Lines, LineSites, sides_along
+from .line_sites import Lines, LineSites, leaders, sides_along
 from .sizing import CELL_AREA, Sizing, sites_for
 
-_STEPS = (2, 8)  # Lloyd, then L-BFGS. More steps add under 0.002 to the mean quality.
+_STEPS = (1, 3)  # Lloyd, then L-BFGS. From lattices, more steps add under 0.001 to the mean quality.
 _COUNT_TOLERANCE = 0.02
 _COUNT_TRIES = 4
 # Corners and lines need sites whatever the count. Past these scales of the size, the count is given up.
@@ -23,10 +23,11 @@ _JITTER = 1e-6
 
 
 class Cells(NamedTuple):
-    """The centroidal diagram. Its first sites are those on the lines."""
+    """The centroidal diagram. Its first sites are fixed, on the lines."""
 
     sites: Floats
     on_lines: LineSites
+    line_site: Ints  # the site whose cell holds each of `on_lines`
     scale: float  # the spacing that gave the wanted count, in wanted edge lengths
     diagram: Diagram
     piece: Ints  # the connected component of its cell that each polygon is in
@@ -36,7 +37,8 @@ class Cells(NamedTuple):
 def centroidal_cells(sizing: Sizing, rng: np.random.Generator, progress: Progress) -> Cells:
     progress(0.0, "Placing sites")
     on_lines, free, scale = _first_sites(sizing, rng)
-    shaken = on_lines.points + _JITTER * on_lines.size[:, None] * rng.normal(size=on_lines.points.shape)
+    fixed, line_site = np.unique(leaders(on_lines), return_inverse=True)
+    shaken = on_lines.points[fixed] + _JITTER * on_lines.size[fixed, None] * rng.normal(size=(len(fixed), 3))
     sites, domain = np.concatenate([shaken, free]), sizing.domain
     density = None if sizing.uniform else (sizing.size.max() / sizing.size) ** 4
     voronoi = RestrictedVoronoi(domain.points, domain.triangles, len(sites), density)
@@ -44,7 +46,7 @@ def centroidal_cells(sizing: Sizing, rng: np.random.Generator, progress: Progres
     sites = relax_sites(voronoi, sites, movable, _STEPS, lambda done: progress(0.3 + 0.6 * done, "Relaxing sites"))
     diagram = voronoi.diagram(sites)
     pieces, piece = connected_pieces(diagram, np.where(domain.line.ravel() < 0, _edge_numbers(domain), -1))
-    return Cells(sites, on_lines, scale, diagram, piece, pieces)
+    return Cells(sites, on_lines, line_site, scale, diagram, piece, pieces)
 
 
 def _first_sites(sizing: Sizing, rng: np.random.Generator) -> tuple[LineSites, Floats, float]:
@@ -57,8 +59,8 @@ def _first_sites(sizing: Sizing, rng: np.random.Generator) -> tuple[LineSites, F
         on_lines = lines.sites(scale)
         seeds = _with_first_row(scattered, domain, on_lines)
         fixed, room = (on_lines.points, on_lines.size), int(3 * expected / scale**2) + len(seeds.points)
-        free, _ = grow_lattice(sizing.shapes, domain.sheet, scale * size, fixed, seeds, room)
-        ratio = (len(free) + len(on_lines.points)) / wanted if wanted else 1.0
+        free, _ = grow_lattice(sizing.shapes, domain.sheet, (size, scale), fixed, seeds, room)
+        ratio = (len(free) + len(np.unique(leaders(on_lines)))) / wanted if wanted else 1.0
         if best is None or abs(ratio - 1) < best[0]:
             best = abs(ratio - 1), (on_lines, free, scale)
         corrected = float(np.clip(scale * ratio**0.53, *_SCALES))  # sites on lines make it a little over 1/2
@@ -85,7 +87,7 @@ def _with_first_row(scattered: Seeds, domain: Complex, on_lines: LineSites) -> S
     up = unit_vectors(area_vectors(domain.points[domain.triangles[side // 3]]))
     chord = np.diff(on_lines.points[on_lines.edges[edge]], axis=1)[:, 0]
     heading = unit_vectors(chord) * np.where(forward, 1.0, -1.0)[:, None]
-    height = CELL_AREA * on_lines.size[on_lines.edges[edge, 0]]
+    height = CELL_AREA * (on_lines.size[on_lines.edges[edge, 0]] + lengths(chord)) / 2
     apex = on_lines.edge_middle[edge] + height[:, None] * np.cross(up, heading)
     points, headings = np.concatenate([apex, scattered.points]), np.concatenate([heading, scattered.heading])
     return Seeds(points, headings, np.r_[side // 3, scattered.triangle], len(apex))

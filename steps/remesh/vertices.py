@@ -6,7 +6,7 @@ import numpy as np
 
 from ...kernels.graphs.components import first_of_each
 from ...kernels.spatial.nearest import Shapes, barycentric, nearest
-from ...model.arrays import Floats, Ints
+from ...model.arrays import Floats, Ints, ranks_within
 from .sites import Cells
 from .sizing import CELL_AREA, Sizing
 
@@ -21,16 +21,15 @@ class Vertices(NamedTuple):
     points: Floats
     size: Floats
     group: Ints  # the sheet or line; -1 for a pinned point
-    of_piece: Ints  # the vertex that stands for each piece, or -1 for a scrap
+    of_piece: Ints  # the vertex that stands for each piece, or -1 for a scrap and a piece on several lines
 
 
 def vertices_of_pieces(cells: Cells, sizing: Sizing, reference: Shapes) -> Vertices:
     diagram, on_lines, domain = cells.diagram, cells.on_lines, sizing.domain
+    piece, held = _held_line_sites(cells, domain.triangles)
+    holds = np.bincount(piece, minlength=cells.pieces)
     of_piece = np.full(cells.pieces, -1)
-    fixed = np.flatnonzero(diagram.site < len(on_lines.points))
-    corners, ends = domain.triangles[diagram.triangle[fixed]], on_lines.between[diagram.site[fixed]]
-    holding = fixed[(corners == ends[:, :1]).any(axis=1) & (corners == ends[:, 1:]).any(axis=1)]
-    of_piece[cells.piece[holding]] = diagram.site[holding]
+    of_piece[piece] = np.where(holds[piece] == 1, held, -1)
 
     first = first_of_each(cells.piece, cells.pieces)
     mass = np.bincount(cells.piece, diagram.mass)
@@ -44,8 +43,8 @@ def vertices_of_pieces(cells: Cells, sizing: Sizing, reference: Shapes) -> Verti
     site = diagram.site[first]
     by_mass = np.argsort(-mass, kind="stable")
     largest = by_mass[first_of_each(site[by_mass], len(cells.sites))[site]] == np.arange(cells.pieces)
-    main = largest & (site >= len(on_lines.points)) & (mass > 0)
-    own = np.flatnonzero((of_piece < 0) & (main | (mass > _SCRAP * whole)))
+    main = largest & (site > cells.line_site.max(initial=-1)) & (mass > 0)
+    own = np.flatnonzero((holds == 0) & (main | (mass > _SCRAP * whole)))
     of_piece[own] = len(on_lines.points) + np.arange(len(own))
 
     sheet = domain.sheet[diagram.triangle[first[own]]]
@@ -56,3 +55,15 @@ def vertices_of_pieces(cells: Cells, sizing: Sizing, reference: Shapes) -> Verti
         np.r_[on_lines.group, sheet],
         of_piece,
     )
+
+
+def _held_line_sites(cells: Cells, triangles: Ints) -> tuple[Ints, Ints]:
+    """Pairs of a piece and a site of `on_lines` that lies on its border."""
+    diagram, count = cells.diagram, len(cells.line_site)
+    members = np.argsort(cells.line_site, kind="stable")
+    starts = np.searchsorted(cells.line_site[members], np.arange(len(cells.sites) + 1))
+    polygon, rank = ranks_within(np.diff(starts)[diagram.site])
+    member = members[starts[diagram.site[polygon]] + rank]
+    corners, ends = triangles[diagram.triangle[polygon]], cells.on_lines.between[member]
+    on = (corners == ends[:, :1]).any(axis=1) & (corners == ends[:, 1:]).any(axis=1)
+    return np.divmod(np.unique(cells.piece[polygon[on]] * count + member[on]), max(count, 1))
