@@ -1,0 +1,48 @@
+"""The shape of cells."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..kernels.cells.shapes import dihedral_range, inverted
+from .arrays import Floats, Ints
+from .volume_mesh import CELL_TYPES, VolumeMesh
+
+# The smallest dihedral angle of a tetrahedron, a pyramid and a wedge whose edges are all equal.
+_REGULAR = np.degrees([np.arccos(1 / 3), np.arccos(3**-0.5), np.pi / 3])
+SLIVER_ANGLE = 10.0  # degrees; the usual mark below which a tetrahedron harms a solver
+
+
+@dataclass(frozen=True, eq=False)
+class CellQuality:
+    quality: Floats  # the smallest dihedral angle over that of the regular cell: 1 is best, 0 is flat or inverted
+    min_dihedral: Floats  # in degrees
+    max_dihedral: Floats
+    cell_type: Ints
+
+    def as_dict(self) -> dict[str, Any]:
+        """The figures of each type of cell, and at the top those of the tetrahedra."""
+        by_type = {}
+        for index, name in enumerate(CELL_TYPES):
+            if (own := self.cell_type == index).any():
+                smallest = self.min_dihedral[own]
+                by_type[name] = {
+                    "cells": len(smallest),
+                    "q_mean": float(self.quality[own].mean()),
+                    "min_dihedral": float(smallest.min()),
+                    "mean_min_dihedral": float(smallest.mean()),
+                    "max_dihedral": float(self.max_dihedral[own].max()),
+                    "under_10_pct": float(100 * (smallest < SLIVER_ANGLE).mean()),
+                }
+        figures: dict[str, Any] = {"cells": len(self.quality), "q_mean": float(self.quality.mean())}
+        if tetra := by_type.get("tetra"):
+            figures |= {key: tetra[key] for key in ("min_dihedral", "mean_min_dihedral")}
+            figures["tets_under_10_pct"] = tetra["under_10_pct"]
+        return figures | {"by_type": by_type}
+
+
+def cell_quality(mesh: VolumeMesh) -> CellQuality:
+    smallest, largest = dihedral_range(mesh.points, mesh.nodes).T
+    shape = np.minimum(smallest / _REGULAR[mesh.cell_type], 1.0) * ~inverted(mesh.points, mesh.nodes)
+    return CellQuality(shape, smallest, largest, mesh.cell_type)

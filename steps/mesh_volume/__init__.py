@@ -1,0 +1,1 @@
+"""`mesh_volume`: fill a sealed model with cells."""

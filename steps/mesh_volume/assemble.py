@@ -1,0 +1,92 @@
+"""Make a `VolumeMesh` from bare cells: give it the model's names, and name its outer sides."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...kernels.graphs.components import components
+from ...model.arrays import Floats, Ints, lengths, unit_vectors
+from ...model.model import Model
+from ...model.volume_mesh import OUTER_SIDES, VolumeMesh, face_area_vectors
+
+_CREASE = np.cos(np.radians(50))  # a sharper fold within one surface parts two sides, as on a box
+# The mean of a sheet's unit normals is at least this long if it looks one way. On a half cylinder it is 0.64.
+_ONE_WAY = 0.7
+_STEEP = 0.5  # a side that dips more than 60 degrees is a wall
+
+
+def assemble(model: Model, **fields: Any) -> VolumeMesh:
+    """Takes `points`, the cells, `region`, `faces` and `face_surface`, numbered as in the model.
+
+    Faces may be wound either way. Points that no cell uses are dropped.
+    """
+    mesh = VolumeMesh(
+        regions=model.regions.labels().names,
+        surfaces=tuple(replace(surface, properties={}) for surface in model.surfaces),
+        **{name: getattr(model, name) for name in ("name", "unit", "z_positive", "notes")},
+        **fields,
+    )
+    mesh = _without_unused_points(mesh)
+    across, beside = mesh.adjacency
+    inward = (beside[:, 0] >= 0) & (beside[:, 1] < 0)
+    faces, beside = np.where(inward[:, None], turned(mesh.faces), mesh.faces), beside.copy()
+    beside[inward] = beside[inward, ::-1]
+    outer = np.flatnonzero((beside[:, 0] < 0) & (beside[:, 1] >= 0))
+    side = np.full(len(faces), -1)
+    side[outer] = outer_sides(mesh.points, faces[outer], mesh.face_surface[outer])
+    named = mesh.replace(faces=faces, face_side=side)
+    vars(named)["adjacency"] = mesh.adjacency._replace(across=across, beside=beside)
+    return named
+
+
+def turned(faces: Ints) -> Ints:
+    """(f, 4) faces wound the other way."""
+    return faces[:, [2, 1, 0, 3]]
+
+
+def outer_sides(points: Floats, faces: Ints, surface: Ints) -> Ints:
+    """The index into OUTER_SIDES of each outward face. A smooth sheet that looks one way is one side."""
+    if not len(faces):
+        return np.empty(0, np.int64)
+    area = face_area_vectors(points, faces)
+    normal = unit_vectors(area)
+    one, other = touching_faces(faces, len(points))
+    smooth = (surface[one] == surface[other]) & (np.einsum("ij,ij->i", normal[one], normal[other]) > _CREASE)
+    count, sheet = components(len(faces), one[smooth], other[smooth])
+    total = np.column_stack([np.bincount(sheet, axis, count) for axis in area.T])
+    one_way = lengths(total) >= _ONE_WAY * np.bincount(sheet, lengths(area), count)
+    x, y, z = np.where(one_way[sheet, None], unit_vectors(total)[sheet], normal).T
+    wall = np.abs(z) < _STEEP
+    # The walls of a turned box keep four names, even at 45 degrees.
+    bearing = np.arctan2(y, x)
+    turn = np.angle((lengths(area) * np.exp(4j * bearing))[wall].sum()) / 4
+    compass = np.array([OUTER_SIDES.index(name) for name in ("east", "north", "west", "south")])
+    level = np.where(z > 0, OUTER_SIDES.index("top"), OUTER_SIDES.index("bottom"))
+    return np.where(wall, compass[np.rint((bearing - turn) / (np.pi / 2)).astype(int) % 4], level)
+
+
+def touching_faces(faces: Ints, point_count: int) -> tuple[Ints, Ints]:
+    """Pairs of faces that share an edge."""
+    following = np.roll(faces, -1, axis=1)
+    following = np.where(following < 0, faces[:, :1], following)
+    row = np.nonzero(faces >= 0)[0]
+    key = (np.minimum(faces, following) * point_count + np.maximum(faces, following))[faces >= 0]
+    order = np.argsort(key, kind="stable")
+    same = np.flatnonzero(key[order[1:]] == key[order[:-1]])
+    return row[order[same]], row[order[same + 1]]
+
+
+def _without_unused_points(mesh: VolumeMesh) -> VolumeMesh:
+    used = np.zeros(len(mesh.points) + 1, bool)
+    for nodes in (mesh.nodes, mesh.faces, *mesh.wells.values(), list(mesh.receivers.values())):
+        used[nodes] = True
+    if used[:-1].all():
+        return mesh
+    number = np.r_[np.cumsum(used[:-1]) - 1, -1]
+    return mesh.replace(
+        points=mesh.points[used[:-1]],
+        wells={name: number[path] for name, path in mesh.wells.items()},
+        receivers={name: int(number[node]) for name, node in mesh.receivers.items()},
+        **{name: number[getattr(mesh, name)] for name in ("tetrahedra", "pyramids", "wedges", "faces")},
+    )
