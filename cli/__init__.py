@@ -15,6 +15,7 @@ from .terminal import progress_line, show
 
 # In the order of the help. A command's module has its name, with "_" for "-".
 COMMANDS = (
+    "demo",
     "check",
     "remesh",
     "convert",

@@ -27,7 +27,7 @@ class STRATAMESH_OT_show_model(Action, bpy.types.Operator):
         for root in roots.values():
             members.set_hidden(context, members.meshes_of(root), True)
         surfaces = members.surfaces_of(roots[self.name])
-        members.set_hidden(context, surfaces, False)
+        members.set_hidden(context, [*surfaces, roots[self.name]], False)
         members.select_only(context, [roots[self.name]])
         if surfaces:
             viewport.keep_in_sight(context, surfaces)

@@ -36,7 +36,7 @@ def roots(context: Context) -> list[Object]:
 
 def selected_heads(context: Context) -> list[Object]:
     """Models first, then plain meshes, each by name: the order of selecting does not change a result."""
-    chosen = context.view_layer.objects.selected
+    chosen = getattr(context, "selected_objects", context.view_layer.objects.selected)  # a timer has only the latter
     heads = {root_of(obj) or obj for obj in chosen if obj and (obj.type == "MESH" or is_root(obj))}
     return sorted(heads, key=lambda head: (not is_root(head), head.name))
 

@@ -18,8 +18,8 @@ RAMP: tuple[Color, ...] = (
     (0.70, 0.09, 0.15),
     (0.94, 0.45, 0.25),
     (0.99, 0.90, 0.60),
-    (0.58, 0.78, 0.87),
-    (0.22, 0.44, 0.72),
+    (0.66, 0.83, 0.89),
+    (0.30, 0.54, 0.80),
 )
 
 # The first few are chosen, in the muted tones of a geological map.

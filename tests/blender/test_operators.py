@@ -55,6 +55,7 @@ def test_several_files_as_a_drop_gives_them(tmp_path):
     ops.import_model(directory=str(tmp_path), files=[{"name": "a.obj"}, {"name": "b.obj"}], z="depth", unit="ft")
     assert_same(selected_model(), sm.read(tmp_path / "a.obj", tmp_path / "b.obj", z="depth", unit="ft"))
     assert {".ml", ".ts", ".obj"} <= set(bpy.types.STRATAMESH_FH_model.bl_file_extensions.split(";"))
+    assert len(ops.import_model.get_rna_type().properties["filter_glob"].default) < 256  # Blender cuts it there
 
 
 @pytest.mark.parametrize(

@@ -70,9 +70,9 @@ def test_import_save_reopen_export_equals_the_functions(data, name, tmp_path):
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "kept.blend"))
     model = sm.read(data / "sealed" / name)
     assert_same(selected_model(), model)
-    ops.export_model(filepath=str(tmp_path / "operator.ts"))
-    sm.write(model, tmp_path / "function.ts")
-    assert (tmp_path / "operator.ts").read_bytes() == (tmp_path / "function.ts").read_bytes()
+    ops.export_model(filepath=str(tmp_path / "operator.ml"))
+    sm.write(model, tmp_path / "function.ml")
+    assert (tmp_path / "operator.ml").read_bytes() == (tmp_path / "function.ml").read_bytes()
 
 
 def test_names_that_blender_cannot_hold_or_has_taken():

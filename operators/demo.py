@@ -1,0 +1,82 @@
+"""The whole chain on the built-in model, through the operators.
+
+`stratamesh demo` runs this module in a process of its own, with a folder and the path of a report as arguments.
+"""
+
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from .. import register
+from ..scene import members, picture, records
+from ..steps.progress import Progress, reporting
+
+_SITES = 4000  # triangles that are large enough to see in the picture
+
+
+def run_demo(folder: Path, progress: Progress) -> dict[str, Any]:
+    """Write the model, a .blend and a picture into `folder`, and return what was done."""
+    ops: Any = bpy.ops.stratamesh
+    files = [folder / name for name in ("input.ml", "remeshed.ml", "remeshed.vtu", "demo.blend", "demo.png")]
+    bpy.data.batch_remove(list(bpy.data.objects))
+    progress(0.0, "Loading the example, and checking it")
+    ops.load_example()
+    ops.check()
+    ops.export_model(filepath=str(files[0]))
+    before = _views("Input")
+    progress(0.2, f"Remeshing with {_SITES:,} sites")
+    ops.remesh(sites=_SITES, hide_input=True)
+    ops.check()
+    ops.export_model(filepath=str(files[1]))
+    ops.export_model(filepath=str(files[2]))
+    after = _views("Remeshed")
+    progress(0.6, "Rendering the picture")
+    picture.render(list(zip(before, after, strict=True)), files[4])
+    members.select_heads_only(bpy.context)
+    bpy.context.preferences.filepaths.save_version = 0  # no demo.blend1 on a second run
+    bpy.ops.wm.save_as_mainfile(filepath=str(files[3]), compress=True)
+    (root,) = members.selected_heads(bpy.context)
+    measured = records.load(root, records.QUALITY)
+    return {
+        "ok": records.load(root, records.CHECK)["ok"],
+        "regions": len(measured["regions"]),
+        "before": measured["before"],
+        "after": measured["now"],
+        "files": [str(path) for path in files],
+    }
+
+
+def _views(title: str) -> tuple[picture.View, picture.View]:
+    """The selected model from outside by layer, and without its sides by quality."""
+    ops: Any = bpy.ops.stratamesh
+    (root,) = members.selected_heads(bpy.context)
+    surfaces = members.surfaces_of(root)
+    inner = [obj for obj in surfaces if records.load(obj, records.SURFACE)["kind"] != "boundary"]
+    measured = records.load(root, records.QUALITY)
+    now = measured["now"]
+    ops.quality(color_by="QUALITY")
+    note = f"Mean quality {now['q_mean']:.2f}; {now['angles_under_30_pct']:.1f}% of angles are under 30°"
+    inside = picture.snapshot(root, surfaces, inner, f"{title}: horizons and faults", note)
+    ops.quality(color_by="LAYER")
+    note = f"{now['triangles']:,} triangles, {len(measured['regions'])} sealed regions"
+    return picture.snapshot(root, surfaces, surfaces, title, note), inside
+
+
+def _main(folder: Path, answer: Path) -> None:
+    def tell(fraction: float, stage: str) -> None:
+        print("\n" + json.dumps(["progress", fraction, stage]), flush=True)  # Blender may have left a line open
+
+    register()
+    try:
+        with reporting(tell) as progress:
+            report = run_demo(folder, progress)
+    except RuntimeError as error:  # how an operator's message reaches a script
+        report = {"error": str(error).removeprefix("Error: ").strip()}
+    answer.write_text(json.dumps(report), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    _main(Path(sys.argv[1]), Path(sys.argv[2]))
