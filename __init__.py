@@ -31,6 +31,7 @@ _PUBLIC = {
     "write": "formats",
     "intersect": "steps.intersect",
     "intersection_curves": "steps.intersect",
+    "improve": "steps.improve",
     "remesh": "steps.remesh",
     "voronoi_cells": "steps.voronoi_cells",
 }

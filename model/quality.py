@@ -18,6 +18,11 @@ class Quality:
     def min_angle(self) -> Floats:
         return np.minimum(np.minimum(self.angles[:, 0], self.angles[:, 1]), self.angles[:, 2])
 
+    @property
+    def radius_ratio(self) -> Floats:
+        """Twice the inscribed radius over the circumscribed one (Dassi et al. 2012): 1 is equilateral."""
+        return 8 * np.sin(np.radians(self.angles / 2)).prod(axis=1)
+
     def as_dict(self) -> dict[str, float]:
         return {
             "triangles": len(self.quality),

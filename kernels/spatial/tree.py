@@ -16,6 +16,8 @@ from ..vectors import Vector
 
 Box = tuple[float, float, float, float, float, float]  # the low corner, then the high one
 
+NO_BOX = (np.inf, np.inf, np.inf, -np.inf, -np.inf, -np.inf)
+
 LEAF_SIZE = 4
 # Below this depth items are halved by count, so no branch outgrows a stack of STACK_SIZE nodes.
 _SPATIAL_DEPTH = 64
@@ -107,7 +109,7 @@ def fit_boxes(tree: BoxTree, boxes: ndarray) -> None:
         if child >= 0:
             box = union(box_at(tree.boxes, child), box_at(tree.boxes, child + 1))
         else:
-            box = (np.inf, np.inf, np.inf, -np.inf, -np.inf, -np.inf)
+            box = NO_BOX
             for slot in range(tree.nodes[node, FIRST], tree.nodes[node, STOP]):
                 box = union(box, box_at(boxes, tree.items[slot]))
         put_box(tree.boxes, node, box)

@@ -23,6 +23,7 @@ from .mesh import (
     MARK,
     NEW,
     OLD,
+    ORIGIN,
     PINNED,
     REPLACED,
     SHEET,
@@ -62,6 +63,7 @@ def _add(edit: ndarray, state: ndarray, face: ndarray, like: int) -> int:
     row = state[NEW]
     for column in range(SHEET + 1):
         edit[row, column] = face[like, column]
+    edit[row, ORIGIN] = like
     state[NEW] += 1
     return row
 

@@ -4,11 +4,10 @@ import numpy as np
 from numpy import ndarray
 
 from ..jit import inner
-from ..predicates.triangles import triangles_cross, triple
-from ..scratch import stack_ints
 from ..spatial.nearest import nearest_on_segment, nearest_on_triangle
-from ..spatial.tree import STACK_SIZE, Box, box_around, box_at, overlap, put_box, union
+from ..spatial.tree import NO_BOX, Box, box_around, box_at, put_box, union
 from ..vectors import ZERO, Vector, add, at, corners_of, distance2, dot, norm, normal, put, unit
+from .collisions import collides
 from .edits import SPLITS
 from .mesh import (
     AWAKE,
@@ -17,7 +16,6 @@ from .mesh import (
     KEEPS,
     LEAF,
     LINE,
-    N_CHILD,
     N_PARENT,
     N_TRIANGLE,
     NEW,
@@ -38,7 +36,6 @@ from .mesh import (
     unlink,
 )
 
-_EMPTY = (np.inf, np.inf, np.inf, -np.inf, -np.inf, -np.inf)
 # A triangle leans when it turns more than 60 degrees from the mean of those around it.
 _LEAN_COSINE = 0.5
 # Below this ratio of height to length, rounding could make the area vanish in another program.
@@ -47,10 +44,10 @@ _FLATTEST = 1e-11
 
 @inner
 def commit(mesh: Mesh) -> bool:
-    """Carry out the edit in hand, unless it folds a sheet, strays from a witness or crosses a triangle."""
+    """Carry out the edit in hand, unless it folds a sheet, strays from a witness or collides with a triangle."""
     if not _lies_flat(mesh) or not _keeps_witnesses(mesh):
         return False
-    if mesh.state[WATCHFUL] and _crosses(mesh):
+    if mesh.state[WATCHFUL] and collides(mesh):
         return False
     _apply(mesh)
     return True
@@ -126,46 +123,6 @@ def _gap2(points: ndarray, edit: ndarray, row: int, group: int, point: Vector) -
 
 
 @inner
-def _crosses(mesh: Mesh) -> bool:
-    """Whether a new triangle crosses another new one, or one that stays."""
-    points, face, edit, boxes = mesh.points, mesh.face, mesh.edit, mesh.face_box
-    old, new, around = mesh.state[OLD], mesh.state[NEW], _EMPTY
-    spare = len(boxes) - len(edit)  # the last rows are for the boxes of new triangles
-    for row in range(new):
-        a, b, c = corners_of(points, edit, row)
-        box = box_around(a, b, c)
-        put_box(boxes, spare + row, box)
-        around = union(around, box)
-        for other in range(row):
-            if triangles_cross(points, triple(edit, row), triple(edit, other)):
-                return True
-    stack, size = stack_ints(STACK_SIZE), 1
-    stack[0] = 0
-    while size:
-        size -= 1
-        node = stack[size]
-        if not overlap(around, box_at(mesh.node_box, node)):
-            continue
-        if mesh.node[node, N_CHILD] >= 0:
-            stack[size], stack[size + 1] = mesh.node[node, N_CHILD], mesh.node[node, N_CHILD] + 1
-            size += 2
-            continue
-        other = mesh.node[node, N_TRIANGLE]
-        while other >= 0:
-            box = box_at(boxes, other)
-            stays = overlap(around, box)
-            for row in range(old if stays else 0):
-                stays &= edit[row, REPLACED] != other
-            for row in range(new if stays else 0):
-                if overlap(box, box_at(boxes, spare + row)) and triangles_cross(
-                    points, triple(edit, row), triple(face, other)
-                ):
-                    return True
-            other = face[other, SIBLING]
-    return False
-
-
-@inner
 def _apply(mesh: Mesh) -> None:
     """New triangles take the rows of old ones, and then rows at the end."""
     vertex, face, edit, state = mesh.vertex, mesh.face, mesh.edit, mesh.state
@@ -176,7 +133,7 @@ def _apply(mesh: Mesh) -> None:
         triangle = edit[row, REPLACED]
         unlink(vertex, face, triangle)
         face[triangle, SHEET] = -1
-        put_box(mesh.face_box, triangle, _EMPTY)
+        put_box(mesh.face_box, triangle, NO_BOX)
     for row in range(old, new):
         triangle, leaf = state[FACES], face[edit[row // 2, REPLACED], LEAF]
         face[triangle, WITNESS], face[triangle, LEAF], face[triangle, SIBLING] = -1, leaf, mesh.node[leaf, N_TRIANGLE]

@@ -45,8 +45,10 @@ N_CHILD, N_TRIANGLE, N_PARENT = 0, 1, 3
 # Entries of `Mesh.state`: what is in use, the edit in hand, and whether edits are tested for crossings.
 VERTICES, FACES, STAMP, OLD, NEW, KEEPS, WATCHFUL = range(7)
 
-# An edit is written in `Mesh.edit`: row i holds a new triangle as in `face`, and an old one in REPLACED.
-REPLACED = 7
+# An edit is written in `Mesh.edit`: row i holds a new triangle as in `face`, the old one that it is
+# a changed copy of in ORIGIN, and, apart from that, the i-th triangle to remove in REPLACED.
+REPLACED, ORIGIN = 7, 8
+EDIT_COLUMNS = 9
 EDIT_ROWS = 2048  # a vertex with more triangles than this is left alone
 
 
@@ -61,7 +63,7 @@ class Mesh(NamedTuple):
     node_box: ndarray
     witness: ndarray  # (w, 3)
     witness_point: ndarray  # (w, 4) position, then its reach
-    edit: ndarray  # (EDIT_ROWS, 8)
+    edit: ndarray  # (EDIT_ROWS, EDIT_COLUMNS)
     state: ndarray
 
 

@@ -97,7 +97,7 @@ class Surgeon:
         face = np.full((len(start.triangles), m.FACE_COLUMNS), -1)
         face[:, :3], face[:, m.LINE : m.LINE + 3], face[:, m.SHEET] = start.triangles, start.line, start.sheet
         state = np.array([count, len(face), 0, 0, 0, 0, watchful], np.int64)
-        none, edit = np.empty((0, 6)), np.empty((m.EDIT_ROWS, 8), np.int64)
+        none, edit = np.empty((0, 6)), np.empty((m.EDIT_ROWS, m.EDIT_COLUMNS), np.int64)
         witness = np.column_stack([witnesses.group, witnesses.group, witnesses.triangle])
         witness_point = np.column_stack([witnesses.points, witnesses.reach])
         m.hang_witnesses(face, witness)

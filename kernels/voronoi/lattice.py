@@ -38,7 +38,12 @@ class _Growth(NamedTuple):
 
 
 def grow_lattice(
-    shapes: Shapes, group: ndarray, spacing: tuple[ndarray, float], fixed: tuple[ndarray, ndarray], seeds: Seeds, room: int
+    shapes: Shapes,
+    group: ndarray,
+    spacing: tuple[ndarray, float],
+    fixed: tuple[ndarray, ndarray],
+    seeds: Seeds,
+    room: int,
 ) -> tuple[ndarray, ndarray]:
     """At most `room` new sites and their shapes, clear of the `fixed` (points, sizes).
 

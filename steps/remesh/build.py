@@ -19,6 +19,7 @@ from .vertices import vertices_of_pieces
 
 # Witnesses bound the distance from the input to the new mesh. The rest of a tolerance is for the places between them.
 _TOLERANCE_SHARE = 0.85
+_WITNESS_SPACING = 8  # in tolerances
 
 
 def build_mesh(
@@ -61,6 +62,6 @@ def _rough_meshes(
 def _witnesses(original: Original, sizing: Sizing, tolerance: float | None) -> Witnesses:
     finest = float(sizing.size.min())
     if tolerance is not None:
-        return original.witnesses(finest / 4, _TOLERANCE_SHARE * tolerance)
-    witnesses = original.witnesses(finest / 2, 0.0)
-    return witnesses._replace(reach=STRAY * sizing.at(witnesses.points, witnesses.group))
+        spacing = np.clip(_WITNESS_SPACING * tolerance, finest / 40, finest / 4)
+        return original.witnesses(float(spacing), _TOLERANCE_SHARE * tolerance)
+    return original.witnesses(finest / 2, lambda witnesses: STRAY * sizing.at(witnesses.points, witnesses.group))

@@ -36,8 +36,11 @@ def dual_mesh(original: Original, sizing: Sizing, cells: Cells, vertices: Vertic
     line_keys = _undirected(on_lines.edges, count)
     if len(np.unique(line_keys)) < len(line_keys):
         return None
-    gaps = _open_edges(triangles, sheet, np.column_stack([domain.sheet[side // 3], rim]), line_keys, count)
-    if gaps is None or len(gaps) > _MAX_GAPS * len(triangles):
+    rim = np.column_stack([domain.sheet[side // 3], rim])
+    kept = _is_regular(triangles, sheet, rim, len(on_lines.points), count)
+    triangles, sheet = triangles[kept], sheet[kept]
+    gaps = _open_edges(triangles, sheet, rim, len(on_lines.points), count)
+    if len(gaps) > _MAX_GAPS * len(triangles):
         return None
     taken = set(np.r_[line_keys, _undirected(_sides(triangles), count)].tolist()) if len(gaps) else set()
     filled = fill_gaps(vertices.points, gaps, _normals(original, vertices.points, gaps), taken)
@@ -69,20 +72,30 @@ def _undirected(ends: Ints, count: int) -> Ints:
     return np.minimum(ends[:, 0], ends[:, 1]) * count + np.maximum(ends[:, 0], ends[:, 1])
 
 
-def _open_edges(triangles: Ints, sheet: Ints, rim: Ints, line_keys: Ints, count: int) -> Ints | None:
-    """(k, 3) sheet, tail and head of the sides that are still missing; None if some are there twice.
+def _directed(rows: Ints, count: int) -> Ints:
+    """A number for each row of sheet, tail and head."""
+    return (rows[:, 0] * count + rows[:, 1]) * count + rows[:, 2]
 
-    `rim` lists, in the same way, the sides that the lines call for.
+
+def _is_regular(triangles: Ints, sheet: Ints, rim: Ints, on_lines: int, count: int) -> np.ndarray:
+    """Which triangles have no side that another has too, and join sites on lines only along the `rim`.
+
+    `rim` holds the sheet, tail and head of each side that the lines call for.
     """
-    sides = _sides(triangles)
-    on_line = np.isin(_undirected(sides, count), line_keys)
-    present = np.column_stack([np.repeat(sheet, 3), sides])
-    needed = np.concatenate([rim, present[~on_line][:, [0, 2, 1]]])
-    has, needs = ((rows[:, 0] * count + rows[:, 1]) * count + rows[:, 2] for rows in (present, needed))
-    plain = np.sort(has[~on_line] % count**2)
-    if (plain[1:] == plain[:-1]).any() or len(np.unique(has[on_line])) < on_line.sum():
-        return None
-    return needed[~np.isin(needs, has)] if np.isin(has[on_line], needs[: len(rim)]).all() else None
+    sides = np.column_stack([np.repeat(sheet, 3), _sides(triangles)])
+    _, side, uses = np.unique(_directed(sides, count), return_inverse=True, return_counts=True)
+    chords = np.flatnonzero(np.maximum(sides[:, 1], sides[:, 2]) < on_lines)
+    regular = uses[side] == 1
+    regular[chords] &= np.isin(_directed(sides[chords], count), _directed(rim, count))
+    return regular.reshape(-1, 3).all(axis=1)
+
+
+def _open_edges(triangles: Ints, sheet: Ints, rim: Ints, on_lines: int, count: int) -> Ints:
+    """The sheet, tail and head of each side that is still missing."""
+    present = np.column_stack([np.repeat(sheet, 3), _sides(triangles)])
+    inner = np.maximum(present[:, 1], present[:, 2]) >= on_lines
+    needed = np.concatenate([rim, present[inner][:, [0, 2, 1]]])
+    return needed[~np.isin(_directed(needed, count), _directed(present, count))]
 
 
 def _normals(original: Original, points: Floats, gaps: Ints) -> Floats:

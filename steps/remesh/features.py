@@ -14,6 +14,7 @@ from ...model.model import Model
 # and seen from that far it keeps _STILL_SHARP of the crease angle. The folds between slivers and the bumps
 # of a rough surface do not.
 _FLAT_FOR, _FLAT_WITHIN, _STILL_SHARP = 0.4, 0.04, 0.7
+_SHORTEST = 1.5  # in edge lengths: a shorter crease cannot be told from noise
 
 
 def find_features(model: Model, size: float, crease_angle: float, kink_angle: float) -> Complex:
@@ -51,12 +52,15 @@ def _creases(model: Model, on_line: Bools, size: float, crease_angle: float) -> 
         return crease
     length = lengths(np.diff(model.points[edges.ends[sharp]], axis=1)[:, 0])
     stop = np.bincount(edges.ends[on_line].ravel(), minlength=len(model.points)) > 0
-    chain = find_chains(edges.ends[sharp], stop).chain
-    flat = np.bincount(chain, length * _is_wide(model, sharp, size, crease_angle)) > 0.5 * np.bincount(chain, length)
-    sharp, length = sharp[flat[chain]], length[flat[chain]]
-    # A network of creases shorter than one edge cannot be told from noise.
-    network = components(len(model.points), *edges.ends[sharp].T)[1][edges.ends[sharp, 0]]
-    crease[sharp] = np.bincount(network, length)[network] >= min(size, model.diagonal / 4)
+    chains = find_chains(edges.ends[sharp], stop)
+    chain = chains.chain
+    span = np.bincount(chain, length)
+    wide = np.bincount(chain, length * _is_wide(model, sharp, size, crease_angle)) > 0.5 * span
+    long = wide & (span >= _SHORTEST * min(size, model.diagonal / 6))
+    # A short crease counts only as a link between lines or long creases.
+    stop[edges.ends[sharp[long[chain]]]] = True
+    linking = stop[chains.points[chains.starts[:-1]]] & stop[chains.points[chains.starts[1:] - 1]]
+    crease[sharp] = (long | (wide & linking))[chain]
     return crease
 
 

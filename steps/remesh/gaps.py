@@ -7,6 +7,8 @@ import numpy as np
 
 from ...model.arrays import Floats, Ints
 
+_STRAIGHT = 1e-9  # the sine of a turn that rounding can fake
+
 
 def fill_gaps(points: Floats, gaps: Ints, normals: Floats, taken: set[int]) -> Ints | None:
     """Triangulate the loops of (k, 3) open sides (sheet, tail, head), shortest ear first.
@@ -19,13 +21,14 @@ def fill_gaps(points: Floats, gaps: Ints, normals: Floats, taken: set[int]) -> I
         return None
     sheet, tail, head = (column.tolist() for column in gaps.T)
     preceding, version = np.argsort(following).tolist(), [0] * len(gaps)
-    position, up = points.tolist() if len(gaps) else [], normals.tolist()
+    position, up = dict(zip(head, points[gaps[:, 2]].tolist(), strict=True)), normals.tolist()
     ears: list[tuple[float, int, int]] = []
 
     def consider(side: int) -> None:
         version[side] += 1
         a, b, c = position[tail[side]], position[head[side]], position[head[following[side]]]
-        if _sine(a, b, c, up[side]) > 1e-3:
+        beside = {tail[preceding[side]], head[following[following[side]]]} - {tail[side], head[following[side]]}
+        if _sine(a, b, c, up[side]) > _STRAIGHT and not any(_holds(a, b, c, position[v], up[side]) for v in beside):
             heapq.heappush(ears, (math.dist(a, c), side, version[side]))
 
     for side in range(len(gaps)):
@@ -45,8 +48,8 @@ def fill_gaps(points: Floats, gaps: Ints, normals: Floats, taken: set[int]) -> I
             taken.add(key)
             head[side], up[side], following[side] = c, up[second], following[second]
             preceding[following[side]] = side
-            consider(side)
-            consider(preceding[side])
+            for near in {side, preceding[side], preceding[preceding[side]], following[side]}:
+                consider(near)
     return None if left else np.array(triangles, np.int64).reshape(-1, 4)
 
 
@@ -69,8 +72,12 @@ def _successors(points: Floats, gaps: Ints, normals: Floats) -> list[int] | None
     return following if len(set(following)) == len(following) else None
 
 
+def _holds(a: list[float], b: list[float], c: list[float], point: list[float], up: list[float]) -> bool:
+    return _sine(c, a, point, up) > _STRAIGHT and min(_sine(a, b, point, up), _sine(b, c, point, up)) > _STRAIGHT
+
+
 def _sine(a: list[float], b: list[float], c: list[float], up: list[float]) -> float:
     """The sine of the left turn at b, seen from `up`."""
-    u, v = [q - p for p, q in zip(a, b, strict=True)], [q - p for p, q in zip(b, c, strict=True)]
-    turn = sum(up[k] * (u[k - 2] * v[k - 1] - u[k - 1] * v[k - 2]) for k in range(3))
-    return turn / (math.hypot(*u) * math.hypot(*v) or 1.0)
+    ux, uy, uz, vx, vy, vz = b[0] - a[0], b[1] - a[1], b[2] - a[2], c[0] - b[0], c[1] - b[1], c[2] - b[2]
+    turn = up[0] * (uy * vz - uz * vy) + up[1] * (uz * vx - ux * vz) + up[2] * (ux * vy - uy * vx)
+    return turn / (math.dist(a, b) * math.dist(b, c) or 1.0)

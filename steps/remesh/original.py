@@ -1,5 +1,6 @@
 """The input as the stages of a remesh see it: features to keep, and witnesses to stay close to."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -21,6 +22,7 @@ from .options import Options
 
 STRAY = 0.08  # in edge lengths: how far the mesh may be from the input, unless a tolerance says
 _FLAT = 1e-5  # radians: a lesser bend needs no witness
+_SMALL, _SMALL_REACH = 8, 0.15  # a region whose walls are under 8 squared edge lengths keeps 85% of its thickness
 _KINK_SHARE = 2 / 3  # of the crease angle: a bent line shows more than a bent sheet
 
 
@@ -33,12 +35,30 @@ class Draft(NamedTuple):
 
 
 def prepare(model: Model, options: Options, size: float) -> "Original":
-    """Refuse a model that is not sealed. One surface alone may be open."""
+    """Refuse a model that is not sealed. One surface alone may be open, and is cut where it crosses itself."""
     options.require_fit(model)
-    model = model.welded()
-    require_valid(model, f"{model.name!r} must be sealed before it is remeshed", _tolerated(model))
-    model = transfer.turned_over(model, wound_against_patch(model))
-    return Original(model, size, options.crease_angle, _KINK_SHARE * options.crease_angle)
+    model, repairs = _sound(model.welded())
+    original = Original(wound(model), size, options.crease_angle)
+    original.repairs = repairs
+    return original
+
+
+def wound(model: Model) -> Model:
+    """The model with each patch wound like its first triangle."""
+    return transfer.turned_over(model, wound_against_patch(model))
+
+
+def _sound(model: Model) -> tuple[Model, list[str]]:
+    if len(model.surfaces) > 1:
+        require_valid(model, f"{model.name!r} must be sealed before it is remeshed")
+        return model, []
+    defects = [finding for finding in check(model).findings if finding.kind not in _tolerated(model)]
+    if not defects:
+        return model, []
+    from ..intersect import intersect  # few models need it, and its kernels take long to compile
+
+    more = f" (and {len(defects) - 1} more)" if len(defects) > 1 else ""
+    return intersect(model), [f"mended first, since {defects[0].message}{more}"]
 
 
 def _tolerated(model: Model) -> tuple[FindingKind, ...]:
@@ -48,9 +68,9 @@ def _tolerated(model: Model) -> tuple[FindingKind, ...]:
 class Original:
     """A valid model whose patches are wound consistently, seen at edge length `size`."""
 
-    def __init__(self, model: Model, size: float, crease_angle: float, kink_angle: float) -> None:
-        self.model, self.size, self.kink_angle = model, size, kink_angle
-        self.features: Complex = find_features(model, size, crease_angle, kink_angle)
+    def __init__(self, model: Model, size: float, crease_angle: float, kink_angle: float | None = None) -> None:
+        self.model, self.size, self.kink_angle = model, size, kink_angle or _KINK_SHARE * crease_angle
+        self.features: Complex = find_features(model, size, crease_angle, self.kink_angle)
         self.tolerated = _tolerated(model)
         self.repairs: list[str] = []  # what was done to the input first
         self._sheet_triangle = first_of_each(self.features.sheet, self.features.sheets)
@@ -69,8 +89,11 @@ class Original:
     def bends(self) -> Floats:
         return bends(self.model)
 
-    def witnesses(self, spacing: float, reach: float) -> Witnesses:
-        """The points where the surface or a line bends, and more along bent edges longer than `spacing`."""
+    def witnesses(self, spacing: float, reach: float | Callable[[Witnesses], Floats]) -> Witnesses:
+        """The points where the surface or a line bends, and more along bent edges longer than `spacing`.
+
+        `reach` may be a function of the witnesses. Around a small region it is cut down.
+        """
         features, edges = self.features, self.model.topology.edges
         line, row = features.line.ravel()[edges.first], edges.first // 3
         bent = np.flatnonzero((self.bends > _FLAT) & (line < 0))
@@ -84,12 +107,23 @@ class Original:
         extra = (lengths(head - tail) / spacing).astype(np.int64)
         edge, rank = ranks_within(extra)
         along = tail[edge] + ((rank + 1) / (extra[edge] + 1))[:, None] * (head - tail)[edge]
-        return Witnesses(
+        limit = self._small_region_reach()[features.sheet]
+        point_limit = np.full(len(features.points), np.inf)
+        np.minimum.at(point_limit, features.triangles[limit < np.inf], limit[limit < np.inf, None])
+        witnesses = Witnesses(
             np.concatenate([features.points[own], along]),
             np.r_[features.point_groups()[own], features.sheet[row[bent[edge]]]],
             np.r_[triangle[own], row[bent[edge]]],
-            np.full(len(own) + len(edge), reach),
+            np.r_[point_limit[own], limit[row[bent[edge]]]],
         )
+        return witnesses._replace(reach=np.minimum(witnesses.reach, reach(witnesses) if callable(reach) else reach))
+
+    def _small_region_reach(self) -> Floats:
+        """For each sheet, a share of the thickness of a small region beside it, which would otherwise be flattened."""
+        regions = self.model.regions
+        area = np.bincount(regions.sides.ravel() + 1, np.repeat(self.model.areas, 2), len(regions) + 1)[1:]
+        reach = np.where(area < _SMALL * self.size**2, _SMALL_REACH * 2 * regions.volumes / area, np.inf)
+        return np.r_[reach, np.inf][self.sheet_sides].min(axis=1)
 
     def bare(self, draft: Draft, weld: bool = True) -> Model:
         """The draft as a model, without properties or names of regions."""

@@ -1,0 +1,76 @@
+"""Whether the edit in hand would cross another triangle, or pass right over one."""
+
+from numpy import ndarray
+
+from ..jit import inner
+from ..predicates.orientation import orient3d
+from ..predicates.triangles import has, triangles_cross, triple
+from ..scratch import stack_ints
+from ..spatial.tree import NO_BOX, STACK_SIZE, box_around, box_at, overlap, put_box, union
+from ..vectors import Vector, at, between, corners_of
+from .mesh import N_CHILD, N_TRIANGLE, NEW, OLD, ORIGIN, REPLACED, SHEET, SIBLING, Mesh
+
+
+@inner
+def collides(mesh: Mesh) -> bool:
+    points, face, edit, boxes = mesh.points, mesh.face, mesh.edit, mesh.face_box
+    old, new, around = mesh.state[OLD], mesh.state[NEW], NO_BOX
+    spare = len(boxes) - len(edit)  # the last rows are for the boxes of new triangles
+    for row in range(new):
+        a, b, c = corners_of(points, edit, row)
+        put_box(boxes, spare + row, box_around(a, b, c))
+        around = union(around, union(box_around(a, b, c), box_at(boxes, edit[row, ORIGIN])))
+        for other in range(row):
+            if triangles_cross(points, triple(edit, row), triple(edit, other)):
+                return True
+        if _passes_over(points, face, edit, new, (a, b, c), edit[row, SHEET]):
+            return True
+    stack, size = stack_ints(STACK_SIZE), 1
+    stack[0] = 0
+    while size:
+        size -= 1
+        node = stack[size]
+        if not overlap(around, box_at(mesh.node_box, node)):
+            continue
+        if mesh.node[node, N_CHILD] >= 0:
+            stack[size], stack[size + 1] = mesh.node[node, N_CHILD], mesh.node[node, N_CHILD] + 1
+            size += 2
+            continue
+        other = mesh.node[node, N_TRIANGLE]
+        while other >= 0:
+            box = box_at(boxes, other)
+            stays = overlap(around, box)
+            for row in range(old if stays else 0):
+                stays &= edit[row, REPLACED] != other
+            for row in range(new if stays else 0):
+                near = overlap(box, box_at(boxes, spare + row))
+                if near and triangles_cross(points, triple(edit, row), triple(face, other)):
+                    return True
+            within = stays and union(around, box) == around
+            if within and _passes_over(points, face, edit, new, corners_of(points, face, other), face[other, SHEET]):
+                return True
+            other = face[other, SIBLING]
+    return False
+
+
+@inner
+def _passes_over(
+    points: ndarray, face: ndarray, edit: ndarray, new: int, corners: tuple[Vector, Vector, Vector], sheet: int
+) -> bool:
+    """Whether a triangle's middle is in the tetrahedron between a new triangle of another sheet and its origin.
+
+    A small bubble, fin or fracture would then change sides without any crossing.
+    """
+    middle = between(between(corners[0], corners[1], 0.5), corners[2], 1.0 / 3.0)
+    for row in range(new):
+        for k in range(3 if edit[row, SHEET] != sheet else 0):
+            left = face[edit[row, ORIGIN], k]
+            if has(triple(edit, row), left):
+                continue
+            (a, b, c), d = corners_of(points, edit, row), at(points, left)
+            side = orient3d(a, b, c, middle)
+            if side != 0 and side == orient3d(b, a, d, middle) == orient3d(c, b, d, middle) == orient3d(
+                a, c, d, middle
+            ):
+                return True
+    return False

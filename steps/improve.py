@@ -1,0 +1,157 @@
+"""`improve`: better the triangles where they are, by smoothing, swaps, collapses and splits.
+
+After Dassi et al. (2012, section 4). Every edit is guarded, so a sealed model stays sealed.
+"""
+
+from collections.abc import Collection, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..kernels.spatial.nearest import nearest
+from ..kernels.surgery import mesh as m
+from ..kernels.surgery.surgeon import Surgeon
+from ..model.arrays import Bools, Floats, Ints
+from ..model.errors import OptionError, StratameshError
+from ..model.model import Model
+from ..model.quality import quality
+from ..model.validity import require_valid
+from .progress import Progress, reporting, silent
+from .remesh.options import Options, require_number
+from .remesh.original import STRAY, Draft, Original, wound
+from .remesh.sizing import CELL_AREA, nominal_size
+
+OPERATIONS = ("smooth", "swap", "collapse", "split")
+MAX_ROUNDS = 100
+_LONG, _SHORT = 1.5, 0.65  # in wanted edge lengths; the halves of a long edge are not short
+_FLOOR = 0.3  # the quality that a collapse may leave
+_BLUR = 4  # rings of triangles over which the present size is averaged
+
+
+def improve(
+    model: Model,
+    *,
+    operations: Collection[str] = OPERATIONS,
+    surfaces: Sequence[str] | None = None,
+    selection: ArrayLike | None = None,
+    size: float | None = None,
+    tolerance: float | None = None,
+    rounds: int = 8,
+    crease_angle: float = 45.0,
+    progress: Progress = silent,
+) -> Model:
+    """Better the triangles of a model that crosses nowhere. Patches, lines, corners and regions are kept.
+
+    operations: any of "smooth", "swap", "collapse" and "split". surfaces, selection: change only these
+    surfaces, and only these triangles (indices, or a flag each); all others stay exactly as they are.
+    size: the edge length to aim for; by default the present one at each place. tolerance: how far a
+    point of the input may end from the result; by default 8% of the edge length.
+    """
+    options = Options(size=size, tolerance=tolerance, crease_angle=crease_angle)
+    chosen = _chosen_operations(operations)
+    require_number("rounds", rounds, 1, MAX_ROUNDS, whole=True)
+    selected = _selected(model, surfaces, selection)
+    with reporting(progress) as tell:
+        tell(0.0, "Checking the input")
+        model = model.welded()
+        require_valid(model, f"{model.name!r} must be sealed or intersected before it is improved", ["free_border"])
+        wanted = _present_size(model) if size is None else np.full(len(model.points), nominal_size(model, options))
+        original = Original(wound(model), float(np.median(wanted)), crease_angle)
+        original.tolerated = ("free_border",)
+        for watchful in (False, True):  # edits seldom cross, so first try without testing each
+            surgeon, frozen = _surgeon(original, selected, wanted, tolerance, watchful)
+            counts = dict.fromkeys(chosen, 0)
+            for done in range(int(rounds)):
+                tell(0.1 + 0.8 * done / rounds, "Improving")
+                for operation in chosen:
+                    counts[operation] += _run(operation, surgeon, original, frozen)
+            tell(0.9, "Checking the result")
+            draft = Draft(*surgeon.current()[:3])
+            if (flaw := original.flaw(draft)) is None:
+                break
+        else:
+            raise StratameshError(f"Improving failed its own check: {flaw}. Try a smaller tolerance.")
+        result = original.dressed(draft)
+        tell(1.0, "Done")
+    return result.replace(report=_report(model, result, counts))
+
+
+def _chosen_operations(operations: Collection[str]) -> list[str]:
+    names = {operations} if isinstance(operations, str) else set(operations)
+    if not names or not names <= set(OPERATIONS):
+        raise OptionError(f"operations is {operations!r}; choose one or more of {', '.join(OPERATIONS)}")
+    return [name for name in ("split", "collapse", "swap", "smooth") if name in names]
+
+
+def _selected(model: Model, surfaces: Sequence[str] | None, selection: ArrayLike | None) -> Bools:
+    count = len(model.triangles)
+    selected = np.ones(count, bool)
+    if surfaces is not None:
+        names = [surfaces] if isinstance(surfaces, str) else surfaces
+        selected &= np.isin(model.surface, [model.index(name) for name in names])
+    if selection is not None:
+        rows = np.asarray(selection)
+        if rows.dtype == bool and rows.shape == (count,):
+            selected &= rows
+        elif rows.ndim == 1 and (not rows.size or (rows.dtype.kind in "iu" and 0 <= rows.min() <= rows.max() < count)):
+            selected &= np.isin(np.arange(count), rows)
+        else:
+            raise OptionError(f"selection must be {count} flags, or indices of triangles from 0 to {count - 1}")
+    if not selected.any():
+        raise OptionError("No triangle is selected")
+    return selected
+
+
+def _present_size(model: Model) -> Floats:
+    """At each point, the side of an equilateral triangle with the mean area of those around it."""
+    corners, area = model.triangles.ravel(), model.areas
+    valence = np.bincount(corners)
+    for _ in range(_BLUR):
+        around = np.bincount(corners, np.repeat(area, 3)) / valence
+        area = around[model.triangles].mean(axis=1)
+    return np.sqrt(2 * around / CELL_AREA)
+
+
+def _surgeon(
+    original: Original, selected: Bools, size: Floats, tolerance: float | None, watchful: bool
+) -> tuple[Surgeon, Ints]:
+    """Pin the points of the other triangles, and bar flips of their sides. Also returns those sides' ends."""
+    features, edges = original.features, original.model.topology.edges
+    frozen = np.bincount(edges.edge, np.repeat(~selected, 3)) > 0
+    pinned = features.pinned.copy()
+    pinned[features.triangles[~selected]] = True
+    line = np.where(frozen[edges.edge].reshape(-1, 3) & (features.line < 0), features.groups, features.line)
+    held = features._replace(line=line, pinned=pinned, groups=features.groups + 1)
+    local = STRAY * size[features.triangles].mean(axis=1)
+    witnesses = original.witnesses(original.size / 2, tolerance or (lambda witnesses: local[witnesses.triangle]))
+    return Surgeon(held, size, witnesses, watchful=watchful), edges.ends[frozen]
+
+
+def _run(operation: str, surgeon: Surgeon, original: Original, frozen: Ints) -> int:
+    if operation == "swap":
+        return surgeon.flip()
+    if operation == "smooth":
+        return surgeon.relax(original.shapes)
+    if operation == "collapse":
+        return surgeon.remove(np.flatnonzero(surgeon.movable), _SHORT, _FLOOR)
+    ends, _ = surgeon.long_edges(_LONG)
+    key = [len(surgeon.points), 1]
+    free = ~np.isin(np.sort(ends, axis=1) @ key, frozen @ key)
+    ends, middles = ends[free], surgeon.middles(ends[free])
+    made = surgeon.split(ends, middles)
+    made, new = made[made >= 0], made >= 0
+    surgeon.move(made, nearest(original.shapes, middles[new], surgeon.vertex[made, m.GROUP]).point, _FLOOR)
+    return len(made)
+
+
+def _report(before: Model, after: Model, counts: dict[str, int]) -> dict[str, Any]:
+    old, new = (
+        shape.as_dict() | {"radius_ratio_mean": float(shape.radius_ratio.mean())}
+        for shape in (quality(before), quality(after))
+    )
+    summary = (
+        f"Improved {old['triangles']:,} triangles into {new['triangles']:,}; "
+        f"mean radius ratio {old['radius_ratio_mean']:.2f} to {new['radius_ratio_mean']:.2f}"
+    )
+    return {"summary": summary, "operations": counts, "before": old, "after": new}
