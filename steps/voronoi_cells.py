@@ -8,7 +8,7 @@ from ..kernels.spatial.nearest import index_shapes, nearest
 from ..model.arrays import Floats, Ints
 from ..model.model import Model
 from .progress import Progress, reporting, silent, within
-from .remesh.options import Options
+from .remesh.options import Density, Options
 from .remesh.original import prepare
 from .remesh.sites import centroidal_cells
 from .remesh.sizing import find_sizing, nominal_size
@@ -30,7 +30,7 @@ def voronoi_cells(
     *,
     sites: int | None = None,
     size: float | None = None,
-    density: str | None = None,
+    density: Density | None = None,
     contrast: float = 4.0,
     crease_angle: float = 45.0,
     seed: int = 0,

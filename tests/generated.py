@@ -84,7 +84,8 @@ def dying_fault(seed=0, cells=24, throw=30.0):
     middle, tip = cells // 2, cells * 3 // 4
     level, drop = fold(u, v, seed) - 250, throw * np.maximum(1 - v / v[0, tip - 2], 0) ** 2
     grid = _block(u, v, [-420.0, level - drop, level, -80.0])
-    grid[..., 0] += np.sin(np.pi * u)[..., None].round(12) * (0.3 * (grid[..., 2] + 250) + 30 * np.sin(5 * v)[..., None])
+    lean = 0.3 * (grid[..., 2] + 250) + 30 * np.sin(5 * v)[..., None]
+    grid[..., 0] += np.sin(np.pi * u)[..., None].round(12) * lean
     horizon = [grid_soup(grid[: middle + 1, :, 2]), grid_soup(grid[middle:, :, 3])]
     fault = [grid_soup(grid[middle, : tip + 1, 1:5])]
     return from_soups([("horizon", "horizon", horizon), ("fault", "fault", fault), *_walls(grid)], name="dying")

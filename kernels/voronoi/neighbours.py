@@ -33,8 +33,8 @@ class Neighbours(NamedTuple):
     distance2: ndarray  # (s, k)
 
 
-def find_neighbours(sites: ndarray) -> Neighbours:
-    shape = len(sites), min(LIST_LENGTH, len(sites) - 1)
+def find_neighbours(sites: ndarray, length: int = LIST_LENGTH) -> Neighbours:
+    shape = len(sites), min(length, len(sites) - 1)
     tree = build_tree(point_boxes(sites), leaf_size=8)
     found = Neighbours(sites, tree, np.empty(shape, np.int64), np.empty(shape))
     in_chunks(_find_neighbours, len(sites), found, grain=1024)

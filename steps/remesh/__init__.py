@@ -15,7 +15,7 @@ from ...model.quality import quality
 from ...model.validity import require_valid
 from ..progress import Progress, reporting, silent, within
 from .build import build_mesh
-from .options import Options
+from .options import Density, Options
 from .original import Draft, Original, prepare
 from .simplify import simplify as merge_features
 from .sites import centroidal_cells
@@ -30,7 +30,7 @@ def remesh(
     sites: int | None = None,
     size: float | None = None,
     tolerance: float | None = None,
-    density: str | None = None,
+    density: Density | None = None,
     contrast: float = 4.0,
     simplify: float = 0.0,
     crease_angle: float = 45.0,
@@ -41,8 +41,9 @@ def remesh(
 
     sites: about this many vertices. size: this edge length instead. tolerance: stay this close to the
     input; given alone, it also sets the size. density: "curvature", "corners", "faults" or the name of
-    a property, where edges get up to `contrast` times shorter. simplify: merge lines and corners that
-    are closer than this. crease_angle: keep folds sharper than this many degrees.
+    a property, where edges get up to `contrast` times shorter; or a function from (n, 3) points to their
+    edge lengths as shares of the longest. simplify: merge lines and corners that are closer than this.
+    crease_angle: keep folds sharper than this many degrees.
 
     Raises `OptionError` for an option out of range, and `InvalidModelError` for a model that is not sealed.
     """

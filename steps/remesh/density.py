@@ -4,7 +4,7 @@ import numpy as np
 
 from ...kernels.spatial.nearest import barycentric, index_shapes, nearest
 from ...kernels.surgery.surgeon import Complex
-from ...model.arrays import Floats, area_vectors, lengths, unit_vectors
+from ...model.arrays import Floats, area_vectors, as_floats, lengths, unit_vectors
 from ...model.errors import OptionError
 from ...model.model import Model
 from .options import Options
@@ -19,6 +19,11 @@ def relative_size(original: Original, domain: Complex, probe: Floats, coarsest: 
     model, finest = original.model, 1 / options.contrast
     if options.density is None:
         return np.ones(len(domain.points))
+    if callable(options.density):
+        shares = as_floats(options.density(domain.points.copy()))
+        if shares.shape != (len(domain.points),) or not ((shares > 0) & (shares <= 1)).all():
+            raise OptionError("A density function must return, for each point, a number above 0 and up to 1")
+        return shares
     if options.density == "curvature":
         bend = np.maximum(curvature(original, domain, probe), 1e-6 / model.diagonal)
         return np.clip(finest * np.sqrt(np.percentile(bend, _SHARPEST) / bend), finest, 1.0)

@@ -1,9 +1,11 @@
 """The options of a remesh, checked once."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Real
 
+from ...model.arrays import Floats
 from ...model.errors import OptionError
 from ...model.model import Model
 
@@ -12,13 +14,16 @@ MAX_SITES = 5_000_000  # about 16 GB
 MAX_CONTRAST = 100.0
 DENSITIES = ("curvature", "corners", "faults")
 
+# A name, or a function from (n, 3) points to their edge lengths as shares of the longest.
+Density = str | Callable[[Floats], Floats]
+
 
 @dataclass(frozen=True)
 class Options:
     sites: int | None = None
     size: float | None = None
     tolerance: float | None = None
-    density: str | None = None
+    density: Density | None = None
     contrast: float = 4.0
     simplify: float = 0.0
     crease_angle: float = 45.0
@@ -40,9 +45,8 @@ class Options:
     def require_fit(self, model: Model) -> None:
         """Refuse a density that this model has no data for."""
         properties = sorted({name for surface in model.surfaces for name in surface.properties})
-        if self.density is not None and not (
-            isinstance(self.density, str) and self.density in (*DENSITIES, *properties)
-        ):
+        named = isinstance(self.density, str) and self.density in (*DENSITIES, *properties)
+        if not (self.density is None or named or callable(self.density)):
             choices = ", ".join(map(repr, (*DENSITIES, *properties)))
             raise OptionError(f"density is {self.density!r:.60}; with this model it can be {choices}")
         if self.density == "faults" and not model.of_kind("fault").any():

@@ -24,7 +24,7 @@ def reach_vertices(surgeon: Surgeon, targets: Vertices, may_stray: bool, progres
     A vertex that the guards will not let go stays. With `may_stray`, the distance bound gives way when
     that would keep too many, as on a rough surface.
     """
-    _claim(surgeon, targets)
+    claim_vertices(surgeon, targets)
     waiting = np.flatnonzero(surgeon.vertex[:, m.SITE] >= 0)
     shorter_than, extensions, at_first = 0.35, _EXTENSIONS * may_stray, surgeon.movable.sum()
     for _ in range(_MAX_ROUNDS):
@@ -48,7 +48,7 @@ def reach_vertices(surgeon: Surgeon, targets: Vertices, may_stray: bool, progres
             extensions -= 1
 
 
-def _claim(surgeon: Surgeon, targets: Vertices) -> None:
+def claim_vertices(surgeon: Surgeon, targets: Vertices) -> None:
     """Give each target a vertex of its own, on its sheet or line."""
     homeless = np.flatnonzero(targets.group >= 0)
     for _ in range(_CLAIM_ROUNDS):
