@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..model.arrays import Floats, lengths
+from ..model.arrays import Floats, lengths, unit_vectors
 
 
 def minimum_curvature(measured_depth: Floats, inclination: Floats, azimuth: Floats) -> Floats:
@@ -14,6 +14,5 @@ def minimum_curvature(measured_depth: Floats, inclination: Floats, azimuth: Floa
     tangents = np.c_[np.sin(tilt) * np.sin(bearing), np.sin(tilt) * np.cos(bearing), np.cos(tilt)]
     half_dogleg = np.arcsin(np.minimum(lengths(np.diff(tangents, axis=0)) / 2, 1))
     chords = np.diff(measured_depth) * np.sinc(half_dogleg / np.pi)
-    middle = tangents[1:] + tangents[:-1]
-    steps = middle * (chords / np.maximum(lengths(middle), np.finfo(float).eps))[:, None]
+    steps = unit_vectors(tangents[1:] + tangents[:-1]) * chords[:, None]
     return np.cumsum(np.r_[tangents[:1] * measured_depth[0], steps], axis=0)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..model.arrays import Floats, Ints
+from ..model.arrays import Floats, Ints, ranks_within
 from ..model.model import MAX_COORDINATE, Model
 from . import extras
 from .found import surface_of
@@ -31,9 +31,9 @@ def triangulate(points: Floats, corners: Ints, sizes: Ints) -> tuple[Ints, Ints]
     """
     if (sizes == 3).all():
         return corners.reshape(-1, 3), np.arange(len(sizes))
-    polygon = np.repeat(np.arange(len(sizes)), sizes - 2)
+    polygon, rank = ranks_within(sizes - 2)
     starts, first_triangles = np.cumsum(sizes) - sizes, np.cumsum(sizes - 2) - (sizes - 2)
-    second = starts[polygon] + np.arange(len(polygon)) - first_triangles[polygon] + 1
+    second = starts[polygon] + rank + 1
     triangles = corners[np.c_[starts[polygon], second, second + 1]]
     normals = np.cross(*(points[triangles[:, k]] - points[triangles[:, 0]] for k in (1, 2)))
     whole = np.add.reduceat(normals, first_triangles)

@@ -54,6 +54,8 @@ def _read_file(path: Path, choices: Choices, assumed: list[str]) -> list[Item]:
     source = Source(path, choices)
     try:
         found = load(_format_of(source).reader)(source)
+    except ModuleNotFoundError as error:
+        raise source.error(f"this format needs the Python package {error.name}, which is not installed") from error
     except InvalidModelError as error:
         raise source.error(str(error)) from error
     if not found:

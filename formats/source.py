@@ -25,6 +25,7 @@ _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's, so it comes firs
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_STRAY = re.compile("[\udc80-\udcff]")  # how "surrogateescape" keeps a byte that is not UTF-8
 # What editors and spreadsheets put in place of a space or a minus, and the marks of files joined end to end.
 _LOOKALIKES = {"\u00a0": " ", "\u202f": " ", "\u2212": "-", "\ufeff": ""}
 
@@ -116,14 +117,22 @@ class Source:
             with suppress(UnicodeError):  # text in a code page is next to never valid UTF-8
                 return self.data.decode()
         if not (chosen := marked or self.encoding):
-            self.assume("the text is not UTF-8, so Windows-1252 was assumed; if names look wrong, give the encoding")
-            return self.data.decode("cp1252", errors="replace")
+            return self._decode_by_guess()
         try:
             return self.data.decode(chosen)
         except LookupError:
             raise OptionError(f"There is no text encoding {chosen!r}. Try cp1252, cp1251 or shift_jis") from None
         except UnicodeError as error:
             raise self.error(f"the text is cut short, or is not {chosen}: {error}") from error
+
+    def _decode_by_guess(self) -> str:
+        text = self.data.decode(errors="surrogateescape")
+        strays = len(text) - len(_STRAY.sub("", text))
+        line = _STRAY.split(text, maxsplit=1)[0].count("\n") + 1
+        self.assume(f"line {line} is not UTF-8, so Windows-1252 was assumed; if names look wrong, give the encoding")
+        if len(text) - len(text.encode("ascii", "ignore")) > 2 * strays:  # UTF-8 with a few bytes pasted in
+            return _STRAY.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text)
+        return self.data.decode("cp1252", "replace")
 
     def _marked_encoding(self) -> str | None:
         for mark, encoding in _MARKS:

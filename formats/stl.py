@@ -4,7 +4,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ..model.arrays import area_vectors, lengths
+from ..model.arrays import area_vectors, unit_vectors
 from ..model.model import Model
 from .found import Found
 from .output import ROWS_AT_ONCE, put, safe_names
@@ -67,8 +67,7 @@ def write(model: Model, stream: BinaryIO) -> None:
     """A solid for each surface, with z up."""
     for index, name in enumerate(safe_names(model.names).values()):
         corners = model.points[model.triangles[model.rows(index)]]
-        normals = area_vectors(corners)
-        table = np.c_[normals / np.maximum(lengths(normals), np.finfo(float).tiny)[:, None], corners.reshape(-1, 9)]
+        table = np.c_[unit_vectors(area_vectors(corners)), corners.reshape(-1, 9)]
         put(stream, f"solid {name}")
         for start in range(0, len(table), ROWS_AT_ONCE):
             stream.write(

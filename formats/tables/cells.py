@@ -1,7 +1,7 @@
 """Numbers from the cells of a table, in whichever locale it was saved."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -31,26 +31,46 @@ def is_number(cell: str) -> bool:
     return any(c.isdigit() for c in cell) and (value_of(cell, ".") is not None or value_of(cell, ",") is not None)
 
 
-def decimal_mark(source: Source, columns: Iterable[Sequence[str]], offsets: Sequence[int], delimiter: str) -> str:
-    """Whether "." or "," parts the decimals. It matters only for cells like 1,234 and 1.234."""
-    columns = list(columns)
-    if not any("," in "".join(column) or re.search(r"\.\d{3}\.", " ".join(column)) for column in columns):
-        return "."
+def decimal_marks(
+    source: Source, columns: Sequence[Sequence[str]], offsets: Sequence[int], delimiter: str
+) -> list[str]:
+    """Whether "." or "," parts the decimals of each column. It matters only for cells like 1,234 and 1.234.
+
+    The column's other cells decide, or else the other columns.
+    """
+    if not any("," in text or re.search(r"\.\d{3}\.", text) for text in map(" ".join, columns)):
+        return ["."] * len(columns)
+    evidence = [_evidence(column) for column in columns]
+    shown_anywhere = set().union(*(sure for sure, _ in evidence))
+    if delimiter == ";" and (not shown_anywhere or any("," in doubtful for _, doubtful in evidence)):
+        shown_anywhere.add(",")  # the locales that part cells by semicolons do so because of their decimal comma
+    marks = []
+    for column, (own, doubtful) in zip(columns, evidence, strict=True):
+        sure = own or shown_anywhere
+        if len(sure) != 1 and "," in doubtful:
+            cause = (
+                f"{shown(column[doubtful[',']])} may have decimals or thousands. Save it with no thousands separator"
+            )
+            raise source.error(cause, offsets[doubtful[","]])
+        marks.append("," if sure == {","} else ".")
+    return marks
+
+
+def _evidence(column: Sequence[str]) -> tuple[set[str], dict[str, int]]:
+    """The marks that can only be decimal, and the first row in which each mark may be either."""
     sure: set[str] = set()
-    doubtful: dict[str, tuple[str, int]] = {}
-    for column in columns:
-        for cell, offset in zip(column, offsets, strict=True):
-            marks = [c for c in cell if c in ".,"]
-            if len(marks) == 1 and _GROUPED[marks[0]].fullmatch(cell.strip()):
-                doubtful.setdefault(marks[0], (cell, offset))
-            elif marks and is_number(cell):
-                sure.add(_OTHER[marks[-1]] if marks.count(marks[-1]) > 1 else marks[-1])
-    if len(sure) == 1 or not doubtful:
-        return min(sure, default=".")
-    if not sure and delimiter == ";" and "." not in doubtful:
-        return ","  # the locales that part cells by semicolons do so because of their decimal comma
-    cell, offset = doubtful.get(",") or doubtful["."]
-    raise source.error(f"{shown(cell)} may have decimals or thousands. Save it with no thousands separator", offset)
+    doubtful: dict[str, int] = {}
+    for row, cell in enumerate(column):
+        last = "," if cell.rfind(",") > cell.rfind(".") else "."
+        if last in sure or last not in cell or not is_number(cell):
+            continue
+        if cell.count(last) > 1:
+            sure.add(_OTHER[last])
+        elif _GROUPED[last].fullmatch(cell.strip()):
+            doubtful.setdefault(last, row)
+        else:
+            sure.add(last)
+    return sure, doubtful
 
 
 def numbers(cells: Sequence[str], decimal: str) -> Floats | int:

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ TOP_LINES = 200  # in which the header and the first rows are sought
 
 _COMMENT = ("#", "!", "@", "//", "*", "%", "--")
 _ENDINGS = ("eob", "eof", "end", "eod")
+_SUMS = ("total", "totals", "sum", "grand total", "mean", "average")
 _PETREL_HEADER = re.compile(r"(?ims)^BEGIN HEADER[ \t]*\n(.{0,20000}?)^END HEADER")
 _RMS_ATTRIBUTE = re.compile(r"(?i)(?:discrete|float|string|int|bool)\s+(\S+)")
 _OPENWORKS = re.compile(r"(?i)#(Export_XY_Unit|Export_Z_Unit|Horizon_data_domain|Horizon_name)_*->(.*)")
@@ -34,8 +36,8 @@ class Table(NamedTuple):
 def find_table(source: Source) -> Table:
     top = list(islice(_raw_lines(source, 0), TOP_LINES))
     titles, delimiter, start = _listed_header(source, top) or _header_row(top) or ([], "", 0)
-    first_rows = [line for _, line in islice(_raw_lines(source, start), TOP_LINES) if not _is_comment(line)]
-    delimiter = _delimiter(first_rows, delimiter)
+    first_rows = [line for _, line in islice(_raw_lines(source, start), TOP_LINES)]
+    delimiter = _delimiter([line for line in first_rows if not _is_comment(line)], delimiter)
     said = {found[1].lower(): found[2].strip() for _, line in top if (found := _OPENWORKS.match(line))}
     if said and not titles:
         across, up = said.get("export_xy_unit", ""), said.get("export_z_unit", "")
@@ -48,7 +50,7 @@ def find_table(source: Source) -> Table:
         ]
     if source.choices.columns:
         titles = source.choices.columns.split(",")
-    rows, offsets = _rows(source, start, delimiter, bool(titles))
+    rows, offsets = _rows(source, start, delimiter, len(titles))
     columns = columns_of(titles)
     if rows and (units := _units(rows[0])) and columns:
         columns = [
@@ -74,7 +76,7 @@ def split(line: str, delimiter: str) -> list[str]:
         return line.split(delimiter)
 
 
-def _raw_lines(source: Source, start: int) -> "map[Line]":
+def _raw_lines(source: Source, start: int) -> Iterator[Line]:
     """Lines that are not blank, with the tabs that open them: those stand for empty cells."""
     text = source.text
 
@@ -129,28 +131,48 @@ def _delimiter(rows: list[str], of_header: str) -> str:
     return max(candidates, key=lambda delimiter: sum(_is_data(split(row, delimiter)) for row in rows))
 
 
-def _rows(source: Source, start: int, delimiter: str, has_header: bool) -> tuple[list[list[str]], list[int]]:
+def _rows(source: Source, start: int, delimiter: str, titles: int) -> tuple[list[list[str]], list[int]]:
     rows: list[list[str]] = []
     offsets: list[int] = []
-    for offset, line in _raw_lines(source, start):
-        if _is_comment(line) and not (rows and line[0] in "#@*" and _is_named_row(line, delimiter, len(rows[0]))):
+    for offset, line in _records(_raw_lines(source, start), delimiter):
+        if _is_comment(line) and not _is_named_row(line, delimiter, titles or len(rows[0] if rows else ())):
             continue
         if not line.strip(delimiter + ' \t"'):
             continue
         cells = split(line, delimiter)
-        if rows or _is_data(cells) or (has_header and (any(map(is_number, cells)) or _units(cells))):
+        if rows or _is_data(cells) or (titles and (any(map(is_number, cells)) or _units(cells))):
             rows.append(cells)
             offsets.append(offset)
-        elif not has_header:
+        elif not titles:
             source.assume(f"{shown(line)} was taken for a title")
+    if len(rows) > 1 and rows[-1][0].strip(" :").lower() in _SUMS:
+        source.assume(f"the last row, {shown(rows.pop()[0])}, was left out")
+        offsets.pop()
     source.require_count(len(rows), "rows")
     return rows, offsets
 
 
+def _records(raw: Iterator[Line], delimiter: str) -> Iterator[Line]:
+    """Lines, joined where a cell in quotes holds a line break."""
+    for offset, line in raw:
+        if (
+            delimiter != " "
+            and line.count('"') % 2
+            and (line[0] == '"' or delimiter + '"' in line)
+            and not _is_comment(line)
+        ):
+            for _, more in islice(raw, TOP_LINES):
+                line += " " + more
+                if more.count('"') % 2:
+                    break
+        yield offset, line
+
+
 def _is_named_row(line: str, delimiter: str, width: int) -> bool:
     """A row whose first cell is a name such as #3, and not a row of numbers that was commented out."""
-    cells = split(line, delimiter)
-    return delimiter != " " and len(cells) == width and width > 3 and _is_data(cells[1:]) and " " not in cells[0][:2]
+    first, *cells = split(line, delimiter) or [""]
+    is_name = not re.search(r"\d[.,]\d|^. ", first)
+    return delimiter != " " and len(cells) + 1 == width and is_name and _is_data(cells)
 
 
 def _units(cells: list[str]) -> list[str]:

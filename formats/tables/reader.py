@@ -13,7 +13,7 @@ from ..grids.grid import DEGREES, NO_HEIGHT
 from ..output import unique
 from ..source import Source
 from ..text import bad_coordinate, shown
-from .cells import decimal_mark, is_number, numbers
+from .cells import decimal_marks, is_number, numbers
 from .columns import Column, columns_of, roles_of, vertical
 from .layout import find_table
 from .writer import unguarded
@@ -40,9 +40,7 @@ class _Sheet:
         self.deviated = {"md", "inclination", "azimuth"} <= self.roles.keys()
         if len(self.axes) < 3 and not self.deviated:
             raise source.error(self._what_is_missing(), max(self.table.offsets[0] - 1, 0))
-        measured = [self.roles[role] for role in ("md", "inclination", "azimuth") if role in self.roles]
-        cells = (self.table.cells[column.position] for column in self.axes + measured)
-        self.decimal = decimal_mark(source, cells, self.table.offsets, self.table.delimiter)
+        self.decimals = decimal_marks(source, self.table.cells, self.table.offsets, self.table.delimiter)
 
     def found(self, point_sets: tuple[PointSet, ...] = (), wells: tuple[Well, ...] = ()) -> Found:
         x, y, z = (self.roles[role].unit if role in self.roles else "" for role in ("x", "y", "md"))
@@ -56,8 +54,8 @@ class _Sheet:
         """A table that names surfaces holds picks, even with wells and measured depths. So does one row a well."""
         if "surface" in self.roles and any(self._texts("surface")) or not self.roles.keys() & {"md", "well"}:
             return len(self.axes) < 3
-        groups = self._groups("well", "name")
-        return len(self.axes) < 3 or len(self.table.offsets) >= 2 * len(groups) or len(groups) == 1
+        rows, wells = len(self.table.offsets), len(self._groups("well", "name"))
+        return len(self.axes) < 3 or wells == 1 or (rows > wells if "md" in self.roles else rows >= 2 * wells)
 
     def point_sets(self) -> Iterator[PointSet]:
         points = np.column_stack([self._values(column) for column in self.axes])
@@ -141,7 +139,7 @@ class _Sheet:
 
     def _values(self, column: Column) -> Floats:
         cells = self.table.cells[column.position]
-        values = numbers(cells, self.decimal)
+        values = numbers(cells, self.decimals[column.position])
         if isinstance(values, int):
             cause = f"{shown(cells[values])} in column {shown(column.title)} is not a number"
             raise self.source.error(cause, self.table.offsets[values])
@@ -176,7 +174,7 @@ class _Sheet:
         properties, texts = {}, []
         taken: set[str] = set()
         for column in (each for each in self.columns if each not in used and each.title):
-            values = numbers(self.table.cells[column.position], self.decimal)
+            values = numbers(self.table.cells[column.position], self.decimals[column.position])
             if isinstance(values, int):
                 texts.append(shown(column.title))
             elif not np.isnan(values).all():

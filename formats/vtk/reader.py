@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from ...model.arrays import Ints
+from ...model.arrays import Ints, ranks_within
 from .. import extras
 from ..flat import Flat, unflatten
 from ..found import Found
@@ -75,15 +75,10 @@ def _rings(corners: Ints, sizes: Ints, types: np.ndarray) -> tuple[Ints, Ints, I
     for cell_type, count in {**_CORNERS_OF_CURVED, STRIP: 3, PIXEL: 4}.items():
         ring_size[(types == cell_type) & (sizes >= count)] = count
     ring_count = np.where(ring_size < 3, 0, np.where(types == STRIP, sizes - 2, 1))
-    cell = np.repeat(np.arange(len(sizes)), ring_count)
-    ring = np.repeat(np.arange(len(cell)), ring_size[cell])
-    along, within = _counting(ring_count)[ring], _counting(ring_size[cell])
+    cell, along = ranks_within(ring_count)
+    ring, within = ranks_within(ring_size[cell])
+    along = along[ring]
     # Every other triangle of a strip is listed backwards, and a pixel's corners in a zigzag.
     within = np.where(along % 2 == 1, 2 - within, within)
     within = np.where(types[cell[ring]] == PIXEL, within ^ (within >> 1), within)
     return corners[(np.cumsum(sizes) - sizes)[cell[ring]] + along + within], ring_size[cell], cell
-
-
-def _counting(counts: Ints) -> Ints:
-    """0 to count - 1, for each count in turn."""
-    return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)

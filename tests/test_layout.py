@@ -1,0 +1,72 @@
+"""The layers of the package, and what a wheel of it holds."""
+
+import ast
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import stratamesh
+
+ROOT = Path(__file__).resolve().parents[1]
+LAYERS = ("panels", "operators", "scene", "cli", "formats", "steps", "model", "kernels")  # from the top down
+BLENDER = {"bpy", "bmesh", "mathutils", "bpy_extras", "gpu", "blf"}
+SOURCES = sorted(path.relative_to(ROOT) for layer in LAYERS for path in (ROOT / layer).rglob("*.py"))
+
+
+def imports(path):
+    """Each import as a tuple of names; one within the package starts with ""."""
+    for node in ast.walk(ast.parse((ROOT / path).read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (tuple(alias.name.split(".")) for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level <= len(path.parts), f"{path} imports from above the package"
+            base = ("", *path.parts[: len(path.parts) - node.level]) if node.level else ()
+            module = tuple(node.module.split(".")) if node.module else ()
+            yield from ((*base, *module, alias.name) for alias in node.names)
+
+
+def test_imports_are_relative_and_point_down():
+    wrong = [
+        f"{path} imports {'.'.join(names)}"
+        for path in SOURCES
+        for names in imports(path)
+        if names[0] == "stratamesh" or (names[0] == "" and names[1] in LAYERS[: LAYERS.index(path.parts[0])])
+    ]
+    assert not wrong
+
+
+def test_no_blender_below_the_scene():
+    below = [path for path in SOURCES if LAYERS.index(path.parts[0]) > LAYERS.index("scene")]
+    assert below
+    assert not [str(path) for path in below if any(names[0] in BLENDER for names in imports(path))]
+
+
+def test_every_folder_of_source_is_a_layer_and_ships():
+    folders = {path.parent.name for path in ROOT.glob("*/__init__.py")}
+    assert folders == set(LAYERS)
+    patterns = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["package-data"]["stratamesh"]
+    shipped = {path.relative_to(ROOT) for pattern in patterns for path in ROOT.glob(pattern)}
+    assert set(SOURCES) <= shipped
+    assert all((ROOT / path).with_name("__init__.py").exists() for path in SOURCES)
+
+
+def test_every_library_imported_is_declared_and_pinned():
+    used = {names[0] for path in SOURCES for names in imports(path)} - {""} - BLENDER - set(sys.stdlib_module_names)
+    declared = " ".join(tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"])
+    pinned = (ROOT / "requirements" / "run.txt").read_text()
+    assert not [name for name in used - {"llvmlite"} if name not in declared or name not in pinned]  # Numba brings it
+
+
+@pytest.mark.parametrize("name", stratamesh.__all__)
+def test_public_names_exist(name):
+    assert callable(getattr(stratamesh, name))
+
+
+def test_help_and_menus_import_nothing_heavy():
+    code = (
+        "import sys, stratamesh.cli as c; c.build_parser(); print({'numpy', 'numba', 'scipy', 'bpy'} & {*sys.modules})"
+    )
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.strip() == "set()"

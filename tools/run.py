@@ -1,0 +1,109 @@
+"""Set up .venv if need be, and run the demo, the tests or the linters in it. Needs only Python itself.
+
+python3 tools/run.py demo [-o DIR]
+python3 tools/run.py test [PYTEST OPTIONS]
+python3 tools/run.py lint
+"""
+
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+VERSIONS = ("3.11", "3.13")  # those that bpy is built for
+# What bpy links to, even with no window, by the name of Debian's and Ubuntu's package.
+LIBRARIES = {
+    "libgl1": "libGL.so.1",
+    "libice6": "libICE.so.6",
+    "libopengl0": "libOpenGL.so.0",
+    "libsm6": "libSM.so.6",
+    "libx11-6": "libX11.so.6",
+    "libxext6": "libXext.so.6",
+    "libxfixes3": "libXfixes.so.3",
+    "libxi6": "libXi.so.6",
+    "libxkbcommon0": "libxkbcommon.so.0",
+    "libxrender1": "libXrender.so.1",
+    "libxt6": "libXt.so.6",
+}
+
+
+def main(task="", *arguments):
+    if task not in ("demo", "test", "lint"):
+        sys.exit(__doc__)
+    install_libraries()
+    install_packages("run.txt" if task == "demo" else "test.txt")
+    if task == "demo":
+        return subprocess.call([PYTHON, "-m", "stratamesh", "demo", *(arguments or ("-o", "demo"))])
+    if task == "test":
+        return subprocess.call([PYTHON, "-m", "pytest", *arguments], cwd=ROOT)
+    return subprocess.call(["bash", ROOT / "tools" / "lint"], env={**os.environ, "PYTHON": str(PYTHON)})
+
+
+def run(*command):
+    print("+", *command, file=sys.stderr, flush=True)
+    if subprocess.call(command):
+        sys.exit("The set-up failed at the command above.")
+
+
+def succeeds(*command):
+    try:
+        return not subprocess.run(command, capture_output=True).returncode
+    except OSError:
+        return False
+
+
+def install_libraries():
+    if sys.platform != "linux":
+        return
+    load = "import ctypes, sys; ctypes.CDLL(sys.argv[1])"
+    missing = [package for package, library in LIBRARIES.items() if not succeeds(sys.executable, "-c", load, library)]
+    if missing and not shutil.which("apt-get"):
+        sys.exit(
+            f"Blender needs {', '.join(LIBRARIES[package] for package in missing)}. Install them, and run this again."
+        )
+    if missing:
+        apt_install(*missing)
+
+
+def apt_install(*packages):
+    sudo = ["sudo"] if os.geteuid() else []
+    run(*sudo, "apt-get", "update", "-qq")
+    run(*sudo, "apt-get", "install", "-y", "-qq", "--no-install-recommends", *packages)
+
+
+def install_packages(requirements):
+    """Once for each state of the lists."""
+    lists = [ROOT / "pyproject.toml", *sorted((ROOT / "requirements").glob("*.txt"))]
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in lists) + bytes(ROOT)).hexdigest()
+    stamp = VENV / f"installed-{requirements}"
+    if not succeeds(PYTHON, "-m", "pip", "--version"):
+        make_environment()
+    if not stamp.exists() or stamp.read_text() != digest:
+        pip = [PYTHON, "-m", "pip", "install", "--disable-pip-version-check", "--no-compile", "--quiet"]
+        run(*pip, "-r", ROOT / "requirements" / requirements, "--editable", ROOT)
+        stamp.write_text(digest)
+
+
+def make_environment():
+    """With a Python that bpy is built for: one on this machine, or else one that uv fetches."""
+    candidates = [[sys.executable]] + [way for each in VERSIONS for way in ([f"python{each}"], ["py", f"-{each}"])]
+    fits = f"import sys; sys.exit('%d.%d' % sys.version_info[:2] not in {VERSIONS})"
+    python = next((command for command in candidates if succeeds(*command, "-c", fits)), None)
+    if not succeeds(*(python or [sys.executable]), "-c", "import ensurepip") and shutil.which("apt-get"):
+        apt_install("python3-venv")
+    if python:
+        run(*python, "-m", "venv", "--clear", VENV)
+        return
+    helper = ROOT / ".venv-uv"
+    run(sys.executable, "-m", "venv", "--clear", helper)
+    run(helper / PYTHON.relative_to(VENV), "-m", "pip", "install", "--quiet", "uv")
+    run(helper / PYTHON.relative_to(VENV), "-m", "uv", "venv", "--clear", "--seed", "--python", VERSIONS[0], VENV)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))
