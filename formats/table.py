@@ -20,6 +20,11 @@ class Format(NamedTuple):
 
 _GOCAD = r"^[ \t]*GOCAD[ \t]+\w"
 _NONE = "(?!)"  # for a format that has no signature, but suffixes that others use too
+# The first row of numbers has six, and the next nine or more. Commas part the cells, or else the decimals.
+_ROW = r'[ \t]*(?:{0}(?:, *{0}){{{2}}}|{1}(?:[; \t]+{1}){{{2}}})'.format
+_CELLS = r'"?[-+.\d][-+.\ded]*"?', r'"?[-+.\d][-+.,\ded]*"?'
+_TITLES, _BLANKS = r'(?:(?![ \t]*"?[-+.\d]).*\n)*', r"(?:[,; \t\r]*\n|#.*\n)+"
+_FRACTURES = rf"\A{_TITLES}{_ROW(*_CELLS, 5)}{_BLANKS}{_ROW(*_CELLS, 8)}"
 
 FORMATS: tuple[Format, ...] = (
     Format("GOCAD Model3d", (".ml",), "gocad.reader:read", (("Model", "gocad.model3d_writer:write"),)),
@@ -48,6 +53,7 @@ FORMATS: tuple[Format, ...] = (
         (("Survey", "tables.writer:write"),),
         signature=_NONE,
     ),
+    Format("Fracture network", (".csv",), "fractures:read", signature=_FRACTURES),
 )
 
 

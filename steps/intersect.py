@@ -9,7 +9,7 @@ from ..model.arrays import Bools, Floats, Ints, lengths
 from ..model.errors import InvalidModelError, place_text
 from ..model.model import Model
 from ..model.transfer import with_triangles
-from .progress import Progress, reporting
+from .progress import Progress, reporting, silent
 
 # Where surfaces coincide, the first of these kinds keeps the shared part.
 _PRECEDENCE = ("boundary", "fault", "unconformity", "horizon")
@@ -26,7 +26,7 @@ class Curves(NamedTuple):
         return float(lengths(self.points[self.edges[:, 1]] - self.points[self.edges[:, 0]]).sum())
 
 
-def intersect(model: Model, *, progress: Progress | None = None) -> Model:
+def intersect(model: Model, *, progress: Progress = silent) -> Model:
     """Cut all triangles by each other, so that they meet only in shared edges and vertices.
 
     Nothing is trimmed or extended. Triangles with no area go, and a stretch that several surfaces share
@@ -63,10 +63,16 @@ def surface_ranks(model: Model) -> Ints:
 
 
 def arranged(
-    model: Model, points: Floats, triangles: Ints, surface: Ints, rank: Ints, fresh: Bools | None = None
+    model: Model,
+    points: Floats,
+    triangles: Ints,
+    surface: Ints,
+    rank: Ints,
+    fresh: Bools | None = None,
+    tolerance: float = 0.0,
 ) -> Arrangement:
     """`arrange` triangles of a model's surfaces, or raise an error that says where it failed."""
-    cut = arrange(points, triangles, rank, fresh)
+    cut = arrange(points, triangles, rank, fresh, tolerance)
     if not len(cut.triangles):
         raise InvalidModelError(f"Model {model.name!r} has no triangle with any area")
     if len(cut.stuck):

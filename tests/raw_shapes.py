@@ -60,3 +60,16 @@ def fracture_network(seed, count=200):
         corners = Rotation.from_quat(rng.normal(size=4)).apply(ring * rng.uniform(0.05, 0.2)) + rng.random(3)
         parts.append((sm.Surface(f"fracture_{k}", "fault"), corners, [[0, j, j + 1] for j in range(1, 5)]))
     return join(*parts)
+
+
+def faulted_layers(cells=7):
+    """A box, a fault, and a horizon with a throw of 100. Each falls short somewhere and overshoots elsewhere."""
+    surface, low, triangles = level("h", 300.0, (12, 508), (-9, 991), cells=cells)
+    high = level("h", 400.0, (507, 1011), (6, 1004), cells=cells)[1]
+    horizon = surface, np.r_[low, high], np.r_[triangles, triangles + len(low)]
+    return box(), upright("f", 500.0, (8, 1010), (-6, 989), cells=cells), horizon
+
+
+def volumes(model):
+    """The regions' volumes, smallest first, as shares of a cube of 1000."""
+    return sorted(model.regions.volumes / 1e9)

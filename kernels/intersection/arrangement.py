@@ -34,10 +34,13 @@ class Arrangement(NamedTuple):
     stuck: ndarray  # (k, 2) input triangles whose pieces still cross; empty on success
 
 
-def arrange(points: ndarray, triangles: ndarray, rank: ndarray, fresh: ndarray | None = None) -> Arrangement:
+def arrange(
+    points: ndarray, triangles: ndarray, rank: ndarray, fresh: ndarray | None = None, tolerance: float = 0.0
+) -> Arrangement:
     """Cut welded triangles by each other. Where several coincide, the lowest rank stays.
 
-    If `fresh` flags some triangles, the others are known not to cross each other.
+    If `fresh` flags some triangles, the others are known not to cross each other. Those of the
+    fresh ones that are thinner than `tolerance` are collapsed, unless the cutting then fails to settle.
     """
     last_place = float(np.spacing(max(points.max(), -points.min())))
     coarsest = max(2.0 ** np.floor(np.log2(_COARSEST * np.ptp(points, axis=0).max() + last_place)), last_place)
@@ -45,12 +48,12 @@ def arrange(points: ndarray, triangles: ndarray, rank: ndarray, fresh: ndarray |
     start = tidied(start.take(np.delete(start.parent, repeated(triangles, rank))), rank, _THINNEST * last_place)
     start = start._replace(fresh=np.ones_like(start.fresh) if fresh is None else start.fresh | fresh[start.parent])
     troubled = np.zeros(len(triangles), bool)
-    for grid in _GRIDS:
-        soup = start
+    thinnest = _THINNEST * last_place
+    for grid in _GRIDS if tolerance <= thinnest else (-1, *_GRIDS):
+        soup = start if grid <= 0 else _snapped(start, troubled[start.parent], min(grid * last_place, coarsest))
         if grid:
-            soup = _snapped(start, troubled[start.parent], min(grid * last_place, coarsest))
-            soup = tidied(soup, rank, _THINNEST * last_place)
-        soup, pairs = _settled(soup, rank, _THINNEST * last_place, troubled)
+            soup = tidied(soup, rank, tolerance if grid < 0 else thinnest)
+        soup, pairs = _settled(soup, rank, thinnest, troubled)
         if not len(pairs):
             break
     order = np.argsort(soup.parent, kind="stable")

@@ -1,0 +1,195 @@
+"""`seal`: close raw horizons and faults into a valid model (Caumon et al. 2004; Dassi et al. 2012)."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from ...model.errors import InvalidModelError, OptionError
+from ...model.model import Model
+from ...model.validity import check, require_valid
+from ..progress import Progress, reporting, silent, within
+from .ages import age_ranks, guess_ages
+from .bubbles import drop_bubbles
+from .contacts import Contact, Plan
+from .domain import Box, box_entry, chosen_domain, joined, only, propose_domain
+from .extension import extensions
+from .finish import finished
+from .holes import closures
+from .raw import Raw
+from .report import closed_gaps, idle_horizons, leaks, trimmed_pieces
+from .rules import Rules, apply_rules
+from .trimming import drop_beyond, drop_dangling, drop_outside
+from .work import NOTHING, Work
+
+__all__ = ["Box", "Contact", "LeakError", "find_contacts", "guess_ages", "propose_domain", "seal"]
+
+_ROUNDS = 8  # of closing what is still open
+_GENTLE_ROUNDS = 2  # before caps of any shape are allowed
+
+
+class LeakError(InvalidModelError):
+    """A border could not be closed. `model` is sealed as far as it went, and `report["leaks"]` says where."""
+
+    def __init__(self, message: str, model: Model | None = None) -> None:
+        super().__init__(message)
+        self.model = model
+        self.report: Mapping[str, Any] = model.report if model else {}
+
+
+def seal(
+    model: Model,
+    *,
+    gap: float | None = None,
+    box: Sequence[float] | None = None,
+    rotation: float = 0.0,
+    domain: Model | None = None,
+    top: str | None = None,
+    bottom: str | None = None,
+    contacts: Iterable[Contact | Mapping[str, Any]] = (),
+    hard: Collection[str] = (),
+    progress: Progress = silent,
+) -> Model:
+    """Close gaps, trim overshoots and apply the geological rules. The result is valid; see its `report`.
+
+    gap: the widest gap to close and overshoot to trim; by default it is chosen from the borders.
+    box: x0, x1, y0, y1, z0, z1, turned by `rotation` degrees. domain: a closed mesh instead. With neither,
+    the model's boundary surfaces are the domain, or else a box is proposed. top, bottom: the surfaces
+    that end the domain there. contacts: overrides, see `find_contacts`. hard: horizons that override others.
+
+    Raises `LeakError` if a border that is not a fault's stays free, and `OptionError` for a wrong option.
+    """
+    with reporting(progress) as tell:
+        tell(0.0, "Finding contacts")
+        lids = {name: upward for name, upward in ((top, True), (bottom, False)) if name is not None}
+        hard = [hard] if isinstance(hard, str) else list(hard)
+        _require_names(model, [*lids, *hard], top, bottom)
+        plan, domain_entry = _planned(model, gap, box, rotation, domain, contacts, lids)
+        raw = plan.raw
+        rules = Rules(age_ranks(raw.model, raw.shapes), hard)
+        tell(0.15, "Intersecting")
+        work = Work.start(plan, extensions(plan))
+        work = _closed(work, rules, {raw.model.index(name): up for name, up in lids.items()}, within(tell, 0.35, 0.8))
+        if raw.is_wall[work.surface].all() and not raw.is_wall.all():
+            raise OptionError(f"Nothing of {model.name!r} is within the domain. Mind that z points up")
+        tell(0.8, "Collapsing slivers")
+        result = finished(work)
+        report = {"gap": plan.gap, "gap_chosen": gap is None, "domain": domain_entry, "ages": dict(rules.ages)}
+        result = result.replace(report=_report(model, work, result) | report)
+        tell(0.95, "Checking")
+        _require_sealed(result)
+        tell(1.0, "Sealed")
+    return result
+
+
+def find_contacts(
+    model: Model,
+    *,
+    gap: float | None = None,
+    box: Sequence[float] | None = None,
+    rotation: float = 0.0,
+    domain: Model | None = None,
+    contacts: Iterable[Contact | Mapping[str, Any]] = (),
+    progress: Progress = silent,
+) -> list[Contact]:
+    """What `seal` would rest each stretch of each border on. Change some, and give them to `seal` as `contacts`."""
+    with reporting(progress) as tell:
+        tell(0.0, "Finding contacts")
+        return _planned(model, gap, box, rotation, domain, contacts, ())[0].contacts()
+
+
+def _require_names(model: Model, names: list[str], top: str | None, bottom: str | None) -> None:
+    for name in names:
+        if model.surfaces[model.index(name)].kind == "fault":
+            raise OptionError(f"{name!r} is a fault; only a horizon can be hard, the top or the bottom")
+    if top is not None and top == bottom:
+        raise OptionError(f"{top!r} cannot be both the top and the bottom")
+
+
+def _planned(
+    model: Model,
+    gap: float | None,
+    box: Sequence[float] | None,
+    rotation: float,
+    domain: Model | None,
+    contacts: Iterable[Contact | Mapping[str, Any]],
+    lids: Collection[str],
+) -> tuple[Plan, dict[str, Any]]:
+    """Put the model in its domain, and decide its contacts."""
+    if gap is not None and not (isinstance(gap, Real) and 0 <= gap < np.inf):
+        raise OptionError(f"The gap is {gap!r}; it must be a length, zero or more")
+    model = model.welded()
+    walls, entry = chosen_domain(box, rotation, domain)
+    own_walls = model.of_kind("boundary") & ~np.isin(model.surface, [model.index(name) for name in lids])
+    sealed = walls is None and _is_sealed(model)
+    if walls is None and not sealed and not own_walls.any():
+        proposal = propose_domain(model)
+        walls, entry = proposal.model(), box_entry(proposal, "proposed")
+    if walls is not None:
+        model = walls if own_walls.all() else joined(only(model, ~own_walls) if own_walls.any() else model, walls)
+    raw = Raw(model, lids)
+    if gap is not None and gap > raw.size / 4:
+        raise OptionError(f"The gap is {gap:g}; it must be under a quarter of the model's size, {raw.size:.6g}")
+    return Plan(raw, None if gap is None else float(gap), contacts, sealed), entry
+
+
+def _is_sealed(model: Model) -> bool:
+    """Whether a model is valid, and all of it is in a region or bounds one."""
+    if not model.of_kind("fault")[model.topology.free_sides // 3].all():
+        return False
+    return bool((model.regions.sides.max(axis=1) >= 0).all()) and check(model).ok
+
+
+def _closed(work: Work, rules: Rules, lids: Mapping[int, bool], progress: Progress) -> Work:
+    """Trim, and close what is still open, until nothing is."""
+    for done in range(_ROUNDS):
+        progress(done / _ROUNDS, "Closing gaps")
+        work = _trimmed(work, rules, lids)
+        addition = closures(work, done >= _GENTLE_ROUNDS)
+        if not len(addition.parent) or (done >= _GENTLE_ROUNDS and not _leaking(work)):
+            work = drop_bubbles(work)
+            work = drop_bubbles(drop_dangling(work.without_crumbs()))
+            addition = closures(work, True) if _leaking(work) else NOTHING
+            if not len(addition.parent):
+                return work
+        work = work.adding(addition)
+    return drop_bubbles(_trimmed(work, rules, lids))
+
+
+def _leaking(work: Work) -> bool:
+    return not work.raw.is_fault[work.surface[work.free_sides // 3]].all()
+
+
+def _trimmed(work: Work, rules: Rules, lids: Mapping[int, bool]) -> Work:
+    work = drop_outside(work)
+    for lid, upward in lids.items():
+        work = drop_beyond(work, lid, upward)
+    work = drop_dangling(work)
+    ruled = apply_rules(work, rules)
+    return work if ruled is work else drop_dangling(ruled)
+
+
+def _report(source: Model, work: Work, result: Model) -> dict[str, Any]:
+    closed, trimmed, open_runs = closed_gaps(work), trimmed_pieces(work), leaks(work)
+    count = len(result.regions)
+    return {
+        "summary": f"Regions: {count}; gaps closed: {len(closed)}; pieces trimmed: {len(trimmed)}",
+        "regions": count,
+        "contacts": [contact._asdict() for contact in work.plan.contacts()],
+        "closed": closed,
+        "trimmed": trimmed,
+        "leaks": open_runs,
+        "dropped_surfaces": [name for name in source.names if name not in result.names],
+        "warnings": [] if open_runs else idle_horizons(work),
+    }
+
+
+def _require_sealed(result: Model) -> None:
+    found = result.report["leaks"]
+    if found:
+        more = f". There are {len(found)} leaks in all" if len(found) > 1 else ""
+        raise LeakError(f"{result.name!r} leaks: {found[0]['message']}{more}", result)
+    require_valid(result, f"{result.name!r} cannot be sealed")
+    if not len(result.regions):
+        raise InvalidModelError(f"{result.name!r} encloses no volume. Give a box or a closed domain")

@@ -1,0 +1,86 @@
+"""Drop the bubbles: closed volumes that only overlaps and noise have made (Caumon et al. 2004, figure 3)."""
+
+import numpy as np
+
+from ...kernels.graphs.components import first_of_each
+from ...model.arrays import Bools, Floats, Ints
+from .trimming import drop_dangling
+from .work import Work
+
+_LOOSE_SHARE = 0.2  # of a thin volume's walls: with this much added or overshooting, closing has made it
+_LENS_THICKNESS = 0.25  # of the gap
+_LENS_VOLUME = 1e-3  # of the whole: a larger wedge is a layer
+# Of a bubble's walls the largest goes, with these odds in favour of what was not in the data, and of horizons.
+_ADDED_ODDS, _LOOSE_ODDS, _FAULT_ODDS = 4.0, 2.0, 0.2
+
+
+def drop_bubbles(work: Work) -> Work:
+    """Open each bubble into a neighbour, and trim what then dangles."""
+    while work.changed.any():
+        count = work.patch.max() + 1
+        first = first_of_each(work.patch, count)
+        sides, volumes = work.regions
+        beside = sides[first]
+        bubble = np.r_[_is_bubble(work, beside, volumes), False]
+        doomed = _weakest_walls(work, first, beside, bubble)
+        if not doomed.any():
+            break
+        work = work.loosened(
+            bubble[sides].any(axis=1)
+            & (work.by_patch(work.areas) <= work.by_patch(work.areas)[doomed].max())[work.patch]
+            & ~work.raw.is_fault[work.surface]
+            & ~work.raw.is_wall[work.surface]
+        ).without(doomed[work.patch], "bubble")
+        work = drop_dangling(work)
+    return drop_dangling(_without_pockets(work))
+
+
+def _is_bubble(work: Work, beside: Ints, volumes: Floats) -> Bools:
+    parts = beside[:, 0] != beside[:, 1]
+
+    def over_walls(values: np.ndarray) -> np.ndarray:
+        return np.bincount(beside.ravel() + 1, np.repeat(work.by_patch(values) * parts, 2), len(volumes) + 1)[1:]
+
+    gap, area = work.plan.gap, over_walls(work.areas)
+    thickness, new = 2 * volumes / area, over_walls(work.changed) > 0
+    wholly_loose = (work.by_patch(~work.loose) == 0)[work.patch]
+    made = (thickness <= gap) & (over_walls(work.areas * wholly_loose) >= _LOOSE_SHARE * area)
+    lens = new & (thickness <= _LENS_THICKNESS * gap) & (volumes <= _LENS_VOLUME * volumes.sum())
+    lens |= (not work.plan.sealed) & (thickness <= work.raw.least_gap)
+    for region in np.flatnonzero(lens & ~made & (volumes > (gap / 2) ** 3)):
+        lens[region] = _is_wedge(work, region)
+    return made | lens
+
+
+def _is_wedge(work: Work, region: int) -> bool:
+    """Whether the two largest walls of a thin region meet, as those of a layer do not."""
+    inside = work.regions[0] == region
+    area = work.by_patch(work.areas * (inside[:, 0] != inside[:, 1]))
+    one, other = (work.edges.edge.reshape(-1, 3)[work.patch == patch] for patch in np.argsort(-area)[:2])
+    return bool(np.isin(one, other).any())
+
+
+def _weakest_walls(work: Work, first: Ints, beside: Ints, bubble: Bools) -> Bools:
+    """One patch of each bubble. Each then opens one way only, so no two real regions are joined."""
+    odds = np.where(work.added, _ADDED_ODDS, np.where(work.loose, _LOOSE_ODDS, 1.0))
+    score = work.by_patch(work.areas * odds * np.where(work.raw.is_fault[work.surface], _FAULT_ODDS, 1.0))
+    able = np.flatnonzero((beside[:, 0] != beside[:, 1]) & (beside >= 0).all(axis=1))
+    patch = np.repeat(able[np.argsort(-score[able], kind="stable")], 2)
+    region = beside[patch, np.arange(len(patch)) % 2]
+    doomed = np.zeros(len(first) + 1, bool)
+    doomed[np.r_[patch, -1][first_of_each(region, len(bubble))][bubble]] = True
+    return doomed[:-1]
+
+
+def _without_pockets(work: Work) -> Work:
+    """Remove the loose patches of horizons that part nothing, such as the other walls of an opened bubble."""
+    if not work.changed.any():
+        return work
+    sides = work.regions[0]
+    idle = (sides[:, 0] == sides[:, 1]) & work.raw.is_layer[work.surface]
+    # Where a horizon parts nothing at all, its loose patches are what holds it to the others.
+    idle &= ~np.isin(
+        work.surface,
+        work.surface[idle & ~work.loose & (work.by_patch(work.areas) > 100 * work.plan.gap**2)[work.patch]],
+    )
+    return work.without(idle & (work.by_patch(~work.loose) == 0)[work.patch], "bubble")

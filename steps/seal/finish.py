@@ -1,0 +1,61 @@
+"""Turn the sealed mesh into a model: wind it, carry the properties, and collapse the slivers."""
+
+import numpy as np
+
+from ...kernels.surgery.mesh import FRESH
+from ...kernels.surgery.surgeon import Surgeon
+from ...model import transfer
+from ...model.arrays import Bools, Floats, Ints, area_vectors, lengths
+from ...model.model import Model, Surface
+from ...model.topology import wound_against_patch
+from ..remesh.original import Original
+from .work import Work
+
+_SLIVER = 0.05  # a triangle whose height is under this share of its length
+_STRAY = 0.05  # of the gap: how far collapsing may move a surface
+_CREASE, _KINK = 45.0, 30.0  # degrees: sharper folds of surfaces and of lines are kept exactly
+_PASSES = 3
+
+
+def finished(work: Work) -> Model:
+    """The input itself if nothing was done to it."""
+    raw = work.raw
+    if len(work.triangles) == len(raw.model.triangles) and np.array_equal(work.triangles, raw.triangles):
+        return raw.model
+    order = np.argsort(raw.row[work.parent], kind="stable")
+    model = transfer.with_triangles(raw.model, work.points, _wound(work)[order], raw.row[work.parent[order]])
+    return without_slivers(model, np.arange(len(work.points)) >= len(raw.points), _STRAY * work.plan.gap)
+
+
+def without_slivers(model: Model, new: Bools, stray: float) -> Model:
+    """Collapse and flip the slivers at some points, keeping the topology. Patches must be wound consistently."""
+    if not len(_slivers(model.points, model.triangles, new)):
+        return model.welded()
+    size = float(np.sqrt(2 * model.areas.mean()))
+    original = Original(model, size, _CREASE, _KINK)
+    surgeon = Surgeon(original.features, size, original.witnesses(size, stray))
+    for _ in range(_PASSES):
+        rows = surgeon.live_faces()
+        slivers = rows[_slivers(surgeon.points, surgeon.mesh.face[rows, :3], new)]
+        surgeon.mesh.face[rows, FRESH], surgeon.mesh.face[slivers, FRESH] = 0, 1
+        if not surgeon.remove(np.unique(surgeon.mesh.face[slivers, :3])) + surgeon.flip():
+            break
+    mesh = surgeon.current()
+    order = np.lexsort((mesh.sheet, original.sheet_surface[mesh.sheet]))
+    return transfer.remeshed(model, mesh.points, mesh.triangles[order], mesh.sheet[order], original.shapes).welded()
+
+
+def _slivers(points: Floats, triangles: Ints, new: Bools) -> Ints:
+    rows = np.flatnonzero(new[triangles].any(axis=1))
+    corners = points[triangles[rows]]
+    longest = lengths(corners - np.roll(corners, 1, axis=1)).max(axis=1)
+    return rows[2 * lengths(area_vectors(corners)) < _SLIVER * longest**2]
+
+
+def _wound(work: Work) -> Ints:
+    """The triangles, with each patch wound one way: that of most of its raw area."""
+    used, surface = np.unique(work.surface, return_inverse=True)
+    bare = Model(work.points, work.triangles, surface, tuple(Surface(str(index)) for index in used))
+    triangles = np.where(wound_against_patch(bare)[:, None], work.triangles[:, ::-1], work.triangles)
+    agreement = np.einsum("ij,ij->i", area_vectors(work.points[triangles]), work.raw.normals[work.parent])
+    return np.where((work.by_patch(agreement) < 0)[work.patch, None], triangles[:, ::-1], triangles)

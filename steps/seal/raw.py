@@ -1,0 +1,78 @@
+"""The input of a seal, in an order that depends on neither the order of the files nor the winding."""
+
+from collections.abc import Collection
+from functools import cached_property
+
+import numpy as np
+
+from ...kernels.graphs.components import components
+from ...kernels.graphs.edges import RadialEdges, radial_edges
+from ...kernels.intersection.soup import repeated
+from ...kernels.spatial.nearest import Shapes, index_shapes
+from ...model.arrays import Bools, Floats, Ints, area_vectors, unit_vectors
+from ...model.model import Model
+from ..intersect import surface_ranks
+from .domain import outer_skin
+
+_LEAST_GAP = 1e-5  # of the diagonal: what files with six digits cannot tell from a contact
+_LEAST_PLACES = 2**12  # nor can a gap be fewer units of the coordinates' last place than this
+
+
+class Raw:
+    """A welded model with its domain. `lids` are surfaces that count as horizons, whatever their kind."""
+
+    def __init__(self, model: Model, lids: Collection[str] = ()) -> None:
+        self.model = model
+        kinds = np.array(["horizon" if surface.name in lids else surface.kind for surface in model.surfaces])
+        self.is_fault: Bools = kinds == "fault"  # these three and `rank` are by surface
+        self.is_wall: Bools = kinds == "boundary"
+        self.is_layer: Bools = ~self.is_fault & ~self.is_wall
+        self.rank = surface_ranks(model)
+
+        order = np.lexsort(model.points.T)
+        corners = np.sort(np.argsort(order)[model.triangles], axis=1)
+        rows = np.lexsort((*corners.T[::-1], self.rank[model.surface]))
+        rows = rows[(np.diff(corners[rows], axis=1) > 0).all(axis=1)]
+        self.row: Ints = np.delete(rows, repeated(corners[rows], self.rank[model.surface[rows]]))  # in `model`
+        self.points: Floats = model.points[order]
+        self.triangles: Ints = corners[self.row]
+        self.surface: Ints = model.surface[self.row]
+        last_place = float(np.spacing(np.abs(model.bounds).max()))
+        self.least_gap = max(_LEAST_GAP * self.size, _LEAST_PLACES * last_place)
+
+    @cached_property
+    def size(self) -> float:
+        """The diagonal of the domain, or of the model if that is smaller."""
+        sizes = [self.model.diagonal]
+        for own in (self.is_wall[self.surface], ~self.is_wall[self.surface]):
+            if own.any():
+                sizes.append(float(np.linalg.norm(np.ptp(self.points[self.triangles[own].ravel()], axis=0))))
+        return min(sizes)
+
+    @cached_property
+    def edges(self) -> RadialEdges:
+        return radial_edges(self.points, self.triangles)
+
+    @cached_property
+    def shapes(self) -> Shapes:
+        """Grouped by surface."""
+        return index_shapes(self.points, self.triangles, self.surface, len(self.rank))
+
+    @cached_property
+    def normals(self) -> Floats:
+        """Unit normals, as the model's triangles are wound."""
+        return unit_vectors(area_vectors(self.model.points[self.model.triangles[self.row]]))
+
+    @cached_property
+    def sheet(self) -> Ints:
+        """For each triangle, the connected part of its surface."""
+        here = np.arange(len(self.edges.next)) // 3
+        there = self.edges.next // 3
+        joined = self.surface[here] == self.surface[there]
+        return components(len(self.triangles), here[joined], there[joined])[1]
+
+    @cached_property
+    def skin(self) -> Ints:
+        """The rows of the walls that enclose the domain. Empty if they are not closed as they stand."""
+        walls = np.flatnonzero(self.is_wall[self.surface])
+        return walls[outer_skin(self.points, self.triangles[walls])]

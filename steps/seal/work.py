@@ -1,0 +1,151 @@
+"""The mesh while it is being sealed: triangles come and go, and never cross."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...kernels.graphs.components import components
+from ...kernels.graphs.edges import RadialEdges, radial_edges
+from ...kernels.spatial.nearest import Shapes, index_shapes
+from ...model.arrays import Bools, Floats, Ints, area_vectors, lengths
+from ...model.model import Model, Surface
+from ...model.regions import enclosed_volumes
+from ..intersect import arranged
+from .contacts import Plan
+from .raw import Raw
+
+_CRUMB = 0.01  # of the least gap
+
+
+class Addition(NamedTuple):
+    """Triangles that close a gap. Their own points are numbered after those of the mesh."""
+
+    points: Floats
+    triangles: Ints
+    parent: Ints  # the raw triangle that each one continues
+
+
+class Removal(NamedTuple):
+    reason: str
+    triangles: Ints
+    surface: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Work:
+    """Points keep their numbers throughout: first the raw ones, then those made since."""
+
+    plan: Plan
+    points: Floats
+    triangles: Ints
+    parent: Ints  # a raw triangle
+    added: Bools  # whether a triangle was made to close a gap
+    loose: Bools  # whether it may be trimmed: it was added, or is within the gap of a resting border
+    removed: tuple[Removal, ...] = ()
+
+    @classmethod
+    def start(cls, plan: Plan, addition: Addition) -> "Work":
+        """The raw surfaces and their first extensions, cut by each other."""
+        raw, none = plan.raw, np.zeros(len(plan.raw.triangles), bool)
+        return cls(plan, raw.points, raw.triangles, np.arange(len(none)), none, none).adding(addition, ~none)
+
+    @property
+    def raw(self) -> Raw:
+        return self.plan.raw
+
+    def adding(self, addition: Addition, fresh: Bools | None = None, tolerance: float = 0.0) -> "Work":
+        """Cut new triangles in, and the `fresh` ones anew."""
+        raw, new = self.raw, np.ones(len(addition.parent), bool)
+        parent, added, loose = np.r_[self.parent, addition.parent], np.r_[self.added, new], np.r_[self.loose, new]
+        fresh = np.r_[np.zeros_like(self.added) if fresh is None else fresh, new]
+        surface, triangles = raw.surface[parent], np.concatenate([self.triangles, addition.triangles])
+        rank = raw.rank[surface] + len(raw.rank) * (added & ~raw.is_wall[surface])
+        points = np.concatenate([self.points, addition.points])
+        cut = arranged(raw.model, points, triangles, surface, rank, fresh, tolerance)
+        loose = loose[cut.parent]
+        unsure = ~loose & (fresh | (np.bincount(cut.parent, minlength=len(fresh)) > 1))[cut.parent]
+        loose[unsure] = _in_rim(self.plan, cut.points[cut.triangles[unsure]], surface[cut.parent[unsure]])
+        return Work(self.plan, cut.points, cut.triangles, parent[cut.parent], added[cut.parent], loose, self.removed)
+
+    def without(self, gone: Bools, reason: str) -> "Work":
+        """Returns self if nothing goes."""
+        if not gone.any():
+            return self
+        kept, told = ~gone, gone & ~self.added
+        removed = (*self.removed, Removal(reason, self.triangles[told], self.surface[told]))
+        triangles, parent = self.triangles[kept], self.parent[kept]
+        return Work(self.plan, self.points, triangles, parent, self.added[kept], self.loose[kept], removed)
+
+    def without_crumbs(self) -> "Work":
+        """Collapse the tiny features that rounding has made of exact contacts."""
+        return self.adding(NOTHING, self.changed, _CRUMB * self.raw.least_gap)
+
+    def loosened(self, rows: Bools) -> "Work":
+        return replace(self, loose=self.loose | rows)
+
+    @cached_property
+    def surface(self) -> Ints:
+        return self.raw.surface[self.parent]
+
+    @cached_property
+    def areas(self) -> Floats:
+        return lengths(area_vectors(self.points[self.triangles]))
+
+    @cached_property
+    def centres(self) -> Floats:
+        a, b, c = self.triangles.T
+        return (self.points[a] + self.points[b] + self.points[c]) / 3
+
+    @cached_property
+    def changed(self) -> Bools:
+        """The triangles with a point that is not raw."""
+        return self.added | (self.triangles >= len(self.raw.points)).any(axis=1)
+
+    @cached_property
+    def edges(self) -> RadialEdges:
+        return radial_edges(self.points, self.triangles)
+
+    @cached_property
+    def edge_lengths(self) -> Floats:
+        return lengths(self.points[self.edges.ends[:, 0]] - self.points[self.edges.ends[:, 1]])
+
+    @cached_property
+    def free_sides(self) -> Ints:
+        return self.edges.first[self.edges.valence == 1]
+
+    @cached_property
+    def on_contact(self) -> Bools:
+        """For each edge, whether surfaces meet on it, or a surface meets itself."""
+        edges = self.edges
+        return (edges.valence > 2) | (self.surface[edges.first // 3] != self.surface[edges.next[edges.first] // 3])
+
+    @cached_property
+    def patch(self) -> Ints:
+        plain = self.edges.first[~self.on_contact]
+        return components(len(self.triangles), plain // 3, self.edges.next[plain] // 3)[1]
+
+    def by_patch(self, weights: np.ndarray, rows: Ints | slice = slice(None)) -> Floats:
+        """Sum values of some triangles over each patch."""
+        return np.bincount(self.patch[rows], weights, self.patch.max() + 1).astype(float)
+
+    @cached_property
+    def shapes(self) -> Shapes:
+        """Grouped by surface."""
+        return index_shapes(self.points, self.triangles, self.surface, len(self.raw.rank))
+
+    @cached_property
+    def regions(self) -> tuple[Ints, Floats]:
+        """The (m, 2) regions beside each triangle, and their volumes."""
+        return enclosed_volumes(Model.single(Surface("all"), self.points, self.triangles))
+
+
+NOTHING = Addition(np.empty((0, 3)), np.empty((0, 3), np.int64), np.empty(0, np.int64))
+
+
+def _in_rim(plan: Plan, corners: Floats, surface: Ints) -> Bools:
+    rim = plan.in_rim(corners.mean(axis=1), surface)
+    for corner in range(3):
+        rim[rim] = plan.in_rim(corners[rim, corner], surface[rim])
+    return rim
