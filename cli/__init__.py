@@ -18,6 +18,7 @@ COMMANDS = (
     "demo",
     "check",
     "remesh",
+    "improve",
     "convert",
 )
 

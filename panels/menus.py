@@ -13,6 +13,7 @@ ENTRIES = (
     "stratamesh.load_example",
     "stratamesh.check",
     "stratamesh.remesh",
+    "stratamesh.improve",
     "stratamesh.voronoi_cells",
     "stratamesh.quality",
     "stratamesh.export_model",

@@ -24,6 +24,7 @@ MODULES = (
     "operators.check",
     "operators.sizing",
     "operators.remesh",
+    "operators.improve",
     "operators.voronoi_cells",
     "operators.quality",
     "operators.export_model",
@@ -32,6 +33,7 @@ MODULES = (
     "panels.data",
     "panels.check",
     "panels.remesh",
+    "panels.improve",
     "panels.quality",
     "panels.export",
 )

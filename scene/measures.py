@@ -29,6 +29,7 @@ def measure(model: Model, before: Model | None = None) -> Measures:
     on_triangles = {
         "quality": shape.quality,
         "min_angle": shape.min_angle,
+        "radius_ratio": shape.radius_ratio,
         "patch": model.topology.patch,
         "region_front": regions.front,
         "region_back": regions.back,

@@ -69,8 +69,7 @@ def _passes_over(
                 continue
             (a, b, c), d = corners_of(points, edit, row), at(points, left)
             side = orient3d(a, b, c, middle)
-            if side != 0 and side == orient3d(b, a, d, middle) == orient3d(c, b, d, middle) == orient3d(
-                a, c, d, middle
-            ):
+            others = orient3d(b, a, d, middle), orient3d(c, b, d, middle), orient3d(a, c, d, middle)
+            if side != 0 and -side not in others and side in others:
                 return True
     return False

@@ -1,0 +1,26 @@
+"""The Improve panel, under Remesh."""
+
+import bpy
+from bpy.types import Context
+
+from ..scene import records
+from .widgets import Sidebar, holder, paragraph, run_button
+
+
+class STRATAMESH_PT_improve(Sidebar, bpy.types.Panel):
+    bl_label = "Improve in Place"
+    bl_parent_id = "STRATAMESH_PT_remesh"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Context) -> None:
+        layout, settings = self.layout, context.scene.stratamesh_improve
+        layout.grid_flow(columns=2, align=True).prop(settings, "operations")
+        layout.prop(settings, "selection")
+        run_button(layout, "stratamesh.improve", "Improve", "MOD_SMOOTH")
+        head = holder(context)
+        report = records.peek(head, records.REPORT).get("report", {}) if head else {}
+        if "operations" in report:
+            paragraph(layout, context, report["summary"])
+
+
+CLASSES = (STRATAMESH_PT_improve,)
