@@ -69,6 +69,14 @@ def wait():
     yield 0.5
 
 
+def until(condition):
+    """Drawing without a graphics card can take seconds."""
+    deadline = time.monotonic() + 30
+    while not condition():
+        assert time.monotonic() < deadline, "Waited in vain"
+        yield 0.1
+
+
 def models():
     return [root.name for root in members.roots(bpy.context)]
 
@@ -101,7 +109,8 @@ def cancel_remesh_undo():
     click(ops.remesh, sites=300_000)
     yield from shoot("03_progress")
     yield from press("ESC")
-    assert not jobs.current() and models() == ["Graben"]
+    yield from until(lambda: not jobs.current())
+    assert models() == ["Graben"]
     yield from press("F3")
     yield from type_text("remesh model")
     yield from shoot("04_search")
@@ -128,8 +137,9 @@ def break_and_find():
     click(ops.show_model, name="Graben")
     head().stratamesh.exaggeration = 1.5
     bpy.data.objects["Top Shale"].data.vertices[60].co.z += 900
+    checked = records.load(head(), records.CHECK)["fingerprint"]
+    yield from until(lambda: freshness._known.get((head().session_uid,), checked) != checked)  # the panel asked
     yield from shoot("07_stale")
-    assert freshness.is_stale([head()], records.load(head(), records.CHECK)["fingerprint"])
     click(ops.remesh)
     yield from wait()
     yield from shoot("08_refused")
@@ -153,13 +163,11 @@ def export_and_import():
         chosen.directory, chosen.filename = bytes(FOLDER), path.name
         yield from shoot(name)
         yield from press("RET", browser, at=(400, 300))
-        yield 2.0
+        yield from until(lambda: path.exists() and len(bpy.context.window_manager.windows) == 1)
         yield from wait()
-        assert path.exists()
-    assert len(models()) == 3
+    yield from until(lambda: len(models()) == 3)
     click(bpy.ops.wm.drop_import_file, directory=str(FOLDER), files=[{"name": path.name}])  # what a drop calls
-    yield from wait()
-    assert len(models()) == 4
+    yield from until(lambda: len(models()) == 4)
 
 
 def open_a_file_while_working():
