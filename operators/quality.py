@@ -15,6 +15,7 @@ from .base import LongAction
 COLOR_MODES = (
     ("QUALITY", "Quality", "Shape of each triangle: 1 is equilateral, 0 is flat"),
     ("MIN_ANGLE", "Smallest Angle", "Smallest angle of each triangle"),
+    ("RADIUS_RATIO", "Radius Ratio", "Twice the inradius over the circumradius: 1 is equilateral"),
     ("DEVIATION", "Deviation", "Distance from the model that this one was made from"),
     ("SURFACE", "Surface", "A colour for each surface"),
     ("KIND", "Kind", "Horizons, unconformities, faults and boundaries"),

@@ -16,7 +16,7 @@ FACE_RANK = ".stratamesh_face"
 LABELS = ".stratamesh_labels"
 WINDING = ".stratamesh_winding"
 COLOR = "stratamesh_color"
-DERIVED = ("quality", "min_angle", "deviation", "patch", "region_front", "region_back")
+DERIVED = ("quality", "min_angle", "radius_ratio", "deviation", "patch", "region_front", "region_back")
 
 # Data type -> the field that holds it, its NumPy type and its width.
 _LAYOUT: dict[str, tuple[str, Any, int]] = {

@@ -16,7 +16,11 @@ Legend = list[tuple[str, palette.Color]]
 
 _MATERIAL = "Stratamesh"
 # Mode -> the attribute, the values at the poor and the good end of the ramp, and their unit.
-_RAMPS = {"QUALITY": ("quality", 0.0, 1.0, ""), "MIN_ANGLE": ("min_angle", 0.0, 60.0, "°")}
+_RAMPS = {
+    "QUALITY": ("quality", 0.0, 1.0, ""),
+    "MIN_ANGLE": ("min_angle", 0.0, 60.0, "°"),
+    "RADIUS_RATIO": ("radius_ratio", 0.0, 1.0, ""),
+}
 _REGION_FIELDS = {"REGION": "name", "LAYER": "layer", "FAULT_BLOCK": "fault_block"}
 
 

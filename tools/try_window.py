@@ -153,7 +153,7 @@ def break_and_find():
 
 
 def export_and_import():
-    path = FOLDER / "model.ts"
+    path, count = FOLDER / "model.ml", len(models())
     path.unlink(missing_ok=True)
     for name, operator in (("10_export", ops.export_model), ("11_import", ops.import_model)):
         click(operator)
@@ -165,9 +165,9 @@ def export_and_import():
         yield from press("RET", browser, at=(400, 300))
         yield from until(lambda: path.exists() and len(bpy.context.window_manager.windows) == 1)
         yield from wait()
-    yield from until(lambda: len(models()) == 3)
+    yield from until(lambda: len(models()) == count + 1)
     click(bpy.ops.wm.drop_import_file, directory=str(FOLDER), files=[{"name": path.name}])  # what a drop calls
-    yield from until(lambda: len(models()) == 4)
+    yield from until(lambda: len(models()) == count + 2)
 
 
 def open_a_file_while_working():

@@ -68,7 +68,7 @@ def test_results_are_new_objects_that_chain(example):
     assert_same(selected_model(), example)
 
 
-@pytest.mark.parametrize("shape", ["cube", "ico_sphere", "grid"])
+@pytest.mark.parametrize("shape", ["cube", "monkey", "grid"])
 def test_a_plain_mesh_remeshes_where_it_is(shape):
     getattr(bpy.ops.mesh, f"primitive_{shape}_add")()
     obj = bpy.context.object

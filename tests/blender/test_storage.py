@@ -103,6 +103,7 @@ def test_derived_attributes(example):
     obj, rows = surface("West fault"), example.rows(example.index("West fault"))
     np.testing.assert_allclose(values(obj, "quality"), sm.quality(example).quality[rows], rtol=1e-6)
     np.testing.assert_allclose(values(obj, "min_angle"), sm.quality(example).min_angle[rows], rtol=1e-6)
+    np.testing.assert_allclose(values(obj, "radius_ratio"), sm.quality(example).radius_ratio[rows], rtol=1e-6)
     np.testing.assert_array_equal(values(obj, "patch"), example.topology.patch[rows])
     np.testing.assert_array_equal(values(obj, "region_front"), example.regions.front[rows])
     np.testing.assert_array_equal(values(obj, "region_back"), example.regions.back[rows])
