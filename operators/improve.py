@@ -6,10 +6,11 @@ import bpy
 from bpy.props import BoolProperty, CollectionProperty, EnumProperty, IntProperty
 from bpy.types import Context, Event
 
-from ..scene import members, viewport
+from ..scene import members
 from ..scene.jobs import Work
 from ..steps.progress import Progress, within
 from .base import LongAction
+from .domain import add_result
 from .sizing import option
 
 if TYPE_CHECKING:
@@ -84,15 +85,8 @@ class STRATAMESH_OT_improve(LongAction, bpy.types.Operator):
         return work
 
     def finish(self, context: Context, result: Any) -> None:
-        from ..scene.writing import add_model
-
-        model, measures = result
-        add_model(context, model, self._source.placement, measures, suffix="improved")
-        if self.interactive:  # the input would show through the result
-            shown = [obj for head in members.still_there(self._source.heads) for obj in members.meshes_of(head)]
-            members.set_hidden(context, shown, True)
-        viewport.show_colors(edges=True)
-        self.say(model.report["summary"])
+        add_result(self, context, result, "improved")
+        self.say(result[0].report["summary"])
 
 
 def _selected_triangles(source: "Source") -> "Bools":

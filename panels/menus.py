@@ -11,6 +11,13 @@ from .. import formats
 ENTRIES = (
     "stratamesh.import_model",
     "stratamesh.load_example",
+    "stratamesh.seal",
+    "stratamesh.find_contacts",
+    "stratamesh.reset_contacts",
+    "stratamesh.guess_ages",
+    "stratamesh.propose_domain",
+    "stratamesh.intersect",
+    "stratamesh.crop",
     "stratamesh.check",
     "stratamesh.remesh",
     "stratamesh.improve",

@@ -8,7 +8,7 @@ from typing import Any
 import bpy
 
 from ..kernels.cache_folder import use_cache_folder
-from ..scene import freshness, jobs
+from ..scene import freshness, jobs, marks
 from . import menus, swatches
 
 _PACKAGE = __name__.rsplit(".", 2)[0]
@@ -21,6 +21,11 @@ MODULES = (
     "operators.import_model",
     "operators.load_example",
     "operators.show_model",
+    "operators.domain",
+    "operators.contacts",
+    "operators.seal",
+    "operators.intersect",
+    "operators.crop",
     "operators.check",
     "operators.sizing",
     "operators.remesh",
@@ -31,6 +36,7 @@ MODULES = (
     "panels.widgets",
     "panels.menus",
     "panels.data",
+    "panels.seal",
     "panels.check",
     "panels.remesh",
     "panels.improve",
@@ -50,7 +56,7 @@ def register() -> None:
     try:
         for cls in [cls for name in MODULES for cls in import_module(f"{_PACKAGE}.{name}").CLASSES]:
             _register_class(cls)
-        for part in (menus, freshness):
+        for part in (menus, freshness, marks):
             part.register()
     except BaseException:
         unregister()
@@ -63,7 +69,7 @@ def unregister() -> None:
     atexit.unregister(unregister)
     if job := jobs.current():
         jobs.release(job)
-    for part in (freshness, menus, swatches):
+    for part in (marks, freshness, menus, swatches):
         part.unregister()
     while _registered:
         cls = _registered.pop()

@@ -30,6 +30,8 @@ class StratameshPages(bpy.types.PropertyGroup):
 
     findings: IntProperty(name="Page", default=1, min=1)
     merges: IntProperty(name="Page", default=1, min=1)
+    contacts: IntProperty(name="Page", default=1, min=1)
+    seal_changes: IntProperty(name="Page", default=1, min=1)
 
 
 def holder(context: Context) -> Object | None:
@@ -70,16 +72,21 @@ def clickable_list(
     layout: UILayout, context: Context, entries: Sequence[Mapping[str, Any]], operator: str, page_name: str
 ) -> None:
     """A page of entries, each with a "message". A click calls `operator` with the entry's index."""
-    pages, last = context.window_manager.stratamesh_pages, -(-len(entries) // _PAGE)
-    first = (min(getattr(pages, page_name), last) - 1) * _PAGE
     column = layout.column(align=True)
-    for index, entry in enumerate(entries[first : first + _PAGE], first):
+    for index, entry in page_of(layout, context, entries, page_name):
         text = printable(entry.get("title") or entry["message"])
         column.operator(operator, text=text, icon="VIEWZOOM", translate=False).index = index
+
+
+def page_of(layout: UILayout, context: Context, entries: Sequence[Any], page_name: str) -> list[tuple[int, Any]]:
+    """The entries on the present page, with their indices. Draws the field that turns pages, if there are several."""
+    pages, last = context.window_manager.stratamesh_pages, -(-len(entries) // _PAGE)
+    first = (min(getattr(pages, page_name), last) - 1) * _PAGE
     if last > 1:
         row = layout.row()
         row.prop(pages, page_name)
         row.label(text=f"of {last}")
+    return list(enumerate(entries[first : first + _PAGE], first))
 
 
 CLASSES = (StratameshPages,)

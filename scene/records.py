@@ -19,6 +19,7 @@ SURFACE = "stratamesh_surface"  # on each surface's object
 MESH = "stratamesh_mesh"  # on each surface's mesh: how to read its attributes
 VIEW = "stratamesh_view"  # on an object that pictures a model and is no part of it
 REPORT = "stratamesh_report"  # on the empty: from the step that made the model
+SEALING = "stratamesh_sealing"  # on raw surfaces: their contacts, the overrides, and the hard horizons
 CHECK = "stratamesh_check"  # the last check
 QUALITY = "stratamesh_quality"  # figures and histograms, before and after
 LEGEND = "stratamesh_legend"  # what the colours mean

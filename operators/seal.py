@@ -1,0 +1,116 @@
+"""Seal the selected surfaces, and show what leaks or was changed."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import bpy
+from bpy.props import CollectionProperty, IntProperty
+from bpy.types import Context
+
+from ..model.errors import OptionError
+from ..scene import marks, members, records
+from ..scene.jobs import Work
+from ..scene.names import printable
+from ..steps.progress import Progress, within
+from .base import Action
+from .contacts import ContactAction, keep_contacts, sealing_record
+from .domain import add_result, option
+
+
+class STRATAMESH_OT_seal(ContactAction, bpy.types.Operator):
+    """Make a sealed model from raw horizons and faults: close the gaps, trim the overshoots, and build the regions"""
+
+    bl_idname = "stratamesh.seal"
+    bl_label = "Seal Model"
+    option_names = ("gap", "box", "rotation", "domain", "top", "bottom")
+
+    top: option("top")
+    bottom: option("bottom")
+    hard: CollectionProperty(
+        type=bpy.types.OperatorFileListElement,
+        name="Hard",
+        description="Horizons that override the others. By default, those marked in the sidebar",
+        options={"SKIP_SAVE"},
+    )
+
+    def prepare(self, context: Context) -> Work:
+        from ..scene.measures import measure
+
+        source, options = self.read(context)
+        marked = [name for name in sealing_record(context).get("hard", ()) if name in source.model.names]
+        hard = [item.name for item in self.hard] or marked
+
+        def work(progress: Progress) -> Any:
+            from ..steps.seal import LeakError, seal
+
+            try:
+                model = seal(source.model, **options, hard=hard, progress=within(progress, 0.0, 0.95))
+            except LeakError as error:
+                return error  # to be drawn first, which only the main thread may do
+            return model, measure(model)
+
+        return work
+
+    def finish(self, context: Context, result: Any) -> None:
+        from ..steps.seal import LeakError
+
+        source = self._source
+        marks.clear()
+        if isinstance(result, LeakError):
+            leaks = [{**leak, "title": _leak_title(leak, source.model.unit)} for leak in result.report["leaks"]]
+            marks.show(marks.Marks(source.heads, source.placement, leaks, marks.LEAK))
+            raise result
+        root, report = add_result(self, context, result, "sealed"), result[0].report
+        for head in members.still_there(source.heads[:1]):
+            keep_contacts(head, report["contacts"])
+            records.amend(root, records.REPORT, input=head.name if members.is_root(head) else "")
+        for warning in report["warnings"]:
+            self.say(warning, "WARNING")
+        self.say(report["summary"])
+
+
+def _leak_title(leak: Mapping[str, Any], unit: str) -> str:
+    if leak["gap"] is None:
+        return printable(f"{leak['surface']}: nothing to rest on")
+    return printable(
+        f"{leak['surface']}: {leak['width']:.3g} {unit} wide, needs gap {leak['gap']:g}".replace("  ", " ")
+    )
+
+
+def changes_of(context: Context) -> Sequence[Mapping[str, Any]]:
+    """The leaks of a seal that failed, or else the gaps closed and the pieces trimmed in the selected model."""
+    heads = members.selected_heads(context)
+    if marks.leaks() or not heads:
+        return marks.leaks()
+    report = records.peek(heads[0], records.REPORT).get("report", {})
+    closed = [(row, f"{row['surface']}: closed {row['width']:.3g} to {row['on']}") for row in report.get("closed", ())]
+    trimmed = [(row, f"{row['surface']}: {row['reason']}, area {row['area']:.3g}") for row in report.get("trimmed", ())]
+    return [{"place": row["place"], "message": message} for row, message in closed + trimmed]
+
+
+class STRATAMESH_OT_show_seal_change(Action, bpy.types.Operator):
+    """Look at a leak, a gap that was closed or a piece that was trimmed"""
+
+    bl_idname = "stratamesh.show_seal_change"
+    bl_label = "Show Place"
+    bl_options = {"INTERNAL"}
+
+    index: IntProperty(name="Entry", description="Its place in the list, from 0", options={"SKIP_SAVE"})
+
+    @classmethod
+    def description(cls, context: Context, properties: Any) -> str:
+        entries = changes_of(context)
+        known = 0 <= properties.index < len(entries)
+        return f"{entries[properties.index]['message']}.\nClick to look there" if known else ""
+
+    def run(self, context: Context) -> None:
+        from ..scene.findings import show_place
+        from ..scene.reading import read_source
+
+        entries = changes_of(context)
+        if not 0 <= self.index < len(entries):
+            raise OptionError(f"There is no entry {self.index}: the list has {len(entries)}")
+        show_place(context, read_source(context), entries[self.index]["place"])
+
+
+CLASSES = (STRATAMESH_OT_seal, STRATAMESH_OT_show_seal_change)

@@ -1,0 +1,123 @@
+"""The Seal panel."""
+
+from typing import Any
+
+import bpy
+from bpy.types import Context, UILayout
+
+from ..operators.contacts import contact_title, sealing_record
+from ..operators.domain import surface_names
+from ..operators.seal import changes_of
+from ..scene import marks, records
+from ..scene.names import printable
+from .widgets import Sidebar, clickable_list, holder, page_of, paragraph, run_button
+
+
+class STRATAMESH_PT_seal(Sidebar, bpy.types.Panel):
+    bl_label = "Seal"
+
+    def draw(self, context: Context) -> None:
+        layout, settings = self.layout, context.scene.stratamesh_seal
+        column = layout.column()
+        column.use_property_split, column.use_property_decorate = True, False
+        column.prop(settings, "automatic_gap")
+        if not settings.automatic_gap:
+            column.prop(settings, "gap")
+        column.prop(settings, "domain_from")
+        if settings.domain_from == "box":
+            _draw_box(layout, settings)
+        if settings.domain_from == "mesh":
+            column.prop(settings, "domain")
+        run_button(layout, "stratamesh.seal", "Seal", "MOD_BOOLEAN")
+        if marks.leaks():
+            _draw_leaks(layout, context)
+        else:
+            _draw_result(layout, context)
+
+
+def _draw_box(layout: UILayout, settings: Any) -> None:
+    column = layout.column(align=True)
+    for axis, name in enumerate("XYZ"):
+        row = column.row(align=True)
+        row.prop(settings, "box", index=2 * axis, text=name)
+        row.prop(settings, "box", index=2 * axis + 1, text="to")
+    row = column.row(align=True)
+    row.prop(settings, "rotation")
+    row.operator("stratamesh.propose_domain", text="Propose")
+
+
+def _draw_leaks(layout: UILayout, context: Context) -> None:
+    leaks = marks.leaks()
+    paragraph(layout, context, f"It leaks in {len(leaks)} place{'s' * (len(leaks) > 1)}, drawn in red.", "ERROR")
+    clickable_list(layout, context, leaks, "stratamesh.show_seal_change", "seal_changes")
+    if gap := max((leak["gap"] or 0.0) for leak in leaks):
+        layout.operator("stratamesh.seal", text=f"Seal with Gap {gap:g}").gap = gap
+
+
+def _draw_result(layout: UILayout, context: Context) -> None:
+    head = holder(context)
+    record = records.peek(head, records.REPORT) if head else {}
+    report = record.get("report", {})
+    if "closed" in report:
+        paragraph(layout, context, f"{report['summary']}. The gap was {report['gap']:g}.", "CHECKMARK")
+        for warning in report["warnings"]:
+            paragraph(layout, context, warning, "ERROR")
+        if record.get("input") in context.scene.objects:
+            layout.operator("stratamesh.show_model", text="Back to the Raw Surfaces", icon="BACK").name = record[
+                "input"
+            ]
+
+
+class _Part(Sidebar):
+    bl_parent_id = "STRATAMESH_PT_seal"
+    bl_options = {"DEFAULT_CLOSED"}
+
+
+class STRATAMESH_PT_seal_changes(_Part, bpy.types.Panel):
+    bl_label = "Closed and Trimmed"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return not marks.leaks() and bool(changes_of(context))
+
+    def draw(self, context: Context) -> None:
+        clickable_list(self.layout, context, changes_of(context), "stratamesh.show_seal_change", "seal_changes")
+
+
+class STRATAMESH_PT_seal_contacts(_Part, bpy.types.Panel):
+    bl_label = "Contacts"
+
+    def draw(self, context: Context) -> None:
+        layout, record = self.layout, sealing_record(context)
+        run_button(layout, "stratamesh.find_contacts", "Find Contacts", "SNAP_EDGE")
+        column = layout.column(align=True)
+        for index, contact in page_of(layout, context, record.get("contacts", ()), "contacts"):
+            row = column.row(align=True)
+            row.operator("stratamesh.show_contact", text=contact_title(contact), translate=False).index = index
+            row.operator("stratamesh.set_contact", text="", icon="GREASEPENCIL").index = index
+        if count := len(record.get("overrides", ())):
+            layout.operator("stratamesh.reset_contacts", text=f"Reset {count} Set by Hand")
+
+
+class STRATAMESH_PT_seal_more(_Part, bpy.types.Panel):
+    bl_label = "More"
+
+    def draw(self, context: Context) -> None:
+        layout, settings = self.layout, context.scene.stratamesh_seal
+        column = layout.column()
+        column.use_property_split, column.use_property_decorate = True, False
+        column.prop(settings, "top")
+        column.prop(settings, "bottom")
+        layout.label(text="Hard horizons")
+        grid, hard = layout.grid_flow(columns=2, align=True), sealing_record(context).get("hard", ())
+        for name in surface_names(context, "horizon", "unconformity"):
+            grid.operator(
+                "stratamesh.toggle_hard", text=printable(name), depress=name in hard, translate=False
+            ).name = name
+        layout.operator("stratamesh.guess_ages", icon="SORTTIME")
+        paragraph(layout, context, "Kinds and ages are under Data > Surfaces.")
+        run_button(layout, "stratamesh.intersect", "Intersect Only", "SELECT_INTERSECT")
+        run_button(layout, "stratamesh.crop", "Crop to the Domain", "FULLSCREEN_EXIT")
+
+
+CLASSES = (STRATAMESH_PT_seal, STRATAMESH_PT_seal_changes, STRATAMESH_PT_seal_contacts, STRATAMESH_PT_seal_more)
