@@ -8,7 +8,7 @@ from bpy.props import CollectionProperty, EnumProperty, StringProperty
 from bpy.types import Context, Event
 
 from .. import formats
-from ..scene import members, viewport
+from ..scene import members, placement, viewport
 from ..scene.jobs import Work
 from ..steps.progress import Progress, within
 from .base import LongAction
@@ -69,6 +69,8 @@ class STRATAMESH_OT_import_model(LongAction, bpy.types.Operator):
 
         model, measures = result
         root = add_model(context, model, measures=measures)
+        if self.interactive:
+            placement.hide_other_areas(context, root)
         viewport.frame_objects(context, members.surfaces_of(root))
         for assumption in model.report.get("assumed", ()):
             self.say(assumption)

@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 from bpy.types import Context
 
-from ..scene import members, viewport
+from ..scene import members, placement, viewport
 from ..scene.jobs import Work
 from ..steps.progress import Progress
 from .base import LongAction
@@ -34,6 +34,8 @@ class STRATAMESH_OT_load_example(LongAction, bpy.types.Operator):
 
         model, measures = result
         root = add_model(context, model, measures=measures, color_by="LAYER")
+        if self.interactive:
+            placement.hide_other_areas(context, root)
         viewport.frame_objects(context, members.surfaces_of(root))
         viewport.show_colors(edges=True)
 

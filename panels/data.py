@@ -4,8 +4,8 @@ import bpy
 from bpy.types import Context, Object, UILayout
 
 from ..scene import jobs, members, records
-from ..scene.names import given_name, printable
-from .widgets import Sidebar, holder, paragraph, progress_bar
+from ..scene.names import given_name
+from .widgets import Sidebar, ending, holder, letters, paragraph, progress_bar
 
 _LOADERS = ("stratamesh.import_model", "stratamesh.load_example")
 
@@ -64,9 +64,8 @@ class STRATAMESH_PT_surfaces(Sidebar, bpy.types.Panel):
             guessed = "kind_guessed" in record.get("notes", ())
             any_guessed |= guessed
             split = column.split(factor=0.42, align=True)
-            split.label(
-                text=printable(given_name(obj, record)), icon="QUESTION" if guessed else "NONE", translate=False
-            )
+            name = ending(given_name(obj, record), letters(context, 0.42, icon=guessed))
+            split.label(text=name, icon="QUESTION" if guessed else "NONE", translate=False)
             split = split.split(factor=0.72, align=True)
             split.prop(obj.stratamesh, "kind", text="")
             split.prop(obj.stratamesh, "age", text="")

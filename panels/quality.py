@@ -10,7 +10,7 @@ from ..operators.quality import COLOR_MODES
 from ..scene import freshness, jobs, members, records
 from ..scene.names import printable
 from .swatches import swatch
-from .widgets import Sidebar, holder, paragraph, progress_bar
+from .widgets import Sidebar, ending, holder, letters, paragraph, progress_bar
 
 _MODE_NAMES = {mode: name for mode, name, _ in COLOR_MODES}
 _LEGEND_ROWS = 24  # a longer legend pushes all else out of sight
@@ -36,7 +36,7 @@ class STRATAMESH_PT_quality(Sidebar, bpy.types.Panel):
             _draw_stale(layout, context, legend.get("mode", "QUALITY"))
             layout = layout.column()
             layout.active = False
-        _draw_legend(layout, legend.get("entries", []))
+        _draw_legend(layout, context, legend.get("entries", []))
         columns = {"Before": measured["before"], "After": measured["now"]} if "before" in measured else {}
         _draw_histogram(layout, columns or {"": measured["now"]})
 
@@ -49,11 +49,13 @@ def _draw_stale(layout: UILayout, context: Context, mode: str) -> None:
     layout.operator("stratamesh.quality", text="Measure Again").color_by = mode
 
 
-def _draw_legend(layout: UILayout, entries: list[Any]) -> None:
-    grid = layout.grid_flow(columns=2 if len(entries) > 5 else 1, even_columns=True, align=True)
+def _draw_legend(layout: UILayout, context: Context, entries: list[Any]) -> None:
+    columns = 2 if len(entries) > 5 else 1
+    room = letters(context, 1 / columns, icon=True)
+    grid = layout.grid_flow(columns=columns, even_columns=True, align=True)
     grid.scale_y = 0.85
     for label, color in entries[:_LEGEND_ROWS]:
-        grid.label(text=printable(label), icon_value=swatch(color), translate=False)
+        grid.label(text=ending(label, room), icon_value=swatch(color), translate=False)
     if len(entries) > _LEGEND_ROWS:
         layout.label(text=f"and {len(entries) - _LEGEND_ROWS} more")
 
@@ -103,7 +105,7 @@ class STRATAMESH_PT_regions(Sidebar, bpy.types.Panel):
         column.active = not freshness.is_stale(heads, measured["fingerprint"])
         for region in measured["regions"]:
             split = column.split(factor=0.58)
-            split.label(text=printable(region["name"]), translate=False)
+            split.label(text=ending(region["name"], letters(context, 0.58)), translate=False)
             split.label(text=printable(f"{region['volume']:.3g}" + (f" {unit}³" if unit else "")))
 
 

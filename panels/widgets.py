@@ -14,6 +14,7 @@ from ..scene.names import printable
 
 _LETTER = 6.1  # mean width in pixels of a letter of the interface font, at scale 1
 _MARGINS = 62  # pixels of a sidebar's width that hold no text
+_ICON = 20  # pixels
 _PAGE = 8  # rows of a list shown at once
 
 
@@ -39,13 +40,23 @@ def holder(context: Context) -> Object | None:
     return next(iter(members.selected_heads(context)), None)
 
 
+def letters(context: Context, share: float = 1.0, *, icon: bool = False) -> int:
+    """About how many letters fit in this share of the sidebar's width."""
+    scale = context.preferences.system.ui_scale or 1.0
+    pixels = (context.region.width / scale if context.region else 280) - _MARGINS
+    return max(8, int((share * pixels - _ICON * icon) / _LETTER))
+
+
+def ending(name: str, count: int) -> str:
+    """A name cut to its last letters: exported names share their start, which is all that Blender would show."""
+    return printable(name if len(name) <= count else "…" + name[1 - count :])
+
+
 def paragraph(layout: UILayout, context: Context, text: str, icon: Any = "NONE") -> None:
     """Text wrapped to the sidebar's width."""
-    scale = context.preferences.system.ui_scale or 1.0
-    pixels = (context.region.width / scale if context.region else 280) - _MARGINS - (20 if icon != "NONE" else 0)
     column = layout.column(align=True)
     column.scale_y = 0.85
-    for number, line in enumerate(textwrap.wrap(printable(text), max(12, int(pixels / _LETTER)))):
+    for number, line in enumerate(textwrap.wrap(printable(text), letters(context, icon=icon != "NONE"))):
         column.label(text=line, icon=icon if number == 0 or icon == "NONE" else "BLANK1", translate=False)
 
 

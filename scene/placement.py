@@ -41,6 +41,14 @@ def for_import(context: Context, low: Sequence[float], high: Sequence[float]) ->
     return Placement(_origin_for(low, high))
 
 
+def hide_other_areas(context: Context, root: Object) -> None:
+    """Models with another origin are drawn in the middle of the scene too, through this one."""
+    origin = records.load(root, records.MODEL)["origin"]
+    for other in members.roots(context):
+        if records.load(other, records.MODEL)["origin"] != origin:
+            members.set_hidden(context, members.meshes_of(other), True)
+
+
 def in_place(low: Sequence[float], high: Sequence[float]) -> Placement:
     """For a result made from plain meshes: it appears where they are."""
     origin = _origin_for(low, high)

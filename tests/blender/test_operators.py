@@ -8,7 +8,7 @@ from scene_helpers import add, assert_same, head, ops, record, scene_state, sele
 
 import stratamesh as sm
 from stratamesh.operators.quality import COLOR_MODES
-from stratamesh.scene import attributes, colors, freshness, members, records, viewport
+from stratamesh.scene import attributes, colors, freshness, members, placement, records, viewport
 
 TRIANGLE = "v 0 0 0\nv 1 0 0\nv 0 1 {z}\nf 1 2 {index}\n"
 
@@ -189,6 +189,13 @@ def test_deviation_needs_a_result(example):
     with pytest.raises(RuntimeError, match="no deviation"):
         ops.quality(color_by="DEVIATION")
     assert scene_state() == before
+
+
+def test_only_models_of_other_areas_make_way(example):
+    near, far = add(example), add(example.replace(points=example.points + 1e6))
+    placement.hide_other_areas(bpy.context, add(example))
+    assert all(obj.visible_get() for obj in members.surfaces_of(near))
+    assert not any(obj.visible_get() for obj in members.surfaces_of(far))
 
 
 def test_show_model_switches(example):
