@@ -20,8 +20,8 @@ import bpy
 
 FOLDER = Path(sys.argv[sys.argv.index("--") + 1])
 PACKAGE = next(name for name in bpy.context.preferences.addons.keys() if name.endswith("stratamesh"))  # noqa: SIM118
-jobs, members, records, freshness = (
-    import_module(f"{PACKAGE}.scene.{name}") for name in ("jobs", "members", "records", "freshness")
+jobs, marks, members, records, freshness = (
+    import_module(f"{PACKAGE}.scene.{name}") for name in ("jobs", "marks", "members", "records", "freshness")
 )
 ops = bpy.ops.stratamesh
 
@@ -170,6 +170,23 @@ def export_and_import():
     yield from until(lambda: len(models()) == count + 2)
 
 
+def leak_and_seal():
+    bpy.data.batch_remove(list(bpy.data.objects))
+    with bpy.context.temp_override(**view()):
+        bpy.ops.mesh.primitive_cube_add(size=4)
+        bpy.ops.mesh.primitive_grid_add(size=4.1, location=(0.4, 0, 0))
+        bpy.ops.object.select_all(action="SELECT")
+        bpy.ops.view3d.view_selected()
+    click(ops.seal, gap=0.1)
+    yield from wait()
+    yield from press("ESC")  # the error's popup
+    yield from shoot("12_leak")
+    click(ops.seal, gap=marks.leaks()[0]["gap"])
+    yield from wait()
+    yield from shoot("13_sealed")
+    assert len(records.load(head(), records.QUALITY)["regions"]) == 2
+
+
 def open_a_file_while_working():
     click(ops.show_model, name="Graben remeshed")
     click(ops.remesh, sites=300_000)
@@ -186,6 +203,7 @@ STEPS = (
     show_cells,
     break_and_find,
     export_and_import,
+    leak_and_seal,
     open_a_file_while_working,
 )
 
