@@ -69,10 +69,9 @@ def arranged(
     surface: Ints,
     rank: Ints,
     fresh: Bools | None = None,
-    tolerance: float = 0.0,
 ) -> Arrangement:
     """`arrange` triangles of a model's surfaces, or raise an error that says where it failed."""
-    cut = arrange(points, triangles, rank, fresh, tolerance)
+    cut = arrange(points, triangles, rank, fresh)
     if not len(cut.triangles):
         raise InvalidModelError(f"Model {model.name!r} has no triangle with any area")
     if len(cut.stuck):

@@ -17,7 +17,7 @@ from ..spatial.crossings import crossing_pairs
 from ..spatial.tree import CHILD, STACK_SIZE, BoxTree, box_at, build_tree, overlap, triangle_boxes
 from ..threads import in_chunks
 from .cutting import cut_pairs
-from .soup import Soup, is_degenerate, merged, repeated, tidied, welded
+from .soup import FROZEN, Soup, flaws, is_degenerate, merged, repeated, tidied, welded
 
 # Lengths in units of the last place of the largest coordinate.
 _THINNEST = 32  # a float area or normal of anything thinner is noise
@@ -34,13 +34,10 @@ class Arrangement(NamedTuple):
     stuck: ndarray  # (k, 2) input triangles whose pieces still cross; empty on success
 
 
-def arrange(
-    points: ndarray, triangles: ndarray, rank: ndarray, fresh: ndarray | None = None, tolerance: float = 0.0
-) -> Arrangement:
+def arrange(points: ndarray, triangles: ndarray, rank: ndarray, fresh: ndarray | None = None) -> Arrangement:
     """Cut welded triangles by each other. Where several coincide, the lowest rank stays.
 
-    If `fresh` flags some triangles, the others are known not to cross each other. Those of the
-    fresh ones that are thinner than `tolerance` are collapsed, unless the cutting then fails to settle.
+    If `fresh` flags some triangles, the others are known not to cross each other.
     """
     last_place = float(np.spacing(max(points.max(), -points.min())))
     coarsest = max(2.0 ** np.floor(np.log2(_COARSEST * np.ptp(points, axis=0).max() + last_place)), last_place)
@@ -48,16 +45,33 @@ def arrange(
     start = tidied(start.take(np.delete(start.parent, repeated(triangles, rank))), rank, _THINNEST * last_place)
     start = start._replace(fresh=np.ones_like(start.fresh) if fresh is None else start.fresh | fresh[start.parent])
     troubled = np.zeros(len(triangles), bool)
-    thinnest = _THINNEST * last_place
-    for grid in _GRIDS if tolerance <= thinnest else (-1, *_GRIDS):
-        soup = start if grid <= 0 else _snapped(start, troubled[start.parent], min(grid * last_place, coarsest))
+    for grid in _GRIDS:
+        soup = start
         if grid:
-            soup = tidied(soup, rank, tolerance if grid < 0 else thinnest)
-        soup, pairs = _settled(soup, rank, thinnest, troubled)
+            soup = _snapped(start, troubled[start.parent], min(grid * last_place, coarsest))
+            soup = tidied(soup, rank, _THINNEST * last_place)
+        soup, pairs = _settled(soup, rank, _THINNEST * last_place, troubled)
         if not len(pairs):
             break
     order = np.argsort(soup.parent, kind="stable")
     return Arrangement(soup.points, soup.triangles[order], soup.parent[order], soup.parent[pairs])
+
+
+def collapse_thin(soup: Soup, rank: ndarray, tolerance: float, firmness: ndarray) -> Soup:
+    """Collapse the fresh triangles of an arrangement that are thinner than `tolerance`, where nothing then crosses.
+
+    Unlike guarded surgery, this joins lines and corners that close in on each other. See `tidied` for `firmness`.
+    """
+    thin, firmness = np.zeros_like(soup.fresh), firmness.copy()
+    thin[soup.fresh] = flaws(soup.points, soup.triangles[soup.fresh], tolerance)[0] > 0
+    for _ in range(_ROUNDS if thin.any() else 0):
+        tried = tidied(Soup(soup.points, soup.triangles, np.arange(len(thin)), thin), rank, tolerance, firmness)
+        pairs = _fresh_crossings(tried)
+        if not len(pairs):
+            order = np.argsort(tried.parent, kind="stable")
+            return tried._replace(parent=soup.parent[tried.parent]).take(order)
+        firmness[soup.triangles[tried.parent[pairs]]] = firmness[tried.triangles[pairs]] = FROZEN
+    return soup
 
 
 def _settled(soup: Soup, rank: ndarray, tolerance: float, troubled: ndarray) -> tuple[Soup, ndarray]:

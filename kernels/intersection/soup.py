@@ -15,6 +15,7 @@ from ..vectors import corners_of, distance2, norm, normal
 
 _PASSES = 12  # each halves a run of flat triangles, or better
 _SOUND, _SHORT, _FLAT = 0, 1, 2
+FROZEN = 99
 
 
 class Soup(NamedTuple):
@@ -40,12 +41,15 @@ class Soup(NamedTuple):
         return np.flatnonzero(used[:, 0] | used[:, 1] | used[:, 2])
 
 
-def merged(soup: Soup, one: ndarray, other: ndarray) -> Soup:
-    """Merge pairs of points, each group onto its first. Triangles that this flattens to an edge go."""
+def merged(soup: Soup, one: ndarray, other: ndarray, firmness: ndarray | None = None) -> Soup:
+    """Merge pairs of points, each group onto its firmest or else its first. Triangles flattened to an edge go."""
     if not len(one):
         return soup
-    count, group = components(len(soup.points), one, other)
-    onto = first_of_each(group, count)[group]
+    used, pairs = np.unique(np.r_[one, other], return_inverse=True)
+    count, group = components(len(used), *pairs.reshape(2, -1))
+    order = np.arange(len(used)) if firmness is None else np.argsort(-firmness[used], kind="stable")
+    onto = np.arange(len(soup.points))
+    onto[used] = used[order[first_of_each(group[order], count)]][group]
     rows = soup.touching(np.flatnonzero(onto != np.arange(len(onto))))
     moved = onto[soup.triangles[rows]]
     whole = _is_whole(moved)
@@ -59,17 +63,32 @@ def welded(soup: Soup, points: ndarray) -> Soup:
     return merged(soup, order[1:][same], order[:-1][same])
 
 
-def tidied(soup: Soup, rank: ndarray, tolerance: float) -> Soup:
-    """Remove the fresh triangles that are thinner than `tolerance`, and all that fresh ones repeat."""
+def flaws(points: ndarray, triangles: ndarray, tolerance: float) -> tuple[ndarray, ndarray]:
+    """For each triangle, zero unless it is thinner than `tolerance`; and the side that is to blame."""
+    flaw, side = np.empty((2, len(triangles)), np.int64)
+    _find_flaws(points, triangles, tolerance, flaw, side)
+    return flaw, side
+
+
+def tidied(soup: Soup, rank: ndarray, tolerance: float, firmness: ndarray | None = None) -> Soup:
+    """Remove the fresh triangles that are thinner than `tolerance`, and all that fresh ones repeat.
+
+    With `firmness`, nothing yields to a less firm point, and a triangle with a FROZEN one is left alone.
+    """
     for _ in range(_PASSES):
         rows = np.flatnonzero(soup.fresh)
-        flaw, side = np.empty((2, len(rows)), np.int64)
-        _find_flaws(soup.points, soup.triangles[rows], tolerance, flaw, side)
-        if not flaw.any():
+        flaw, side = flaws(soup.points, soup.triangles[rows], tolerance)
+        tail, head, apex = (soup.triangles[rows, (side + step) % 3] for step in range(3))
+        if firmness is not None:
+            flaw[np.maximum(np.maximum(firmness[tail], firmness[head]), firmness[apex]) == FROZEN] = _SOUND
+            flaw[(flaw == _FLAT) & (firmness[apex] < np.minimum(firmness[tail], firmness[head]))] = _SOUND
+        short, flat = flaw == _SHORT, flaw == _FLAT
+        if short.any():
+            soup = merged(soup, tail[short], head[short], firmness)
+        elif flat.any():
+            soup = _split_edges(soup, tail[flat], head[flat], apex[flat])
+        else:
             break
-        chosen = flaw == (_SHORT if (flaw == _SHORT).any() else _FLAT)
-        tail, head, apex = (soup.triangles[rows[chosen], (side[chosen] + step) % 3] for step in range(3))
-        soup = merged(soup, tail, head) if (flaw == _SHORT).any() else _split_edges(soup, tail, head, apex)
     rows = np.flatnonzero(soup.fresh)
     gone = np.r_[rows[is_degenerate(soup.points, soup.triangles[rows])], _repeats(soup, rank)]
     return soup.take(np.delete(np.arange(len(soup.parent)), gone)) if len(gone) else soup

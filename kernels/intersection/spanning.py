@@ -10,15 +10,18 @@ _MOST_POINTS = 300  # the time is cubic, so a longer loop is first cut at its wa
 _SHAPE = 0.02  # the weight of squared sides against area: among flat fillings it picks the least skinny
 
 
-def span_loop(loop: ndarray) -> ndarray:
-    """(n - 2, 3) triangles, as indices into the (n, 3) points of a loop."""
+def span_loop(loop: ndarray, shunned: ndarray) -> ndarray:
+    """(n - 2, 3) triangles, as indices into the (n, 3) points of a loop.
+
+    As few as possible have all their corners among the `shunned` points.
+    """
     count = len(loop)
     if count > _MOST_POINTS:
         one, other = _waist(loop)
         halves = np.arange(one, other + 1), np.r_[other:count, : one + 1]
-        return np.concatenate([half[span_loop(loop[half])] for half in halves])
+        return np.concatenate([half[span_loop(loop[half], shunned[half])] for half in halves])
     apex = np.zeros((count, count), np.int64)
-    _choose_apexes(np.ascontiguousarray(loop), np.zeros((count, count)), apex)
+    _choose_apexes(np.ascontiguousarray(loop), shunned * np.ptp(loop, axis=0).max() ** 2, np.zeros((count, count)), apex)
     triangles, chords = [], [(0, count - 1)]
     while chords:
         low, high = chords.pop()
@@ -39,7 +42,7 @@ def _waist(loop: ndarray) -> tuple[int, int]:
 
 
 @kernel
-def _choose_apexes(loop: ndarray, cost: ndarray, apex: ndarray) -> None:
+def _choose_apexes(loop: ndarray, toll: ndarray, cost: ndarray, apex: ndarray) -> None:
     """For each chord, the best third corner among the points between its ends."""
     for width in range(2, len(loop)):
         for low in range(len(loop) - width):
@@ -47,6 +50,7 @@ def _choose_apexes(loop: ndarray, cost: ndarray, apex: ndarray) -> None:
             a, c, least = at(loop, low), at(loop, high), np.inf
             for middle in range(low + 1, high):
                 total = cost[low, middle] + cost[middle, high] + 0.5 * norm(normal(a, at(loop, middle), c))
+                total += min(toll[low], toll[middle], toll[high])
                 if total < least:
                     least, apex[low, high] = total, middle
             cost[low, high] = least + _SHAPE * distance2(a, c)

@@ -16,7 +16,7 @@ from .contacts import Contact, Plan
 from .domain import Box, box_entry, chosen_domain, joined, only, propose_domain
 from .extension import extensions
 from .finish import finished
-from .holes import closures
+from .holes import closures, pinched
 from .raw import Raw
 from .report import closed_gaps, idle_horizons, leaks, trimmed_pieces
 from .rules import Rules, apply_rules
@@ -146,10 +146,11 @@ def _closed(work: Work, rules: Rules, lids: Mapping[int, bool], progress: Progre
     for done in range(_ROUNDS):
         progress(done / _ROUNDS, "Closing gaps")
         work = _trimmed(work, rules, lids)
+        if done > _GENTLE_ROUNDS:
+            work = drop_dangling(pinched(work))
         addition = closures(work, done >= _GENTLE_ROUNDS)
-        if not len(addition.parent) or (done >= _GENTLE_ROUNDS and not _leaking(work)):
-            work = drop_bubbles(work)
-            work = drop_bubbles(drop_dangling(work.without_crumbs()))
+        if not len(addition.parent):
+            work = drop_bubbles(drop_dangling(drop_bubbles(work).without_crumbs()))
             addition = closures(work, True) if _leaking(work) else NOTHING
             if not len(addition.parent):
                 return work

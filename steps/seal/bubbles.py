@@ -12,6 +12,7 @@ _LENS_THICKNESS = 0.25  # of the gap
 _LENS_VOLUME = 1e-3  # of the whole: a larger wedge is a layer
 # Of a bubble's walls the largest goes, with these odds in favour of what was not in the data, and of horizons.
 _ADDED_ODDS, _LOOSE_ODDS, _FAULT_ODDS = 4.0, 2.0, 0.2
+_TIE = 0.6
 
 
 def drop_bubbles(work: Work) -> Work:
@@ -65,10 +66,13 @@ def _weakest_walls(work: Work, first: Ints, beside: Ints, bubble: Bools) -> Bool
     odds = np.where(work.added, _ADDED_ODDS, np.where(work.loose, _LOOSE_ODDS, 1.0))
     score = work.by_patch(work.areas * odds * np.where(work.raw.is_fault[work.surface], _FAULT_ODDS, 1.0))
     able = np.flatnonzero((beside[:, 0] != beside[:, 1]) & (beside >= 0).all(axis=1))
-    patch = np.repeat(able[np.argsort(-score[able], kind="stable")], 2)
-    region = beside[patch, np.arange(len(patch)) % 2]
+    patch, region = np.repeat(able, 2), beside[able].ravel()
+    best = np.zeros(len(bubble))
+    np.maximum.at(best, region, score[patch])
+    # Of walls that are about equal, as the two sides of a film are, the one that yields an overlap goes.
+    order = np.lexsort((-score[patch], -work.raw.rank[work.surface[first[patch]]], score[patch] < _TIE * best[region]))
     doomed = np.zeros(len(first) + 1, bool)
-    doomed[np.r_[patch, -1][first_of_each(region, len(bubble))][bubble]] = True
+    doomed[np.r_[patch[order], -1][first_of_each(region[order], len(bubble))][bubble]] = True
     return doomed[:-1]
 
 

@@ -46,7 +46,7 @@ class Plan:
         bare = bare_borders(raw.points, raw.triangles, raw.surface, raw.edges.first[raw.edges.valence == 1])
         self.told = np.full(len(bare.ends), ANY)
         if sealed:  # its faults end where they are meant to
-            self.told[np.isin(bare.surface, raw.surface[_shared_sides(raw) // 3])] = FREE
+            self.told[np.isin(bare.surface, _touching_others(raw))] = FREE
         self.gap = max(self._chosen_gap(bare) if gap is None else gap, raw.least_gap)
         self._aim(bare)
         stretches = [self._picked(contact) for contact in map(_as_contact, orders)]
@@ -145,6 +145,14 @@ def _as_contact(order: Contact | Mapping[str, Any]) -> Contact:
     except (KeyError, TypeError, ValueError):
         pass
     raise OptionError(f"A contact needs `surface`, `on` and perhaps a point `at`; this is {order!r}")
+
+
+def _touching_others(raw: Raw) -> Ints:
+    """The surfaces that share a point with another."""
+    owner = np.empty(len(raw.points), np.int64)
+    owner[raw.triangles] = raw.surface[:, None]
+    differs = owner[raw.triangles] != raw.surface[:, None]
+    return np.union1d(raw.surface[differs.any(axis=1)], owner[raw.triangles[differs]])
 
 
 def _shared_sides(raw: Raw) -> Ints:

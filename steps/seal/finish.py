@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...kernels.surgery.mesh import FRESH
-from ...kernels.surgery.surgeon import Surgeon
+from ...kernels.surgery.surgeon import IMPROVING, Surgeon
 from ...model import transfer
 from ...model.arrays import Bools, Floats, Ints, area_vectors, lengths
 from ...model.model import Model, Surface
@@ -13,8 +13,9 @@ from .work import Work
 
 _SLIVER = 0.05  # a triangle whose height is under this share of its length
 _STRAY = 0.05  # of the gap: how far collapsing may move a surface
-_CREASE, _KINK = 45.0, 30.0  # degrees: sharper folds of surfaces and of lines are kept exactly
-_PASSES = 3
+_CREASE, _KINK = 45.0, 180.0  # degrees: sharper folds of a surface are kept exactly; a line may be straightened
+# How thin a triangle each pass is after, and the quality down to which it may spoil others to be rid of it.
+_PASSES = ((_SLIVER, IMPROVING), (_SLIVER, IMPROVING), (_SLIVER / 5, _SLIVER), (_SLIVER / 5, IMPROVING))
 
 
 def finished(work: Work) -> Model:
@@ -34,22 +35,22 @@ def without_slivers(model: Model, new: Bools, stray: float) -> Model:
     size = float(np.sqrt(2 * model.areas.mean()))
     original = Original(model, size, _CREASE, _KINK)
     surgeon = Surgeon(original.features, size, original.witnesses(size, stray))
-    for _ in range(_PASSES):
+    for thinness, floor in _PASSES:
         rows = surgeon.live_faces()
-        slivers = rows[_slivers(surgeon.points, surgeon.mesh.face[rows, :3], new)]
+        slivers = rows[_slivers(surgeon.points, surgeon.mesh.face[rows, :3], new, thinness)]
         surgeon.mesh.face[rows, FRESH], surgeon.mesh.face[slivers, FRESH] = 0, 1
-        if not surgeon.remove(np.unique(surgeon.mesh.face[slivers, :3])) + surgeon.flip():
-            break
+        surgeon.remove(np.unique(surgeon.mesh.face[slivers, :3]), floor=floor)
+        surgeon.flip()
     mesh = surgeon.current()
     order = np.lexsort((mesh.sheet, original.sheet_surface[mesh.sheet]))
     return transfer.remeshed(model, mesh.points, mesh.triangles[order], mesh.sheet[order], original.shapes).welded()
 
 
-def _slivers(points: Floats, triangles: Ints, new: Bools) -> Ints:
+def _slivers(points: Floats, triangles: Ints, new: Bools, thinness: float = _SLIVER) -> Ints:
     rows = np.flatnonzero(new[triangles].any(axis=1))
     corners = points[triangles[rows]]
     longest = lengths(corners - np.roll(corners, 1, axis=1)).max(axis=1)
-    return rows[2 * lengths(area_vectors(corners)) < _SLIVER * longest**2]
+    return rows[2 * lengths(area_vectors(corners)) < thinness * longest**2]
 
 
 def _wound(work: Work) -> Ints:

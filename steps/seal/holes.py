@@ -5,6 +5,7 @@ closes it whatever the geometry; where the cap cuts through something, a bubble 
 """
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ _MOUTH = 0.3  # a hole whose way back is under this share of its free edges is c
 _DETOUR = 3.0  # a way back is at most this many times as long as the run, plus _COARSE of the model's size
 _COARSE = 0.1
 _BACKWARD = -0.7  # the cosine under which a strip or a cap would lie back on its own surface
+_TRIES = 4  # the nearest ends that a run tries to join
 _MOST_EDGES = 20_000  # a longer run is no hole
 
 
@@ -78,6 +80,17 @@ class Openings:
     def is_near(self, run: Run) -> bool:
         return bool((self.borders.distance[run.rows] <= self.gap[run.rows, None]).all())
 
+    def is_hole(self, run: Run) -> bool:
+        """Whether a run must be closed. A fault's must if it is near, and a break in a contact and not a tip."""
+        if not self.work.raw.is_fault[run.surface]:
+            return True
+        return self.is_near(run) and bool((self._free_degree[run.path[[0, -1]]] == 1).all())
+
+    @cached_property
+    def _free_degree(self) -> Ints:
+        edges = self.work.edges
+        return np.bincount(edges.ends[edges.valence == 1].ravel(), minlength=len(self.work.points))
+
     def caps(self, runs: list[Run]) -> Iterator[tuple[list[Run], Cap]]:
         """The caps of the runs that can be closed alone."""
         ways = _Ways(self.work)
@@ -96,8 +109,9 @@ class Openings:
                 options = [run for run in left if run.surface == ring[0].surface]
                 starts = [ring[0], *options, *(run._replace(path=run.path[::-1]) for run in options)]
                 away = lengths(self.work.points[[run.path[0] for run in starts]] - self.work.points[end])
-                following = starts[int(away.argmin())]
-                back = ways.between(following.surface, end, following.path[0], self._reach(ring))
+                tries = (starts[index] for index in np.argsort(away, kind="stable")[:_TRIES])
+                found = ((run, ways.between(run.surface, end, run.path[0], self._reach(ring))) for run in tries)
+                following, back = next((pair for pair in found if pair[1] is not None), (ring[0], None))
                 if back is None:
                     break
                 backs.append(back)
@@ -113,8 +127,9 @@ class Openings:
     def _cap(self, runs: list[Run], backs: list[Ints]) -> Cap:
         points, rows = self.work.points, np.concatenate([run.rows for run in runs])
         walk = np.concatenate([np.r_[run.path[:-1], back[:-1]] for run, back in zip(runs, backs, strict=True)])
+        on_way = np.concatenate(backs)
         triangles = np.concatenate(
-            [NOTHING.triangles, *(loop[span_loop(points[loop])] for loop in _simple_loops(walk))]
+            [NOTHING.triangles, *(loop[span_loop(points[loop], np.isin(loop, on_way))] for loop in _simple_loops(walk))]
         )
         if not len(triangles):
             return Cap(triangles, np.inf, True)
@@ -131,45 +146,52 @@ class Openings:
 def closures(work: Work, last_resort: bool) -> Addition:
     """Caps on the narrow holes, and projections of the other edges that are near their target.
 
-    As a last resort, any run that is within its gap gets a cap, of whatever shape.
+    As a last resort, any hole that is within its gap gets a cap, of whatever shape, and faults' tips are left alone.
     """
     openings = Openings(work)
-    borders, runs, done = openings.borders, openings.runs(), np.zeros(len(openings.gap), bool)
+    borders, runs = openings.borders, openings.runs()
+    capped, is_hole = np.zeros((2, len(borders.ends)), bool)
+    for run in runs:
+        is_hole[run.rows] = openings.is_hole(run)
     triangles, parents = [], []
-    for find in (openings.caps, openings.joint_caps):
-        left = [run for run in runs if not done[run.rows[0]] and _may_cap(openings, run, find == openings.caps)]
-        for ring, cap in find(left):
-            rows = np.concatenate([run.rows for run in ring])
-            forced = last_resort and all(map(openings.is_near, ring)) and len(cap.triangles)
-            forced = (
-                forced
-                and not work.raw.is_fault[ring[0].surface]
-                and (ring[0].path[0] != ring[0].path[-1] or not cap.folded)
-            )
-            if forced or (cap.width <= openings.gap[rows].max() and not cap.folded):
-                done[rows] = True
-                triangles.append(cap.triangles)
-                parents.append(np.full(len(cap.triangles), work.parent[borders.triangle[rows[0]]]))
-    rows = np.flatnonzero(~done & _may_project(openings))
-    parent = work.parent[borders.triangle[rows]]
-    strips = projections(work.plan, work.points, borders.take(rows), parent, openings.gap[rows])
-    return Addition(
-        strips.points, np.concatenate([strips.triangles, *triangles]), np.concatenate([strips.parent, *parents])
-    )
-
-
-def _may_cap(openings: Openings, run: Run, alone: bool) -> bool:
-    return not openings.work.raw.is_fault[run.surface] or (alone and openings.is_near(run))
-
-
-def _may_project(openings: Openings) -> Bools:
-    borders = openings.borders
+    for ring, cap in _chosen_caps(openings, runs, last_resort):
+        capped[np.concatenate([run.rows for run in ring])] = True
+        triangles.append(cap.triangles)
+        parents.append(np.full(len(cap.triangles), work.parent[borders.triangle[ring[0].rows[0]]]))
     near = borders.near(openings.gap)
     way = unit_vectors(((borders.foot - borders.samples) * near[:, :, None]).sum(axis=1))
-    enough = np.where(
-        openings.work.raw.is_fault[borders.surface], (near & borders.along).all(axis=1), near.sum(axis=1) >= 3
-    )
-    return enough & (np.einsum("ij,ij->i", way, borders.outward) > _BACKWARD)
+    wanted = np.where(is_hole, near.sum(axis=1) >= 3, (near & borders.along).all(axis=1) & (not last_resort))
+    rows = np.flatnonzero(wanted & ~capped & (np.einsum("ij,ij->i", way, borders.outward) > _BACKWARD))
+    parent = work.parent[borders.triangle[rows]]
+    strips = projections(work.plan, work.points, borders.take(rows), parent, openings.gap[rows])
+    triangles, parents = [strips.triangles, *triangles], [strips.parent, *parents]
+    return Addition(strips.points, np.concatenate(triangles), np.concatenate(parents))
+
+
+def pinched(work: Work) -> Work:
+    """Shrink to a point each hole that is no longer than its gap. This closes what no cap could."""
+    openings = Openings(work)
+    rows = [
+        run.rows
+        for run in openings.runs()
+        if openings.is_hole(run) and openings.borders.length[run.rows].sum() <= openings.gap[run.rows].max()
+    ]
+    return work.contracting(openings.borders.ends[np.concatenate(rows)]) if rows else work
+
+
+def _chosen_caps(openings: Openings, runs: list[Run], last_resort: bool) -> Iterator[tuple[list[Run], Cap]]:
+    """First the runs that can be closed alone, then those that can together."""
+    is_fault = openings.work.raw.is_fault
+    left = {run.rows[0]: run for run in runs if not is_fault[run.surface] or openings.is_near(run)}
+    for find in (openings.caps, openings.joint_caps):
+        for ring, cap in find(list(left.values())):
+            forced = last_resort and all(openings.is_near(run) and openings.is_hole(run) for run in ring)
+            if cap.folded:  # it would make a pillow of a whole loop, and mends only a part of one
+                forced = forced and len(cap.triangles) > 0 and ring[0].path[0] != ring[0].path[-1]
+            if forced or (cap.width <= openings.gap[ring[0].rows].max() and not cap.folded):
+                left = {key: run for key, run in left.items() if all(key != own.rows[0] for own in ring)}
+                yield ring, cap
+        left = {key: run for key, run in left.items() if not is_fault[run.surface]}
 
 
 class _Ways:

@@ -4,6 +4,7 @@ A hard horizon overrides a soft one. An unconformity erodes what is older. Other
 horizon onlaps the older. Of two faults with given ages, the younger cuts the older.
 """
 
+import itertools
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
@@ -22,48 +23,64 @@ class Rules(NamedTuple):
 
 
 def apply_rules(work: Work, rules: Rules) -> Work:
-    """Remove the loser's part beyond the winner, pair by pair."""
-    for young, old in _meeting_pairs(work, rules):
+    """Replay the history: each surface in turn, from the oldest, meets what is left of the older ones."""
+    surfaces = work.raw.model.surfaces
+    for young, older in _meetings(work, rules).items():
         if work.raw.is_fault[young]:
-            work = work.without(_cut_off(work, old, young), "cut")
-        else:
-            work = _settle(work, rules, young, old)
+            for old in older:
+                work = work.without(_cut_off(work, old, young), "cut")
+            continue
+        is_hard = {index: surfaces[index].name in rules.hard for index in (young, *older)}
+        erodes = surfaces[young].kind == "unconformity"
+        overridden = [old for old in older if is_hard[young] and not is_hard[old] and work.raw.is_layer[old]]
+        overriding = [old for old in older if is_hard[old] and not is_hard[young]]
+        equals = [old for old in older if old not in overridden + overriding]
+        for old in equals if not erodes else ():
+            work = _with_loose_end_trimmed(work, young, old)
+        beneath = overriding + ([] if erodes else equals)
+        work = work.without(_beyond(work, [young], beneath, above=False), "overridden" if overriding else "onlap")
+        beaten = overridden + (equals if erodes else [])
+        work = work.without(_beyond(work, beaten, [young], above=True), "eroded" if erodes else "overridden")
     return work
 
 
-def _meeting_pairs(work: Work, rules: Rules) -> list[tuple[int, int]]:
-    """The (younger, older) surfaces that share an edge and fall under a rule, the youngest first."""
+def _meetings(work: Work, rules: Rules) -> dict[int, list[int]]:
+    """For each surface from the oldest on, the older ones that fall under a rule with it, if it meets any."""
     raw, surfaces = work.raw, work.raw.model.surfaces
-    ages = [rules.ages.get(surface.name, surface.age) for surface in surfaces]
-    ranked = np.array([age is not None for age in ages]) & ~raw.is_wall
-    side = np.flatnonzero((work.edges.valence[work.edges.edge] > 2) & np.repeat(ranked[work.surface], 3))
-    met, other = set(), side
+    ages = {index: rules.ages.get(own.name, own.age) for index, own in enumerate(surfaces) if not raw.is_wall[index]}
+    history = [index for _, _, index in sorted((-age, raw.rank[i], i) for i, age in ages.items() if age is not None)]
+    side = np.flatnonzero((work.edges.valence[work.edges.edge] > 2) & np.isin(work.surface, history).repeat(3))
+    met, other = np.zeros((len(surfaces),) * 2, bool), side
     for _ in range(work.edges.valence.max() - 1):
         other = work.edges.next[other]
-        met |= set(zip(work.surface[side // 3].tolist(), work.surface[other // 3].tolist(), strict=True))
-    pairs = []
-    for young, old in met:
-        if not ranked[old] or (ages[young], raw.rank[old]) >= (ages[old], raw.rank[young]):
-            continue
-        dated = None not in (surfaces[young].age, surfaces[old].age) and ages[young] != ages[old]
-        if raw.is_layer[[young, old]].all() or (
-            dated and raw.is_fault[old] and surfaces[young].kind in ("fault", "unconformity")
-        ):
-            pairs.append((young, old))
-    return sorted(pairs, key=lambda pair: [(ages[index], raw.rank[index]) for index in pair])
+        met[work.surface[side // 3], work.surface[other // 3]] = True
+    meetings = {}
+    for place, young in enumerate(history):
+        cuts_faults = surfaces[young].kind in ("fault", "unconformity")
+        older = [
+            old
+            for old in history[:place]
+            if (cuts_faults and _are_dated(work, young, old) if raw.is_fault[old] else raw.is_layer[young])
+        ]
+        if met[young, older].any():
+            meetings[young] = older
+    return meetings
 
 
-def _settle(work: Work, rules: Rules, young: int, old: int) -> Work:
-    upper, lower = (work.raw.model.surfaces[index] for index in (young, old))
-    dated = None not in (upper.age, lower.age) and upper.age != lower.age
-    if (upper.name in rules.hard) != (lower.name in rules.hard) and work.raw.is_layer[old]:
-        young_wins, reason = upper.name in rules.hard, "overridden"
-    else:
-        young_wins, reason = upper.kind == "unconformity", "eroded" if upper.kind == "unconformity" else "onlap"
-    above, below = _beyond(work, old, young, True, dated), _beyond(work, young, old, False, dated)
-    if reason == "onlap" and not dated and _dangles(work, above) and not _dangles(work, below):
-        return work.without(above, "overshoot")  # with no age to go by, the one that ends there gives way
-    return work.without(above if young_wins else below, reason)
+def _are_dated(work: Work, one: int, other: int) -> bool:
+    """Whether the order of two surfaces was given, and not guessed."""
+    ages = {work.raw.model.surfaces[index].age for index in (one, other)}
+    return None not in ages and len(ages) == 2
+
+
+def _with_loose_end_trimmed(work: Work, young: int, old: int) -> Work:
+    """With no ages to go by, a horizon that ends just beyond another is the one that gives way."""
+    if _are_dated(work, young, old) or work.raw.is_fault[work.surface[work.free_sides // 3]].all():
+        return work
+    above = _beyond(work, [old], [young], above=True)
+    if _dangles(work, above) and not _dangles(work, _beyond(work, [young], [old], above=False)):
+        return work.without(above, "overshoot")
+    return work
 
 
 def _dangles(work: Work, rows: Bools) -> bool:
@@ -84,28 +101,35 @@ def _fans(work: Work, loser: int, winner: int) -> tuple[Ints, Ints]:
     return side, following
 
 
-def _pieces(work: Work, surface: int, cuts: Ints) -> Ints:
-    """Number the parts that a surface falls into when it is cut along the edges of some sides."""
+def _pieces(work: Work, surfaces: list[int], cuts: Ints) -> Ints:
+    """Number the parts that some surfaces together fall into when they are cut along the edges of some sides."""
     edges = work.edges
-    side = np.flatnonzero(np.repeat(work.surface == surface, 3) & ~np.isin(edges.edge, edges.edge[cuts]))
-    side = side[np.argsort(edges.edge[side], kind="stable")]
-    same = edges.edge[side[1:]] == edges.edge[side[:-1]]
-    return components(len(work.triangles), side[1:][same] // 3, side[:-1][same] // 3)[1]
+    side = np.flatnonzero(np.isin(work.surface, surfaces).repeat(3) & ~np.isin(edges.edge, edges.edge[cuts]))
+    hubs = len(work.triangles) + edges.edge[side]
+    return components(len(work.triangles) + len(edges.ends), side // 3, hubs)[1][: len(work.triangles)]
 
 
-def _beyond(work: Work, loser: int, winner: int, above: bool, dated: bool) -> Bools:
-    """The loser's triangles that hang on the winner's upper side, or on its lower one."""
-    side, following = _fans(work, loser, winner)
-    rise = _facing(work, following) * work.edge_lengths[work.edges.edge[side]] * (1 if above else -1)
+def _beyond(work: Work, losers: list[int], winners: list[int], above: bool) -> Bools:
+    """The losers' triangles that hang on the upper side of a winner, or on its lower one."""
+    sides, votes = [], []
+    for loser, winner in itertools.product(losers, winners):
+        side, following = _fans(work, loser, winner)
+        rise = _facing(work, following) * work.edge_lengths[work.edges.edge[side]] * (1 if above else -1)
+        # A guessed order is no reason to undo a plain contact.
+        counts = _are_dated(work, loser, winner) or (rise < 0).any()
+        sides.append(side)
+        votes.append(rise if counts else -np.abs(rise))
     gone = np.zeros(len(work.triangles), bool)
-    if not (rise > 0).any() or not (dated or (rise < 0).any()):  # a guess is no reason to undo a plain contact
+    if not any((vote > 0).any() for vote in votes):
         return gone
-    # Where the winner does not cut the loser in two, only the patches next to it can be told.
-    for piece in (_pieces(work, loser, side), work.patch):
-        wrong, total = (
-            np.bincount(piece[side // 3], votes, piece.max() + 1) for votes in (np.maximum(rise, 0), abs(rise))
-        )
-        gone |= (wrong > _CLEAR * total)[piece]
+    side, vote = np.concatenate(sides), np.concatenate(votes)
+    # Under a stack, a piece is on the right side of some winners and still beyond another.
+    ballot = np.repeat(np.arange(len(sides)), [len(own) for own in sides])
+    # Where the winners do not cut a loser in two, only the patches next to them can be told.
+    for piece in (_pieces(work, losers, np.flatnonzero(np.isin(work.surface, winners).repeat(3))), work.patch):
+        polls, poll = np.unique(piece[side // 3] * len(sides) + ballot, return_inverse=True)
+        wrong = np.bincount(poll, np.maximum(vote, 0)) > _CLEAR * np.bincount(poll, np.abs(vote))
+        gone |= np.isin(piece, polls[wrong] // len(sides))
     return gone
 
 
@@ -120,6 +144,6 @@ def _cut_off(work: Work, old: int, young: int) -> Bools:
     side, _ = _fans(work, old, young)
     side = side[np.argsort(work.edges.edge[side], kind="stable")]
     same = work.edges.edge[side[1:]] == work.edges.edge[side[:-1]]
-    piece = _pieces(work, old, side)
+    piece = _pieces(work, [old], side)
     one, other, area = piece[side[1:][same] // 3], piece[side[:-1][same] // 3], np.bincount(piece, work.areas)
     return np.isin(piece, np.where(area[one] < area[other], one, other)[one != other])

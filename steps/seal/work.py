@@ -8,6 +8,8 @@ import numpy as np
 
 from ...kernels.graphs.components import components
 from ...kernels.graphs.edges import RadialEdges, radial_edges
+from ...kernels.intersection.arrangement import collapse_thin
+from ...kernels.intersection.soup import Soup, merged
 from ...kernels.spatial.nearest import Shapes, index_shapes
 from ...model.arrays import Bools, Floats, Ints, area_vectors, lengths
 from ...model.model import Model, Surface
@@ -16,7 +18,9 @@ from ..intersect import arranged
 from .contacts import Plan
 from .raw import Raw
 
-_CRUMB = 0.01  # of the least gap
+_CRUMB, _LEAST_CRUMB = 0.001, 0.1  # of the gap, and of the least gap
+_CRUMB_STEPS = (0.03, 1.0)  # the smallest go first, so that they do not share the fate of a refused neighbour
+_CREASE = 0.01  # the squared sine of the least bend in a wall that counts as an edge of it
 
 
 class Addition(NamedTuple):
@@ -55,15 +59,14 @@ class Work:
     def raw(self) -> Raw:
         return self.plan.raw
 
-    def adding(self, addition: Addition, fresh: Bools | None = None, tolerance: float = 0.0) -> "Work":
+    def adding(self, addition: Addition, fresh: Bools | None = None) -> "Work":
         """Cut new triangles in, and the `fresh` ones anew."""
         raw, new = self.raw, np.ones(len(addition.parent), bool)
         parent, added, loose = np.r_[self.parent, addition.parent], np.r_[self.added, new], np.r_[self.loose, new]
         fresh = np.r_[np.zeros_like(self.added) if fresh is None else fresh, new]
         surface, triangles = raw.surface[parent], np.concatenate([self.triangles, addition.triangles])
-        rank = raw.rank[surface] + len(raw.rank) * (added & ~raw.is_wall[surface])
         points = np.concatenate([self.points, addition.points])
-        cut = arranged(raw.model, points, triangles, surface, rank, fresh, tolerance)
+        cut = arranged(raw.model, points, triangles, surface, _ranks(raw, surface, added), fresh)
         loose = loose[cut.parent]
         unsure = ~loose & (fresh | (np.bincount(cut.parent, minlength=len(fresh)) > 1))[cut.parent]
         loose[unsure] = _in_rim(self.plan, cut.points[cut.triangles[unsure]], surface[cut.parent[unsure]])
@@ -79,8 +82,34 @@ class Work:
         return Work(self.plan, self.points, triangles, parent, self.added[kept], self.loose[kept], removed)
 
     def without_crumbs(self) -> "Work":
-        """Collapse the tiny features that rounding has made of exact contacts."""
-        return self.adding(NOTHING, self.changed, _CRUMB * self.raw.least_gap)
+        """Collapse the new features that are far smaller than the gap. Walls stay where they are."""
+        soup = Soup(self.points, self.triangles, np.arange(len(self.parent)), self.changed)
+        rank, firmness = _ranks(self.raw, self.surface, self.added), self._firmness()
+        tolerance = max(_CRUMB * self.plan.gap, _LEAST_CRUMB * self.raw.least_gap)
+        for share in _CRUMB_STEPS:
+            fresh = self.changed[soup.parent] | soup.fresh
+            soup = collapse_thin(soup._replace(fresh=fresh), rank[soup.parent], share * tolerance, firmness)
+        return self if soup.triangles is self.triangles else self._as(soup)
+
+    def contracting(self, ends: Ints) -> "Work":
+        """Merge the two points of some edges, and cut whatever then crosses."""
+        soup = Soup(self.points, self.triangles, np.arange(len(self.parent)), np.zeros_like(self.added))
+        soup = merged(soup, *ends.T, self._firmness())
+        return self._as(soup).adding(NOTHING, soup.fresh)
+
+    def _as(self, soup: Soup) -> "Work":
+        parent, added, loose = (column[soup.parent] for column in (self.parent, self.added, self.loose))
+        return replace(self, triangles=soup.triangles, parent=parent, added=added, loose=loose)
+
+    def _firmness(self) -> Ints:
+        """For each point, the number of directions in which the walls hold it: three at a corner."""
+        walls = np.flatnonzero(self.raw.is_wall[self.surface])
+        used, corner = np.unique(self.triangles[walls].ravel(), return_inverse=True)
+        normal, held = self.raw.normals[self.parent[walls]].repeat(3, axis=0), np.zeros((len(used), 3, 3))
+        np.add.at(held, corner, normal[:, :, None] * normal[:, None, :])
+        firmness = np.zeros(len(self.points), np.int64)
+        firmness[used] = (np.linalg.eigvalsh(held) > _CREASE).sum(axis=1)
+        return firmness
 
     def loosened(self, rows: Bools) -> "Work":
         return replace(self, loose=self.loose | rows)
@@ -142,6 +171,11 @@ class Work:
 
 
 NOTHING = Addition(np.empty((0, 3)), np.empty((0, 3), np.int64), np.empty(0, np.int64))
+
+
+def _ranks(raw: Raw, surface: Ints, added: Bools) -> Ints:
+    """What was added yields an overlap to the data, unless it is a wall."""
+    return raw.rank[surface] + len(raw.rank) * (added & ~raw.is_wall[surface])
 
 
 def _in_rim(plan: Plan, corners: Floats, surface: Ints) -> Bools:
