@@ -17,6 +17,9 @@ from .terminal import progress_line, show
 COMMANDS = (
     "demo",
     "check",
+    "intersect",
+    "seal",
+    "crop",
     "remesh",
     "improve",
     "convert",

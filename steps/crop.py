@@ -4,14 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..kernels.graphs.components import members
-from ..model.arrays import Bools, Floats, area_vectors, unit_vectors
+from ..kernels.graphs.components import first_of_each, members
+from ..kernels.spatial.crossings import triangles_above
+from ..model.arrays import Bools, Floats, Ints, area_vectors, lengths, unit_vectors
 from ..model.errors import InvalidModelError, OptionError
 from ..model.model import Model
+from ..model.regions import enclosed_volumes
 from ..model.validity import require_valid
 from .progress import Progress, reporting, silent
 from .seal.contacts import Plan
-from .seal.domain import chosen_domain, is_within, joined, outer_skin
+from .seal.domain import chosen_domain, is_within, joined
 from .seal.finish import finished
 from .seal.raw import Raw
 from .seal.work import NOTHING, Work
@@ -42,7 +44,7 @@ def crop(
         if not len(model.regions):
             raise InvalidModelError(f"{model.name!r} encloses no volume. Seal it before it is cropped")
         tell(0.2, "Intersecting")
-        raw = Raw(joined(model.replace(labels=model.regions.labels()), walls))
+        raw = Raw(joined(model, walls))
         # Where a new wall lies on an old one, the old one stays.
         raw.rank -= len(raw.rank) * (raw.is_wall & (np.arange(len(raw.rank)) < len(model.surfaces)))
         work = Work.start(Plan(raw, 0.0, (), sealed=True), NOTHING).without_crumbs()
@@ -51,6 +53,7 @@ def crop(
             raise OptionError(f"Nothing of {model.name!r} is within the {'domain' if box is None else 'box'}")
         tell(0.7, "Collapsing slivers")
         result = finished(work.without(~kept[work.regions[0]].any(axis=1), "outside"))
+        result = _named(result, model, _STEP * raw.least_gap)
         require_valid(result, f"{model.name!r} cannot be cropped there")
         report = {
             "summary": f"Kept {result.regions.volumes.sum() / model.regions.volumes.sum():.1%} of the volume",
@@ -64,22 +67,41 @@ def crop(
 def _kept_regions(work: Work, model: Model, walls: Model) -> Bools:
     """Whether each region lies in both volumes, and False for the outside, last. Any choice of them is sealed."""
     sides, volumes = work.regions
-    faces = np.flatnonzero(((sides >= 0) & (sides[:, :1] != sides[:, 1:])).ravel())
-    faces = faces[np.argsort(-work.areas[faces // 2], kind="stable")]
-    region = sides.ravel()[faces]
-    voters = np.concatenate([own[:_PROBES] for own in members(region, len(volumes))])
-    probes = _probes(work, faces[voters])
-    inside = is_within(walls.points, walls.triangles, probes)
-    inside &= is_within(model.points, model.triangles[outer_skin(model.points, model.triangles)], probes)
-    kept = np.r_[2 * np.bincount(region[voters], inside) > np.bincount(region[voters]), False]
+    step = _STEP * work.raw.least_gap
+    probes, region = _probes(work.points[work.triangles], sides, step)
+    inside = is_within(walls.points, walls.triangles, probes) & (_regions_at(model, probes) >= 0)
+    kept = 2 * np.bincount(region, inside) > np.bincount(region)
     # A film between a new wall and a surface that it nearly coincides with goes to the outside.
-    film = 2 * volumes < _STEP * work.raw.least_gap * np.bincount(region, work.areas[faces // 2])
-    walled = np.bincount(region, work.surface[faces // 2] >= len(model.surfaces)) > 0
-    return kept & ~np.r_[film & walled, False]
+    on_new_wall = work.surface >= len(model.surfaces)
+    area, walled = (np.bincount(sides.ravel() + 1, values.repeat(2))[1:] for values in (work.areas, on_new_wall))
+    return np.r_[kept & ~((2 * volumes < step * area) & (walled > 0)), False]
 
 
-def _probes(work: Work, faces: np.ndarray) -> Floats:
-    """A point just off each face: 2 t in front of triangle t, and 2 t + 1 behind it."""
-    normal = unit_vectors(area_vectors(work.points[work.triangles[faces // 2]]))
-    step = np.minimum(_STEP * work.raw.least_gap, 1e-3 * np.sqrt(work.areas[faces // 2]))
-    return work.centres[faces // 2] + (np.where(faces % 2, -step, step))[:, None] * normal
+def _named(result: Model, model: Model, step: float) -> Model:
+    """Name each region after the one that it is a part of, even if only new walls bound it."""
+    sides, volumes = enclosed_volumes(result)
+    probes, region = _probes(result.points[result.triangles], sides, step)
+    home = _regions_at(model, probes)[first_of_each(region, len(volumes))]
+    return result.replace(labels=model.regions.labels()._replace(sides=np.r_[home, -1][sides]))
+
+
+def _probes(corners: Floats, sides: Ints, step: float) -> tuple[Floats, Ints]:
+    """Points just inside the largest faces of each region, and their regions. Face 2 t is the front of triangle t."""
+    normals = area_vectors(corners)
+    areas = lengths(normals)
+    faces = np.flatnonzero(((sides >= 0) & (sides[:, :1] != sides[:, 1:])).ravel())
+    faces = faces[np.argsort(-areas[faces // 2], kind="stable")]
+    faces = faces[np.concatenate([own[:_PROBES] for own in members(sides.ravel()[faces], sides.max() + 1)])]
+    rows = faces // 2
+    offset = np.minimum(step, 1e-3 * np.sqrt(areas[rows])) * np.where(faces % 2, -1, 1)
+    return corners[rows].mean(axis=1) + offset[:, None] * unit_vectors(normals[rows]), sides.ravel()[faces]
+
+
+def _regions_at(model: Model, probes: Floats) -> Ints:
+    """The region of each point: the one whose walls a ray from it meets an odd number of times. -1 outside."""
+    probe, triangle = triangles_above(model.points, model.triangles, probes).T
+    count, found = len(model.regions) + 1, np.full(len(probes), -1)
+    keys, met = np.unique(probe[:, None] * count + model.regions.sides[triangle] + 1, return_counts=True)
+    probe, region = np.divmod(keys[(met % 2 == 1) & (keys % count > 0)], count)
+    found[probe] = region - 1
+    return found

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..kernels.graphs.chains import find_chains
 from ..kernels.intersection.arrangement import Arrangement, arrange
 from ..model.arrays import Bools, Floats, Ints, lengths
 from ..model.errors import InvalidModelError, place_text
@@ -24,6 +25,10 @@ class Curves(NamedTuple):
     @property
     def length(self) -> float:
         return float(lengths(self.points[self.edges[:, 1]] - self.points[self.edges[:, 0]]).sum())
+
+    def polylines(self) -> list[Ints]:
+        """The points along each curve, from junction to junction. A loop ends on its first point."""
+        return find_chains(self.edges, np.zeros(len(self.points), bool)).split()
 
 
 def intersect(model: Model, *, progress: Progress = silent) -> Model:

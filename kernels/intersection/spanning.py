@@ -21,7 +21,9 @@ def span_loop(loop: ndarray, shunned: ndarray) -> ndarray:
         halves = np.arange(one, other + 1), np.r_[other:count, : one + 1]
         return np.concatenate([half[span_loop(loop[half], shunned[half])] for half in halves])
     apex = np.zeros((count, count), np.int64)
-    _choose_apexes(np.ascontiguousarray(loop), shunned * np.ptp(loop, axis=0).max() ** 2, np.zeros((count, count)), apex)
+    _choose_apexes(
+        np.ascontiguousarray(loop), shunned * np.ptp(loop, axis=0).max() ** 2, np.zeros((count, count)), apex
+    )
     triangles, chords = [], [(0, count - 1)]
     while chords:
         low, high = chords.pop()

@@ -16,7 +16,7 @@ from ...kernels.graphs.chains import find_chains
 from ...kernels.graphs.components import members
 from ...kernels.intersection.spanning import span_loop
 from ...kernels.spatial.nearest import index_shapes, nearest
-from ...model.arrays import Bools, Floats, Ints, lengths, unit_vectors
+from ...model.arrays import Floats, Ints, lengths, unit_vectors
 from .borders import ANY, LOOK_AHEAD, Borders, aimed, bare_borders
 from .extension import projections
 from .work import NOTHING, Addition, Work

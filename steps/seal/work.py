@@ -94,7 +94,7 @@ class Work:
     def contracting(self, ends: Ints) -> "Work":
         """Merge the two points of some edges, and cut whatever then crosses."""
         soup = Soup(self.points, self.triangles, np.arange(len(self.parent)), np.zeros_like(self.added))
-        soup = merged(soup, *ends.T, self._firmness())
+        soup = merged(soup, ends[:, 0], ends[:, 1], self._firmness())
         return self._as(soup).adding(NOTHING, soup.fresh)
 
     def _as(self, soup: Soup) -> "Work":
