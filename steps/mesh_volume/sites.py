@@ -1,0 +1,155 @@
+"""The sites inside a volume: a centroidal Voronoi tessellation that starts from lattices.
+
+The body-centred cubic lattice is the best such tessellation known, and its tetrahedra have no angle
+under 60 degrees. So it is laid wherever the size is even, and only the sites near a wall or a change
+of size have to move.
+"""
+
+from collections.abc import Callable
+from itertools import product
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...kernels.cells.lloyd import lloyd_step
+from ...kernels.spatial.crossings import triangles_above
+from ...kernels.spatial.nearest import Shapes, index_shapes, nearest
+from ...kernels.voronoi.neighbours import find_neighbours
+from ...model.arrays import Floats, Ints, lengths, ranks_within
+from ..progress import Progress, silent
+
+SizeAt = Callable[[Floats], Floats]
+
+CUBE = 1.15  # the side of the lattice's cube, in edge lengths: its edges are 1 and 0.87 of that
+_RUNG = 1.12  # between the sizes of two lattices
+_LEAF = 2.5  # boxes are halved until they are this many edge lengths wide
+_CLEAR = 0.45  # of an edge length: no site starts nearer to a wall
+_APART = 0.62  # or nearer to another site
+_NEAR = 2.5  # edge lengths from a wall or a change of size, within which sites move
+_STEPS = 8
+_CORNERS = np.array(list(product((0, 1), repeat=3)))
+
+
+def interior_sites(
+    points: Floats,
+    triangles: Ints,
+    sides: Ints,
+    size_at: SizeAt,
+    *,
+    fixed: Floats | None = None,
+    seed: int = 0,
+    progress: Progress = silent,
+) -> tuple[Floats, Ints]:
+    """Sites in the spaces that have a label of 0 or more in the (m, 2) `sides`, and the label of each.
+
+    `size_at` gives the edge length at (n, 3) places. The walls' own nodes and the `fixed` points take
+    part as sites that cannot move.
+    """
+    progress(0.0, "Placing sites")
+    shapes = index_shapes(points, triangles)
+    held = points[np.unique(triangles)]
+    held = held if fixed is None else np.concatenate([held, fixed])
+    sites, size, even = _lattices(shapes, sides, size_at, np.random.default_rng(seed))
+    depth = nearest(shapes, sites).distance
+    if fixed is not None and len(fixed) and len(sites):
+        depth = np.minimum(depth, cKDTree(fixed).query(sites)[0] * _CLEAR / _APART)
+    label = labels_at(points, triangles, sides, sites)
+    kept = (depth > _CLEAR * size) & (label >= 0)
+    kept[kept & ~even] = _spaced(sites[kept & ~even], size[kept & ~even])
+    sites, size, label, depth, even = (values[kept] for values in (sites, size, label, depth, even))
+    moving = np.flatnonzero((depth < _NEAR * size) | ~even)
+    if not len(moving):
+        return sites, label
+    around = np.flatnonzero((depth < 2 * _NEAR * size) | ~even) if even.all() else np.arange(len(sites))
+    spacing = np.r_[size[around], size_at(held)]
+    moved = _relaxed(np.concatenate([sites[around], held]), spacing, np.searchsorted(around, moving), progress)
+    # A site that has slipped towards a wall, or through it, goes back to where it started.
+    room = nearest(shapes, moved).distance
+    safe = room > 0.7 * _CLEAR * size[moving]
+    far = safe & (lengths(moved - sites[moving]) >= room + depth[moving])
+    safe[far] = labels_at(points, triangles, sides, moved[far]) == label[moving[far]]
+    sites[moving[safe]] = moved[safe]
+    return sites, label
+
+
+def labels_at(points: Floats, triangles: Ints, sides: Ints, places: Floats) -> Ints:
+    """The label of the space that each place is in, or -1: the sum of the changes of label on the way up."""
+    if not len(places):
+        return np.empty(0, np.int64)
+    walls = np.flatnonzero(sides[:, 0] != sides[:, 1])
+    place, wall = triangles_above(points, triangles[walls], np.ascontiguousarray(places)).T
+    # A ray crosses a closed wall an odd number of times only from inside, so all other labels cancel.
+    change, label = (sides[walls, 0] + 1) ^ (sides[walls, 1] + 1), np.zeros(len(places), np.int64)
+    np.bitwise_xor.at(label, place, change[wall])
+    return label - 1
+
+
+def _lattices(shapes: Shapes, sides: Ints, size_at: SizeAt, rng: np.random.Generator) -> tuple[Floats, ...]:
+    """In each box of an octree, the points of the lattice that suits it; their sizes; and where it is even."""
+    low, high = shapes.points.min(axis=0), shapes.points.max(axis=0)
+    origin = low - 0.01 * (high - low) * rng.random(3)
+    corner, width, wanted = _leaves(shapes, sides, size_at, origin, float((high - origin).max()))
+    if not len(corner):
+        return np.empty((0, 3)), np.empty(0), np.empty(0, bool)
+    rung = np.rint(np.log(wanted.max() / wanted) / np.log(_RUNG))
+    cube = CUBE * wanted.max() / _RUNG**rung
+    found = []
+    for shift in (0.25, 0.75):
+        first = np.ceil((corner - origin) / cube[:, None] - shift).astype(np.int64)
+        span = np.ceil((corner + width[:, None] - origin) / cube[:, None] - shift).astype(np.int64) - first
+        box, rank = ranks_within(span.prod(axis=1))
+        rest, x = np.divmod(rank, span[box, 0])
+        z, y = np.divmod(rest, span[box, 1])
+        found.append((box, origin + (first[box] + np.column_stack([x, y, z]) + shift) * cube[box, None]))
+    box, sites = (np.concatenate(parts) for parts in zip(*found, strict=True))
+    order = np.argsort(box, kind="stable")
+    box, sites = box[order], sites[order]
+    even = np.ones(len(corner), bool)
+    if rung.any():
+        centre = corner + width[:, None] / 2
+        near = cKDTree(centre).query(centre, min(19, len(centre)))[1].reshape(len(centre), -1)
+        even = (rung[near] == rung[:, None]).all(axis=1)
+    size = cube[box] / CUBE
+    size[~even[box]] = size_at(sites[~even[box]])
+    # Points of a lattice lie on common spheres, which is slow for exact predicates.
+    return sites + 1e-4 * size[:, None] * rng.uniform(-1, 1, sites.shape), size, even[box]
+
+
+def _leaves(shapes: Shapes, sides: Ints, size_at: SizeAt, origin: Floats, width: float) -> tuple[Floats, ...]:
+    """The low corners, widths and wanted sizes of the boxes that reach into the volume."""
+    corner, inside, leaves = origin[None], np.zeros(1, bool), []
+    while len(corner):
+        centre, open_ = corner + width / 2, np.flatnonzero(~inside)
+        clear = open_[nearest(shapes, centre[open_]).distance > 0.87 * width]
+        inside[clear] = labels_at(shapes.points, shapes.triangles, sides, centre[clear]) >= 0
+        kept = np.ones(len(corner), bool)
+        kept[clear] = inside[clear]
+        corner, inside, size = corner[kept], inside[kept], size_at(centre[kept])
+        done = width <= _LEAF * size
+        leaves.append((corner[done], np.full(done.sum(), width), size[done]))
+        width /= 2
+        corner, inside = (corner[~done, None] + width * _CORNERS).reshape(-1, 3), np.repeat(inside[~done], 8)
+    return tuple(np.concatenate(parts) for parts in zip(*leaves, strict=True))
+
+
+def _spaced(sites: Floats, size: Floats) -> np.ndarray:
+    """Where two lattices meet, the sites to keep so that none is too near another."""
+    kept = np.ones(len(sites), bool)
+    while kept.sum() > 1:
+        rows = np.flatnonzero(kept)
+        gap, other = (column[:, 1] for column in cKDTree(sites[rows]).query(sites[rows], 2))
+        own = np.arange(len(rows))
+        crowded = (gap < _APART * np.minimum(size[rows], size[rows[other]])) & (other[other] == own) & (own < other)
+        if not crowded.any():
+            break
+        kept[rows[crowded]] = False
+    return kept
+
+
+def _relaxed(sites: Floats, spacing: Floats, moving: Ints, progress: Progress) -> Floats:
+    for step in range(_STEPS):
+        progress(0.3 + 0.7 * step / _STEPS, "Relaxing sites")
+        if step % 3 == 0:
+            neighbours = find_neighbours(sites)
+        sites[moving] = lloyd_step(neighbours, spacing, moving)
+    return sites[moving]

@@ -1,0 +1,71 @@
+"""Remove slivers, in all regions side by side, and leave the walls as they are."""
+
+import numpy as np
+
+from ...kernels.cells.badness import badness_at
+from ...kernels.cells.improve import begin, improve
+from ...kernels.cells.tets import FREE, MAX_FAN, PINNED, ROWS, WALL, Tets, edge_keys
+from ...kernels.graphs.components import members
+from ...kernels.threads import in_parallel
+from ...model.arrays import Ints
+from ..progress import Progress, silent
+from .shells import Filled
+
+# For each round, the angles in degrees under which a tetrahedron gets flips, and gets a cavity dug.
+_ROUNDS = ((25, 1), (35, 1), (38, 12), (38, 20), (38, 24), (38, 24), (30, 24), (25, 20))
+_NEW_NODES = 0.05  # at most, for each tetrahedron; a mesh has about 0.17
+_SPARE_ROWS = 0.35
+
+
+def remove_slivers(
+    filled: Filled, pinned: Ints | None = None, edges: Ints | None = None, progress: Progress = silent
+) -> Filled:
+    """Nodes on walls, `pinned` nodes and the (k, 2) `edges` stay, with their numbers. Others may move or go unused."""
+    no_edges = np.empty((0, 2), np.int64)
+    labels = np.unique(filled.label)
+    spaces = _spaces(filled, labels, no_edges[:, 0] if pinned is None else pinned, no_edges if edges is None else edges)
+    largest_first = sorted(spaces, key=lambda space: -len(space.nodes))
+    in_parallel(begin, largest_first)
+    for done, angles in enumerate(_ROUNDS):
+        progress(done / len(_ROUNDS), "Removing slivers")
+        marks = [badness_at(angle) for angle in angles]
+        in_parallel(lambda space, marks=marks: improve(space, *marks), largest_first)  # type: ignore[misc]
+    return _joined(filled, spaces, labels)
+
+
+def _spaces(filled: Filled, labels: Ints, pinned: Ints, edges: Ints) -> list[Tets]:
+    groups = members(np.searchsorted(labels, filled.label), len(labels))
+    stops = len(filled.points) + np.cumsum([int(_NEW_NODES * len(rows)) + MAX_FAN for rows in groups])
+    points = np.concatenate([filled.points, np.tile(filled.points[0], (stops[-1] - len(filled.points), 1))])
+    role = np.full(len(points), FREE)
+    tet, face = np.nonzero(filled.across < 0)
+    role[filled.tetrahedra[tet[:, None], (face[:, None] + [1, 2, 3]) % 4]] = WALL
+    role[pinned] = role[edges] = PINNED
+    shared = points, role, np.full(len(points), -1), np.zeros(len(points), np.int64), edge_keys(edges)
+
+    number, spaces = np.empty(len(filled.label), np.int64), []
+    for rows, start, stop in zip(groups, [len(filled.points), *stops], stops, strict=False):
+        count, room = len(rows), int((1 + _SPARE_ROWS) * len(rows)) + 8 * MAX_FAN
+        number[rows] = np.arange(count)
+        nodes, across = np.empty((2, room, 4), np.int64)
+        nodes[:count], across[:count] = filled.tetrahedra[rows], _renumbered(filled.across[rows], number)
+        state = np.zeros(room), np.zeros(room, np.int64), np.zeros(room, np.int64)
+        work = np.empty(MAX_FAN, np.int64), np.empty((MAX_FAN, 4), np.int64), np.empty((3 * MAX_FAN, 3))
+        spaces.append(Tets(*shared, nodes, across, *state, np.array([count, -1, start, stop, 0]), *work))
+    return spaces
+
+
+def _joined(filled: Filled, spaces: list[Tets], labels: Ints) -> Filled:
+    cells, across, total = [], [], 0
+    for space in spaces:
+        alive = space.nodes[: space.counts[ROWS], 0] >= 0
+        cells.append(space.nodes[: len(alive)][alive])
+        across.append(_renumbered(space.across[: len(alive)][alive], total + np.cumsum(alive) - 1))
+        total += len(cells[-1])
+    label = np.repeat(labels, [len(own) for own in cells])
+    changes = {"tetrahedra": np.concatenate(cells), "across": np.concatenate(across)}
+    return filled._replace(points=spaces[0].points, label=label, **changes)
+
+
+def _renumbered(slots: Ints, number: Ints) -> Ints:
+    return np.where(slots >= 0, 4 * number[slots >> 2] + (slots & 3), -1)
