@@ -23,8 +23,9 @@ _PUBLIC = {
     "PointSet": "model.survey",
     "Survey": "model.survey",
     "Well": "model.survey",
-    "check": "model.validity",
-    "quality": "model.quality",
+    "VolumeMesh": "model.volume_mesh",
+    "check": "model.measure",
+    "quality": "model.measure",
     "read": "formats",
     "read_model": "formats",
     "read_survey": "formats",
@@ -41,6 +42,7 @@ _PUBLIC = {
     "LeakError": "steps.seal",
     "crop": "steps.crop",
     "remesh": "steps.remesh",
+    "mesh_volume": "steps.mesh_volume",
     "voronoi_cells": "steps.voronoi_cells",
 }
 

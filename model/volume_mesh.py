@@ -18,6 +18,8 @@ CELL_TYPES = ("tetra", "pyramid", "wedge")  # meshio's names; `cell_type` indexe
 OUTER_SIDES = ("top", "bottom", "north", "south", "east", "west")
 SIDES = (*OUTER_SIDES, "front", "back")  # the last two are the walls of a split fault
 FRONT, BACK = SIDES.index("front"), SIDES.index("back")
+# Cell arrays that files and solvers give a meaning of their own, so that no property may take their names.
+RESERVED = ("region", "layer", "fault_block", "quality", "min_dihedral", "cell_type", "MaterialIDs", "attribute")
 
 
 class Block(NamedTuple):

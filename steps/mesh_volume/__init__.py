@@ -1,1 +1,130 @@
-"""`mesh_volume`: fill a sealed model with cells."""
+"""`mesh_volume`: fill a sealed model with cells. docs/cells.md gives the method and its limits."""
+
+from collections.abc import Callable, Collection, Mapping
+from typing import Any
+
+import numpy as np
+
+from ...model.arrays import Floats
+from ...model.errors import InvalidModelError, OptionError
+from ...model.model import Model
+from ...model.transfer import with_triangles
+from ...model.validity import require_valid
+from ...model.volume_mesh import VolumeMesh
+from ...model.volume_validity import describe, require_valid_cells
+from ..progress import Progress, reporting, silent, within
+from .options import Options, chosen_faults, named_points, well_paths
+from .properties import evaluate, find_laws
+from .split import split_along
+from .tetrahedra import tetrahedra
+
+# Each takes a valid model with one region at least.
+_BUILDERS: dict[str, Callable[[Model, Options, Progress], Any]] = {
+    "tet": tetrahedra,
+}
+_VOLUME_WARNING = 0.5  # per cent: a region that is further from the input's volume is named in the report
+
+
+def mesh_volume(
+    model: Model,
+    *,
+    cells: str = "tet",
+    sites: int | None = None,
+    size: float | None = None,
+    keep_surfaces: bool | None = None,
+    region_sizes: Mapping[str, float] | None = None,
+    fault_size: float | None = None,
+    well_size: float | None = None,
+    point_size: float | None = None,
+    grade: float = 0.25,
+    wells: Any = None,
+    receivers: Any = None,
+    refine_at: Any = None,
+    split_faults: bool | str | Collection[str] = False,
+    properties: Mapping[str, Any] | None = None,
+    simplify: float = 0.0,
+    time_limit: float | None = None,
+    seed: int = 0,
+    progress: Progress = silent,
+) -> VolumeMesh:
+    """Fill every region of a sealed model with cells that conform to all its surfaces. The result is valid.
+
+    sites: about this many nodes on the surfaces, and the inside at the same spacing. size: this edge
+    length instead. keep_surfaces: use the triangles as they are; by default they are remeshed, unless
+    they are well shaped already and no size is given. region_sizes: edge lengths by the name of a
+    region, layer or fault block. fault_size, well_size, point_size: edge lengths at faults, at wells,
+    and at receivers and `refine_at`, which grow by `grade` for each unit of distance. wells: a `Survey`,
+    or paths by name, that become chains of edges. receivers: a `Survey`, places by name, or (n, 3)
+    places, that become nodes. split_faults: True, or names; these faults get doubled nodes. properties:
+    {name: value} or {name: {layer, fault block, region or "*": value}}, where a value is a number, or
+    (a, bx, by, bz) for a + bx x + by y + bz z. simplify: as in `remesh`. time_limit: seconds for TetGen.
+
+    Raises `OptionError` for a wrong option or a size that would not fit in memory, `InvalidModelError`
+    for a model that is not sealed, and `StratameshError` if TetGen fails.
+    """
+    if not isinstance(model, Model):
+        raise OptionError(f"mesh_volume fills a Model, not a {type(model).__name__}")
+    if not isinstance(cells, str) or cells not in _BUILDERS:
+        raise OptionError(f"cells is {cells!r}; it can be {', '.join(map(repr, _BUILDERS))}")
+    options = Options(
+        sites=sites,
+        size=size,
+        keep_surfaces=keep_surfaces,
+        region_sizes={} if region_sizes is None else region_sizes,
+        fault_size=fault_size,
+        well_size=well_size,
+        point_size=point_size,
+        grade=grade,
+        wells=well_paths(wells, model.unit),
+        receivers=named_points(receivers, model.unit, "receivers"),
+        refine_at=np.reshape(list(named_points(refine_at, model.unit, "refine_at").values()), (-1, 3)),
+        simplify=simplify,
+        time_limit=time_limit,
+        seed=seed,
+    )
+    with reporting(progress) as tell:
+        tell(0.0, "Checking the input")
+        model = _fillable(model)
+        laws, faults = find_laws(model, properties), chosen_faults(model, split_faults)
+        mesh = _BUILDERS[cells](model, options, within(tell, 0.03, 0.92))
+        tell(0.92, "Checking the cells")
+        mesh = _finished(mesh, model, laws, faults)
+        tell(1.0, "Done")
+    return mesh
+
+
+def _fillable(model: Model) -> Model:
+    """The model, welded, and without the parts of faults that stick out of it."""
+    model = model.welded()
+    require_valid(model, f"{model.name!r} must be sealed before it is filled")
+    if not len(model.regions):
+        raise InvalidModelError(f"{model.name!r} encloses no volume. Seal it within a box or a domain first")
+    inside = np.flatnonzero((model.regions.sides >= 0).any(axis=1))
+    if len(inside) == len(model.triangles):
+        return model
+    labelled = model.replace(labels=model.regions.labels())
+    return with_triangles(labelled, model.points, model.triangles[inside], inside).welded()
+
+
+def _finished(mesh: VolumeMesh, model: Model, laws: dict[str, Floats], faults: list[int]) -> VolumeMesh:
+    if faults:
+        mesh = split_along(mesh, faults)
+    require_valid_cells(mesh, "The cells failed their own check")
+    mesh = mesh.replace(properties=evaluate(laws, mesh.region, mesh.centres))
+    figures = describe(mesh)
+    given = dict(zip(model.regions.names, model.regions.volumes, strict=True))
+    made = {row["name"]: row["volume"] for row in figures["region_table"]}
+    errors = {name: float(100 * abs(made.get(name, 0.0) / volume - 1)) for name, volume in given.items()}
+    warnings = [
+        f"The volume of {name!r} is {error:.2g}% off the input's. A smaller size brings it closer"
+        for name, error in errors.items()
+        if error > _VOLUME_WARNING
+    ]
+    summary = f"Filled {len(made)} region{'s' * (len(made) > 1)} with {len(mesh):,} cells"
+    if tetra := figures["quality"]["by_type"].get("tetra"):
+        summary += (
+            f"; smallest dihedral angle {tetra['mean_min_dihedral']:.1f}° on average, "
+            f"under 10° in {tetra['under_10_pct']:.2g}% of tetrahedra"
+        )
+    report = {"summary": summary, **mesh.report, **figures, "region_volume_error_pct": max(errors.values())}
+    return mesh.replace(report=report | {"warnings": [*mesh.report.get("warnings", []), *warnings]})

@@ -8,12 +8,13 @@ import numpy as np
 
 from ...kernels.cells.adjacency import CLASH, find_adjacency
 from ...kernels.cells.shapes import inverted
+from ...kernels.cells.tets import edge_keys
 from ...kernels.graphs.components import components
-from ...model.arrays import Floats, Ints
+from ...model.arrays import Floats, Ints, area_vectors
 from ...model.errors import place_text
 from ...model.volume_mesh import padded
 from ..progress import Progress, silent
-from .tetgen_process import TetGenError, TetGenProcess
+from .tetgen_process import TetGenError, TetGenProcess, TetGenTimeout
 
 # Recover the facets and no more: refinement can run without end near a small angle.
 _KEEP = {
@@ -23,7 +24,6 @@ _KEEP = {
     "nomergefacet": 1,
     "nomergevertex": 1,
     "nojettison": 1,
-    "nofacewritten": 1,
     "facesout": 0,
     "neighout": 0,
     "quiet": 1,
@@ -31,8 +31,7 @@ _KEEP = {
     "opt_iterations": 0,
     "opt_max_flip_level": 0,
     "epsilon": 1e-14,
-    "facet_separate_ang_tol": 179.9,
-    "facet_small_ang_tol": 15.0,
+    "collinear_ang_tol": 179.9999,  # by default, two edges 0.1 degrees apart count as crossing
 }
 # Recovery is a heuristic, and whether it succeeds depends on the order of the facets and on its own clean-up.
 _TRIES: tuple[Mapping[str, float], ...] = ({}, {"opt_iterations": 3, "opt_max_flip_level": 3}, {"epsilon": 1e-10})
@@ -44,7 +43,9 @@ class Filled(NamedTuple):
     points: Floats  # the given ones, unchanged, then any that TetGen added inside
     tetrahedra: Ints  # positive
     label: Ints  # of each, from the sides of the triangles
-    across: Ints  # (t, 4) the slot (4 t + k) beyond the face opposite each node, or -1 at a given triangle
+    across: Ints  # (t, 4) the slot (4 t + k) beyond the face opposite each node, or -1 at a wall
+    triangles: Ints  # the walls: the given ones, unless TetGen was allowed to split some
+    source: Ints  # the given triangle that each is a part of
 
 
 def fill_shells(
@@ -53,6 +54,7 @@ def fill_shells(
     sides: Ints,
     *,
     edges: Ints | None = None,
+    exact: bool = True,
     seconds: float | None = None,
     started: TetGenProcess | None = None,
     progress: Progress = silent,
@@ -61,22 +63,48 @@ def fill_shells(
 
     Points that no triangle uses become nodes if they lie in such a space, and the (k, 2) `edges` become
     edges. Nothing may cross. Raises `TetGenError` after a crash, after `seconds`, or if a triangle is lost.
+    Without `exact`, TetGen may split a triangle that it cannot keep, and leave flat cells for `remove_slivers`.
     """
     facets = triangles if edges is None else np.concatenate([triangles, edges[:, [0, 1, 1]]])
     limit = _SECONDS + _SECONDS_A_POINT * len(points) if seconds is None else seconds
     origin, failures = _exact_origin(points), []
     for attempt, changes in enumerate(_TRIES):
-        order = np.random.default_rng(attempt).permutation(len(facets)) if attempt else slice(None)
+        order = np.random.default_rng(attempt).permutation(len(facets)) if attempt else np.arange(len(facets))
         options = _KEEP | {"steinerleft": len(points) + 1000, **changes}
         with nullcontext(started) if started and not attempt else TetGenProcess() as process:
             try:
-                nodes, cells = process.run(points - origin, facets[order], options, limit, progress)
+                nodes, cells, faces = process.run(points - origin, facets[order], options, limit, progress)
                 if not np.array_equal(nodes[: len(points)], points - origin):
                     raise TetGenError("TetGen moved or dropped a point")
-                return _labelled(np.concatenate([points, nodes[len(points) :] + origin]), cells, triangles, sides)
+                nodes = np.concatenate([points, nodes[len(points) :] + origin])
+                _require_edges(nodes, cells, facets[len(triangles) :, :2])
+                walls = triangles, np.arange(len(triangles))
+                if not exact and faces[:, :3].max() >= len(points):
+                    walls = _pieces(nodes, triangles, faces[:, :3], order[faces[:, 3]])
+                return _labelled(nodes, cells, *walls, sides[walls[1]], exact)
             except TetGenError as error:
                 failures.append(error)
-    raise failures[0]
+                if isinstance(error, TetGenTimeout):
+                    break
+    raise TetGenError(f"{failures[0]}. Try another size or seed, and let the surfaces be remeshed")
+
+
+def _pieces(points: Floats, triangles: Ints, faces: Ints, source: Ints) -> tuple[Ints, Ints]:
+    """The triangles that are whole, then the pieces of the others, wound alike; and the source of each."""
+    split = np.bincount(source, minlength=len(triangles))[: len(triangles)] > 1
+    own = np.r_[split, False][np.minimum(source, len(triangles))]
+    faces, source = faces[own], source[own]
+    against = (area_vectors(points[faces]) * area_vectors(points[triangles[source]])).sum(axis=1) < 0
+    faces[against] = faces[against, ::-1]
+    return np.concatenate([triangles[~split], faces]), np.r_[np.flatnonzero(~split), source]
+
+
+def _require_edges(points: Floats, cells: Ints, edges: Ints) -> None:
+    if len(edges):
+        near = cells[np.isin(cells, edges).sum(axis=1) >= 2]
+        present = edge_keys(near[:, np.transpose(np.triu_indices(4, 1))].reshape(-1, 2))
+        if len(lost := np.setdiff1d(edge_keys(edges), present)):
+            raise TetGenError(f"TetGen could not keep a well's edge at {place_text(points[lost[0] >> 32])}")
 
 
 def _exact_origin(points: Floats) -> Floats:
@@ -85,14 +113,14 @@ def _exact_origin(points: Floats) -> Floats:
     return np.where((low > 0) & (high <= 2 * low), low, np.where((high < 0) & (low >= 2 * high), high, 0.0))
 
 
-def _labelled(points: Floats, cells: Ints, triangles: Ints, sides: Ints) -> Filled:
+def _labelled(points: Floats, cells: Ints, triangles: Ints, source: Ints, sides: Ints, exact: bool) -> Filled:
     """Flood the labels from the triangles, and drop the cells of the spaces that have none."""
     across, beside = find_adjacency(cells, padded(triangles, 4), len(points))
     if len(lost := np.flatnonzero(((beside < 0) & (sides >= 0)).any(axis=1))):
         place = place_text(points[triangles[lost[0]]].mean(axis=0))
         raise TetGenError(f"TetGen could not keep {len(lost)} of the triangles, one of them at {place}")
     walls, wanted = beside[beside >= 0], sides[beside >= 0]
-    broken = (across == CLASH).any(axis=1) | inverted(points, cells)
+    broken = (across == CLASH).any(axis=1) | (exact and inverted(points, cells))
     across.ravel()[walls] = -1
     slots = np.flatnonzero(across.ravel() > np.arange(across.size))
     count, space = components(len(cells), slots >> 2, across.ravel()[slots] >> 2)
@@ -106,6 +134,11 @@ def _labelled(points: Floats, cells: Ints, triangles: Ints, sides: Ints) -> Fill
         raise TetGenError(f"TetGen made cells that are flat, overlap or leak through a surface, at {place}")
     kept = label >= 0
     if kept.all():
-        return Filled(points, cells, label, across)
+        return Filled(points, cells, label, across, triangles, source)
     number, across = np.cumsum(kept) - 1, across[kept]
-    return Filled(points, cells[kept], label[kept], np.where(across >= 0, 4 * number[across >> 2] + (across & 3), -1))
+    return Filled(points, cells[kept], label[kept], renumbered(across, number), triangles, source)
+
+
+def renumbered(slots: Ints, number: Ints) -> Ints:
+    """Slots, after each tetrahedron has got a new number."""
+    return np.where(slots >= 0, 4 * number[slots >> 2] + (slots & 3), -1)

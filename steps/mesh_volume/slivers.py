@@ -9,7 +9,7 @@ from ...kernels.graphs.components import members
 from ...kernels.threads import in_parallel
 from ...model.arrays import Ints
 from ..progress import Progress, silent
-from .shells import Filled
+from .shells import Filled, renumbered
 
 # For each round, the angles in degrees under which a tetrahedron gets flips, and gets a cavity dug.
 _ROUNDS = ((25, 1), (35, 1), (38, 12), (38, 20), (38, 24), (38, 24), (30, 24), (25, 20))
@@ -48,7 +48,7 @@ def _spaces(filled: Filled, labels: Ints, pinned: Ints, edges: Ints) -> list[Tet
         count, room = len(rows), int((1 + _SPARE_ROWS) * len(rows)) + 8 * MAX_FAN
         number[rows] = np.arange(count)
         nodes, across = np.empty((2, room, 4), np.int64)
-        nodes[:count], across[:count] = filled.tetrahedra[rows], _renumbered(filled.across[rows], number)
+        nodes[:count], across[:count] = filled.tetrahedra[rows], renumbered(filled.across[rows], number)
         state = np.zeros(room), np.zeros(room, np.int64), np.zeros(room, np.int64)
         work = np.empty(MAX_FAN, np.int64), np.empty((MAX_FAN, 4), np.int64), np.empty((3 * MAX_FAN, 3))
         spaces.append(Tets(*shared, nodes, across, *state, np.array([count, -1, start, stop, 0]), *work))
@@ -60,12 +60,8 @@ def _joined(filled: Filled, spaces: list[Tets], labels: Ints) -> Filled:
     for space in spaces:
         alive = space.nodes[: space.counts[ROWS], 0] >= 0
         cells.append(space.nodes[: len(alive)][alive])
-        across.append(_renumbered(space.across[: len(alive)][alive], total + np.cumsum(alive) - 1))
+        across.append(renumbered(space.across[: len(alive)][alive], total + np.cumsum(alive) - 1))
         total += len(cells[-1])
     label = np.repeat(labels, [len(own) for own in cells])
     changes = {"tetrahedra": np.concatenate(cells), "across": np.concatenate(across)}
     return filled._replace(points=spaces[0].points, label=label, **changes)
-
-
-def _renumbered(slots: Ints, number: Ints) -> Ints:
-    return np.where(slots >= 0, 4 * number[slots >> 2] + (slots & 3), -1)

@@ -21,10 +21,13 @@ def main() -> None:
     seconds, options = json.loads(line)
     _end_after(seconds)
     mesher = PyTetgen()
-    mesher.load_mesh(np.load("points.npy"), np.load("facets.npy"))
+    facets = np.load("facets.npy")
+    mesher.load_mesh(np.load("points.npy"), facets)
+    mesher.load_facet_markers(np.arange(1, len(facets) + 1, dtype=np.int32))
     mesher.tetrahedralize(**options)
     np.save("nodes.npy", mesher.return_nodes())
     np.save("tetrahedra.npy", mesher.return_tets())
+    np.save("faces.npy", np.column_stack([mesher.return_trifaces(), mesher.return_triface_markers() - 1]))
     os._exit(0)  # freeing TetGen's pools takes time, and can itself crash
 
 

@@ -28,6 +28,10 @@ class TetGenError(StratameshError):
     """TetGen crashed, hung or gave up."""
 
 
+class TetGenTimeout(TetGenError):
+    """TetGen was stopped at its time limit."""
+
+
 class TetGenProcess:
     """One run. The process starts at once, so that it loads while the caller prepares its input."""
 
@@ -61,8 +65,8 @@ class TetGenProcess:
 
     def run(
         self, points: Floats, facets: Ints, options: Mapping[str, float], seconds: float, progress: Progress
-    ) -> tuple[Floats, Ints]:
-        """The nodes and the tetrahedra. Raises `TetGenError`."""
+    ) -> tuple[Floats, Ints, Ints]:
+        """The nodes, the tetrahedra, and the faces on facets as three nodes and a facet. Raises `TetGenError`."""
         if facets.min() < 0 or facets.max() >= len(points):
             raise ValueError("A facet's index is out of range")  # TetGen would silently lose a region
         try:
@@ -73,12 +77,13 @@ class TetGenProcess:
         self._send([seconds + _GRACE_SECONDS, dict(options)])
         self._wait(seconds, progress)
         try:
-            nodes, cells = (np.load(self._folder / name) for name in ("nodes.npy", "tetrahedra.npy"))
+            nodes, cells, faces = (np.load(self._folder / f"{name}.npy") for name in ("nodes", "tetrahedra", "faces"))
         except (OSError, ValueError, EOFError) as error:
             raise TetGenError(f"TetGen left no result{self._last_words()}") from error
-        if not cells.size or cells.min() < 0 or cells.max() >= len(nodes):
+        indices = (cells, len(nodes)), (faces[:, :3], len(nodes)), (faces[:, 3], len(facets))
+        if not all(array.size and 0 <= array.min() <= array.max() < count for array, count in indices):
             raise TetGenError(f"TetGen made no usable cells{self._last_words()}")
-        return nodes, cells.astype(np.int64)
+        return nodes, cells.astype(np.int64), faces.astype(np.int64)
 
     def _send(self, message: object) -> None:
         assert self._process.stdin is not None
@@ -92,7 +97,7 @@ class TetGenProcess:
         while waiter.is_alive():
             elapsed = time.monotonic() - started
             if elapsed > seconds:
-                raise TetGenError(f"TetGen did not finish in {seconds:.3g} s and was stopped")
+                raise TetGenTimeout(f"TetGen did not finish in {seconds:.3g} s and was stopped")
             progress(elapsed / seconds, "Recovering the surfaces with TetGen")
             waiter.join(_POLL_SECONDS)
         if code := self._process.returncode:

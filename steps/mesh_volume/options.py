@@ -1,0 +1,149 @@
+"""The options of `mesh_volume`, checked once."""
+
+import math
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from ...model.arrays import Floats
+from ...model.errors import OptionError
+from ...model.model import MAX_COORDINATE, Model
+from ...model.survey import Survey, Well
+from ...model.units import METRES
+from ..remesh.options import MAX_SITES, MIN_SITES, require_number
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    sites: int | None = None
+    size: float | None = None
+    keep_surfaces: bool | None = None
+    region_sizes: Mapping[str, float] = field(default_factory=dict)
+    fault_size: float | None = None
+    well_size: float | None = None
+    point_size: float | None = None
+    grade: float = 0.25
+    wells: Mapping[str, Floats] = field(default_factory=dict)
+    receivers: Mapping[str, Floats] = field(default_factory=dict)
+    refine_at: Floats = field(default_factory=lambda: np.empty((0, 3)))
+    simplify: float = 0.0
+    time_limit: float | None = None
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if self.sites is not None and self.size is not None:
+            raise OptionError("Give sites or size, not both")
+        if self.sites is not None:
+            require_number("sites", self.sites, MIN_SITES, MAX_SITES, whole=True)
+        if not isinstance(self.region_sizes, Mapping):
+            raise OptionError("region_sizes must map the names of regions, layers or fault blocks to lengths")
+        for name in ("size", "fault_size", "well_size", "point_size", "time_limit"):
+            if getattr(self, name) is not None:
+                _require_positive(name, getattr(self, name))
+        for name, size in self.region_sizes.items():
+            _require_positive(f"The size of {name!r}", size)
+        require_number("grade", self.grade, 0.05, 1)
+        require_number("simplify", self.simplify, 0, 1e15)
+        require_number("seed", self.seed, 0, 2**63 - 1, whole=True)
+        if self.keep_surfaces and self.simplify:
+            raise OptionError("simplify changes the surfaces, so it cannot go with keep_surfaces")
+        if self.well_size is not None and not self.wells:
+            raise OptionError("well_size is given, but no well")
+        if self.point_size is not None and not len(self.fine_points):
+            raise OptionError("point_size is given, but neither receivers nor refine_at")
+        if self.point_size is None and len(self.refine_at):
+            raise OptionError("refine_at needs point_size, the edge length at those points")
+
+    @property
+    def fine_points(self) -> Floats:
+        """Where `point_size` holds."""
+        return np.vstack([self.refine_at, *self.receivers.values()])
+
+    @property
+    def graded(self) -> bool:
+        return bool(self.region_sizes or self.fault_size or self.well_size or self.point_size)
+
+
+def by_region(model: Model, values: Mapping[str, Any], what: str) -> list[Any]:
+    """For each region, the value under its own name, or else its fault block's, its layer's or "*", or None."""
+    keys = [(own.name, own.fault_block, own.layer, "*") for own in model.regions.labels().names]
+    if unknown := [name for name in values if not any(name in own for own in keys)]:
+        lists = (", ".join(dict.fromkeys(own[k] for own in keys)) for k in (2, 1, 0))
+        known = "Layers: {}. Fault blocks: {}. Regions: {}".format(*lists)
+        raise OptionError(f"{what} names {unknown[0]!r}, which is no layer, fault block or region. {known}")
+    return [next((values[name] for name in own if name in values), None) for own in keys]
+
+
+def chosen_faults(model: Model, split_faults: bool | str | Collection[str]) -> list[int]:
+    faults = [index for index, surface in enumerate(model.surfaces) if surface.kind == "fault"]
+    if not isinstance(split_faults, Collection):
+        if split_faults and not faults:
+            raise OptionError(f"split_faults is set, but {model.name!r} has no fault")
+        return faults if split_faults else []
+    chosen = [model.index(name) for name in ([split_faults] if isinstance(split_faults, str) else split_faults)]
+    if others := [index for index in chosen if index not in faults]:
+        raise OptionError(f"{model.names[others[0]]!r} cannot be split: it is not a fault")
+    return chosen
+
+
+def well_paths(wells: Survey | Mapping[str, Any] | Iterable[Well] | None, unit: str) -> dict[str, Floats]:
+    """From a survey, some `Well`s, or paths by name."""
+    factor = _to_unit(wells, unit)
+    if isinstance(wells, Survey):
+        wells = wells.wells or [Well(each.name, each.points) for each in wells.point_sets]
+    if wells is None or isinstance(wells, Mapping):
+        named = list((wells or {}).items())
+    elif isinstance(wells, list | tuple) and all(isinstance(well, Well) for well in wells):
+        named = [(well.name, well.points) for well in wells]
+    else:
+        raise OptionError("wells must be a Survey, a list of Wells, or a mapping from names to (n, 3) paths")
+    paths: dict[str, Floats] = {}
+    for name, values in named:
+        path = places(values, f"Well {name!r}") * factor
+        if str(name) in paths:
+            raise OptionError(f"Two wells are named {name!r}")
+        if not len(path) or (path == path[0]).all():
+            raise OptionError(f"Well {name!r} needs two different points at least")
+        paths[str(name)] = path[np.r_[True, np.diff(path, axis=0).any(axis=1)]]
+    return paths
+
+
+def named_points(points: Any, unit: str, what: str) -> dict[str, Floats]:
+    """From a survey, places by name, or bare places. Several under one name are numbered."""
+    factor = _to_unit(points, unit)
+    if isinstance(points, Survey):
+        points = {each.name: each.points for each in points.point_sets or points.wells}
+    groups = points if isinstance(points, Mapping) else {"receiver": [] if points is None else points}
+    named = {}
+    for name, values in groups.items():
+        rows = places(values, f"{what} {name!r}" if groups is points else what) * factor
+        for number, row in enumerate(rows, 1):
+            label = str(name) if len(rows) == 1 and groups is points else f"{name}_{number}"
+            if label in named:
+                raise OptionError(f"Two {what} are named {label!r}")
+            named[label] = row
+    return named
+
+
+def places(values: Any, what: str) -> Floats:
+    try:
+        points = np.array(values, np.float64, ndmin=2)
+    except (TypeError, ValueError):
+        raise OptionError(f"{what} must be rows of x, y, z") from None
+    if points.size and (points.shape[1:] != (3,) or not (np.abs(points) <= MAX_COORDINATE).all()):
+        raise OptionError(f"{what} must be rows of three finite numbers: x, y, z")
+    return points.reshape(-1, 3)
+
+
+def _to_unit(source: object, unit: str) -> float:
+    if isinstance(source, Survey) and source.unit in METRES and unit in METRES:
+        return METRES[source.unit] / METRES[unit]
+    return 1.0
+
+
+def _require_positive(name: str, value: Any) -> None:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
+        raise OptionError(f"{name} is {value!r}; it must be a number above zero")

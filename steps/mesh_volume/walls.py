@@ -1,0 +1,120 @@
+"""The surfaces that get filled, with the nodes and edges that wells and receivers add."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...kernels.spatial.nearest import Shapes, index_shapes, nearest
+from ...model.arrays import Bools, Floats, Ints, lengths
+from ...model.errors import OptionError, place_text
+from ...model.model import Model
+from ..progress import Progress, within
+from ..remesh import remesh
+from .options import Options
+from .pierce import pierce
+from .sites import labels_at
+from .sizes import Sizes
+from .wells import ON_SURFACE, Stations, lay_wells
+
+_OUTSIDE = 0.25  # of an edge length: a receiver no further outside the model goes onto its boundary
+_ON_WELL = 0.1  # of an edge's length: a receiver this near a well's edge becomes one of its stations
+
+
+class Walls(NamedTuple):
+    model: Model  # with the regions of the input, in their order
+    points: Floats  # the model's, then the stations and receivers that are on no surface
+    wells: dict[str, Ints]
+    receivers: dict[str, int]
+    report: dict[str, Any]
+
+    @property
+    def edges(self) -> Ints:
+        """(k, 2): those of all wells, once each."""
+        pairs = [np.column_stack([path[:-1], path[1:]]) for path in self.wells.values()]
+        return np.unique(np.sort(np.concatenate([np.empty((0, 2), np.int64), *pairs]), axis=1), axis=0)
+
+    @property
+    def pinned(self) -> Ints:
+        return np.array(list(self.receivers.values()), np.int64)
+
+
+def prepare_walls(model: Model, options: Options, sizes: Sizes, progress: Progress) -> Walls:
+    original = index_shapes(model.points, model.triangles) if options.wells or options.receivers else None
+    if original is not None:
+        _require_inside(model, original, options, sizes)
+    walls = model if sizes.keeps_surfaces else _remeshed(model, options, sizes, within(progress, 0, 0.9))
+    report: dict[str, Any] = {"surfaces_kept": sizes.keeps_surfaces, "size": sizes.size}
+    if original is None:
+        return Walls(walls, walls.points, {}, {}, report)
+    progress(0.9, "Laying wells and receivers")
+    laid = lay_wells(dict(options.wells), walls, original, sizes.at)
+    wanted = np.array(list(options.receivers.values())).reshape(-1, 3)
+    receivers = _placed(wanted, walls, original, sizes)
+    laid = {name: _through(well, receivers.points[~receivers.on_surface]) for name, well in laid.items()}
+    walls, points, nodes = _as_nodes(walls, [receivers, *laid.values()], not sizes.keeps_surfaces)
+    chains = {name: own[np.r_[True, own[1:] != own[:-1]]] for name, own in zip(laid, nodes[1:], strict=True)}
+    moved = dict(zip(options.receivers, lengths(points[nodes[0]] - wanted).tolist(), strict=True))
+    report["receivers_moved"] = {name: distance for name, distance in moved.items() if distance}
+    return Walls(walls, points, chains, dict(zip(options.receivers, nodes[0].tolist(), strict=True)), report)
+
+
+def _remeshed(model: Model, options: Options, sizes: Sizes, progress: Progress) -> Model:
+    how: dict[str, Any] = {"size": sizes.size}
+    if sizes.sources:
+        how["density"] = lambda places: sizes.at(places) / sizes.size
+    elif options.sites is not None and not options.region_sizes:
+        how = {"sites": options.sites}
+    return remesh(model, simplify=options.simplify, seed=options.seed, progress=progress, **how)
+
+
+def _require_inside(model: Model, shapes: Shapes, options: Options, sizes: Sizes) -> None:
+    places = np.array(list(options.receivers.values())).reshape(-1, 3)
+    distance = nearest(shapes, places).distance
+    far = _outside(model, places) & (distance > _OUTSIDE * sizes.at(places))
+    if far.any():
+        row = int(far.argmax())
+        raise OptionError(
+            f"Receiver {list(options.receivers)[row]!r} at {place_text(places[row])} is {distance[row]:.6g} "
+            "outside the model. z points up"
+        )
+
+
+def _outside(model: Model, places: Floats) -> Bools:
+    return labels_at(model.points, model.triangles, model.regions.sides, places) < 0
+
+
+def _placed(places: Floats, walls: Model, original: Shapes, sizes: Sizes) -> Stations:
+    """A receiver on a surface of the input, or just outside the walls, goes on the walls."""
+    near = ON_SURFACE * sizes.at(places)
+    old, new = nearest(original, places), nearest(index_shapes(walls.points, walls.triangles), places)
+    on_surface = (np.minimum(old.distance, new.distance) <= near) | _outside(walls, places)
+    above = _outside(sizes.model, places) & (old.distance > 1e-9 * near)
+    return Stations(np.where(above[:, None], old.point, places), on_surface)
+
+
+def _through(well: Stations, receivers: Floats) -> Stations:
+    """The well, with stations at the receivers that lie on it."""
+    for place in receivers:
+        points, flags = well
+        found = nearest(index_shapes(points, np.arange(len(points) - 1)[:, None] + [0, 1, 1]), place[None])
+        k = int(found.triangle[0])
+        length, gaps = lengths(points[k + 1] - points[k]), lengths(points[k : k + 2] - place)
+        if found.distance[0] < _ON_WELL * length and gaps.min() > 0:
+            end = k + int(gaps.argmin())
+            if gaps.min() < 0.3 * length and not flags[end] and 0 < end < len(points) - 1:
+                well = Stations(np.vstack([points[:end], place, points[end + 1 :]]), flags)
+            elif gaps.max() < length:
+                well = Stations(np.insert(points, k + 1, place, axis=0), np.insert(flags, k + 1, False))
+    return well
+
+
+def _as_nodes(walls: Model, groups: list[Stations], may_move: bool) -> tuple[Model, Floats, list[Ints]]:
+    """The pierced walls, all points, and the nodes of each group. Equal places share a node."""
+    places, flags = (np.concatenate(parts) for parts in zip(*groups, strict=True))
+    distinct, which = np.unique(places, axis=0, return_inverse=True)
+    on_surface = np.bincount(which.ravel(), flags, len(distinct)) > 0
+    node = np.empty(len(distinct), np.int64)
+    walls, node[on_surface] = pierce(walls, distinct[on_surface], may_move)
+    node[~on_surface] = len(walls.points) + np.arange((~on_surface).sum())
+    stops = np.cumsum([len(group.points) for group in groups])
+    return walls, np.concatenate([walls.points, distinct[~on_surface]]), np.split(node[which.ravel()], stops[:-1])
