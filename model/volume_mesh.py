@@ -70,9 +70,9 @@ class VolumeMesh:
     report: Mapping[str, Any] = field(default_factory=dict)  # from the step that made it; JSON types
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "points", np.require(self.points, np.float64, "CW"))
+        object.__setattr__(self, "points", np.require(self.points, np.float64, ["C", "W"]))
         for name in ("tetrahedra", "pyramids", "wedges", "region", "faces", "face_surface", "face_side"):
-            object.__setattr__(self, name, np.require(getattr(self, name), np.int64, "CW"))
+            object.__setattr__(self, name, np.require(getattr(self, name), np.int64, ["C", "W"]))
         if self.faces.shape[1:] == (3,):
             object.__setattr__(self, "faces", padded(self.faces, 4))
         if not len(self.face_side):

@@ -2,11 +2,12 @@
 
 from ..jit import inner, kernel
 from .badness import badness_at
-from .remedies import fan_from_new_node, fan_from_node, move_node, remove_edge
+from .remedies import MAX_CAVITY, fan_from_new_node, fan_from_node, move_node, remove_edge
 from .tets import FREE, ROWS, Tets, measure
 
 # Values of `Tets.tried`.
 FLIPS, CAVITIES = 1, 2
+_FLIP_CAVITY = 3  # tetrahedra: enough for the flip of a face
 _SETTLED = badness_at(55)  # nodes whose tetrahedra are all better, as in a lattice, are left alone
 
 
@@ -44,18 +45,19 @@ def improve(mesh: Tets, flip_above: float, dig_above: float) -> int:
 
 @inner
 def _flip(mesh: Tets, tet: int) -> bool:
-    for way in range(10):
-        if remove_edge(mesh, tet, way) if way < 6 else fan_from_node(mesh, tet, way - 6, 3):
-            return True
-    return False
+    done = False
+    for edge in range(6):
+        done = done or remove_edge(mesh, tet, edge)
+    for corner in range(4):
+        done = done or fan_from_node(mesh, tet, corner, _FLIP_CAVITY)
+    return done
 
 
 @inner
 def _dig(mesh: Tets, tet: int) -> bool:
+    done = False
     for corner in range(4):
-        if fan_from_node(mesh, tet, corner, 24):
-            return True
-    for way in range(9):
-        if fan_from_new_node(mesh, tet, way & 3, (0.4, 0.15, 0.0)[way >> 2]):
-            return True
-    return False
+        done = done or fan_from_node(mesh, tet, corner, MAX_CAVITY)
+    for way in range(9):  # off each face at two heights, then at the centroid
+        done = done or fan_from_new_node(mesh, tet, way & 3, (0.4, 0.15, 0.0)[way >> 2])
+    return done

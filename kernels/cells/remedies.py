@@ -26,7 +26,7 @@ from .tets import (
 )
 
 _MAX_RING = 8  # tetrahedra around an edge; removing a busier one hardly ever helps
-_MAX_CAVITY = 24
+MAX_CAVITY = 24  # tetrahedra, about as many as surround a node
 _TOLERATED = badness_at(30)  # for the good of its neighbours, a tetrahedron may get this bad
 _WORTH_WAKING = 0.25  # a gain in summed badness after which the neighbours look for better places too
 _GAIN = 0.99  # an edit must bring the worst badness under this share, so that edits cannot cycle
@@ -189,7 +189,7 @@ def fan_from_new_node(mesh: Tets, tet: int, face: int, height: float) -> bool:
     a, b, c = at(points, i), at(points, j), at(points, k)
     up, centre = normal(a, b, c), scale(add(add(a, b), add(c, at(points, mesh.nodes[tet, face]))), 0.25)
     place = along(centre, up, -height / dot(up, up) ** 0.25)
-    count, worst = _grow_cavity(mesh, tet, apex, place, _MAX_CAVITY)
+    count, worst = _grow_cavity(mesh, tet, apex, place, MAX_CAVITY)
     if worst >= min(4 * mesh.badness[tet], FLAT):
         return False
     made = _cone(mesh, count, apex)

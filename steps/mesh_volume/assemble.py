@@ -54,7 +54,7 @@ def outer_sides(points: Floats, faces: Ints, surface: Ints) -> Ints:
     one, other = touching_faces(faces, len(points))
     smooth = (surface[one] == surface[other]) & (np.einsum("ij,ij->i", normal[one], normal[other]) > _CREASE)
     count, sheet = components(len(faces), one[smooth], other[smooth])
-    total = np.column_stack([np.bincount(sheet, axis, count) for axis in area.T])
+    total: Any = np.column_stack([np.bincount(sheet, axis, count) for axis in area.T])
     one_way = lengths(total) >= _ONE_WAY * np.bincount(sheet, lengths(area), count)
     x, y, z = np.where(one_way[sheet, None], unit_vectors(total)[sheet], normal).T
     wall = np.abs(z) < _STEEP

@@ -53,7 +53,7 @@ def interior_sites(
     depth = nearest(shapes, sites).distance
     if fixed is not None and len(fixed) and len(sites):
         depth = np.minimum(depth, cKDTree(fixed).query(sites)[0] * _CLEAR / _APART)
-    label = labels_at(points, triangles, sides, sites)
+    label: np.ndarray = labels_at(points, triangles, sides, sites)
     kept = (depth > _CLEAR * size) & (label >= 0)
     kept[kept & ~even] = _spaced(sites[kept & ~even], size[kept & ~even])
     sites, size, label, depth, even = (values[kept] for values in (sites, size, label, depth, even))
@@ -84,7 +84,7 @@ def labels_at(points: Floats, triangles: Ints, sides: Ints, places: Floats) -> I
     return label - 1
 
 
-def _lattices(shapes: Shapes, sides: Ints, size_at: SizeAt, rng: np.random.Generator) -> tuple[Floats, ...]:
+def _lattices(shapes: Shapes, sides: Ints, size_at: SizeAt, rng: np.random.Generator) -> tuple[np.ndarray, ...]:
     """In each box of an octree, the points of the lattice that suits it; their sizes; and where it is even."""
     low, high = shapes.points.min(axis=0), shapes.points.max(axis=0)
     origin = low - 0.01 * (high - low) * rng.random(3)

@@ -117,7 +117,7 @@ def _base_size(model: Model, options: Options, keep: bool) -> float:
     if options.size is not None:
         return float(options.size)
     if options.sites is None and keep:
-        return float(_edge_for(np.average(model.areas, weights=model.areas)))
+        return float(_edge_for(np.array(np.average(model.areas, weights=model.areas))))
     sites = np.clip(len(model.points), *_DEFAULT_SITES) if options.sites is None else options.sites
     return float(np.sqrt(model.areas.sum() / (CELL_AREA * sites)))
 
