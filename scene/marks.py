@@ -34,7 +34,7 @@ def show(marks: Marks) -> None:
     if not _handlers and not bpy.app.background:
         for draw, stage in ((_draw_lines, "POST_VIEW"), (_draw_labels, "POST_PIXEL")):
             _handlers.append(bpy.types.SpaceView3D.draw_handler_add(draw, (), "WINDOW", stage))
-    viewport.redraw()
+    viewport.redraw(view=True)
 
 
 def leaks() -> Sequence[Mapping[str, Any]]:

@@ -63,12 +63,13 @@ def see_through(context: Context) -> None:
         space.shading.show_xray = True
 
 
-def redraw() -> None:
+def redraw(*, view: bool = False) -> None:
+    """Redraw the sidebars. The 3D view, which can be slow, only if asked."""
     for window in bpy.context.window_manager.windows:
         for area in window.screen.areas:
             if area.type == "VIEW_3D":
                 for region in area.regions:
-                    if region.type == "UI":
+                    if view or region.type == "UI":
                         region.tag_redraw()
 
 

@@ -176,7 +176,7 @@ def leak_and_seal():
         bpy.ops.mesh.primitive_cube_add(size=4)
         bpy.ops.mesh.primitive_grid_add(size=4.1, location=(0.4, 0, 0))
         bpy.ops.object.select_all(action="SELECT")
-        bpy.ops.view3d.view_selected()
+    view()["area"].spaces[0].region_3d.view_distance = 14
     click(ops.seal, gap=0.1)
     yield from wait()
     yield from press("ESC")  # the error's popup
