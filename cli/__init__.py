@@ -22,6 +22,7 @@ COMMANDS = (
     "crop",
     "remesh",
     "improve",
+    "volume",
     "convert",
 )
 

@@ -1,10 +1,11 @@
-"""Say whether the surfaces form a valid sealed model.
+"""Say whether the surfaces form a valid sealed model, or the cells a valid mesh.
 
 Exits with 0 if they do, 1 if they do not, and 2 if a file cannot be read.
 """
 
 import argparse
 
+from .. import formats
 from ..steps.progress import Progress, within
 from .common import FAILED, READING, Outcome, add_inputs, read_inputs
 
@@ -14,8 +15,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace, progress: Progress) -> Outcome:
-    model = read_inputs(options, progress)
-    from ..model.validity import check
+    model = formats.read_cells(*options.files) or read_inputs(options, progress)
+    from ..model.measure import check
 
     report = check(model, progress=within(progress, READING, 1))
     text = "\n".join([report.summary(), *(f"  {finding.message}" for finding in report.findings)])

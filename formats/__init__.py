@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 from ..model.errors import WriteError
 from ..steps.progress import Progress, reporting, silent
+from .cells.solvers import CELL_SUFFIXES
 from .table import FORMATS, Format, load, readable, suffixes, writable
 
 if TYPE_CHECKING:
@@ -35,14 +36,24 @@ def read(
     encoding: str | None = None,
     columns: str | None = None,
     progress: Progress = silent,
-) -> "Model | Survey":
+) -> Any:
     """Join files, in their order, with z up: surfaces and grids into a `Model`, or points and wells into a `Survey`.
 
     `z` ("depth" or "elevation"), `unit` and `encoding` apply to files that do not say. `columns`, such as
     "id,x,y,z,surface", names the columns of tables. The result's `report["assumed"]` lists what had to be
-    assumed. Raises `ReadError`, naming the file and the line.
+    assumed. One file of cells gives a `VolumeMesh`. Raises `ReadError`, naming the file and the line.
     """
+    if (cells := read_cells(*paths)) is not None:
+        return cells
     return _read(paths, "", progress, z=z, unit=unit, encoding=encoding, columns=columns)
+
+
+def read_cells(*paths: PathLike) -> Any:
+    """The `VolumeMesh` in a single file, or None if the files are anything else."""
+    if len(paths) != 1 or not isinstance(paths[0], str | os.PathLike):
+        return None
+    known = Path(paths[0]).suffix.lower() in CELL_SUFFIXES
+    return load("cells.reader:read_cells")(Path(paths[0])) if known else None
 
 
 def read_model(*paths: PathLike, progress: Progress = silent, **choices: str | None) -> "Model":
@@ -79,12 +90,20 @@ def writer_for(path: PathLike, holds: str = "Model") -> str:
     )
 
 
-def write(model: Any, path: PathLike, *, progress: Progress = silent) -> None:
-    """Write in the format that the suffix names, whole or not at all. Raises `WriteError`."""
+def write(model: Any, path: PathLike, *, solver: str | None = None, progress: Progress = silent) -> dict[str, Any]:
+    """Write in the format that the suffix names, whole or not at all. Raises `WriteError`.
+
+    `solver` names a simulator's preset for cells. Returns the paths as "written", and as "changes" some
+    sentences on what the preset changed.
+    """
     from .output import replacing
 
+    if solver is not None:
+        with reporting(progress) as report:
+            return dict(load("cells.export:write_for")(model, Path(path), solver, report))
     writer = load(writer_for(path, type(model).__name__))
     with reporting(progress) as report, replacing(Path(path)) as stream:
         report(0.0, f"Writing {Path(path).name}")
         writer(model, stream)
         report(1.0, f"Writing {Path(path).name}")
+    return {"written": [str(path)], "changes": []}

@@ -21,7 +21,7 @@ class Format(NamedTuple):
 _GOCAD = r"^[ \t]*GOCAD[ \t]+\w"
 _NONE = "(?!)"  # for a format that has no signature, but suffixes that others use too
 # The first row of numbers has six, and the next nine or more. Commas part the cells, or else the decimals.
-_ROW = r'[ \t]*(?:{0}(?:, *{0}){{{2}}}|{1}(?:[; \t]+{1}){{{2}}})'.format
+_ROW = r"[ \t]*(?:{0}(?:, *{0}){{{2}}}|{1}(?:[; \t]+{1}){{{2}}})".format
 _CELLS = r'"?[-+.\d][-+.\ded]*"?', r'"?[-+.\d][-+.,\ded]*"?'
 _TITLES, _BLANKS = r'(?:(?![ \t]*"?[-+.\d]).*\n)*', r"(?:[,; \t\r]*\n|#.*\n)+"
 _FRACTURES = rf"\A{_TITLES}{_ROW(*_CELLS, 5)}{_BLANKS}{_ROW(*_CELLS, 8)}"
@@ -30,7 +30,12 @@ FORMATS: tuple[Format, ...] = (
     Format("GOCAD Model3d", (".ml",), "gocad.reader:read", (("Model", "gocad.model3d_writer:write"),)),
     Format("GOCAD TSurf", (".ts", ".tsurf"), "gocad.reader:read", (("Model", "gocad.writer:write_surfaces"),)),
     Format("Wavefront OBJ", (".obj",), "obj:read", (("Model", "obj:write"),)),
-    Format("VTK unstructured grid", (".vtu",), "vtk.reader:read", (("Model", "vtk.writer:write_vtu"),)),
+    Format(
+        "VTK unstructured grid",
+        (".vtu",),
+        "vtk.reader:read",
+        (("Model", "vtk.writer:write_vtu"), ("VolumeMesh", "cells.vtu:write")),
+    ),
     Format("VTK polygons", (".vtp",), "vtk.reader:read", (("Model", "vtk.writer:write_vtp"),)),
     Format("STL", (".stl",), "stl:read", (("Model", "stl:write"),)),
     Format("PLY", (".ply",), "ply.mesh:read", (("Model", "ply.mesh:write"),)),
@@ -54,6 +59,12 @@ FORMATS: tuple[Format, ...] = (
         signature=_NONE,
     ),
     Format("Fracture network", (".csv",), "fractures:read", signature=_FRACTURES),
+    Format("Gmsh", (".msh",), writers=(("VolumeMesh", "cells.gmsh:write"),)),
+    Format("Abaqus", (".inp",), writers=(("VolumeMesh", "cells.abaqus:write"),)),
+    Format("FLAC3D", (".f3grid",), writers=(("VolumeMesh", "cells.flac3d:write"),)),
+    Format("PFLOTRAN implicit", (".ugi",), writers=(("VolumeMesh", "cells.pflotran:write_ugi"),)),
+    Format("PFLOTRAN explicit", (".uge",), writers=(("VolumeMesh", "cells.pflotran:write_uge"),)),
+    Format("TOUGH", (".tough",), writers=(("VolumeMesh", "cells.tough:write"),)),
 )
 
 

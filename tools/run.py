@@ -30,6 +30,15 @@ LIBRARIES = {
     "libxrender1": "libXrender.so.1",
     "libxt6": "libXt.so.6",
 }
+# What Gmsh links to, likewise. Only the tests use it.
+GMSH_LIBRARIES = {
+    "libfontconfig1": "libfontconfig.so.1",
+    "libglu1-mesa": "libGLU.so.1",
+    "libgomp1": "libgomp.so.1",
+    "libxcursor1": "libXcursor.so.1",
+    "libxft2": "libXft.so.2",
+    "libxinerama1": "libXinerama.so.1",
+}
 
 
 def main(task="", *arguments):
@@ -40,6 +49,7 @@ def main(task="", *arguments):
     if task == "demo":
         return subprocess.call([PYTHON, "-m", "stratamesh", "demo", *(arguments or ("-o", "demo"))])
     if task == "test":
+        install_solvers()
         return subprocess.call([PYTHON, "-m", "pytest", *arguments], cwd=ROOT)
     return subprocess.call(["bash", ROOT / "tools" / "lint"], env={**os.environ, "PYTHON": str(PYTHON)})
 
@@ -60,14 +70,26 @@ def succeeds(*command):
 def install_libraries():
     if sys.platform != "linux":
         return
-    load = "import ctypes, sys; ctypes.CDLL(sys.argv[1])"
-    missing = [package for package, library in LIBRARIES.items() if not succeeds(sys.executable, "-c", load, library)]
+    missing = not_loadable(LIBRARIES)
     if missing and not shutil.which("apt-get"):
         sys.exit(
             f"Blender needs {', '.join(LIBRARIES[package] for package in missing)}. Install them, and run this again."
         )
     if missing:
         apt_install(*missing)
+
+
+def install_solvers():
+    """Without apt, the tests of Gmsh and CalculiX skip, unless they are installed already."""
+    if shutil.which("apt-get") and (
+        missing := not_loadable(GMSH_LIBRARIES) + ["calculix-ccx"] * (not shutil.which("ccx"))
+    ):
+        apt_install(*missing)
+
+
+def not_loadable(libraries):
+    load = "import ctypes, sys; ctypes.CDLL(sys.argv[1])"
+    return [package for package, library in libraries.items() if not succeeds(sys.executable, "-c", load, library)]
 
 
 def apt_install(*packages):

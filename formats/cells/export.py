@@ -1,0 +1,57 @@
+"""Write cells for a simulator: the mesh and the files that go with it, all of them or none."""
+
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from ...model.errors import OptionError, WriteError
+from ...steps.progress import Progress
+from ..output import replacing
+from ..table import load
+from .solvers import SOLVERS, Solver
+
+
+def preset_for(path: Path, solver: str) -> Solver:
+    """Call it before long work, to learn early of a wrong name, suffix or folder."""
+    preset = SOLVERS.get(str(solver).lower())
+    if preset is None:
+        raise OptionError(f"There is no preset {solver!r}. There are: {', '.join(SOLVERS)}")
+    if path.suffix.lower() not in preset.suffixes:
+        endings = " or ".join(suffix or "no suffix" for suffix in preset.suffixes)
+        raise WriteError(f"Cannot write {path} for {preset.label}: its name must end in {endings}")
+    if not path.parent.is_dir():
+        raise WriteError(f"Cannot write {path}: there is no folder {path.parent}")
+    return preset
+
+
+def write_for(mesh: Any, path: Path, solver: str, progress: Progress) -> dict[str, Any]:
+    """Returns the paths as "written", and sentences on what was changed for the simulator as "changes"."""
+    preset = preset_for(path, solver)
+    mesh, changes = _suited(mesh, preset)
+    files = load(preset.files)(mesh, path.suffix.lower())
+    targets = [path.with_name(path.stem + ending) if ending else path for ending in files]
+    if folders := [target for target in targets if target.is_dir()]:
+        raise WriteError(f"Cannot write {folders[0]}: it is a folder")
+    with ExitStack() as stack:
+        for done, (target, writer) in enumerate(zip(targets, files.values(), strict=True)):
+            progress(done / len(files), f"Writing {target.name}")
+            stream = stack.enter_context(replacing(target))
+            writer(stream)
+            stream.flush()  # a full disk shows here, before any file has taken its place
+    return {"written": [str(target) for target in targets], "changes": changes}
+
+
+def _suited(mesh: Any, preset: Solver) -> tuple[Any, list[str]]:
+    holds = type(mesh).__name__
+    if holds == "VoronoiGrid" and "voronoi" in preset.takes:
+        return mesh, []
+    if holds != "VolumeMesh":
+        raise WriteError(f"{preset.label} cannot take a {holds}. Fill the model with tetrahedra or mixed cells")
+    if not (others := [f"{block.type}s" for block in mesh.blocks() if block.type not in preset.takes]):
+        return mesh, []
+    from ...model.split import as_tetrahedra
+
+    split = as_tetrahedra(mesh)
+    return split, [
+        f"{preset.label} takes no {' or '.join(others)}, so the cells were split into {len(split):,} tetrahedra"
+    ]

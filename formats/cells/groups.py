@@ -1,0 +1,112 @@
+"""What the writers of cells share: numbered groups with harmless names, and the files beside a mesh."""
+
+import json
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, BinaryIO, NamedTuple
+
+import numpy as np
+
+from ...model.arrays import Ints
+from ...model.volume_mesh import VolumeMesh
+from ...model.volume_validity import chain_edges, edge_cells
+from ..output import put, put_rows
+
+Files = dict[str, Callable[[BinaryIO], None]]  # by what follows the mesh's stem; "" is the mesh itself
+
+_LONGEST = 60  # letters: Abaqus and CalculiX take 80, with our prefixes
+
+
+class Group(NamedTuple):
+    """Named faces, a well or a receiver."""
+
+    name: str
+    word: str  # the name in letters, digits and underscores, unlike any other in the mesh
+    tag: int  # unique too: regions have 1 and up, and the groups follow
+    kind: str  # a surface's kind, "well" or "receiver"
+    nodes: Ints  # (k, 4) faces, (k, 2) edges or (1, 1)
+    cells: Ints  # a cell that has each
+
+    @property
+    def dimension(self) -> int:
+        return {4: 2, 2: 1, 1: 0}[self.nodes.shape[1]]
+
+    def pieces(self) -> Iterator[tuple[Ints, Ints]]:
+        """The nodes and the cells of the elements of each size, without padding."""
+        sizes = (self.nodes >= 0).sum(axis=1)
+        for size in np.unique(sizes):
+            yield self.nodes[sizes == size, :size], self.cells[sizes == size]
+
+
+def words(names: Iterable[str], taken: Iterable[str] = (), longest: int = _LONGEST) -> list[str]:
+    """Names that any solver and file system takes: ASCII, a letter first, and distinct whatever the case."""
+    seen, found = {word.lower() for word in taken}, []
+    for name in names:
+        bare = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+        plain = re.sub(r"[^A-Za-z0-9_]", "_", bare)
+        stem = word = (plain if plain[:1].isalpha() else f"n{plain}")[:longest]
+        count = 1
+        while word.lower() in seen:
+            count += 1
+            word = f"{stem[: longest - len(str(count)) - 1]}_{count}"
+        seen.add(word.lower())
+        found.append(word)
+    return found
+
+
+def named_groups(mesh: VolumeMesh) -> tuple[list[str], list[Group]]:
+    """The words for the regions, and the groups. Outer sides have the first claim to their names."""
+    behind = np.where(mesh.face_cells[:, 1] >= 0, mesh.face_cells[:, 1], mesh.face_cells[:, 0])
+    found: list[tuple[str, str, Ints, Ints]] = [
+        (own.name, own.kind, mesh.faces[own.rows], behind[own.rows]) for own in mesh.face_groups
+    ]
+    for name, path in mesh.wells.items():
+        edges = chain_edges(mesh, path)
+        found.append((name, "well", edges, edge_cells(mesh, edges)))
+    if mesh.receivers:
+        home = np.zeros(len(mesh.points) + 1, np.int64)
+        home[mesh.nodes] = np.arange(len(mesh))[:, None]
+        found += [(name, "receiver", np.array([[node]]), home[[node]]) for name, node in mesh.receivers.items()]
+    spelled = words([*(row[0] for row in found), *(region.name for region in mesh.regions)])
+    first = len(mesh.regions) + 1
+    groups = [Group(name, spelled[k], first + k, *rest) for k, (name, *rest) in enumerate(found)]  # type: ignore[arg-type]
+    return spelled[len(found) :], groups
+
+
+def legend_file(mesh: Any, ids: Iterable[object], groups: Mapping[str, object] | None = None) -> Files:
+    """A file that says which number or word stands for which region and group."""
+    regions = [region._asdict() | {"id": own} for region, own in zip(mesh.regions, ids, strict=True)]
+    text = json.dumps({"version": 1, "unit": mesh.unit, "regions": regions, "groups": groups or {}}, indent=1)
+    return {"_ids.json": lambda stream: put(stream, text)}
+
+
+def property_file(mesh: Any) -> Files:
+    """For formats that hold no values on cells: a table with a row a cell, numbered from 1."""
+
+    def write(stream: BinaryIO) -> None:
+        put(stream, ",".join(["cell", *words(mesh.properties, ["cell"])]))
+        put_rows(stream, "", np.arange(1, len(mesh) + 1), *mesh.properties.values(), separator=",")
+
+    return {"_properties.csv": write} if mesh.properties else {}
+
+
+def put_list(stream: BinaryIO, numbers: Ints, separator: str, width: int = 10) -> None:
+    whole = len(numbers) // width * width
+    for rows in (numbers[:whole].reshape(-1, width), numbers[None, whole:]):
+        if rows.size:
+            put_rows(stream, "", rows, separator=separator)
+
+
+def cell_sets(mesh: VolumeMesh) -> Iterator[tuple[str, str, Ints]]:
+    """The sort ("region", "layer" or "block"), name and cells of each set."""
+    regions = [region.name for region in mesh.regions]
+    sorts = (
+        ("region", regions, mesh.region),
+        ("layer", mesh.layers, mesh.layer),
+        ("block", mesh.fault_blocks, mesh.fault_block),
+    )
+    for sort, names, label in sorts:
+        for index, name in enumerate(names):
+            if name and len(cells := np.flatnonzero(label == index)):
+                yield sort, name, cells

@@ -1,0 +1,39 @@
+"""The connections between cells, as finite-volume codes want them."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...kernels.cells.adjacency import slot_faces
+from ...model.arrays import Floats, Ints, lengths, unit_vectors
+from ...model.volume_mesh import OUTER_SIDES, VolumeMesh, face_area_vectors, face_centres
+
+
+class Links(NamedTuple):
+    cells: Ints  # (k, 2)
+    area: Floats
+    centre: Floats  # (k, 3) of the face
+    distances: Floats  # (k, 2) from each cell's centre to the face's plane
+
+
+def links_of(mesh: Any) -> Links:
+    """Of a `VolumeMesh`, or of a grid that has its own `connections`."""
+    if not isinstance(mesh, VolumeMesh):
+        return Links(*(getattr(mesh.connections, name) for name in Links._fields))
+    across = mesh.adjacency.across.ravel()
+    slots = np.flatnonzero(across > np.arange(len(across)))
+    cells, faces = np.column_stack([slots, across[slots]]) // mesh.adjacency.width, slot_faces(mesh.nodes, slots)
+    area, centre = face_area_vectors(mesh.points, faces), face_centres(mesh.points, faces)
+    distances = np.abs(np.einsum("ijk,ik->ij", mesh.centres[cells] - centre[:, None], unit_vectors(area)))
+    return Links(cells, lengths(area), centre, distances)
+
+
+def outer_links(mesh: Any) -> dict[str, tuple[Ints, Floats, Floats]]:
+    """For each outer side: its cells, and the centres and areas of their faces on it."""
+    if isinstance(mesh, VolumeMesh):
+        side, cell, centre = mesh.face_side, mesh.face_cells[:, 1], face_centres(mesh.points, mesh.faces)
+        area = lengths(face_area_vectors(mesh.points, mesh.faces))
+    else:
+        side, cell, centre, area = (getattr(mesh.boundary, name) for name in ("side", "cell", "centre", "area"))
+    sides = ((name, side == index) for index, name in enumerate(OUTER_SIDES))
+    return {name: (cell[own], centre[own], area[own]) for name, own in sides if own.any()}

@@ -1,0 +1,149 @@
+"""Read tetrahedra, pyramids and wedges: .vtu here, and the formats of Gmsh, Abaqus and FLAC3D through meshio."""
+
+from collections.abc import Mapping
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...model.errors import InvalidModelError
+from ...model.kinds import guess_kind
+from ...model.model import RegionName, Surface
+from ...model.packing import LOOSE_ARRAYS, unpacked
+from ...model.volume_mesh import BACK, FRONT, OUTER_SIDES, RESERVED, VolumeMesh, padded
+from .. import extras
+from ..source import Source
+from ..vtk.document import Document
+from .vtu import CELL_CODES, FIELD_PREFIX, WEDGE_ORDER
+
+_LIBRARY_FORMATS = {".msh": "gmsh", ".inp": "abaqus", ".f3grid": "flac3d"}
+_TABLES = {"tetra": ("tetrahedra", 4), "pyramid": ("pyramids", 5), "wedge": ("wedges", 6)}
+_REGION_ARRAYS = ("region", "MaterialIDs", "attribute", "gmsh:physical")
+_OTHER_SOLIDS = (11, 12, 15, 16, 24, 25, 26, 27, 29, 31, 32, 33, 42)  # VTK's hexahedra, curved cells and polyhedra
+_ONLY = "only linear tetrahedra, pyramids and wedges are read"
+
+
+def read_cells(path: Path) -> VolumeMesh | None:
+    """The cells of a file, or None if it is a file of surfaces. Raises `ReadError`."""
+    source = Source(path)
+    try:
+        mesh = _read_vtu(source) if path.suffix.lower() == ".vtu" else _read_with_meshio(source)
+    except InvalidModelError as error:
+        raise source.error(str(error)) from error
+    return None if mesh is None else mesh.replace(report={"files": [str(path)], "assumed": source.assumed})
+
+
+def _read_vtu(source: Source) -> VolumeMesh | None:
+    document = Document(source)
+    pieces = document.root.findall("UnstructuredGrid/Piece")
+    listed = [piece.find("Cells/DataArray[@Name='types']") for piece in pieces]
+    types = np.concatenate([np.empty(0), *(document.array(each).ravel() for each in listed if each is not None)])
+    if np.isin(types, _OTHER_SOLIDS).any():
+        raise source.error(f"it has cells of VTK type {types[np.isin(types, _OTHER_SOLIDS)][0]:g}; {_ONLY}")
+    if not np.isin(types, list(CELL_CODES.values())).any():
+        return None
+    if len(pieces) > 1:
+        raise source.error(f"it has {len(pieces)} pieces. Merge them into one first")
+    piece, arrays, rows = pieces[0], {}, []
+    arrays["points"] = document.array(piece.find("Points/DataArray"), document.count(piece, "NumberOfPoints"))
+    corners = _whole(source, document.array(piece.find("Cells/DataArray[@Name='connectivity']")))
+    ends = _whole(source, document.array(piece.find("Cells/DataArray[@Name='offsets']"), len(types)))
+    for name, (table, width) in _TABLES.items():
+        rows.append(np.flatnonzero(types == CELL_CODES[name]))
+        sizes = np.diff(ends, prepend=0)
+        if ends[-1] != len(corners) or (sizes < 0).any() or (sizes[rows[-1]] != width).any():
+            raise source.error("the offsets of the cells do not fit their connectivity")
+        arrays[table] = corners[ends[rows[-1], None] - width + (WEDGE_ORDER if width == 6 else np.arange(width))]
+    found = document.arrays(piece.find("CellData"), len(types))
+    values = {name: own[np.concatenate(rows), 0] for name, own in found.items() if own.shape[1] == 1}
+    record = _own_record(document, arrays)
+    properties = [own for name, own in values.items() if name not in RESERVED]
+    if record is None or "region" not in values:
+        return _foreign(source, arrays, values, {})
+    arrays |= {f"property_{k}": own for k, own in enumerate(properties)}
+    return unpacked(record, arrays | {"region": _whole(source, values["region"])})
+
+
+def _own_record(document: Document, arrays: dict[str, Any]) -> Any:
+    """What a plain .vtu of ours says of itself, or None. Its faces and wells are added to `arrays`."""
+    fields = {each.get("Name"): each for each in document.root.findall("*/FieldData/DataArray")}
+    if extras.MARK not in fields:
+        return None
+    for name in LOOSE_ARRAYS:
+        if FIELD_PREFIX + name in fields:
+            arrays[name] = _whole(document.source, document.array(fields[FIELD_PREFIX + name]))
+    codes = np.clip(np.nan_to_num(document.array(fields[extras.MARK])), 0, 127).astype(np.uint8)
+    return (extras.decode(document.source, codes.tobytes().decode()) or {}).get("cells")
+
+
+def _read_with_meshio(source: Source) -> VolumeMesh:
+    import meshio
+
+    with source.library_errors("meshio", "mesh"):
+        read = import_module(f"{meshio.__name__}.{_LIBRARY_FORMATS[source.path.suffix.lower()]}").read(str(source.path))
+    if others := [block.type for block in read.cells if block.dim == 3 and block.type not in _TABLES]:
+        raise source.error(f"it has {others[0]} cells; {_ONLY}")
+    solids = [k for name in _TABLES for k, block in enumerate(read.cells) if block.type == name]
+    if not solids:
+        raise source.error("it holds no volume cells")
+    arrays = {"points": read.points}
+    for name, (table, width) in _TABLES.items():
+        arrays[table] = np.vstack([np.empty((0, width), int), *(own.data for own in read.cells if own.type == name)])
+    values = {name: np.concatenate([own[k] for k in solids]) for name, own in read.cell_data.items()}
+    names = {(int(own[1]), int(own[0])): name for name, own in read.field_data.items() if np.shape(own) == (2,)}
+    if "gmsh:physical" in values:
+        arrays |= _named_faces(read, names)
+    elif source.path.suffix.lower() == ".inp":
+        values["region"], names = _first_sets(read, solids)
+    return _foreign(source, arrays, {name: own for name, own in values.items() if own.ndim == 1}, names)
+
+
+def _first_sets(read: Any, solids: list[int]) -> tuple[np.ndarray, dict[tuple[int, int], str]]:
+    """The first set of elements that each cell is in."""
+    labels = {k: np.full(len(read.cells[k]), -1) for k in solids}
+    for number, blocks in reversed(list(enumerate(read.cell_sets.values()))):
+        for k in (k for k in solids if k < len(blocks)):
+            labels[k][np.asarray(blocks[k], np.int64)] = number
+    return np.concatenate(list(labels.values())), {(3, k): name for k, name in enumerate(read.cell_sets)}
+
+
+def _named_faces(read: Any, names: Mapping[tuple[int, int], str]) -> dict[str, Any]:
+    blocks = zip(read.cells, read.cell_data["gmsh:physical"], strict=True)
+    found = [(padded(block.data, 4), tags) for block, tags in blocks if block.type in ("triangle", "quad")]
+    if not found:
+        return {}
+    tags, group = np.unique(np.concatenate([own for _, own in found]), return_inverse=True)
+    labels = [names.get((2, int(tag)), f"surface_{tag}") for tag in tags]
+    owners, sides = [], []
+    for label in labels:
+        stem, _, end = label.rpartition("_")
+        split = end in ("front", "back") and {f"{stem}_front", f"{stem}_back"} <= set(labels)
+        owners.append(Surface(stem, "fault") if split else Surface(label, guess_kind(label, False)))
+        sides.append((FRONT if end == "front" else BACK) if split else [*OUTER_SIDES, label].index(label))
+        sides[-1] = sides[-1] if split or label in OUTER_SIDES else -1
+    surfaces = {own.name: own for own in owners}
+    return {
+        "faces": np.concatenate([faces for faces, _ in found]),
+        "face_surface": np.array([list(surfaces).index(own.name) for own in owners])[group],
+        "face_side": np.array(sides)[group],
+        "surfaces": tuple(surfaces.values()),
+    }
+
+
+def _foreign(
+    source: Source, fields: Mapping[str, Any], values: Mapping[str, np.ndarray], names: Mapping[tuple[int, int], str]
+) -> VolumeMesh:
+    count = sum(len(fields[table]) for table, _ in _TABLES.values())
+    array = next((name for name in _REGION_ARRAYS if name in values), None)
+    tags, region = np.unique(_whole(source, values[array]) if array else np.zeros(count, int), return_inverse=True)
+    labels = [names.get((3, int(tag)), f"region_{tag}") for tag in tags]
+    regions = tuple(RegionName(label, label, "block_1") for label in labels)
+    kept = {name: own.astype(np.float64) for name, own in values.items() if name not in RESERVED and ":" not in name}
+    return VolumeMesh(region=region, regions=regions, properties=kept, name=source.path.stem, **fields)
+
+
+def _whole(source: Source, values: np.ndarray) -> np.ndarray:
+    if not ((np.abs(values) < 2**53) & (values == np.floor(values))).all():
+        raise source.error("an array of indices or regions holds a value that is no whole number")
+    return values.astype(np.int64).ravel()

@@ -1,0 +1,63 @@
+"""Cells as the ELEME and CONNE blocks of a TOUGH mesh file, in fixed columns."""
+
+from functools import partial
+from itertools import islice, product
+from string import ascii_uppercase, digits
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from ...model.arrays import unit_vectors
+from ...model.errors import WriteError
+from ..output import ROWS_AT_ONCE, put
+from .groups import Files, legend_file, property_file, words
+from .links import links_of
+
+# A label is three characters and a number. From 10 up, no version of TOUGH reads a zero as a blank.
+_LETTERS, _NUMBERS = ascii_uppercase + digits, [str(number) for number in range(10, 100)]
+MAX_CELLS = len(_LETTERS) ** 3 * len(_NUMBERS)
+_RULER = "----1----*----2----*----3----*----4----*----5----*----6----*----7----*----8"
+
+
+def files(mesh: Any, suffix: str) -> Files:
+    return {"": partial(write, mesh), **legend_file(mesh, _rocks(mesh)), **property_file(mesh)}
+
+
+def write(mesh: Any, stream: BinaryIO) -> None:
+    if len(mesh) > MAX_CELLS:
+        raise WriteError(f"TOUGH's labels of 5 characters name {MAX_CELLS:,} cells, and the mesh has {len(mesh):,}")
+    labels = ["".join(parts) for parts in islice(product(_LETTERS, _LETTERS, _LETTERS, _NUMBERS), len(mesh))]
+    rocks, links = _rocks(mesh), links_of(mesh)
+    put(stream, "ELEME" + _RULER)
+    for start in range(0, len(mesh), ROWS_AT_ONCE):
+        part = slice(start, start + ROWS_AT_ONCE)
+        cells = zip(
+            labels[part], *(own[part].tolist() for own in (mesh.region, mesh.volumes, mesh.centres)), strict=True
+        )
+        put(stream, *(f"{label:15}{rocks[rock]:5}{_fields(size):30}{_fields(*at)}" for label, rock, size, at in cells))
+    put(stream, "", "CONNE" + _RULER)
+    way = unit_vectors(mesh.centres[links.cells[:, 1]] - mesh.centres[links.cells[:, 0]])
+    # The permeability's axis is the nearest one. The cosine is positive where the first cell lies above.
+    axis, numbers = np.abs(way).argmax(axis=1) + 1, np.column_stack([links.distances, links.area, -way[:, 2]])
+    for start in range(0, len(axis), ROWS_AT_ONCE):
+        rows = zip(*(own[start : start + ROWS_AT_ONCE].tolist() for own in (links.cells, axis, numbers)), strict=True)
+        put(stream, *(f"{labels[one]}{labels[other]}{own:20}{_fields(*rest)}" for (one, other), own, rest in rows))
+    put(stream, "")
+
+
+def _rocks(mesh: Any) -> list[str]:
+    return words((region.name for region in mesh.regions), longest=5)
+
+
+def _fields(*values: float) -> str:
+    return "".join(map(_field, values))
+
+
+def _field(value: float) -> str:
+    """As many digits as fit in 10 characters, with a point: without one, Fortran assumes four decimals."""
+    sign = int(value < 0)
+    if 1e-3 <= abs(value) < 9e7 / 10**sign or value == 0:
+        text = f"{value + 0.0:10.{9 - sign - len(str(int(abs(value))))}f}"
+        return text if len(text) == 10 else text[:10]  # rounding carried, so the last digit is a zero
+    mantissa, exponent = f"{value:.{4 - sign}e}".split("e")
+    return f"{mantissa}e{exponent}" if len(exponent) == 3 else _field(0.0)

@@ -1,0 +1,61 @@
+"""A `VolumeMesh` as a JSON record and flat arrays: the form in which .blend and .vtu files keep it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .errors import InvalidModelError
+from .model import RegionName, Surface
+from .volume_mesh import VolumeMesh
+
+VERSION = 1  # raise it when a release stores what an earlier one would misread
+LOOSE_ARRAYS = ("faces", "face_surface", "face_side", "well_nodes")  # those that are on neither nodes nor cells
+_WIDTHS = {"points": 3, "tetrahedra": 4, "pyramids": 5, "wedges": 6, "faces": 4}
+_COLUMNS = ("region", "face_surface", "face_side")
+_TEXTS = ("name", "unit", "z_positive")
+
+
+def packed(mesh: VolumeMesh) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+    record = {
+        "version": VERSION,
+        **{name: getattr(mesh, name) for name in _TEXTS},
+        "notes": dict(mesh.notes),
+        "regions": [list(region) for region in mesh.regions],
+        "surfaces": [[own.name, own.kind, own.age and int(own.age), dict(own.notes)] for own in mesh.surfaces],
+        "wells": [[name, len(path)] for name, path in mesh.wells.items()],
+        "receivers": [[name, int(node)] for name, node in mesh.receivers.items()],
+        "properties": list(mesh.properties),
+    }
+    arrays = {name: getattr(mesh, name) for name in (*_WIDTHS, *_COLUMNS)}
+    arrays["well_nodes"] = np.concatenate([np.empty(0, np.int64), *mesh.wells.values()])
+    arrays |= {f"property_{k}": np.asarray(values, np.float64) for k, values in enumerate(mesh.properties.values())}
+    return record, arrays
+
+
+def unpacked(record: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> VolumeMesh:
+    """An array that is missing is empty. Raises `InvalidModelError`."""
+    try:
+        newer = record["version"] > VERSION
+        mesh = None if newer else _unpacked(record, arrays)
+    except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
+        raise InvalidModelError(f"The stored cells are damaged: {error}") from error
+    if mesh is None:
+        raise InvalidModelError(f"A newer Stratamesh stored these cells (format {record['version']}). Update it")
+    return mesh
+
+
+def _unpacked(record: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> VolumeMesh:
+    fields: dict[str, Any] = {name: np.reshape(arrays.get(name, ()), (-1, width)) for name, width in _WIDTHS.items()}
+    fields |= {name: np.ravel(arrays.get(name, ())) for name in _COLUMNS} | {name: str(record[name]) for name in _TEXTS}
+    stops = np.cumsum([count for _, count in record["wells"]], dtype=np.int64)
+    paths = np.split(np.ravel(arrays.get("well_nodes", ())).astype(np.int64), stops)
+    return VolumeMesh(
+        regions=tuple(RegionName(*map(str, row)) for row in record["regions"]),
+        surfaces=tuple(Surface(str(name), kind, age, notes=notes) for name, kind, age, notes in record["surfaces"]),
+        wells={str(name): path for (name, _), path in zip(record["wells"], paths, strict=False)},
+        receivers={str(name): int(node) for name, node in record["receivers"]},
+        properties={str(name): arrays[f"property_{k}"] for k, name in enumerate(record["properties"])},
+        notes=dict(record["notes"]),
+        **fields,
+    )
