@@ -24,6 +24,8 @@ _PUBLIC = {
     "Survey": "model.survey",
     "Well": "model.survey",
     "VolumeMesh": "model.volume_mesh",
+    "VoronoiGrid": "model.voronoi_grid",
+    "as_tetrahedra": "model.split",
     "check": "model.measure",
     "quality": "model.measure",
     "read": "formats",

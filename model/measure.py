@@ -10,23 +10,29 @@ from .model import Model
 from .volume_mesh import VolumeMesh
 from .volume_quality import cell_quality
 from .volume_validity import check_cells
+from .voronoi_grid import VoronoiGrid
+from .voronoi_measure import check_grid, grid_quality
 
 
 def check(model: Any, *, progress: Callable[[float, str], object] | None = None) -> Any:
-    """List all that keeps a `Model` from being sealed, or a `VolumeMesh` from being valid. See the result's `ok`."""
+    """List all that keeps a `Model` from being sealed, or cells from being valid. See the result's `ok`."""
     if isinstance(model, Model):
         return validity.check(model, progress=progress)
     if progress is not None and progress(0.0, "Checking") is False:
         raise Cancelled
     if isinstance(model, VolumeMesh):
         return check_cells(model)
+    if isinstance(model, VoronoiGrid):
+        return check_grid(model)
     raise OptionError(f"A {type(model).__name__} cannot be checked")
 
 
 def quality(model: Any) -> Any:
-    """Measure every triangle of a `Model`, or every cell of a `VolumeMesh`."""
+    """Measure every triangle of a `Model`, or every cell of a `VolumeMesh` or a `VoronoiGrid`."""
     if isinstance(model, Model):
         return triangles.quality(model)
     if isinstance(model, VolumeMesh):
         return cell_quality(model)
+    if isinstance(model, VoronoiGrid):
+        return grid_quality(model)
     raise OptionError(f"A {type(model).__name__} has no triangles or cells to measure")

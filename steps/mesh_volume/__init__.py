@@ -12,15 +12,20 @@ from ...model.transfer import with_triangles
 from ...model.validity import require_valid
 from ...model.volume_mesh import VolumeMesh
 from ...model.volume_validity import describe, require_valid_cells
+from ...model.voronoi_grid import VoronoiGrid
 from ..progress import Progress, reporting, silent, within
+from .mixed import mixed_cells
 from .options import Options, chosen_faults, named_points, well_paths
 from .properties import evaluate, find_laws
 from .split import split_along
 from .tetrahedra import tetrahedra
+from .voronoi import voronoi_grid
 
 # Each takes a valid model with one region at least.
 _BUILDERS: dict[str, Callable[[Model, Options, Progress], Any]] = {
     "tet": tetrahedra,
+    "mixed": mixed_cells,
+    "voronoi": voronoi_grid,
 }
 _VOLUME_WARNING = 0.5  # per cent: a region that is further from the input's volume is named in the report
 
@@ -42,11 +47,15 @@ def mesh_volume(
     refine_at: Any = None,
     split_faults: bool | str | Collection[str] = False,
     properties: Mapping[str, Any] | None = None,
+    prisms: bool | Mapping[str, bool] | None = None,
+    sublayers: int | Mapping[str, int] = 1,
+    sites_on: str = "both",
+    region_sites: Mapping[str, int] | None = None,
     simplify: float = 0.0,
     time_limit: float | None = None,
     seed: int = 0,
     progress: Progress = silent,
-) -> VolumeMesh:
+) -> Any:
     """Fill every region of a sealed model with cells that conform to all its surfaces. The result is valid.
 
     sites: about this many nodes on the surfaces, and the inside at the same spacing. size: this edge
@@ -58,6 +67,11 @@ def mesh_volume(
     places, that become nodes. split_faults: True, or names; these faults get doubled nodes. properties:
     {name: value} or {name: {layer, fault block, region or "*": value}}, where a value is a number, or
     (a, bx, by, bz) for a + bx x + by y + bz z. simplify: as in `remesh`. time_limit: seconds for TetGen.
+
+    cells: "tet"; "mixed", with prisms wherever a layer is thin; both give a `VolumeMesh`. Or "voronoi",
+    which gives a `VoronoiGrid`. For mixed cells, prisms: {layer or region: True to force them, False to
+    forbid them}. sublayers: cut prisms into this many sheets; or counts by name. sites_on: "surfaces",
+    "regions" (`sites` then counts those in the volume) or "both". region_sites: inner sites by name.
 
     Raises `OptionError` for a wrong option or a size that would not fit in memory, `InvalidModelError`
     for a model that is not sealed, and `StratameshError` if TetGen fails.
@@ -81,14 +95,24 @@ def mesh_volume(
         simplify=simplify,
         time_limit=time_limit,
         seed=seed,
+        prisms={"*": prisms} if isinstance(prisms, bool) else {} if prisms is None else prisms,
+        sublayers=sublayers,
+        sites_on=sites_on,
+        region_sites={} if region_sites is None else region_sites,
     )
+    options.require_fit(cells)
+    if cells == "voronoi" and split_faults:
+        raise OptionError("split_faults does not go with cells='voronoi': each connection names its fault instead")
     with reporting(progress) as tell:
         tell(0.0, "Checking the input")
         model = _fillable(model)
         laws, faults = find_laws(model, properties), chosen_faults(model, split_faults)
         mesh = _BUILDERS[cells](model, options, within(tell, 0.03, 0.92))
         tell(0.92, "Checking the cells")
-        mesh = _finished(mesh, model, laws, faults)
+        if isinstance(mesh, VoronoiGrid):
+            mesh = mesh.replace(properties=evaluate(laws, mesh.region, mesh.centres))
+        else:
+            mesh = _finished(mesh, model, laws, faults)
         tell(1.0, "Done")
     return mesh
 
@@ -121,6 +145,8 @@ def _finished(mesh: VolumeMesh, model: Model, laws: dict[str, Floats], faults: l
         if error > _VOLUME_WARNING
     ]
     summary = f"Filled {len(made)} region{'s' * (len(made) > 1)} with {len(mesh):,} cells"
+    if len(mesh) > len(mesh.tetrahedra):
+        summary += f" ({len(mesh.wedges):,} prisms, {len(mesh.pyramids):,} pyramids)"
     if tetra := figures["quality"]["by_type"].get("tetra"):
         summary += (
             f"; smallest dihedral angle {tetra['mean_min_dihedral']:.1f}° on average, "

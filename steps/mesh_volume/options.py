@@ -15,6 +15,17 @@ from ...model.survey import Survey, Well
 from ...model.units import METRES
 from ..remesh.options import MAX_SITES, MIN_SITES, require_number
 
+MAX_SUBLAYERS = 1000
+SITES_ON = ("both", "surfaces", "regions")
+# The options that only some kinds of cell take.
+_ONLY_FOR = {
+    "prisms": ("mixed",),
+    "sublayers": ("mixed",),
+    "sites_on": ("mixed",),
+    "region_sites": ("mixed", "voronoi"),
+    "simplify": ("tet", "mixed"),
+}
+
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
@@ -32,6 +43,10 @@ class Options:
     simplify: float = 0.0
     time_limit: float | None = None
     seed: int = 0
+    prisms: Mapping[str, bool] = field(default_factory=dict)
+    sublayers: int | Mapping[str, int] = 1
+    sites_on: str = "both"
+    region_sites: Mapping[str, int] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if self.sites is not None and self.size is not None:
@@ -56,6 +71,25 @@ class Options:
             raise OptionError("point_size is given, but neither receivers nor refine_at")
         if self.point_size is None and len(self.refine_at):
             raise OptionError("refine_at needs point_size, the edge length at those points")
+        self._require_layering()
+
+    def _require_layering(self) -> None:
+        if not isinstance(self.prisms, Mapping) or not all(isinstance(own, bool) for own in self.prisms.values()):
+            raise OptionError("prisms must map names of layers or regions to True (force them) or False (forbid them)")
+        for count in self.sublayers.values() if isinstance(self.sublayers, Mapping) else [self.sublayers]:
+            require_number("sublayers", count, 1, MAX_SUBLAYERS, whole=True)
+        if not isinstance(self.sites_on, str) or self.sites_on not in SITES_ON:
+            raise OptionError(f"sites_on is {self.sites_on!r}; it can be {', '.join(map(repr, SITES_ON))}")
+        if not isinstance(self.region_sites, Mapping):
+            raise OptionError("region_sites must map the names of regions, layers or fault blocks to counts")
+        for name, count in self.region_sites.items():
+            require_number(f"The number of sites in {name!r}", count, 0, MAX_SITES, whole=True)
+
+    def require_fit(self, cells: str) -> None:
+        """Refuse what this kind of cell would ignore."""
+        for name, kinds in _ONLY_FOR.items():
+            if cells not in kinds and getattr(self, name) != getattr(Options(), name):
+                raise OptionError(f"{name} does not go with cells={cells!r}, only with {' or '.join(map(repr, kinds))}")
 
     @property
     def fine_points(self) -> Floats:

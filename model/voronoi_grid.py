@@ -1,0 +1,136 @@
+"""`VoronoiGrid`: polyhedral cells and their connections, for finite-volume codes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .arrays import Floats, Ints, area_vectors, lengths, unit_vectors
+from .model import RegionName, Surface, ZPositive
+from .polygons import Polygons, sums
+
+
+class Connections(NamedTuple):
+    """One row for each two cells that touch. The two-point flux is area * (p0 - p1) / sum(distances / conductivity)."""
+
+    cells: Ints  # (k, 2), the lower first
+    area: Floats
+    centre: Floats  # (k, 3) of the face
+    normal: Floats  # (k, 3) from the first cell to the second
+    distances: Floats  # (k, 2) from each cell's site to the face
+    surface: Ints  # the horizon or fault between the two, or -1
+
+
+class Boundary(NamedTuple):
+    """One row for each cell and outer side that it touches."""
+
+    cell: Ints
+    side: Ints  # index into OUTER_SIDES
+    area: Floats
+    centre: Floats
+    normal: Floats  # outwards
+    distance: Floats  # from the site
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class VoronoiGrid:
+    """The Voronoi cells of each region's sites, cut off at that region's surfaces. z points up.
+
+    Cells are numbered from the highest site down. Within a region a face is stored once, for both its
+    cells. On a surface each cell has faces of its own, and `connections` says which cells meet there.
+    """
+
+    sites: Floats  # (c, 3)
+    region: Ints  # (c,) index into `regions`
+    regions: tuple[RegionName, ...]
+    points: Floats  # (n, 3) the corners of the faces
+    faces: Polygons  # wound out of their first cell
+    face_cells: Ints  # (f, 2); the second is -1 on a surface
+    connections: Connections
+    boundary: Boundary
+    surfaces: tuple[Surface, ...] = ()
+    wells: Mapping[str, Ints] = field(default_factory=dict)  # the cells along each
+    receivers: Mapping[str, int] = field(default_factory=dict)  # the cell of each
+    properties: Mapping[str, Floats] = field(default_factory=dict)  # (c,) each
+    name: str = "model"
+    unit: str = ""
+    z_positive: ZPositive = "elevation"  # the convention of the model's source
+    notes: Mapping[str, str] = field(default_factory=dict)
+    report: Mapping[str, Any] = field(default_factory=dict)  # from the step that made it; JSON types
+
+    def replace(self, **changes: Any) -> "VoronoiGrid":
+        """A copy with some fields changed."""
+        changed = replace(self, **changes)
+        if not changes.keys() & {"sites", "points", "faces", "face_cells"} and "volumes" in vars(self):
+            vars(changed)["volumes"] = self.volumes
+        return changed
+
+    def __len__(self) -> int:
+        return len(self.sites)
+
+    def __repr__(self) -> str:
+        return f"<VoronoiGrid {self.name!r}: {len(self)} cells, {len(self.regions)} regions>"
+
+    @property
+    def centres(self) -> Floats:
+        """Where a cell's values are taken to be: at its site, which is what makes its faces orthogonal."""
+        return self.sites
+
+    @cached_property
+    def volumes(self) -> Floats:
+        triangles, face = self.faces.fans()
+        corners, volumes = self.points[triangles], np.zeros(len(self))
+        area = area_vectors(corners)
+        for cell, sign in zip(self.face_cells[face].T, (1, -1), strict=True):
+            cones = np.einsum("ij,ij->i", corners[:, 0] - self.sites[cell], area) / 3
+            volumes += sign * np.bincount(cell + 1, cones, len(self) + 1)[1:]
+        return volumes
+
+    @property
+    def region_volumes(self) -> Floats:
+        return np.bincount(self.region, self.volumes, len(self.regions)).astype(np.float64)
+
+    @property
+    def layers(self) -> list[str]:
+        return list(dict.fromkeys(region.layer for region in self.regions))
+
+    @property
+    def fault_blocks(self) -> list[str]:
+        return list(dict.fromkeys(region.fault_block for region in self.regions))
+
+    @property
+    def layer(self) -> Ints:
+        """(c,) index into `layers`."""
+        return np.array([self.layers.index(region.layer) for region in self.regions])[self.region]
+
+    @property
+    def fault_block(self) -> Ints:
+        """(c,) index into `fault_blocks`."""
+        return np.array([self.fault_blocks.index(region.fault_block) for region in self.regions])[self.region]
+
+    @property
+    def skew(self) -> Floats:
+        """For each connection, the angle in degrees between its normal and the line between the sites."""
+        links = self.connections
+        along = unit_vectors(self.sites[links.cells[:, 1]] - self.sites[links.cells[:, 0]])
+        return np.degrees(2 * np.arcsin(np.minimum(lengths(along - links.normal) / 2, 1)))
+
+    @property
+    def quality(self) -> Floats:
+        """For each cell, the mean cosine of its connections' skew, by area: 1 is orthogonal."""
+        area = self.connections.area
+        weighted = np.repeat(np.column_stack([area * np.cos(np.radians(self.skew)), area]), 2, axis=0)
+        good, total = sums(self.connections.cells.ravel(), weighted, len(self)).T
+        return np.clip(np.divide(good, total, out=np.ones(len(self)), where=total > 0), 0, 1)
+
+    def cell_faces(self) -> tuple[Ints, Polygons]:
+        """Every cell's faces, wound outwards and in the order of the cells, with the cell of each."""
+        face, second = np.nonzero(self.face_cells >= 0)
+        order = np.argsort(self.face_cells[face, second], kind="stable")
+        return self.face_cells[face, second][order], self.faces.take(face[order], second[order] == 1)
+
+    def neighbours(self, cell: int) -> Ints:
+        pairs = self.connections.cells
+        return np.sort(pairs[:, ::-1][pairs == cell])

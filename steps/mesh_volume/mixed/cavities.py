@@ -1,0 +1,103 @@
+"""Fill with tetrahedra what the prisms and pyramids have left."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....kernels.graphs.rows import find_rows
+from ....model.arrays import Floats, Ints
+from ....model.model import Model, Surface
+from ....model.volume_mesh import padded
+from ...progress import Progress, within
+from ..counts import counted_sites
+from ..options import Options
+from ..shells import fill_shells
+from ..sites import interior_sites
+from ..sizes import Sizes
+from ..slivers import remove_slivers
+from ..tetgen_process import TetGenProcess
+from .settle import Settled
+
+
+class Guides(NamedTuple):
+    """The nodes and edges of wells and receivers."""
+
+    nodes: Ints
+    edges: Ints
+
+
+class Cavities(NamedTuple):
+    points: Floats  # those of the other cells come first
+    tetrahedra: Ints
+    region: Ints
+    faces: Ints  # (f, 4) of the surfaces, all of them
+    face_surface: Ints
+    sites: Ints  # how many were placed in each region
+
+
+class Spoiled(Exception):
+    """TetGen had to split faces of prisms or pyramids."""
+
+    def __init__(self, places: Floats) -> None:
+        self.places = places
+
+
+def fill_cavities(
+    settled: Settled, guides: Guides, sizes: Sizes, options: Options, started: TetGenProcess | None, progress: Progress
+) -> Cavities:
+    """Raises `Spoiled`."""
+    rooms, count = settled.rooms, len(sizes.model.regions)
+    rows, sides = rooms.cavities()
+    if not len(rows):
+        none = np.empty(0, np.int64)
+        return Cavities(
+            rooms.points, none.reshape(0, 4), none, settled.faces, settled.face_surface, np.zeros(count, int)
+        )
+    used, triangles = np.unique(rooms.triangles[rows], return_inverse=True)
+    walls = Model.single(Surface("walls"), rooms.points[used], triangles.reshape(-1, 3))
+    loose = np.setdiff1d(guides.nodes, used)
+    sites, label = _sites(walls, sides, rooms.points[loose], sizes, options, within(progress, 0, 0.3))
+    old = np.r_[used, loose]
+    own = np.zeros(len(rooms.points), np.int64)
+    own[old] = np.arange(len(old))
+    filled = fill_shells(
+        np.concatenate([rooms.points[old], sites]),
+        walls.triangles,
+        sides,
+        edges=own[guides.edges],
+        exact=False,
+        seconds=options.time_limit,
+        started=started,
+        progress=within(progress, 0.3, 0.6),
+    )
+    split = np.flatnonzero(np.bincount(filled.source) > 1)
+    if len(spoiled := split[(rooms.cell[rows[split]] >= 0).any(axis=1)]):
+        raise Spoiled(walls.points[walls.triangles[spoiled]].mean(axis=1))
+    filled = remove_slivers(filled, own[guides.nodes], own[guides.edges], within(progress, 0.6, 1))
+
+    number = np.r_[old, len(rooms.points) + np.arange(len(filled.points) - len(old))]
+    pieces = np.isin(filled.source, split)
+    parent = find_rows(settled.faces, padded(rooms.triangles[rows[filled.source[pieces]]], 4))
+    whole = np.delete(np.arange(len(settled.faces)), parent)
+    return Cavities(
+        np.concatenate([rooms.points, filled.points[len(old) :]]),
+        number[filled.tetrahedra],
+        filled.label,
+        np.concatenate([settled.faces[whole], padded(number[filled.triangles[pieces]], 4)]),
+        settled.face_surface[np.r_[whole, parent]],
+        np.bincount(label, minlength=count),
+    )
+
+
+def _sites(
+    walls: Model, sides: Ints, fixed: Floats, sizes: Sizes, options: Options, progress: Progress
+) -> tuple[Floats, Ints]:
+    seed = int(options.seed)
+    sites, label, counted = counted_sites(walls.points, walls.triangles, sides, sizes.model, options.region_sites, seed)
+    rest = np.where(np.r_[counted, True][sides], -1, sides)
+    if options.sites_on == "surfaces" or rest.max() < 0:
+        return sites, label
+    more, more_label = interior_sites(
+        walls.points, walls.triangles, rest, sizes.beside(walls), fixed=fixed, seed=seed, progress=progress
+    )
+    return np.concatenate([sites, more]), np.r_[label, more_label]

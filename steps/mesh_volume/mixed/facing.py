@@ -1,0 +1,72 @@
+"""Find the thin parts of a model: where one sheet faces another across a short gap."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....kernels.graphs.rows import number_rows
+from ....kernels.spatial.nearest import index_shapes
+from ....kernels.spatial.rays import first_hits
+from ....model.arrays import Floats, Ints, area_vectors, unit_vectors
+from ...remesh.original import Original
+from .stacks import THIN, Wishes
+
+_PARALLEL = np.cos(np.radians(30))  # sheets that open wider than this hold good tetrahedra
+_FORCED_PARALLEL = np.cos(np.radians(55))
+
+
+class Links(NamedTuple):
+    """Pairs of sheets that face each other across one region. The target's mesh is to follow the source's."""
+
+    source: Ints
+    target: Ints
+    region: Ints
+    wave: Ints  # the links of a wave can be matched at once, after those of earlier waves
+    of_face: Ints  # (m, 2) the link that the front and the back of each triangle is a source for, or -1
+
+
+def find_links(original: Original, size: Floats, wishes: Wishes) -> Links:
+    """`size` is the edge length at each point."""
+    sheet, sides = original.features.sheet, original.model.regions.sides
+    triangle, side, hit = _thin_faces(original, size, wishes)
+    ends = np.column_stack([sheet[triangle], sheet[hit]])
+    rows = np.column_stack([np.sort(ends, axis=1), sides[triangle, side]])
+    first, link = number_rows(rows)
+    area = np.bincount(link, original.model.areas[triangle], len(first)).astype(np.float64)
+    source, target, wave = _directed(rows[first, :2], area)
+    of_face, leads = np.full(sides.shape, -1), ends[:, 0] == source[link]
+    of_face[triangle[leads], side[leads]] = link[leads]
+    return Links(source, target, rows[first, 2], wave, of_face)
+
+
+def _thin_faces(original: Original, size: Floats, wishes: Wishes) -> tuple[Ints, Ints, Ints]:
+    """A triangle, its side, and the triangle that it faces there."""
+    model, sheet = original.model, original.features.sheet
+    corners, sides = model.points[model.triangles], model.regions.sides
+    normal = unit_vectors(area_vectors(corners))
+    triangle, side = np.nonzero((sides >= 0) & ~wishes.forbidden[sides])
+    ahead = normal[triangle] * (1 - 2 * side)[:, None]
+    hit, gap = first_hits(index_shapes(model.points, model.triangles), corners.mean(axis=1)[triangle], ahead, triangle)
+    parallel, scale = np.abs(np.einsum("ij,ij->i", ahead, normal[hit])), size[model.triangles].mean(axis=1)
+    thin = (gap < THIN * np.maximum(scale[triangle], scale[hit])) & (parallel > _PARALLEL)
+
+    fault, outer = model.of_kind("fault"), (sides < 0).any(axis=1)
+    walls = outer & (np.abs(normal[:, 2]) < _FORCED_PARALLEL)
+    bedding = ~(fault[triangle] | fault[hit] | (walls[triangle] & outer[hit]) | (outer[triangle] & walls[hit]))
+    thin |= wishes.forced[sides[triangle, side]] & bedding & (parallel > _FORCED_PARALLEL)
+    thin &= (hit >= 0) & (sheet[hit] != sheet[triangle])
+    return triangle[thin], side[thin], hit[thin]
+
+
+def _directed(pairs: Ints, area: Floats) -> tuple[Ints, Ints, Ints]:
+    """Spread from the largest link through each pile of sheets, so that one mesh is handed on from sheet to sheet."""
+    source, target, wave = pairs[:, 0].copy(), pairs[:, 1].copy(), np.zeros(len(pairs), np.int64)
+    free_from = np.zeros(pairs.max(initial=0) + 1, np.int64)  # the first wave after the last that used each sheet
+    left = np.ones(len(pairs), bool)
+    while left.any():
+        link = int(np.where(left, area + area.sum() * (free_from[pairs] > 0).any(axis=1), -1).argmax())
+        if free_from[target[link]] and not free_from[source[link]]:
+            source[link], target[link] = target[link], source[link]
+        wave[link], left[link] = free_from[pairs[link]].max(), False
+        free_from[pairs[link]] = wave[link] + 1
+    return source, target, wave

@@ -1,0 +1,98 @@
+"""What lies beyond each four-sided flank of a stack, and the pyramid that can cap it."""
+
+import numpy as np
+
+from ....kernels.graphs.rows import find_sets, number_rows
+from ....model.arrays import Bools, Floats, Ints, area_vectors, lengths, unit_vectors
+from ....model.volume_mesh import face_area_vectors
+from .images import edges_of
+from .rooms import Skins
+from .stacks import Sheets, Stacks
+
+_PLANAR = 1e-10  # the share of its area that a quadrilateral on the outside may differ by from its two triangles
+_CAP_ANGLE = 0.02  # the least sine of the angle at which an apex is seen from the corners of its base
+# The apex is tried at these shares of the way to the middle of the next would-be stack, which follows
+# a thin layer round a bend; then straight out, at these shares of the root of the base's area.
+_ALONG, _OUT = np.array([1.0, 0.4]), np.array([0.4, 0.15, 0.04])
+TRIES = len(_ALONG) + len(_OUT)
+
+
+class Flanks:
+    """Rows are flanks, three a stack."""
+
+    def __init__(self, sheets: Sheets, stacks: Stacks) -> None:
+        self.sheets, self.stacks, quads = sheets, stacks, stacks.flanks
+        self.is_quad: Bools = (quads[:, 0] != quads[:, 3]) & (quads[:, 1] != quads[:, 2])
+        halves = quads[:, [[0, 1, 2], [0, 2, 3], [1, 2, 3], [1, 3, 0]]]
+        on_surface = find_sets(sheets.triangles, halves.reshape(-1, 3)).reshape(-1, 2, 2)
+        whole = (on_surface >= 0).all(axis=2) & self.is_quad[:, None]
+        # Each is turned so that its diagonal starts at node 0: a wall's own, or else the one from its lowest node.
+        turned = np.where(whole.any(axis=1), whole[:, 1], quads.argmin(axis=1) % 2 == 1)
+        self.quads: Ints = np.where(turned[:, None], np.roll(quads, -1, axis=1), quads)
+        self.wall: Ints = np.where(whole.any(axis=1)[:, None], on_surface[np.arange(len(quads)), turned * 1], -1)
+        self.beyond: Ints = self._regions_beyond()
+        self.twin: Ints = self._twins()
+        self.faulty: Bools = self.is_quad & ((on_surface >= 0).sum(axis=(1, 2)) != 2 * whole.any(axis=1))
+        self.faulty |= self._unfit_walls()
+        self._next_middle = self._middles_of_next_stacks(quads)
+
+    def open_ones(self, alive: Bools) -> Ints:
+        """The quadrilaterals of living stacks that face a cavity."""
+        met = (self.twin >= 0) & alive[self.twin // 3]
+        return np.flatnonzero(self.is_quad & np.repeat(alive, 3) & ~met & (self.beyond >= 0))
+
+    def stack_skins(self, alive: Bools) -> Skins:
+        nodes, count = self.stacks.nodes, len(alive)
+        sides = self.quads[:, [0, 1, 2, 0, 2, 3]].reshape(count, 6, 3)
+        triangles = np.concatenate([nodes[:, None, [0, 2, 1]], nodes[:, None, 3:], sides], axis=1).reshape(-1, 3)
+        cell = np.repeat(np.arange(count), 8)
+        kept = alive[cell] & (triangles != triangles[:, [1, 2, 0]]).all(axis=1)
+        return Skins(triangles[kept], cell[kept], self.stacks.region[cell[kept]])
+
+    def apexes(self, rows: Ints, attempt: Ints) -> tuple[Floats, Bools]:
+        """Where these flanks' caps have their apex at this attempt, and whether such a pyramid is sound."""
+        corners = self.sheets.points[self.quads[rows]]
+        centre, area = corners.mean(axis=1), face_area_vectors(self.sheets.points, self.quads[rows])
+        height = _OUT[np.clip(attempt - len(_ALONG), 0, len(_OUT) - 1)] * np.sqrt(lengths(area))
+        short, middle = 1 - _ALONG[np.minimum(attempt, len(_ALONG) - 1), None], self._next_middle[rows]
+        along = middle + short * (centre - middle)  # exactly `middle` at first, so that caps can share it
+        apex = np.where((attempt < len(_ALONG))[:, None], along, centre + height[:, None] * unit_vectors(area))
+        normals = np.cross(np.roll(corners, -1, axis=1) - corners, np.roll(corners, 1, axis=1) - corners)
+        sines = np.einsum("ijk,ijk->ij", unit_vectors(normals), unit_vectors(apex[:, None] - corners))
+        return apex, (sines > _CAP_ANGLE).all(axis=1)
+
+    def _regions_beyond(self) -> Ints:
+        region, (points, triangles, _, sides) = np.repeat(self.stacks.region, 3), self.sheets
+        rows = np.flatnonzero(self.wall[:, 0] >= 0)
+        wall = self.wall[rows, 0]
+        outward, own = area_vectors(points[self.quads[rows, :3]]), area_vectors(points[triangles[wall]])
+        region[rows] = sides[wall, (np.einsum("ij,ij->i", outward, own) < 0) * 1]
+        return region
+
+    def _twins(self) -> Ints:
+        """The flank of another stack on the same nodes, or -1."""
+        _, number = number_rows(np.sort(self.quads, axis=1))
+        rows = np.arange(len(number))
+        return np.where(np.bincount(number)[number] == 2, np.bincount(number, rows)[number] - rows, -1).astype(np.int64)
+
+    def _unfit_walls(self) -> Bools:
+        """Two triangles make no quadrilateral if they are on two surfaces, or bent where nothing is beyond them."""
+        points, surface = self.sheets.points, self.sheets.surface
+        halves = lengths(area_vectors(points[self.quads[:, :3]])) + lengths(
+            area_vectors(points[self.quads[:, [0, 2, 3]]])
+        )
+        bent = lengths(face_area_vectors(points, self.quads)) < (1 - _PLANAR) * halves
+        on_wall = self.wall[:, 0] >= 0
+        return on_wall & ((surface[self.wall[:, 0]] != surface[self.wall[:, 1]]) | (bent & (self.beyond < 0)))
+
+    def _middles_of_next_stacks(self, quads: Ints) -> Floats:
+        """Halfway between the triangles beyond each flank's two level edges; NaN if one of those is on a line."""
+        points, triangles = self.sheets.points, self.sheets.triangles
+        sides, wanted = edges_of(triangles), quads.reshape(-1, 2)
+        first, edge = number_rows(np.sort(np.concatenate([sides, wanted]), axis=1))
+        valence = np.bincount(edge[: len(sides)], minlength=len(first))[edge[len(sides) :]]
+        thirds = np.bincount(edge[: len(sides)], triangles[:, [2, 0, 1]].ravel(), len(first))[edge[len(sides) :]]
+        own = self.stacks.nodes[:, [2, 5, 0, 3, 1, 4]].ravel()
+        beyond = np.column_stack([wanted, np.where(valence == 2, thirds.astype(np.int64) - own, 0)])
+        centres = np.where((valence == 2)[:, None], points[np.sort(beyond, axis=1)].mean(axis=1), np.nan)
+        return (centres[::2] + centres[1::2]) / 2

@@ -1,0 +1,93 @@
+"""Where the vertices of one side of a thin layer should have their partners on the other."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....kernels.graphs.rows import number_rows
+from ....kernels.spatial.nearest import Nearest, index_shapes, nearest
+from ....kernels.surgery.surgeon import Complex
+from ....model.arrays import Floats, Ints, lengths
+from ...remesh.original import Original
+from .facing import Links
+
+# A column may lean to reach a line: by this many times the thickness (a fault that dips 35 degrees),
+# and this share of an edge.
+_LEAN, _SLACK = 1.4, 0.35
+_CLEAR = 0.2  # in edge lengths: a free partner keeps this far from the target's lines
+_SPREAD = 6  # rounds in which the lean of the columns at a wall spreads to those behind them
+
+
+class Images(NamedTuple):
+    """One row for each link and vertex of its source."""
+
+    link: Ints
+    vertex: Ints
+    place: Floats  # on the target
+    group: Ints  # the target's sheet or line there; -1 if there is no room for a partner
+    triangles: Ints  # (k, 3) rows: the source's triangles, facing the target
+
+
+def edges_of(triangles: Ints) -> Ints:
+    return np.column_stack([triangles.ravel(), triangles[:, [1, 2, 0]].ravel()])
+
+
+def neighbour_mean(values: Floats, ends: Ints) -> Floats:
+    """The mean of (n, k) values over each point and its neighbours along the (e, 2) edges."""
+    here, there = ends.ravel(), ends[:, ::-1].ravel()
+    sums = np.column_stack([np.bincount(here, column[there], len(values)) for column in values.T])
+    return (sums + values) / (1 + np.bincount(here, minlength=len(values)))[:, None]
+
+
+def find_images(original: Original, mesh: Complex, size: Floats, links: Links, wave: int) -> Images:
+    link, corners = _source_triangles(original, mesh, links, wave)
+    rows = np.column_stack([np.repeat(link, 3), corners.ravel()])
+    first, row = number_rows(rows)
+    (link, vertex), triangles = rows[first].T, row.reshape(-1, 3)
+    start, target, size = mesh.points[vertex], links.target[link], size[vertex]
+    foot = nearest(original.shapes, start, target)
+
+    features = original.features
+    sides = np.flatnonzero(features.line.ravel() >= 0)
+    if not len(sides) or not len(vertex):
+        return Images(link, vertex, foot.point, target, triangles)
+    ends = features.side_ends(sides)[:, [0, 1, 1]]
+    lines = index_shapes(features.points, ends, features.sheet[sides // 3], features.sheets)
+    on_line = nearest(lines, start, target)
+    bound = (mesh.point_groups()[vertex] >= mesh.sheets) & (
+        lengths(on_line.point - foot.point) < _LEAN * foot.distance + _SLACK * size
+    )
+    place = nearest(original.shapes, foot.point + _leaning(foot, on_line, bound, triangles), target).point
+    place[bound] = on_line.point[bound]
+    group = np.where(nearest(lines, place, target).distance < _CLEAR * size, -1, target)
+    group[bound] = features.line.ravel()[sides[on_line.triangle[bound]]]
+    return Images(link, vertex, place, group, triangles)
+
+
+def _leaning(foot: Nearest, on_line: Nearest, bound: np.ndarray, triangles: Ints) -> Floats:
+    """How far each partner is from the point straight across."""
+    lean, ends = np.zeros_like(foot.point), edges_of(triangles)
+    for _ in range(_SPREAD):
+        lean[bound] = (on_line.point - foot.point)[bound]
+        lean = neighbour_mean(lean, ends)
+    return lean
+
+
+def _source_triangles(original: Original, mesh: Complex, links: Links, wave: int) -> tuple[Ints, Ints]:
+    """The link and the corners of the thin triangles of this wave's sources, and of those that touch them.
+
+    The latter are the ones beside a leaning wall, which look at the wall and not at the target.
+    """
+    link_of = np.full(mesh.sheets, -1)
+    link_of[links.source[links.wave == wave]] = np.flatnonzero(links.wave == wave)
+    rows = np.flatnonzero(link_of[mesh.sheet] >= 0)
+    link, corners = link_of[mesh.sheet[rows]], mesh.triangles[rows]
+    under = nearest(original.shapes, mesh.points[corners].mean(axis=1), mesh.sheet[rows]).triangle
+    key, links_out, corners_out = link[:, None] * len(mesh.points) + corners, [], []
+    for side, winding in enumerate(([0, 1, 2], [0, 2, 1])):
+        touching = np.isin(key, key[links.of_face[under, side] == link])
+        on_line = mesh.point_groups()[corners] >= mesh.sheets
+        kept = touching.any(axis=1) & (touching | on_line).all(axis=1)
+        links_out.append(link[kept])
+        corners_out.append(corners[kept][:, winding])
+    return np.concatenate(links_out), np.concatenate(corners_out)

@@ -1,0 +1,130 @@
+"""Lift the map of a pile to each of its horizons, and join those by walls and stacks."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....kernels.graphs.rows import find_rows, number_rows
+from ....kernels.spatial.nearest import index_shapes, nearest
+from ....model.arrays import Bools, Floats, Ints
+from ....model.model import Model, Surface
+from ....model.regions import enclosed_volumes
+from ....model.validity import check
+from .draping import Pile, as_pile, heights, sound
+from .plan import Plan, draw_plan
+from .stacks import THIN, Sheets, Stacks, Wishes
+
+
+class _Lifted(NamedTuple):
+    points: Floats
+    node: Ints  # (ranks + 1, n) on the floor and on top of each rank; the same where the rank has pinched out
+    present: Bools  # (ranks, triangles of the map)
+    stacked: Bools  # likewise: where a rank is to have a stack
+
+
+def drape(model: Model, size: float, wishes: Wishes, rng: np.random.Generator) -> tuple[Sheets, Stacks] | None:
+    """The new surfaces, checked, and their stacks. None if the model is no pile that one map can hold."""
+    pile = as_pile(model, size, wishes)
+    plan = pile and draw_plan(pile, size, rng)
+    if pile is None or plan is None or not (soundings := sound(pile, plan.probes)).single:
+        return None
+    z = heights(pile, plan.points, plan.triangles, soundings)
+    if z is None:
+        return None
+    lifted = _lift(pile, plan, z, size, wishes)
+    points, walls, wall_rank = _walls(plan, lifted, size)
+    level, ranks = _horizons(plan, lifted)
+    region = np.r_[pile.order, -1]
+    sides = np.concatenate(
+        [region[ranks[:, ::-1]], np.column_stack([region[-1].repeat(len(walls)), region[wall_rank]])]
+    )
+    surface = np.r_[_horizon_names(pile, points[level], ranks), _wall_names(pile, points[walls])]
+    sheets = Sheets(points, np.concatenate([level, walls]), surface, sides)
+    rank, triangle = np.nonzero(lifted.stacked)
+    nodes = [lifted.node[rank[:, None] + up, plan.triangles[triangle]] for up in (0, 1)]
+    return (sheets, Stacks(np.hstack(nodes), pile.order[rank])) if _is_valid(sheets, model) else None
+
+
+def _lift(pile: Pile, plan: Plan, z: Floats, size: float, wishes: Wishes) -> _Lifted:
+    new = np.vstack([np.ones(z.shape[1], bool), z[1:] > z[:-1]])
+    node = np.maximum.accumulate(np.where(new, np.cumsum(new).reshape(new.shape) - 1, 0), axis=0)
+    points = np.column_stack([plan.points[np.nonzero(new)[1]], z[new]])
+    present = new[1:, plan.triangles].any(axis=2)
+    thin = np.diff(z, axis=0)[:, plan.triangles].mean(axis=2) < THIN * size
+    stacked = present & (thin | wishes.forced[pile.order, None]) & ~wishes.forbidden[pile.order, None]
+    return _Lifted(points, node, present, stacked)
+
+
+def _horizons(plan: Plan, lifted: _Lifted) -> tuple[Ints, Ints]:
+    """The triangles under each rank and on the roof, facing up, with the ranks below and above them."""
+    count = len(lifted.present)
+    present = np.vstack([lifted.present, lifted.present.any(axis=0)])
+    highest = np.maximum.accumulate(np.where(present, np.arange(count + 1)[:, None], -1), axis=0)
+    rank, triangle = np.nonzero(present)
+    below = np.where(rank > 0, highest[rank - 1, triangle], -1)
+    return lifted.node[rank[:, None], plan.triangles[triangle]], np.column_stack([below, rank])
+
+
+def _walls(plan: Plan, lifted: _Lifted, size: float) -> tuple[Floats, Ints, Ints]:
+    """All points, the walls' triangles facing out, and their ranks. A tall wall gets points on its way up."""
+    points, triangles, ranks, count = [lifted.points], [], [], len(lifted.points)
+    for rank, stacked in enumerate(lifted.stacked):
+        in_stack = np.bincount(plan.triangles[stacked].ravel(), minlength=len(plan.points)) > 0
+        posts = {}
+        for vertex in np.unique(plan.outline).tolist():
+            base, top = lifted.node[rank : rank + 2, vertex].tolist()
+            low, rise = lifted.points[base], lifted.points[top] - lifted.points[base]
+            steps = 1 if in_stack[vertex] else max(1, round(rise[2] / size))
+            posts[vertex] = [base, *range(count, count + steps - 1), top] if base != top else [base]
+            if steps > 1:
+                points.append(low + np.arange(1, steps)[:, None] / steps * rise)
+                count += steps - 1
+        for tail, head in plan.outline.tolist():
+            strip = _zipped(posts[tail], posts[head])
+            triangles += strip
+            ranks += [rank] * len(strip)
+    return np.concatenate(points), np.array(triangles, np.int64).reshape(-1, 3), np.array(ranks, np.int64)
+
+
+def _zipped(left: list[int], right: list[int]) -> list[tuple[int, int, int]]:
+    """The triangles between two rising rows of points."""
+    i, j, triangles = 0, 0, []
+    while i + 1 < len(left) or j + 1 < len(right):
+        if i + 1 == len(left) or (j + 1 < len(right) and (j + 1) * len(left) <= (i + 1) * len(right)):
+            triangles.append((left[i], right[j], right[j + 1]))
+            j += 1
+        else:
+            triangles.append((left[i], right[j], left[i + 1]))
+            i += 1
+    return triangles
+
+
+def _horizon_names(pile: Pile, corners: Floats, ranks: Ints) -> Ints:
+    """The surface of the nearest old triangle between the same two ranks, or else on top of the lower one."""
+    model, old = pile.model, pile.model.surface[pile.level]
+    first, pair = number_rows(pile.ranks)
+    group = find_rows(pile.ranks[first], ranks)
+    sole = np.bincount(pair, old != old[first[pair]]) == 0
+    surface = old[first[group]]
+    for rows, own, wanted, groups in (
+        ((group >= 0) & ~sole[group], pair, group, len(first)),
+        (group < 0, pile.ranks[:, 0] + 1, ranks[:, 0] + 1, len(pile.order) + 1),
+    ):
+        if rows.any():
+            among = np.flatnonzero(np.isin(own, wanted[rows]))
+            shapes = index_shapes(model.points, model.triangles[pile.level[among]], own[among], groups)
+            surface[rows] = old[among[nearest(shapes, corners[rows].mean(axis=1), wanted[rows]).triangle]]
+    return surface
+
+
+def _wall_names(pile: Pile, corners: Floats) -> Ints:
+    outer = pile.walls if len(pile.walls) else np.flatnonzero((pile.model.regions.sides < 0).any(axis=1))
+    shapes = index_shapes(pile.model.points, pile.model.triangles[outer])
+    return pile.model.surface[outer[nearest(shapes, corners.mean(axis=1)).triangle]]
+
+
+def _is_valid(sheets: Sheets, model: Model) -> bool:
+    used, surface = np.unique(sheets.surface, return_inverse=True)
+    bare = tuple(Surface(model.names[index], "boundary") for index in used)
+    draft = Model(sheets.points, sheets.triangles, surface, bare)
+    return check(draft).ok and len(enclosed_volumes(draft)[1]) == len(model.regions)

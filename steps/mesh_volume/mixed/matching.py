@@ -1,0 +1,168 @@
+"""Give the two sides of each thin layer the same triangles, by guarded surgery, so that they stay valid throughout.
+
+Each vertex of the source side gets a partner on the target side: on a line if it is on one itself,
+which is what keeps a layer from being pinched at a fault. Where the guards refuse, the triangles
+differ, and tetrahedra take the place of prisms.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....kernels.graphs.rows import find_sets, number_rows
+from ....kernels.spatial.nearest import index_shapes, nearest
+from ....kernels.surgery import mesh as m
+from ....kernels.surgery.chosen import flip_towards
+from ....kernels.surgery.surgeon import Complex, Surgeon
+from ....model.arrays import Floats, Ints, lengths
+from ....model.model import Model
+from ...progress import Progress
+from ...remesh.fit import fit_volumes
+from ...remesh.original import Original
+from ...remesh.reach import claim_vertices
+from ...remesh.vertices import Vertices
+from .facing import Links, find_links
+from .images import Images, edges_of, find_images, neighbour_mean
+from .stacks import NO_STACKS, Sheets, Stacks, Wishes
+
+_CREASE, _KINK = 45.0, 30.0  # degrees, as in a remesh
+_STRAY = 0.12  # in edge lengths: how far matching may take a surface from where it was
+_FLOOR = 0.05  # the quality that triangles may fall to on the way
+_ROUNDS = 3  # of removing, moving and flipping; each frees the way for the next
+_LOCKED = 2**40  # in the column SITE: a vertex that is part of a column, or that the caller has pinned
+_TAKE = 0.5  # in edge lengths: a vertex that cannot move is a partner from this far
+_COVERED = 0.25  # in edge lengths: a vertex this near the image of the source makes way
+
+
+class _Matched(NamedTuple):
+    nodes: Ints  # (k, 6) would-be stacks; -1 where a vertex found no partner
+    region: Ints
+
+
+def match_layers(
+    model: Model, wishes: Wishes, pinned: Ints, may_change: bool, progress: Progress
+) -> tuple[Sheets, Stacks]:
+    """`model` is welded and its patches are wound consistently. Its points keep their numbers, and the pinned stay."""
+    size = _edge_lengths(model)
+    original = Original(model, float(np.median(size)), _CREASE, _KINK)
+    original.features.pinned[pinned] = True
+    links = find_links(original, size, wishes)
+    if not len(links.wave):
+        return Sheets(model.points, model.triangles, model.surface, model.regions.sides), NO_STACKS
+    witnesses = original.witnesses(float(size.max()), 0.0)
+    reach = _STRAY * size[model.triangles[witnesses.triangle]].mean(axis=1)
+    surgeon = Surgeon(original.features, size, witnesses._replace(reach=reach))
+    if not may_change:
+        surgeon.vertex[:, m.SITE] = _LOCKED
+    found: list[_Matched] = []
+    waves = int(links.wave.max()) + 1
+    for wave in range(waves):
+        progress(wave / waves, "Matching the sides of thin layers")
+        images = find_images(original, surgeon.current(), surgeon.size, links, wave)
+        if len(images.vertex):
+            found.append(_match_wave(surgeon, original, links, images, found, may_change))
+    if may_change:
+        fit_volumes(surgeon, original)
+    mesh = surgeon.current()
+    sheets = Sheets(mesh.points, mesh.triangles, original.sheet_surface[mesh.sheet], original.sheet_sides[mesh.sheet])
+    return sheets, _complete(mesh, found)
+
+
+def _edge_lengths(model: Model) -> Floats:
+    """The usual length of the edges about each point."""
+    ends = model.topology.edges.ends
+    length = lengths(model.points[ends[:, 0]] - model.points[ends[:, 1]])
+    size = np.bincount(ends.ravel(), np.repeat(length**2, 2)) / np.bincount(ends.ravel(), np.repeat(length, 2))
+    for _ in range(3):
+        size = neighbour_mean(size[:, None], ends)[:, 0]
+    return size
+
+
+def _match_wave(
+    surgeon: Surgeon, original: Original, links: Links, images: Images, earlier: list[_Matched], may_change: bool
+) -> _Matched:
+    surgeon.vertex[images.vertex, m.SITE] = _LOCKED
+    partner = _fixed_partners(surgeon, images, links)
+    movers = _claim_partners(surgeon, images, partner) if may_change else partner[:0]
+    nodes = np.hstack([images.vertex[images.triangles], partner[images.triangles]])
+    matched = _Matched(nodes, links.region[images.link[images.triangles[:, 0]]])
+    if not may_change:
+        return matched
+    all_nodes = np.concatenate([own.nodes for own in (*earlier, matched)])
+    columns = np.column_stack([all_nodes[:, :3].ravel(), all_nodes[:, 3:].ravel()])
+    chosen = np.concatenate([edges_of(all_nodes[:, :3]), edges_of(all_nodes[:, 3:]), columns])
+    chosen = chosen[(chosen >= 0).all(axis=1)]
+    doomed = _in_the_way(surgeon, original, links, images)
+    for _ in range(_ROUNDS):
+        surgeon.remove(doomed, np.inf, _FLOOR)
+        movers = movers[~surgeon.move(partner[movers], images.place[movers], _FLOOR)]
+        flip_towards(surgeon.mesh, chosen, _touched_sheets(surgeon, np.r_[partner[partner >= 0], images.vertex]))
+    return matched
+
+
+def _fixed_partners(surgeon: Surgeon, images: Images, links: Links) -> Ints:
+    """The partners that are there already and cannot move: corners, and vertices of earlier columns. Else -1."""
+    mesh = surgeon.current()
+    fixed = (mesh.pinned | (surgeon.vertex[:, m.SITE] >= 0))[mesh.triangles]
+    rows = np.column_stack([mesh.triangles[fixed], mesh.sheet[np.nonzero(fixed)[0]]])
+    vertex, sheet = rows[number_rows(rows)[0]].T
+    shapes = index_shapes(mesh.points, np.repeat(vertex[:, None], 3, axis=1), sheet, mesh.sheets)
+    found = nearest(shapes, images.place, links.target[images.link])
+    close = np.flatnonzero(found.distance < _TAKE * surgeon.size[images.vertex])
+    # A corner goes to a corner, else to a vertex on a line, and among equals to the nearest.
+    freedom = surgeon.vertex[images.vertex[close], m.FREEDOM]
+    close = close[np.lexsort((found.distance[close], freedom))]
+    close = close[np.unique(found.triangle[close], return_index=True)[1]]
+    partner = np.full(len(images.vertex), -1)
+    partner[close] = vertex[found.triangle[close]]
+    return partner
+
+
+def _claim_partners(surgeon: Surgeon, images: Images, partner: Ints) -> Ints:
+    """Fill in `partner` with vertices that are near, or new. Returns the images that those must move to."""
+    rows = np.flatnonzero((partner < 0) & (images.group >= 0))
+    claim_vertices(surgeon, Vertices(images.place[rows], surgeon.size[images.vertex[rows]], images.group[rows], rows))
+    site = surgeon.vertex[:, m.SITE]
+    claimed = np.flatnonzero((site >= 0) & (site < _LOCKED))
+    rows = rows[site[claimed]]
+    partner[rows], site[claimed] = claimed, _LOCKED
+    return rows
+
+
+def _in_the_way(surgeon: Surgeon, original: Original, links: Links, images: Images) -> Ints:
+    """The spare vertices under the image, and on the walls between the two sides."""
+    table, active = surgeon.vertex, np.unique(images.link)
+    spare = np.flatnonzero(surgeon.movable & (table[:, m.SITE] < 0))
+    group, features = table[spare, m.GROUP], original.features
+    link_of = np.full(features.groups, -1)
+    link_of[images.group[images.group >= 0]] = images.link[images.group >= 0]
+    under = spare[link_of[group] >= 0]
+    shapes = index_shapes(images.place, images.triangles, images.link[images.triangles[:, 0]], len(links.wave))
+    gap = nearest(shapes, surgeon.points[under], link_of[table[under, m.GROUP]]).distance
+    doomed = [under[gap < _COVERED * surgeon.size[under]]]
+
+    rim = edges_of(images.triangles)
+    rim = rim[(images.group[rim] >= features.sheets).all(axis=1)]
+    is_wall = np.zeros(features.groups, bool)
+    is_wall[: features.sheets] = np.isin(original.sheet_sides, links.region[active]).any(axis=1)
+    is_wall[links.source[active]] = is_wall[links.target[active]] = False
+    if len(rim) and len(on_wall := spare[is_wall[group]]):
+        quads = np.hstack([rim, rim[:, ::-1] + len(images.vertex)])
+        halves = np.concatenate([quads[:, :3], quads[:, [0, 2, 3]]])
+        shapes = index_shapes(np.concatenate([surgeon.points[images.vertex], images.place]), halves)
+        doomed.append(on_wall[nearest(shapes, surgeon.points[on_wall]).distance < _COVERED * surgeon.size[on_wall]])
+    return np.concatenate(doomed)
+
+
+def _touched_sheets(surgeon: Surgeon, vertices: Ints) -> np.ndarray:
+    mesh = surgeon.current()
+    marked = np.zeros(len(mesh.points), bool)
+    marked[vertices] = True
+    return np.bincount(mesh.sheet[marked[mesh.triangles].any(axis=1)], minlength=mesh.sheets) > 0
+
+
+def _complete(mesh: Complex, found: list[_Matched]) -> Stacks:
+    """The stacks whose two triangles both came to be."""
+    stacks = Stacks(*(np.concatenate(arrays) for arrays in zip(NO_STACKS, *found, strict=True)))
+    present = find_sets(mesh.triangles, stacks.nodes.reshape(-1, 3)) >= 0
+    return stacks.only(present.reshape(-1, 2).all(axis=1))

@@ -1,0 +1,99 @@
+"""Voronoi cells for finite-volume codes. docs/voronoi-grids.md gives the method and its limits."""
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ....kernels.spatial.nearest import index_shapes, nearest
+from ....model.arrays import Floats, Ints, lengths, ranks_within
+from ....model.errors import OptionError, place_text
+from ....model.model import Model
+from ....model.voronoi_grid import VoronoiGrid
+from ...progress import Progress, within
+from ..counts import counted_groups, counted_sites
+from ..memory import require_room
+from ..options import Options
+from ..sites import interior_sites, labels_at
+from ..sizes import Sizes, find_sizes
+from .build import build_grid
+from .pairs import CLEAR, Sites, extended, paired_sites
+from .report import checked_report
+
+_TETS_A_SITE = 6
+_TRIANGLES_A_CELL = 25  # a cell takes as much memory as this many triangles of a remesh, most of it in pyvoro's lists
+_WELL_CLEAR = 0.9  # in edge lengths: a well's own sites keep this far from surfaces, so as not to upset the pairs
+_WELL_STEPS = 20  # places in each edge length at which a well is asked for its cell
+
+
+def voronoi_grid(model: Model, options: Options, progress: Progress) -> VoronoiGrid:
+    sizes, rng = find_sizes(model, options), np.random.default_rng(int(options.seed))
+    cells = sizes.estimate()[0] / _TETS_A_SITE + sum(count for _, count in counted_groups(model, options.region_sites))
+    require_room(cells, _TRIANGLES_A_CELL * cells + len(model.triangles))
+    sites = paired_sites(model, _guiding_sites(model, options, sizes), sizes.at, rng, within(progress, 0, 0.2))
+    sites = _with_interior(model, sites, options, sizes, within(progress, 0.2, 0.35))
+    grid = build_grid(model, sites, rng, within(progress, 0.35, 1))
+    wells = {name: _cells_at(grid, model, _along(path, sizes, _WELL_STEPS)) for name, path in options.wells.items()}
+    places = np.array(list(options.receivers.values())).reshape(-1, 3)
+    return grid.replace(
+        wells={name: _passed(name, cells) for name, cells in wells.items()},
+        receivers=dict(zip(options.receivers, _cells_at(grid, model, places, onto=True).tolist(), strict=True)),
+        report=checked_report(grid, model) | {"size": sizes.size},
+    )
+
+
+def _guiding_sites(model: Model, options: Options, sizes: Sizes) -> Sites:
+    """Sites at the receivers and along the wells, where those are well inside a region."""
+    receivers = np.array(list(options.receivers.values())).reshape(-1, 3)
+    places = np.concatenate([receivers, *(_along(path, sizes, 1) for path in options.wells.values())])
+    none = Sites(places[:0], np.empty(0, np.int64))
+    if not len(places):
+        return none
+    region, size = _regions_at(model, places), sizes.at(places)
+    depth = nearest(index_shapes(model.points, model.triangles), places).distance
+    if len(far := np.flatnonzero(((region < 0) & (depth > size / 4))[: len(receivers)])):
+        name, place = list(options.receivers)[far[0]], place_text(places[far[0]])
+        raise OptionError(f"Receiver {name!r} at {place} is {depth[far[0]]:.6g} outside the model. z points up")
+    return extended(none, Sites(places, region).only((region >= 0) & (depth > _WELL_CLEAR * size)), sizes.at, 0.0)
+
+
+def _with_interior(model: Model, sites: Sites, options: Options, sizes: Sizes, progress: Progress) -> Sites:
+    points, triangles, sides, seed = model.points, model.triangles, model.regions.sides, int(options.seed)
+    given, region, counted = counted_sites(points, triangles, sides, model, options.region_sites, seed)
+    sites = Sites(np.concatenate([sites.points, given]), np.r_[sites.region, region])
+    if counted.all():
+        return sites
+    rest = np.where(np.r_[counted, True][sides], -1, sides)
+    inner = interior_sites(points, triangles, rest, sizes.at, fixed=sites.points, seed=seed, progress=progress)
+    return extended(sites, Sites(*inner), sizes.at, CLEAR)
+
+
+def _regions_at(model: Model, places: Floats) -> Ints:
+    return labels_at(model.points, model.triangles, model.regions.sides, places)
+
+
+def _along(path: Floats, sizes: Sizes, steps: int) -> Floats:
+    """Places along a path, `steps` to an edge length."""
+    length = lengths(np.diff(path, axis=0))
+    parts = np.clip(np.ceil(_WELL_STEPS * length / sizes.at(path).min()), 1, 10_000).astype(np.int64)
+    leg, part = ranks_within(parts)
+    fine = path[leg] + ((part + 0.5) / parts[leg])[:, None] * (path[leg + 1] - path[leg])
+    measure = np.cumsum((length / parts)[leg] / sizes.at(fine))
+    return fine[np.unique(np.floor(measure * steps), return_index=True)[1]]
+
+
+def _cells_at(grid: VoronoiGrid, model: Model, places: Floats, onto: bool = False) -> Ints:
+    """The cell that holds each place. Outside the model that is -1, or with `onto` a cell at the nearest surface."""
+    region, cells = _regions_at(model, places), np.full(len(places), -1)
+    if onto and (outside := region < 0).any():
+        under = nearest(index_shapes(model.points, model.triangles), places[outside]).triangle
+        region[outside] = model.regions.sides[under].max(axis=1)
+    for own in np.unique(region[region >= 0]):
+        rows = np.flatnonzero(grid.region == own)
+        cells[region == own] = rows[cKDTree(grid.sites[rows]).query(places[region == own])[1]]
+    return cells
+
+
+def _passed(name: str, cells: Ints) -> Ints:
+    cells = cells[cells >= 0]
+    if not len(cells):
+        raise OptionError(f"Well {name!r} does not enter the model. z points up")
+    return cells[np.r_[True, cells[1:] != cells[:-1]]]

@@ -1,0 +1,123 @@
+"""From sites to a `VoronoiGrid`."""
+
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ....kernels.spatial.nearest import index_shapes, nearest
+from ....kernels.spatial.rays import first_hits
+from ....kernels.voronoi.diagram import Diagram
+from ....model.arrays import Floats, Ints, lengths, unit_vectors
+from ....model.errors import StratameshError, place_text
+from ....model.model import Model
+from ....model.polygons import joined
+from ....model.voronoi_grid import Connections, VoronoiGrid
+from ...progress import Progress
+from .connections import Contacts, across_surfaces, find_contacts, on_boundary, within_region
+from .pairs import Sites
+from .restricted import RegionCells, Shell, restrict_to_region
+from .shells import enclosures
+from .whole_cells import Degenerate
+
+T = TypeVar("T", bound=tuple)
+
+# Sites are shaken by these shares of their distance from the shell, in turn, until no tie is left.
+_SHAKES = (1e-6, 1e-5, 1e-4, 1e-3, 1e-2)
+
+
+def build_grid(model: Model, sites: Sites, rng: np.random.Generator, progress: Progress) -> VoronoiGrid:
+    """Every region must hold a site."""
+    origin, count = model.bounds.mean(axis=0), 0
+    own_sites, parts, contacts, links = [], [], [], []
+    for region, (shell, label, beyond) in enumerate(enclosures(model, origin)):
+        progress(count / len(sites.points), f"Cutting the cells of {model.regions.names[region]}")
+        own, cells, on_shell = _cells(sites.points[sites.region == region] - origin, shell, rng, model, region)
+        touching = find_contacts(on_shell, own, shell, label, beyond)
+        contacts.append(touching._replace(cell=touching.cell + count))
+        inner = within_region(cells, own)
+        links.append(inner._replace(cells=inner.cells + count))
+        if region and len((facing := _stacked([one.only(one.beyond == region) for one in contacts])).cell):
+            links.append(across_surfaces(facing, contacts[-1], own, count))
+        own_sites.append(own)
+        parts.append(cells._replace(cells=np.where(cells.cells < 0, -1, cells.cells + count)))
+        count += len(own)
+    return _numbered_downwards(model, origin, own_sites, parts, _stacked(links), _stacked(contacts))
+
+
+def _cells(
+    sites: Floats, shell: Shell, rng: np.random.Generator, model: Model, region: int
+) -> tuple[Floats, RegionCells, Diagram]:
+    sites = sites[shell.holds(sites)]
+    room = nearest(index_shapes(shell.points, shell.triangles), sites).distance
+    for shake in _SHAKES if len(sites) else ():
+        shaken = sites + shake * room[:, None] * rng.uniform(-0.5, 0.5, sites.shape)
+        try:
+            return shaken, *restrict_to_region(shaken, shell)
+        except Degenerate:
+            continue
+    place = place_text(shell.points[0] + model.bounds.mean(axis=0))
+    raise StratameshError(
+        f"The Voronoi cells of {model.regions.names[region]!r}, near {place}, do not close. Try another seed."
+    )
+
+
+def _stacked(tables: list[T]) -> T:
+    return type(tables[0])(*(np.concatenate(arrays) for arrays in zip(*tables, strict=True)))
+
+
+def _numbered_downwards(
+    model: Model,
+    origin: Floats,
+    own_sites: list[Floats],
+    parts: list[RegionCells],
+    links: Connections,
+    contacts: Contacts,
+) -> VoronoiGrid:
+    """MODFLOW takes the lower number for the upper cell."""
+    sites = np.concatenate(own_sites) + origin
+    order = np.argsort(-sites[:, 2], kind="stable")
+    number = np.r_[np.argsort(order), -1]
+    offsets = np.cumsum([0] + [len(part.points) for part in parts])
+    boundary = on_boundary(contacts)
+    boundary = boundary._replace(cell=number[boundary.cell], centre=boundary.centre + origin)
+    links = _lower_first(links._replace(cells=number[links.cells], centre=links.centre + origin))
+    carried: dict[str, Any] = {name: getattr(model, name) for name in ("name", "unit", "z_positive", "notes")}
+    return VoronoiGrid(
+        sites=sites[order],
+        region=np.repeat(np.arange(len(parts)), [len(own) for own in own_sites])[order],
+        regions=model.regions.labels().names,
+        points=np.concatenate([part.points for part in parts]) + origin,
+        faces=joined(
+            [part.faces._replace(nodes=part.faces.nodes + at) for part, at in zip(parts, offsets, strict=False)]
+        ),
+        face_cells=number[np.concatenate([part.cells for part in parts])],
+        connections=links._replace(surface=_with_inner_faults(model, sites[order], links)),
+        boundary=boundary,
+        surfaces=tuple(replace(surface, properties={}) for surface in model.surfaces),
+        **carried,
+    )
+
+
+def _lower_first(links: Connections) -> Connections:
+    swap = links.cells[:, :1] > links.cells[:, 1:]
+    links = links._replace(
+        cells=np.sort(links.cells, axis=1),
+        normal=np.where(swap, -links.normal, links.normal),
+        distances=np.where(swap, links.distances[:, ::-1], links.distances),
+    )
+    order = np.lexsort(links.cells.T[::-1])
+    return Connections(*(array[order] for array in links))
+
+
+def _with_inner_faults(model: Model, sites: Floats, links: Connections) -> Ints:
+    """Within one region, a face stands for a fault if that passes between its two sites."""
+    sides, surface = model.regions.sides, links.surface.copy()
+    inner, rows = np.flatnonzero((sides[:, 0] == sides[:, 1]) & (sides[:, 0] >= 0)), np.flatnonzero(surface < 0)
+    if len(inner):
+        start, end = sites[links.cells[rows, 0]], sites[links.cells[rows, 1]]
+        shapes = index_shapes(model.points, model.triangles[inner])
+        hit, gap = first_hits(shapes, start, unit_vectors(end - start), np.full(len(rows), -1))
+        between = gap < lengths(end - start)
+        surface[rows[between]] = model.surface[inner[hit[between]]]
+    return surface

@@ -1,0 +1,45 @@
+"""Check a Voronoi grid against its model, and say how close and how orthogonal it is."""
+
+from typing import Any
+
+import numpy as np
+
+from ....kernels.spatial.nearest import index_shapes, nearest
+from ....model.arrays import Floats
+from ....model.errors import InvalidModelError, place_text
+from ....model.model import Model
+from ....model.voronoi_grid import VoronoiGrid
+from ....model.voronoi_measure import check_grid, describe_grid, spread
+
+_FILL = 1e-9  # of the model's volume
+
+
+def checked_report(grid: VoronoiGrid, model: Model) -> dict[str, Any]:
+    if findings := check_grid(grid).findings:
+        raise InvalidModelError(f"The cells failed their own check: {findings[0].message}")
+    volumes, given, links = grid.region_volumes, model.regions.volumes, grid.connections
+    if (error := np.abs(volumes - given)).sum() > _FILL * given.sum():
+        name, place = grid.regions[error.argmax()].name, place_text(grid.sites[grid.region == error.argmax()][0])
+        raise InvalidModelError(f"The cells failed their own check: they do not fill {name!r}, near {place}")
+    figures: dict[str, Any] = describe_grid(grid) | {
+        "fill_error": float(abs(volumes.sum() / given.sum() - 1)),
+        "region_volume_error_pct": float(100 * (error / given).max()),
+        "face_distance": spread(_distances(grid, model), links.area[links.surface >= 0]),
+    }
+    summary = (
+        f"Filled {len(given)} region{'s' * (len(given) > 1)} with {len(grid):,} Voronoi cells; on average their faces "
+        f"are {figures['quality']['skew']['mean']:.2g}° from orthogonal and "
+        f"{figures['face_distance']['mean']:.2g} from the surfaces"
+    )
+    return {"summary": summary, **figures, "warnings": []}
+
+
+def _distances(grid: VoronoiGrid, model: Model) -> Floats:
+    """From the connections on surfaces to those surfaces. Between two regions the faces are the surface itself."""
+    links = grid.connections
+    rows = np.flatnonzero(links.surface >= 0)
+    distance, inner = np.zeros(len(rows)), np.equal(*grid.region[links.cells[rows]].T)
+    if inner.any():
+        shapes = index_shapes(model.points, model.triangles, model.surface, len(model.surfaces))
+        distance[inner] = nearest(shapes, links.centre[rows[inner]], links.surface[rows[inner]]).distance
+    return distance
