@@ -23,6 +23,9 @@ COMMANDS = (
     "remesh",
     "improve",
     "volume",
+    "fit-surface",
+    "fill-holes",
+    "extend",
     "convert",
 )
 
@@ -53,7 +56,13 @@ def build_parser() -> argparse.ArgumentParser:
         module = import_module(f".{name.replace('-', '_')}", __name__)
         about = (module.__doc__ or "").strip()
         # No abbreviations: a later option would change what a script's short form means.
-        command = commands.add_parser(name, help=about.partition("\n")[0], description=about, allow_abbrev=False)
+        command = commands.add_parser(
+            name,
+            aliases=[name.replace("-", "_")] * ("-" in name),
+            help=about.partition("\n")[0],
+            description=about,
+            allow_abbrev=False,
+        )
         module.add_arguments(command)
         command.add_argument("--json", action="store_true", help="print the report as JSON")
         command.set_defaults(run=module.run)

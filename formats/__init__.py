@@ -101,7 +101,8 @@ def write(model: Any, path: PathLike, *, solver: str | None = None, progress: Pr
     if solver is not None:
         with reporting(progress) as report:
             return dict(load("cells.export:write_for")(model, Path(path), solver, report))
-    writer = load(writer_for(path, type(model).__name__))
+    classes = [each.__name__ for each in type(model).__mro__]
+    writer = load(writer_for(path, next(filter(writable, classes), classes[0])))
     with reporting(progress) as report, replacing(Path(path)) as stream:
         report(0.0, f"Writing {Path(path).name}")
         writer(model, stream)

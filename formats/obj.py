@@ -20,7 +20,9 @@ _AFTER_INDEX = re.compile(r"/\S*|#.*")  # texture and normal indices, and commen
 
 def read(source: Source) -> list[Found]:
     if "\\\n" in source.text:  # join continued lines
-        source.text = re.sub(r"(?m)^([vf][ \t](?:.*\\\n)+)", lambda line: line[1].replace("\\\n", " "), source.text)
+        source.text = (
+            re.sub(r"(?m)^([vf][ \t](?:.*\\\n)+)", lambda line: line[1].replace("\\\n", " "), source.text) + "\n"
+        )
     vertices, faces = Rows(source), Rows(source)
     groups: dict[str, int] = {}
     runs = []  # for each run of faces: its group, the vertices before it, its length

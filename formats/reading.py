@@ -11,7 +11,7 @@ import numpy as np
 
 from ..model.errors import InvalidModelError, OptionError, ReadError
 from ..model.model import Model, ZPositive
-from ..model.survey import PointSet, Survey
+from ..model.survey import Survey, nodes_of
 from ..model.units import METRES, unit_named
 from ..steps.progress import Progress
 from . import PathLike
@@ -80,7 +80,7 @@ def _of_one_sort(items: list[Item], wanted: str, assumed: list[str]) -> list[Ite
     surfaces = [item for item in items if isinstance(item.found.data, Model)]
     if wanted == "Survey":
         for _, found in surfaces:
-            found.data = _nodes(cast(Model, found.data))
+            found.data = nodes_of(cast(Model, found.data))
         return items
     for path in dict.fromkeys(path for path, found in items if isinstance(found.data, Survey)):
         if any(path == item.path for item in surfaces):
@@ -88,14 +88,6 @@ def _of_one_sort(items: list[Item], wanted: str, assumed: list[str]) -> list[Ite
         elif surfaces or wanted:
             raise ReadError(f"{path}: it holds points or wells, not surfaces. Fit surfaces to the points first")
     return surfaces or items
-
-
-def _nodes(model: Model) -> Survey:
-    sets = tuple(
-        PointSet(each.name, model.part(index)[0], each.kind, each.age, notes=each.notes)
-        for index, each in enumerate(model.surfaces)
-    )
-    return Survey(sets, (), model.name, model.unit, model.z_positive, model.notes)
 
 
 def _convert_units(items: list[Item], chosen: str, assumed: list[str]) -> None:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .arrays import Floats, Ints, as_floats, as_ints, lengths
 from .errors import InvalidModelError, place_text
-from .model import KINDS, MAX_COORDINATE, Kind, Property, ZPositive
+from .model import KINDS, MAX_COORDINATE, Kind, Model, Property, ZPositive
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,8 +88,26 @@ class Survey:
         """Those of all point sets, and then of all wells."""
         return np.concatenate([each.points for each in self.point_sets] + [each.points for each in self.wells])
 
+    @property
+    def bounds(self) -> Floats:
+        """(2, 3): the lowest and the highest coordinates."""
+        return np.array([self.points.min(axis=0), self.points.max(axis=0)])
+
+    @property
+    def diagonal(self) -> float:
+        return float(lengths(self.bounds[1] - self.bounds[0]))
+
     def __repr__(self) -> str:
         return f"<Survey {self.name!r}: {len(self.point_sets)} point sets, {len(self.wells)} wells>"
+
+
+def nodes_of(model: Model) -> Survey:
+    """Each surface's points as a point set."""
+    sets = tuple(
+        PointSet(each.name, model.part(index)[0], each.kind, each.age, notes=each.notes)
+        for index, each in enumerate(model.surfaces)
+    )
+    return Survey(sets, (), model.name, model.unit, model.z_positive, model.notes)
 
 
 def _positions(values: ArrayLike, name: str) -> Floats:

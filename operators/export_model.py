@@ -13,8 +13,9 @@ from ..scene.jobs import Work
 from ..steps.progress import Progress
 from .base import LongAction
 
-_SUFFIXES = formats.suffixes(formats.writable())
-_FORMATS = [(entry.suffixes[0], f"{entry.label} ({entry.suffixes[0]})", "") for entry in formats.writable()]
+_WRITTEN = [*formats.writable(), *formats.writable("Survey")]
+_SUFFIXES = formats.suffixes(_WRITTEN)
+_FORMATS = [(entry.suffixes[0], f"{entry.label} ({entry.suffixes[0]})", "") for entry in _WRITTEN]
 
 
 class STRATAMESH_OT_export_model(LongAction, bpy.types.Operator):
@@ -42,7 +43,7 @@ class STRATAMESH_OT_export_model(LongAction, bpy.types.Operator):
     def check(self, context: Context) -> bool:
         """Keep the file browser's name and its list of formats in step."""
         path, before = Path(self.filepath), (self.filepath, self.file_format)
-        typed = next((entry for entry in formats.writable() if path.suffix.lower() in entry.suffixes), None)
+        typed = next((entry for entry in _WRITTEN if path.suffix.lower() in entry.suffixes), None)
         if typed and self.file_format == getattr(self, "_listed", self.file_format):
             self.file_format = typed.suffixes[0]
         elif bpy.path.basename(self.filepath):
@@ -51,13 +52,18 @@ class STRATAMESH_OT_export_model(LongAction, bpy.types.Operator):
         return before != (self.filepath, self.file_format)
 
     def prepare(self, context: Context) -> Work:
+        from ..model.model import Model
         from ..scene.reading import read_model
+        from ..scene.surveys import is_survey, read_survey
 
-        path, model = Path(bpy.path.abspath(self.filepath)), read_model(context)
+        path = Path(bpy.path.abspath(self.filepath))
+        data = read_survey(context)[0] if is_survey(members.selected_heads(context)) else read_model(context)
 
         def work(progress: Progress) -> str:
-            formats.write(model, path, progress=progress)
-            return f"Wrote {path.name}: {len(model.surfaces)} surfaces, {len(model.triangles):,} triangles"
+            formats.write(data, path, progress=progress)
+            if not isinstance(data, Model):
+                return f"Wrote {path.name}: {len(data.points):,} points"
+            return f"Wrote {path.name}: {len(data.surfaces)} surfaces, {len(data.triangles):,} triangles"
 
         return work
 

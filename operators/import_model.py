@@ -18,7 +18,7 @@ _ONCE = {"HIDDEN", "SKIP_SAVE"}
 
 
 class STRATAMESH_OT_import_model(LongAction, bpy.types.Operator):
-    """Read one or more files of horizons and faults as one model"""
+    """Read one or more files of surfaces or grids as one model, or of picks and wells"""
 
     bl_idname = "stratamesh.import_model"
     bl_label = "Import Model"
@@ -44,6 +44,9 @@ class STRATAMESH_OT_import_model(LongAction, bpy.types.Operator):
     encoding: StringProperty(
         name="Encoding", description="Such as cp1251, if names come out garbled", options={"SKIP_SAVE"}
     )
+    columns: StringProperty(
+        name="Columns", description="Of a table with no header, such as id,x,y,z,surface", options={"SKIP_SAVE"}
+    )
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
         if self._paths():  # dropped on the window
@@ -52,29 +55,35 @@ class STRATAMESH_OT_import_model(LongAction, bpy.types.Operator):
         return {"RUNNING_MODAL"}
 
     def prepare(self, context: Context) -> Work:
+        from ..model.model import Model
         from ..scene.measures import measure
 
         paths = self._paths()
-        z, unit, encoding = None if self.z == "auto" else self.z, self.unit or None, self.encoding or None
+        choices = {name: getattr(self, name) or None for name in ("unit", "encoding", "columns")}
+        choices["z"] = None if self.z == "auto" else self.z
 
         def work(progress: Progress) -> Any:
-            model = formats.read_model(*paths, z=z, unit=unit, encoding=encoding, progress=within(progress, 0.0, 0.6))
+            data = formats.read(*paths, **choices, progress=within(progress, 0.0, 0.6))
             progress(0.6, "Finding regions")
-            return model, measure(model)
+            return data, measure(data) if isinstance(data, Model) else None
 
         return work
 
     def finish(self, context: Context, result: Any) -> None:
+        from ..scene.surveys import add_survey
         from ..scene.writing import add_model
 
         model, measures = result
-        root = add_model(context, model, measures=measures)
+        root = add_model(context, model, measures=measures) if measures else add_survey(context, model)
         if self.interactive:
             placement.hide_other_areas(context, root)
-        viewport.frame_objects(context, members.surfaces_of(root))
+        viewport.frame_objects(context, members.meshes_of(root))
         for assumption in model.report.get("assumed", ()):
             self.say(assumption)
-        self.say(f"Imported {model.name}: {len(model.surfaces)} surfaces, {len(model.triangles):,} triangles")
+        if measures:
+            self.say(f"Imported {model.name}: {len(model.surfaces)} surfaces, {len(model.triangles):,} triangles")
+        else:
+            self.say(f"Imported {model.name}: {len(model.point_sets)} point sets, {len(model.wells)} wells")
 
     def _paths(self) -> list[Path]:
         folder = (

@@ -11,6 +11,9 @@ from .. import formats
 ENTRIES = (
     "stratamesh.import_model",
     "stratamesh.load_example",
+    "stratamesh.fit_surface",
+    "stratamesh.fill_holes",
+    "stratamesh.extend",
     "stratamesh.seal",
     "stratamesh.find_contacts",
     "stratamesh.reset_contacts",

@@ -30,6 +30,7 @@ class StratameshPages(bpy.types.PropertyGroup):
     attach_to = (bpy.types.WindowManager, "stratamesh_pages")
 
     findings: IntProperty(name="Page", default=1, min=1)
+    holes: IntProperty(name="Page", default=1, min=1)
     merges: IntProperty(name="Page", default=1, min=1)
     contacts: IntProperty(name="Page", default=1, min=1)
     seal_changes: IntProperty(name="Page", default=1, min=1)

@@ -31,7 +31,7 @@ def read_part(obj: Object, root: Object | None, depsgraph: Depsgraph | None, gro
     # A surface that lost its empty still knows its origin.
     origin = np.array((records.load(root, records.MODEL) if root else record).get("origin", (0.0, 0.0, 0.0)))
     matrix = np.array(relative_matrix(obj, root), np.float64)
-    with _mesh_of(obj, depsgraph) as mesh:
+    with mesh_of(obj, depsgraph) as mesh:
         if not len(mesh.polygons):
             raise InvalidModelError(f"Surface {obj.name!r} is empty: it has no face")
         cut = _triangulate(mesh, mirrored=bool(np.linalg.det(np.nan_to_num(matrix[:3, :3])) < 0))
@@ -54,7 +54,7 @@ def is_modified(obj: Object) -> bool:
 
 
 @contextmanager
-def _mesh_of(obj: Object, depsgraph: Depsgraph | None) -> Iterator[Mesh]:
+def mesh_of(obj: Object, depsgraph: Depsgraph | None) -> Iterator[Mesh]:
     if not is_modified(obj):
         depsgraph = None
     if not depsgraph and not obj.data.is_editmode:

@@ -61,7 +61,7 @@ def read_source(
             parts.append(part._replace(labels=np.where(named, part.labels + len(names), -1)))
         objects += own
         names += table
-    model = _assemble(_surfaces(objects, parts, group), parts, tuple(names), _fields(heads), len(heads) == 1)
+    model = _assemble(_surfaces(objects, parts, group), parts, tuple(names), model_fields(heads), len(heads) == 1)
     where = placement.placement_of(frame) if frame else _beside(objects[0], model)
     faces = [part.cut.faces for part in parts]
     return Source(model, where, members.identities(heads), members.identities(objects), faces)
@@ -100,7 +100,7 @@ def _is_closed(part: Part) -> bool:
     return bool(np.unique(ends[..., 0] * len(place) + ends[..., 1], return_counts=True)[1].min() > 1)
 
 
-def _fields(heads: Sequence[Object]) -> dict[str, Any]:
+def model_fields(heads: Sequence[Object]) -> dict[str, Any]:
     """The name, unit, z direction and notes: the first model's, when several are read as one."""
     stored = {head.name: records.load(head, records.MODEL) for head in heads if members.is_root(head)}
     units = {record["unit"]: name for name, record in stored.items() if record["unit"]}

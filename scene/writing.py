@@ -10,6 +10,7 @@ from bpy.types import Context, Mesh, Object
 
 from ..model.arrays import Floats, Ints
 from ..model.model import Model
+from ..model.survey import Survey
 from . import attributes, colors, members, records, viewport
 from .measures import Measures, measure, store_measures
 from .names import fitted
@@ -35,7 +36,7 @@ def add_model(
     measures = measures or measure(model)
     placement = placement or for_import(context, *model.bounds.tolist())
     with all_or_nothing():
-        root = _add_root(context, model, placement, suffix)
+        root = add_root(context, model, placement, suffix)
         objects = [_add_surface(root, model, index, placement) for index in range(len(model.surfaces))]
         store_measures(root, objects, model, measures)
         colors.paint(root, objects, color_by)
@@ -56,7 +57,7 @@ def all_or_nothing() -> Iterator[None]:
         raise
 
 
-def _add_root(context: Context, model: Model, placement: Placement, suffix: str) -> Object:
+def add_root(context: Context, model: Model | Survey, placement: Placement, suffix: str) -> Object:
     shown = f"{fitted(model.name, 40)} {suffix}" if suffix else fitted(model.name)
     root = bpy.data.objects.new(shown, None)
     root.empty_display_size = model.diagonal / 50
@@ -71,7 +72,7 @@ def _add_root(context: Context, model: Model, placement: Placement, suffix: str)
         "unit": model.unit,
         "z_positive": model.z_positive,
         "notes": dict(model.notes),
-        "region_names": model.labels.names if model.labels else (),
+        "region_names": model.labels.names if isinstance(model, Model) and model.labels else (),
     }
     records.store(root, records.MODEL, record)
     if model.report:

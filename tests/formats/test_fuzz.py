@@ -82,3 +82,8 @@ def test_mutations(samples, tmp_path, rounds):
             except Exception as error:
                 failures.setdefault(f"{name}: {error!r}"[:90], seed)
     assert not failures
+
+
+def test_found_by_mutation(tmp_path):
+    """A last line that is continued once left the text with no line feed."""
+    assert len(sm.read(saved(tmp_path, "a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3 \\\n")).triangles) == 1

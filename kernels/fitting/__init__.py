@@ -1,0 +1,1 @@
+"""Functions and surfaces through scattered points."""

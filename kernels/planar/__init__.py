@@ -1,0 +1,1 @@
+"""Outlines and triangulations in the plane."""

@@ -1,0 +1,87 @@
+"""Fill the holes in the selected surfaces."""
+
+from typing import Any
+
+import bpy
+from bpy.props import IntProperty
+from bpy.types import Context
+
+from ..model.errors import OptionError
+from ..scene import members, records
+from ..scene.jobs import Work
+from ..steps.progress import Progress, within
+from .base import Action, LongAction
+from .domain import add_result
+from .survey_options import named_surfaces, option, take_from_sidebar
+
+_OPTIONS = ("method", "max_width", "heaves")
+
+
+class STRATAMESH_OT_fill_holes(LongAction, bpy.types.Operator):
+    """Make a copy with its holes filled. New faces have the attribute 'filled'"""
+
+    bl_idname = "stratamesh.fill_holes"
+    bl_label = "Fill Holes in Surfaces"
+
+    method: option("method")
+    surfaces: option("surfaces")
+    max_width: option("max_width")
+    heaves: option("heaves")
+
+    def prepare(self, context: Context) -> Work:
+        from ..scene.measures import measure
+        from ..scene.reading import read_source
+
+        take_from_sidebar(self, context, *_OPTIONS)
+        source = self._source = read_source(context)
+        options = {**self.given(*_OPTIONS), "surfaces": named_surfaces(self)}
+
+        def work(progress: Progress) -> Any:
+            from ..steps.fill import fill_holes
+
+            model = fill_holes(source.model, **options, progress=within(progress, 0.0, 0.95))
+            return model, measure(model)
+
+        return work
+
+    def finish(self, context: Context, result: Any) -> None:
+        add_result(self, context, result, "filled")
+        self.say(result[0].report["summary"], "WARNING" if result[0].report["left_open"] else "INFO")
+
+
+class STRATAMESH_OT_show_hole(Action, bpy.types.Operator):
+    """Look at a hole that was filled or left open"""
+
+    bl_idname = "stratamesh.show_hole"
+    bl_label = "Show Hole"
+    bl_options = {"INTERNAL"}
+
+    index: IntProperty(name="Hole", description="Its place in the list, from 0", options={"SKIP_SAVE"})
+
+    @classmethod
+    def description(cls, context: Context, properties: Any) -> str:
+        holes = holes_of(context)
+        return f"{holes[properties.index]['message']}.\nClick to look there" if properties.index < len(holes) else ""
+
+    def run(self, context: Context) -> None:
+        from ..scene.findings import show_place
+        from ..scene.reading import read_source
+
+        holes = holes_of(context)
+        if not 0 <= self.index < len(holes):
+            raise OptionError(f"There is no hole {self.index}: the last fill met {len(holes)}")
+        show_place(context, read_source(context), holes[self.index]["place"])
+
+
+def holes_of(context: Context) -> list[dict[str, Any]]:
+    """Those left open, and then those filled."""
+    heads = members.selected_heads(context)
+    report = records.peek(heads[0], records.REPORT).get("report", {}) if heads else {}
+    return [
+        {**hole, "title": f"{title}: {hole['surface']}, {hole['width']:.3g} wide"}
+        for title, key in (("Open", "left_open"), ("Filled", "filled"))
+        for hole in report.get(key, ())
+    ]
+
+
+CLASSES = (STRATAMESH_OT_fill_holes, STRATAMESH_OT_show_hole)

@@ -1,0 +1,143 @@
+"""Point sets and wells as objects with no faces under a model's empty, and back.
+
+Sticks and well paths are edges. Any mesh of loose vertices counts as a point set too.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Context, Mesh, Object
+
+from ..kernels.graphs.chains import find_chains
+from ..model.arrays import Floats, Ints
+from ..model.errors import InvalidModelError
+from ..model.kinds import guess_kind
+from ..model.model import Property
+from ..model.survey import PointSet, Survey, Well
+from . import attributes, members, placement, records
+from .names import fitted, given_name, unused
+from .parts import mesh_of
+from .positions import read_positions, write_positions
+from .properties import Triangulation, read_properties, write_properties
+from .reading import NOTHING_SELECTED, model_fields
+from .writing import add_root, all_or_nothing
+
+MEASURED_DEPTH = "measured_depth"
+
+
+def add_survey(context: Context, survey: Survey) -> Object:
+    """Add a survey as new objects, select them, and return their empty."""
+    where = placement.for_import(context, *survey.bounds.tolist())
+    objects = []
+    with all_or_nothing():
+        root = add_root(context, survey, where, "picks" if survey.point_sets else "wells")
+        for picks in survey.point_sets:
+            objects.append(_add_object(root, picks.name, picks.points, picks.lines, picks.properties, where))
+            records.amend(objects[-1], records.SURFACE, kind=picks.kind, age=picks.age, notes=dict(picks.notes))
+        for well in survey.wells:
+            depths = {MEASURED_DEPTH: Property(well.measured_depth[:, None], survey.unit)}
+            objects.append(_add_object(root, well.name, well.points, [np.arange(len(well.points))], depths, where))
+            records.store(objects[-1], records.VIEW, {"well": True, "markers": dict(well.markers)})
+            objects[-1].show_name = True
+        for order, obj in enumerate(objects):
+            records.amend(obj, records.SURFACE, order=order)
+    members.select_only(context, [*objects, root])
+    return root
+
+
+def is_survey(heads: Sequence[Object]) -> bool:
+    """Whether these hold points or wells, and no face."""
+    objects = _members(heads)
+    return any(len(obj.data.vertices) for obj in objects) and not any(len(obj.data.polygons) for obj in objects)
+
+
+def read_survey(context: Context, heads: Sequence[Object] | None = None) -> tuple[Survey, placement.Placement]:
+    """The vertices of the selected objects, or of these heads, and where a result is to appear."""
+    heads = members.selected_heads(context) if heads is None else heads
+    if not (objects := _members(heads)):
+        raise InvalidModelError(NOTHING_SELECTED)
+    for obj in objects:
+        if obj.mode == "EDIT":
+            obj.update_from_editmode()
+    frame = next(filter(members.is_root, heads), None)
+    point_sets: dict[str, PointSet] = {}
+    wells = []
+    for obj in objects:
+        picks = _read_points(context, obj, members.root_of(obj) or frame, point_sets)
+        if view := records.load(obj, records.VIEW):
+            depths = picks.properties.get(MEASURED_DEPTH, Property(np.empty((0, 1)))).values[:, 0]
+            order = picks.lines[0] if len(picks.lines) == 1 and len(depths) else np.arange(len(picks.points))
+            order = order[np.argsort(depths[order], kind="stable")] if len(depths) else order
+            wells.append(
+                Well(picks.name, picks.points[order], depths[order] if len(depths) else depths, view["markers"])
+            )
+        else:
+            point_sets[picks.name] = picks
+    survey = Survey(tuple(point_sets.values()), tuple(wells), **model_fields(heads))
+    return survey, placement.placement_of(frame) if frame else placement.in_place(*survey.bounds.tolist())
+
+
+def _members(heads: Sequence[Object]) -> list[Object]:
+    wells = [obj for head in heads for obj in members.meshes_of(head) if records.peek(obj, records.VIEW).get("well")]
+    wells.sort(key=lambda obj: (records.peek(obj, records.SURFACE).get("order", 0), obj.name))
+    return [obj for obj in members.surfaces_of(*heads) if obj not in wells] + wells
+
+
+def _add_object(
+    root: Object,
+    name: str,
+    points: Floats,
+    lines: Sequence[Ints],
+    properties: Mapping[str, Property],
+    where: placement.Placement,
+) -> Object:
+    mesh, offsets = bpy.data.meshes.new(fitted(name)), points - where.origin
+    edges = np.concatenate([np.empty((0, 2), np.int64), *(np.c_[line[:-1], line[1:]] for line in lines)])
+    edges = edges[edges[:, 0] != edges[:, 1]]
+    mesh.vertices.add(len(points))
+    mesh.edges.add(len(edges))
+    attributes.put(mesh, "position", "POINT", "FLOAT_VECTOR", offsets)
+    mesh.edges.foreach_set("vertices", edges.astype(np.int32).ravel())
+    write_positions(mesh, points)
+    corners = _each_point(len(points)).points
+    held = {key: Property(each.values[corners], each.unit) for key, each in properties.items()}
+    record = {"origin": list(where.origin), "reach": np.abs(offsets).max(axis=0).tolist()}
+    records.store(mesh, records.MESH, {**record, "properties": write_properties(mesh, held, corners)})
+    mesh.update()
+    obj = bpy.data.objects.new(fitted(name), mesh)
+    obj.parent = root
+    root.users_collection[0].objects.link(obj)
+    records.store(obj, records.SURFACE, {"name": name, "shown": fitted(name)})
+    return obj
+
+
+def _each_point(count: int) -> Triangulation:
+    """Each point as a triangle of its own, so that its properties are stored as a surface's are."""
+    nothing = np.empty(0, np.int64)
+    return Triangulation(np.repeat(np.arange(count), 3).reshape(-1, 3), nothing.reshape(0, 3), nothing)
+
+
+def _read_points(context: Context, obj: Object, root: Object | None, taken: Mapping[str, Any]) -> PointSet:
+    stored, record = records.load(obj.data, records.MESH), records.load(obj, records.SURFACE)
+    origin = np.array((records.load(root, records.MODEL) if root else stored).get("origin", (0.0, 0.0, 0.0)))
+    with mesh_of(obj, context.evaluated_depsgraph_get()) as mesh:
+        if not len(mesh.vertices):
+            raise InvalidModelError(f"{obj.name!r} is empty: it has no vertex")
+        points = read_positions(mesh, stored, np.array(placement.relative_matrix(obj, root), np.float64), origin).points
+        found = read_properties(mesh, stored, _each_point(len(points)))
+        lines = _lines(mesh)
+    name = unused(given_name(obj, record), taken)
+    kind, notes = record.get("kind"), dict(record.get("notes", {}))
+    if kind is None:
+        kind, notes["kind_guessed"] = guess_kind(name), "yes"
+    properties = {key: Property(each.values[:, 0], each.unit) for key, each in found.items() if len(each.values)}
+    return PointSet(name, points, kind, record.get("age"), lines, properties, notes)
+
+
+def _lines(mesh: Mesh) -> tuple[Ints, ...]:
+    if len(mesh.polygons) or not len(mesh.edges):
+        return ()
+    chains = find_chains(attributes.indices(mesh.edges, "vertices", 2), np.zeros(len(mesh.vertices), bool)).split()
+    return tuple(sorted((chain if chain[0] <= chain[-1] else chain[::-1] for chain in chains), key=lambda c: c[0]))

@@ -1,0 +1,215 @@
+"""`extend`: carry surfaces out to the sides of the domain."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from scipy.spatial import ConvexHull, QhullError
+
+from ..kernels.fitting.trimming import trimmed
+from ..kernels.planar import regions
+from ..kernels.planar.delaunay import TangledError, edge_keys, sides_of, triangulate_region
+from ..model.arrays import Floats, Ints, lengths
+from ..model.errors import InvalidModelError, OptionError, place_text
+from ..model.model import Model, Surface
+from ..model.validity import check
+from .fill.heaves import heave_triangles
+from .fill.holes import GENTLE
+from .fill.patches import LAYERS, Guide, Patch, chosen_surfaces, guides_among, heights_at, joined, support
+from .fill.rims import Sheet
+from .fit.heights import PLAN, frame_facing, require_method
+from .progress import Progress, reporting, silent, within
+from .seal.domain import chosen_domain
+
+MARK = "extended"
+LEAST_NODES = 2_500  # across the domain: how large triangles may grow away from the old border
+ON_THE_WALL = 1e-7  # of the domain's extent
+
+
+def extend(
+    model: Model,
+    *,
+    box: Sequence[float] | None = None,
+    rotation: float = 0.0,
+    domain: Model | None = None,
+    surfaces: str | Sequence[str] | None = None,
+    method: str = "auto",
+    progress: Progress = silent,
+) -> Model:
+    """Extend all horizons and unconformities, or the surfaces named, by "kriging" or "rbf".
+
+    The domain is as for `seal`, and counts as its convex hull. With none, it is the model's boundary
+    surfaces, or else the rectangle around all surfaces. Nothing that was there changes; new triangles
+    come last, with the property "extended" at 1. Holes and heaves stay open.
+    """
+    require_method(method)
+    model = model.welded()
+    chosen = chosen_surfaces(model, surfaces, LAYERS)
+    if not chosen:
+        raise OptionError(f"{model.name!r} has no horizon. Name the surfaces to extend")
+    corners = _domain_points(model, chosen_domain(box, rotation, domain)[0])
+    # The widest first, so that the others can follow it.
+    chosen.sort(key=lambda index: -model.areas[model.rows(index)].sum())
+    entries = []
+    with reporting(progress) as report:
+        for done, index in enumerate(chosen):
+            model, entry = _extended(
+                model, index, corners, method, within(report, done / len(chosen), (done + 1) / len(chosen))
+            )
+            entries.append(entry)
+        report(1.0, "Extended")
+    count = sum(entry["triangles"] > 0 for entry in entries)
+    return model.replace(report={"summary": f"Extended {count} of {len(entries)} surfaces", "extended": entries})
+
+
+def _domain_points(model: Model, walls: Model | None) -> Floats:
+    """The corners of the domain's convex hull."""
+    points = walls.points if walls else model.points[np.unique(model.triangles[model.of_kind("boundary")])]
+    try:
+        if walls is None and (len(points) < 4 or np.linalg.matrix_rank(points - points[0], 1e-6 * model.diagonal) < 3):
+            outline, (low, high) = regions.rectangle_around(model.points[:, :2]), model.bounds[:, 2]
+            return np.array([[x, y, z] for x, y in outline for z in (low, max(high, low + 1e-3 * model.diagonal))])
+        return np.asarray(points[ConvexHull(points - points[0]).vertices])
+    except QhullError:
+        raise OptionError(f"{model.name!r} spans no volume to extend into. Give a box or a domain") from None
+
+
+def _extended(
+    model: Model, index: int, corners: Floats, method: str, progress: Progress
+) -> tuple[Model, dict[str, Any]]:
+    name = model.names[index]
+
+    def tick(done: float) -> None:
+        progress(done, f"Extending {name}")
+
+    tick(0.0)
+    sheet = Sheet(model, index)
+    if all(loop.hole or not loop.free_share for loop in sheet.loops):
+        return model, {"surface": name, "triangles": 0, "message": f"{name} has no free outer border"}
+    gentle = abs(sheet.facing[2]) > GENTLE and sheet.surface.kind != "fault"
+    frame = PLAN if gentle or (method == "kriging" and abs(sheet.facing[2]) > 0.2) else frame_facing(sheet.facing)
+    kriging = method == "kriging" or (method == "auto" and gentle)
+    others = [Sheet(model, k) for k in chosen_surfaces(model, None, LAYERS) if k != index and gentle]
+    patch, guide = _skirt(sheet, frame, corners, kriging, guides_among(others), tick)
+    if not len(patch.triangles):
+        return model, {"surface": name, "triangles": 0, "message": f"{name} reaches the domain already"}
+    result = joined(model, [patch], MARK)
+    _require_sound(result, index, len(sheet.rows))
+    way = "kriging" if kriging else "rbf"
+    message = f"{name}: {len(patch.triangles):,} new triangles by {way}" + (f", following {guide}" if guide else "")
+    return result, {
+        "surface": name,
+        "triangles": len(patch.triangles),
+        "method": way,
+        "follows": guide or None,
+        "message": message,
+    }
+
+
+def _skirt(
+    sheet: Sheet, frame: Floats, corners: Floats, kriging: bool, guides: list[Guide], tick: Callable[[float], object]
+) -> tuple[Patch, str]:
+    """Mesh from the outer borders to an outline around both them and the domain, and cut it back to the domain."""
+    rim, segments = _outer_borders(sheet, frame)
+    local, shadow = sheet.points[rim] @ frame.T, regions.hull_of(corners @ frame[:2].T)
+    edge = float(np.median(lengths(local[segments[:, 0], :2] - local[segments[:, 1], :2])))
+    largest = max(edge, np.sqrt(regions.area_of(shadow) / LEAST_NODES))
+    size_at = regions.graded_size(local[:, :2], segments, largest)
+    outline = regions.divided(_around(shadow, local[:, :2], edge), size_at)
+    given = np.r_[local[:, :2], outline]
+    try:
+        closed = np.r_[segments, regions.loop_segments(len(outline), len(rim))]
+        places, triangles = regions.mesh_region(
+            given, _without_heaves(sheet, frame, rim, given, closed), size_at, largest
+        )
+    except TangledError as error:
+        raise InvalidModelError(
+            f"{sheet.surface.name!r} cannot be extended: it is overturned or overlaps itself, "
+            f"at {place_text(sheet.points[rim[min(error.point, len(rim) - 1)]])}"
+        ) from error
+    data = support(sheet.points[sheet.used] @ frame.T, local)
+    walls = _walls(corners, shadow, frame)
+    if frame is PLAN:  # cut first, so that a neighbour that ends on the walls covers every place
+        flat, triangles = _cut_back(np.c_[places, np.zeros((len(places), 2))], triangles, len(rim), walls)
+        places = flat[:, :2]
+    heights, guide = heights_at(data, places[len(rim) :], kriging, guides, tick)
+    variance = np.zeros(len(heights.values)) if heights.variance is None else heights.variance
+    new = np.c_[np.c_[places[len(rim) :], heights.values] @ frame, variance]
+    if frame is not PLAN:
+        new, triangles = _cut_back(np.r_[np.c_[sheet.points[rim], np.zeros(len(rim))], new], triangles, len(rim), walls)
+        new = new[len(rim) :]
+    upright = sheet.facing @ frame[2] > 0
+    return Patch(
+        sheet.index, rim, new[:, :3], new[:, 3] if kriging else None, triangles if upright else triangles[:, ::-1]
+    ), guide
+
+
+def _outer_borders(sheet: Sheet, frame: Floats) -> tuple[Ints, Ints]:
+    """The points and segments of the outer borders of all pieces, but for islands in holes."""
+    outer = [loop for loop in sheet.loops if not loop.hole]
+    starts = np.array([sheet.points[loop.points[:2]].mean(axis=0) for loop in outer]) @ frame[:2].T
+    island = np.zeros(len(outer), bool)
+    for hole in (loop for loop in sheet.loops if loop.hole and len(outer) > 1):
+        inside = regions.encloses(sheet.points[hole.points] @ frame[:2].T, starts)
+        island |= inside & np.array([loop.piece != hole.piece for loop in outer])
+    ends = np.concatenate(
+        [
+            loop.points[regions.loop_segments(len(loop.points))]
+            for loop, skip in zip(outer, island, strict=True)
+            if not skip
+        ]
+    )
+    rim, segments = np.unique(ends, return_inverse=True)
+    return rim, segments.reshape(-1, 2)
+
+
+def _around(shadow: Floats, rim: Floats, edge: float) -> Floats:
+    """The domain's outline, widened where the surface touches or passes it."""
+    normals = regions.outward_normals(shadow)
+    beyond = (regions.hull_of(rim) @ normals.T).max(axis=0) - np.einsum("ij,ij->i", shadow, normals)
+    if (beyond < -edge / 100).all():
+        return shadow
+    return regions.widened(regions.hull_of(np.r_[shadow, rim]), edge)
+
+
+def _without_heaves(sheet: Sheet, frame: Floats, rim: Ints, given: Floats, segments: Ints) -> Ints:
+    """Segments that go round the heaves between the surface's pieces, as if those were part of it."""
+    triangles = triangulate_region(given, segments)
+    bays = triangles[triangles.max(axis=1) < len(rim)]
+    if sheet.surface.kind not in LAYERS or not len(bays):
+        return segments
+    heaves = bays[heave_triangles(sheet.points[rim] @ frame.T, sheet.normals[rim] @ frame.T, bays)]
+    keys, counts = np.unique(edge_keys(np.r_[segments, sides_of(heaves)], len(given)), return_counts=True)
+    return np.column_stack(np.divmod(keys[counts % 2 == 1], len(given)))
+
+
+def _walls(corners: Floats, shadow: Floats, frame: Floats) -> Floats:
+    """Rows of an outward normal and a point on the wall. A horizon is not cut by the top or the bottom."""
+    if frame is PLAN:
+        level = np.zeros((len(shadow), 1))
+        return np.hstack([regions.outward_normals(shadow), level, shadow, level])
+    hull = ConvexHull(corners - corners[0])
+    distinct = np.unique(hull.equations[:, :3].round(9) + 0.0, axis=0, return_index=True)[1]
+    return np.hstack([hull.equations[distinct, :3], corners[hull.simplices[distinct, 0]]])
+
+
+def _cut_back(points: Floats, triangles: Ints, old: int, walls: Floats) -> tuple[Floats, Ints]:
+    """Keep what is within all walls. The first `old` points stay: outside a wall, they count as on it."""
+    tolerance = ON_THE_WALL * float(np.ptp(walls[:, 3:], axis=0).max())
+    for normal, corner in zip(walls[:, :3], walls[:, 3:], strict=True):
+        depth = (corner - points[:, :3]) @ normal
+        depth[np.abs(depth) < tolerance] = 0
+        depth[:old] = np.maximum(depth[:old], 0)
+        count = len(points)
+        points, triangles = trimmed(points, triangles, depth)
+        on_wall = np.r_[old + np.flatnonzero(depth[old:] == 0), count : len(points)]
+        points[on_wall, :3] += ((corner - points[on_wall, :3]) @ normal)[:, None] * normal  # exact on an upright box
+    used = np.union1d(np.arange(old), triangles)
+    return points[used], np.searchsorted(used, triangles)
+
+
+def _require_sound(model: Model, index: int, old: int) -> None:
+    alone = Model.single(Surface(model.names[index], "fault"), model.points, model.triangles[model.rows(index)])
+    for finding in check(alone).findings:
+        if finding.triangles.max() >= old:
+            raise InvalidModelError(f"{model.names[index]!r} cannot be extended: {finding.message}")

@@ -1,0 +1,116 @@
+"""`fit_surface`: triangulated surfaces through picks and fault sticks."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...kernels.fitting.normals import principal_axes
+from ...kernels.fitting.variogram import MODELS, USUAL_MODELS
+from ...kernels.spatial.nearest import index_shapes, nearest
+from ...model.errors import InvalidModelError, OptionError, place_text
+from ...model.model import MAX_COORDINATE, Model, Property, Surface
+from ...model.survey import PointSet, Survey, nodes_of
+from ...model.validity import require_valid
+from ..progress import Progress, reporting, silent, within
+from ..remesh.options import require_number
+from .heights import PLAN, VARIANCE, frame_facing, require_method, squared
+from .implicit import implicit_surface
+from .sheet import FLAT, Fitted, doubles_back, sheet_through
+
+STEEP = 60.0  # degrees of dip, beyond which a surface is fitted from the side
+
+
+def fit_surface(
+    points: Survey | PointSet | Model | ArrayLike,
+    *,
+    method: str = "auto",
+    size: float | None = None,
+    variogram: str | None = None,
+    progress: Progress = silent,
+) -> Model:
+    """One surface through each point set of a survey, or through (n, 3) points, or the nodes of a model.
+
+    "kriging" gives z from x and y, with its variance as a property, and fits a variogram of the model
+    named by `variogram`, or else the likeliest. "rbf" also follows steep, overturned and closed surfaces.
+    "auto" takes kriging for gentle horizons. `size` is the length of an edge.
+    """
+    survey = _as_survey(points)
+    _require_options(method, size, variogram)
+    models = (variogram,) if variogram else USUAL_MODELS
+    parts, entries = [], []
+    with reporting(progress) as report:
+        for done, picks in enumerate(survey.point_sets):
+            own = within(report, done / len(survey.point_sets), (done + 1) / len(survey.point_sets))
+            fitted = _fit(picks, "kriging" if variogram else method, size, models, own)
+            parts.append(_checked_part(picks, fitted, survey.unit))
+            entries.append(_entry(picks, fitted))
+        report(1.0, "Fitted")
+    frame: dict[str, Any] = {key: getattr(survey, key) for key in ("name", "unit", "z_positive", "notes")}
+    return Model.from_surfaces(parts, **frame).replace(report={"fits": entries})
+
+
+def _as_survey(points: Survey | PointSet | Model | ArrayLike) -> Survey:
+    if isinstance(points, Model):
+        return nodes_of(points)
+    if not isinstance(points, Survey):
+        picks = points if isinstance(points, PointSet) else PointSet("surface", np.asarray(points))
+        return Survey((picks,), name=picks.name)
+    if not points.point_sets:
+        raise InvalidModelError(f"{points.name!r} holds only wells: there are no picks to fit a surface to")
+    return points
+
+
+def _require_options(method: str, size: float | None, variogram: str | None) -> None:
+    require_method(method)
+    if size is not None:
+        require_number("size", size, 0, MAX_COORDINATE)
+        if not size:
+            raise OptionError("size is 0; it must be a length above zero")
+    if variogram is not None and variogram not in MODELS:
+        raise OptionError(f"variogram is {variogram!r}; it must be one of {', '.join(MODELS)}")
+    if variogram and method == "rbf":
+        raise OptionError("A variogram is for kriging, not for the method 'rbf'")
+
+
+def _fit(picks: PointSet, method: str, size: float | None, models: tuple[str, ...], progress: Progress) -> Fitted:
+    def tick(done: float) -> None:
+        progress(done, f"Fitting {picks.name}")
+
+    tick(0.0)
+    spread, axes = principal_axes(picks.points)
+    if spread[1] <= FLAT * spread[0]:
+        distinct = len(np.unique(picks.points, axis=0))
+        cause = "lie on one line" if distinct > 2 else f"are too few: there {'are 2' if distinct > 1 else 'is 1'}"
+        raise InvalidModelError(
+            f"The distinct points of {picks.name!r} {cause}, at {place_text(picks.points[0])}. "
+            "A surface needs three that are not in a row"
+        )
+    gentle = picks.kind != "fault" and abs(axes[2, 2]) > np.cos(np.radians(STEEP))
+    if method == "kriging" or (gentle and not doubles_back(picks.points)):
+        return sheet_through(picks, PLAN, size, () if method == "rbf" else models, tick)
+    frame = frame_facing(axes[2] * np.copysign(1, axes[2, 2]))
+    if not doubles_back(picks.points @ frame.T):
+        return sheet_through(picks, frame, size, (), tick)
+    return implicit_surface(picks, size, progress)
+
+
+def _checked_part(picks: PointSet, fitted: Fitted, unit: str) -> tuple[Surface, ArrayLike, ArrayLike]:
+    alone = Model.single(Surface(picks.name, "fault"), fitted.points, fitted.triangles)  # so that borders may be free
+    require_valid(alone, "No sound surface fits these points")
+    properties = {}
+    if fitted.variance is not None:
+        properties[VARIANCE] = Property(fitted.variance[fitted.triangles][..., None], squared(unit))
+    return Surface(picks.name, picks.kind, picks.age, properties, picks.notes), fitted.points, fitted.triangles
+
+
+def _entry(picks: PointSet, fitted: Fitted) -> dict[str, Any]:
+    misfit = nearest(index_shapes(fitted.points, fitted.triangles), picks.points).distance
+    rms, method = float(np.sqrt(np.mean(misfit**2))), fitted.report["method"]
+    message = (
+        f"{picks.name}: {len(picks.points):,} points by {method}, within {rms:.3g} RMS and {misfit.max():.3g} at most"
+    )
+    if fitted.report.get("merged"):
+        message += f"; {fitted.report['merged']:,} were averaged with others at their place"
+    figures = {"points": len(picks.points), "misfit_rms": rms, "misfit_max": float(misfit.max())}
+    return {"surface": picks.name, **fitted.report, **figures, "message": message}
