@@ -14,16 +14,16 @@ from .common import READING, WRITING, Outcome, add_inputs, add_output, given, re
 
 OPTIONS = (
     *("cells", "sites", "size", "keep_surfaces", "fault_size", "well_size", "point_size", "grade"),
-    *("refine_at", "simplify", "time_limit", "seed"),
+    *("refine_at", "simplify", "sites_on", "time_limit", "seed"),
 )
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_inputs(parser)
-    add_output(parser, "VolumeMesh")
+    add_output(parser, "VolumeMesh", "VoronoiGrid")
     add_solver(parser)
     add, length = parser.add_argument, dict[str, Any](type=float, metavar="LENGTH")
-    add("--cells", metavar="TYPE", help="the type of cells (default: tet)")
+    add("--cells", metavar="TYPE", help="tet (the default), mixed or voronoi")
     resolution = parser.add_mutually_exclusive_group()
     resolution.add_argument("--sites", type=int, metavar="N", help="the number of nodes on the surfaces")
     resolution.add_argument("--size", **length, help="the length of an edge")
@@ -38,6 +38,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--refine-at", action="append", nargs=3, type=float, metavar=("X", "Y", "Z"), help="a fine place; z is up")
     add("--split-faults", nargs="*", metavar="NAME", help="double the nodes of these faults, or of all")
     add("--properties", metavar="JSON", help='a file, or text such as {"porosity": {"sand": 0.2, "*": 0.05}}')
+    add("--prisms", action="extend", nargs="+", metavar="NAME", help="force prisms in these layers or regions")
+    add("--no-prisms", action="extend", nargs="+", metavar="NAME", help="forbid prisms in these")
+    add("--sublayers", action="append", metavar="[NAME=]N", help="cut prisms into N sheets, everywhere or in one layer")
+    add("--sites-on", metavar="WHERE", help="for mixed cells: surfaces, regions or both (the default)")
+    add("--region-sites", action="append", metavar="NAME=N", help="the number of sites inside a region or layer")
     add("--simplify", **length, help="merge features that are closer than this")
     add("--time-limit", type=float, metavar="SECONDS", help="stop TetGen after this long")
     add("--seed", type=int, help="the seed of the sampling")
@@ -49,8 +54,12 @@ def add_solver(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace, progress: Progress) -> Outcome:
+    if options.surfaces_out and options.cells == "voronoi":
+        raise OptionError("--surfaces-out does not go with Voronoi cells: they are cut at the input's own surfaces")
     if options.solver:
-        preset_for(Path(options.output), options.solver)
+        preset = preset_for(Path(options.output), options.solver)
+        if ("voronoi" if options.cells == "voronoi" else "tetra") not in preset.takes:
+            raise OptionError(f"{preset.label} does not take --cells {options.cells or 'tet'}")
     else:
         formats.writer_for(options.output, "VoronoiGrid" if options.cells == "voronoi" else "VolumeMesh")
     if options.surfaces_out:
@@ -76,9 +85,10 @@ def write_cells(mesh: Any, options: argparse.Namespace, progress: Progress) -> O
 
 def _parsed(options: argparse.Namespace) -> dict[str, Any]:
     """The options that are files or text."""
-    from ..steps.mesh_volume.spelling import named_lengths
+    from ..steps.mesh_volume.spelling import layering, named_lengths
 
     chosen: dict[str, Any] = {"region_sizes": named_lengths(options.region_size or ())}
+    chosen |= layering(*(getattr(options, name) or () for name in ("prisms", "no_prisms", "sublayers", "region_sites")))
     for name in ("wells", "receivers"):
         if paths := getattr(options, name):
             chosen[name] = formats.read_survey(*paths, **read_options(options))

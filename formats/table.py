@@ -18,6 +18,10 @@ class Format(NamedTuple):
         return dict(self.writers).get(holds, "")
 
 
+def _of_any_cells(writer: str) -> tuple[tuple[str, str], ...]:
+    return ("VolumeMesh", writer), ("VoronoiGrid", writer)
+
+
 _GOCAD = r"^[ \t]*GOCAD[ \t]+\w"
 _NONE = "(?!)"  # for a format that has no signature, but suffixes that others use too
 # The first row of numbers has six, and the next nine or more. Commas part the cells, or else the decimals.
@@ -34,7 +38,7 @@ FORMATS: tuple[Format, ...] = (
         "VTK unstructured grid",
         (".vtu",),
         "vtk.reader:read",
-        (("Model", "vtk.writer:write_vtu"), ("VolumeMesh", "cells.vtu:write")),
+        (("Model", "vtk.writer:write_vtu"), ("VolumeMesh", "cells.vtu:write"), ("VoronoiGrid", "voronoi.vtu:write")),
     ),
     Format("VTK polygons", (".vtp",), "vtk.reader:read", (("Model", "vtk.writer:write_vtp"),)),
     Format("STL", (".stl",), "stl:read", (("Model", "stl:write"),)),
@@ -63,8 +67,9 @@ FORMATS: tuple[Format, ...] = (
     Format("Abaqus", (".inp",), writers=(("VolumeMesh", "cells.abaqus:write"),)),
     Format("FLAC3D", (".f3grid",), writers=(("VolumeMesh", "cells.flac3d:write"),)),
     Format("PFLOTRAN implicit", (".ugi",), writers=(("VolumeMesh", "cells.pflotran:write_ugi"),)),
-    Format("PFLOTRAN explicit", (".uge",), writers=(("VolumeMesh", "cells.pflotran:write_uge"),)),
-    Format("TOUGH", (".tough",), writers=(("VolumeMesh", "cells.tough:write"),)),
+    Format("PFLOTRAN explicit", (".uge",), writers=_of_any_cells("cells.pflotran:write_uge")),
+    Format("TOUGH", (".tough",), writers=_of_any_cells("cells.tough:write")),
+    Format("MODFLOW 6 DISU", (".disu",), writers=(("VoronoiGrid", "voronoi.disu:write"),)),
 )
 
 

@@ -163,7 +163,7 @@ def test_a_plain_vtu_loses_nothing(layers, tmp_path):
     assert np.array_equal(back.properties["k"], layers.properties["k"])
 
 
-@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize("solver", [name for name in SOLVERS if "tetra" in SOLVERS[name].takes])
 def test_names_stay_text(faulted, tmp_path, solver):
     nasty = ['../x"\n*NODE', "$EndElements, Ü", "TOP"]
     surfaces = tuple(replace(own, name=f"{nasty[k % 3]}{' ' * k}") for k, own in enumerate(faulted.surfaces))

@@ -45,6 +45,8 @@ def _suited(mesh: Any, preset: Solver) -> tuple[Any, list[str]]:
     holds = type(mesh).__name__
     if holds == "VoronoiGrid" and "voronoi" in preset.takes:
         return mesh, []
+    if "tetra" not in preset.takes:
+        raise WriteError(f"{preset.label} cannot take a {holds}. Fill the model with Voronoi cells")
     if holds != "VolumeMesh":
         raise WriteError(f"{preset.label} cannot take a {holds}. Fill the model with tetrahedra or mixed cells")
     if not (others := [f"{block.type}s" for block in mesh.blocks() if block.type not in preset.takes]):

@@ -90,6 +90,8 @@ def _read_with_meshio(source: Source) -> VolumeMesh:
     arrays = {"points": read.points}
     for name, (table, width) in _TABLES.items():
         arrays[table] = np.vstack([np.empty((0, width), int), *(own.data for own in read.cells if own.type == name)])
+    if source.path.suffix.lower() == ".f3grid":  # meshio leaves these wedges in VTK's order
+        arrays["wedges"] = arrays["wedges"][:, WEDGE_ORDER]
     values = {name: np.concatenate([own[k] for k in solids]) for name, own in read.cell_data.items()}
     names = {(int(own[1]), int(own[0])): name for name, own in read.field_data.items() if np.shape(own) == (2,)}
     if "gmsh:physical" in values:

@@ -23,6 +23,7 @@ SOLVERS: dict[str, Solver] = {
     "tough": Solver(
         "TOUGH", (".tough", "", ".mesh", ".dat", ".txt"), "cells.tough:files", ("tetra", "pyramid", "wedge", "voronoi")
     ),
+    "modflow": Solver("MODFLOW 6", (".disu",), "voronoi.disu:files", ("voronoi",)),
     "flac3d": Solver("FLAC3D", (".f3grid",), "cells.flac3d:files"),
     "abaqus": Solver("Abaqus", (".inp",), "cells.abaqus:files"),
     "calculix": Solver("CalculiX", (".inp",), "cells.abaqus:files", ("tetra", "wedge")),

@@ -1,0 +1,1 @@
+"""Voronoi grids, for viewers and finite-volume codes."""
