@@ -66,7 +66,9 @@ def test_flow_on_the_uge_file(series, tmp_path):
     chord = cells[pairs[:, 1], 1:4] - cells[pairs[:, 0], 1:4]
     length = np.linalg.norm(chord, axis=1)
     first = np.einsum("ij,ij->i", links[:, 2:5] - cells[pairs[:, 0], 1:4], chord) / length
-    assert_layers_in_series(series, cells[:, 3], pairs, lambda k: links[:, 5] / (first / k[:, 0] + (length - first) / k[:, 1]))
+    assert_layers_in_series(
+        series, cells[:, 3], pairs, lambda k: links[:, 5] / (first / k[:, 0] + (length - first) / k[:, 1])
+    )
 
 
 def test_flow_on_the_tough_file(series, tmp_path):
