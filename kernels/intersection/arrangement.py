@@ -17,7 +17,7 @@ from ..spatial.crossings import crossing_pairs
 from ..spatial.tree import CHILD, STACK_SIZE, BoxTree, box_at, build_tree, overlap, triangle_boxes
 from ..threads import in_chunks
 from .cutting import cut_pairs
-from .soup import FROZEN, Soup, flaws, is_degenerate, merged, repeated, tidied, welded
+from .soup import Soup, is_degenerate, merged, repeated, tidied, welded
 
 # Lengths in units of the last place of the largest coordinate.
 _THINNEST = 32  # a float area or normal of anything thinner is noise
@@ -57,32 +57,15 @@ def arrange(points: ndarray, triangles: ndarray, rank: ndarray, fresh: ndarray |
     return Arrangement(soup.points, soup.triangles[order], soup.parent[order], soup.parent[pairs])
 
 
-def collapse_thin(soup: Soup, rank: ndarray, tolerance: float, firmness: ndarray) -> Soup:
-    """Collapse the fresh triangles of an arrangement that are thinner than `tolerance`, where nothing then crosses.
-
-    Unlike guarded surgery, this joins lines and corners that close in on each other. See `tidied` for `firmness`.
-    """
-    thin, firmness = np.zeros_like(soup.fresh), firmness.copy()
-    thin[soup.fresh] = flaws(soup.points, soup.triangles[soup.fresh], tolerance)[0] > 0
-    for _ in range(_ROUNDS if thin.any() else 0):
-        tried = tidied(Soup(soup.points, soup.triangles, np.arange(len(thin)), thin), rank, tolerance, firmness)
-        pairs = _fresh_crossings(tried)
-        if not len(pairs):
-            order = np.argsort(tried.parent, kind="stable")
-            return tried._replace(parent=soup.parent[tried.parent]).take(order)
-        firmness[soup.triangles[tried.parent[pairs]]] = firmness[tried.triangles[pairs]] = FROZEN
-    return soup
-
-
 def _settled(soup: Soup, rank: ndarray, tolerance: float, troubled: ndarray) -> tuple[Soup, ndarray]:
     """Cut until nothing crosses, and flag the parents that took more than one cut. Returns the pairs left."""
-    pairs = _fresh_crossings(soup)
+    pairs = fresh_crossings(soup)
     for done in range(_ROUNDS):
         if not len(pairs):
             break
         before = len(pairs)
         soup = tidied(_joined(_cut(soup, pairs, rank), done, tolerance * 4**done), rank, tolerance * 4**done)
-        pairs = _fresh_crossings(soup)
+        pairs = fresh_crossings(soup)
         troubled[soup.parent[pairs]] = True
         if done and len(pairs) > max(before, _FEW_PAIRS):
             break
@@ -118,7 +101,8 @@ def _snapped(soup: Soup, chosen: ndarray, grid: float) -> Soup:
     return welded(soup._replace(points=points, fresh=fresh), moved)
 
 
-def _fresh_crossings(soup: Soup) -> ndarray:
+def fresh_crossings(soup: Soup) -> ndarray:
+    """The crossing pairs, given that each has a fresh triangle."""
     if not soup.fresh.any():
         return np.empty((0, 2), np.int64)
     if soup.fresh.all():

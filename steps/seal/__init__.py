@@ -151,15 +151,11 @@ def _closed(work: Work, rules: Rules, lids: Mapping[int, bool], progress: Progre
         addition = closures(work, done >= _GENTLE_ROUNDS)
         if not len(addition.parent):
             work = drop_bubbles(drop_dangling(drop_bubbles(work).without_crumbs()))
-            addition = closures(work, True) if _leaking(work) else NOTHING
+            addition = closures(work, True) if work.is_leaking else NOTHING
             if not len(addition.parent):
                 return work
         work = work.adding(addition)
     return drop_bubbles(_trimmed(work, rules, lids))
-
-
-def _leaking(work: Work) -> bool:
-    return not work.raw.is_fault[work.surface[work.free_sides // 3]].all()
 
 
 def _trimmed(work: Work, rules: Rules, lids: Mapping[int, bool]) -> Work:

@@ -12,28 +12,22 @@ _LENS_THICKNESS = 0.25  # of the gap
 _LENS_VOLUME = 1e-3  # of the whole: a larger wedge is a layer
 # Of a bubble's walls the largest goes, with these odds in favour of what was not in the data, and of horizons.
 _ADDED_ODDS, _LOOSE_ODDS, _FAULT_ODDS = 4.0, 2.0, 0.2
-_TIE = 0.6
+_TIE = 0.6  # of the highest score: a wall with this much is about as fit to go
 
 
 def drop_bubbles(work: Work) -> Work:
     """Open each bubble into a neighbour, and trim what then dangles."""
     while work.changed.any():
-        count = work.patch.max() + 1
-        first = first_of_each(work.patch, count)
+        first = first_of_each(work.patch, work.patch.max() + 1)
         sides, volumes = work.regions
         beside = sides[first]
         bubble = np.r_[_is_bubble(work, beside, volumes), False]
         doomed = _weakest_walls(work, first, beside, bubble)
         if not doomed.any():
             break
-        work = work.loosened(
-            bubble[sides].any(axis=1)
-            & (work.by_patch(work.areas) <= work.by_patch(work.areas)[doomed].max())[work.patch]
-            & ~work.raw.is_fault[work.surface]
-            & ~work.raw.is_wall[work.surface]
-        ).without(doomed[work.patch], "bubble")
-        work = drop_dangling(work)
-    return drop_dangling(_without_pockets(work))
+        walls = bubble[sides].any(axis=1) & work.raw.is_layer[work.surface]
+        work = drop_dangling(work.loosened(walls).without(doomed[work.patch], "bubble"))
+    return _without_pockets(work)
 
 
 def _is_bubble(work: Work, beside: Ints, volumes: Floats) -> Bools:
@@ -44,7 +38,7 @@ def _is_bubble(work: Work, beside: Ints, volumes: Floats) -> Bools:
 
     gap, area = work.plan.gap, over_walls(work.areas)
     thickness, new = 2 * volumes / area, over_walls(work.changed) > 0
-    wholly_loose = (work.by_patch(~work.loose) == 0)[work.patch]
+    wholly_loose = work.loose_patches[work.patch]
     made = (thickness <= gap) & (over_walls(work.areas * wholly_loose) >= _LOOSE_SHARE * area)
     lens = new & (thickness <= _LENS_THICKNESS * gap) & (volumes <= _LENS_VOLUME * volumes.sum())
     lens |= (not work.plan.sealed) & (thickness <= work.raw.least_gap)
@@ -82,9 +76,6 @@ def _without_pockets(work: Work) -> Work:
         return work
     sides = work.regions[0]
     idle = (sides[:, 0] == sides[:, 1]) & work.raw.is_layer[work.surface]
-    # Where a horizon parts nothing at all, its loose patches are what holds it to the others.
-    idle &= ~np.isin(
-        work.surface,
-        work.surface[idle & ~work.loose & (work.by_patch(work.areas) > 100 * work.plan.gap**2)[work.patch]],
-    )
-    return work.without(idle & (work.by_patch(~work.loose) == 0)[work.patch], "bubble")
+    cleared = drop_dangling(work.without(idle & work.loose_patches[work.patch], "bubble"))
+    # Where the layers join around a fault, such a patch may be all that holds a horizon to it.
+    return work if cleared.is_leaking else cleared

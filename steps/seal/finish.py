@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...kernels.surgery.mesh import FRESH
-from ...kernels.surgery.surgeon import IMPROVING, Surgeon
+from ...kernels.surgery.surgeon import IMPROVING, Surgeon, Witnesses
 from ...model import transfer
 from ...model.arrays import Bools, Floats, Ints, area_vectors, lengths
 from ...model.model import Model, Surface
@@ -13,7 +13,9 @@ from .work import Work
 
 _SLIVER = 0.05  # a triangle whose height is under this share of its length
 _STRAY = 0.05  # of the gap: how far collapsing may move a surface
-_CREASE, _KINK = 45.0, 180.0  # degrees: sharper folds of a surface are kept exactly; a line may be straightened
+_NO_CREASES = 180.0  # degrees: witnesses alone keep the folds, so that the slivers on them can go
+_FOLD = np.radians(10)  # sharper folds of a wall do not move at all
+_NEEDLE = 0.2  # of that distance: a shorter edge goes at any cost in shape
 # How thin a triangle each pass is after, and the quality down to which it may spoil others to be rid of it.
 _PASSES = ((_SLIVER, IMPROVING), (_SLIVER, IMPROVING), (_SLIVER / 5, _SLIVER), (_SLIVER / 5, IMPROVING))
 
@@ -25,16 +27,18 @@ def finished(work: Work) -> Model:
         return raw.model
     order = np.argsort(raw.row[work.parent], kind="stable")
     model = transfer.with_triangles(raw.model, work.points, _wound(work)[order], raw.row[work.parent[order]])
-    return without_slivers(model, np.arange(len(work.points)) >= len(raw.points), _STRAY * work.plan.gap)
+    return _without_slivers(model, np.arange(len(work.points)) >= len(raw.points), _STRAY * work.plan.gap, raw.noise)
 
 
-def without_slivers(model: Model, new: Bools, stray: float) -> Model:
+def _without_slivers(model: Model, new: Bools, stray: float, noise: float) -> Model:
     """Collapse and flip the slivers at some points, keeping the topology. Patches must be wound consistently."""
     if not len(_slivers(model.points, model.triangles, new)):
         return model.welded()
     size = float(np.sqrt(2 * model.areas.mean()))
-    original = Original(model, size, _CREASE, _KINK)
-    surgeon = Surgeon(original.features, size, original.witnesses(size, stray))
+    original = Original(model, size, _NO_CREASES, _NO_CREASES)
+    witnesses = zip(original.witnesses(size, stray), _wall_folds(original, noise), strict=True)
+    surgeon = Surgeon(original.features, size, Witnesses._make(map(np.concatenate, witnesses)))
+    surgeon.remove(np.flatnonzero(new), _NEEDLE * stray / size, floor=0.0)
     for thinness, floor in _PASSES:
         rows = surgeon.live_faces()
         slivers = rows[_slivers(surgeon.points, surgeon.mesh.face[rows, :3], new, thinness)]
@@ -44,6 +48,16 @@ def without_slivers(model: Model, new: Bools, stray: float) -> Model:
     mesh = surgeon.current()
     order = np.lexsort((mesh.sheet, original.sheet_surface[mesh.sheet]))
     return transfer.remeshed(model, mesh.points, mesh.triangles[order], mesh.sheet[order], original.shapes).welded()
+
+
+def _wall_folds(original: Original, reach: float) -> Witnesses:
+    """The ends and the middles of the edges where a wall folds."""
+    model, topology = original.model, original.model.topology
+    row = topology.edges.first // 3
+    folds = np.flatnonzero(model.of_kind("boundary")[row] & ~topology.on_line & (original.bends > _FOLD))
+    tail, head = model.points[topology.edges.ends[folds].T]
+    row = np.tile(row[folds], 3)
+    return Witnesses(np.r_[tail, head, (tail + head) / 2], original.features.sheet[row], row, np.full(len(row), reach))
 
 
 def _slivers(points: Floats, triangles: Ints, new: Bools, thinness: float = _SLIVER) -> Ints:
@@ -56,7 +70,7 @@ def _slivers(points: Floats, triangles: Ints, new: Bools, thinness: float = _SLI
 def _wound(work: Work) -> Ints:
     """The triangles, with each patch wound one way: that of most of its raw area."""
     used, surface = np.unique(work.surface, return_inverse=True)
-    bare = Model(work.points, work.triangles, surface, tuple(Surface(str(index)) for index in used))
-    triangles = np.where(wound_against_patch(bare)[:, None], work.triangles[:, ::-1], work.triangles)
+    turned = wound_against_patch(Model(work.points, work.triangles, surface, tuple(Surface(str(k)) for k in used)))
+    triangles = np.where(turned[:, None], work.triangles[:, ::-1], work.triangles)
     agreement = np.einsum("ij,ij->i", area_vectors(work.points[triangles]), work.raw.normals[work.parent])
     return np.where((work.by_patch(agreement) < 0)[work.patch, None], triangles[:, ::-1], triangles)

@@ -16,6 +16,7 @@ from .domain import outer_skin
 
 _LEAST_GAP = 1e-5  # of the diagonal: what files with six digits cannot tell from a contact
 _LEAST_PLACES = 2**12  # nor can a gap be fewer units of the coordinates' last place than this
+_NOISE, _NOISE_PLACES = 1e-9, 2**7  # likewise, for what can only be the work of rounding
 
 
 class Raw:
@@ -39,6 +40,7 @@ class Raw:
         self.surface: Ints = model.surface[self.row]
         last_place = float(np.spacing(np.abs(model.bounds).max()))
         self.least_gap = max(_LEAST_GAP * self.size, _LEAST_PLACES * last_place)
+        self.noise = max(_NOISE * self.size, _NOISE_PLACES * last_place)
 
     @cached_property
     def size(self) -> float:

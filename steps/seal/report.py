@@ -53,7 +53,7 @@ def trimmed_pieces(work: Work) -> list[Entry]:
 
 def leaks(work: Work) -> list[Entry]:
     """Each run of free edges that is not on a fault, the widest first."""
-    if work.raw.is_fault[work.surface[work.free_sides // 3]].all():
+    if not work.is_leaking:
         return []
     openings, names, entries = Openings(work, np.inf), work.raw.model.names, []
     runs = [run for run in openings.runs() if not work.raw.is_fault[run.surface]]

@@ -75,7 +75,7 @@ def _are_dated(work: Work, one: int, other: int) -> bool:
 
 def _with_loose_end_trimmed(work: Work, young: int, old: int) -> Work:
     """With no ages to go by, a horizon that ends just beyond another is the one that gives way."""
-    if _are_dated(work, young, old) or work.raw.is_fault[work.surface[work.free_sides // 3]].all():
+    if _are_dated(work, young, old) or not work.is_leaking:
         return work
     above = _beyond(work, [old], [young], above=True)
     if _dangles(work, above) and not _dangles(work, _beyond(work, [young], [old], above=False)):

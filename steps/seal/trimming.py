@@ -58,9 +58,8 @@ def _main_patches(work: Work) -> Bools:
     sheet = np.full(work.patch.max() + 1, -1)
     sheet[work.patch[rows]] = work.raw.sheet[work.parent[rows]]
     area = work.by_patch(work.areas[rows], rows)
-    area[work.patch[~work.raw.is_fault[work.surface]]] *= (area > work.plan.gap**2)[
-        work.patch[~work.raw.is_fault[work.surface]]
-    ]
+    is_fault = work.by_patch(work.raw.is_fault[work.surface]) > 0
+    area[~is_fault & (area <= work.plan.gap**2)] = 0.0
     largest = np.zeros(work.raw.sheet.max() + 2)
     np.maximum.at(largest, sheet, area)
     return (area == largest[sheet]) & (area > 0)
@@ -71,7 +70,7 @@ def _dangling_patches(work: Work) -> Bools:
     free_length = work.by_patch(work.edge_lengths[edges.edge[free]], free // 3)
     open_patch = (free_length > 0) & ~_main_patches(work)
     open_patch[work.patch[_told_free(work, free[open_patch[work.patch[free // 3]]]) // 3]] = False
-    dangling = open_patch & (work.by_patch(~work.loose) == 0)
+    dangling = open_patch & work.loose_patches
     if dangling.any():
         return dangling
     held = np.flatnonzero(work.on_contact[edges.edge])
@@ -122,7 +121,7 @@ def _fringe(work: Work) -> Bools:
     This trims the overshoot that a contact does not cut off whole, as around the tip of a fault.
     """
     edges, count = work.edges, len(work.triangles)
-    narrow = _main_patches(work) & (work.by_patch(~work.loose) == 0)
+    narrow = _main_patches(work) & work.loose_patches
     loose = work.loose & (work.added | ~narrow[work.patch])
     loose[_told_free(work, work.free_sides) // 3] = False
     plain = edges.first[edges.valence == 2]

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...kernels.graphs.components import components
 from ...kernels.graphs.edges import RadialEdges, radial_edges
-from ...kernels.intersection.arrangement import collapse_thin
+from ...kernels.intersection.crumbs import collapse_thin
 from ...kernels.intersection.soup import Soup, merged
 from ...kernels.spatial.nearest import Shapes, index_shapes
 from ...model.arrays import Bools, Floats, Ints, area_vectors, lengths
@@ -18,8 +18,6 @@ from ..intersect import arranged
 from .contacts import Plan
 from .raw import Raw
 
-_CRUMB, _LEAST_CRUMB = 0.001, 0.1  # of the gap, and of the least gap
-_CRUMB_STEPS = (0.03, 1.0)  # the smallest go first, so that they do not share the fate of a refused neighbour
 _CREASE = 0.01  # the squared sine of the least bend in a wall that counts as an edge of it
 
 
@@ -82,19 +80,17 @@ class Work:
         return Work(self.plan, self.points, triangles, parent, self.added[kept], self.loose[kept], removed)
 
     def without_crumbs(self) -> "Work":
-        """Collapse the new features that are far smaller than the gap. Walls stay where they are."""
-        soup = Soup(self.points, self.triangles, np.arange(len(self.parent)), self.changed)
-        rank, firmness = _ranks(self.raw, self.surface, self.added), self._firmness()
-        tolerance = max(_CRUMB * self.plan.gap, _LEAST_CRUMB * self.raw.least_gap)
-        for share in _CRUMB_STEPS:
-            fresh = self.changed[soup.parent] | soup.fresh
-            soup = collapse_thin(soup._replace(fresh=fresh), rank[soup.parent], share * tolerance, firmness)
-        return self if soup.triangles is self.triangles else self._as(soup)
+        """Collapse what rounding has made of exact contacts."""
+        start = self._soup(self.changed)
+        soup = collapse_thin(start, _ranks(self.raw, self.surface, self.added), self.raw.noise, self._firmness())
+        return self if soup is start else self._as(soup)
+
+    def _soup(self, fresh: Bools) -> Soup:
+        return Soup(self.points, self.triangles, np.arange(len(self.parent)), fresh)
 
     def contracting(self, ends: Ints) -> "Work":
         """Merge the two points of some edges, and cut whatever then crosses."""
-        soup = Soup(self.points, self.triangles, np.arange(len(self.parent)), np.zeros_like(self.added))
-        soup = merged(soup, ends[:, 0], ends[:, 1], self._firmness())
+        soup = merged(self._soup(np.zeros_like(self.added)), ends[:, 0], ends[:, 1], self._firmness())
         return self._as(soup).adding(NOTHING, soup.fresh)
 
     def _as(self, soup: Soup) -> "Work":
@@ -154,6 +150,14 @@ class Work:
     def patch(self) -> Ints:
         plain = self.edges.first[~self.on_contact]
         return components(len(self.triangles), plain // 3, self.edges.next[plain] // 3)[1]
+
+    @property
+    def loose_patches(self) -> Bools:
+        return self.by_patch(~self.loose) == 0
+
+    @property
+    def is_leaking(self) -> bool:
+        return not self.raw.is_fault[self.surface[self.free_sides // 3]].all()
 
     def by_patch(self, weights: np.ndarray, rows: Ints | slice = slice(None)) -> Floats:
         """Sum values of some triangles over each patch."""
