@@ -40,6 +40,7 @@ def run(options: argparse.Namespace, progress: Progress) -> Outcome:
             f"  {label}: {figures['triangles']:,} triangles of mean quality {figures['q_mean']:.2f}, "
             f"{figures['angles_under_30_pct']:.1f}% of angles under 30 degrees"
         )
+    lines.append(f"  cells: {report['cells']['summary']}")
     lines += [f"Wrote {path}" for path in report["files"]]
     return Outcome(report, "\n".join(lines), 0 if report["ok"] else FAILED)
 

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from .. import formats
-from ..formats.cells.export import preset_for
 from ..formats.cells.solvers import SOLVERS
 from ..model.errors import OptionError
 from ..steps.progress import Progress, within
@@ -54,6 +53,8 @@ def add_solver(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace, progress: Progress) -> Outcome:
+    from ..formats.cells.export import preset_for
+
     if options.surfaces_out and options.cells == "voronoi":
         raise OptionError("--surfaces-out does not go with Voronoi cells: they are cut at the input's own surfaces")
     if options.solver:

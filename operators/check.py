@@ -7,10 +7,11 @@ from bpy.props import IntProperty
 from bpy.types import Context
 
 from ..model.errors import OptionError
-from ..scene import freshness, members, records
+from ..scene import freshness, members, records, volumes
 from ..scene.jobs import Work
 from ..steps.progress import Progress
 from .base import Action, LongAction
+from .cells import check_work
 
 
 class STRATAMESH_OT_check(LongAction, bpy.types.Operator):
@@ -24,6 +25,8 @@ class STRATAMESH_OT_check(LongAction, bpy.types.Operator):
         from ..scene.findings import check_record
         from ..scene.reading import read_source
 
+        if cells := volumes.selected(context):
+            return check_work(cells)
         source = self._source = read_source(context)
 
         def work(progress: Progress) -> Any:
@@ -34,7 +37,7 @@ class STRATAMESH_OT_check(LongAction, bpy.types.Operator):
         return work
 
     def finish(self, context: Context, result: Any) -> None:
-        for holder in members.still_there(self._source.heads[:1]):
+        for holder in members.still_there(self._source.heads[:1] if "fingerprint" in result else []):
             records.store(holder, records.CHECK, result)
         freshness.forget()
         context.window_manager.stratamesh_pages.findings = 1

@@ -11,7 +11,7 @@ from typing import Any
 import bpy
 
 from .. import register
-from ..scene import members, picture, records
+from ..scene import members, picture, records, volumes
 from ..steps.progress import Progress, reporting
 
 _SITES = 4000  # triangles that are large enough to see in the picture
@@ -21,6 +21,7 @@ def run_demo(folder: Path, progress: Progress) -> dict[str, Any]:
     """Write the model, a .blend and a picture into `folder`, and return what was done."""
     ops: Any = bpy.ops.stratamesh
     files = [folder / name for name in ("input.ml", "remeshed.ml", "remeshed.vtu", "demo.blend", "demo.png")]
+    files += [folder / "cells.vtu", folder / "cells.msh"]
     bpy.data.batch_remove(list(bpy.data.objects))
     progress(0.0, "Loading the example, and checking it")
     ops.load_example()
@@ -33,8 +34,14 @@ def run_demo(folder: Path, progress: Progress) -> dict[str, Any]:
     ops.export_model(filepath=str(files[1]))
     ops.export_model(filepath=str(files[2]))
     after = _views("Remeshed")
-    progress(0.6, "Rendering the picture")
-    picture.render(list(zip(before, after, strict=True)), files[4])
+    progress(0.5, "Filling the model with tetrahedra")
+    ops.mesh_volume(cells="tet", hide_input=True)
+    ops.export_model(filepath=str(files[5]))
+    ops.export_model(filepath=str(files[6]))
+    cells: Any = volumes.selected(bpy.context)
+    filled = records.load(cells, volumes.CELLS)["report"]
+    progress(0.7, "Rendering the picture")
+    picture.render(list(zip(before, after, _cell_views(cells, filled), strict=True)), files[4])
     members.select_heads_only(bpy.context)
     bpy.context.preferences.filepaths.save_version = 0  # no demo.blend1 on a second run
     bpy.ops.wm.save_as_mainfile(filepath=str(files[3]), compress=True)
@@ -45,6 +52,7 @@ def run_demo(folder: Path, progress: Progress) -> dict[str, Any]:
         "regions": len(measured["regions"]),
         "before": measured["before"],
         "after": measured["now"],
+        "cells": filled,
         "files": [str(path) for path in files],
     }
 
@@ -63,6 +71,19 @@ def _views(title: str) -> tuple[picture.View, picture.View]:
     ops.quality(color_by="LAYER")
     note = f"{now['triangles']:,} triangles, {len(measured['regions'])} sealed regions"
     return picture.snapshot(root, surfaces, surfaces, title, note), inside
+
+
+def _cell_views(cells: Any, report: dict[str, Any]) -> tuple[picture.View, picture.View]:
+    """The cut-away by layer and by quality."""
+    ops: Any = bpy.ops.stratamesh
+    whole, shape = members.surfaces_of(cells.parent), report["quality"]
+    ops.cut_cells(color_by="QUALITY")
+    note = (
+        f"Smallest dihedral angle {shape['mean_min_dihedral']:.0f}° on average, {shape['min_dihedral']:.0f}° at worst"
+    )
+    inside = picture.snapshot(cells, whole, [cells], "Cells: quality", note)
+    ops.cut_cells(color_by="LAYER")
+    return picture.snapshot(cells, whole, [cells], "Cells", f"{report['cells']:,} tetrahedra, cut open"), inside
 
 
 def _main(folder: Path, answer: Path) -> None:

@@ -8,10 +8,11 @@ from bpy.props import BoolProperty, EnumProperty, StringProperty
 from bpy.types import Context, Event
 
 from .. import formats
-from ..scene import members
+from ..scene import members, volumes
 from ..scene.jobs import Work
 from ..steps.progress import Progress
 from .base import LongAction
+from .cells import PRESETS, export_work
 
 _WRITTEN = [*formats.writable(), *formats.writable("Survey")]
 _SUFFIXES = formats.suffixes(_WRITTEN)
@@ -19,7 +20,7 @@ _FORMATS = [(entry.suffixes[0], f"{entry.label} ({entry.suffixes[0]})", "") for 
 
 
 class STRATAMESH_OT_export_model(LongAction, bpy.types.Operator):
-    """Write the selected model, with its true coordinates and no exaggeration"""
+    """Write the selected model or cells, with its true coordinates and no exaggeration"""
 
     bl_idname = "stratamesh.export_model"
     bl_label = "Export Model"
@@ -32,8 +33,13 @@ class STRATAMESH_OT_export_model(LongAction, bpy.types.Operator):
     file_format: EnumProperty(
         name="Format", description="Sets the file's suffix in the file browser. The suffix decides", items=_FORMATS
     )
+    solver: EnumProperty(name="For", description="For cells only", items=PRESETS, options={"HIDDEN", "SKIP_SAVE"})
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
+        if volumes.selected(context):
+            operators: Any = bpy.ops.stratamesh
+            operators.export_cells("INVOKE_DEFAULT")
+            return {"FINISHED"}
         if not self.filepath:
             self.filepath = bpy.path.clean_name(members.selected_heads(context)[0].name) + self.file_format
         self._listed = self.file_format
@@ -56,6 +62,8 @@ class STRATAMESH_OT_export_model(LongAction, bpy.types.Operator):
         from ..scene.reading import read_model
         from ..scene.surveys import is_survey, read_survey
 
+        if cells := volumes.at_hand(context) if self.given("solver") else volumes.selected(context):
+            return export_work(cells, self.filepath, self.solver)
         path = Path(bpy.path.abspath(self.filepath))
         data = read_survey(context)[0] if is_survey(members.selected_heads(context)) else read_model(context)
 

@@ -26,7 +26,11 @@ ENTRIES = (
     "stratamesh.improve",
     "stratamesh.voronoi_cells",
     "stratamesh.quality",
+    "stratamesh.mesh_volume",
+    "stratamesh.cut_cells",
+    "stratamesh.show_worst_cells",
     "stratamesh.export_model",
+    "stratamesh.export_cells",
 )
 _LISTED_SUFFIXES = 4  # more would widen the whole File menu
 

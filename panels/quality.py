@@ -36,7 +36,7 @@ class STRATAMESH_PT_quality(Sidebar, bpy.types.Panel):
             _draw_stale(layout, context, legend.get("mode", "QUALITY"))
             layout = layout.column()
             layout.active = False
-        _draw_legend(layout, context, legend.get("entries", []))
+        draw_legend(layout, context, legend.get("entries", []))
         columns = {"Before": measured["before"], "After": measured["now"]} if "before" in measured else {}
         _draw_histogram(layout, columns or {"": measured["now"]})
 
@@ -49,7 +49,7 @@ def _draw_stale(layout: UILayout, context: Context, mode: str) -> None:
     layout.operator("stratamesh.quality", text="Measure Again").color_by = mode
 
 
-def _draw_legend(layout: UILayout, context: Context, entries: list[Any]) -> None:
+def draw_legend(layout: UILayout, context: Context, entries: list[Any]) -> None:
     columns = 2 if len(entries) > 5 else 1
     room = letters(context, 1 / columns, icon=True)
     grid = layout.grid_flow(columns=columns, even_columns=True, align=True)

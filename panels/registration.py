@@ -17,6 +17,7 @@ _PACKAGE = __name__.rsplit(".", 2)[0]
 # `attach_to = (bpy.types.Scene, "name")` becomes that property.
 MODULES = (
     "scene.settings",
+    "scene.cut_settings",
     "operators.cancel",
     "operators.import_model",
     "operators.load_example",
@@ -36,6 +37,9 @@ MODULES = (
     "operators.improve",
     "operators.voronoi_cells",
     "operators.quality",
+    "operators.volume_options",
+    "operators.mesh_volume",
+    "operators.cells",
     "operators.export_model",
     "panels.widgets",
     "panels.menus",
@@ -46,6 +50,7 @@ MODULES = (
     "panels.remesh",
     "panels.improve",
     "panels.quality",
+    "panels.cells",
     "panels.export",
 )
 

@@ -1,0 +1,94 @@
+"""Fill the selected model with cells."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.props import BoolProperty
+from bpy.types import Context, Event
+
+from .. import formats
+from ..model.errors import OptionError
+from ..scene import members, viewport, volumes
+from ..scene.jobs import Work
+from ..steps.progress import Progress, within
+from .base import LongAction
+from .volume_options import OPTIONS, declared
+
+
+class STRATAMESH_OT_mesh_volume(LongAction, bpy.types.Operator):
+    """Fill every region of a sealed model with cells, and show them cut open"""
+
+    bl_idname = "stratamesh.mesh_volume"
+    bl_label = "Fill with Cells"
+    shows_result = False  # the cells stay selected, rather than their model, so that Export takes them
+
+    hide_input: BoolProperty(
+        name="Hide Input",
+        description="Hide the surfaces, which would cover the cut. On by default from a button or a menu",
+        options={"SKIP_SAVE"},
+    )
+
+    def invoke(self, context: Context, event: Event) -> set[Any]:
+        if not self.given(*OPTIONS):
+            for name, value in context.scene.stratamesh_volume.as_options().items():
+                setattr(self, name, value)
+        self.hide_input = self.given("hide_input").get("hide_input", True)
+        return self.execute(context)
+
+    def prepare(self, context: Context) -> Work:
+        from ..scene.reading import read_source
+
+        source, options = read_source(context), self._options(context)
+        self._source = source
+
+        def work(progress: Progress) -> Any:
+            from ..steps.mesh_volume import mesh_volume
+
+            mesh = mesh_volume(source.model, **options, progress=within(progress, 0.0, 0.97))
+            return mesh, volumes.prepared(mesh)
+
+        return work
+
+    def finish(self, context: Context, result: Any) -> None:
+        added = volumes.add_volume(context, self._source, *result)
+        if self.hide_input:
+            shown = [obj for head in members.still_there(self._source.heads) for obj in members.meshes_of(head)]
+            members.set_hidden(context, [obj for obj in shown if obj != added], True)
+        viewport.show_colors(edges=True)
+        for warning in result[0].report["warnings"]:
+            self.say(warning, "WARNING")
+        self.say(result[0].report["summary"])
+
+    def _options(self, context: Context) -> dict[str, Any]:
+        """The keyword arguments for the step, with texts parsed and objects read."""
+        from ..steps.mesh_volume.spelling import named_lengths
+
+        options = {name: value for name, value in self.given(*OPTIONS).items() if value != ""}
+        options["region_sizes"] = named_lengths(options.get("region_sizes", "").split(";"))
+        if faults := [name.strip() for name in options.pop("faults", "").split(";") if name.strip()]:
+            options["split_faults"] = faults
+        try:
+            options["properties"] = json.loads(options.pop("cell_properties", "{}"))
+        except (ValueError, RecursionError) as error:
+            raise OptionError(f"Properties is no JSON: {error}") from error
+        return options | {
+            name: _survey(context, options[name]) for name in ("wells", "receivers", "refine_at") if name in options
+        }
+
+
+def _survey(context: Context, name: str) -> Any:
+    """The points and wells of an object, or else of a file."""
+    if name in context.scene.objects:
+        from ..scene.surveys import read_survey
+
+        return read_survey(context, [context.scene.objects[name]])[0]
+    if not (path := Path(bpy.path.abspath(name))).is_file():
+        raise OptionError(f"{name!r} is neither an object nor a file")
+    return formats.read_survey(path)
+
+
+STRATAMESH_OT_mesh_volume.__annotations__.update(declared(options={"SKIP_SAVE"}))
+
+CLASSES = (STRATAMESH_OT_mesh_volume,)

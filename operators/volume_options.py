@@ -1,0 +1,75 @@
+"""The options of Fill with Cells: once for the operator, and once for the sidebar to remember."""
+
+from typing import Any
+
+import bpy
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
+from bpy.types import Context
+
+CELL_KINDS = [
+    ("tet", "Tetrahedra", "Tetrahedra everywhere"),
+]
+
+
+def _objects(self: Any, context: Context, text: str) -> list[str]:
+    return sorted(obj.name for obj in context.scene.objects if obj.type in ("MESH", "CURVE", "EMPTY"))
+
+
+def _length(name: str, description: str) -> tuple[Any, dict[str, Any]]:
+    return FloatProperty, {"name": name, "description": description, "soft_min": 0, "step": 100}
+
+
+def _text(name: str, description: str, **more: Any) -> tuple[Any, dict[str, Any]]:
+    return StringProperty, {"name": name, "description": description, **more}
+
+
+# In the sidebar, zero or nothing means that an option is not given.
+OPTIONS: dict[str, tuple[Any, dict[str, Any]]] = {
+    "cells": (EnumProperty, {"name": "Cells", "items": CELL_KINDS}),
+    "sites": (IntProperty, {"name": "Sites", "description": "About this many nodes on the surfaces", "default": 12000}),
+    "size": _length("Size", "The length of an edge, in the model's unit"),
+    "keep_surfaces": (BoolProperty, {"name": "Keep Surfaces", "description": "Use the triangles as they are"}),
+    "region_sizes": _text("Regions", "Sizes in regions, layers or fault blocks, such as: Sand=25; Shale=60"),
+    "fault_size": _length("At Faults", "The length of an edge at faults"),
+    "well_size": _length("At Wells", "The length of an edge at wells"),
+    "point_size": _length("At Points", "The length of an edge at receivers, and at the points of Refine At"),
+    "grade": (FloatProperty, {"name": "Grade", "description": "How fast sizes grow with distance", "default": 0.25}),
+    "wells": _text("Wells", "An object or a file whose well paths become chains of edges", search=_objects),
+    "receivers": _text("Receivers", "An object or a file whose points become nodes", search=_objects),
+    "refine_at": _text("Refine At", "An object or a file around whose points the cells are finer", search=_objects),
+    "split_faults": (BoolProperty, {"name": "Split Faults", "description": "Give each wall of a fault its own nodes"}),
+    "faults": _text("Only", "Split only these faults, parted by semicolons"),
+    # `properties` is taken by Blender.
+    "cell_properties": _text("Properties", 'Values on the cells, as JSON: {"porosity": {"Sand": 0.2, "*": 0.05}}'),
+    "simplify": _length("Simplify", "Merge lines and corners that are closer than this"),
+    "time_limit": _length("Time Limit", "Stop TetGen after this many seconds"),
+    "seed": (IntProperty, {"name": "Seed", "description": "The same seed gives the same result", "soft_min": 0}),
+}
+
+
+def declared(**more: Any) -> dict[str, Any]:
+    """The annotations of a class that has all the options."""
+    return {name: kind(**settings, **more) for name, (kind, settings) in OPTIONS.items()}
+
+
+class StratameshVolumeSettings(bpy.types.PropertyGroup):
+    attach_to = (bpy.types.Scene, "stratamesh_volume")
+
+    target: EnumProperty(
+        name="Resolution",
+        items=(
+            ("auto", "Automatic", "Follow surfaces that have been remeshed, and remesh others"),
+            ("sites", "Sites", "Give the number of nodes on the surfaces"),
+            ("size", "Size", "Give the length of an edge"),
+        ),
+    )
+
+    def as_options(self) -> dict[str, Any]:
+        unused = {"sites", "size", *(() if self.split_faults else ("faults",))} - {self.target}
+        values = {name: getattr(self, name) for name in OPTIONS if name not in unused}
+        return {name: value for name, value in values.items() if value or name == self.target}
+
+
+StratameshVolumeSettings.__annotations__.update(declared(options=set()))
+
+CLASSES = (StratameshVolumeSettings,)

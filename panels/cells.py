@@ -1,0 +1,81 @@
+"""The Cells panel."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import bpy
+from bpy.types import Context, UILayout
+
+from ..scene import records, volumes
+from .quality import draw_legend
+from .widgets import Sidebar, paragraph, run_button
+
+
+def _fields(layout: UILayout, settings: Any, *names: str) -> None:
+    column = layout.column()
+    column.use_property_split, column.use_property_decorate = True, False
+    for name in names:
+        column.prop(settings, name)
+
+
+class STRATAMESH_PT_cells(Sidebar, bpy.types.Panel):
+    bl_label = "Cells"
+
+    def draw(self, context: Context) -> None:
+        layout, settings = self.layout, context.scene.stratamesh_volume
+        _fields(layout, settings, "cells", "target", *{settings.target} - {"auto"}, "keep_surfaces")
+        run_button(layout, "stratamesh.mesh_volume", "Fill with Cells", "MESH_CUBE")
+        if not (obj := volumes.at_hand(context)):
+            return
+        record = records.peek(obj, volumes.CELLS)
+        report = record.get("report", {})
+        paragraph(layout, context, report.get("summary", ""))
+        for warning in report.get("warnings", ()):
+            paragraph(layout, context, warning, "ERROR")
+        row = layout.row(align=True)
+        row.prop(obj.stratamesh_cutaway, "axis", expand=True)
+        row.prop(obj.stratamesh_cutaway, "flip", text="", icon="ARROW_LEFTRIGHT")
+        _fields(layout, obj.stratamesh_cutaway, "position", "color_by")
+        draw_legend(layout, context, records.peek(obj, records.LEGEND).get("entries", []))
+        _draw_histograms(layout, record.get("histograms", {}))
+        if records.peek(obj, volumes.CUT).get("worst"):
+            layout.operator("stratamesh.cut_cells", text="Back to the Cut", icon="LOOP_BACK")
+        else:
+            layout.operator("stratamesh.show_worst_cells", icon="VIEWZOOM")
+        run_button(layout, "stratamesh.export_cells", "Export Cells", "EXPORT")
+
+
+def _draw_histograms(layout: UILayout, histograms: Mapping[str, Sequence[int]]) -> None:
+    """For each type of cell, a row for each ten degrees, best first."""
+    for name, counts in histograms.items():
+        table = layout.box().column(align=True)
+        table.scale_y = 0.8
+        table.label(text=f"{name.capitalize()}: smallest dihedral angle")
+        for k, count in reversed(list(enumerate(counts))):
+            split = table.split(factor=0.36)
+            split.label(text=f"{10 * k}° and up" if k == len(counts) - 1 else f"{10 * k}° to {10 * k + 10}°")
+            split.progress(factor=count / max(counts), text=f"{count:,}")
+
+
+class STRATAMESH_PT_cell_sizes(Sidebar, bpy.types.Panel):
+    bl_label = "Finer Cells"
+    bl_parent_id = "STRATAMESH_PT_cells"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Context) -> None:
+        names = ("region_sizes", "fault_size", "well_size", "point_size", "refine_at", "grade")
+        _fields(self.layout, context.scene.stratamesh_volume, *names)
+
+
+class STRATAMESH_PT_cells_more(Sidebar, bpy.types.Panel):
+    bl_label = "More"
+    bl_parent_id = "STRATAMESH_PT_cells"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Context) -> None:
+        settings = context.scene.stratamesh_volume
+        _fields(self.layout, settings, "wells", "receivers", "split_faults", *["faults"] * settings.split_faults)
+        _fields(self.layout, settings, "cell_properties", "simplify", "time_limit", "seed")
+
+
+CLASSES = (STRATAMESH_PT_cells, STRATAMESH_PT_cell_sizes, STRATAMESH_PT_cells_more)

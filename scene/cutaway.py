@@ -1,0 +1,78 @@
+"""The view of stored cells: the skin of those on one side of a plane, or of the worst ones."""
+
+from functools import lru_cache
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Object
+
+from ..kernels.cells.adjacency import ABSENT, slot_faces
+from ..model.arrays import Bools, Floats, Ints
+from ..model.volume_mesh import CELL_TYPES, VolumeMesh
+from ..model.volume_quality import cell_quality
+from . import attributes, colors, palette, records
+from .cut_settings import DEFAULT_CUT
+from .volumes import CELLS, CUT, read_volume
+
+_measured = lru_cache(maxsize=1)(cell_quality)
+
+
+def show(obj: Object, **changes: Any) -> None:
+    """Rebuild the object's mesh, with some entries of DEFAULT_CUT changed."""
+    mesh, cut = read_volume(obj), {**DEFAULT_CUT, **records.load(obj, CUT), **changes}
+    faces, cell = _skin(mesh, _visible(mesh, cut))
+    used, corners = np.unique(faces[faces >= 0], return_inverse=True)
+    positions = mesh.points[used] - records.load(obj, CELLS)["origin"]
+    old, shape = obj.data, _measured(mesh)
+    view = attributes.new_mesh(old.name, positions, corners, np.r_[0, np.cumsum((faces >= 0).sum(axis=1))])
+    for name, values in (("quality", shape.quality), ("min_dihedral", shape.min_dihedral)):
+        attributes.put(view, name, "FACE", "FLOAT", values[cell])
+    for name, numbers in (("cell", cell), ("region", mesh.region[cell]), ("cell_type", shape.cell_type[cell])):
+        attributes.put(view, name, "FACE", "INT", numbers)
+    painted, legend = _colors(mesh, cell, cut["color_by"])
+    colors.put_colors(view, painted)
+    for material in list(old.materials) or [colors.material()]:
+        view.materials.append(material)
+    obj.data, name = view, old.name
+    if not old.users:
+        bpy.data.meshes.remove(old)
+        view.name = name
+    records.store(obj, CUT, cut)
+    records.store(obj, records.LEGEND, {"mode": cut["color_by"], "entries": legend})
+
+
+def _visible(mesh: VolumeMesh, cut: dict[str, Any]) -> Bools:
+    if cut["worst"]:
+        visible = np.zeros(len(mesh), bool)
+        count = min(cut["worst"], len(mesh))
+        visible[np.argpartition(_measured(mesh).quality, count - 1)[:count]] = True
+        return visible
+    along = mesh.centres[:, "XYZ".index(cut["axis"])]
+    level = along.min() + cut["position"] * np.ptp(along)
+    return (
+        along <= (along.max() if cut["position"] == 1 else level) if cut["flip"] else along >= min(level, along.max())
+    )
+
+
+def _skin(mesh: VolumeMesh, visible: Bools) -> tuple[Ints, Ints]:
+    """The faces between visible cells and all else, and their cells."""
+    rows, width = np.flatnonzero(visible), mesh.adjacency.width
+    across = mesh.adjacency.across[rows]
+    row, face = np.nonzero((across != ABSENT) & ((across < 0) | ~visible[np.maximum(across, 0) // width]))
+    return slot_faces(mesh.nodes, rows[row] * width + face), rows[row]
+
+
+def _colors(mesh: VolumeMesh, cell: Ints, mode: str) -> tuple[Floats, colors.Legend]:
+    if mode == "QUALITY":
+        stops, quality = np.linspace(0, 1, len(palette.RAMP)), _measured(mesh).quality[cell]
+        painted = np.column_stack([np.interp(quality, stops, band) for band in np.transpose(palette.RAMP)])
+        return painted, [(f"{stop:.3g}", color) for stop, color in zip(stops, palette.RAMP, strict=True)][::-1]
+    if mode == "CELL_TYPE":
+        legend = [(name.capitalize(), palette.distinct(k)) for k, name in enumerate(CELL_TYPES)]
+        return np.array([color for _, color in legend])[_measured(mesh).cell_type[cell]], legend
+    # Colours are dealt from the top down, as on the model's surfaces.
+    names = [getattr(region, "name" if mode == "REGION" else mode.lower()) for region in mesh.regions]
+    height = np.bincount(mesh.region, mesh.volumes * mesh.centres[:, 2], len(names)) / mesh.region_volumes
+    dealt = {name: palette.distinct(k) for k, name in enumerate(dict.fromkeys(names[k] for k in np.argsort(-height)))}
+    return np.array([dealt[name] for name in names])[mesh.region[cell]], list(dealt.items())

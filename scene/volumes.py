@@ -1,0 +1,98 @@
+"""Cells in the scene: they are stored on an object, whose mesh is only a view of them."""
+
+import hashlib
+from typing import TYPE_CHECKING, Any
+
+import bpy
+from bpy.types import Context, Object
+
+from ..model.errors import InvalidModelError
+from . import members, records
+from .names import fitted
+
+if TYPE_CHECKING:
+    from ..model.volume_mesh import VolumeMesh
+    from .reading import Source
+
+CELLS = "stratamesh_cells"  # a record: names, the report, histograms and a digest of the arrays
+CUT = "stratamesh_cut"  # a record: what the view shows
+_ARRAYS = "_stratamesh_cell_arrays"  # the underscore hides it from the Custom Properties panel
+_BINS = 7  # of 10 degrees: no tetrahedron's smallest angle is over 70.5
+
+_last: dict[str, "VolumeMesh"] = {}  # the cells last used, by digest, so that dragging the cut is quick
+
+
+def selected(context: Context) -> Object | None:
+    """The selected cells, unless a surface is selected too."""
+    chosen = [obj for obj in getattr(context, "selected_objects", context.view_layer.objects.selected) if obj]
+    if any(obj.type == "MESH" and records.VIEW not in obj for obj in chosen):
+        return None
+    active = context.view_layer.objects.active
+    return min((obj for obj in chosen if CELLS in obj), key=lambda obj: (obj != active, obj.name), default=None)
+
+
+def at_hand(context: Context) -> Object | None:
+    """The selected cells, or else the visible ones of the selected model."""
+    own = [obj for head in members.selected_heads(context) for obj in members.meshes_of(head) if CELLS in obj]
+    return selected(context) or max(own, key=lambda obj: (obj.visible_get(), obj.name), default=None)
+
+
+def prepared(mesh: "VolumeMesh") -> tuple[dict[str, Any], dict[str, Any]]:
+    """The record and the arrays to store. It takes time and touches no Blender data, so a job calls it."""
+    import numpy as np
+
+    from ..model.packing import packed
+    from ..model.volume_quality import cell_quality
+
+    record, arrays = packed(mesh)
+    # Custom properties hold no int64, no second dimension and nothing empty.
+    flat = {name: own.ravel().astype("d" if own.dtype.kind == "f" else "i") for name, own in arrays.items() if own.size}
+    digest = hashlib.sha256(ascii(record).encode())
+    for values in flat.values():
+        digest.update(values.data)
+    bins = np.minimum(cell_quality(mesh).min_dihedral // 10, _BINS - 1).astype(np.int64)
+    histograms = {own.type: np.bincount(bins[own.rows], minlength=_BINS).tolist() for own in mesh.blocks()}
+    return {"cells": record, "report": dict(mesh.report), "histograms": histograms, "digest": digest.hexdigest()}, flat
+
+
+def add_volume(context: Context, source: "Source", mesh: "VolumeMesh", stored: tuple[Any, Any]) -> Object:
+    """Add cells beside their model, and select them. `stored` comes from `prepared`."""
+    from .cutaway import show
+    from .writing import all_or_nothing
+
+    (record, arrays), (origin, matrix, _) = stored, source.placement
+    root = next(filter(members.is_root, members.still_there(source.heads)), None)
+    name = f"{fitted(mesh.name, 40)} cells"
+    with all_or_nothing():
+        obj = bpy.data.objects.new(name, bpy.data.meshes.new(name))
+        obj[_ARRAYS] = arrays
+        records.store(obj, CELLS, {**record, "origin": list(origin)})
+        records.store(obj, records.VIEW, {"shows": "cells"})
+        _remember(record["digest"], mesh)
+        obj.parent, obj.show_all_edges = root, True
+        if not root:
+            obj.matrix_basis = matrix
+        show(obj)
+        (root.users_collection[0] if root else context.scene.collection).objects.link(obj)
+    members.select_only(context, [obj])
+    return obj
+
+
+def read_volume(obj: Object) -> "VolumeMesh":
+    """The cells as they were made. Editing or moving their view does not change them."""
+    import numpy as np
+
+    from ..model.packing import unpacked
+
+    record = records.load(obj, CELLS)
+    if _ARRAYS not in obj or not {"digest", "cells", "report"} <= record.keys():
+        raise InvalidModelError(f"The cells of {obj.name!r} have been deleted. Undo, or fill the model again")
+    if record["digest"] not in _last:
+        arrays = {name: np.array(memoryview(values)) for name, values in obj[_ARRAYS].items()}
+        _remember(record["digest"], unpacked(record["cells"], arrays).replace(report=record["report"]))
+    return _last[record["digest"]]
+
+
+def _remember(digest: str, mesh: "VolumeMesh") -> None:
+    _last.clear()
+    _last[digest] = mesh
