@@ -17,6 +17,7 @@ UNUSABLE = 2  # a file cannot be read or written, or an option is wrong
 INTERRUPTED = 130  # as shells report Ctrl-C
 
 READING, WRITING = 0.05, 0.95  # where on the progress bar a step starts and ends
+_LISTED = 20  # sentences of one list in the text
 
 
 class Outcome(NamedTuple):
@@ -83,7 +84,8 @@ def written(result: "Model | Survey", output: str, report: dict[str, Any]) -> Ou
 def _lines(label: str, value: Any) -> list[str]:
     if isinstance(value, list):
         sentences = [each.get("message") if isinstance(each, dict) else each for each in value]
-        return [f"  {label}: {each}" for each in sentences if isinstance(each, str)]
+        lines = [f"  {label}: {each}" for each in sentences if isinstance(each, str)]
+        return lines if len(lines) <= _LISTED else [*lines[:_LISTED], f"  {label}: {len(lines):,} in all; see --json"]
     if isinstance(value, float):
         return [f"  {label}: {value:.6g}"]
     return [f"  {label}: {value}"] if isinstance(value, int | str) else []

@@ -14,7 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     resolution = parser.add_mutually_exclusive_group()
     resolution.add_argument("--sites", type=int, metavar="N", help="the number of Voronoi sites")
     resolution.add_argument("--size", type=float, metavar="LENGTH", help="the length of an edge")
-    resolution.add_argument("--tolerance", type=float, metavar="LENGTH", help="the greatest distance from the input")
+    parser.add_argument("--tolerance", type=float, metavar="LENGTH", help="the greatest distance from the input")
     parser.add_argument("--density", metavar="BY", help="refine by curvature, corners, faults or a property's name")
     parser.add_argument(
         "--contrast", type=float, metavar="RATIO", help="the longest over the shortest edge, by density"

@@ -77,36 +77,56 @@ def _numbering(model: Model, sides: Ints, count: int) -> list[int]:
 def _layers(model: Model, sides: Ints, given: list[RegionName]) -> list[str]:
     if all(name.layer for name in given):
         return [name.layer for name in given]
-    top, base = _caps(model, sides, len(given))
-    # Regions under one horizon share a layer, so a name given to one of them serves the others.
-    under = {top[region]: name.layer for region, name in enumerate(given) if name.layer and region in top}
+    area, layered = np.repeat(model.areas, 2), np.repeat(model.of_kind("horizon", "unconformity"), 2)
+    own, other = sides.ravel(), sides[:, ::-1].ravel()
     layers = {region: name.layer for region, name in enumerate(given) if name.layer}
-    for region, horizon in top.items():
-        layers.setdefault(region, under.get(horizon, model.names[horizon]))
+    beyond: dict[int, list[int]] = {}
+    for region, neighbour, _ in _totals(own[layered], other[layered], area[layered]):
+        beyond.setdefault(region, []).append(neighbour)
+
+    def offer(region: int, layer: str) -> None:
+        """The first offer wins, but the two sides of a horizon are never one layer."""
+        if all(layers.get(neighbour) != layer for neighbour in beyond.get(region, ())):
+            layers.setdefault(region, layer)
+
+    tops, bases = _caps(model, sides, len(given))
+    # Regions under one horizon share a layer, so a name given to one of them serves the others.
+    under = {horizon: layers[region] for region, horizon in reversed(tops) if region in layers}
+    for region, horizon in tops:
+        offer(region, under.get(horizon, model.names[horizon]))
     # A region that is open to the sky belongs with the others on the same base.
-    over = {base[region]: layers[region] for region in sorted(layers, key=layers.__getitem__) if region in base}
-    for region, horizon in base.items():
-        layers.setdefault(region, over.get(horizon, f"above_{model.names[horizon]}"))
+    over = {horizon: layers[region] for region, horizon in reversed(bases) if region in layers}
+    for region, horizon in bases:
+        if horizon in over:
+            offer(region, over[horizon])
+        offer(region, f"above_{model.names[horizon]}")
     # One that no horizon bounds goes with its largest neighbour.
-    contacts = list(_totals(sides.ravel(), sides[:, ::-1].ravel(), np.repeat(model.areas, 2)))
-    while found := [(region, other) for region, other, _ in contacts if region not in layers and other in layers]:
-        for region, other in found:
-            layers.setdefault(region, layers[other])
+    contacts, known = list(_totals(own[~layered], other[~layered], area[~layered])), -1
+    while known < len(layers):
+        known = len(layers)
+        for region, neighbour, _ in contacts:
+            if neighbour in layers:
+                offer(region, layers[neighbour])
     return [layers.get(region, "region") for region in range(len(given))]
 
 
-def _caps(model: Model, sides: Ints, count: int) -> tuple[dict[int, int], dict[int, int]]:
-    """The horizon above each region and the one below it, for the regions that have them."""
+def _caps(model: Model, sides: Ints, count: int) -> list[list[tuple[int, int]]]:
+    """Pairs of a region and a horizon above it, then of a region and a horizon below it; the widest covers first.
+
+    An unconformity caps many layers, so it comes last, and names only those that have no horizon of their own.
+    """
     rise = area_vectors(model.points[model.triangles])[:, 2] * (sides[:, 0] != sides[:, 1])
     below, above = np.where(rise > 0, sides[:, 1], sides[:, 0]), np.where(rise > 0, sides[:, 0], sides[:, 1])
     plan = np.bincount(below + 1, np.abs(rise), count + 1)[1:]
     horizon = np.where(model.of_kind("horizon", "unconformity"), model.surface, -1)
-    caps: tuple[dict[int, int], dict[int, int]] = {}, {}
-    for cap, owner in zip(caps, (below, above), strict=True):
-        covers = [(r, h) for r, h, area in _totals(owner, horizon, np.abs(rise)) if area > _CAP_SHARE * plan[r]]
-        # An unconformity caps many layers, so it names only those that have no horizon of their own.
-        for region, surface in sorted(covers, key=lambda cover: model.surfaces[cover[1]].kind == "unconformity"):
-            cap.setdefault(region, surface)
+    caps = []
+    for owner in (below, above):
+        covers = [
+            (model.surfaces[surface].kind == "unconformity", -area / plan[region], region, surface)
+            for region, surface, area in _totals(owner, horizon, np.abs(rise))
+            if area > _CAP_SHARE * plan[region]
+        ]
+        caps.append([(region, surface) for _, _, region, surface in sorted(covers)])
     return caps
 
 

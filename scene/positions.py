@@ -52,8 +52,13 @@ def joined(parts: Sequence[Positions]) -> list[Floats]:
         places = attributes.rounded(shown)
         order = np.lexsort((~known, *places.T))
         opens = np.r_[True, (places[order[1:]] != places[order[:-1]]).any(axis=1)]
-        leader = order[opens][np.cumsum(opens) - 1]
-        loose = ~known[order]
+        place = np.cumsum(opens) - 1
+        leader = order[opens][place]
+        # Far from the origin, float32 also runs together points that their own mesh tells apart. Those stay.
+        owner = np.repeat(np.arange(len(parts)), [len(part.points) for part in parts])[order]
+        _, first, group = np.unique(place * len(parts) + owner, return_index=True, return_inverse=True)
+        distinct = np.bincount(group, (shown[order] != shown[order[first[group]]]).any(axis=1)) > 0
+        loose = ~known[order] & ~distinct[group]
         points[order[loose]] = points[leader[loose]]
     return np.split(points, np.cumsum([len(part.points) for part in parts])[:-1])
 

@@ -18,14 +18,16 @@ from ..model.model import Model
 from ..model.quality import quality
 from ..model.validity import require_valid
 from .progress import Progress, reporting, silent
+from .remesh.fit import fit_volumes
 from .remesh.options import Options, require_number
-from .remesh.original import STRAY, Draft, Original, wound
+from .remesh.original import Draft, Original, wound
 from .remesh.sizing import CELL_AREA, nominal_size
 
 OPERATIONS = ("smooth", "swap", "collapse", "split")
 MAX_ROUNDS = 100
 _LONG, _SHORT = 1.5, 0.65  # in wanted edge lengths; the halves of a long edge are not short
 _FLOOR = 0.3  # the quality that a collapse may leave
+_STRAY = 0.03  # in edge lengths: the default tolerance, tight since the edges are the input's own
 _BLUR = 4  # rings of triangles over which the present size is averaged
 
 
@@ -46,7 +48,7 @@ def improve(
     operations: any of "smooth", "swap", "collapse" and "split". surfaces, selection: change only these
     surfaces, and only these triangles (indices, or a flag each); all others stay exactly as they are.
     size: the edge length to aim for; by default the present one at each place. tolerance: how far a
-    point of the input may end from the result; by default 8% of the edge length.
+    point of the input may end from the result; by default 3% of the edge length.
     """
     options = Options(size=size, tolerance=tolerance, crease_angle=crease_angle)
     chosen = _chosen_operations(operations)
@@ -66,6 +68,8 @@ def improve(
                 tell(0.1 + 0.8 * done / rounds, "Improving")
                 for operation in chosen:
                     counts[operation] += _run(operation, surgeon, original, frozen)
+            if "smooth" in chosen:
+                fit_volumes(surgeon, original, np.inf if tolerance is None else tolerance / 2)
             tell(0.9, "Checking the result")
             draft = Draft(*surgeon.current()[:3])
             if (flaw := original.flaw(draft)) is None:
@@ -74,7 +78,7 @@ def improve(
             raise StratameshError(f"Improving failed its own check: {flaw}. Try a smaller tolerance.")
         result = original.dressed(draft)
         tell(1.0, "Done")
-    return result.replace(report=_report(model, result, counts))
+    return result.replace(report=_report(original, result, counts))
 
 
 def _chosen_operations(operations: Collection[str]) -> list[str]:
@@ -123,7 +127,7 @@ def _surgeon(
     pinned[features.triangles[~selected]] = True
     line = np.where(frozen[edges.edge].reshape(-1, 3) & (features.line < 0), features.groups, features.line)
     held = features._replace(line=line, pinned=pinned, groups=features.groups + 1)
-    local = STRAY * size[features.triangles].mean(axis=1)
+    local = _STRAY * size[features.triangles].mean(axis=1)
     witnesses = original.witnesses(original.size / 2, tolerance or (lambda witnesses: local[witnesses.triangle]))
     return Surgeon(held, size, witnesses, watchful=watchful), edges.ends[frozen]
 
@@ -145,13 +149,15 @@ def _run(operation: str, surgeon: Surgeon, original: Original, frozen: Ints) -> 
     return len(made)
 
 
-def _report(before: Model, after: Model, counts: dict[str, int]) -> dict[str, Any]:
+def _report(original: Original, after: Model, counts: dict[str, int]) -> dict[str, Any]:
     old, new = (
         shape.as_dict() | {"radius_ratio_mean": float(shape.radius_ratio.mean())}
-        for shape in (quality(before), quality(after))
+        for shape in (quality(original.model), quality(after))
     )
     summary = (
         f"Improved {old['triangles']:,} triangles into {new['triangles']:,}; "
         f"mean radius ratio {old['radius_ratio_mean']:.2f} to {new['radius_ratio_mean']:.2f}"
     )
-    return {"summary": summary, "operations": counts, "before": old, "after": new}
+    error, warning = original.volume_change(after)
+    summary = "; ".join([summary, *warning])
+    return {"summary": summary, "operations": counts, "volume_error_pct": error, "before": old, "after": new}

@@ -149,3 +149,18 @@ def test_public_defects_are_counted(data):
         assert {finding.kind for finding in sm.check(sm.read(data / "sealed" / f"{name}.ml")).findings} == {
             "free_border"
         }
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_lens_is_a_layer_of_its_own(side):
+    def heights(u, v):
+        bulge = side * np.maximum(0, 50 - 900 * ((u - 0.5) ** 2 + (v - 0.5) ** 2))
+        return [np.minimum(bulge, 0) - 250, np.maximum(bulge, 0) - 250]
+
+    assert len(set(generated.layer_cake(heights).regions.layer)) == 3
+
+
+def test_a_body_is_not_in_the_layer_around_it():
+    parts = [("box", "boundary", [cube_soup((-2, -2, -2), (2, 2, 2))]), ("salt", "horizon", [sphere_soup(1.5, 60)])]
+    regions = from_soups(parts).regions
+    assert regions.layer[regions.volumes.argmin()] == "salt" != regions.layer[regions.volumes.argmax()]

@@ -242,3 +242,19 @@ def test_an_unsealed_model_is_refused_with_the_place():
         sm.InvalidModelError, match=r"must be sealed.*'h0' is not a fault but has a free border.* at \("
     ):
         sm.remesh(holed)
+
+
+def test_simplify_leaves_the_open_corners_of_a_fault_alone():
+    square = generated.grid_soup(np.array([[[0.5, y, z] for z in (0.3, 0.7)] for y in (0.3, 0.7)]))
+    model = generated.from_soups([("box", "boundary", [generated.cube_soup()]), ("fault", "fault", [square])])
+    result = sm.remesh(model, sites=1000, simplify=0.15)
+    assert result.report["merges"] == []
+    assert result.areas[result.rows(1)].sum() == pytest.approx(0.16)
+
+
+def test_a_volume_that_could_not_be_kept_is_reported():
+    model = generated.nested_spheres()
+    result = sm.remesh(model, sites=20)
+    change = 100 * np.abs(result.regions.volumes / model.regions.volumes - 1).max()
+    assert result.report["volume_error_pct"] == pytest.approx(change)
+    assert change > 0.5 and "the volume of" in result.report["summary"]

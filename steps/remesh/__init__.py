@@ -60,7 +60,7 @@ def remesh(
                 require_valid(original.bare(draft), "Simplifying failed its own check", original.tolerated)
         tell(0.95, "Carrying properties")
         result = original.dressed(draft)
-        result = result.replace(report=_report(model, result, report | {"merges": merges}, original.repairs))
+        result = result.replace(report=_report(original, model, result, report | {"merges": merges}))
         tell(1.0, "Done")
     return result
 
@@ -89,12 +89,14 @@ def _within_tolerance(original: Original, options: Options, progress: Progress) 
     )
 
 
-def _report(before: Model, after: Model, details: dict[str, Any], repairs: list[str]) -> dict[str, Any]:
+def _report(original: Original, before: Model, after: Model, details: dict[str, Any]) -> dict[str, Any]:
     old, new = quality(before).as_dict(), quality(after).as_dict()
-    summary = (
-        f"Remeshed {old['triangles']:,} triangles into {new['triangles']:,}; "
-        f"mean quality {old['q_mean']:.2f} to {new['q_mean']:.2f}"
-    )
+    clauses = [
+        f"Remeshed {old['triangles']:,} triangles into {new['triangles']:,}",
+        f"mean quality {old['q_mean']:.2f} to {new['q_mean']:.2f}",
+    ]
     if count := len(details["merges"]):
-        summary += f"; {count} merge{'s' * (count > 1)}"
-    return {"summary": "; ".join([summary, *repairs]), **details, "repairs": repairs, "before": old, "after": new}
+        clauses.append(f"{count} merge{'s' * (count > 1)}")
+    error, warning = original.volume_change(after)
+    figures = {"volume_error_pct": error, "mended": bool(original.repairs), "before": old, "after": new}
+    return {"summary": "; ".join([*clauses, *warning, *original.repairs]), **details, **figures}

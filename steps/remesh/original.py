@@ -23,6 +23,7 @@ from .options import Options
 STRAY = 0.08  # in edge lengths: how far the mesh may be from the input, unless a tolerance says
 _FLAT = 1e-5  # radians: a lesser bend needs no witness
 _SMALL, _SMALL_REACH = 8, 0.15  # a region whose walls are under 8 squared edge lengths keeps 85% of its thickness
+_NOTABLE = 0.5  # per cent of a volume
 _KINK_SHARE = 2 / 3  # of the crease angle: a bent line shows more than a bent sheet
 
 
@@ -50,7 +51,7 @@ def wound(model: Model) -> Model:
 
 def _sound(model: Model) -> tuple[Model, list[str]]:
     if len(model.surfaces) > 1:
-        require_valid(model, f"{model.name!r} must be sealed before it is remeshed")
+        require_valid(model, "The model must be sealed before it is remeshed")
         return model, []
     defects = [finding for finding in check(model).findings if finding.kind not in _tolerated(model)]
     if not defects:
@@ -158,6 +159,17 @@ class Original:
         if wrong.any() or len(volumes) != len(self.model.regions):
             return f"the regions beside {self._sheet_text(draft.sheet[wrong.argmax()])} have changed"
         return None
+
+    def volume_change(self, result: Model) -> tuple[float, list[str]]:
+        """The largest change of a region's volume in per cent, and a clause about it if it is worth telling."""
+        before, after = self.model.regions, result.regions
+        if not len(before):
+            return 0.0, []
+        now = dict(zip(after.names, after.volumes, strict=True))
+        change = 100 * (np.array([now.get(name, 0.0) for name in before.names]) / before.volumes - 1)
+        worst = int(np.abs(change).argmax())
+        clause = f"the volume of {before.names[worst]!r} changed by {change[worst]:+.1f}%"
+        return float(abs(change[worst])), [clause] * int(abs(change[worst]) > _NOTABLE)
 
     def _sheet_text(self, sheet: int) -> str:
         place = self.model.points[self.model.triangles[self._sheet_triangle[sheet], 0]]

@@ -4,6 +4,7 @@ A small throw is zipped shut, and a fault tip joins the fault next to it. Unlike
 is made only if the model stays valid and keeps every region and surface.
 """
 
+import heapq
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +22,9 @@ from .polish import polish
 
 _MAX_ROUNDS = 12  # each merges all that it can; a merge opens the way for few others
 _MARGIN = 0.1  # of an edge: a foot nearer to its end merges with that end
+# Two places are across a gap only if the way between them along the lines is this many times longer. The two
+# sides of an open corner, or of a small fault, are not; those of a wedge under 29 degrees are.
+_DETOUR = 4.0
 _NO_CREASES = 180.0  # the sheets of a draft already end at the creases
 
 
@@ -33,6 +37,36 @@ class _Stage(NamedTuple):
     def draft(self, surgeon: Surgeon) -> Draft:
         mesh = surgeon.current()
         return Draft(mesh.points, mesh.triangles, self.origin[mesh.sheet])
+
+
+class _Network:
+    """The lines of a mesh, as a graph."""
+
+    def __init__(self, mesh: Complex) -> None:
+        ends, self._points = mesh.side_ends(mesh.line_sides()), mesh.points
+        self._next: dict[int, list[tuple[int, float]]] = {}
+        for (a, b), length in zip(ends.tolist(), lengths(np.diff(mesh.points[ends], axis=1)[:, 0]), strict=True):
+            self._next.setdefault(a, []).append((b, length))
+            self._next.setdefault(b, []).append((a, length))
+
+    def is_narrow(self, start: Ints, ends: Ints, place: Floats) -> list[bool]:
+        """Whether each start faces a place across a gap. The place lies on a line, next to its row of `ends`."""
+        limits = _DETOUR * lengths(place - self._points[start])
+        rests = lengths(self._points[ends] - place[:, None])
+        return [
+            all(self._within(first, limit).get(end, np.inf) + rest > limit for end, rest in zip(own, left, strict=True))
+            for first, own, left, limit in zip(start.tolist(), ends.tolist(), rests, limits, strict=True)
+        ]
+
+    def _within(self, start: int, limit: float) -> dict[int, float]:
+        reached, queue = dict[int, float](), [(0.0, start)]
+        while queue:
+            way, point = heapq.heappop(queue)
+            if point not in reached and way <= limit:
+                reached[point] = way
+                for other, length in self._next.get(point, ()):
+                    heapq.heappush(queue, (way + length, other))
+        return reached
 
 
 def simplify(original: Original, draft: Draft, within: float, progress: Progress) -> tuple[Draft, list[dict[str, Any]]]:
@@ -72,6 +106,7 @@ def _with_feet(stage: _Stage, within: float) -> Draft:
     other = mesh.pinned[apex] | ((group >= mesh.sheets) & (group != mesh.line.ravel()[sides]))
     close = other & (np.abs(share - 0.5) < 0.5 - _MARGIN) & (lengths(feet - mesh.points[apex]) < within)
     close &= lengths(mesh.points[ends] - mesh.points[apex, None]).min(axis=1) >= within
+    close[close] = _Network(mesh).is_narrow(apex[close], ends[close], feet[close])
     surgeon = Surgeon(mesh, stage.original.size)
     surgeon.split(ends[close], feet[close])
     return stage.draft(surgeon)
@@ -82,7 +117,11 @@ def _close_pairs(original: Original, stage: _Stage, drift: Floats, within: float
     mesh, edges = stage.original.features, stage.original.model.topology.edges
     ends, on_line = edges.ends, mesh.line.ravel()[edges.first] >= 0
     feature = mesh.pinned | (mesh.point_groups() >= mesh.sheets)
-    between = np.where(on_line, mesh.pinned[ends].all(axis=1), feature[ends].all(axis=1))
+    corner = np.bincount(ends[on_line].ravel(), minlength=len(mesh.points)) != 2
+    between = np.where(on_line, corner[ends].all(axis=1), feature[ends].all(axis=1))
+    between &= lengths(np.diff(mesh.points[ends], axis=1)[:, 0]) < within
+    across = ends[between & ~on_line]
+    between[between & ~on_line] = _Network(mesh).is_narrow(across[:, 0], across[:, 1:], mesh.points[across[:, 1]])
     rank = _rank(original, stage, mesh)
     pairs = np.where((rank[ends[:, 0]] <= rank[ends[:, 1]])[:, None], ends, ends[:, ::-1])[between]
     gap = lengths(np.diff(mesh.points[pairs], axis=1)[:, 0])

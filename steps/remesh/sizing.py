@@ -87,7 +87,8 @@ def find_sizing(original: Original, options: Options) -> Sizing:
 def _size_for_tolerance(original: Original, domain: Complex, probe: Floats, options: Options) -> Floats:
     """The middle of a triangle of side h lies curvature * h^2 / 6 from a sphere."""
     assert options.tolerance is not None
-    size = 0.9 * np.sqrt(6 * options.tolerance / np.maximum(curvature(original, domain, probe), 1e-300))
+    bend = np.maximum(curvature(original, domain, probe), 1e-12 / original.model.diagonal)
+    size = 0.9 * np.sqrt(6 * min(options.tolerance, original.model.diagonal) / bend)
     # Far below its own triangles the input is flat facets, whose edges the witnesses keep.
     return np.maximum(size, max(2 * options.tolerance, 0.5 * np.sqrt(original.model.areas.mean())))
 

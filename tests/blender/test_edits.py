@@ -150,3 +150,8 @@ def test_quality_of_quads_keeps_the_users_own_attribute():
     assert values(obj, "property_quality").tolist() == list(range(6))
     assert list(selected_model().surfaces[0].properties) == ["property_quality"]
     assert record(records.QUALITY)["now"]["triangles"] == 12
+
+
+def test_a_plain_mesh_at_map_coordinates_keeps_its_points_apart():
+    bpy.ops.mesh.primitive_uv_sphere_add(location=(5e5, 6e6, 0))
+    assert len(selected_model().points) == len(bpy.context.object.data.vertices)
