@@ -68,6 +68,8 @@ class _Work:
 
     def _move(self, vertex: int, place: Floats) -> bool:
         star = self.triangles[(self.triangles == vertex).any(axis=1)]
+        level = (self.points[star] == self.points[vertex]).all(axis=(0, 1))
+        place = np.where(level, self.points[vertex], place)  # the side of a box stays exactly flat
         before = area_vectors(self.points[star])
         after = area_vectors(np.where((star == vertex)[..., None], place, self.points[star]))
         facing = unit_vectors(before)

@@ -25,8 +25,9 @@ _RUNG = 1.12  # between the sizes of two lattices
 _LEAF = 2.5  # boxes are halved until they are this many edge lengths wide
 _CLEAR = 0.45  # of an edge length: no site starts nearer to a wall
 _APART = 0.62  # or nearer to another site
-_NEAR = 2.5  # edge lengths from a wall or a change of size, within which sites move
-_STEPS = 8
+_NEAR = 1.8  # edge lengths from a wall or a change of size, within which sites move
+_STEPS = 4  # of Lloyd's method. Twice as many add under 0.1 degree to the mean smallest angle
+_HALF_DIAGONAL = 0.87  # of a box, in widths, rounded up
 _CORNERS = np.array(list(product((0, 1), repeat=3)))
 
 
@@ -49,11 +50,13 @@ def interior_sites(
     shapes = index_shapes(points, triangles)
     held = points[np.unique(triangles)]
     held = held if fixed is None else np.concatenate([held, fixed])
-    sites, size, even = _lattices(shapes, sides, size_at, np.random.default_rng(seed))
-    depth = nearest(shapes, sites).distance
+    sites, size, even, depth, label = _lattices(shapes, sides, size_at, np.random.default_rng(seed))
+    close = depth < _NEAR * size
+    depth[close] = nearest(shapes, sites[close]).distance
+    unknown = np.flatnonzero((label < 0) & (depth > _CLEAR * size))
+    label[unknown] = labels_at(points, triangles, sides, sites[unknown])
     if fixed is not None and len(fixed) and len(sites):
         depth = np.minimum(depth, cKDTree(fixed).query(sites)[0] * _CLEAR / _APART)
-    label: np.ndarray = labels_at(points, triangles, sides, sites)
     kept = (depth > _CLEAR * size) & (label >= 0)
     kept[kept & ~even] = _spaced(sites[kept & ~even], size[kept & ~even])
     sites, size, label, depth, even = (values[kept] for values in (sites, size, label, depth, even))
@@ -85,12 +88,15 @@ def labels_at(points: Floats, triangles: Ints, sides: Ints, places: Floats) -> I
 
 
 def _lattices(shapes: Shapes, sides: Ints, size_at: SizeAt, rng: np.random.Generator) -> tuple[np.ndarray, ...]:
-    """In each box of an octree, the points of the lattice that suits it; their sizes; and where it is even."""
+    """In each box of an octree, the points of the lattice that suits it; and what the box knows of each.
+
+    That is its size, whether the size is even around it, a least distance from the walls, and its label or -1.
+    """
     low, high = shapes.points.min(axis=0), shapes.points.max(axis=0)
     origin = low - 0.01 * (high - low) * rng.random(3)
-    corner, width, wanted = _leaves(shapes, sides, size_at, origin, float((high - origin).max()))
+    corner, width, wanted, depth, label = _leaves(shapes, sides, size_at, origin, float((high - origin).max()))
     if not len(corner):
-        return np.empty((0, 3)), np.empty(0), np.empty(0, bool)
+        return np.empty((0, 3)), np.empty(0), np.empty(0, bool), depth, label
     rung = np.rint(np.log(wanted.max() / wanted) / np.log(_RUNG))
     cube = CUBE * wanted.max() / _RUNG**rung
     found = []
@@ -112,23 +118,25 @@ def _lattices(shapes: Shapes, sides: Ints, size_at: SizeAt, rng: np.random.Gener
     size = cube[box] / CUBE
     size[~even[box]] = size_at(sites[~even[box]])
     # Points of a lattice lie on common spheres, which is slow for exact predicates.
-    return sites + 1e-4 * size[:, None] * rng.uniform(-1, 1, sites.shape), size, even[box]
+    return sites + 1e-4 * size[:, None] * rng.uniform(-1, 1, sites.shape), size, even[box], depth[box], label[box]
 
 
-def _leaves(shapes: Shapes, sides: Ints, size_at: SizeAt, origin: Floats, width: float) -> tuple[Floats, ...]:
-    """The low corners, widths and wanted sizes of the boxes that reach into the volume."""
-    corner, inside, leaves = origin[None], np.zeros(1, bool), []
+def _leaves(shapes: Shapes, sides: Ints, size_at: SizeAt, origin: Floats, width: float) -> tuple[np.ndarray, ...]:
+    """The boxes that reach into the volume: low corner, width, wanted size, distance from the walls, label or -1."""
+    corner, depth, label, leaves = origin[None], np.zeros(1), np.full(1, -1), []
     while len(corner):
-        centre, open_ = corner + width / 2, np.flatnonzero(~inside)
-        clear = open_[nearest(shapes, centre[open_]).distance > 0.87 * width]
-        inside[clear] = labels_at(shapes.points, shapes.triangles, sides, centre[clear]) >= 0
-        kept = np.ones(len(corner), bool)
-        kept[clear] = inside[clear]
-        corner, inside, size = corner[kept], inside[kept], size_at(centre[kept])
-        done = width <= _LEAF * size
-        leaves.append((corner[done], np.full(done.sum(), width), size[done]))
+        centre = corner + width / 2
+        size = size_at(centre)
+        close = depth < 2 * _NEAR * size
+        depth[close] = np.maximum(depth[close], nearest(shapes, centre[close]).distance - _HALF_DIAGONAL * width)
+        clear = (depth > 0) & (label < 0)
+        label[clear] = labels_at(shapes.points, shapes.triangles, sides, centre[clear])
+        kept = (depth == 0) | (label >= 0)
+        done, split = kept & (width <= _LEAF * size), kept & (width > _LEAF * size)
+        leaves.append((corner[done], np.full(done.sum(), width), size[done], depth[done], label[done]))
         width /= 2
-        corner, inside = (corner[~done, None] + width * _CORNERS).reshape(-1, 3), np.repeat(inside[~done], 8)
+        corner = (corner[split, None] + width * _CORNERS).reshape(-1, 3)
+        depth, label = np.repeat(depth[split], 8), np.repeat(label[split], 8)
     return tuple(np.concatenate(parts) for parts in zip(*leaves, strict=True))
 
 
@@ -147,9 +155,8 @@ def _spaced(sites: Floats, size: Floats) -> np.ndarray:
 
 
 def _relaxed(sites: Floats, spacing: Floats, moving: Ints, progress: Progress) -> Floats:
+    neighbours = find_neighbours(sites)
     for step in range(_STEPS):
         progress(0.3 + 0.7 * step / _STEPS, "Relaxing sites")
-        if step % 3 == 0:
-            neighbours = find_neighbours(sites)
         sites[moving] = lloyd_step(neighbours, spacing, moving)
     return sites[moving]

@@ -18,6 +18,7 @@ from .sites import CUBE, SizeAt, labels_at
 _DEFAULT_SITES = (2_000, 12_000)  # without options, as many as the model has points, within these
 _REMESHED_QUALITY = 0.85  # remeshing gives more than this mean, and a grid of right triangles gives 0.72
 _SLACK = 1.4  # cells may be this many times larger or smaller than the triangles beside them
+_STEEPEST = 0.5  # the least grade from there, so that a few odd triangles reach no further than two edges
 _CELLS_A_CUBE = 12  # tetrahedra in a cube of the lattice
 
 
@@ -58,8 +59,8 @@ class Sizes:
         tree = cKDTree(walls.points, balanced_tree=False)
 
         def size_at(places: Floats) -> Floats:
-            distance, node = tree.query(places)
-            rise = max(self.grade, 0.5) * distance
+            distance, node = tree.query(places, distance_upper_bound=max(self.size, own.max()) / _STEEPEST)
+            rise, node = max(self.grade, _STEEPEST) * distance, node % len(own)
             return np.clip(self.at(places), own[node] / _SLACK - rise, own[node] * _SLACK + rise)
 
         return size_at

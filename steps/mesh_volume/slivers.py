@@ -12,9 +12,9 @@ from ..progress import Progress, silent
 from .shells import Filled, renumbered
 
 # For each round, the angles in degrees under which a tetrahedron gets flips, and gets a cavity dug.
-_ROUNDS = ((25, 1), (35, 1), (38, 12), (38, 20), (38, 24), (38, 24), (30, 24), (25, 20))
+_ROUNDS = ((25, 1), (32, 10), (32, 16), (28, 18), (22, 15), (15, 12))
 _NEW_NODES = 0.05  # at most, for each tetrahedron; a mesh has about 0.17
-_SPARE_ROWS = 0.35
+_SPARE_ROWS = 0.35  # likewise; a new node brings about six
 
 
 def remove_slivers(
