@@ -2,18 +2,22 @@
 
 import numpy as np
 
+from ...kernels.cells.shapes import dihedral_range
+from ...model.errors import place_text
 from ...model.model import Model
 from ...model.volume_mesh import VolumeMesh
 from ..progress import Progress, within
 from .assemble import assemble
 from .memory import require_room
 from .options import Options
-from .shells import fill_shells
+from .shells import Filled, fill_shells
 from .sites import interior_sites
 from .sizes import find_sizes
 from .slivers import remove_slivers
 from .tetgen_process import TetGenProcess
 from .walls import prepare_walls
+
+_FLAT_ANGLE = 0.1  # degrees: such a cell stiffens a solver's matrix about a thousandfold
 
 
 def tetrahedra(model: Model, options: Options, progress: Progress) -> VolumeMesh:
@@ -51,5 +55,17 @@ def tetrahedra(model: Model, options: Options, progress: Progress) -> VolumeMesh
         face_surface=surfaces.surface[filled.source],
         wells=walls.wells,
         receivers=walls.receivers,
-        report=walls.report,
+        report=walls.report | {"warnings": _flat_cells(filled)},
     )
+
+
+def _flat_cells(filled: Filled) -> list[str]:
+    """A warning of the cells that the surfaces force to be nearly flat, if there are any."""
+    angles = dihedral_range(filled.points, filled.tetrahedra)[:, 0]
+    if not (count := int((angles < _FLAT_ANGLE).sum())):
+        return []
+    place = place_text(filled.points[filled.tetrahedra[angles.argmin()]].mean(axis=0))
+    return [
+        f"{count:,} of the cells {'have' if count > 1 else 'has'} an angle under {_FLAT_ANGLE}°, the worst at {place}, "
+        "where surfaces are very close or have thin triangles. simplify, or a smaller size, may remove them"
+    ]
