@@ -1,5 +1,6 @@
 """`intersect`: insert into all surfaces the curves where they meet (Dassi et al. 2012, sections 2 and 3)."""
 
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ from ..kernels.graphs.chains import find_chains
 from ..kernels.intersection.arrangement import Arrangement, arrange
 from ..model.arrays import Bools, Floats, Ints, lengths
 from ..model.errors import InvalidModelError, place_text
-from ..model.model import Model
+from ..model.model import Model, Surface
 from ..model.transfer import with_triangles
 from .progress import Progress, reporting, silent
 
@@ -35,13 +36,15 @@ def intersect(model: Model, *, progress: Progress = silent) -> Model:
     """Cut all triangles by each other, so that they meet only in shared edges and vertices.
 
     Nothing is trimmed or extended. Triangles with no area go, and a stretch that several surfaces share
-    is kept once: by a boundary, else a fault, else an unconformity, else the oldest, else the first by name.
+    is kept once: by a boundary, else the youngest fault or unconformity, else the oldest horizon, else by name.
     `intersection_curves` gives the curves of the result.
     """
     with reporting(progress) as tell:
         tell(0.0, "Intersecting")
         model = model.welded()
-        cut = arranged(model, model.points, model.triangles, model.surface, surface_ranks(model)[model.surface])
+        cut = arranged(
+            model, model.points, model.triangles, model.surface, surface_ranks(model.surfaces)[model.surface]
+        )
         tell(0.8, "Finding patches")
         result = with_triangles(model, cut.points, cut.triangles, cut.parent).welded()
         report = {
@@ -61,9 +64,13 @@ def intersection_curves(model: Model) -> Curves:
     return Curves(model.points[used], ends.reshape(-1, 2))
 
 
-def surface_ranks(model: Model) -> Ints:
-    """Each surface's turn to keep a stretch that it shares with others. File order plays no part."""
-    keys = [(_PRECEDENCE.index(surface.kind), -(surface.age or 0), surface.name) for surface in model.surfaces]
+def surface_ranks(surfaces: Sequence[Surface], hard: Collection[str] = ()) -> Ints:
+    """Each surface's turn to keep a stretch that it shares with others: it is the one that would cut them."""
+    keys = []
+    for surface in surfaces:
+        kind, age = _PRECEDENCE.index(surface.kind), surface.age or 0
+        firm = surface.kind in ("boundary", "fault") or surface.name in hard
+        keys.append((not firm, kind, -age if surface.kind == "horizon" else age, surface.name))
     return np.argsort(sorted(range(len(keys)), key=keys.__getitem__))
 
 

@@ -133,6 +133,12 @@ def test_a_pinch_out_becomes_one_patch():
     assert area(result, "upper") == pytest.approx(0.5e6 * np.hypot(1, 0.2))
 
 
+def test_horizons_that_end_together_short_of_a_wall():
+    upper = level("upper", lambda x, y: 400 + 0.1 * (x - 10), (10, 1020))
+    result = sealed(box(), upper, level("lower", 400.0, (10, 1020)), gap=15)
+    assert volumes(result) == pytest.approx([0.049, 0.4, 0.551], rel=1e-3)
+
+
 def test_a_noisy_pinch_out_leaves_no_bubble():
     upper = level("upper", lambda x, y: 400 + 0.2 * np.maximum(x - 500, 0) + np.sin(x / 31) * np.sin(y / 27), cells=40)
     result = sealed(box(), upper, level("lower", 400.0), gap=10)

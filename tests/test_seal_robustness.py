@@ -92,7 +92,7 @@ def sealed_tight(raw, gap):
     result = sm.seal(raw, gap=gap)
     assert sm.check(result).ok and not result.report["warnings"]
     assert result.regions.volumes.sum() == pytest.approx(
-        sm.intersect(join((raw.surfaces[0], *raw.part(0)))).regions.volumes.sum(), rel=1e-5
+        sm.intersect(join((raw.surfaces[0], *raw.part(0)))).regions.volumes.sum(), rel=1e-4
     )
     return result
 

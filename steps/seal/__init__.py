@@ -10,7 +10,7 @@ from ...model.errors import InvalidModelError, OptionError
 from ...model.model import Model
 from ...model.validity import check, require_valid
 from ..progress import Progress, reporting, silent, within
-from .ages import age_ranks, guess_ages
+from .ages import guess_ages
 from .bubbles import drop_bubbles
 from .contacts import Contact, Plan
 from .domain import Box, box_entry, chosen_domain, joined, only, propose_domain
@@ -19,7 +19,7 @@ from .finish import finished
 from .holes import closures, pinched
 from .raw import Raw
 from .report import closed_gaps, idle_horizons, leaks, trimmed_pieces
-from .rules import Rules, apply_rules
+from .rules import apply_rules
 from .trimming import drop_beyond, drop_dangling, drop_outside
 from .work import NOTHING, Work
 
@@ -65,17 +65,16 @@ def seal(
         lids = {name: upward for name, upward in ((top, True), (bottom, False)) if name is not None}
         hard = [hard] if isinstance(hard, str) else list(hard)
         _require_names(model, [*lids, *hard], top, bottom)
-        plan, domain_entry = _planned(model, gap, box, rotation, domain, contacts, lids)
+        plan, domain_entry = _planned(model, gap, box, rotation, domain, contacts, lids, hard)
         raw = plan.raw
-        rules = Rules(age_ranks(raw.model, raw.shapes), hard)
         tell(0.15, "Intersecting")
         work = Work.start(plan, extensions(plan))
-        work = _closed(work, rules, {raw.model.index(name): up for name, up in lids.items()}, within(tell, 0.35, 0.8))
+        work = _closed(work, {raw.model.index(name): up for name, up in lids.items()}, within(tell, 0.35, 0.8))
         if raw.is_wall[work.surface].all() and not raw.is_wall.all():
             raise OptionError(f"Nothing of {model.name!r} is within the domain. Mind that z points up")
         tell(0.8, "Collapsing slivers")
         result = finished(work)
-        report = {"gap": plan.gap, "gap_chosen": gap is None, "domain": domain_entry, "ages": dict(rules.ages)}
+        report = {"gap": plan.gap, "gap_chosen": gap is None, "domain": domain_entry}
         result = result.replace(report=_report(model, work, result) | report)
         tell(0.95, "Checking")
         _require_sealed(result)
@@ -96,7 +95,7 @@ def find_contacts(
     """What `seal` would rest each stretch of each border on. Change some, and give them to `seal` as `contacts`."""
     with reporting(progress) as tell:
         tell(0.0, "Finding contacts")
-        return _planned(model, gap, box, rotation, domain, contacts, ())[0].contacts()
+        return _planned(model, gap, box, rotation, domain, contacts, (), ())[0].contacts()
 
 
 def _require_names(model: Model, names: list[str], top: str | None, bottom: str | None) -> None:
@@ -115,6 +114,7 @@ def _planned(
     domain: Model | None,
     contacts: Iterable[Contact | Mapping[str, Any]],
     lids: Collection[str],
+    hard: Collection[str],
 ) -> tuple[Plan, dict[str, Any]]:
     """Put the model in its domain, and decide its contacts."""
     if gap is not None and not (isinstance(gap, Real) and 0 <= gap < np.inf):
@@ -128,7 +128,7 @@ def _planned(
         walls, entry = proposal.model(), box_entry(proposal, "proposed")
     if walls is not None:
         model = walls if own_walls.all() else joined(only(model, ~own_walls) if own_walls.any() else model, walls)
-    raw = Raw(model, lids)
+    raw = Raw(model, lids, hard)
     if gap is not None and gap > raw.size / 4:
         raise OptionError(f"The gap is {gap:g}; it must be under a quarter of the model's size, {raw.size:.6g}")
     return Plan(raw, None if gap is None else float(gap), contacts, sealed), entry
@@ -141,11 +141,11 @@ def _is_sealed(model: Model) -> bool:
     return bool((model.regions.sides.max(axis=1) >= 0).all()) and check(model).ok
 
 
-def _closed(work: Work, rules: Rules, lids: Mapping[int, bool], progress: Progress) -> Work:
+def _closed(work: Work, lids: Mapping[int, bool], progress: Progress) -> Work:
     """Trim, and close what is still open, until nothing is."""
     for done in range(_ROUNDS):
         progress(done / _ROUNDS, "Closing gaps")
-        work = _trimmed(work, rules, lids)
+        work = _trimmed(work, lids)
         if done > _GENTLE_ROUNDS:
             work = drop_dangling(pinched(work))
         addition = closures(work, done >= _GENTLE_ROUNDS)
@@ -155,15 +155,15 @@ def _closed(work: Work, rules: Rules, lids: Mapping[int, bool], progress: Progre
             if not len(addition.parent):
                 return work
         work = work.adding(addition)
-    return drop_bubbles(_trimmed(work, rules, lids))
+    return drop_bubbles(_trimmed(work, lids))
 
 
-def _trimmed(work: Work, rules: Rules, lids: Mapping[int, bool]) -> Work:
+def _trimmed(work: Work, lids: Mapping[int, bool]) -> Work:
     work = drop_outside(work)
     for lid, upward in lids.items():
         work = drop_beyond(work, lid, upward)
     work = drop_dangling(work)
-    ruled = apply_rules(work, rules)
+    ruled = apply_rules(work)
     return work if ruled is work else drop_dangling(ruled)
 
 
@@ -173,6 +173,7 @@ def _report(source: Model, work: Work, result: Model) -> dict[str, Any]:
     return {
         "summary": f"Regions: {count}; gaps closed: {len(closed)}; pieces trimmed: {len(trimmed)}",
         "regions": count,
+        "ages": {name: age for name, age in zip(work.raw.model.names, work.raw.ages, strict=True) if age is not None},
         "contacts": [contact._asdict() for contact in work.plan.contacts()],
         "closed": closed,
         "trimmed": trimmed,

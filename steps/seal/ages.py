@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...kernels.spatial.nearest import Shapes, index_shapes, nearest
+from ...kernels.spatial.nearest import index_shapes, nearest
 from ...model.arrays import Floats
 from ...model.model import Model
 
@@ -14,28 +14,23 @@ _PRIOR = 1e-3  # the weight of mean elevations, which decide between horizons th
 
 def guess_ages(model: Model) -> Model:
     """Give an age rank to each horizon and unconformity that has none: the lower, the older."""
-    ages = age_ranks(model, index_shapes(model.points, model.triangles, model.surface, len(model.surfaces)))
-    return model.replace(surfaces=tuple(replace(own, age=ages.get(own.name, own.age)) for own in model.surfaces))
-
-
-def age_ranks(model: Model, shapes: Shapes) -> dict[str, int]:
-    """The given or guessed rank of each horizon and unconformity, from the top down."""
     layers = [index for index, surface in enumerate(model.surfaces) if surface.kind in ("horizon", "unconformity")]
+    if all(model.surfaces[index].age is not None for index in layers):
+        return model
     layers.sort(key=model.names.__getitem__)
-    given = [model.surfaces[index].age for index in layers]
-    order = np.argsort(-_heights(model, shapes, layers) if None in given else np.array(given), kind="stable")
-    known = [place for place, index in enumerate(order) if given[index] is not None]
-    age = (given[order[known[0]]] or 0) - known[0] - 1 if known else 0
-    ranks = {}
-    for index in order:
-        own = given[index]
+    downward = [layers[place] for place in np.argsort(-_heights(model, layers), kind="stable")]
+    given = [(place, own) for place, index in enumerate(downward) if (own := model.surfaces[index].age) is not None]
+    age, surfaces = given[0][1] - given[0][0] - 1 if given else 0, list(model.surfaces)
+    for index in downward:
+        own = surfaces[index].age
         age = age + 1 if own is None else own
-        ranks[model.names[layers[index]]] = age
-    return ranks
+        surfaces[index] = replace(surfaces[index], age=age)
+    return model.replace(surfaces=tuple(surfaces))
 
 
-def _heights(model: Model, shapes: Shapes, layers: list[int]) -> Floats:
+def _heights(model: Model, layers: list[int]) -> Floats:
     """Heights that best agree with the mean rise of each horizon over each other one, where they overlap."""
+    shapes = index_shapes(model.points, model.triangles, model.surface, len(model.surfaces))
     matrix, wanted = _PRIOR * np.eye(len(layers)), np.zeros(len(layers))
     for one, index in enumerate(layers):
         probes = _spread_probes(model, index)

@@ -107,6 +107,20 @@ def aimed(raw: Raw, borders: Borders, shapes: Shapes, gap: float, radius: float,
     )
 
 
+def shared_rims(raw: Raw, gap: float) -> tuple[Borders, Ints]:
+    """The edges where horizons end together, as at a pinch-out, just short of a wall or a fault; and that target."""
+    edges, owner = raw.edges, raw.surface.repeat(3)
+    shared = np.flatnonzero(np.isin(edges.edge, edges.edge[owner != owner[edges.next]]))
+    every = bare_borders(raw.points, raw.triangles, raw.surface, shared)
+    _, first, edge = np.unique(edges.edge[shared], return_index=True, return_inverse=True)
+    agrees = np.einsum("ij,ij->i", every.outward, every.outward[first[edge]]) > 0
+    rims = every.take(first[np.bincount(edge, ~agrees | ~raw.is_layer[every.surface]) == 0])
+    found, _ = _nearest_of(raw, rims, raw.shapes, ~raw.is_layer, (gap, gap), np.full(len(rims.ends), ANY))
+    short = np.isfinite(found.distance[:, 2]) & (found.distance > 0).any(axis=1)
+    short &= (found.ahead[:, 2] > _FACING) | (found.distance[:, 2] < raw.least_gap)
+    return rims.take(short), found.target[short, 2]
+
+
 def with_outside(raw: Raw, borders: Borders) -> Borders:
     """Flag the samples beyond the domain. They rest on its walls, however far they overshoot."""
     if not len(raw.skin):
@@ -144,9 +158,10 @@ def _nearest_of(
         row, column = np.repeat(rows, len(SHARES)), np.tile(np.arange(len(SHARES)), len(rows))
         normal = unit_vectors(area_vectors(shapes.points[shapes.triangles[found.triangle]]))
         along = ~raw.is_fault[borders.surface[row]] | (np.abs(np.einsum("ij,ij->i", normal, tangent[row])) < _ALONG)
-        # Measured square to the target, a point of a level or upright plane is at exactly no distance.
+        # Only on a level or upright plane can floats tell that a point is at exactly no distance.
         square = np.abs(np.einsum("ij,ij->i", normal, found.point - samples[row, column]))
-        away = np.where((square == 0) & (found.distance < 1e-3 * raw.least_gap), 0.0, found.distance)
+        touches = (square == 0) & (np.abs(normal).max(axis=1) == 1) & (found.distance < raw.noise)
+        away = np.where(touches, 0.0, np.maximum(found.distance, np.spacing(raw.size)))
         along |= told[row] == other
         wins = away + gap * ~along < distance[row, column] + gap * ~runs_along[row, column]
         wins &= (away <= radius) | (told[row] == other)

@@ -11,7 +11,7 @@ from ...kernels.graphs.components import members
 from ...kernels.spatial.nearest import Nearest, index_shapes, nearest
 from ...model.arrays import Bools, Floats, Ints, lengths, unit_vectors
 from ...model.errors import OptionError
-from .borders import ANY, FREE, LOOK_AHEAD, Borders, aimed, bare_borders, with_outside
+from .borders import ANY, FREE, LOOK_AHEAD, Borders, aimed, bare_borders, shared_rims, with_outside
 from .raw import Raw
 
 HEADROOM = 1.25  # a gap that we choose or suggest is this much wider than the widest seen at the samples
@@ -48,6 +48,10 @@ class Plan:
         if sealed:  # its faults end where they are meant to
             self.told[np.isin(bare.surface, _touching_others(raw))] = FREE
         self.gap = max(self._chosen_gap(bare) if gap is None else gap, raw.least_gap)
+        if not sealed:
+            rims, targets = shared_rims(raw, self.gap)
+            bare = Borders._make(map(np.concatenate, zip(bare, rims, strict=True)))
+            self.told = np.r_[self.told, targets]
         self._aim(bare)
         stretches = [self._picked(contact) for contact in map(_as_contact, orders)]
         for rows, target in stretches:

@@ -12,23 +12,26 @@ from ...kernels.spatial.nearest import Shapes, index_shapes
 from ...model.arrays import Bools, Floats, Ints, area_vectors, unit_vectors
 from ...model.model import Model
 from ..intersect import surface_ranks
+from .ages import guess_ages
 from .domain import outer_skin
 
 _LEAST_GAP = 1e-5  # of the diagonal: what files with six digits cannot tell from a contact
 _LEAST_PLACES = 2**12  # nor can a gap be fewer units of the coordinates' last place than this
-_NOISE, _NOISE_PLACES = 1e-9, 2**7  # likewise, for what can only be the work of rounding
+_NOISE, _NOISE_PLACES = 1e-11, 2**7  # likewise, for what can only be the work of rounding
 
 
 class Raw:
     """A welded model with its domain. `lids` are surfaces that count as horizons, whatever their kind."""
 
-    def __init__(self, model: Model, lids: Collection[str] = ()) -> None:
+    def __init__(self, model: Model, lids: Collection[str] = (), hard: Collection[str] = ()) -> None:
         self.model = model
         kinds = np.array(["horizon" if surface.name in lids else surface.kind for surface in model.surfaces])
         self.is_fault: Bools = kinds == "fault"  # these three and `rank` are by surface
         self.is_wall: Bools = kinds == "boundary"
         self.is_layer: Bools = ~self.is_fault & ~self.is_wall
-        self.rank = surface_ranks(model)
+        self.hard, dated = hard, guess_ages(model).surfaces
+        self.ages = [surface.age for surface in dated]  # given or guessed
+        self.rank = surface_ranks(dated, hard)
 
         order = np.lexsort(model.points.T)
         corners = np.sort(np.argsort(order)[model.triangles], axis=1)
@@ -59,6 +62,11 @@ class Raw:
     def shapes(self) -> Shapes:
         """Grouped by surface."""
         return index_shapes(self.points, self.triangles, self.surface, len(self.rank))
+
+    @cached_property
+    def given_shapes(self) -> Shapes:
+        """The same for the model's own triangles, among which coincident surfaces each have theirs."""
+        return index_shapes(self.model.points, self.model.triangles, self.model.surface, len(self.rank))
 
     @cached_property
     def normals(self) -> Floats:

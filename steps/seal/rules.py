@@ -5,66 +5,84 @@ horizon onlaps the older. Of two faults with given ages, the younger cuts the ol
 """
 
 import itertools
-from collections.abc import Collection, Mapping
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
 from ...kernels.graphs.components import components
+from ...kernels.spatial.nearest import nearest
 from ...model.arrays import Bools, Floats, Ints, area_vectors, unit_vectors
 from .work import Work
 
 _CLEAR = 0.9  # of a piece's contact must be on the wrong side for the piece to go
 
 
-class Rules(NamedTuple):
-    ages: Mapping[str, int]  # of the horizons and unconformities, given or guessed
-    hard: Collection[str]
-
-
-def apply_rules(work: Work, rules: Rules) -> Work:
+def apply_rules(work: Work) -> Work:
     """Replay the history: each surface in turn, from the oldest, meets what is left of the older ones."""
-    surfaces = work.raw.model.surfaces
-    for young, older in _meetings(work, rules).items():
-        if work.raw.is_fault[young]:
+    raw = work.raw
+    dated = [(-age, raw.rank[i], i) for i, age in enumerate(raw.ages) if age is not None and not raw.is_wall[i]]
+    history = [index for _, _, index in sorted(dated)]
+    seen, met = work, _meetings(work, history)
+    for place, young in enumerate(history):
+        if work is not seen:
+            seen, met = work, _meetings(work, history)
+        older = [old for old in history[:place] if _has_rule(work, young, old)]
+        if not met[young, older].any():
+            continue
+        if raw.is_fault[young]:
             for old in older:
                 work = work.without(_cut_off(work, old, young), "cut")
-            continue
-        is_hard = {index: surfaces[index].name in rules.hard for index in (young, *older)}
-        erodes = surfaces[young].kind == "unconformity"
-        overridden = [old for old in older if is_hard[young] and not is_hard[old] and work.raw.is_layer[old]]
-        overriding = [old for old in older if is_hard[old] and not is_hard[young]]
-        equals = [old for old in older if old not in overridden + overriding]
-        for old in equals if not erodes else ():
-            work = _with_loose_end_trimmed(work, young, old)
-        beneath = overriding + ([] if erodes else equals)
-        work = work.without(_beyond(work, [young], beneath, above=False), "overridden" if overriding else "onlap")
-        beaten = overridden + (equals if erodes else [])
-        work = work.without(_beyond(work, beaten, [young], above=True), "eroded" if erodes else "overridden")
+        else:
+            work = _laid_down(work, young, older, [index for index in history[place + 1 :] if raw.is_layer[index]])
     return work
 
 
-def _meetings(work: Work, rules: Rules) -> dict[int, list[int]]:
-    """For each surface from the oldest on, the older ones that fall under a rule with it, if it meets any."""
-    raw, surfaces = work.raw, work.raw.model.surfaces
-    ages = {index: rules.ages.get(own.name, own.age) for index, own in enumerate(surfaces) if not raw.is_wall[index]}
-    history = [index for _, _, index in sorted((-age, raw.rank[i], i) for i, age in ages.items() if age is not None)]
+def _laid_down(work: Work, young: int, older: list[int], later: list[int]) -> Work:
+    """A horizon ends on the older surfaces that it yields to, and erodes the others."""
+    surfaces = work.raw.model.surfaces
+    is_hard = {index: surfaces[index].name in work.raw.hard for index in (young, *older)}
+    overridden = [old for old in older if is_hard[young] and not is_hard[old] and work.raw.is_layer[old]]
+    overriding = [old for old in older if is_hard[old] and not is_hard[young]]
+    equals = [old for old in older if old not in overridden + overriding]
+    eroded, onlapped = (equals, []) if surfaces[young].kind == "unconformity" else ([], equals)
+    for old in onlapped:
+        work = _with_loose_end_trimmed(work, young, old)
+    below = _beyond(work, [young], overriding + onlapped, above=False)
+    work = _removed(work, below, "overridden" if overriding else "onlap", later)
+    above = _beyond(work, overridden + eroded, [young], above=True)
+    return _removed(work, above, "eroded" if eroded else "overridden", later)
+
+
+def _removed(work: Work, gone: Bools, reason: str, later: list[int]) -> Work:
+    """Remove triangles. One that also stands for a later horizon, which coincides with it, passes to that one."""
+    if not gone.any():
+        return work
+    gone, parent = gone.copy(), work.parent.copy()
+    for heir in later:
+        rows = np.flatnonzero(gone)
+        away = nearest(work.raw.given_shapes, work.centres[rows], np.full(len(rows), heir)).distance
+        rows = rows[(away <= work.raw.noise) & (work.raw.surface == heir).any()]
+        gone[rows], parent[rows] = (
+            False,
+            nearest(work.raw.shapes, work.centres[rows], np.full(len(rows), heir)).triangle,
+        )
+    return replace(work, parent=parent).without(gone, reason)
+
+
+def _meetings(work: Work, history: list[int]) -> Bools:
+    """For each two surfaces, whether they share an edge that a third triangle is on."""
     side = np.flatnonzero((work.edges.valence[work.edges.edge] > 2) & np.isin(work.surface, history).repeat(3))
-    met, other = np.zeros((len(surfaces),) * 2, bool), side
+    met, other = np.zeros((len(work.raw.rank),) * 2, bool), side
     for _ in range(work.edges.valence.max() - 1):
         other = work.edges.next[other]
         met[work.surface[side // 3], work.surface[other // 3]] = True
-    meetings = {}
-    for place, young in enumerate(history):
-        cuts_faults = surfaces[young].kind in ("fault", "unconformity")
-        older = [
-            old
-            for old in history[:place]
-            if (cuts_faults and _are_dated(work, young, old) if raw.is_fault[old] else raw.is_layer[young])
-        ]
-        if met[young, older].any():
-            meetings[young] = older
-    return meetings
+    return met
+
+
+def _has_rule(work: Work, young: int, old: int) -> bool:
+    if not work.raw.is_fault[old]:
+        return bool(work.raw.is_layer[young])
+    return work.raw.model.surfaces[young].kind in ("fault", "unconformity") and _are_dated(work, young, old)
 
 
 def _are_dated(work: Work, one: int, other: int) -> bool:

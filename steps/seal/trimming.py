@@ -33,7 +33,7 @@ def drop_outside(work: Work) -> Work:
 
 def drop_beyond(work: Work, lid: int, upward: bool) -> Work:
     """Remove the patches that lie wholly above a surface, or wholly below it."""
-    found = nearest(work.raw.shapes, work.centres, np.full(len(work.centres), lid))
+    found = nearest(work.raw.given_shapes, work.centres, np.full(len(work.centres), lid))
     rise = (work.centres - found.point)[:, 2] * (1 if upward else -1)
     clear = (np.abs(rise) > 0.1 * found.distance) & (work.surface != lid)
     beyond, within = work.by_patch(work.areas * (clear & (rise > 0))), work.by_patch(work.areas * (clear & (rise < 0)))
