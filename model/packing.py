@@ -1,4 +1,4 @@
-"""A `VolumeMesh` as a JSON record and flat arrays: the form in which .blend and .vtu files keep it."""
+"""Cells as a JSON record and flat arrays: the form in which .blend and .vtu files keep them."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -8,6 +8,8 @@ import numpy as np
 from .errors import InvalidModelError
 from .model import RegionName, Surface
 from .volume_mesh import VolumeMesh
+from .voronoi_grid import VoronoiGrid
+from .voronoi_packing import grid_arrays, grid_fields
 
 VERSION = 1  # raise it when a release stores what an earlier one would misread
 LOOSE_ARRAYS = ("faces", "face_surface", "face_side", "well_nodes")  # those that are on neither nodes nor cells
@@ -16,7 +18,7 @@ _COLUMNS = ("region", "face_surface", "face_side")
 _TEXTS = ("name", "unit", "z_positive")
 
 
-def packed(mesh: VolumeMesh) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+def packed(mesh: VolumeMesh | VoronoiGrid) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     record = {
         "version": VERSION,
         **{name: getattr(mesh, name) for name in _TEXTS},
@@ -27,14 +29,17 @@ def packed(mesh: VolumeMesh) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         "receivers": [[name, int(node)] for name, node in mesh.receivers.items()],
         "properties": list(mesh.properties),
     }
-    arrays = {name: getattr(mesh, name) for name in (*_WIDTHS, *_COLUMNS)}
+    if isinstance(mesh, VoronoiGrid):
+        record["voronoi"], arrays = True, grid_arrays(mesh)
+    else:
+        arrays = {name: getattr(mesh, name) for name in (*_WIDTHS, *_COLUMNS)}
     arrays["well_nodes"] = np.concatenate([np.empty(0, np.int64), *mesh.wells.values()])
     arrays |= {f"property_{k}": np.asarray(values, np.float64) for k, values in enumerate(mesh.properties.values())}
     return record, arrays
 
 
-def unpacked(record: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> VolumeMesh:
-    """An array that is missing is empty. Raises `InvalidModelError`."""
+def unpacked(record: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Any:
+    """A `VolumeMesh` or a `VoronoiGrid`. An array that is missing is empty. Raises `InvalidModelError`."""
     try:
         newer = record["version"] > VERSION
         mesh = None if newer else _unpacked(record, arrays)
@@ -45,17 +50,22 @@ def unpacked(record: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Vol
     return mesh
 
 
-def _unpacked(record: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> VolumeMesh:
-    fields: dict[str, Any] = {name: np.reshape(arrays.get(name, ()), (-1, width)) for name, width in _WIDTHS.items()}
-    fields |= {name: np.ravel(arrays.get(name, ())) for name in _COLUMNS} | {name: str(record[name]) for name in _TEXTS}
+def _unpacked(record: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> VolumeMesh | VoronoiGrid:
+    kind, fields = (VoronoiGrid, grid_fields(arrays)) if record.get("voronoi") else (VolumeMesh, _mesh_fields(arrays))
+    fields |= {name: str(record[name]) for name in _TEXTS}
     stops = np.cumsum([count for _, count in record["wells"]], dtype=np.int64)
     paths = np.split(np.ravel(arrays.get("well_nodes", ())).astype(np.int64), stops)
-    return VolumeMesh(
+    return kind(
         regions=tuple(RegionName(*map(str, row)) for row in record["regions"]),
-        surfaces=tuple(Surface(str(name), kind, age, notes=notes) for name, kind, age, notes in record["surfaces"]),
+        surfaces=tuple(Surface(str(name), own, age, notes=notes) for name, own, age, notes in record["surfaces"]),
         wells={str(name): path for (name, _), path in zip(record["wells"], paths, strict=False)},
         receivers={str(name): int(node) for name, node in record["receivers"]},
         properties={str(name): arrays[f"property_{k}"] for k, name in enumerate(record["properties"])},
         notes=dict(record["notes"]),
         **fields,
     )
+
+
+def _mesh_fields(arrays: Mapping[str, np.ndarray]) -> dict[str, Any]:
+    tables = {name: np.reshape(arrays.get(name, ()), (-1, width)) for name, width in _WIDTHS.items()}
+    return tables | {name: np.ravel(arrays.get(name, ())) for name in _COLUMNS}

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .arrays import Floats, Ints, area_vectors, lengths, unit_vectors
+from .errors import InvalidModelError
 from .model import RegionName, Surface, ZPositive
 from .polygons import Polygons, sums
 
@@ -59,6 +60,26 @@ class VoronoiGrid:
     z_positive: ZPositive = "elevation"  # the convention of the model's source
     notes: Mapping[str, str] = field(default_factory=dict)
     report: Mapping[str, Any] = field(default_factory=dict)  # from the step that made it; JSON types
+
+    def __post_init__(self) -> None:
+        count, (starts, nodes) = len(self.sites), self.faces
+        ranges = (
+            (self.region, 0, len(self.regions)),
+            (nodes, 0, len(self.points)),
+            (self.face_cells, -1, count),
+            (self.connections.cells, 0, count),
+            (self.boundary.cell, 0, count),
+        )
+        sizes = (
+            {count, len(self.region), *map(len, self.properties.values())},
+            {len(starts) - 1, len(self.face_cells)},
+            {len(nodes), *starts[-1:].tolist()},
+            set(map(len, self.connections)),
+            set(map(len, self.boundary)),
+        )
+        in_range = all(((low <= array) & (array < stop)).all() for array, low, stop in ranges)
+        if not (count and in_range and all(len(own) == 1 for own in sizes) and (np.diff(starts) >= 3).all()):
+            raise InvalidModelError(f"The arrays of grid {self.name!r} do not fit each other")
 
     def replace(self, **changes: Any) -> "VoronoiGrid":
         """A copy with some fields changed."""

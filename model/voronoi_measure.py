@@ -22,6 +22,11 @@ class GridQuality:
     area: Floats
     on_surface: np.ndarray
 
+    @property
+    def cell_skew(self) -> Floats:
+        """The angle in degrees whose cosine is each cell's quality."""
+        return np.degrees(np.arccos(self.quality))
+
     def as_dict(self) -> dict[str, Any]:
         figures = {"cells": len(self.quality), "q_mean": float(self.quality.mean())}
         skews = {"skew": self._spread(slice(None)), "skew_on_surfaces": self._spread(self.on_surface)}

@@ -20,7 +20,7 @@ PRESETS = [
     ("plain", "No Simulator", "The format that the suffix names"),
     *((name, preset.label, f"Write {preset.suffixes[0]} for {preset.label}") for name, preset in SOLVERS.items()),
 ]
-_SUFFIXES = formats.suffixes(formats.writable("VolumeMesh"))
+_SUFFIXES = formats.suffixes([*formats.writable("VolumeMesh"), *formats.writable("VoronoiGrid")])
 
 
 def _cells(context: Context) -> Object:

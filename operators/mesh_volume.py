@@ -63,10 +63,17 @@ class STRATAMESH_OT_mesh_volume(LongAction, bpy.types.Operator):
 
     def _options(self, context: Context) -> dict[str, Any]:
         """The keyword arguments for the step, with texts parsed and objects read."""
-        from ..steps.mesh_volume.spelling import named_lengths
+        from ..steps.mesh_volume.spelling import layering, named_lengths
 
         options = {name: value for name, value in self.given(*OPTIONS).items() if value != ""}
         options["region_sizes"] = named_lengths(options.get("region_sizes", "").split(";"))
+        texts = (
+            options.pop(name, "").split(";") for name in ("prisms", "no_prisms", "layer_sublayers", "region_sites")
+        )
+        layered = layering(*texts)
+        if "sublayers" in layered:
+            layered["sublayers"] = {"*": options.get("sublayers", 1)} | layered["sublayers"]
+        options |= layered
         if faults := [name.strip() for name in options.pop("faults", "").split(";") if name.strip()]:
             options["split_faults"] = faults
         try:

@@ -8,7 +8,21 @@ from bpy.types import Context
 
 CELL_KINDS = [
     ("tet", "Tetrahedra", "Tetrahedra everywhere"),
+    ("mixed", "Mixed", "Prisms in thin layers, pyramids around them, and tetrahedra elsewhere"),
+    ("voronoi", "Voronoi", "Polyhedra with orthogonal faces, for finite-volume codes"),
 ]
+_SITES_ON = [
+    ("both", "Both", "Count the sites on the surfaces, and give the inside the same spacing"),
+    ("surfaces", "Surfaces", "Put no sites inside, other than those of Region Sites"),
+    ("regions", "Regions", "Count the sites that fill the volume, and give the surfaces the same spacing"),
+]
+LAYERING = ("sublayers", "layer_sublayers", "prisms", "no_prisms", "sites_on")
+# The options that the sidebar neither shows nor passes on, for each kind of cell.
+NOT_FOR = {
+    "tet": (*LAYERING, "region_sites"),
+    "mixed": (),
+    "voronoi": (*LAYERING, "keep_surfaces", "split_faults", "faults", "simplify", "time_limit"),
+}
 
 
 def _objects(self: Any, context: Context, text: str) -> list[str]:
@@ -41,6 +55,15 @@ OPTIONS: dict[str, tuple[Any, dict[str, Any]]] = {
     "faults": _text("Only", "Split only these faults, parted by semicolons"),
     # `properties` is taken by Blender.
     "cell_properties": _text("Properties", 'Values on the cells, as JSON: {"porosity": {"Sand": 0.2, "*": 0.05}}'),
+    "sublayers": (
+        IntProperty,
+        {"name": "Sublayers", "description": "Cut prisms into this many sheets", "default": 1, "soft_min": 1},
+    ),
+    "layer_sublayers": _text("By Layer", "Sublayers in some layers or regions, such as: Sand=4; Shale=2"),
+    "prisms": _text("Force In", "Layers or regions that get prisms however thick they are, parted by semicolons"),
+    "no_prisms": _text("Forbid In", "Layers or regions that get no prisms, parted by semicolons"),
+    "sites_on": (EnumProperty, {"name": "Sites On", "items": _SITES_ON}),
+    "region_sites": _text("Region Sites", "Numbers of sites inside regions or layers, such as: Sand=500"),
     "simplify": _length("Simplify", "Merge lines and corners that are closer than this"),
     "time_limit": _length("Time Limit", "Stop TetGen after this many seconds"),
     "seed": (IntProperty, {"name": "Seed", "description": "The same seed gives the same result", "soft_min": 0}),
@@ -65,7 +88,7 @@ class StratameshVolumeSettings(bpy.types.PropertyGroup):
     )
 
     def as_options(self) -> dict[str, Any]:
-        unused = {"sites", "size", *(() if self.split_faults else ("faults",))} - {self.target}
+        unused = {"sites", "size", *NOT_FOR[self.cells], *(() if self.split_faults else ("faults",))} - {self.target}
         values = {name: getattr(self, name) for name in OPTIONS if name not in unused}
         return {name: value for name, value in values.items() if value or name == self.target}
 

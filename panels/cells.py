@@ -6,6 +6,7 @@ from typing import Any
 import bpy
 from bpy.types import Context, UILayout
 
+from ..operators.volume_options import LAYERING, NOT_FOR
 from ..scene import records, volumes
 from .quality import draw_legend
 from .widgets import Sidebar, paragraph, run_button
@@ -15,7 +16,8 @@ def _fields(layout: UILayout, settings: Any, *names: str) -> None:
     column = layout.column()
     column.use_property_split, column.use_property_decorate = True, False
     for name in names:
-        column.prop(settings, name)
+        if name not in NOT_FOR.get(getattr(settings, "cells", ""), ()):
+            column.prop(settings, name)
 
 
 class STRATAMESH_PT_cells(Sidebar, bpy.types.Panel):
@@ -50,11 +52,24 @@ def _draw_histograms(layout: UILayout, histograms: Mapping[str, Sequence[int]]) 
     for name, counts in histograms.items():
         table = layout.box().column(align=True)
         table.scale_y = 0.8
-        table.label(text=f"{name.capitalize()}: smallest dihedral angle")
-        for k, count in reversed(list(enumerate(counts))):
+        skew, rows = name == "polyhedron", list(enumerate(counts))
+        table.label(text=f"{name.capitalize()}: {'mean skew of faces' if skew else 'smallest dihedral angle'}")
+        for k, count in rows if skew else reversed(rows):
             split = table.split(factor=0.36)
             split.label(text=f"{10 * k}° and up" if k == len(counts) - 1 else f"{10 * k}° to {10 * k + 10}°")
             split.progress(factor=count / max(counts), text=f"{count:,}")
+
+
+class STRATAMESH_PT_prisms(Sidebar, bpy.types.Panel):
+    bl_label = "Prisms"
+    bl_parent_id = "STRATAMESH_PT_cells"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return bool(context.scene.stratamesh_volume.cells == "mixed")
+
+    def draw(self, context: Context) -> None:
+        _fields(self.layout, context.scene.stratamesh_volume, *LAYERING)
 
 
 class STRATAMESH_PT_cell_sizes(Sidebar, bpy.types.Panel):
@@ -63,7 +78,7 @@ class STRATAMESH_PT_cell_sizes(Sidebar, bpy.types.Panel):
     bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: Context) -> None:
-        names = ("region_sizes", "fault_size", "well_size", "point_size", "refine_at", "grade")
+        names = ("region_sizes", "fault_size", "well_size", "point_size", "refine_at", "grade", "region_sites")
         _fields(self.layout, context.scene.stratamesh_volume, *names)
 
 
@@ -78,4 +93,4 @@ class STRATAMESH_PT_cells_more(Sidebar, bpy.types.Panel):
         _fields(self.layout, settings, "cell_properties", "simplify", "time_limit", "seed")
 
 
-CLASSES = (STRATAMESH_PT_cells, STRATAMESH_PT_cell_sizes, STRATAMESH_PT_cells_more)
+CLASSES = (STRATAMESH_PT_cells, STRATAMESH_PT_prisms, STRATAMESH_PT_cell_sizes, STRATAMESH_PT_cells_more)

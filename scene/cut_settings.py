@@ -14,7 +14,11 @@ COLORS = [
     ("REGION", "Region", "A colour for each region"),
     ("LAYER", "Layer", "A colour for each layer"),
     ("FAULT_BLOCK", "Fault Block", "A colour for each fault block"),
-    ("QUALITY", "Quality", "The smallest dihedral angle, as a share of the regular cell's"),
+    (
+        "QUALITY",
+        "Quality",
+        "The smallest dihedral angle, as a share of the regular cell's; or how orthogonal a Voronoi cell is",
+    ),
     ("CELL_TYPE", "Cell Type", "A colour for each type of cell"),
 ]
 

@@ -7,28 +7,32 @@ import bpy
 import numpy as np
 from bpy.types import Object
 
-from ..kernels.cells.adjacency import ABSENT, slot_faces
 from ..model.arrays import Bools, Floats, Ints
+from ..model.measure import quality as measure
+from ..model.polygons import Polygons
+from ..model.skin import skin
 from ..model.volume_mesh import CELL_TYPES, VolumeMesh
-from ..model.volume_quality import cell_quality
+from ..model.voronoi_grid import VoronoiGrid
 from . import attributes, colors, palette, records
 from .cut_settings import DEFAULT_CUT
 from .volumes import CELLS, CUT, read_volume
 
-_measured = lru_cache(maxsize=1)(cell_quality)
+_measured = lru_cache(maxsize=1)(measure)
+_TYPES = (*CELL_TYPES, "polyhedron")
 
 
 def show(obj: Object, **changes: Any) -> None:
     """Rebuild the object's mesh, with some entries of DEFAULT_CUT changed."""
     mesh, cut = read_volume(obj), {**DEFAULT_CUT, **records.load(obj, CUT), **changes}
-    faces, cell = _skin(mesh, _visible(mesh, cut))
-    used, corners = np.unique(faces[faces >= 0], return_inverse=True)
+    faces, cell = skin(mesh, _visible(mesh, cut))
+    used, corners = _vertices(faces)
     positions = mesh.points[used] - records.load(obj, CELLS)["origin"]
     old, shape = obj.data, _measured(mesh)
-    view = attributes.new_mesh(old.name, positions, corners, np.r_[0, np.cumsum((faces >= 0).sum(axis=1))])
-    for name, values in (("quality", shape.quality), ("min_dihedral", shape.min_dihedral)):
+    view = attributes.new_mesh(old.name, positions, corners, faces.starts)
+    angle = ("skew", shape.cell_skew) if isinstance(mesh, VoronoiGrid) else ("min_dihedral", shape.min_dihedral)
+    for name, values in (("quality", shape.quality), angle):
         attributes.put(view, name, "FACE", "FLOAT", values[cell])
-    for name, numbers in (("cell", cell), ("region", mesh.region[cell]), ("cell_type", shape.cell_type[cell])):
+    for name, numbers in (("cell", cell), ("region", mesh.region[cell]), ("cell_type", _cell_types(mesh)[cell])):
         attributes.put(view, name, "FACE", "INT", numbers)
     painted, legend = _colors(mesh, cell, cut["color_by"])
     colors.put_colors(view, painted)
@@ -42,7 +46,7 @@ def show(obj: Object, **changes: Any) -> None:
     records.store(obj, records.LEGEND, {"mode": cut["color_by"], "entries": legend})
 
 
-def _visible(mesh: VolumeMesh, cut: dict[str, Any]) -> Bools:
+def _visible(mesh: VolumeMesh | VoronoiGrid, cut: dict[str, Any]) -> Bools:
     if cut["worst"]:
         visible = np.zeros(len(mesh), bool)
         count = min(cut["worst"], len(mesh))
@@ -55,22 +59,27 @@ def _visible(mesh: VolumeMesh, cut: dict[str, Any]) -> Bools:
     )
 
 
-def _skin(mesh: VolumeMesh, visible: Bools) -> tuple[Ints, Ints]:
-    """The faces between visible cells and all else, and their cells."""
-    rows, width = np.flatnonzero(visible), mesh.adjacency.width
-    across = mesh.adjacency.across[rows]
-    row, face = np.nonzero((across != ABSENT) & ((across < 0) | ~visible[np.maximum(across, 0) // width]))
-    return slot_faces(mesh.nodes, rows[row] * width + face), rows[row]
+def _vertices(faces: Polygons) -> tuple[Ints, Ints]:
+    """The nodes to show, and the vertex at each corner. A face with a hole passes a node twice, which Blender bars."""
+    used, corners = np.unique(faces.nodes, return_inverse=True)
+    again = np.delete(np.arange(len(corners)), np.unique(faces.polygon * len(used) + corners, return_index=True)[1])
+    corners[again] = len(used) + np.arange(len(again))
+    return np.r_[used, faces.nodes[again]], corners
 
 
-def _colors(mesh: VolumeMesh, cell: Ints, mode: str) -> tuple[Floats, colors.Legend]:
+def _cell_types(mesh: VolumeMesh | VoronoiGrid) -> Ints:
+    return np.full(len(mesh), _TYPES.index("polyhedron")) if isinstance(mesh, VoronoiGrid) else mesh.cell_type
+
+
+def _colors(mesh: VolumeMesh | VoronoiGrid, cell: Ints, mode: str) -> tuple[Floats, colors.Legend]:
     if mode == "QUALITY":
         stops, quality = np.linspace(0, 1, len(palette.RAMP)), _measured(mesh).quality[cell]
         painted = np.column_stack([np.interp(quality, stops, band) for band in np.transpose(palette.RAMP)])
         return painted, [(f"{stop:.3g}", color) for stop, color in zip(stops, palette.RAMP, strict=True)][::-1]
     if mode == "CELL_TYPE":
-        legend = [(name.capitalize(), palette.distinct(k)) for k, name in enumerate(CELL_TYPES)]
-        return np.array([color for _, color in legend])[_measured(mesh).cell_type[cell]], legend
+        legend = [(name.capitalize(), palette.distinct(k)) for k, name in enumerate(_TYPES)]
+        types = _cell_types(mesh)
+        return np.array([color for _, color in legend])[types[cell]], [legend[k] for k in np.unique(types)]
     # Colours are dealt from the top down, as on the model's surfaces.
     names = [getattr(region, "name" if mode == "REGION" else mode.lower()) for region in mesh.regions]
     height = np.bincount(mesh.region, mesh.volumes * mesh.centres[:, 2], len(names)) / mesh.region_volumes

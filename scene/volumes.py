@@ -12,14 +12,17 @@ from .names import fitted
 
 if TYPE_CHECKING:
     from ..model.volume_mesh import VolumeMesh
+    from ..model.voronoi_grid import VoronoiGrid
     from .reading import Source
+
+    Cells = VolumeMesh | VoronoiGrid
 
 CELLS = "stratamesh_cells"  # a record: names, the report, histograms and a digest of the arrays
 CUT = "stratamesh_cut"  # a record: what the view shows
 _ARRAYS = "_stratamesh_cell_arrays"  # the underscore hides it from the Custom Properties panel
 _BINS = 7  # of 10 degrees: no tetrahedron's smallest angle is over 70.5
 
-_last: dict[str, "VolumeMesh"] = {}  # the cells last used, by digest, so that dragging the cut is quick
+_last: dict[str, "Cells"] = {}  # the cells last used, by digest, so that dragging the cut is quick
 
 
 def selected(context: Context) -> Object | None:
@@ -37,12 +40,9 @@ def at_hand(context: Context) -> Object | None:
     return selected(context) or max(own, key=lambda obj: (obj.visible_get(), obj.name), default=None)
 
 
-def prepared(mesh: "VolumeMesh") -> tuple[dict[str, Any], dict[str, Any]]:
+def prepared(mesh: "Cells") -> tuple[dict[str, Any], dict[str, Any]]:
     """The record and the arrays to store. It takes time and touches no Blender data, so a job calls it."""
-    import numpy as np
-
     from ..model.packing import packed
-    from ..model.volume_quality import cell_quality
 
     record, arrays = packed(mesh)
     # Custom properties hold no int64, no second dimension and nothing empty.
@@ -50,12 +50,27 @@ def prepared(mesh: "VolumeMesh") -> tuple[dict[str, Any], dict[str, Any]]:
     digest = hashlib.sha256(ascii(record).encode())
     for values in flat.values():
         digest.update(values.data)
-    bins = np.minimum(cell_quality(mesh).min_dihedral // 10, _BINS - 1).astype(np.int64)
-    histograms = {own.type: np.bincount(bins[own.rows], minlength=_BINS).tolist() for own in mesh.blocks()}
+    histograms = _histograms(mesh)
     return {"cells": record, "report": dict(mesh.report), "histograms": histograms, "digest": digest.hexdigest()}, flat
 
 
-def add_volume(context: Context, source: "Source", mesh: "VolumeMesh", stored: tuple[Any, Any]) -> Object:
+def _histograms(mesh: "Cells") -> dict[str, list[int]]:
+    """By type of cell: of the smallest dihedral angle, or for polyhedra of their faces' skew."""
+    import numpy as np
+
+    from ..model.measure import quality
+    from ..model.voronoi_grid import VoronoiGrid
+
+    shape = quality(mesh)
+    if isinstance(mesh, VoronoiGrid):
+        angles = {"polyhedron": shape.cell_skew}
+    else:
+        angles = {own.type: shape.min_dihedral[own.rows] for own in mesh.blocks()}
+    bins = {name: np.minimum(own // 10, _BINS - 1).astype(np.int64) for name, own in angles.items()}
+    return {name: np.bincount(own, minlength=_BINS).tolist() for name, own in bins.items()}
+
+
+def add_volume(context: Context, source: "Source", mesh: "Cells", stored: tuple[Any, Any]) -> Object:
     """Add cells beside their model, and select them. `stored` comes from `prepared`."""
     from .cutaway import show
     from .writing import all_or_nothing
@@ -78,7 +93,7 @@ def add_volume(context: Context, source: "Source", mesh: "VolumeMesh", stored: t
     return obj
 
 
-def read_volume(obj: Object) -> "VolumeMesh":
+def read_volume(obj: Object) -> "Cells":
     """The cells as they were made. Editing or moving their view does not change them."""
     import numpy as np
 
@@ -93,6 +108,6 @@ def read_volume(obj: Object) -> "VolumeMesh":
     return _last[record["digest"]]
 
 
-def _remember(digest: str, mesh: "VolumeMesh") -> None:
+def _remember(digest: str, mesh: "Cells") -> None:
     _last.clear()
     _last[digest] = mesh

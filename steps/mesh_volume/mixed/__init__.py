@@ -83,7 +83,7 @@ def _lay_out(model: Model, options: Options, sizes: Sizes, wishes: Wishes, progr
     surfaces, count = turned_over(walls.model, wound_against_patch(walls.model)), len(walls.model.points)
     guides = np.r_[walls.pinned, walls.edges.ravel()]
     sheets, stacks = match_layers(
-        surfaces, wishes, guides[guides < count], not sizes.keeps_surfaces, within(progress, 0.7, 1)
+        surfaces, wishes, guides[guides < count], not options.keep_surfaces, within(progress, 0.7, 1)
     )
     number = np.r_[np.arange(count), len(sheets.points) + np.arange(len(walls.points) - count)]
     return _Layout(
@@ -92,7 +92,7 @@ def _lay_out(model: Model, options: Options, sizes: Sizes, wishes: Wishes, progr
         stacks,
         {name: number[path] for name, path in walls.wells.items()},
         {name: int(number[node]) for name, node in walls.receivers.items()},
-        walls.report | {"method": "matched"},
+        walls.report | {"method": "matched", "surfaces_kept": bool(options.keep_surfaces)},
     )
 
 

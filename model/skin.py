@@ -1,0 +1,31 @@
+"""The outside of some of a mesh's cells."""
+
+import numpy as np
+
+from ..kernels.cells.adjacency import ABSENT, slot_faces
+from .arrays import Bools, Ints
+from .polygons import Polygons
+from .volume_mesh import VolumeMesh
+from .voronoi_grid import VoronoiGrid
+
+
+def skin(mesh: VolumeMesh | VoronoiGrid, chosen: Bools) -> tuple[Polygons, Ints]:
+    """The faces between the chosen cells and all else, wound outwards, and their cells."""
+    if isinstance(mesh, VoronoiGrid):
+        return _of_polyhedra(mesh, chosen)
+    rows, width = np.flatnonzero(chosen), mesh.adjacency.width
+    across = mesh.adjacency.across[rows]
+    row, face = np.nonzero((across != ABSENT) & ((across < 0) | ~chosen[np.maximum(across, 0) // width]))
+    faces = slot_faces(mesh.nodes, rows[row] * width + face)
+    return Polygons(np.r_[0, np.cumsum((faces >= 0).sum(axis=1))], faces[faces >= 0]), rows[row]
+
+
+def _of_polyhedra(grid: VoronoiGrid, chosen: Bools) -> tuple[Polygons, Ints]:
+    """A cell shows all its faces on surfaces if any of them is exposed, since one face may meet several cells."""
+    pairs = grid.connections.cells[np.not_equal(*grid.region[grid.connections.cells].T)]
+    exposed = np.zeros(len(grid), bool)
+    exposed[grid.boundary.cell] = exposed[pairs[~chosen[pairs[:, ::-1]]]] = True
+    first, second = grid.face_cells.T
+    rows = np.flatnonzero(np.where(second < 0, chosen[first] & exposed[first], chosen[first] != chosen[second]))
+    turned = ~chosen[first[rows]]
+    return grid.faces.take(rows, turned), np.where(turned, second[rows], first[rows])
