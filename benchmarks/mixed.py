@@ -1,0 +1,77 @@
+"""Mixed cells beside tetrahedra, in time and in number; and how orthogonal Voronoi cells are.
+
+STRATAMESH_TEST_DATA=DIR python benchmarks/mixed.py [time] [count] [voronoi]
+"""
+
+import os
+import sys
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from remesh import MODELS, public
+
+import stratamesh as sm
+
+
+@cache
+def model_named(name: str) -> sm.Model:
+    if name != "Drogon":
+        return public(name)
+    return sm.seal(sm.read(*sorted(Path(os.environ["STRATAMESH_TEST_DATA"]).glob("horizons/*.gri")), z="depth"))
+
+
+def timed(name: str, **options: object) -> tuple[sm.VolumeMesh, float]:
+    """Processor seconds, TetGen's included. `replace` drops what an earlier run has cached."""
+    model, start = model_named(name).replace(), sum(os.times()[:4])
+    return sm.mesh_volume(model, **options), sum(os.times()[:4]) - start
+
+
+def time_() -> None:
+    for cells in ("tet", "mixed"):
+        timed("modelA2", cells=cells, sites=500)
+    print(
+        "| Model | Sites | Cells | Prisms | Thinnest layer in prisms | Seconds | Tetrahedra alone | Seconds | Ratio |"
+    )
+    for name in (*MODELS, "Drogon"):
+        for sites in (2_000, 12_000):
+            (mesh, ours), (plain, theirs) = (timed(name, cells=cells, sites=sites) for cells in ("mixed", "tet"))
+            volumes, layer = mesh.volumes, mesh.layer
+            own = layer == np.bincount(layer, volumes).argmin()
+            share = 100 * volumes[own & (mesh.cell_type == 2)].sum() / volumes[own].sum()
+            print(
+                f"| {name} | {sites:,} | {len(mesh):,} | {len(mesh.wedges):,} | {share:.0f}% | {ours:.1f} | "
+                f"{len(plain):,} | {theirs:.1f} | {ours / theirs:.2f} |",
+                flush=True,
+            )
+
+
+def count() -> None:
+    """Refine the tetrahedra until they are well shaped, or ten times as many as the mixed cells."""
+    mixed = sm.mesh_volume(model_named("Drogon"), cells="mixed", sites=12_000)
+    print(f"Mixed: {len(mixed):,} cells, {100 * (sm.quality(mixed).min_dihedral < 10).mean():.2f}% under 10°")
+    for sites in (12_000, 48_000, 192_000):
+        plain = sm.mesh_volume(model_named("Drogon"), sites=sites)
+        slivers = plain.report["quality"]["tets_under_10_pct"]
+        print(f"Tetrahedra at {sites:,} sites: {len(plain):,} cells, {slivers:.2f}% under 10°", flush=True)
+        if slivers <= 1 or len(plain) > 10 * len(mixed):
+            break
+
+
+def voronoi() -> None:
+    timed("modelA1", cells="voronoi", sites=100)
+    print("| Model | Cells | Fill error | Mean skew | On surfaces | Area over 10° | Face distance / size | Seconds |")
+    for name in (*MODELS, "Drogon"):
+        grid, seconds = timed(name, cells="voronoi", sites=12_000)
+        report, shape = grid.report, grid.report["quality"]
+        print(
+            f"| {name} | {len(grid):,} | {report['fill_error']:.0e} | {shape['skew']['mean']:.2f}° | "
+            f"{shape['skew_on_surfaces']['mean']:.1f}° | {shape['skew']['over_10_pct']:.1f}% | "
+            f"{report['face_distance']['mean'] / report['size']:.3f} | {seconds:.0f} |",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    for part in sys.argv[1:] or ("time", "count", "voronoi"):
+        {"time": time_, "count": count, "voronoi": voronoi}[part]()
