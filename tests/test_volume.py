@@ -10,6 +10,7 @@ from raw_shapes import box, join, sheet
 import stratamesh as sm
 from stratamesh.model.volume_mesh import BACK, FRONT, face_area_vectors
 from stratamesh.steps.example import example_model
+from stratamesh.steps.mesh_volume.caps import without_caps
 
 
 def outer_area(model):
@@ -88,6 +89,13 @@ def test_sizes_follow_regions_faults_and_points(example):
     on_faults = np.concatenate([own.rows for own in mesh.face_groups if own.kind == "fault"])
     assert np.median(edge_lengths(mesh, mesh.face_cells[on_faults, 0])) == pytest.approx(200, rel=0.2)
     assert edge_lengths(mesh, np.linalg.norm(mesh.centres - spot, axis=1) < 40).mean() < 55
+
+
+def test_a_cap_is_flipped_away():
+    points = [[0, 0, 0], [1, -1e-7, 0], [2, 0, 0], [1, 1, 0]]
+    model = sm.Model.single(sm.Surface("f", "fault"), points, [[0, 1, 2], [0, 2, 3]])
+    mended = without_caps(model)
+    assert sm.quality(mended).quality.min() > 0.5 and mended.areas.sum() == pytest.approx(model.areas.sum())
 
 
 def buried_fault():

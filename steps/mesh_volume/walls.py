@@ -10,6 +10,7 @@ from ...model.errors import OptionError, place_text
 from ...model.model import Model
 from ..progress import Progress, within
 from ..remesh import remesh
+from .caps import without_caps
 from .options import Options
 from .pierce import pierce
 from .sites import labels_at
@@ -64,7 +65,7 @@ def _remeshed(model: Model, options: Options, sizes: Sizes, progress: Progress) 
         how["density"] = lambda places: sizes.at(places) / sizes.size
     elif options.sites is not None and not options.region_sizes:
         how = {"sites": options.sites}
-    return remesh(model, simplify=options.simplify, seed=options.seed, progress=progress, **how)
+    return without_caps(remesh(model, simplify=options.simplify, seed=options.seed, progress=progress, **how))
 
 
 def _require_inside(model: Model, shapes: Shapes, options: Options, sizes: Sizes) -> None:
