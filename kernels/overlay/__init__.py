@@ -1,0 +1,1 @@
+"""The common refinement of two triangle meshes that face each other."""

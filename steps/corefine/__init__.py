@@ -1,0 +1,93 @@
+"""Co-refine the two sides of a fault (Agélas et al., section 2, after Jiao and Heath 2004)."""
+
+import math
+from numbers import Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...kernels.overlay.clipping import Projection
+from ...kernels.overlay.pieces import Pieces
+from ...model.errors import InvalidModelError, OptionError, place_text
+from ...model.overlay import Overlay
+from ...model.sheet import Sheet
+from ..progress import Progress, reporting, silent, within
+from .attempt import limits_for
+from .facing import STEEPEST, wind_alike
+from .matching import Match, match, matched_share
+from .segments import match_apart, partner_groups
+from .sides import Side, as_model
+
+_FURTHEST = 5.0  # in diagonals of the larger side: surfaces that are further apart have nothing to do with each other
+
+
+def corefine(
+    a: Side,
+    b: Side,
+    *,
+    max_gap: float | None = None,
+    faces_a: ArrayLike | None = None,
+    faces_b: ArrayLike | None = None,
+    progress: Progress = silent,
+) -> Overlay:
+    """Cut two meshes into the pieces that face each other, along the continuous normals of `a`.
+
+    A side is a Model, or (points, faces) with triangles and quadrilaterals, wound either way. `faces_a`
+    and `faces_b` group a Model's triangles into faces. Pieces further apart than `max_gap` have no
+    partner. Sides that do not face each other give an empty overlay, and its `message` says why.
+    """
+    if max_gap is not None and not (isinstance(max_gap, Real) and 0 < max_gap < math.inf):
+        raise OptionError(f"max_gap must be a positive length, not {max_gap!r}")
+    with reporting(progress) as report:
+        report(0.0, "Comparing the sides")
+        (model_a, face_a), (model_b, face_b) = as_model(a, faces_a, "a"), as_model(b, faces_b, "b")
+        if model_a.unit and model_b.unit and model_a.unit != model_b.unit:
+            raise InvalidModelError(f"{model_a.name!r} is in {model_a.unit}, but {model_b.name!r} is in {model_b.unit}")
+        origin = model_a.bounds.mean(axis=0)
+        one, other, angle = wind_alike(Sheet.of(model_a, origin, face_a), Sheet.of(model_b, origin, face_b))
+        for sheet in (one, other):
+            if not sheet.areas.any():
+                raise InvalidModelError(f"{sheet.name!r} has no area: all its triangles are degenerate")
+        reach = float(max_gap or _FURTHEST * max(one.diagonal, other.diagonal))
+        found = _best_match(one, other, reach, within(report, 0.1, 0.95)) if angle <= STEEPEST else None
+        projection, pieces = _within_reach(found, reach) if found else _nothing(one, other)
+        notes = _notes(found, one, origin) if found else {}
+        if not len(pieces.a):
+            cause = f"neither lies over the other within {reach:.6g}" if found else f"they meet at {angle:.0f} degrees"
+            notes["message"] = f"{one.name!r} and {other.name!r} do not face each other: {cause}"
+        overlay = Overlay(one, other, origin, projection, pieces, model_a.unit or model_b.unit, notes)
+        report(1.0, "Done")
+        return overlay
+
+
+def _best_match(a: Sheet, b: Sheet, reach: float, progress: Progress) -> Match:
+    """All parts at once, which suits patches that abut. If that fails somewhere, each with its partner too."""
+    limits = limits_for(a, b, reach)
+    together = match((a, b), limits, within(progress, 0.0, 0.7))
+    groups = partner_groups(a, b) if together.failed.any() else []
+    if len(groups) < 2:
+        return together
+    apart = match_apart(a, b, groups, limits, within(progress, 0.7, 1.0))
+    return max(together, apart, key=lambda found: matched_share(a, b, found.pieces))
+
+
+def _within_reach(found: Match, reach: float) -> tuple[Projection, Pieces]:
+    pieces = found.pieces
+    near = np.abs(pieces.gap) <= reach
+    return found.projection, pieces if near.all() else pieces.only(near)
+
+
+def _nothing(a: Sheet, b: Sheet) -> tuple[Projection, Pieces]:
+    projection = Projection(a.points, a.triangles, a.edges, np.empty((0, 3)), b.points, b.triangles, 0.0)
+    return projection, Pieces(*np.empty((3, 0), np.int64), *np.empty((3, 0)))
+
+
+def _notes(found: Match, a: Sheet, origin: np.ndarray) -> dict[str, object]:
+    failed, warnings = np.flatnonzero(found.failed), []
+    if len(failed) and len(found.pieces.a):
+        place = origin + a.points[a.triangles[failed[a.areas[failed].argmax()]]].mean(axis=0)
+        warnings.append(
+            f"No one-to-one map was found on {len(failed):,} of the triangles of {a.name!r}, the largest at "
+            f"{place_text(place)}. What folds or overlaps there is left without a partner"
+        )
+    return {"rounds": found.rounds, "unfolded_points": found.moved, "warnings": warnings}
