@@ -1,0 +1,1 @@
+"""Convexification of a triangle mesh by guarded merges and swaps, with a record of the map."""

@@ -1,0 +1,44 @@
+"""What convexifying did, and what stays concave."""
+
+from typing import Any
+
+import numpy as np
+from scipy.spatial import ConvexHull, QhullError
+
+from ...kernels.convex.shape import CONCAVE, HELD, SADDLE
+from ...kernels.spatial.nearest import index_shapes, nearest
+from ...model.arrays import Floats, lengths
+from .sweeper import Sweeper
+
+_LISTED = 20  # concave edges, the longest
+
+
+def describe(sweeper: Sweeper) -> dict[str, Any]:
+    (kinds, valleys), now = sweeper.survey(), sweeper.surgeon.current()
+    depth = _depths(now.points[now.used()], now.points[kinds != HELD])
+    ends = now.points[valleys]
+    longest = ends[np.argsort(-lengths(ends[:, 1] - ends[:, 0]), kind="stable")[:_LISTED]]
+    left = f"{len(valleys):,} edges stay concave" if len(valleys) else "No edge stays concave"
+    done = f"{sweeper.sweeps} sweeps merged {sweeper.merges:,} nodes and swapped {sweeper.swaps:,} edges"
+    return {
+        "summary": f"{done}. {left}",
+        "sweeps": sweeper.sweeps,
+        "merged_nodes": sweeper.merges,
+        "swapped_edges": sweeper.swaps,
+        "concave_edges": len(valleys),
+        "concave_nodes": int((kinds == CONCAVE).sum()),
+        "saddle_nodes": int((kinds == SADDLE).sum()),
+        "nodes_inside_hull": int((depth > 1e3 * sweeper.flat).sum()),
+        "depth_inside_hull": float(depth.max(initial=0)),
+        "concave_places": longest.mean(axis=1).tolist(),
+    }
+
+
+def _depths(points: Floats, free: Floats) -> Floats:
+    """How far inside the convex hull of `points` the free nodes are."""
+    local = points - points[0]
+    try:
+        facets = ConvexHull(local).simplices
+    except QhullError:  # the points are in one plane, so all are on their hull
+        return np.zeros(len(free))
+    return nearest(index_shapes(local, facets.astype(np.int64)), free - points[0]).distance
