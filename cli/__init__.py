@@ -26,6 +26,9 @@ COMMANDS = (
     "fit-surface",
     "fill-holes",
     "extend",
+    "corefine",
+    "juxtapose",
+    "convexify",
     "convert",
 )
 

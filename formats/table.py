@@ -15,13 +15,14 @@ class Format(NamedTuple):
     signature: str = ""  # a pattern in the first lines. With one, the suffix is only a hint
 
     def writer(self, holds: str) -> str:
-        return dict(self.writers).get(holds, "")
+        return dict(self.writers).get(_WRITTEN_AS.get(holds, holds), "")
 
 
 def _of_any_cells(writer: str) -> tuple[tuple[str, str], ...]:
     return ("VolumeMesh", writer), ("VoronoiGrid", writer)
 
 
+_WRITTEN_AS = {"Convexified": "Model"}  # classes that use the writers of another
 _GOCAD = r"^[ \t]*GOCAD[ \t]+\w"
 _NONE = "(?!)"  # for a format that has no signature, but suffixes that others use too
 # The first row of numbers has six, and the next nine or more. Commas part the cells, or else the decimals.
@@ -61,6 +62,16 @@ FORMATS: tuple[Format, ...] = (
         "tables.reader:read",
         (("Survey", "tables.writer:write"),),
         signature=_NONE,
+    ),
+    Format(
+        "Polygons of a fault (VTK)",
+        (".vtu",),
+        writers=(("Overlay", "overlay:write_vtu"), ("Juxtaposition", "overlay:write_allan")),
+    ),
+    Format(
+        "Connections across a fault",
+        (".csv",),
+        writers=(("Overlay", "overlay:write_csv"), ("Juxtaposition", "overlay:write_connections")),
     ),
     Format("Fracture network", (".csv",), "fractures:read", signature=_FRACTURES),
     Format("Gmsh", (".msh",), writers=(("VolumeMesh", "cells.gmsh:write"),)),

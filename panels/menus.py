@@ -29,6 +29,12 @@ ENTRIES = (
     "stratamesh.mesh_volume",
     "stratamesh.cut_cells",
     "stratamesh.show_worst_cells",
+    "stratamesh.corefine",
+    "stratamesh.transfer_attribute",
+    "stratamesh.export_overlay",
+    "stratamesh.juxtapose",
+    "stratamesh.export_juxtaposition",
+    "stratamesh.convexify",
     "stratamesh.export_model",
     "stratamesh.export_cells",
 )

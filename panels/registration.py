@@ -40,6 +40,10 @@ MODULES = (
     "operators.volume_options",
     "operators.mesh_volume",
     "operators.cells",
+    "operators.fault_options",
+    "operators.corefine",
+    "operators.juxtapose",
+    "operators.convexify",
     "operators.export_model",
     "panels.widgets",
     "panels.menus",
@@ -51,6 +55,7 @@ MODULES = (
     "panels.improve",
     "panels.quality",
     "panels.cells",
+    "panels.faults",
     "panels.export",
 )
 

@@ -1,0 +1,36 @@
+"""`Juxtaposition`: which layer faces which across a fault, and over what area (Allan 1989)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .arrays import Ints
+from .overlay import Overlay
+from .refinement import Refinement
+
+
+class Connection(NamedTuple):
+    footwall_layer: str
+    hanging_wall_layer: str
+    footwall_region: str
+    hanging_wall_region: str
+    area: float  # measured on the footwall
+
+
+@dataclass(frozen=True, eq=False)
+class Juxtaposition:
+    """Side a of the overlay is the footwall, and side b the hanging wall, moved by the slip."""
+
+    fault: str
+    slip: tuple[float, ...]
+    connections: list[Connection]  # the largest first
+    overlay: Overlay
+    connection: Ints  # for each piece of the overlay, its connection; -1 if a side has no region
+    report: Mapping[str, Any]
+
+    def diagram(self) -> tuple[Refinement, Ints]:
+        """The Allan diagram: the footwall's polygons, and the connection of each or -1."""
+        polygons = self.overlay.refined("a")
+        return polygons, np.r_[self.connection, -1][polygons.piece]

@@ -1,0 +1,156 @@
+"""Co-refine the two selected sides of a fault, carry an attribute across, or write the overlay."""
+
+from typing import Any
+
+import bpy
+from bpy.props import EnumProperty, StringProperty
+from bpy.types import Context
+
+from .. import formats
+from ..model.errors import InvalidModelError, OptionError
+from ..scene import members
+from ..scene.jobs import Work
+from ..steps.progress import Progress, within
+from .fault_options import FaultAction, FaultExport, option
+
+
+class OverlayAction(FaultAction):
+    """Works on the overlay of the two selected sides."""
+
+    from_sidebar: tuple[str, ...] = ("max_gap", "swap")
+    shows_result = False  # the selection says which two sides are meant, so it is kept
+
+    max_gap: option("max_gap")
+    swap: option("swap")
+
+    def overlay_work(self, context: Context, may_be_empty: bool = False) -> Work:
+        from ..scene.fault_sides import read_sides
+
+        self._sides = read_sides(context, self.swap)
+        arguments = {**self._sides.arguments(), **self.limits("max_gap")}
+
+        def work(progress: Progress) -> Any:
+            from ..steps.corefine import corefine
+
+            overlay = corefine(**arguments, progress=within(progress, 0.0, 0.7))
+            if not len(overlay) and not may_be_empty:
+                raise InvalidModelError(overlay.message)
+            return overlay
+
+        return work
+
+
+class STRATAMESH_OT_corefine(OverlayAction, bpy.types.Operator):
+    """Cut the two selected sides of a fault into the pieces that face each other"""
+
+    bl_idname = "stratamesh.corefine"
+    bl_label = "Co-refine Fault Sides"
+
+    hide_input: option("hide_input")
+
+    def prepare(self, context: Context) -> Work:
+        overlay_of = self.overlay_work(context, may_be_empty=True)
+
+        def work(progress: Progress) -> Any:
+            overlay = overlay_of(progress)
+            progress(0.7, "Making the polygons")
+            return overlay.report, [overlay.refined(side) for side in "ab" if len(overlay)]
+
+        return work
+
+    def finish(self, context: Context, result: Any) -> None:
+        from ..scene.fault_views import add_refined
+
+        report, refined = result
+        if not refined:
+            self.say(report["message"], "WARNING")
+            return
+        add_refined(context, self._sides, refined, report)
+        self.hide(context, self._sides.a.objects + self._sides.b.objects)
+        self.tell(report)
+
+
+class STRATAMESH_OT_transfer_attribute(OverlayAction, bpy.types.Operator):
+    """Carry an attribute from one selected side of a fault to the faces of the other, losing nothing"""
+
+    bl_idname = "stratamesh.transfer_attribute"
+    bl_label = "Transfer Attribute Across Fault"
+    from_sidebar = ("max_gap", "swap", "attribute", "density", "whole")
+
+    attribute: option("attribute")
+    density: option("density")
+    whole: option("whole")
+    to: EnumProperty(
+        name="To",
+        items=[
+            ("auto", "Automatic", "Side b, unless only b has the attribute"),
+            ("a", "Side a", ""),
+            ("b", "Side b", ""),
+        ],
+        options={"SKIP_SAVE"},
+    )
+
+    def prepare(self, context: Context) -> Work:
+        from ..scene.fault_sides import receivers
+
+        if not self.attribute:
+            raise OptionError("Choose the attribute to transfer")
+        overlay_of = self.overlay_work(context)
+        to, values = self._direction()
+        self._target, density, whole = getattr(self._sides, to), self.density, self.whole
+        receivers(self._target)
+
+        def work(progress: Progress) -> Any:
+            overlay = overlay_of(progress)
+            left = None if density else overlay.left_behind(values, to=to, whole=whole).sum(axis=0)
+            return overlay.transfer(values, to=to, density=density, whole=whole), left, overlay.report["warnings"]
+
+        return work
+
+    def finish(self, context: Context, result: Any) -> None:
+        from ..scene.fault_sides import put_face_values
+
+        values, left, warnings = result
+        members.leave_edit_mode(context)
+        message = (
+            f"{self._target.model.name!r} has the attribute {put_face_values(self._target, self.attribute, values)!r}"
+        )
+        if left is not None:
+            sent, stayed = (", ".join(f"{value:.6g}" for value in row) for row in (values.sum(axis=0), left))
+            message += f": {sent} went across, and {stayed} had no partner"
+        self.tell({"message": message, "warnings": warnings})
+
+    def _direction(self) -> tuple[str, Any]:
+        from ..scene.fault_sides import face_values
+
+        givers = {to: side for to, side in (("b", self._sides.a), ("a", self._sides.b)) if self.to in ("auto", to)}
+        for to, side in givers.items():
+            if (values := face_values(self._sides, side, self.attribute, self.density)) is not None:
+                return to, values
+        names = " or ".join(repr(side.model.name) for side in givers.values())
+        raise OptionError(f"There is no attribute {self.attribute!r} with numbers on {names}")
+
+
+class STRATAMESH_OT_export_overlay(FaultExport, OverlayAction, bpy.types.Operator):
+    """Write the overlay of the two selected sides: its polygons as .vtu, or a row for each piece as .csv"""
+
+    bl_idname = "stratamesh.export_overlay"
+    bl_label = "Export Overlay"
+    default_name = "overlay.vtu"
+
+    filter_glob: StringProperty(default="*.vtu;*.csv", options={"HIDDEN"})
+
+    def prepare(self, context: Context) -> Work:
+        path = self.path
+        formats.writer_for(path, "Overlay")
+        overlay_of = self.overlay_work(context)
+
+        def work(progress: Progress) -> str:
+            overlay = overlay_of(progress)
+            formats.write(overlay, path, progress=within(progress, 0.7, 1.0))
+            return f"Wrote {path.name}: {overlay.message}"
+
+        return work
+
+
+CLASSES = (STRATAMESH_OT_corefine, STRATAMESH_OT_transfer_attribute, STRATAMESH_OT_export_overlay)

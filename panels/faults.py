@@ -1,0 +1,96 @@
+"""The Faults panel: co-refinement, transfer, juxtaposition and convexification."""
+
+from typing import Any
+
+import bpy
+from bpy.types import Context, UILayout
+
+from ..operators.fault_options import selected_view
+from ..scene import records
+from ..scene.names import printable
+from .swatches import swatch
+from .widgets import Sidebar, holder, paragraph, run_button
+
+_LEGEND_ROWS = 24  # a longer legend pushes all else out of sight
+
+
+class STRATAMESH_PT_faults(Sidebar, bpy.types.Panel):
+    bl_label = "Faults"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Context) -> None:
+        view = selected_view(context, "overlay")
+        if not view:
+            paragraph(self.layout, context, "Select the two sides of a fault.")
+        _draw_settings(self.layout, context, "max_gap", "swap")
+        run_button(self.layout, "stratamesh.corefine", "Co-refine", "MOD_BOOLEAN")
+        _draw_view(self.layout, context, view)
+        self.layout.operator("stratamesh.export_overlay", text="Export Overlay...", icon="EXPORT")
+
+
+class FaultSubpanel(Sidebar):
+    bl_parent_id = "STRATAMESH_PT_faults"
+    bl_options = {"DEFAULT_CLOSED"}
+
+
+class STRATAMESH_PT_faults_transfer(FaultSubpanel, bpy.types.Panel):
+    bl_label = "Transfer"
+
+    def draw(self, context: Context) -> None:
+        for_amounts = () if context.scene.stratamesh_faults.density else ("whole",)
+        _draw_settings(self.layout, context, "attribute", "density", *for_amounts)
+        run_button(self.layout, "stratamesh.transfer_attribute", "Transfer", "MOD_DATA_TRANSFER")
+
+
+class STRATAMESH_PT_faults_juxtaposition(FaultSubpanel, bpy.types.Panel):
+    bl_label = "Juxtaposition"
+
+    def draw(self, context: Context) -> None:
+        _draw_settings(self.layout, context, "fault", "slip", "rake")
+        run_button(self.layout, "stratamesh.juxtapose", "Allan Diagram", "ALIGN_JUSTIFY")
+        if view := selected_view(context, "juxtaposition"):
+            _draw_view(self.layout, context, view, "Footwall | hanging wall")
+            self.layout.operator("stratamesh.export_juxtaposition", text="Export Table...", icon="EXPORT")
+
+
+class STRATAMESH_PT_faults_convexify(FaultSubpanel, bpy.types.Panel):
+    bl_label = "Convexify"
+
+    def draw(self, context: Context) -> None:
+        _draw_settings(self.layout, context, "side", "smooth", "keep_sweeps")
+        run_button(self.layout, "stratamesh.convexify", "Convexify", "SPHERECURVE")
+        head = holder(context)
+        report = records.peek(head, records.REPORT).get("report", {}) if head else {}
+        if "concave_edges" in report:
+            paragraph(self.layout, context, report["summary"])
+
+
+def _draw_settings(layout: UILayout, context: Context, *names: str) -> None:
+    column = layout.column()
+    column.use_property_split, column.use_property_decorate = True, False
+    for name in names:
+        column.prop(context.scene.stratamesh_faults, name)
+
+
+def _draw_view(layout: UILayout, context: Context, view: Any, heading: str = "") -> None:
+    if not view:
+        return
+    paragraph(layout, context, view["report"]["message"])
+    for warning in view["report"]["warnings"]:
+        paragraph(layout, context, warning, "ERROR")
+    column = layout.column(align=True)
+    column.scale_y = 0.85
+    if heading:
+        column.label(text=heading)
+    for label, color in view["legend"][:_LEGEND_ROWS]:
+        column.label(text=printable(label), icon_value=swatch(color), translate=False)
+    if len(view["legend"]) > _LEGEND_ROWS:
+        column.label(text=f"and {len(view['legend']) - _LEGEND_ROWS} more")
+
+
+CLASSES = (
+    STRATAMESH_PT_faults,
+    STRATAMESH_PT_faults_transfer,
+    STRATAMESH_PT_faults_juxtaposition,
+    STRATAMESH_PT_faults_convexify,
+)

@@ -1,0 +1,107 @@
+"""Pictures of a fault: its two refined sides, its Allan diagram, and the sweeps of a convexification."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Context, Mesh, Object
+
+from ..model.arrays import Floats, Ints
+from ..model.juxtaposition import Juxtaposition
+from ..model.model import Model
+from ..model.refinement import Refinement
+from . import attributes, colors, members, palette, records, viewport
+from .fault_sides import OVERLAY, FaultSides
+from .names import fitted
+from .reading import Source
+from .writing import all_or_nothing
+
+ALLAN = "juxtaposition"  # what the VIEW record of an Allan diagram shows
+_SAME_LAYER = (0.93, 0.93, 0.90)  # pale, so that the windows between different layers stand out
+_SWEEPS_IN_A_ROW = 5
+_SPACING = 1.15  # between the sweeps, in widths of the model
+
+
+def add_refined(
+    context: Context, sides: FaultSides, refined: Sequence[Refinement], report: Mapping[str, Any]
+) -> list[Object]:
+    """Add both sides, coloured by the gap, and select them."""
+    widest = max(map(abs, report["gap_range"])) or 1.0
+    stops = np.linspace(-widest, widest, len(palette.RAMP))
+    legend = [
+        (f"Gap {stop:.3g} {report['unit']}".strip(), color) for stop, color in zip(stops, palette.RAMP, strict=True)
+    ]
+    view = {"shows": OVERLAY, "sides": [sides.a.names, sides.b.names], "report": report}
+    objects = []
+    with all_or_nothing():
+        for label, side, polygons in zip("ab", (sides.a, sides.b), refined, strict=True):
+            ramp = np.column_stack([np.interp(polygons.gap, stops, band) for band in np.transpose(palette.RAMP)])
+            mesh = _polygon_mesh(f"{fitted(side.model.name, 40)} refined", sides.source, polygons)
+            colors.put_colors(mesh, np.where(polygons.piece[:, None] < 0, palette.NO_DATA, ramp))
+            record = {**view, "side": label, "legend": [*legend[::-1], ("No partner", palette.NO_DATA)]}
+            objects.append(_add_view(context, sides.source, mesh, record))
+    members.select_only(context, objects)
+    viewport.show_colors(edges=True)
+    return objects
+
+
+def add_allan(context: Context, source: Source, result: Juxtaposition, diagram: tuple[Refinement, Ints]) -> Object:
+    """Add the footwall with a colour for each pair of layers, and select it."""
+    polygons, connection = diagram
+    pairs = [(row.footwall_layer, row.hanging_wall_layer) for row in result.connections]
+    windows = {pair: palette.distinct(k) for k, pair in enumerate(sorted({p for p in pairs if p[0] != p[1]}))}
+    table = np.array([*(windows.get(pair, _SAME_LAYER) for pair in pairs), palette.NO_DATA])
+    legend = [(" | ".join(pair), color) for pair, color in windows.items()]
+    legend += [("The same layer", _SAME_LAYER), ("No partner", palette.NO_DATA)]
+    with all_or_nothing():
+        mesh = _polygon_mesh(f"{fitted(result.fault, 40)} juxtaposition", source, polygons)
+        attributes.put(mesh, "connection", "FACE", "INT", connection)
+        colors.put_colors(mesh, table[connection])
+        obj = _add_view(context, source, mesh, {"shows": ALLAN, "report": result.report, "legend": legend})
+    members.select_only(context, [obj])
+    viewport.show_colors(edges=False)
+    return obj
+
+
+def add_sweeps(root: Object, origin: Sequence[float], stages: Sequence[Model]) -> None:
+    """Lay the model after each sweep out in rows beside the result, whose empty is `root`."""
+    for number, stage in enumerate(stages):
+        name = f"{fitted(stage.name, 40)} sweep {number + 1:0{math.ceil(math.log10(len(stages) + 1))}}"
+        mesh = attributes.new_mesh(
+            name, stage.points - origin, stage.triangles.ravel(), 3 * np.arange(len(stage.surface) + 1)
+        )
+        colors.put_colors(mesh, colors.distinct(stage.surface))
+        obj = _new_view(mesh, {"shows": "sweep", "sweep": number + 1})
+        row, column = divmod(number, _SWEEPS_IN_A_ROW)
+        step: Floats = _SPACING * np.ptp(stages[0].bounds, axis=0)[:2].max()
+        obj.parent, obj.location = root, ((column + 1) * step, -row * step, 0.0)
+        root.users_collection[0].objects.link(obj)
+
+
+def _polygon_mesh(name: str, source: Source, polygons: Refinement) -> Mesh:
+    mesh = attributes.new_mesh(name, polygons.points - source.placement.origin, polygons.corners, polygons.starts)
+    for field in ("piece", "face_a", "face_b"):
+        attributes.put(mesh, field, "FACE", "INT", getattr(polygons, field))
+    attributes.put(mesh, "gap", "FACE", "FLOAT", np.nan_to_num(polygons.gap))  # as validating a mesh would
+    return mesh
+
+
+def _new_view(mesh: Mesh, record: Mapping[str, Any]) -> Object:
+    mesh.materials.append(colors.material())
+    obj = bpy.data.objects.new(mesh.name, mesh)
+    obj.show_all_edges = True
+    records.store(obj, records.VIEW, record)
+    return obj
+
+
+def _add_view(context: Context, source: Source, mesh: Mesh, record: Mapping[str, Any]) -> Object:
+    """Under the empty of the source, or where its plain meshes are."""
+    obj, root = _new_view(mesh, record), next(filter(members.is_root, members.still_there(source.heads)), None)
+    if root:
+        obj.parent = root
+    else:
+        obj.matrix_basis = source.placement.matrix
+    (root.users_collection[0] if root else context.scene.collection).objects.link(obj)
+    return obj
