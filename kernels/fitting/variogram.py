@@ -27,7 +27,8 @@ MODELS: dict[str, Callable[[ndarray], ndarray]] = {
 # From rough to smooth. The spherical acts as the exponential, and the Gaussian overshoots wildly in gaps.
 USUAL_MODELS = ("exponential", "matern32", "matern52")
 
-BLOCKS, BLOCK_SIZE = 4, 80  # the likelihood is that of a few neighbourhoods
+ONE_BLOCK = 250  # up to this many points, the likelihood is that of all
+BLOCKS, BLOCK_SIZE = 4, 80  # beyond, it is that of a few neighbourhoods
 LEAST_NUGGET = 1e-12  # of the sill; it keeps smooth models solvable
 LONGEST_RANGE = 10.0  # in extents of the data; beyond it nothing changes but rounding
 SHORTEST_RANGE = 5.0  # in spacings of the data; with less, a surface would be level with a spike at each point
@@ -90,7 +91,7 @@ class _Likelihood:
         spacing = np.median(cKDTree(points).query(points[:: len(points) // 1000 + 1], [2])[0])
         self.log_ranges = np.log([SHORTEST_RANGE * spacing / extent, LONGEST_RANGE])
         blocks = [np.arange(len(points))]
-        if len(points) > 2 * BLOCK_SIZE:
+        if len(points) > ONE_BLOCK:
             near = Neighbourhoods(points)
             centres = np.random.default_rng(1).choice(len(points), min(BLOCKS, len(points) // BLOCK_SIZE), False)
             blocks = [near.around(points[centre], BLOCK_SIZE) for centre in centres]

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...kernels.fitting.interpolation import GLOBAL_LIMIT, thinned
-from ...kernels.fitting.variogram import fit_variogram
+from ...kernels.fitting.variogram import ONE_BLOCK, USUAL_MODELS, Variogram, fit_variogram
 from ...kernels.spatial.nearest import barycentric, index_shapes, nearest
 from ...model.arrays import Floats, Ints, lengths
 from ...model.errors import OptionError
@@ -88,14 +88,24 @@ def heights_at(
         return Heights(np.empty(0), np.empty(0) if kriging else None), ""
     guide, under_data, under_places = _best_guide(data, places, guides)
     known = np.c_[data[:, :2], data[:, 2] - under_data][~np.isnan(under_data)]
-    models = ("matern32",) if len(places) <= FEW_PLACES else ("exponential", "matern32")
-    variogram = fit_variogram(known[:, :2], known[:, 2], models, noisy=False) if kriging else None
+    variogram = _variogram_near(known, places) if kriging else None
     heights = interpolate(known, places, variogram, tick)
     if not guide:
         return heights, ""
     mean = known[:, 2].mean()
     thickness = np.sign(mean) * np.maximum(np.sign(mean) * heights.values, THINNEST * abs(mean))
     return heights._replace(values=under_places + thickness), guide.name
+
+
+def _variogram_near(data: Floats, places: Floats) -> Variogram:
+    """From an even sample of the nearer half of the data: a ridge or fault that enters the gap sets its grain."""
+    distance = cKDTree(places).query(data[:, :2])[0]
+    data = data[np.argsort(distance, kind="stable")[: max(len(data) // 2, ONE_BLOCK)]]
+    sample, cell = data, float(lengths(np.ptp(data[:, :2], axis=0))) / len(data)
+    while len(sample) > ONE_BLOCK:
+        sample, cell = data[thinned(data[:, :2], cell)], 1.2 * cell
+    models = ("matern32",) if len(places) <= FEW_PLACES else USUAL_MODELS
+    return fit_variogram(sample[:, :2], sample[:, 2], models, noisy=False)
 
 
 def _best_guide(data: Floats, places: Floats, guides: Sequence[Guide]) -> tuple[Guide | None, Floats, Floats]:

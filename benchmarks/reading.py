@@ -1,0 +1,70 @@
+"""Read GOCAD files beside the readers that pip can install: OpenGeode (C++), xtgeo and pygcd.
+
+STRATAMESH_TEST_DATA=DIR python benchmarks/reading.py
+
+Times are processor seconds, the best of several runs, after each library is imported and warm.
+"""
+
+import os
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import opengeode
+import opengeode_geosciences
+import opengeode_geosciencesio  # noqa: F401  (it registers the GOCAD readers)
+import pygcd
+import xtgeo
+
+import stratamesh as sm
+
+DATA = Path(os.environ["STRATAMESH_TEST_DATA"])
+PEERS = {
+    "OpenGeode": lambda path: (
+        opengeode_geosciences.load_structural_model(path) if path.endswith(".ml") else opengeode.load_triangulated_surface3D(path)
+    ),
+    "xtgeo": xtgeo.triangulated_surface_from_file,
+    "pygcd": pygcd.read,
+}
+
+
+def seconds(reader, path):
+    """None if the reader fails on this file."""
+    times = []
+    while len(times) < 3 or (sum(times) < 1 and len(times) < 30):
+        start = time.process_time()
+        try:
+            reader(str(path))
+        except Exception:
+            return None
+        times.append(time.process_time() - start)
+    return min(times)
+
+
+def large_surface(path, nodes=500):
+    """Half a million triangles with full-length numbers, as GOCAD writes them."""
+    x, y = np.mgrid[:nodes, :nodes].reshape(2, -1) * 25.0 + np.random.default_rng(0).random((2, nodes**2))
+    a = np.arange(nodes**2).reshape(nodes, nodes)[:-1, :-1].ravel()
+    triangles = np.r_[np.c_[a, a + nodes, a + nodes + 1], np.c_[a, a + nodes + 1, a + 1]]
+    points = np.c_[x + 4.6e5, y + 5.9e6, 100 * np.sin(x / 900) - 1500]
+    sm.write(sm.Model.single(sm.Surface("top"), points, triangles).replace(unit="m"), path)
+    return path
+
+
+def main():
+    opengeode.Logger.set_level(opengeode.Logger.LEVEL.off)
+    with tempfile.TemporaryDirectory() as folder:
+        rewritten = Path(folder) / "CloudSpin.ml"  # OpenGeode refuses the original
+        sm.write(sm.read(DATA / "sealed" / rewritten.name), rewritten)
+        paths = [DATA / "sealed" / f"model{name}.ml" for name in ("A1", "A2", "A4")]
+        paths += [rewritten, next((DATA / "faults").glob("*.ts")), large_surface(Path(folder) / "large.ts")]
+        print(f"{'file':<24}{'ours, ms':>10}" + "".join(f"{name + ' / ours':>18}" for name in PEERS))
+        for path in paths:
+            ours = seconds(sm.read, path)
+            ratios = (f"{theirs / ours:.2f}" if (theirs := seconds(peer, path)) else "fails" for peer in PEERS.values())
+            print(f"{path.name[-23:]:<24}{1000 * ours:>10.1f}" + "".join(f"{ratio:>18}" for ratio in ratios), flush=True)
+
+
+if __name__ == "__main__":
+    main()
