@@ -22,9 +22,11 @@ import stratamesh as sm
 DATA = Path(os.environ["STRATAMESH_TEST_DATA"])
 PEERS = {
     "OpenGeode": lambda path: (
-        opengeode_geosciences.load_structural_model(path) if path.endswith(".ml") else opengeode.load_triangulated_surface3D(path)
+        opengeode_geosciences.load_structural_model(path)
+        if path.endswith(".ml")
+        else opengeode.load_triangulated_surface3D(path)
     ),
-    "xtgeo": xtgeo.triangulated_surface_from_file,
+    "xtgeo": lambda path: xtgeo.triangulated_surface_from_file(path, fformat="tsurf"),
     "pygcd": pygcd.read,
 }
 
@@ -47,8 +49,11 @@ def large_surface(path, nodes=500):
     x, y = np.mgrid[:nodes, :nodes].reshape(2, -1) * 25.0 + np.random.default_rng(0).random((2, nodes**2))
     a = np.arange(nodes**2).reshape(nodes, nodes)[:-1, :-1].ravel()
     triangles = np.r_[np.c_[a, a + nodes, a + nodes + 1], np.c_[a, a + nodes + 1, a + 1]]
-    points = np.c_[x + 4.6e5, y + 5.9e6, 100 * np.sin(x / 900) - 1500]
-    sm.write(sm.Model.single(sm.Surface("top"), points, triangles).replace(unit="m"), path)
+    header = "GOCAD TSurf 1\nHEADER {\nname: top\n}\nTFACE"  # the least that all readers take
+    with open(path, "w") as stream:
+        table = np.c_[1 : nodes**2 + 1, x + 4.6e5, y + 5.9e6, 100 * np.sin(x / 900) - 1500]
+        np.savetxt(stream, table, "VRTX %d %.17g %.17g %.17g", header=header, comments="")
+        np.savetxt(stream, triangles + 1, "TRGL %d %d %d", footer="END", comments="")
     return path
 
 
@@ -63,7 +68,9 @@ def main():
         for path in paths:
             ours = seconds(sm.read, path)
             ratios = (f"{theirs / ours:.2f}" if (theirs := seconds(peer, path)) else "fails" for peer in PEERS.values())
-            print(f"{path.name[-23:]:<24}{1000 * ours:>10.1f}" + "".join(f"{ratio:>18}" for ratio in ratios), flush=True)
+            print(
+                f"{path.name[-23:]:<24}{1000 * ours:>10.1f}" + "".join(f"{ratio:>18}" for ratio in ratios), flush=True
+            )
 
 
 if __name__ == "__main__":

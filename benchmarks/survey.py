@@ -54,7 +54,10 @@ def holes():
         errors = {way: np.array([each[way] for each in found]) for way in found[0]}
         for method in ("kriging", "rbf"):
             for flat in ("plane", "spanned"):
-                ratios, pooled = errors[method] / errors[flat], np.linalg.norm(errors[method]) / np.linalg.norm(errors[flat])
+                ratios, pooled = (
+                    errors[method] / errors[flat],
+                    np.linalg.norm(errors[method]) / np.linalg.norm(errors[flat]),
+                )
                 print(
                     f"{name:<30} {method:<8}/ {flat:<8} all holes {pooled:.2f}, median {np.median(ratios):.2f}, "
                     f"{(ratios <= 0.5).sum()} of {HOLES} at most 0.5; RMS {np.sqrt(np.mean(errors[method] ** 2)):.2f}",

@@ -99,19 +99,18 @@ def _stack_labels(models: Sequence[Model]) -> RegionLabels | None:
     return RegionLabels(tuple(names), np.concatenate(sides))
 
 
-def scaled(data: Data, across: float, up: float) -> Data:
-    """Multiply x and y by one factor and z by another. A mirror image has front and back exchanged."""
+def scaled(data: Data, across: float, up: float, **fields: Any) -> Data:
+    """Multiply x and y by one factor and z by another, and set `fields`. A mirror exchanges front and back."""
     if across == up == 1:
-        return data
+        return data if all(getattr(data, name) == value for name, value in fields.items()) else replace(data, **fields)
 
     def moved(item: Any, **changes: Any) -> Any:
         return replace(item, points=item.points * (across, across, up) + 0.0, **changes)
 
     if isinstance(data, Model):
-        labels = data.labels
-        return moved(
-            data, labels=RegionLabels(labels.names, labels.sides[:, ::-1].copy()) if labels and up < 0 else labels
-        )
+        if data.labels and up < 0:
+            fields["labels"] = data.labels._replace(sides=data.labels.sides[:, ::-1].copy())
+        return moved(data, **fields)
     wells = [
         moved(
             well,
@@ -120,7 +119,7 @@ def scaled(data: Data, across: float, up: float) -> Data:
         )
         for well in data.wells
     ]
-    return replace(data, point_sets=tuple(map(moved, data.point_sets)), wells=tuple(wells))
+    return replace(data, point_sets=tuple(map(moved, data.point_sets)), wells=tuple(wells), **fields)
 
 
 def age_ranks(times: Sequence[float]) -> list[int]:

@@ -12,9 +12,9 @@ from .found import Found
 from .output import one_line, put, put_rows, safe_names
 from .polygons import grouped_model, triangulate
 from .source import Source
-from .text import Rows, run_of, statements, whole
+from .text import Rows, statements, whole
 
-_RUNS = {keyword.upper(): run_of(keyword) for keyword in ("v", "f", "vn", "vt")}
+_RUNS = {"V": ("V",), "F": ("F",), "VN": ("VN", "VT")}
 _AFTER_INDEX = re.compile(r"/\S*|#.*")  # texture and normal indices, and comments
 
 
@@ -27,13 +27,13 @@ def read(source: Source) -> list[Found]:
     groups: dict[str, int] = {}
     runs = []  # for each run of faces: its group, the vertices before it, its length
     name, header, surface_extras = source.path.stem, {}, dict[str, Any]()
-    for keyword, start, end in statements(source, _RUNS):
+    for statement in statements(source, _RUNS):
+        keyword, start, end, size = statement
         if keyword == "V":
-            vertices.add(start, end)
+            vertices.add(statement)
         elif keyword == "F":
-            before = len(faces)
-            faces.add(start, end)
-            runs.append((groups.setdefault(name, len(groups)), len(vertices), len(faces) - before))
+            faces.add(statement)
+            runs.append((groups.setdefault(name, len(groups)), len(vertices), size))
         elif keyword in ("O", "G"):
             given = source.text[start + 1 : end].strip()
             name = name if not given or (keyword == "G" and given in ("default", "off", "(null)")) else given
@@ -63,23 +63,29 @@ def read(source: Source) -> list[Found]:
 
 def _polygons(faces: Rows, known: Ints, count: int) -> tuple[Ints, Ints]:
     """The corners, from 0, and the size of each face. A negative index counts back from the `known` vertices."""
-    text = "\n".join(faces.lines)
-    if "/" in text or "#" in text:
-        faces.lines = _AFTER_INDEX.sub("", text).split("\n")
-    sizes = np.array([len(line.split()) - 1 for line in faces.lines])
+    plain = faces.lines()
+    lines = _AFTER_INDEX.sub("", "\n".join(plain)).split("\n")
+    sizes = np.array([len(line.split()) - 1 for line in lines])
     if sizes.min() < 3:
         raise faces.error(int(np.argmax(sizes < 3)), "a face needs three vertices or more")
-    if sizes.min() == sizes.max():
+    if sizes.min() == sizes.max() and lines == plain:
         given = faces.ints(1, int(sizes[0])).ravel()
     else:
-        rows = zip(faces.offsets(), faces.lines, strict=False)
-        given = np.array([whole(faces.source, word, offset) for offset, line in rows for word in line.split()[1:]])
+        given = _indices(faces, lines)
     corners = np.where(given < 0, given + np.repeat(known, sizes), given - 1)
     wrong = np.flatnonzero((corners < 0) | (corners >= count))
     if len(wrong):
         row = int(np.searchsorted(np.cumsum(sizes), wrong[0], side="right"))
         raise faces.error(row, f"vertex {given[wrong[0]]} is out of range: there are {count} vertices")
     return corners, sizes
+
+
+def _indices(faces: Rows, lines: list[str]) -> Ints:
+    try:
+        return np.array([word for line in lines for word in line.replace("_", "?").split()[1:]], np.int64)
+    except (ValueError, OverflowError):
+        rows = zip(faces.offsets().tolist(), lines, strict=True)
+        return np.array([whole(faces.source, word, offset) for offset, line in rows for word in line.split()[1:]])
 
 
 def write(model: Model, stream: BinaryIO) -> None:

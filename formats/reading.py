@@ -36,9 +36,9 @@ def read_files(paths: Sequence[PathLike], choices: Choices, wanted: str, progres
     items = _of_one_sort(items, wanted, assumed)
     _convert_units(items, unit_named(choices.unit or ""), assumed)
     _turn_z_up(items, choices.z, assumed)
-    data = _joined(items, assumed)
+    data = _joined(items, [os.fspath(path) for path in paths], assumed)
     progress(1.0, "Read")
-    return data.replace(report={"files": [os.fspath(path) for path in paths], "assumed": list(dict.fromkeys(assumed))})
+    return data
 
 
 def _require_choices(paths: Sequence[PathLike], choices: Choices) -> None:
@@ -107,9 +107,7 @@ def _convert_units(items: list[Item], chosen: str, assumed: list[str]) -> None:
                     raise ReadError(f"{path}: {own!r} cannot be converted to {target!r}. All axes must be lengths")
                 assumed.append(f"{path.name}: {own} was converted to {target}")
             factors.append(1.0 if own == target else METRES[own] / METRES[target])
-        found.data = scaled(found.data, *factors)
-        if found.data.unit != target:
-            found.data = found.data.replace(unit=target)
+        found.data = scaled(found.data, factors[0], factors[1], unit=target)
 
 
 def _turn_z_up(items: list[Item], chosen: str | None, assumed: list[str]) -> None:
@@ -122,7 +120,7 @@ def _turn_z_up(items: list[Item], chosen: str | None, assumed: list[str]) -> Non
         elif chosen and chosen != found.z:
             assumed.append(f"{path.name}: it says that z is {found.z}, which overrules the choice of {chosen}")
         if (found.z or chosen) == "depth":
-            found.data = scaled(found.data, 1.0, -1.0).replace(z_positive="depth")
+            found.data = scaled(found.data, 1.0, -1.0, z_positive="depth")
     if not chosen:
         _refuse_mirror_images(items)
 
@@ -144,15 +142,18 @@ def _refuse_mirror_images(items: list[Item]) -> None:
             )
 
 
-def _joined(items: list[Item], assumed: list[str]) -> Model | Survey:
+def _joined(items: list[Item], files: list[str], assumed: list[str]) -> Model | Survey:
     parts: list[Any] = [found.data for _, found in items]
-    name = parts[0].name if len(items) == 1 else items[0].path.stem if len({p for p, _ in items}) == 1 else "model"
+    name = parts[0].name if len(items) == 1 else items[0].path.stem if len(files) == 1 else "model"
     if isinstance(parts[0], Model):
-        model = stack(parts)
-        return model.replace(surfaces=_dated(model.surfaces, items, assumed), name=name).welded()
-    sets = distinctly_named([each for part in parts for each in part.point_sets])
-    wells = distinctly_named([each for part in parts for each in part.wells])
-    return cast(Survey, parts[0]).replace(point_sets=_dated(sets, items, assumed), wells=wells, name=name)
+        data: Model | Survey = (model := stack(parts))
+        members = {"surfaces": _dated(model.surfaces, items, assumed)}
+    else:
+        data, sets = parts[0], distinctly_named([each for part in parts for each in part.point_sets])
+        wells = distinctly_named([each for part in parts for each in part.wells])
+        members = {"point_sets": _dated(sets, items, assumed), "wells": list(wells)}
+    data = data.replace(**members, name=name, report={"files": files, "assumed": list(dict.fromkeys(assumed))})
+    return data.welded() if isinstance(data, Model) else data
 
 
 def _dated(members: Sequence[Any], items: list[Item], assumed: list[str]) -> list[Any]:

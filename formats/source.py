@@ -10,6 +10,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from ..model.errors import OptionError, ReadError, StratameshError
 
 # Limits, well above real surveys. A file past one is refused before anything of that size is built.
@@ -87,7 +89,7 @@ class Source:
         """The content, with every line ended by one line feed."""
         text = self._decode()
         if "\r" in text:
-            text = re.sub(r"\r+\n|\r", "\n", text) if "\r\r" in text else text.replace("\r\n", "\n").replace("\r", "\n")
+            text = re.sub(r"\r+\n?" if "\r\r\n" in text else r"\r\n?", "\n", text)
         if not text.isascii():
             for lookalike, plain in _LOOKALIKES.items():
                 text = text.replace(lookalike, plain)
@@ -97,6 +99,11 @@ class Source:
         if not text or text.isspace():
             raise self.error("the file is empty")
         return text if text.endswith("\n") else text + "\n"
+
+    @cached_property
+    def characters(self) -> np.ndarray:
+        """`text` as one byte a character, for kernels. Any that is not ASCII is a question mark."""
+        return np.frombuffer(self.text.encode("ascii", "replace"), np.uint8)
 
     def _load(self) -> bytes:
         try:
@@ -115,7 +122,7 @@ class Source:
         marked = self._marked_encoding()
         if not marked:
             with suppress(UnicodeError):  # text in a code page is next to never valid UTF-8
-                return self.data.decode()
+                return _without_returns(self.data).decode()
         if not (chosen := marked or self.encoding):
             return self._decode_by_guess()
         try:
@@ -144,3 +151,11 @@ class Source:
             if zeros.count(0) > 0.6 * len(zeros) and others.count(0) < 0.1 * len(others):
                 return encoding
         return None
+
+
+def _without_returns(data: bytes) -> bytes:
+    """Where every carriage return comes before a line feed, as usual, this drops them fast."""
+    if b"\r" not in data or data.endswith(b"\r"):
+        return data
+    codes = np.frombuffer(data, np.uint8)
+    return data.replace(b"\r", b"") if (codes[np.flatnonzero(codes == ord("\r")) + 1] == ord("\n")).all() else data

@@ -10,12 +10,11 @@ from .found import Found
 from .output import ROWS_AT_ONCE, put, safe_names
 from .polygons import grouped_model
 from .source import Source
-from .text import Rows, run_of, shown, statements
+from .text import Rows, shown, statements
 
 HEADER_BYTES = 84
 _FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
-_FRAMING = ("endloop", "endfacet", "facet", "outer")
-_RUNS = {"VERTEX": run_of("vertex"), **dict.fromkeys(map(str.upper, _FRAMING), run_of(*_FRAMING))}
+_RUNS = {"VERTEX": ("VERTEX",), "FACET": ("ENDLOOP", "ENDFACET", "FACET", "OUTER")}
 _FACET_TEXT = "facet normal %.6g %.6g %.6g\n outer loop\n" + "  vertex %r %r %r\n" * 3 + " endloop\nendfacet\n"
 
 
@@ -36,14 +35,14 @@ def read(source: Source) -> list[Found]:
 def _text(source: Source) -> list[Found]:
     vertices, groups, runs = Rows(source), dict[str, int](), []
     solid: str | None = None
-    for keyword, start, end in statements(source, _RUNS):
+    for statement in statements(source, _RUNS):
+        keyword, start, end, size = statement
         if keyword == "SOLID":
             solid = source.text[start + len(keyword) : end].strip() or source.path.stem
         elif keyword == "VERTEX" and solid:
-            before = len(vertices)
-            vertices.add(start, end)
-            runs.append((groups.setdefault(solid, len(groups)), len(vertices) - before))
-        elif keyword.lower() in (*_FRAMING, "endsolid"):
+            vertices.add(statement)
+            runs.append((groups.setdefault(solid, len(groups)), size))
+        elif keyword in ("FACET", "ENDSOLID"):
             if len(vertices) % 3:
                 raise source.error("this facet does not have three vertices", start)
             solid = None if keyword == "ENDSOLID" else solid

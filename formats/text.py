@@ -1,9 +1,9 @@
 """Lines and numbers of a text file: in bulk where the file is plain, and one by one where it is not."""
 
 import re
-import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -45,6 +45,8 @@ def number(source: Source, word: str, offset: int) -> float:
 
 
 def whole(source: Source, word: str, offset: int) -> int:
+    if len(word) < 16 and word[word[:1] in "+-" :].isdecimal():
+        return int(word)
     value = number(source, word, offset)
     if not (abs(value) < LARGEST_WHOLE and value.is_integer()):
         raise source.error(f"{shown(word)} is not a whole number", offset)
@@ -67,20 +69,26 @@ def lines(source: Source, start: int = 0, end: int | None = None) -> Iterator[tu
         yield line.start(), line[0].rstrip()
 
 
-def run_of(*keywords: str) -> re.Pattern[str]:
-    """A pattern for `statements` that finds where a run of lines with these keywords ends."""
-    usual = "|".join(f"{keyword} " for keyword in keywords)
-    return re.compile(rf"\n(?!{usual}|[ \t]*(?i:{'|'.join(keywords)})\s)")
+class Statement(NamedTuple):
+    keyword: str  # the first word, in upper case; for a run, the name of its family
+    start: int
+    end: int
+    size: int  # in lines
 
 
-def statements(source: Source, runs: Mapping[str, re.Pattern[str]]) -> Iterator[tuple[str, int, int]]:
-    """The upper-case first word and span of each line, or of a whole run of lines that open with a key of `runs`."""
-    text, end = source.text, 0
-    while first := _FIRST_WORD.search(text, end):
-        keyword, start = first[0].upper(), first.start()
-        stop = runs[keyword].search(text, start) if keyword in runs else None
-        end = stop.start() if stop else text.index("\n", start)
-        yield keyword, start, end
+def statements(source: Source, families: Mapping[str, Sequence[str]]) -> Iterator[Statement]:
+    """Each line that is not blank, but adjacent lines that open with words of one family as a single run."""
+    from ..kernels.parsing import find_runs
+
+    names, text = list(families), source.text
+    known = {word: k for k, own in enumerate(families.values()) for word in own}
+    for start, end, family, size in find_runs(source.characters, known).tolist():
+        if family >= 0:
+            yield Statement(names[family], start, end, size)
+        elif first := _FIRST_WORD.search(text, start, end):
+            if (keyword := first[0].upper()) in known:
+                raise source.error(f"{shown(text[start:end])} holds a blank or a letter that is not ASCII", start)
+            yield Statement(keyword, first.start(), end, 1)
 
 
 class Rows:
@@ -89,30 +97,39 @@ class Rows:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.spans: list[Span] = []
-        self.lines: list[str] = []
+        self._count = 0
 
     def __len__(self) -> int:
-        return len(self.lines)
+        return self._count
 
-    def add(self, start: int, end: int) -> None:
-        """Take a run of lines, none of them blank."""
-        self.spans.append((start, end))
-        self.lines += self.source.text[start:end].split("\n")
+    def add(self, run: Statement) -> None:
+        self.spans.append((run.start, run.end))
+        self._count += run.size
 
-    def offsets(self) -> Iterator[int]:
-        return (offset for span in self.spans for offset, _ in lines(self.source, *span))
+    def lines(self) -> list[str]:
+        return [line for start, end in self.spans for line in self.source.text[start:end].split("\n")]
+
+    def offsets(self) -> Ints:
+        return self._parse(0, 0)[1]
 
     def error(self, row: int, cause: str) -> Exception:
-        return self.source.error(cause, next(islice(self.offsets(), int(row), None), None))
+        return self.source.error(cause, int(self.offsets()[row]))
 
     def floats(self, first: int, count: int, optional: int = 0) -> Floats:
         """Some columns. The last `optional` of them are NaN on lines that lack them all."""
-        table = self._plain(first, count, np.float64)
-        return self._one_by_one(first, count, optional) if table is None else table
+        self.source.require_count(len(self) * optional // 10, "tens of values")
+        table, starts, counts, _ = self._parse(first, count)
+        if (unsettled := np.isnan(table)).any():
+            short = (counts == count - optional) & ~unsettled[:, : count - optional].any(axis=1)
+            for row in np.flatnonzero(unsettled.any(axis=1) & ~short):
+                self._parse_odd_line(int(starts[row]), first, optional, table[row])
+        return table
 
     def ints(self, first: int, count: int) -> Ints:
-        table = self._plain(first, count, np.int64)
-        return self.whole(self._one_by_one(first, count, 0)) if table is None else table
+        table, _, counts, all_whole = self._parse(first, count)
+        return (
+            table.astype(np.int64) if all_whole and (counts == count).all() else self.whole(self.floats(first, count))
+        )
 
     def whole(self, table: Floats) -> Ints:
         """Columns that `floats` gave, as the whole numbers that they must be."""
@@ -126,30 +143,20 @@ class Rows:
         if not sound.all():
             raise self.error(np.argwhere(~sound)[0, 0], f"a coordinate is {bad_coordinate(points[~sound][0])}")
 
-    def _plain(self, first: int, count: int, dtype: type) -> np.ndarray | None:
-        if not self.lines:
-            return np.empty((0, count), dtype)
-        if len(self.lines[0].split()) < first + count:
-            return None
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("error")  # NumPy 1 only warns when it cuts 1.5 to 1
-                return np.loadtxt(self.lines, dtype, comments=None, usecols=range(first, first + count), ndmin=2)
-        except (ValueError, OverflowError, DeprecationWarning):
-            return None
+    def _parse(self, first: int, count: int) -> tuple[Floats, Ints, Ints, bool]:
+        from ..kernels.parsing import parse_table
 
-    def _one_by_one(self, first: int, count: int, optional: int) -> Floats:
-        self.source.require_count(len(self) * optional // 10, "tens of values")
-        table = np.full((len(self), count), np.nan)
-        for row, (offset, line) in enumerate(zip(self.offsets(), self.lines, strict=False)):
-            fields = line.partition("#")[0].split()[first : first + count] if " #" in line else line.split()[first:]
-            needed = count - optional
-            if len(fields) > needed and to_number(fields[needed]) is not None:
-                needed = count
-            if len(fields) < needed:
-                raise self.source.error(f"expected {needed} numbers, but {shown(line)} has {len(fields)}", offset)
-            table[row, :needed] = [number(self.source, field, offset) for field in fields[:needed]]
-        return table
+        table, spans = np.empty((len(self), count)), np.array(self.spans, np.int64).reshape(-1, 2)
+        return table, *parse_table(self.source.characters, spans, first, table)
+
+    def _parse_odd_line(self, offset: int, first: int, optional: int, row: Floats) -> None:
+        line = self.source.text[offset : self.source.text.index("\n", offset)].strip()
+        fields, needed = line.partition("#" if " #" in line else "\n")[0].split()[first:], len(row) - optional
+        if len(fields) > needed and to_number(fields[needed]) is not None:
+            needed = len(row)
+        if len(fields) < needed:
+            raise self.source.error(f"expected {needed} numbers, but {shown(line)} has {len(fields)}", offset)
+        row[:] = [number(self.source, field, offset) for field in fields[:needed]] + [np.nan] * (len(row) - needed)
 
 
 def bad_coordinate(value: float) -> str:

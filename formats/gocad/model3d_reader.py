@@ -5,11 +5,13 @@ which side "+" is, and some files are simply wrong. So signs are believed only i
 region, and otherwise each name goes to the real region that has the most like set of faces.
 """
 
+from bisect import bisect_right
 from typing import NamedTuple
 
 import numpy as np
 
-from ...model.arrays import Floats, Ints, area_vectors, lengths
+from ...kernels.parts import match_triangle, sum_parts
+from ...model.arrays import Floats, Ints, lengths
 from ...model.model import Kind, Model, RegionLabels, RegionName
 from ..text import to_number, whole
 from .objects import GocadObject
@@ -38,7 +40,7 @@ class Model3d:
         self.records: dict[str, list[Record]] = {keyword: [] for keyword in _LISTS}
         numbers: list[str] = []
         for line in item.lines:
-            if to_number(line.keyword) is not None:
+            if line.keyword[0] in "+-.0123456789":
                 numbers += [line.keyword, *line.rest.split()]
             else:
                 numbers = []
@@ -46,10 +48,12 @@ class Model3d:
         self.faces: dict[str, list[Face]] = {}
         for record in self.records["TFACE"]:
             identity, sort, name = [*record.rest.split(None, 2), "", "", ""][:3]
-            key = np.array([to_number(word) for word in record.numbers], dtype=float)
-            sound = key.size == 9 and (np.abs(key) < 1e100).all()
+            key = [to_number(word) for word in record.numbers]
+            sound = len(key) == 9 and None not in key
             face = Face(
-                whole(self.source, identity, record.offset), kind_of(sort), key.reshape(3, 3) if sound else None
+                whole(self.source, identity, record.offset),
+                kind_of(sort),
+                np.array(key).reshape(3, 3) if sound else None,
             )
             self.faces.setdefault(_loosely(name), []).append(face)
 
@@ -67,18 +71,18 @@ class Model3d:
         names, signed = self._regions()
         if not names:
             return None
-        corners = model.points[model.triangles]
-        part, place = self._place_faces(corners, members)
-        bounds = np.zeros((len(names), part.max() + 1, 2), bool)  # region, part, side as the signs have it
+        starts, place = self._place_faces(model, members)
+        bounds = np.zeros((len(names), len(starts) - 1, 2), bool)  # region, part, side as the signs have it
         for region, faces in enumerate(signed):
             for face in faces:
                 if abs(face) in place:
                     index, turned = place[abs(face)]
                     bounds[region, index, int((face < 0) != turned)] = True
-        sides = _sides_by_sign(corners, part, bounds)
-        if sides is None:
-            sides = _sides_by_shape(model, part, bounds.any(axis=2))
-        if lost := [names[k].name for k in np.setdiff1d(np.arange(len(names)), np.unique(sides))]:
+        by_sign = _sides_by_sign(model, starts, bounds)
+        if by_sign is not None:
+            return RegionLabels(names, np.repeat(by_sign, np.diff(starts), axis=0))
+        sides = _sides_by_shape(model, np.repeat(np.arange(len(starts) - 1), np.diff(starts)), bounds.any(axis=2))
+        if lost := [names[k].name for k in np.setdiff1d(np.arange(len(names)), sides)]:
             self.source.assume(f"the surfaces enclose nothing for these regions: {', '.join(lost)}")
         return RegionLabels(names, sides) if len(lost) < len(names) else None
 
@@ -108,53 +112,38 @@ class Model3d:
                 signed.append(self._ids(record))
         return tuple(names), signed
 
-    def _place_faces(self, corners: Floats, members: list[GocadObject]) -> tuple[Ints, dict[int, tuple[int, bool]]]:
-        """The part of each triangle; and for each face id, its part and whether its key is turned against that."""
-        firsts = np.cumsum([0] + [len(member.tables["TRGL"]) for member in members])
-        starts = [sorted({0, *member.part_starts} - {len(member.tables["TRGL"])}) for member in members]
-        edges = np.concatenate(
-            [*(first + np.array(own) for first, own in zip(firsts, starts, strict=False)), firsts[-1:]]
-        )
-        part = np.repeat(np.arange(len(edges) - 1), np.diff(edges))
-        centres = (corners[:, 0] + corners[:, 1] + corners[:, 2]) / 3
-        place = {}
-        for k, member in enumerate(members):
+    def _place_faces(self, model: Model, members: list[GocadObject]) -> tuple[Ints, dict[int, tuple[int, bool]]]:
+        """Where each part starts; and for each face id, its part and whether its key is turned against that."""
+        starts, place = [0], {}
+        for member in members:
+            first, begin, count = len(starts) - 1, starts[-1], len(member.tables["TRGL"])
+            starts += [begin + start for start in sorted({*member.part_starts, count} - {0})]
             for order, face in enumerate(self._faces_of(member)):
-                usual = int(part[firsts[k]]) + min(order, len(starts[k]) - 1)
+                usual = min(first + order, len(starts) - 2)
                 place[face.id] = (usual, False)
-                for start, stop in (edges[usual : usual + 2], firsts[k : k + 2]) if face.key is not None else ():
-                    assert face.key is not None
-                    gaps = lengths(centres[start:stop] - face.key.sum(axis=0) / 3)
-                    if gaps.min() <= KEY_TOLERANCE * lengths(face.key - face.key[0]).max():
-                        row = start + gaps.argmin()
-                        place[face.id] = (int(part[row]), _opposed(corners[row], face.key))
-                        break
-        return part, place
+                for start, stop in (starts[usual : usual + 2], (begin, begin + count)):
+                    if face.key is not None:
+                        row, gap, turned = match_triangle(model.points, model.triangles, start, stop, face.key)
+                        if gap <= KEY_TOLERANCE:
+                            place[face.id] = (bisect_right(starts, row) - 1, turned)
+                            break
+        return np.array(starts, np.int64), place
 
 
 def _loosely(name: str) -> str:
     return "_".join(name.replace('"', " ").lower().split())
 
 
-def _opposed(first: Floats, second: Floats) -> bool:
-    """Whether two triangles' normals point apart (the Binet-Cauchy identity)."""
-    dots = (first[1:] - first[0]) @ (second[1:] - second[0]).T
-    return bool(dots[0, 0] * dots[1, 1] < dots[0, 1] * dots[1, 0])
-
-
-def _sides_by_sign(corners: Floats, part: Ints, bounds: np.ndarray) -> Ints | None:
-    """Each triangle's regions if the signs close them all, under one convention or the other."""
-    normals = area_vectors(corners)
-    cones = np.einsum("ij,ij->i", normals, corners[:, 0] - corners[0, 0])
-    starts = np.flatnonzero(np.r_[True, np.diff(part)])
+def _sides_by_sign(model: Model, starts: Ints, bounds: np.ndarray) -> Ints | None:
+    """Each part's regions if the signs close them all, under one convention or the other."""
+    sums = np.zeros((len(starts) - 1, 5))
+    sum_parts(model.points, model.triangles, starts, sums)
     sign = bounds[:, :, 0].astype(float) - bounds[:, :, 1]
-    gaps = lengths(sign @ np.add.reduceat(normals, starts))
-    volumes = sign @ np.add.reduceat(cones, starts)
-    closed = (gaps <= CLOSURE * (np.abs(sign) @ np.add.reduceat(lengths(normals), starts))).all()
-    if not closed or bounds.sum(axis=0).max() > 1 or not ((volumes > 0).all() or (volumes < 0).all()):
+    closed, volumes = lengths(sign @ sums[:, :3]) <= CLOSURE * (np.abs(sign) @ sums[:, 3]), sign @ sums[:, 4]
+    if not closed.all() or bounds.sum(axis=0).max() > 1 or not ((volumes > 0).all() or (volumes < 0).all()):
         return None
     sides = np.where(bounds.any(axis=0), bounds.argmax(axis=0), -1)
-    return (sides[:, ::-1] if volumes[0] > 0 else sides)[part]  # normals that point out have the region behind
+    return sides[:, ::-1] if volumes[0] > 0 else sides  # normals that point out have the region behind
 
 
 def _sides_by_shape(model: Model, part: Ints, listed: np.ndarray) -> Ints:

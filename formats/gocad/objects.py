@@ -10,15 +10,11 @@ from ...model.model import Kind, ZPositive
 from ...model.units import unit_named
 from .. import extras
 from ..source import Source
-from ..text import Rows, number, run_of, shown, statements, whole, words
+from ..text import Rows, number, shown, statements, whole, words
 from .vocabulary import SURFACE_NOTES, kind_of
 
-_TABLES = {"VRTX": "VRTX", "PVRTX": "VRTX", "ATOM": "ATOM", "PATOM": "ATOM", "TRGL": "TRGL", "SEG": "SEG"}
-_RUNS = {
-    keyword: run_of(*family)
-    for family in (("VRTX", "PVRTX"), ("ATOM", "PATOM"), ("TRGL",), ("SEG",), ("BSTONE", "BORDER"))
-    for keyword in family
-}
+_TABLES = {"VRTX": ("VRTX", "PVRTX"), "ATOM": ("ATOM", "PATOM"), "TRGL": ("TRGL",), "SEG": ("SEG",)}
+_RUNS = {**_TABLES, "BORDER": ("BSTONE", "BORDER")}  # borders are derived, so they are skipped in bulk
 MAX_COMPONENTS = 10_000  # numbers on one vertex; real files have tens
 
 
@@ -43,7 +39,7 @@ class GocadObject:
         self.header: dict[str, str] = {}
         self.lines: list[Line] = []
         self.last: dict[str, Line] = {}
-        self.tables = {name: Rows(source) for name in set(_TABLES.values())}
+        self.tables = {name: Rows(source) for name in _TABLES}
         self.part_starts: list[int] = []  # the first triangle of each TFACE
         self.extras: dict[str, Any] = {}
 
@@ -160,11 +156,16 @@ def split_values(columns: list[Column], values: Floats) -> Iterator[tuple[Column
 def objects(source: Source) -> Iterator[GocadObject]:
     current: GocadObject | None = None
     block, seen = "", False  # the keyword that opened the braces that we are in
-    for keyword, start, end in statements(source, _RUNS):
+    for statement in statements(source, _RUNS):
+        keyword, start, end, _ = statement
         if current and keyword in _TABLES:
-            current.tables[_TABLES[keyword]].add(start, end)
+            current.tables[keyword].add(statement)
+            continue
+        if keyword == "BORDER":
             continue
         text = source.text[start:end].rstrip()
+        if block not in ("", "HEADER") and "}" not in text and keyword not in ("GOCAD", "END"):
+            continue  # how a property is displayed
         if keyword == "GOCAD":
             if current and "group" not in current.sort:
                 raise source.error(f"{current.written_name!r} has no END before the next object", start)

@@ -55,7 +55,7 @@ def _surface(item: GocadObject, listed_kind: Kind | None = None) -> Model:
     rows = item.tables["TRGL"]
     points, triangles = table[:, :3], item.rows_of(ids, rows.ints(1, 3), rows)
     properties = {
-        column.name: Property(values[triangles], column.unit)
+        column.name: Property(values.take(triangles, axis=0), column.unit)
         for column, values in split_values(item.columns(), table[:, 3:])
     }
     if columns := item.columns("TRGL_"):

@@ -24,7 +24,7 @@ def _polylines(item: GocadObject, ids: Ints) -> list[Ints]:
     """Chains of segments. A file with no SEG joins the vertices of each ILINE in their order."""
     rows = item.tables["SEG"]
     if not len(rows):
-        offsets = np.fromiter(item.tables["VRTX"].offsets(), np.int64)
+        offsets = item.tables["VRTX"].offsets()
         starts = np.searchsorted(offsets, [line.offset for line in item.lines if line.keyword == "ILINE"])
         return [line for line in np.split(np.arange(len(offsets)), starts) if len(line) > 1]
     segments = item.rows_of(ids, rows.ints(1, 2), rows)
