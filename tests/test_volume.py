@@ -135,6 +135,17 @@ def test_wells_become_edges_and_receivers_nodes(seed, keep):
     assert np.allclose(mesh.points[list(mesh.receivers.values())], places, atol=2)
 
 
+@pytest.mark.parametrize("x", [500, 433])
+def test_wells_that_cross_share_a_node(x):
+    wells = {"a": [(100, 500, 700), (900, 500, 700)], "b": [(x, 100, 700), (x, 900, 700)]}
+    mesh = sm.mesh_volume(join(box()), size=200 if x == 500 else 270, wells=wells)
+    assert np.allclose(mesh.points[np.intersect1d(*mesh.wells.values())], [[x, 500, 700]]) and sm.check(mesh).ok
+
+
+def test_a_thin_layer_is_warned_of():
+    assert "is thin for this size" in sm.mesh_volume(thin_layers(cells=8), sites=300).report["warnings"][0]
+
+
 def test_properties_are_constant_or_linear(example):
     laws = {"k": {"Shale": 1e-18, "*": 1e-14}, "T": {"*": (10, 0, 0, -0.03), example.regions.fault_block[0]: 5}}
     mesh = sm.mesh_volume(example, sites=500, properties=laws)
@@ -158,6 +169,7 @@ def test_properties_are_constant_or_linear(example):
         ({"properties": {"region": 1}}, "cannot be named"),
         ({"receivers": {"far": (0, 0, 0)}}, "'far' .* outside the model"),
         ({"wells": {"dry": [(0, 0, 0), (0, 0, -1)]}, "sites": 300}, "'dry' does not enter"),
+        ({"refine_at": [(0, 0, 0)], "point_size": 100}, "refine_at .* outside the model"),
         ({"split_faults": ["nothing"]}, "no surface 'nothing'"),
     ],
 )

@@ -150,7 +150,7 @@ def _finished(mesh: VolumeMesh, model: Model, laws: dict[str, Floats], faults: l
     if tetra := figures["quality"]["by_type"].get("tetra"):
         summary += (
             f"; smallest dihedral angle {tetra['mean_min_dihedral']:.1f}° on average, "
-            f"under 10° in {tetra['under_10_pct']:.2g}% of tetrahedra"
+            f"under 10° in {tetra['under_10_pct']:.3g}% of tetrahedra"
         )
     report = {"summary": summary, **mesh.report, **figures, "region_volume_error_pct": max(errors.values())}
     return mesh.replace(report=report | {"warnings": [*mesh.report.get("warnings", []), *warnings]})

@@ -86,7 +86,7 @@ def fill_shells(
                 failures.append(error)
                 if isinstance(error, TetGenTimeout):
                     break
-    raise TetGenError(f"{failures[0]}. Try another size or seed, and let the surfaces be remeshed")
+    raise TetGenError(f"{str(failures[0]).rstrip('.')}. Try another size or seed, and let the surfaces be remeshed")
 
 
 def _pieces(points: Floats, triangles: Ints, faces: Ints, source: Ints) -> tuple[Ints, Ints]:

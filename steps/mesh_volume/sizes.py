@@ -8,7 +8,7 @@ from scipy.spatial import cKDTree
 
 from ...kernels.spatial.nearest import Shapes, index_shapes, nearest
 from ...model.arrays import Floats, Ints, lengths
-from ...model.errors import OptionError
+from ...model.errors import OptionError, place_text
 from ...model.model import Model
 from ...model.quality import quality
 from ..remesh.sizing import CELL_AREA
@@ -100,10 +100,19 @@ def find_sizes(model: Model, options: Options) -> Sizes:
     for path in options.wells.values() if options.well_size is not None else ():
         sources.append(_source(path, np.arange(len(path) - 1)[:, None] + [0, 1, 1], options.well_size or 0.0))
     if options.point_size is not None:
+        _require_near(model, options.refine_at, base)
         points = options.fine_points
         sources.append(_source(points, np.arange(len(points))[:, None] + [0, 0, 0], options.point_size))
     sources = [source for source in sources if source.size < in_region.max()]
     return Sizes(model, in_region, sources, float(options.grade), keep)
+
+
+def _require_near(model: Model, places: Floats, size: float) -> None:
+    distance = nearest(index_shapes(model.points, model.triangles), places).distance
+    far = (distance > size) & (labels_at(model.points, model.triangles, model.regions.sides, places) < 0)
+    if far.any():
+        place, gap = place_text(places[far][0]), distance[far][0]
+        raise OptionError(f"refine_at has the point {place}, which is {gap:.6g} outside the model. z points up")
 
 
 def _keeps_surfaces(model: Model, options: Options) -> bool:

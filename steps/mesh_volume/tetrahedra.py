@@ -6,6 +6,7 @@ from ...kernels.cells.shapes import dihedral_range
 from ...model.errors import place_text
 from ...model.model import Model
 from ...model.volume_mesh import VolumeMesh
+from ...model.volume_quality import SLIVER_ANGLE
 from ..progress import Progress, within
 from .assemble import assemble
 from .memory import require_room
@@ -18,6 +19,8 @@ from .tetgen_process import TetGenProcess
 from .walls import prepare_walls
 
 _FLAT_ANGLE = 0.1  # degrees: such a cell stiffens a solver's matrix about a thousandfold
+_POOR_SHARE = 0.25  # of slivers in a region: far more than wedges and small throws cause
+_NAMED_REGIONS = 5
 
 
 def tetrahedra(model: Model, options: Options, progress: Progress) -> VolumeMesh:
@@ -55,17 +58,24 @@ def tetrahedra(model: Model, options: Options, progress: Progress) -> VolumeMesh
         face_surface=surfaces.surface[filled.source],
         wells=walls.wells,
         receivers=walls.receivers,
-        report=walls.report | {"warnings": _flat_cells(filled)},
+        report=walls.report | {"warnings": _warnings(filled, surfaces.regions.names)},
     )
 
 
-def _flat_cells(filled: Filled) -> list[str]:
-    """A warning of the cells that the surfaces force to be nearly flat, if there are any."""
+def _warnings(filled: Filled, regions: list[str]) -> list[str]:
+    """Of the cells that the surfaces force to be poor: in whole regions, and in single places."""
     angles = dihedral_range(filled.points, filled.tetrahedra)[:, 0]
-    if not (count := int((angles < _FLAT_ANGLE).sum())):
-        return []
-    place = place_text(filled.points[filled.tetrahedra[angles.argmin()]].mean(axis=0))
-    return [
-        f"{count:,} of the cells {'have' if count > 1 else 'has'} an angle under {_FLAT_ANGLE}°, the worst at {place}, "
-        "where surfaces are very close or have thin triangles. simplify, or a smaller size, may remove them"
+    share = np.bincount(filled.label, angles < SLIVER_ANGLE) / np.maximum(np.bincount(filled.label), 1)
+    found = [
+        f"{regions[region]!r} is thin for this size: {share[region]:.0%} of its cells have an angle under "
+        f"{SLIVER_ANGLE:g}°. Give it a smaller size, or use mixed cells"
+        for region in np.argsort(-share)[:_NAMED_REGIONS]
+        if share[region] > _POOR_SHARE
     ]
+    if count := int((angles < _FLAT_ANGLE).sum()):
+        place = place_text(filled.points[filled.tetrahedra[angles.argmin()]].mean(axis=0))
+        found.append(
+            f"{count:,} of the cells {'have' if count > 1 else 'has'} an angle under {_FLAT_ANGLE}°, the worst at "
+            f"{place}, where surfaces are very close or have thin triangles. Try simplify, or a smaller size"
+        )
+    return found

@@ -15,7 +15,7 @@ from .options import Options
 from .pierce import pierce
 from .sites import labels_at
 from .sizes import Sizes
-from .wells import ON_SURFACE, Stations, lay_wells
+from .wells import ON_SURFACE, Stations, junctions, lay_wells
 
 _OUTSIDE = 0.25  # of an edge length: a receiver no further outside the model goes onto its boundary
 _ON_WELL = 0.1  # of an edge's length: a receiver this near a well's edge becomes one of its stations
@@ -51,7 +51,8 @@ def prepare_walls(model: Model, options: Options, sizes: Sizes, progress: Progre
     laid = lay_wells(dict(options.wells), walls, original, sizes.at)
     wanted = np.array(list(options.receivers.values())).reshape(-1, 3)
     receivers = _placed(wanted, walls, original, sizes)
-    laid = {name: _through(well, receivers.points[~receivers.on_surface]) for name, well in laid.items()}
+    shared = np.vstack([junctions(list(laid.values())), receivers.points[~receivers.on_surface]])
+    laid = {name: _through(well, shared) for name, well in laid.items()}
     walls, points, nodes = _as_nodes(walls, [receivers, *laid.values()], not sizes.keeps_surfaces)
     chains = {name: own[np.r_[True, own[1:] != own[:-1]]] for name, own in zip(laid, nodes[1:], strict=True)}
     moved = dict(zip(options.receivers, lengths(points[nodes[0]] - wanted).tolist(), strict=True))
@@ -93,16 +94,20 @@ def _placed(places: Floats, walls: Model, original: Shapes, sizes: Sizes) -> Sta
     return Stations(np.where(above[:, None], old.point, places), on_surface)
 
 
-def _through(well: Stations, receivers: Floats) -> Stations:
-    """The well, with stations at the receivers that lie on it."""
-    for place in receivers:
+def _through(well: Stations, places: Floats) -> Stations:
+    """The well, with stations at those of the places that lie on it."""
+
+    def taken(station: Floats) -> bool:
+        return bool((places == station).all(axis=1).any())
+
+    for place in places:
         points, flags = well
         found = nearest(index_shapes(points, np.arange(len(points) - 1)[:, None] + [0, 1, 1]), place[None])
         k = int(found.triangle[0])
         length, gaps = lengths(points[k + 1] - points[k]), lengths(points[k : k + 2] - place)
         if found.distance[0] < _ON_WELL * length and gaps.min() > 0:
             end = k + int(gaps.argmin())
-            if gaps.min() < 0.3 * length and not flags[end] and 0 < end < len(points) - 1:
+            if gaps.min() < 0.3 * length and not flags[end] and 0 < end < len(points) - 1 and not taken(points[end]):
                 well = Stations(np.vstack([points[:end], place, points[end + 1 :]]), flags)
             elif gaps.max() < length:
                 well = Stations(np.insert(points, k + 1, place, axis=0), np.insert(flags, k + 1, False))

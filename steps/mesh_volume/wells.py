@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ...kernels.spatial.nearest import Shapes, index_shapes, nearest
 from ...model.arrays import Bools, Floats, lengths, unit_vectors
@@ -47,6 +48,30 @@ def lay_wells(paths: dict[str, Floats], walls: Model, original: Shapes, size_at:
                 label += "_"
             laid[label] = part
     return laid
+
+
+def junctions(wells: list[Stations]) -> Floats:
+    """The places where the edges of two wells cross or touch, without a station in common."""
+    if len(wells) < 2:
+        return np.empty((0, 3))
+    start, end = (np.concatenate([well.points[part] for well in wells]) for part in (slice(-1), slice(1, None)))
+    way, length = end - start, lengths(end - start)
+    middle = (start + end) / 2
+    near = cKDTree(middle).query_ball_point(middle, 1.01 * length)
+    i, j = np.repeat(np.arange(len(near)), [len(own) for own in near]), np.concatenate(near)
+    across = np.cross(way[i], way[j])
+    skew = lengths(across) > 1e-6 * length[i] * length[j]
+    i, j, across = np.minimum(i, j)[skew], np.maximum(i, j)[skew], (across * np.sign(j - i)[:, None])[skew]
+    s, t = ((np.cross(start[j] - start[i], way[k]) * across).sum(axis=1) / lengths(across) ** 2 for k in (j, i))
+    one, other = (start[k] + np.clip(share, 0, 1)[:, None] * way[k] for k, share in ((i, s), (j, t)))
+    ends = np.stack([start[i], end[i], start[j], end[j]], axis=1)
+    joined = (ends[:, :2, None] == ends[:, None, 2:]).all(axis=3).any(axis=(1, 2))
+    reach = ON_SURFACE * np.minimum(length[i], length[j])
+    gaps = lengths(ends - one[:, None])
+    place = np.where((gaps.min(axis=1) < reach)[:, None], ends[np.arange(len(i)), gaps.argmin(axis=1)], one)
+    found = np.unique(place[(lengths(one - other) < reach) & ~joined], axis=0)
+    twins = cKDTree(found).query_pairs(ON_SURFACE * length.min(), output_type="ndarray")
+    return np.delete(found, twins[:, 1], axis=0)
 
 
 def _shared_trunk(path: Floats, others: list[Stations], size_at: SizeAt) -> tuple[Stations | None, Floats]:

@@ -1,5 +1,7 @@
 """Cells in real Blender: the operator, the cut-away, and saving."""
 
+from unittest.mock import MagicMock
+
 import bpy
 import meshio
 import numpy as np
@@ -7,6 +9,7 @@ import pytest
 from scene_helpers import add, scene_state, values
 
 import stratamesh as sm
+from stratamesh.panels import cells as panels
 from stratamesh.scene import records, volumes
 
 ops = bpy.ops.stratamesh
@@ -41,6 +44,11 @@ def test_the_cut_moves_and_the_worst_cells_show(example):
     ops.show_worst_cells(count=10)
     assert np.allclose(np.unique(values(obj, "quality")), np.sort(sm.quality(mesh).quality)[:10])
     assert len(bpy.data.meshes) == meshes
+    layout = MagicMock()
+    for method in ("row", "column", "split", "box", "grid_flow"):
+        getattr(layout, method).return_value = layout
+    panels.STRATAMESH_PT_cells.draw(MagicMock(layout=layout), bpy.context)
+    assert all(hasattr(*call.args) for call in layout.prop.call_args_list) and layout.progress.called
     assert sum(records.load(obj, volumes.CELLS)["histograms"]["tetra"]) == len(mesh)
 
 
