@@ -23,7 +23,7 @@ PRESETS = [
 _SUFFIXES = formats.suffixes([*formats.writable("VolumeMesh"), *formats.writable("VoronoiGrid")])
 
 
-def _cells(context: Context) -> Object:
+def required_cells(context: Context) -> Object:
     if not (obj := volumes.at_hand(context)):
         raise OptionError("The selection has no cells. Use Fill with Cells first")
     return obj
@@ -44,7 +44,7 @@ class STRATAMESH_OT_cut_cells(Action, bpy.types.Operator):
         from ..scene.cutaway import show
 
         members.leave_edit_mode(context)
-        show(_cells(context), worst=0, **self.given("axis", "position", "flip", "color_by"))
+        show(required_cells(context), worst=0, **self.given("axis", "position", "flip", "color_by"))
 
 
 class STRATAMESH_OT_show_worst_cells(Action, bpy.types.Operator):
@@ -60,7 +60,7 @@ class STRATAMESH_OT_show_worst_cells(Action, bpy.types.Operator):
         from ..scene.cutaway import show
 
         members.leave_edit_mode(context)
-        show(obj := _cells(context), worst=self.count, color_by="QUALITY")
+        show(obj := required_cells(context), worst=self.count, color_by="QUALITY")
         context.view_layer.update()
         viewport.frame_objects(context, [obj])
 
@@ -93,7 +93,7 @@ class STRATAMESH_OT_export_cells(LongAction, bpy.types.Operator):
         return True
 
     def prepare(self, context: Context) -> Work:
-        return export_work(_cells(context), self.filepath, self.solver)
+        return export_work(required_cells(context), self.filepath, self.solver)
 
     def finish(self, context: Context, result: str) -> None:
         self.say(result)

@@ -12,7 +12,7 @@ from ..scene import members, volumes
 from ..scene.jobs import Work
 from ..steps.progress import Progress
 from .base import LongAction
-from .cells import PRESETS, export_work
+from .cells import PRESETS, export_work, required_cells
 
 _WRITTEN = [*formats.writable(), *formats.writable("Survey")]
 _SUFFIXES = formats.suffixes(_WRITTEN)
@@ -62,8 +62,8 @@ class STRATAMESH_OT_export_model(LongAction, bpy.types.Operator):
         from ..scene.reading import read_model
         from ..scene.surveys import is_survey, read_survey
 
-        if cells := volumes.at_hand(context) if self.given("solver") else volumes.selected(context):
-            return export_work(cells, self.filepath, self.solver)
+        if self.given("solver") or volumes.selected(context):
+            return export_work(required_cells(context), self.filepath, self.solver)
         path = Path(bpy.path.abspath(self.filepath))
         data = read_survey(context)[0] if is_survey(members.selected_heads(context)) else read_model(context)
 

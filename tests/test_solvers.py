@@ -145,10 +145,11 @@ def test_flac3d_zones_are_ordered_as_meshio_orders_them(three_shapes, tmp_path):
     assert [line.split() for line in ours if line[:2] == "Z "] == [line.split() for line in theirs if line[:2] == "Z "]
 
 
-@pytest.mark.parametrize("suffix", [".vtu", ".msh"])
+@pytest.mark.parametrize("suffix", [".vtu", ".msh", ".inp", ".f3grid"])
 def test_all_three_shapes_come_back(three_shapes, tmp_path, suffix):
     sm.write(three_shapes, path := tmp_path / f"m{suffix}")
-    assert meshio.read(path, {".msh": "gmsh"}.get(suffix)).cells_dict["wedge"].tolist() == [[0, 1, 2, 3, 4, 5]]
+    if suffix in (".vtu", ".msh"):
+        assert meshio.read(path, {".msh": "gmsh"}.get(suffix)).cells_dict["wedge"].tolist() == [[0, 1, 2, 3, 4, 5]]
     back = sm.read(path)
     assert sm.check(back).ok and np.allclose(back.volumes, [1 / 6, 1 / 3, 1 / 2])
 

@@ -44,7 +44,8 @@ def words(names: Iterable[str], taken: Iterable[str] = (), longest: int = _LONGE
     seen, found = {word.lower() for word in taken}, []
     for name in names:
         bare = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
-        plain = re.sub(r"[^A-Za-z0-9_]", "_", bare)
+        spelled = "".join(f"u{ord(c):04x}" if c.isalpha() and not c.isascii() else c for c in bare)
+        plain = re.sub(r"[^A-Za-z0-9_]", "_", spelled)
         stem = word = (plain if plain[:1].isalpha() else f"n{plain}")[:longest]
         count = 1
         while word.lower() in seen:

@@ -80,6 +80,7 @@ def _own_record(document: Document, arrays: dict[str, Any]) -> Any:
 def _read_with_meshio(source: Source) -> VolumeMesh:
     import meshio
 
+    meshio.abaqus._abaqus.abaqus_to_meshio_type.setdefault("C3D5", "pyramid")  # meshio 5.3 lacks it
     with source.library_errors("meshio", "mesh"):
         read = import_module(f"{meshio.__name__}.{_LIBRARY_FORMATS[source.path.suffix.lower()]}").read(str(source.path))
     if others := [block.type for block in read.cells if block.dim == 3 and block.type not in _TABLES]:
