@@ -190,6 +190,15 @@ def test_with_no_ages_the_horizon_that_ends_gives_way():
     assert volumes(result) == pytest.approx([0.09, 0.41, 0.5])
 
 
+def test_a_closed_body_takes_the_place_of_the_horizons_within_it():
+    salt = box("salt", (300, 500, 300, 500, 200, 700), kind="horizon")
+    result = sealed(box(), salt, level("a", 400.0), level("b", 600.0))
+    assert volumes(result) == pytest.approx([0.02, 0.192, 0.392, 0.396])
+    assert {("a", "intruded"), ("b", "intruded")} <= reasons(result)
+    eroded = sealed(box(), salt, level("u", 650.0, kind="unconformity"))
+    assert volumes(eroded) == pytest.approx([0.018, 0.35, 0.632])
+
+
 def test_a_younger_fault_cuts_an_older_one_and_undated_faults_cross():
     def faults(young, old):
         across = sheet("old", lambda u, v: (u, 500.0, v), (-20, 1020), (-20, 1020), kind="fault", age=old)

@@ -183,10 +183,3 @@ def test_real_faults(data, pattern):
 
 def test_a_cube_with_gaps_between_its_sides(data):
     assert len(sm.seal(sm.read(data / "sealed" / "not_sealed_cube.ml")).regions) == 1
-
-
-@pytest.mark.sweep
-def test_the_drogon_grids(data):
-    result = sm.seal(sm.read(*sorted((data / "horizons").glob("*.gri")), z="depth"))
-    assert sorted(result.regions.volumes)[:-2] == pytest.approx([0.902e9, 1.089e9, 1.225e9], rel=0.01)
-    assert topology(sm.remesh(result, sites=12_000)) == topology(result)

@@ -20,7 +20,7 @@ from .holes import closures, pinched
 from .raw import Raw
 from .report import closed_gaps, idle_horizons, leaks, trimmed_pieces
 from .rules import apply_rules
-from .trimming import drop_beyond, drop_dangling, drop_outside
+from .trimming import drop_beyond, drop_dangling, drop_flat_fringe, drop_outside
 from .work import NOTHING, Work
 
 __all__ = ["Box", "Contact", "LeakError", "find_contacts", "guess_ages", "propose_domain", "seal"]
@@ -70,6 +70,7 @@ def seal(
         tell(0.15, "Intersecting")
         work = Work.start(plan, extensions(plan))
         work = _closed(work, {raw.model.index(name): up for name, up in lids.items()}, within(tell, 0.35, 0.8))
+        work = drop_flat_fringe(work)
         if raw.is_wall[work.surface].all() and not raw.is_wall.all():
             raise OptionError(f"Nothing of {model.name!r} is within the domain. Mind that z points up")
         tell(0.8, "Collapsing slivers")

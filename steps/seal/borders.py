@@ -86,7 +86,9 @@ def bare_borders(points: Floats, triangles: Ints, surface: Ints, sides: Ints) ->
     return Borders(row, ends, surface[row], samples, outward, *none)
 
 
-def aimed(raw: Raw, borders: Borders, shapes: Shapes, gap: float, radius: float, told: Ints) -> Borders:
+def aimed(
+    raw: Raw, borders: Borders, shapes: Shapes, gap: float, radius: float, told: Ints, look_ahead: float = LOOK_AHEAD
+) -> Borders:
     """Give each sample a target within `radius`, among shapes that are grouped by surface.
 
     `told` has ANY, FREE or a surface for each edge. Walls and faults come before horizons.
@@ -95,7 +97,7 @@ def aimed(raw: Raw, borders: Borders, shapes: Shapes, gap: float, radius: float,
     soft, soft_normal = _nearest_of(raw, borders, shapes, raw.is_layer, (gap, radius), told)
     with np.errstate(invalid="ignore"):
         closing = np.abs(np.einsum("ijk,ik->ij", soft_normal, borders.outward)) * firm.distance > soft.distance / 2
-    aims_past = (firm.distance <= gap) | (~closing & (firm.distance <= LOOK_AHEAD * soft.distance))
+    aims_past = (firm.distance <= gap) | (~closing & (firm.distance <= look_ahead * soft.distance))
     use = (firm.distance <= soft.distance) | ((np.abs(firm.ahead) > _FACING) & aims_past)
     use |= firm.along & ~soft.along & (firm.distance <= gap)
     use &= firm.along | ~soft.along | (soft.distance > gap)

@@ -17,6 +17,7 @@ from .raw import Raw
 HEADROOM = 1.25  # a gap that we choose or suggest is this much wider than the widest seen at the samples
 # Shares of the model's size. A horizon must end on something, so a far border is still a gap. A fault need not.
 _WIDEST_CHOSEN, _WIDEST_FOR_FAULTS = 0.05, 0.0025
+_ANY_RATIO = 1e9  # with no gap to go by, a horizon aims past a parallel one however close that is
 _FAULT_SHARE = 0.1  # of the faults' borders must run close to something, or their distances are taken as chance
 _STRAIGHT = 0.04  # of a border's length: it has a corner where it strays further from its chord
 
@@ -104,7 +105,7 @@ class Plan:
     def _chosen_gap(self, bare: Borders) -> float:
         """Wide enough for every horizon and wall, and for the faults if they are seen to fall short."""
         raw, widest = self.raw, _WIDEST_CHOSEN * self.raw.size
-        borders = with_outside(raw, aimed(raw, bare, raw.shapes, widest, widest, self.told))
+        borders = with_outside(raw, aimed(raw, bare, raw.shapes, raw.least_gap, widest, self.told, _ANY_RATIO))
         fault, distance = raw.is_fault[borders.surface], np.where(borders.outside, 0.0, borders.distance)
         own = distance[~fault]
         gap = own[np.isfinite(own)].max(initial=0.0)

@@ -52,7 +52,7 @@ class Box(NamedTuple):
 def propose_domain(model: Model) -> Box:
     """The box that the horizons just span, with room above and below. Without horizons, a box around everything."""
     layers = [index for index, surface in enumerate(model.surfaces) if surface.kind in ("horizon", "unconformity")]
-    layers = [index for index in layers if _is_open(model.part(index)[1])]
+    layers = [index for index in layers if not is_closed(model.part(index)[1])]
     low, high = model.bounds
     room = _MARGIN * np.maximum(high - low, _MARGIN * _MARGIN * model.diagonal)
     bounds, rotation = np.column_stack([low - room, high + room]), 0.0
@@ -117,6 +117,12 @@ def outer_skin(points: Floats, triangles: Ints) -> Bools:
     return outside[:, 0] != outside[:, 1]
 
 
+def is_closed(triangles: Ints) -> bool:
+    following = np.roll(triangles, 1, axis=1)
+    edges = np.minimum(triangles, following) * (triangles.max() + 1) + np.maximum(triangles, following)
+    return bool((np.unique(edges, return_counts=True)[1] % 2 == 0).all())
+
+
 def is_within(points: Floats, skin: Ints, probes: Floats) -> Bools:
     """Whether each probe is inside a closed surface."""
     hits = triangles_above(points, skin, np.ascontiguousarray(probes))
@@ -157,12 +163,6 @@ def _turning(degrees: float) -> Floats:
 
 def _span(points: Floats) -> Floats:
     return np.column_stack([points.min(axis=0), points.max(axis=0)])
-
-
-def _is_open(triangles: Ints) -> bool:
-    following = np.roll(triangles, 1, axis=1)
-    edges = np.minimum(triangles, following) * (triangles.max() + 1) + np.maximum(triangles, following)
-    return bool((np.unique(edges, return_counts=True)[1] == 1).any())
 
 
 def _best_rotation(points: Floats) -> float:

@@ -13,7 +13,7 @@ from ...model.arrays import Bools, Floats, Ints, area_vectors, unit_vectors
 from ...model.model import Model
 from ..intersect import surface_ranks
 from .ages import guess_ages
-from .domain import outer_skin
+from .domain import is_closed, outer_skin
 
 _LEAST_GAP = 1e-5  # of the diagonal: what files with six digits cannot tell from a contact
 _LEAST_PLACES = 2**12  # nor can a gap be fewer units of the coordinates' last place than this
@@ -80,6 +80,16 @@ class Raw:
         there = self.edges.next // 3
         joined = self.surface[here] == self.surface[there]
         return components(len(self.triangles), here[joined], there[joined])[1]
+
+    @cached_property
+    def is_body(self) -> Bools:
+        """For each surface, whether it is a horizon that closes on itself, as around salt."""
+        counts = np.bincount(self.surface, minlength=len(self.rank))
+        bodies = self.is_layer & (counts > 0)
+        bodies[self.surface[self.edges.first[self.edges.valence == 1] // 3]] = False
+        for index in np.flatnonzero(bodies):
+            bodies[index] = is_closed(self.model.part(index)[1])
+        return bodies
 
     @cached_property
     def skin(self) -> Ints:

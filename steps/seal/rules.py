@@ -1,7 +1,8 @@
 """Who gives way where two surfaces pass through each other (Dassi et al. 2012, section 5.2).
 
 A hard horizon overrides a soft one. An unconformity erodes what is older. Otherwise the younger
-horizon onlaps the older. Of two faults with given ages, the younger cuts the older.
+horizon onlaps the older. A closed body, such as salt, takes the place of the horizons within it. Of two
+faults with given ages, the younger cuts the older.
 """
 
 import itertools
@@ -12,6 +13,7 @@ import numpy as np
 from ...kernels.graphs.components import components
 from ...kernels.spatial.nearest import nearest
 from ...model.arrays import Bools, Floats, Ints, area_vectors, unit_vectors
+from .domain import is_within
 from .work import Work
 
 _CLEAR = 0.9  # of a piece's contact must be on the wrong side for the piece to go
@@ -23,6 +25,9 @@ def apply_rules(work: Work) -> Work:
     dated = [(-age, raw.rank[i], i) for i, age in enumerate(raw.ages) if age is not None and not raw.is_wall[i]]
     history = [index for _, _, index in sorted(dated)]
     seen, met = work, _meetings(work, history)
+    for body in (index for index in history if raw.is_body[index]):
+        hosts = [index for index in history if met[body, index] and _is_host(work, body, index, history)]
+        work = work.without(_inside(work, body, hosts), "intruded")
     for place, young in enumerate(history):
         if work is not seen:
             seen, met = work, _meetings(work, history)
@@ -35,6 +40,20 @@ def apply_rules(work: Work) -> Work:
         else:
             work = _laid_down(work, young, older, [index for index in history[place + 1 :] if raw.is_layer[index]])
     return work
+
+
+def _is_host(work: Work, body: int, other: int, history: list[int]) -> bool:
+    """A closed body takes the place of any horizon, but of an unconformity or another body only if it is younger."""
+    if work.raw.is_body[other] or work.raw.model.surfaces[other].kind == "unconformity":
+        return history.index(other) < history.index(body)
+    return bool(work.raw.is_layer[other])
+
+
+def _inside(work: Work, body: int, hosts: list[int]) -> Bools:
+    """The hosts' patches that are mostly within a closed surface."""
+    rows = np.flatnonzero(np.isin(work.surface, hosts))
+    within = is_within(*work.raw.model.part(body), work.centres[rows])
+    return (work.by_patch(work.areas[rows] * np.where(within, 1, -1), rows) > 0)[work.patch]
 
 
 def _laid_down(work: Work, young: int, older: list[int], later: list[int]) -> Work:
@@ -81,7 +100,8 @@ def _meetings(work: Work, history: list[int]) -> Bools:
 
 def _has_rule(work: Work, young: int, old: int) -> bool:
     if not work.raw.is_fault[old]:
-        return bool(work.raw.is_layer[young])
+        erodes = work.raw.model.surfaces[young].kind == "unconformity"
+        return bool(work.raw.is_layer[young] and not work.raw.is_body[young] and (erodes or not work.raw.is_body[old]))
     return work.raw.model.surfaces[young].kind in ("fault", "unconformity") and _are_dated(work, young, old)
 
 

@@ -15,6 +15,7 @@ _STRIP = 0.5  # an overshoot's free border is at least this share of its contact
 _PROBES = 256  # triangles of a patch that tell how near it is to another surface
 # A triangle's worth in free border, as a share of its longest side: raw ones are worth keeping, added ones are not.
 _RAW_WORTH, _ADDED_COST = 0.05, 0.02
+_FLAT, _FRINGE_LAYERS = 0.5, 3  # a height, in least gaps; and how many such triangles deep a fringe is trimmed
 _CAPACITY = 2**30  # the sum of all integer capacities in a cut
 
 
@@ -49,6 +50,21 @@ def drop_dangling(work: Work) -> Work:
         if trimmed is work:
             break
         work = trimmed
+    return work
+
+
+def drop_flat_fringe(work: Work) -> Work:
+    """Remove the triangles of next to no height that a contact leaves between its end and a fault's free border."""
+    for _ in range(_FRINGE_LAYERS):
+        row, edge = work.free_sides // 3, work.edges.edge.reshape(-1, 3)
+        length = work.edge_lengths[work.edges.edge[work.free_sides]]
+        flat = (length == work.edge_lengths[edge[row]].max(axis=1)) & (
+            2 * work.areas[row] < _FLAT * work.raw.least_gap * length
+        )
+        gone = np.zeros(len(work.triangles), bool)
+        flat &= work.changed[row] & work.raw.is_fault[work.surface[row]] & ~work.on_contact[edge[row]].any(axis=1)
+        gone[row[flat]] = True
+        work = work.without(gone, "overshoot")
     return work
 
 
