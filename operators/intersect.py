@@ -38,7 +38,8 @@ class STRATAMESH_OT_intersect(LongAction, bpy.types.Operator):
         root = add_result(self, context, (model, measures), "intersected")
         if len(curves.edges):
             add_curves(root, curves)
-        self.say(f"{model.report['patches']:,} patches; the curves are {curves.length:.6g} {model.unit} long")
+        length = f"{curves.length:.6g} {model.unit}".strip()
+        self.say(f"{model.report['patches']:,} patches; the curves are {length} long")
 
 
 CLASSES = (STRATAMESH_OT_intersect,)
