@@ -71,7 +71,7 @@ def _find_runs(text: ndarray, at: int, codes: ndarray, runs: ndarray) -> tuple[i
         word_end = _skip_word(text, start)
         code, family = 0, -1
         for k in range(start, min(word_end, start + 8)):
-            code = code << 8 | np.int64(text[k]) | _LOWER_CASE
+            code = code << 8 | int(np.int64(text[k])) | _LOWER_CASE
         for k in range(len(codes)):
             if codes[k, 0] == code and word_end <= start + 8:
                 family = codes[k, 1]
@@ -89,7 +89,7 @@ def _find_runs(text: ndarray, at: int, codes: ndarray, runs: ndarray) -> tuple[i
 @leaf
 def _digit(text: ndarray, at: int) -> int:
     """From 0 to 9, or else a larger number."""
-    return (np.int64(text[np.uint64(at)]) - _ZERO) & 0xFF
+    return int(np.int64(text[np.uint64(at)]) - _ZERO) & 0xFF
 
 
 @leaf

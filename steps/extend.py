@@ -7,13 +7,14 @@ import numpy as np
 from scipy.spatial import ConvexHull, QhullError
 
 from ..kernels.fitting.trimming import trimmed
+from ..kernels.graphs.components import components
 from ..kernels.planar import regions
-from ..kernels.planar.delaunay import TangledError, edge_keys, sides_of, triangulate_region
+from ..kernels.planar.delaunay import TangledError, edge_keys, side_pairs, sides_of, triangulate_region
 from ..model.arrays import Floats, Ints, lengths
 from ..model.errors import InvalidModelError, OptionError, place_text
 from ..model.model import Model, Surface
 from ..model.validity import check
-from .fill.heaves import heave_triangles
+from .fill.heaves import heave_triangles, measure_gap
 from .fill.holes import GENTLE
 from .fill.patches import LAYERS, Guide, Patch, chosen_surfaces, guides_among, heights_at, joined, support
 from .fill.rims import Sheet
@@ -119,15 +120,17 @@ def _skirt(
     given = np.r_[local[:, :2], outline]
     try:
         closed = np.r_[segments, regions.loop_segments(len(outline), len(rim))]
-        places, triangles = regions.mesh_region(
-            given, _without_heaves(sheet, frame, rim, given, closed), size_at, largest
-        )
+        heaves = _heaves(sheet, frame, rim, given, closed)
+        closed = _odd_edges(np.r_[closed, sides_of(heaves)], len(given))  # as if the heaves were part of the surface
+        places, triangles = regions.mesh_region(given, closed, size_at, largest)
     except TangledError as error:
         raise InvalidModelError(
             f"{sheet.surface.name!r} cannot be extended: it is overturned or overlaps itself, "
             f"at {place_text(sheet.points[rim[min(error.point, len(rim) - 1)]])}"
         ) from error
-    data = support(sheet.points[sheet.used] @ frame.T, local)
+    # The step between a heave's lips, taken for a slope, would throw the heights far off.
+    lips = rim[heaves] if len(np.unique(heaves)) < len(rim) - 2 else rim[:0]
+    data = support(sheet.points[np.setdiff1d(sheet.used, lips)] @ frame.T, local[~np.isin(rim, lips)])
     walls = _walls(corners, shadow, frame)
     if frame is PLAN:  # cut first, so that a neighbour that ends on the walls covers every place
         flat, triangles = _cut_back(np.c_[places, np.zeros((len(places), 2))], triangles, len(rim), walls)
@@ -172,15 +175,24 @@ def _around(shadow: Floats, rim: Floats, edge: float) -> Floats:
     return regions.widened(regions.hull_of(np.r_[shadow, rim]), edge)
 
 
-def _without_heaves(sheet: Sheet, frame: Floats, rim: Ints, given: Floats, segments: Ints) -> Ints:
-    """Segments that go round the heaves between the surface's pieces, as if those were part of it."""
+def _heaves(sheet: Sheet, frame: Floats, rim: Ints, given: Floats, segments: Ints) -> Ints:
+    """The triangles that span the heaves between the surface's pieces, and those that open on its border."""
     triangles = triangulate_region(given, segments)
-    bays = triangles[triangles.max(axis=1) < len(rim)]
+    bays = np.flatnonzero(triangles.max(axis=1) < len(rim))
     if sheet.surface.kind not in LAYERS or not len(bays):
-        return segments
-    heaves = bays[heave_triangles(sheet.points[rim] @ frame.T, sheet.normals[rim] @ frame.T, bays)]
-    keys, counts = np.unique(edge_keys(np.r_[segments, sides_of(heaves)], len(given)), return_counts=True)
-    return np.column_stack(np.divmod(keys[counts % 2 == 1], len(given)))
+        return triangles[:0]
+    local, normals = (values[rim] @ frame.T for values in (sheet.points, sheet.normals))
+    gap = measure_gap(local, normals, triangles[bays], segments[segments.max(axis=1) < len(rim)])
+    others = np.delete(np.arange(len(triangles)), bays[heave_triangles(gap, triangles[bays])])
+    # What heaves cut off from the outline, such as their own tips, is part of them.
+    here, there = side_pairs(edge_keys(sides_of(triangles[others]), len(given)))
+    piece = components(len(others), here // 3, there // 3)[1]
+    return np.delete(triangles, others[np.isin(piece, piece[triangles[others].max(axis=1) >= len(rim)])], axis=0)
+
+
+def _odd_edges(ends: Ints, count: int) -> Ints:
+    keys, uses = np.unique(edge_keys(ends, count), return_counts=True)
+    return np.column_stack(np.divmod(keys[uses % 2 == 1], count))
 
 
 def _walls(corners: Floats, shadow: Floats, frame: Floats) -> Floats:

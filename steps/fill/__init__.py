@@ -93,10 +93,10 @@ def _patched(sheet: Sheet, loop: Loop, options: Options, guides: list[Guide], pr
         return Hole(entry, reason="another surface is joined to its rim. Seal closes such gaps")
     span = span_of(sheet, loop, from_above=options.method == "kriging")
     heave = spans_a_heave(sheet, span)
-    if span is None:
-        return Hole(entry, reason="its rim crosses itself from every side")
     if heave and not options.heaves:
         return Hole(entry, reason=_HEAVE)
+    if span is None:
+        return Hole(entry, reason="its rim crosses itself from every side")
     kriging = options.method == "kriging" or (options.method == "auto" and span.frame is PLAN)
     patch, guide = patch_for(sheet, loop, span, kriging, None if heave or not span.faces_surface else guides, tick)
     return Hole({**entry, "method": "kriging" if kriging else "rbf", "follows": guide or None}, patch)

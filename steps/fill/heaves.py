@@ -4,6 +4,8 @@ Across a heave the horizon steps: seen from one side the other lies above, and s
 first lies below. Across a gap in a fold, each side sees the other on the same side of its tangent plane.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...kernels.graphs.components import components
@@ -15,39 +17,49 @@ LEAST_STEP = (
 )
 LEAST_LENGTH = 1.4  # in widths; a circle has 0.8
 STEP_BY_LENGTH = 0.5  # the shorter a gap, the greater the step that shows it to be a heave
-LEAST_TRIANGLES = 6  # in a run of stepping triangles; fewer are the roughness of a border
+LEAST_TRIANGLES = 4  # in a run of stepping triangles; fewer are the roughness of a border
 
 
-def is_heave(local: Floats, normals: Floats, triangles: Ints) -> bool:
-    """For a hole that `triangles` span with no new point. Points and normals are in a frame that faces the surface."""
-    steps, widths = _steps(local, normals, triangles)
-    areas = np.abs(area_vectors(local[triangles])[:, 2])
-    step, width = (_weighted_quantile(values, areas, share) for values, share in ((steps, 0.5), (widths, 0.75)))
-    length = areas.sum() / width**2
+class Gap(NamedTuple):
+    """For each triangle that spans a gap with no new point, measured from a side on the rim to the opposite corner."""
+
+    steps: Floats  # the height gained beyond what the surface's own slope gives, over the width
+    widths: Floats
+    areas: Floats
+
+
+def measure_gap(local: Floats, normals: Floats, triangles: Ints, segments: Ints) -> Gap:
+    """Points and normals are in a frame that faces the surface. `segments` are those of the rim."""
+    corners, sides = local[triangles], local[triangles[:, [1, 2, 0]]] - local[triangles]
+    on_rim = np.isin(edge_keys(sides_of(triangles), len(local)), edge_keys(segments, len(local))).reshape(-1, 3)
+    rows, base = np.arange(len(triangles)), np.lexsort((lengths(sides[..., :2]), ~on_rim))[:, 0]
+    side, to_apex = sides[rows, base], corners[rows, (base + 2) % 3] - corners[rows, base]
+    along = np.clip(np.einsum("ij,ij->i", to_apex[:, :2], side[:, :2]) / lengths(side[:, :2]) ** 2, 0, 1)[:, None]
+    across = to_apex - along * side
+    slopes = normals / np.copysign(np.maximum(np.abs(normals[:, 2:]), 0.1), normals[:, 2:])
+    tail, head, apex = (slopes[triangles[rows, (base + k) % 3]] for k in range(3))
+    rise = np.einsum("ij,ij->i", across, ((1 - along) * tail + along * head + apex) / 2)
+    widths = np.maximum(lengths(across[:, :2]), np.finfo(float).eps * lengths(side))
+    return Gap(np.abs(rise) / widths, widths, np.abs(area_vectors(corners)[:, 2]))
+
+
+def is_heave(gap: Gap) -> bool:
+    step, width = _weighted_quantile(gap.steps, gap.areas, 0.5), _weighted_quantile(gap.widths, gap.areas, 0.75)
+    length = gap.areas.sum() / width**2
     return bool(step > LEAST_STEP and length > LEAST_LENGTH and step * length > STEP_BY_LENGTH)
 
 
-def heave_triangles(local: Floats, normals: Floats, triangles: Ints) -> Bools:
+def heave_triangles(gap: Gap, triangles: Ints) -> Bools:
     """Which triangles, among those that span the bays and straits of an outer border, lie in a heave."""
-    stepping = np.flatnonzero(_steps(local, normals, triangles)[0] > 2 * LEAST_STEP)
-    here, there = side_pairs(edge_keys(sides_of(triangles[stepping]), len(local)))
+    # Where a throw dies out there is no step, but the gap is narrower than the rim's edges are long.
+    candidates = np.flatnonzero((gap.steps > 2 * LEAST_STEP) | (gap.widths**2 < gap.areas))
+    here, there = side_pairs(edge_keys(sides_of(triangles[candidates]), triangles.max() + 1))
     found = np.zeros(len(triangles), bool)
-    run = components(len(stepping), here // 3, there // 3)[1]
+    run = components(len(candidates), here // 3, there // 3)[1]
     for number in np.flatnonzero(np.bincount(run) >= LEAST_TRIANGLES):
-        rows = stepping[run == number]
-        found[rows] = is_heave(local, normals, triangles[rows])
+        rows = candidates[run == number]
+        found[rows] = is_heave(Gap(*(values[rows] for values in gap)))
     return found
-
-
-def _steps(local: Floats, normals: Floats, triangles: Ints) -> tuple[Floats, Floats]:
-    """Along each triangle's middle side, which leads across the gap: the step over the width, and that width."""
-    ends = sides_of(triangles).reshape(-1, 3, 2)
-    offsets = local[ends[..., 1]] - local[ends[..., 0]]
-    rows, middle = np.arange(len(triangles)), np.argsort(lengths(offsets[..., :2]), axis=1)[:, 1]
-    offsets, tangent = offsets[rows, middle], normals[ends[rows, middle]]
-    slopes = (tangent / np.copysign(np.maximum(np.abs(tangent[..., 2:]), 0.1), tangent[..., 2:])).mean(axis=1)
-    widths = lengths(offsets[:, :2])
-    return np.abs(np.einsum("ij,ij->i", offsets, slopes)) / widths, widths
 
 
 def _weighted_quantile(values: Floats, weights: Floats, share: float) -> float:

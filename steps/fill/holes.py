@@ -9,7 +9,7 @@ from ...kernels.planar import regions
 from ...kernels.planar.delaunay import TangledError, triangulate_region
 from ...model.arrays import Floats, Ints, lengths, unit_vectors
 from ..fit.heights import PLAN, frame_facing
-from .heaves import is_heave
+from .heaves import is_heave, measure_gap
 from .patches import LAYERS, Guide, Patch, heights_at, support
 from .rims import FACING, Loop, Sheet, spanned
 
@@ -52,7 +52,8 @@ def spans_a_heave(sheet: Sheet, span: Span | None) -> bool:
         return False
     if span is None or not span.faces_surface:
         return True
-    return is_heave(sheet.points[span.rim] @ span.frame.T, sheet.normals[span.rim] @ span.frame.T, span.triangles)
+    local, normals = (values[span.rim] @ span.frame.T for values in (sheet.points, sheet.normals))
+    return is_heave(measure_gap(local, normals, span.triangles, span.segments))
 
 
 def patch_for(

@@ -10,7 +10,7 @@ from survey_shapes import CORNER, cut, disc, errors, folded, model_of, only_free
 import stratamesh as sm
 from stratamesh.kernels.planar.delaunay import TangledError, triangulate_region
 from stratamesh.kernels.planar.regions import area_of, loop_segments
-from stratamesh.model.transfer import turned_over
+from stratamesh.model.transfer import turned_over, with_triangles
 from stratamesh.steps.example import example_model
 
 
@@ -134,3 +134,12 @@ def test_polygons_are_triangulated_exactly_if_shapely_finds_them_simple(corners)
         return
     areas = [area_of(points[row]) for row in triangles]
     assert polygon.is_valid and min(areas) > 0 and sum(areas) == pytest.approx(polygon.area)
+
+
+def test_real_heaves_stay_open_with_no_fault_to_show_them(data):
+    """They are narrower than the edges of their rims, and some overhang."""
+    model = sm.read(data / "sealed" / "CloudSpin.ml")
+    rows = np.flatnonzero(model.of_kind("horizon"))
+    horizons = with_triangles(model, model.points, model.triangles[rows], rows).welded()
+    report = sm.fill_holes(horizons).report
+    assert not report["filled"] and [hole["heave"] for hole in report["left_open"]] == [True] * 18
