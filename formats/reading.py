@@ -12,7 +12,7 @@ import numpy as np
 from ..model.errors import InvalidModelError, OptionError, ReadError
 from ..model.model import Model, ZPositive
 from ..model.survey import Survey, nodes_of
-from ..model.units import METRES, unit_named
+from ..model.units import METRES, NOT_LENGTHS, unit_named
 from ..steps.progress import Progress
 from . import PathLike
 from .found import Found, age_ranks, distinctly_named, scaled, stack
@@ -96,6 +96,8 @@ def _convert_units(items: list[Item], chosen: str, assumed: list[str]) -> None:
     target = units[0] if units else ""
     for path, found in items:
         across = found.data.unit or chosen or found.z_unit
+        if wrong := [own for own in (across, found.z_unit) if own.lower() in NOT_LENGTHS]:
+            raise ReadError(f"{path}: {wrong[0]!r} cannot be converted to a length. Convert time and degrees first")
         if not across and len(units) > 1:
             raise ReadError(f"{path}: it gives no unit, and the others mix {' and '.join(units)}. Give its unit")
         if not found.data.unit and target:

@@ -89,6 +89,9 @@ def _extended(
         return model, {"surface": name, "triangles": 0, "message": f"{name} has no free outer border"}
     gentle = abs(sheet.facing[2]) > GENTLE and sheet.surface.kind != "fault"
     frame = PLAN if gentle or (method == "kriging" and abs(sheet.facing[2]) > 0.2) else frame_facing(sheet.facing)
+    if not sheet.is_one_layer(frame[2]):
+        place = model.points[sheet.used[(sheet.normals[sheet.used] @ sheet.facing).argmin()]]
+        raise InvalidModelError(f"{name!r} cannot be extended: it is overturned at {place_text(place)}")
     kriging = method == "kriging" or (method == "auto" and gentle)
     others = [Sheet(model, k) for k in chosen_surfaces(model, None, LAYERS) if k != index and gentle]
     patch, guide = _skirt(sheet, frame, corners, kriging, guides_among(others), tick)
@@ -125,7 +128,7 @@ def _skirt(
         places, triangles = regions.mesh_region(given, closed, size_at, largest)
     except TangledError as error:
         raise InvalidModelError(
-            f"{sheet.surface.name!r} cannot be extended: it is overturned or overlaps itself, "
+            f"{sheet.surface.name!r} cannot be extended: its border overlaps itself "
             f"at {place_text(sheet.points[rim[min(error.point, len(rim) - 1)]])}"
         ) from error
     # The step between a heave's lips, taken for a slope, would throw the heights far off.

@@ -80,12 +80,12 @@ def grid_surface(
     row, column = np.divmod(np.flatnonzero(used), heights.shape[1])
     x, y = lattice.origin
     points: Floats = np.c_[x + column * ax + row * ux, y + column * ay + row * uy, heights.ravel()[used]]
+    if not (unit := unit or _unit_beside(source)) and not source.choices.unit and _looks_like_degrees(points):
+        raise source.error(f"it seems that {DEGREES}. If they are lengths, give their unit")
     triangles = (np.cumsum(used) - 1)[triangles if ax * uy > ay * ux else triangles[:, ::-1]]
     surface = surface_of(source.path.stem, None)
     owner = np.zeros(len(triangles), np.int64)
-    return [
-        Found(Model(points, triangles, owner, (surface,), surface.name, unit or _unit_beside(source)), None, z_unit)
-    ]
+    return [Found(Model(points, triangles, owner, (surface,), surface.name, unit), None, z_unit)]
 
 
 def _triangles(defined: np.ndarray) -> np.ndarray:
@@ -95,6 +95,12 @@ def _triangles(defined: np.ndarray) -> np.ndarray:
     shapes = np.array([[0, 1, width + 1], [0, width + 1, width], [0, 1, width], [1, width + 1, width]])
     row, column, shape = np.nonzero(np.stack([a & b & c, a & c & d, a & b & d & ~c, b & c & d & ~a], axis=-1))
     return (row * width + column)[:, None] + shapes[shape]
+
+
+def _looks_like_degrees(points: Floats) -> bool:
+    """Within the range of longitude and latitude, and ten times as high as it is wide."""
+    extent = np.ptp(points, axis=0)
+    return bool((np.abs(points[:, :2]) <= (360, 90)).all() and extent[2] > 10 * extent[:2].max())
 
 
 def _unit_beside(source: Source) -> str:

@@ -13,7 +13,8 @@ _ROLES = {
     "z": "z zcoord zcoordinate coordz pointz posz zpos zvalue",
     "elevation": "elevation elev altitude alt height rl höhe hoehe zelevation",
     "depth": "ztvdss tvdss tvdmsl depth zdepth tvd tiefe teufe profondeur",
-    "surface": "surface surfacename horizon horizonname fault faultname formation marker pick layer top",
+    "surface": "surface surfacename horizon horizonname fault faultname formation marker pick layer top "
+    "horizont horizonte stratigraphy strat stratunit unit contact",
     "name": "name label",
     "well": "well wellname wellbore wellid borehole holeid hole bhid uwi",
     "md": "md measureddepth mdepth mdrkb",
@@ -43,7 +44,8 @@ def columns_of(titles: list[str]) -> list[Column]:
         if suffix and not (unit_named(suffix[1]) in METRES and _word(title[: suffix.start()]) in _WORDS):
             suffix = None
         if found := _BRACKETS.search(title) or suffix:
-            title, unit = title[: found.start()], unit_named(found[1])
+            spellings = [unit_named(each) for each in (found[1], *found[1].split())]  # as in "feet below MSL"
+            title, unit = title[: found.start()], next((each for each in spellings if each in METRES), spellings[0])
         columns.append(Column(index, title, unit))
     return columns
 

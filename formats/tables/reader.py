@@ -1,5 +1,6 @@
 """Picks, fault sticks and well paths from XYZ and CSV tables."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -21,6 +22,9 @@ from .writer import unguarded
 NO_DATA = (-999.25, -9999.0, -99999.0, 9999900.0, 2e9)  # the marks of LAS, ESRI, GOCAD, Irap and xtgeo
 LINE_BREAK = 999.0  # Irap ends each polyline with a row of three of these
 MAP_COORDINATE = 1e5  # eastings and northings are larger, and seismic line numbers smaller
+CHARISMA_STICKS = ("", "inline", "crossline", "x", "y", "z", "fault", "stick")
+
+_LINE_LABEL = re.compile(r"(?i)\s*((in|x)line)?[-:]?\s*")  # text that names no surface
 
 
 def read(source: Source) -> list[Found]:
@@ -40,6 +44,10 @@ class _Sheet:
         self.deviated = {"md", "inclination", "azimuth"} <= self.roles.keys()
         if len(self.axes) < 3 and not self.deviated:
             raise source.error(self._what_is_missing(), max(self.table.offsets[0] - 1, 0))
+        if "z" not in self.roles and {"elevation", "depth"} <= self.roles.keys():
+            both = " and ".join(shown(self.roles[role].title) for role in ("elevation", "depth"))
+            cause = f"either of the columns {both} may be z. Add a column z, or give the columns' names"
+            raise source.error(cause, max(self.table.offsets[0] - 1, 0))
         self.decimals = decimal_marks(source, self.table.cells, self.table.offsets, self.table.delimiter)
 
     def found(self, point_sets: tuple[PointSet, ...] = (), wells: tuple[Well, ...] = ()) -> Found:
@@ -48,6 +56,9 @@ class _Sheet:
             raise self.source.error(f"x is in {x!r} but y in {y!r}")
         survey = Survey(point_sets, wells, self.table.name, x or y)
         direction: ZPositive | None = self.z if self.z_column else "depth"
+        if self.z == "depth" and survey.points[:, 2].max() < 0:  # some programs give TVDSS as an elevation
+            self.source.assume("all its depths are negative; if they are elevations, choose z elevation")
+            direction = None if self.source.choices.z else direction
         return Found(survey, direction, self.z_column.unit if self.z_column else z)
 
     def holds_wells(self) -> bool:
@@ -73,6 +84,8 @@ class _Sheet:
             sticks = np.where(names == "", -1, np.unique(names, return_inverse=True)[1])
         properties = self._properties(named)
         kinds = self._texts("kind") if "kind" in self.roles else [""] * len(points)
+        if "surface" in self.roles and self.roles["surface"].title.lower().startswith("fault"):
+            kinds = [kind or "fault" for kind in kinds]
         for name, rows in (self._groups("surface", "name") if named else self._groups()).items():
             if len(rows := rows[~(blank | breaks)[rows]]):
                 yield point_set_of(
@@ -93,6 +106,11 @@ class _Sheet:
             self._require_coordinates(points, np.ones(count, bool))
         for name, rows in self._groups("well", "name").items():
             if depths is None:
+                if len(rows) > 1 and not np.ptp(points[rows], axis=0).any():
+                    cause = (
+                        f"well {name!r} never moves. For a deviation survey, name the columns md, inclination, azimuth"
+                    )
+                    raise self.source.error(cause, self.table.offsets[rows[0]])
                 yield Well(name, points[rows])
                 continue
             rows = rows[np.argsort(depths[rows], kind="stable")]
@@ -113,6 +131,8 @@ class _Sheet:
     def _guess_titles(self) -> list[str]:
         """x, y, z are the first columns of numbers after any seismic lines or row numbers. Text names surfaces."""
         cells = self.table.cells
+        if len(cells) == len(CHARISMA_STICKS) and cells[0][0].upper() == "INLINE-":
+            return list(CHARISMA_STICKS)
         numeric = [k for k, column in enumerate(cells) if is_number(column[0])]
         titles = [f"column_{k + 1}" for k in range(len(cells))]
         values = [numbers(cells[k][:100], ".") for k in numeric]
@@ -122,7 +142,7 @@ class _Sheet:
             skip = 1
         for k, axis in zip(numeric[skip:], "xyz", strict=False):
             titles[k] = axis
-        texts = [k for k, column in enumerate(cells) if k not in numeric and column[0].strip()]
+        texts = [k for k, column in enumerate(cells) if k not in numeric and not _LINE_LABEL.fullmatch(column[0])]
         if texts:
             titles[texts[0]] = "name"
         if len(numeric) > 3:
@@ -161,11 +181,15 @@ class _Sheet:
         return [unguarded(cell.strip()) for cell in self.table.cells[self.roles[role].position]]
 
     def _groups(self, *roles: str) -> dict[str, Ints]:
-        """Rows by their text in the first of these columns that exists. An empty cell takes the file's name."""
+        """Rows by their text in the first of these columns that exists, or else under the file's name."""
         role = next((role for role in roles if role in self.roles), None)
         groups: dict[str, list[int]] = {}
-        for row, name in enumerate(self._texts(role) if role else [""] * len(self.table.offsets)):
-            groups.setdefault(name or self.table.name, []).append(row)
+        name = self.table.name
+        for row, cell in enumerate(self._texts(role) if role else [""] * len(self.table.offsets)):
+            if not cell and name != self.table.name:
+                self.source.assume("rows with no name were given that of the row above, as for merged cells")
+            name = cell or name
+            groups.setdefault(name, []).append(row)
         return {name: np.array(rows) for name, rows in groups.items()}
 
     def _properties(self, named: bool) -> dict[str, Property]:
@@ -181,7 +205,8 @@ class _Sheet:
                 values[_no_data(values)] = np.nan
                 properties[unique(unguarded(column.title), taken)] = Property(values[:, None], column.unit)
         if texts:
-            self.source.assume(f"columns of text were left out: {', '.join(texts)}")
+            hint = "" if "surface" in self.roles else ". If one names the surfaces, call it 'surface'"
+            self.source.assume(f"columns of text were left out: {', '.join(texts)}{hint}")
         return properties
 
     def _line(self, row: int | np.integer) -> int:

@@ -148,3 +148,10 @@ def test_public_grids_agree_with_xtgeo(data, tmp_path):
         np.testing.assert_array_equal(
             ours[:, 2].astype("f4"), points[:, 2].astype("f4")
         )  # xtgeo reads ZMAP+ as float32
+
+
+def test_degrees_show_by_their_size(tmp_path):
+    path = saved(tmp_path, "a.asc", "ncols 2\nnrows 2\nxllcorner 5\nyllcorner 60\ncellsize 0.000278\n1 2 3 30\n")
+    with pytest.raises(sm.ReadError, match="seems that x and y are longitude"):
+        sm.read(path)
+    assert len(sm.read(path, unit="km").triangles) == 2

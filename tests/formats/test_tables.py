@@ -56,6 +56,9 @@ def test_tables_as_programs_and_people_write_them(tmp_path, text):
         ("x,y,TWT\n1,2,3\n", "z is a time"),
         ("x,y,porosity\n1,2,3\n", "x, y and z are not all among the columns"),
         ("x [m],y [ft],z\n1,2,3\n", "x is in 'm' but y in 'ft'"),
+        ("x,y,Z (ms)\n1,2,3\n", "'ms' cannot be converted"),
+        ("x,y,Elevation,Depth\n1,2,3,4\n", "either of the columns 'Elevation' and 'Depth'"),
+        ("hole,dip,x,y,z\nA,-60,1,2,3\nA,-61,1,2,3\n", "line 2: well 'A' never moves"),
         ("x,y,z\n", "no rows"),
         ("x,y,z\n1,2,\n", "no point"),
     ],
@@ -108,3 +111,17 @@ def test_names_are_no_formulas(tmp_path):
     sm.write(sm.Survey([sm.PointSet(name, POINTS) for name in names]), tmp_path / "a.csv")
     assert not any(line[0] in "=@#" for line in (tmp_path / "a.csv").read_text().splitlines())
     assert sm.read(tmp_path / "a.csv").names == names
+
+
+def test_merged_cells_long_units_and_negative_depths(tmp_path):
+    path = saved(tmp_path, "a.csv", "Horizont,x,y,TVDSS (feet below MSL)\nA,1,2,-3\n,4,5,-6\nB,7,8,-9\n")
+    survey = sm.read(path)
+    assert ([len(each.points) for each in survey.point_sets], survey.unit, survey.points[0, 2]) == ([2, 1], "ft", 3)
+    assert "depths are negative" in " ".join(survey.report["assumed"])
+    assert sm.read(path, z="elevation").points[0, 2] == -3
+
+
+def test_charisma_sticks(tmp_path):
+    text = "".join(f"INLINE- 7 9 {k // 2} 0 {k % 2} Main {k // 2}\n" for k in range(4))
+    (sticks,) = sm.read(saved(tmp_path, "a.txt", text)).point_sets
+    assert (sticks.name, sticks.kind, len(sticks.lines), sticks.points[3].tolist()) == ("Main", "fault", 2, [1, 0, 1])
