@@ -1,15 +1,18 @@
 """Co-refinement beside numba_celltree's flat overlay, at two sizes; the real pairs; and the sweeps of the waves.
 
-STRATAMESH_TEST_DATA=DIR python benchmarks/faults.py [peer] [pairs] [waves]
+STRATAMESH_TEST_DATA=DIR python benchmarks/faults.py [peer] [pairs] [waves] [--cpu]
+
+--cpu counts processor time, which is steadier on a busy machine. Use it with one thread.
 """
 
 import os
 import sys
+import time
+import timeit
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-from remesh import best_time
 
 import stratamesh as sm
 
@@ -19,6 +22,11 @@ from fault_helpers import double_saddle, grid, halves, sheet, surface, wave
 
 def row(*cells: object) -> None:
     print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def best_time(work: partial[object], runs: int) -> float:
+    clock = time.process_time if "--cpu" in sys.argv else time.perf_counter
+    return min(timeit.repeat(work, timer=clock, repeat=runs, number=1))
 
 
 def curved(cells: int, lift: float) -> sm.Model:
@@ -68,5 +76,5 @@ def waves() -> None:
 
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ("peer", "pairs", "waves"):
+    for part in [name for name in sys.argv[1:] if name != "--cpu"] or ("peer", "pairs", "waves"):
         {"peer": peer, "pairs": pairs, "waves": waves}[part]()

@@ -31,7 +31,8 @@ class Directions:
         sheet, count = self._sheet, self._count
         sites = np.empty_like(self._vectors)
         points = np.subtract(sheet.points, [axis.min() for axis in sheet.points.T], out=sites[:count])
-        np.add(*(np.take(points / 2, end, axis=0) for end in sheet.ends.T), out=sites[count:])
+        tails, heads = (np.take(points / 2, end, axis=0) for end in sheet.ends.T)
+        np.add(tails, heads, out=sites[count:])
         mass = np.r_[np.zeros(count), np.bincount(sheet.edges.ravel(), np.repeat(sheet.areas, 3))]
         level = np.floor(np.log2(np.clip(sheet.diagonal / widths, 1 / CELLS, CELLS / 4)))
         self._vectors, self.untouched = self._vectors.copy(), False  # earlier attempts keep theirs
