@@ -4,7 +4,6 @@ import argparse
 from typing import TYPE_CHECKING
 
 from .. import formats
-from ..model.errors import OptionError
 from ..steps.progress import Progress
 from .common import Outcome, add_inputs, add_output, run_step
 
@@ -28,7 +27,7 @@ def run(options: argparse.Namespace, progress: Progress) -> Outcome:
         if options.curves:
             curves = intersection_curves(result)
             if not len(curves.edges):
-                raise OptionError("The surfaces do not meet, so there are no curves to write")
+                return result.replace(report={**result.report, "warnings": ["No curves: the surfaces do not meet"]})
             lines = PointSet("curves", curves.points, lines=tuple(curves.polylines()))
             formats.write(Survey((lines,), (), result.name, result.unit, result.z_positive), options.curves)
         return result

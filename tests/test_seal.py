@@ -271,6 +271,35 @@ def test_a_topography_is_the_top_and_cuts_what_crops_out():
     assert len(result.regions) == 4 and "box_top" not in result.names
 
 
+def test_a_proposed_box_ends_where_a_fault_that_passes_all_horizons_does():
+    assert len(sealed(level("h", 400.0), upright("f", 500.0, z=(100, 900))).regions) == 4
+
+
+def test_an_override_rests_both_sides_of_a_cut_horizon():
+    surface, west, triangles = level("h", 300.0, (-20, 440))
+    horizon = surface, np.r_[west, level("h", 400.0, (550, 1020))[1]], np.r_[triangles, triangles + len(west)]
+    result = sealed(box(), upright("f", 500.0), horizon, gap=5, contacts=[("h", "f")])
+    assert volumes(result) == pytest.approx([0.15, 0.2, 0.3, 0.35])
+
+
+def test_a_very_wide_gap_loses_no_layer():
+    assert volumes(sealed(*faulted_layers(), gap=300)) == pytest.approx([0.15, 0.2, 0.3, 0.35])
+
+
+def test_warnings():
+    parts = (
+        level("ground", lambda x, y: 900 + 0.2 * x),
+        level("deep", -50.0),
+        level("a", 500.0),
+        box("salt", (1, 9) * 3),
+    )
+    found = sealed(*parts, level("steep", lambda x, y: 2 * x - 400), box=CUBE, top="ground").report["warnings"]
+    for words in ("Nothing is left of 'deep' (outside)", "'salt' is a boundary", "guessed age", "beyond the box"):
+        assert any(words in sentence for sentence in found)
+    with pytest.raises(sm.OptionError, match="top below the bottom"):
+        sm.seal(join(level("a", 500.0), level("b", 200.0)), top="b", bottom="a")
+
+
 def test_properties_and_winding_are_kept():
     surface, points, triangles = level("h", 400.0, (10, 1015))
     held = sm.Surface("h", properties={"y": sm.Property(points[triangles][:, :, 1:2], "m")}, notes={"color": "red"})

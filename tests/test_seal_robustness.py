@@ -90,7 +90,7 @@ def assert_unchanged_by_sealing(model, **options):
 def sealed_tight(raw, gap):
     """Valid, the box's whole volume, and no horizon with one region on both sides."""
     result = sm.seal(raw, gap=gap)
-    assert sm.check(result).ok and not result.report["warnings"]
+    assert sm.check(result).ok and not any("both sides" in sentence for sentence in result.report["warnings"])
     assert result.regions.volumes.sum() == pytest.approx(
         sm.intersect(join((raw.surfaces[0], *raw.part(0)))).regions.volumes.sum(), rel=1e-4
     )

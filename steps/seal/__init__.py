@@ -18,7 +18,7 @@ from .extension import extensions
 from .finish import finished
 from .holes import closures, pinched
 from .raw import Raw
-from .report import closed_gaps, idle_horizons, leaks, trimmed_pieces
+from .report import closed_gaps, leaks, trimmed_pieces, warnings
 from .rules import apply_rules
 from .trimming import drop_beyond, drop_dangling, drop_flat_fringe, drop_outside
 from .work import NOTHING, Work
@@ -76,7 +76,7 @@ def seal(
         tell(0.8, "Collapsing slivers")
         result = finished(work)
         report = {"gap": plan.gap, "gap_chosen": gap is None, "domain": domain_entry}
-        result = result.replace(report=_report(model, work, result) | report)
+        result = result.replace(report=_report(model, work, result, lids) | report)
         tell(0.95, "Checking")
         _require_sealed(result)
         tell(1.0, "Sealed")
@@ -168,7 +168,7 @@ def _trimmed(work: Work, lids: Mapping[int, bool]) -> Work:
     return work if ruled is work else drop_dangling(ruled)
 
 
-def _report(source: Model, work: Work, result: Model) -> dict[str, Any]:
+def _report(source: Model, work: Work, result: Model, lids: Mapping[str, bool]) -> dict[str, Any]:
     closed, trimmed, open_runs = closed_gaps(work), trimmed_pieces(work), leaks(work)
     count = len(result.regions)
     return {
@@ -180,7 +180,7 @@ def _report(source: Model, work: Work, result: Model) -> dict[str, Any]:
         "trimmed": trimmed,
         "leaks": open_runs,
         "dropped_surfaces": [name for name in source.names if name not in result.names],
-        "warnings": [] if open_runs else idle_horizons(work),
+        "warnings": warnings(source, work, trimmed, lids),
     }
 
 

@@ -8,6 +8,7 @@ from .trimming import drop_dangling
 from .work import Work
 
 _LOOSE_SHARE = 0.2  # of a thin volume's walls: with this much added or overshooting, closing has made it
+_MADE_VOLUME = 5e-3  # of the whole: a larger one is real, however wide the gap
 _LENS_THICKNESS = 0.25  # of the gap
 _LENS_VOLUME = 1e-3  # of the whole: a larger wedge is a layer
 # Of a bubble's walls the largest goes, with these odds in favour of what was not in the data, and of horizons.
@@ -40,6 +41,7 @@ def _is_bubble(work: Work, beside: Ints, volumes: Floats) -> Bools:
     thickness, new = 2 * volumes / area, over_walls(work.changed) > 0
     wholly_loose = work.loose_patches[work.patch]
     made = (thickness <= gap) & (over_walls(work.areas * wholly_loose) >= _LOOSE_SHARE * area)
+    made &= volumes <= _MADE_VOLUME * volumes.sum()
     lens = new & (thickness <= _LENS_THICKNESS * gap) & (volumes <= _LENS_VOLUME * volumes.sum())
     lens |= (not work.plan.sealed) & (thickness <= work.raw.least_gap)
     for region in np.flatnonzero(lens & ~made & (volumes > (gap / 2) ** 3)):

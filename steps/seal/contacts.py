@@ -26,7 +26,7 @@ class Contact(NamedTuple):
     """A stretch of the border of `surface` that rests `on` another surface, or is free if that is None.
 
     As an instruction to `seal`, `at` picks the stretch nearest to a point. Without it, the instruction
-    is for the stretch nearest to the other surface, or frees the whole border.
+    is for the stretches that face the other surface, or frees the whole border.
     """
 
     surface: str
@@ -128,9 +128,7 @@ class Plan:
             return own, target
         stretches = [own[rows] for rows, _ in _stretches(raw, borders.take(own), self.target[own])]
         if order.at is None:
-            middles = borders.samples[:, 2]
-            far = [nearest(raw.shapes, middles[rows], np.full(len(rows), target)).distance.mean() for rows in stretches]
-            return stretches[int(np.argmin(far))], target
+            return self._facing(stretches, target), target
         found = self.nearest_border(np.array([order.at], float), np.array([surface]))
         joined = raw.triangles[_shared_sides(raw)[raw.surface[_shared_sides(raw) // 3] == surface] // 3]
         if len(joined) and nearest(index_shapes(raw.points, joined), np.array([order.at], float)).distance[0] < min(
@@ -138,6 +136,18 @@ class Plan:
         ):
             return own[:0], target  # a stretch that is joined already stays so
         return next(rows for rows in stretches if found.triangle[0] in rows), target
+
+    def _facing(self, stretches: list[Ints], target: int) -> Ints:
+        """The stretch nearest to a surface; and of a horizon, every free one that is nearest to that surface."""
+        raw, middles = self.raw, self.borders.samples[:, 2]
+        far = [nearest(raw.shapes, middles[rows], np.full(len(rows), target)).distance.mean() for rows in stretches]
+        chosen = [stretches[int(np.argmin(far))]]
+        for rows in stretches:
+            if self.target[rows[0]] == FREE and not raw.is_fault[self.borders.surface[rows[0]]]:
+                told = np.full(len(rows), ANY)
+                found = aimed(raw, self.borders.take(rows), raw.shapes, self.gap, np.inf, told, _ANY_RATIO)
+                chosen += [rows] * bool((found.target == target).mean() >= 0.5)
+        return np.concatenate(chosen)
 
 
 def _as_contact(order: Contact | Mapping[str, Any]) -> Contact:

@@ -66,7 +66,18 @@ def propose_domain(model: Model) -> Box:
         if (extent > 0).all():
             middle = inner.mean(axis=1)
             bounds[:2] = inner + (low[:2] + middle @ _turning(rotation) - middle)[:, None]
+        bounds[2] = _height_range(model)
     return Box(tuple(bounds.ravel().tolist()), rotation)
+
+
+def _height_range(model: Model) -> Floats:
+    """Room above and below the horizons, but no more than the faults that pass them all can seal."""
+    spans = np.array([_span(model.part(index)[0][:, 2:])[0] for index in range(len(model.surfaces))]) * (-1, 1)
+    is_fault = np.array([surface.kind == "fault" for surface in model.surfaces])
+    extent = max(spans.max(axis=0).sum(), _MARGIN * _MARGIN * model.diagonal)
+    others, faults = spans[~is_fault].max(axis=0), spans[is_fault]
+    passing = np.where(faults > others + _RAGGED * extent, faults - _INSET * extent, np.inf).min(axis=0, initial=np.inf)
+    return np.where(np.isfinite(passing), passing, spans.max(axis=0) + _MARGIN * extent) * (-1, 1)
 
 
 def chosen_domain(box: Sequence[float] | None, rotation: float, domain: Model | None) -> tuple[Model | None, dict]:

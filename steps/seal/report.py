@@ -1,5 +1,6 @@
 """What a seal did and what it could not do, in JSON types."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,14 @@ from ...kernels.graphs.components import components, members
 from ...kernels.spatial.nearest import nearest
 from ...model.arrays import Floats, Ints, area_vectors, lengths
 from ...model.errors import place_text
+from ...model.model import Model
 from .contacts import HEADROOM
 from .holes import Openings
 from .work import Work
 
 Entry = dict[str, Any]
+
+_NOTABLE = 0.01  # of a surface's area
 
 
 def closed_gaps(work: Work) -> list[Entry]:
@@ -84,7 +88,28 @@ def leaks(work: Work) -> list[Entry]:
     return sorted(entries, key=lambda entry: -(entry["width"] or np.inf))
 
 
-def idle_horizons(work: Work) -> list[str]:
+def warnings(source: Model, work: Work, trimmed: list[Entry], lids: Mapping[str, bool]) -> list[str]:
+    """Sentences on what the user may not have meant."""
+    raw, left = work.raw, {work.raw.model.names[index] for index in np.unique(work.surface)}
+    sentences = []
+    for surface in source.surfaces:
+        own = [piece for piece in trimmed if piece["surface"] == surface.name]
+        ruled = sum(piece["area"] for piece in own if piece["reason"] in ("onlap", "eroded"))
+        whole = source.areas[source.rows(source.index(surface.name))].sum()
+        if surface.name not in raw.model.names:
+            sentences.append(f"{surface.name!r} is a boundary, so the domain replaced it. A body is of kind horizon")
+        elif surface.name not in left and surface.kind != "boundary":
+            reason = own[0]["reason"] if own else "it coincides with another surface"
+            sentences.append(f"Nothing is left of {surface.name!r} ({reason})")
+        elif surface.age is None and ruled > _NOTABLE * whole:
+            sentences.append(f"{surface.name!r} lost {ruled / whole:.0%} by a guessed age. Check its kind and its age")
+    for name, upward in lids.items():
+        if ("box_top" if upward else "box_bottom") in left:
+            sentences.append(f"{name!r} reaches beyond the box, which ends the domain there instead")
+    return sentences + ([] if work.is_leaking else _idle_horizons(work))
+
+
+def _idle_horizons(work: Work) -> list[str]:
     """A sentence for each horizon that has the same region on both sides somewhere."""
     sides = work.regions[0]
     idle, sentences = (sides[:, 0] == sides[:, 1]) & work.raw.is_layer[work.surface], []
@@ -102,7 +127,8 @@ def _leak_text(leak: Entry) -> str:
     if leak["width"] is None:
         return f"{leak['surface']!r} has a free border {where}, and nothing to rest on"
     what = f"ends {leak['width']:.4g} from {leak['near']!r}" if leak["near"] else f"has a hole {leak['width']:.4g} wide"
-    return f"{leak['surface']!r} {what} {where}; a gap of {leak['gap']:g} would close it"
+    remedy = f"a gap of {leak['gap']:g} would close it" + ("" if leak["near"] else ", and so would `fill_holes`")
+    return f"{leak['surface']!r} {what} {where}; {remedy}"
 
 
 def _clusters(triangles: Ints, surface: Ints) -> list[Ints]:

@@ -12,6 +12,7 @@ from ...kernels.intersection.crumbs import collapse_thin
 from ...kernels.intersection.soup import Soup, merged
 from ...kernels.spatial.nearest import Shapes, index_shapes
 from ...model.arrays import Bools, Floats, Ints, area_vectors, lengths
+from ...model.errors import OptionError
 from ...model.model import Model, Surface
 from ...model.regions import enclosed_volumes
 from ..intersect import arranged
@@ -74,6 +75,10 @@ class Work:
         """Returns self if nothing goes."""
         if not gone.any():
             return self
+        if gone.all():
+            raise OptionError(
+                f"Nothing of {self.raw.model.name!r} is left. Is the top below the bottom, or the domain?"
+            )
         kept, told = ~gone, gone & ~self.added
         removed = (*self.removed, Removal(reason, self.triangles[told], self.surface[told]))
         triangles, parent = self.triangles[kept], self.parent[kept]
