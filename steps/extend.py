@@ -117,9 +117,10 @@ def _skirt(
     rim, segments = _outer_borders(sheet, frame)
     local, shadow = sheet.points[rim] @ frame.T, regions.hull_of(corners @ frame[:2].T)
     edge = float(np.median(lengths(local[segments[:, 0], :2] - local[segments[:, 1], :2])))
-    largest = max(edge, np.sqrt(regions.area_of(shadow) / LEAST_NODES))
+    around = _around(sheet.surface.name, shadow, local[:, :2], edge)
+    largest = max(edge, np.sqrt(regions.area_of(around) / LEAST_NODES))
     size_at = regions.graded_size(local[:, :2], segments, largest)
-    outline = regions.divided(_around(shadow, local[:, :2], edge), size_at)
+    outline = regions.divided(around, size_at)
     given = np.r_[local[:, :2], outline]
     try:
         closed = np.r_[segments, regions.loop_segments(len(outline), len(rim))]
@@ -169,10 +170,12 @@ def _outer_borders(sheet: Sheet, frame: Floats) -> tuple[Ints, Ints]:
     return rim, segments.reshape(-1, 2)
 
 
-def _around(shadow: Floats, rim: Floats, edge: float) -> Floats:
+def _around(name: str, shadow: Floats, rim: Floats, edge: float) -> Floats:
     """The domain's outline, widened where the surface touches or passes it."""
     normals = regions.outward_normals(shadow)
-    beyond = (regions.hull_of(rim) @ normals.T).max(axis=0) - np.einsum("ij,ij->i", shadow, normals)
+    beyond = regions.hull_of(rim) @ normals.T - np.einsum("ij,ij->i", shadow, normals)
+    if (beyond.min(axis=0) > 0).any():
+        raise OptionError(f"{name!r} lies wholly outside the domain. Are both in the same coordinates?")
     if (beyond < -edge / 100).all():
         return shadow
     return regions.widened(regions.hull_of(np.r_[shadow, rim]), edge)

@@ -93,7 +93,10 @@ def mesh_region(
     points: ndarray, segments: ndarray, size_at: Callable[[ndarray], ndarray], largest: float
 ) -> tuple[ndarray, ndarray]:
     """Triangles within loops of segments, on the given points, which come first, and new ones of a lattice."""
-    places, spacing = _lattice(points, size_at, largest)
+    axes = np.linalg.eigh(np.cov(points.T))[1]  # a slanting strip would fill little of an upright lattice
+    axes = axes if np.ptp(points @ axes, axis=0).prod() < np.ptp(points, axis=0).prod() / 2 else np.eye(2)
+    places, spacing = _lattice(points @ axes, lambda turned: size_at(turned @ axes.T), largest)
+    places = places @ axes.T
     shares = np.linspace(0, 1, _SAMPLES, endpoint=False)[:, None, None]
     on_segments = (points[segments[:, 0]] * (1 - shares) + points[segments[:, 1]] * shares).reshape(-1, 2)
     places = places[cKDTree(np.r_[points, on_segments]).query(places)[0] > CLEARANCE * spacing]

@@ -73,3 +73,8 @@ def test_an_overturned_surface_is_refused_with_its_name():
     model = model_of((surface, np.c_[x + 300 * np.sin(x / 130), y + x / 9, x / 5] + CORNER, triangles))
     with pytest.raises(sm.InvalidModelError, match="'top' cannot be extended"):
         sm.extend(model, box=box())
+
+
+def test_a_box_in_other_coordinates_is_refused():
+    with pytest.raises(sm.OptionError, match="'top' lies wholly outside"):
+        sm.extend(model_of(), box=(0, 1000, 0, 800, -600, 0))

@@ -120,6 +120,12 @@ def test_a_closed_body():
     assert model.regions.volumes == pytest.approx([4 / 3 * np.pi * 300 * 400 * 600], rel=0.01)
 
 
+def test_a_slanting_strip():
+    along, across = np.random.default_rng(0).uniform(0, (1e4, 20), (50, 2)).T
+    model = sm.fit_surface(np.c_[along + across, along - across, along / 50] + CORNER)
+    assert only_free_borders(model) and len(model.points) < 5000
+
+
 def test_duplicates_are_averaged():
     points = picks(20)
     model = sm.fit_surface(np.r_[points, points[:1] + (0, 0, 2)])
