@@ -75,10 +75,13 @@ def fit_once(method, count):
         points = np.c_[1000 * t, y, 90 * np.sin(2 * t) * np.cos(y / 700) + rng.normal(0, 0.5, len(t))]
     options = {"method": "rbf" if method == "overturned" else method}
     sm.fit_surface(points[:1000], **options)  # loads the kernels
-    start = time.process_time()
-    fit = sm.fit_surface(points, **options).report["fits"][0]
+    times = []
+    for _ in range(3 if len(points) < 50_000 else 1):
+        start = time.process_time()
+        fit = sm.fit_surface(points, **options).report["fits"][0]
+        times.append(time.process_time() - start)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
-    print(json.dumps([time.process_time() - start, peak, fit["misfit_rms"]]))
+    print(json.dumps([np.median(times), peak, fit["misfit_rms"]]))
 
 
 def picks():

@@ -48,13 +48,15 @@ class Neighbourhoods:
             order = order[: max(FAR, len(order) // SPARSER)]
             self.levels.append((order, cKDTree(points[order])))
 
-    def around(self, place: ndarray, near: int = NEAR) -> ndarray:
+    def around(self, places: ndarray, near: int = NEAR) -> ndarray:
+        """A row of points for each place. A row may list a point twice."""
         counts = [near] + [FAR] * len(self.levels)
-        found = [
-            rows[np.atleast_1d(tree.query(place, min(count, len(rows)))[1])]
-            for (rows, tree), count in zip(self.levels, counts, strict=False)
-        ]
-        return np.unique(np.concatenate(found))
+        return np.hstack(
+            [
+                rows[tree.query(places, [*range(1, min(count, len(rows)) + 1)])[1]]
+                for (rows, tree), count in zip(self.levels, counts, strict=False)
+            ]
+        )
 
 
 class Interpolant:
@@ -63,11 +65,13 @@ class Interpolant:
     def __init__(self, points: ndarray, values: ndarray, basis: Basis, bounds: ndarray) -> None:
         self.points, self.values, self.basis = points, values, basis
         self._solved: dict[int, tuple[ndarray, ndarray]] = {}  # by ball: its points and their coefficients
-        self._neighbourhoods = Neighbourhoods(points) if len(points) > GLOBAL_LIMIT else None
-        if self._neighbourhoods:
-            self._centres, self._radii = _balls(self._neighbourhoods.levels[0][1], bounds)
+        if len(points) > GLOBAL_LIMIT:
+            neighbourhoods = Neighbourhoods(points)
+            self._centres, self._radii = _balls(neighbourhoods.levels[0][1], bounds)
+            self._members = neighbourhoods.around(self._centres)
         else:
             self._centres, self._radii = points.mean(axis=0, keepdims=True), np.array([np.inf])
+            self._members = np.arange(len(points))[None]
 
     def __call__(self, places: ndarray, tick: Callable[[float], object] = bool) -> ndarray:
         """The values at some places. `tick` hears the share that is done."""
@@ -101,7 +105,7 @@ class Interpolant:
     def _solve(self, ball: int, keep_factors: bool) -> tuple[ndarray, ndarray, object]:
         if ball in self._solved and not keep_factors:
             return *self._solved[ball], None
-        rows = self._neighbourhoods.around(self._centres[ball]) if self._neighbourhoods else np.arange(len(self.points))
+        rows = np.unique(self._members[ball])
         terms, count = self._terms(self.points[rows], rows), len(rows)
         system = np.zeros((terms.shape[1], terms.shape[1]))
         system[:count], system[count:, :count] = terms, terms[:, count:].T

@@ -94,7 +94,7 @@ class _Likelihood:
         if len(points) > ONE_BLOCK:
             near = Neighbourhoods(points)
             centres = np.random.default_rng(1).choice(len(points), min(BLOCKS, len(points) // BLOCK_SIZE), False)
-            blocks = [near.around(points[centre], BLOCK_SIZE) for centre in centres]
+            blocks = [np.unique(rows) for rows in near.around(points[centres], BLOCK_SIZE)]
             blocks[0] = np.union1d(blocks[0], [values.argmin(), values.argmax()])  # so that some values differ
         self.blocks = [(points[rows], values[rows[1:]] - values[rows[0]]) for rows in blocks]
 

@@ -123,7 +123,7 @@ def test_a_closed_body():
 def test_a_slanting_strip():
     along, across = np.random.default_rng(0).uniform(0, (1e4, 20), (50, 2)).T
     model = sm.fit_surface(np.c_[along + across, along - across, along / 50] + CORNER)
-    assert only_free_borders(model) and len(model.points) < 5000
+    assert only_free_borders(model) and np.abs((model.points - CORNER) @ (0.01, 0.01, -1)).max() < 0.1  # on their plane
 
 
 def test_duplicates_are_averaged():
