@@ -52,7 +52,7 @@ def large_surface(path, nodes=500):
     header = "GOCAD TSurf 1\nHEADER {\nname: top\n}\nTFACE"  # the least that all readers take
     with open(path, "w") as stream:
         table = np.c_[1 : nodes**2 + 1, x + 4.6e5, y + 5.9e6, 100 * np.sin(x / 900) - 1500]
-        np.savetxt(stream, table, "VRTX %d %.17g %.17g %.17g", header=header, comments="")
+        np.savetxt(stream, table, "VRTX %d %.17g %.17g %.17g CNXYZ", header=header, comments="")
         np.savetxt(stream, triangles + 1, "TRGL %d %d %d", footer="END", comments="")
     return path
 
@@ -63,7 +63,12 @@ def main():
         rewritten = Path(folder) / "CloudSpin.ml"  # OpenGeode refuses the original
         sm.write(sm.read(DATA / "sealed" / rewritten.name), rewritten)
         paths = [DATA / "sealed" / f"model{name}.ml" for name in ("A1", "A2", "A4")]
-        paths += [rewritten, next((DATA / "faults").glob("*.ts")), large_surface(Path(folder) / "large.ts")]
+        paths += [
+            rewritten,
+            DATA / "formats" / "F5.ts",
+            next((DATA / "faults").glob("*.ts")),
+            large_surface(Path(folder) / "large.ts"),
+        ]
         print(f"{'file':<24}{'ours, ms':>10}" + "".join(f"{name + ' / ours':>18}" for name in PEERS))
         for path in paths:
             ours = seconds(sm.read, path)
