@@ -8,8 +8,8 @@ from pathlib import Path
 
 from ...model.errors import OptionError
 
-# Measured peaks of this process and TetGen together, rounded up.
-_BYTES_A_CELL = 700
+# For a cell, the measured peaks of this process and of TetGen, added and rounded up. For a triangle, that of remeshing.
+_BYTES_A_CELL = 900
 _BYTES_A_TRIANGLE = 1600
 MAX_CELLS = 500_000_000  # TetGen counts the corners of cells in 32 bits
 
