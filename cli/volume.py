@@ -65,6 +65,8 @@ def run(options: argparse.Namespace, progress: Progress) -> Outcome:
         formats.writer_for(options.output, "VoronoiGrid" if options.cells == "voronoi" else "VolumeMesh")
     if options.surfaces_out:
         formats.writer_for(options.surfaces_out)
+        if Path(options.surfaces_out).resolve() == Path(options.output).resolve():
+            raise OptionError("--surfaces-out names the same file as -o, and would overwrite the cells")
     chosen = given(options, *OPTIONS) | _parsed(options)
     model = read_inputs(options, progress)
     from ..steps.mesh_volume import mesh_volume
