@@ -34,7 +34,12 @@ _KEEP = {
     "collinear_ang_tol": 179.9999,  # by default, two edges 0.1 degrees apart count as crossing
 }
 # Recovery is a heuristic, and whether it succeeds depends on the order of the facets and on its own clean-up.
-_TRIES: tuple[Mapping[str, float], ...] = ({}, {"opt_iterations": 3, "opt_max_flip_level": 3}, {"epsilon": 1e-10})
+_TRIES: tuple[Mapping[str, float], ...] = (
+    {},
+    {"collinear_ang_tol": 180.0, "epsilon": 0.0},  # its tolerances can see a crossing where exact tests see none
+    {"opt_iterations": 3, "opt_max_flip_level": 3},
+    {"epsilon": 1e-10},
+)
 # TetGen takes about 20 microseconds a point. A run that needs 25 times that, and half a minute, has hung.
 _SECONDS, _SECONDS_A_POINT = 30.0, 5e-4
 
