@@ -13,8 +13,9 @@ from numpy import ndarray
 
 from ..jit import inner, kernel, leaf
 from ..scratch import stack_floats, stack_ints
+from ..surgery.collisions import collides
 from ..surgery.edits import propose_collapse, propose_flip, propose_move
-from ..surgery.guard import _apply, collides
+from ..surgery.guard import apply_edit
 from ..surgery.mesh import EDIT_ROWS, NEW, OLD, REPLACED, SHEET, STAR, VERTICES, Mesh, after, ahead, behind, next_corner
 from ..vectors import ZERO, Vector, add, at, between, corners_of, cross, distance2, dot, norm, normal, put, scale, sub
 from .cone import visibility_cone
@@ -127,7 +128,7 @@ def _carry_out(mesh: Mesh, history: History, rules: Rules, node: int) -> bool:
             return False
     axis, opening = visibility_cone(rules.scratch, old + new)
     if opening >= _NARROWEST and (node < 0 or _winds_once(mesh, node, axis)) and not collides(mesh):
-        _apply(mesh)
+        apply_edit(mesh)
         record(history, mesh, axis)
         return True
     return False

@@ -49,7 +49,7 @@ def commit(mesh: Mesh) -> bool:
         return False
     if mesh.state[WATCHFUL] and collides(mesh):
         return False
-    _apply(mesh)
+    apply_edit(mesh)
     return True
 
 
@@ -123,8 +123,8 @@ def _gap2(points: ndarray, edit: ndarray, row: int, group: int, point: Vector) -
 
 
 @inner
-def _apply(mesh: Mesh) -> None:
-    """New triangles take the rows of old ones, and then rows at the end."""
+def apply_edit(mesh: Mesh) -> None:
+    """Carry out the edit in hand, untested. New triangles take the rows of old ones, and then rows at the end."""
     vertex, face, edit, state = mesh.vertex, mesh.face, mesh.edit, mesh.state
     old, new, spare, keeps = state[OLD], state[NEW], state[VERTICES], state[KEEPS]
     if keeps >= 0:
