@@ -208,6 +208,11 @@ def test_where_the_sites_go():
     assert 0.5 * 1500 < sum(inside.report["region_sites"].values()) <= 1500
 
 
+def test_flat_cells_are_warned_of():
+    mesh = mixed(g.thin_layers(thickness=0.01, cells=6), sites=200, prisms={"h1": False})
+    assert any("under 0.1°" in warning for warning in mesh.report["warnings"])
+
+
 def test_a_mesh_without_prisms_says_so():
     mesh = mixed(g.cube(), sites=300)
     assert not len(mesh.wedges) and "no prisms" in mesh.report["warnings"][0]

@@ -87,6 +87,13 @@ def test_a_fault_within_a_region_is_followed_and_its_distance_reported():
     assert 0 < grid.report["face_distance"]["mean"] < 0.02 * grid.report["size"]
 
 
+def test_surfaces_that_the_cells_do_not_resolve_are_named(series):
+    assert not series.report["warnings"]
+    model = g.dying_fault()
+    stretched = model.replace(points=model.points * [30, 30, 1])
+    assert any("Choose a smaller size" in warning for warning in voronoi(stretched, sites=100).report["warnings"])
+
+
 def test_wells_receivers_sizes_and_properties():
     model = g.thin_layers(thickness=10.0, cells=8)
     well, place = [(300, 400, 50), (350, 420, -450)], (700.0, 300.0, -100.0)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...kernels.cells.shapes import dihedral_range
+from ...model.arrays import Floats, Ints
 from ...model.errors import place_text
 from ...model.model import Model
 from ...model.volume_mesh import VolumeMesh
@@ -72,10 +73,15 @@ def _warnings(filled: Filled, regions: list[str]) -> list[str]:
         for region in np.argsort(-share)[:_NAMED_REGIONS]
         if share[region] > _POOR_SHARE
     ]
-    if count := int((angles < _FLAT_ANGLE).sum()):
-        place = place_text(filled.points[filled.tetrahedra[angles.argmin()]].mean(axis=0))
-        found.append(
-            f"{count:,} of the cells {'have' if count > 1 else 'has'} an angle under {_FLAT_ANGLE}°, the worst at "
-            f"{place}, where surfaces are very close or have thin triangles. Try simplify, or a smaller size"
-        )
-    return found
+    return found + flat_cell_warning(filled.points, filled.tetrahedra, angles)
+
+
+def flat_cell_warning(points: Floats, nodes: Ints, angles: Floats) -> list[str]:
+    """`angles` holds each cell's smallest dihedral angle."""
+    if not (count := int((angles < _FLAT_ANGLE).sum())):
+        return []
+    place = place_text(points[nodes[angles.argmin(), :4]].mean(axis=0))
+    return [
+        f"{count:,} of the cells {'have' if count > 1 else 'has'} an angle under {_FLAT_ANGLE}°, the worst at "
+        f"{place}, where surfaces are very close or have thin triangles. Try simplify, or a smaller size"
+    ]

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....kernels.cells.shapes import WEDGE
+from ....kernels.cells.shapes import WEDGE, dihedral_range
 from ....model.arrays import Ints, lengths
 from ....model.errors import StratameshError, place_text
 from ....model.model import Model
@@ -23,6 +23,7 @@ from ..memory import require_room
 from ..options import Options, by_region
 from ..sizes import Sizes, find_sizes
 from ..tetgen_process import TetGenProcess
+from ..tetrahedra import flat_cell_warning
 from ..walls import prepare_walls
 from .cavities import Cavities, Guides, Spoiled, fill_cavities
 from .lifting import drape
@@ -156,5 +157,6 @@ def _report(mesh: VolumeMesh, wishes: Wishes, cavities: Cavities) -> dict[str, A
     return {
         "prism_pct": dict(zip(names, share.tolist(), strict=True)),
         "region_sites": dict(zip(names, cavities.sites.tolist(), strict=True)),
-        "warnings": warnings,
+        "warnings": warnings
+        + flat_cell_warning(mesh.points, mesh.nodes, dihedral_range(mesh.points, mesh.nodes)[:, 0]),
     }

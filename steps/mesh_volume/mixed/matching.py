@@ -31,6 +31,7 @@ _FLOOR = 0.05  # the quality that triangles may fall to on the way
 _ROUNDS = 3  # of removing, moving and flipping; each frees the way for the next
 _LOCKED = 2**40  # in the column SITE: a vertex that is part of a column, or that the caller has pinned
 _TAKE = 0.5  # in edge lengths: a vertex that cannot move is a partner from this far
+_CROWDED = 0.05  # in edge lengths: a partner that is stuck this near another vertex would force flat cells
 _COVERED = 0.25  # in edge lengths: a vertex this near the image of the source makes way
 
 
@@ -62,6 +63,7 @@ def match_layers(
         if len(images.vertex):
             found.append(_match_wave(surgeon, original, links, images, found, may_change))
     if may_change:
+        surgeon.remove(np.flatnonzero(surgeon.movable), _CROWDED, _FLOOR)
         fit_volumes(surgeon, original)
     mesh = surgeon.current()
     sheets = Sheets(mesh.points, mesh.triangles, original.sheet_surface[mesh.sheet], original.sheet_sides[mesh.sheet])

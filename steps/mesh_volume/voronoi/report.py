@@ -12,6 +12,8 @@ from ....model.voronoi_grid import VoronoiGrid
 from ....model.voronoi_measure import check_grid, describe_grid, spread
 
 _FILL = 1e-9  # of the model's volume
+_SKEWED = 15.0  # degrees: a flux then takes up a quarter of the gradient along the face
+_AREA_ERROR = 0.25  # well beyond what the steps at a resolved fault's tip add
 
 
 def checked_report(grid: VoronoiGrid, model: Model) -> dict[str, Any]:
@@ -31,7 +33,37 @@ def checked_report(grid: VoronoiGrid, model: Model) -> dict[str, Any]:
         f"are {figures['quality']['skew']['mean']:.2g}° from orthogonal and "
         f"{figures['face_distance']['mean']:.2g} from the surfaces"
     )
-    return {"summary": summary, **figures, "warnings": []}
+    surfaces = _by_surface(grid, model)
+    return {"summary": summary, **figures, "surface_table": surfaces, "warnings": _warnings(surfaces)}
+
+
+def _by_surface(grid: VoronoiGrid, model: Model) -> list[dict[str, Any]]:
+    """For each inner surface: the mean skew of its connections, and their area over its own."""
+    links, skew, inner = grid.connections, grid.skew, (model.regions.sides >= 0).all(axis=1)
+    areas, rows = np.bincount(model.surface, model.areas * inner), []
+    for index in np.flatnonzero(areas):
+        own = links.surface == index
+        mean, ratio = spread(skew[own], links.area[own])["mean"], float(links.area[own].sum() / areas[index])
+        rows.append({"name": model.names[index], "skew": mean, "area_ratio": ratio})
+    return rows
+
+
+def _warnings(surfaces: list[dict[str, Any]]) -> list[str]:
+    """A mean over all faces hides a fault whose own are poor."""
+    found = []
+    if skewed := [row for row in surfaces if row["skew"] > _SKEWED]:
+        worst = max(skewed, key=lambda row: row["skew"])
+        found.append(
+            f"Connections across {len(skewed)} of the surfaces are skewed, by {worst['skew']:.0f}° on average across "
+            f"{worst['name']!r}, so two-point fluxes through them are approximate. Choose a smaller size or fault_size"
+        )
+    if rough := [row for row in surfaces if abs(row["area_ratio"] - 1) > _AREA_ERROR]:
+        worst = max(rough, key=lambda row: abs(row["area_ratio"] - 1))
+        found.append(
+            f"The cells are too large to follow {len(rough)} of the surfaces: the faces named {worst['name']!r} have "
+            f"{worst['area_ratio']:.2g} times its area. Choose a smaller size or fault_size"
+        )
+    return found
 
 
 def _distances(grid: VoronoiGrid, model: Model) -> Floats:
