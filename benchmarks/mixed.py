@@ -47,14 +47,14 @@ def time_() -> None:
 
 
 def count() -> None:
-    """Refine the tetrahedra until they are well shaped, or ten times as many as the mixed cells."""
+    """Refine the tetrahedra until they are well shaped, or five times as many as the mixed cells."""
     mixed = sm.mesh_volume(model_named("Drogon"), cells="mixed", sites=12_000)
     print(f"Mixed: {len(mixed):,} cells, {100 * (sm.quality(mixed).min_dihedral < 10).mean():.2f}% under 10°")
-    for sites in (12_000, 48_000, 192_000):
+    for sites in (16_000, 64_000, 256_000):
         plain = sm.mesh_volume(model_named("Drogon"), sites=sites)
         slivers = plain.report["quality"]["tets_under_10_pct"]
         print(f"Tetrahedra at {sites:,} sites: {len(plain):,} cells, {slivers:.2f}% under 10°", flush=True)
-        if slivers <= 1 or len(plain) > 10 * len(mixed):
+        if slivers <= 1 or len(plain) > 5 * len(mixed):
             break
 
 
