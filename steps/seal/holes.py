@@ -55,6 +55,9 @@ class Openings:
         # A fault's free edge is an opening only where its raw border was to rest on something.
         kept = ~raw.is_fault[bare.surface] | (np.r_[plan.target, -1][own] >= 0)
         self.gap: Floats = np.r_[plan.allowed, plan.gap][own[kept]]
+        # An extension that went astray has widened its own gap.
+        astray = work.added[bare.triangle] & ~raw.is_fault[bare.surface] & (np.r_[plan.target, -1][own] >= 0)
+        self.gap[astray[kept]] *= _DETOUR
         self.borders: Borders = bare.take(kept)
         if kept.any():
             told = np.r_[plan.told, ANY][own[kept]]
@@ -174,7 +177,7 @@ def pinched(work: Work) -> Work:
     rows = [
         run.rows
         for run in openings.runs()
-        if openings.is_hole(run) and openings.borders.length[run.rows].sum() <= openings.gap[run.rows].max()
+        if openings.is_hole(run) and openings.borders.length[run.rows].sum() <= openings.gap[run.rows].min()
     ]
     return work.contracting(openings.borders.ends[np.concatenate(rows)]) if rows else work
 
@@ -188,7 +191,7 @@ def _chosen_caps(openings: Openings, runs: list[Run], last_resort: bool) -> Iter
             forced = last_resort and all(openings.is_near(run) and openings.is_hole(run) for run in ring)
             if cap.folded:  # it would make a pillow of a whole loop, and mends only a part of one
                 forced = forced and len(cap.triangles) > 0 and ring[0].path[0] != ring[0].path[-1]
-            if forced or (cap.width <= openings.gap[ring[0].rows].max() and not cap.folded):
+            if forced or (cap.width <= openings.gap[ring[0].rows].min() and not cap.folded):
                 left = {key: run for key, run in left.items() if all(key != own.rows[0] for own in ring)}
                 yield ring, cap
         left = {key: run for key, run in left.items() if not is_fault[run.surface]}
