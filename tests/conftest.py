@@ -1,10 +1,9 @@
 """Import the checkout as `stratamesh`, whatever its folder is called, and find the public data."""
 
-import atexit
+import hashlib
 import os
-import shutil
 import sys
-import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -17,9 +16,12 @@ def _importable_parent() -> Path:
     """A folder in which the checkout is called `stratamesh`."""
     if ROOT.name == "stratamesh":
         return ROOT.parent
-    folder = Path(tempfile.mkdtemp(prefix="stratamesh-tests-"))
-    (folder / "stratamesh").symlink_to(ROOT, target_is_directory=True)
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    # The same folder every time: Numba keeps its machine code by the path of the source.
+    caches = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    folder = caches / "stratamesh" / "checkouts" / hashlib.sha256(bytes(ROOT)).hexdigest()[:16]
+    folder.mkdir(parents=True, exist_ok=True)
+    with suppress(FileExistsError):
+        (folder / "stratamesh").symlink_to(ROOT, target_is_directory=True)
     return folder
 
 
