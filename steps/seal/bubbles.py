@@ -25,7 +25,12 @@ def drop_bubbles(work: Work) -> Work:
         bubble = np.r_[_is_bubble(work, beside, volumes), False]
         doomed = _weakest_walls(work, first, beside, bubble)
         if not doomed.any():
-            break
+            opened = drop_dangling(work.without(_wall_of_a_film(work, first, beside)[work.patch], "bubble"))
+            # A patch that stands in for a wall also has the outside beside it, and must stay.
+            if opened is work or opened.is_leaking or len(opened.regions[1]) < len(volumes):
+                break
+            work = opened
+            continue
         walls = bubble[sides].any(axis=1) & work.raw.is_layer[work.surface]
         work = drop_dangling(work.loosened(walls).without(doomed[work.patch], "bubble"))
     return _without_pockets(work)
@@ -70,6 +75,15 @@ def _weakest_walls(work: Work, first: Ints, beside: Ints, bubble: Bools) -> Bool
     doomed = np.zeros(len(first) + 1, bool)
     doomed[np.r_[patch[order], -1][first_of_each(region[order], len(bubble))][bubble]] = True
     return doomed[:-1]
+
+
+def _wall_of_a_film(work: Work, first: Ints, beside: Ints) -> Bools:
+    """One patch beside a volume so thin that it rounds to nothing, and passes for outside within closed walls."""
+    raw, surface, doomed = work.raw, work.surface[first], np.zeros(len(first), bool)
+    found = np.flatnonzero(((beside < 0).sum(axis=1) == 1) & ~raw.is_wall[surface])
+    if len(found) and len(raw.skin) and not raw.lids and not work.plan.sealed:
+        doomed[found[np.lexsort((work.by_patch(work.areas)[found], raw.rank[surface[found]]))[-1]]] = True
+    return doomed
 
 
 def _without_pockets(work: Work) -> Work:

@@ -24,7 +24,7 @@ class Raw:
     """A welded model with its domain. `lids` are surfaces that count as horizons, whatever their kind."""
 
     def __init__(self, model: Model, lids: Collection[str] = (), hard: Collection[str] = ()) -> None:
-        self.model = model
+        self.model, self.lids = model, lids
         kinds = np.array(["horizon" if surface.name in lids else surface.kind for surface in model.surfaces])
         self.is_fault: Bools = kinds == "fault"  # these three and `rank` are by surface
         self.is_wall: Bools = kinds == "boundary"
