@@ -38,8 +38,13 @@ class Overlay:
         parts: Pieces,
         unit: str,
         notes: Mapping[str, Any],
+        blur: float = 0.0,
     ) -> None:
-        """Made by `corefine`. `parts` are the pieces of triangles: those of one pair of faces make a piece."""
+        """Made by `corefine`. `parts` are the pieces of triangles: those of one pair of faces make a piece.
+
+        Rounding may have left cracks between them, up to `blur` wide.
+        """
+        self._slack = blur + 4 * np.spacing(np.abs(origin).max())
         self.unit, self.names = unit, (a.name, b.name)
         self._sheets, self._origin, self._projection, self._notes = (a, b), origin, projection, notes
         self._triangles = parts.a, parts.b
@@ -181,7 +186,7 @@ class Overlay:
         if len(near):
             places, fans = self._fans(near)
             found = nearest(index_shapes(places[side], fans), feet)
-            inside = found.distance <= _IN_PIECE * own.diagonal + 4 * np.spacing(np.abs(self._origin).max())
+            inside = found.distance <= _IN_PIECE * own.diagonal + self._slack
             hit = fans[found.triangle[inside]]
             weights = weights_in(places[side][hit], found.point[inside])
             partners[rows[inside]] = self._origin + np.einsum("ij,ijk->ik", weights, places[1 - side][hit])

@@ -13,10 +13,12 @@ from ...model.overlay import Overlay
 from ...model.sheet import Sheet
 from ..progress import Progress, reporting, silent, within
 from .attempt import limits_for
+from .drift import drift_warnings
 from .facing import STEEPEST, wind_alike
 from .matching import Match, match, matched_share
 from .segments import match_apart, partner_groups
 from .sides import Side, as_model
+from .slivers import without_slivers
 
 _FURTHEST = 5.0  # in diagonals of the larger side: surfaces that are further apart have nothing to do with each other
 
@@ -51,11 +53,12 @@ def corefine(
         reach = float(max_gap or _FURTHEST * max(one.diagonal, other.diagonal))
         found = _best_match(one, other, reach, within(report, 0.1, 0.95)) if angle <= STEEPEST else None
         projection, pieces = _within_reach(found, reach) if found else _nothing(one, other)
-        notes = _notes(found, one, origin) if found else {}
+        pieces, blur = without_slivers((one, other), origin, projection, pieces)
+        notes = _notes(found._replace(pieces=pieces), (one, other), origin) if found else {}
         if not len(pieces.a):
             cause = f"neither lies over the other within {reach:.6g}" if found else f"they meet at {angle:.0f} degrees"
             notes["message"] = f"{one.name!r} and {other.name!r} do not face each other: {cause}"
-        overlay = Overlay(one, other, origin, projection, pieces, model_a.unit or model_b.unit, notes)
+        overlay = Overlay(one, other, origin, projection, pieces, model_a.unit or model_b.unit, notes, blur)
         report(1.0, "Done")
         return overlay
 
@@ -82,12 +85,14 @@ def _nothing(a: Sheet, b: Sheet) -> tuple[Projection, Pieces]:
     return projection, Pieces(*np.empty((3, 0), np.int64), *np.empty((3, 0)))
 
 
-def _notes(found: Match, a: Sheet, origin: np.ndarray) -> dict[str, object]:
-    failed, warnings = np.flatnonzero(found.failed), []
+def _notes(found: Match, sheets: tuple[Sheet, Sheet], origin: np.ndarray) -> dict[str, object]:
+    a, failed, warnings = sheets[0], np.flatnonzero(found.failed), []
     if len(failed) and len(found.pieces.a):
         place = origin + a.points[a.triangles[failed[a.areas[failed].argmax()]]].mean(axis=0)
         warnings.append(
             f"No one-to-one map was found on {len(failed):,} of the triangles of {a.name!r}, the largest at "
             f"{place_text(place)}. What folds or overlaps there is left without a partner"
         )
+    if found.rounds > 1 and len(found.pieces.a):
+        warnings += drift_warnings(sheets, origin, found.projection, found.pieces)
     return {"rounds": found.rounds, "unfolded_points": found.moved, "warnings": warnings}

@@ -48,6 +48,12 @@ def moved(model, by):
     return model.replace(points=model.points + by)
 
 
+def on_the_map(model, size=1.0):
+    """Dipping, turned, and at UTM coordinates."""
+    turn = Rotation.from_euler("xz", [60, 31], degrees=True)
+    return model.replace(points=turn.apply(model.points * size) + (512345.6, 6712345.7, -2500))
+
+
 def assert_sound(overlay, a, b, samples=1500):
     """No flipped or overlapping piece, exact sums, a map that inverts and is continuous, conserved amounts."""
     random = np.random.default_rng(0)

@@ -91,7 +91,8 @@ def test_many_random_pairs(seed):
     assert_sound(overlay, a, b, 300)
     assert len(overlay)
     # Holes can cut loose a sliver that stands on edge. No smoothing turns it.
-    assert all("on 1 of the triangles" in warning for warning in overlay.report["warnings"])
+    failures = [warning for warning in overlay.report["warnings"] if not warning.startswith("Partners are")]
+    assert all("on 1 of the triangles" in warning for warning in failures)
 
 
 @pytest.mark.parametrize("case", ["hidden points", "hidden on both sides"])
@@ -101,6 +102,18 @@ def test_what_smoothing_cannot_mend_is_left_out_and_reported(case, monkeypatch):
     overlay = sm.corefine(a, b)
     assert_sound(overlay, a, b, 600)
     assert len(overlay) and "No one-to-one map" in overlay.report["warnings"][0]
+
+
+@pytest.mark.parametrize("lift", [0.001, 0.01])
+def test_partners_that_a_repair_moves_far_are_reported(lift):
+    def side(columns, rows):
+        flat, quads = grid(columns, rows)
+        u, v = flat.T
+        return surface(np.c_[u + 0.25 * np.sin(4 * np.pi * u), v, 0.4 * np.tanh(5 * (u - 0.5))], halves(quads))
+
+    overlay = sm.corefine(side(50, 6), moved(side(44, 5), (0, 0, lift)))
+    furthest = np.abs(overlay.gap).max()
+    assert furthest > 0.1 and overlay.report["warnings"][-1].startswith(f"Partners are {furthest:.3g} apart at (")
 
 
 def assert_like_shapely(overlay, polygons_a, polygons_b):
