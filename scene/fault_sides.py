@@ -53,13 +53,18 @@ def read_sides(context: Context, swap: bool = False) -> FaultSides:
 def face_values(sides: FaultSides, side: FaultSide, attribute: str, density: bool) -> Floats | None:
     """An attribute with a row for each polygon, or None unless all the side's objects have it."""
     model, blocks = sides.source.model, []
-    for index, obj in zip(side.surfaces, members.still_there(side.objects), strict=True):
+    for index, obj, count in zip(side.surfaces, members.still_there(side.objects), np.diff(side.starts), strict=True):
         name = property_behind(attribute, records.load(obj.data, records.MESH).get("properties", ())) or attribute
         held = model.surfaces[index].properties.get(name)
         if held is None:
             return None
         if held.on_points and not density:
             raise OptionError(f"{attribute!r} of {obj.name!r} is not on faces, so it can be carried only as a density")
+        if not density and is_modified(obj) and len(obj.data.polygons) != count:
+            raise OptionError(
+                f"{obj.name!r} cannot send {attribute!r} as an amount: its modifiers change its faces, and so the "
+                "total. Turn them off, or carry it as a density"
+            )
         blocks.append(held.values.mean(axis=1) if held.on_points else held.values)
     if len({block.shape[1] for block in blocks}) > 1:
         raise OptionError(f"{attribute!r} is a number on some of {', '.join(side.names)}, and a vector on others")

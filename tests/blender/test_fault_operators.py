@@ -124,3 +124,15 @@ def test_convexify_equals_the_function_and_shows_its_sweeps():
     np.testing.assert_array_equal(selected_model().points, wanted.points)
     sweeps = [obj for obj in members.meshes_of(head()) if records.VIEW in obj]
     assert len(sweeps) == wanted.report["sweeps"] == len({tuple(obj.location) for obj in sweeps})
+
+
+@pytest.mark.parametrize("modifier", ["SUBSURF", "ARRAY", "TRIANGULATE"])
+def test_a_modifier_that_copies_faces_cannot_multiply_an_amount(sides, modifier):
+    a, b = sides
+    a.data.attributes.new("mass", "FLOAT", "FACE").data.foreach_set("value", np.ones(16))
+    a.modifiers.new("more", modifier)
+    with pytest.raises(RuntimeError, match="'a' cannot send 'mass' as an amount"):
+        ops.transfer_attribute(attribute="mass")
+    assert "mass" not in b.data.attributes
+    ops.transfer_attribute(attribute="mass", density=True)
+    assert np.nanmax(values(b, "mass")) == pytest.approx(1)
