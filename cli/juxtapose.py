@@ -1,13 +1,14 @@
 """List which layer faces which across a fault of a sealed model, and over what area.
 
-A .csv gets the connections, and a .vtu the Allan diagram.
+A .csv gets the connections, and a .vtu the Allan diagram. If no layers face each other, nothing is
+written and the exit status is 1.
 """
 
 import argparse
 
 from .. import formats
 from ..steps.progress import Progress, within
-from .common import READING, WRITING, Outcome, add_inputs, add_output, given, read_inputs
+from .common import FAILED, READING, WRITING, Outcome, add_inputs, add_output, given, read_inputs
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,9 +31,11 @@ def run(options: argparse.Namespace, progress: Progress) -> Outcome:
     formats.writer_for(options.output, "Juxtaposition")
     model = read_inputs(options, progress)
     result = juxtapose(model, **given(options, "fault", "slip", "rake"), progress=within(progress, READING, WRITING))
+    report = {**result.report, "assumed": model.report["assumed"]}
+    if not result.connections:
+        return Outcome({"ok": False, **report, "error": report["message"]}, "", FAILED)
     formats.write(result, options.output, progress=within(progress, WRITING, 1))
     lines = [f"Wrote {options.output}: {result.report['message']}"]
     lines += [f"  {row.footwall_region} | {row.hanging_wall_region}: {row.area:.6g}" for row in result.connections]
     lines += [f"  warning: {text}" for text in result.report["warnings"]]
-    report = {"ok": True, "output": options.output, **result.report, "assumed": model.report["assumed"]}
-    return Outcome(report, "\n".join(lines))
+    return Outcome({"ok": True, "output": options.output, **report}, "\n".join(lines))

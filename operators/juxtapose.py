@@ -68,6 +68,7 @@ class STRATAMESH_OT_export_juxtaposition(FaultExport, bpy.types.Operator):
     def prepare(self, context: Context) -> Work:
         from ..formats.output import replacing
         from ..formats.overlay import put_connections
+        from ..model.wording import counted
         from ..scene.fault_views import ALLAN
 
         path, view = self.path, selected_view(context, ALLAN)
@@ -80,7 +81,7 @@ class STRATAMESH_OT_export_juxtaposition(FaultExport, bpy.types.Operator):
         def work(progress: Progress) -> str:
             with replacing(path) as stream:
                 put_connections(view["report"], stream)
-            return f"Wrote {path.name}: {len(view['report']['connections'])} connections"
+            return f"Wrote {path.name}: {counted(len(view['report']['connections']), 'connection')}"
 
         return work
 

@@ -14,6 +14,7 @@ from ..model.overlay import Overlay
 from ..model.regions import Regions
 from ..model.sheet import Sheet
 from ..model.validity import require_valid
+from ..model.wording import counted
 from .corefine import corefine
 from .progress import Progress, reporting, silent, within
 
@@ -114,9 +115,8 @@ def _describe(name: str, step: Floats, connections: list[Connection], overlay: O
     total = sum(row.area for row in connections)
     across = sum(row.area for row in connections if row.footwall_layer != row.hanging_wall_layer)
     if connections:
-        message = (
-            f"{len(connections)} connections across {name!r}; {across / total:.1%} of their area joins different layers"
-        )
+        found = counted(len(connections), "connection")
+        message = f"{found} across {name!r}; {across / total:.1%} of the area joins different layers"
     else:
         message = f"No layers face each other across {name!r}" + ("" if len(overlay) else f". {overlay.message}")
     return {

@@ -14,6 +14,7 @@ from ...model.sheet import Sheet
 from ...model.topology import wound_against_patch
 from ...model.transfer import turned_over
 from ...model.validity import require_valid
+from ..corefine.sides import Side, as_model
 from ..progress import Progress, reporting, silent
 from .report import describe
 from .sweeper import Sweeper
@@ -23,7 +24,7 @@ MOST_SMOOTHING = 100  # each pass adds a copy of every triangle, three times ove
 
 
 def convexify(
-    model: Model,
+    model: Side,
     *,
     side: Literal["front", "back"] = "front",
     smooth: int = 0,
@@ -33,6 +34,7 @@ def convexify(
 ) -> Convexified:
     """Merge nodes and swap edges until no hollow on one `side` can be filled without a crossing.
 
+    `model` is a Model, or (points, faces) with triangles and quadrilaterals.
     Borders and contacts are held. A closed surface is filled from outside. The first `smooth` sweeps
     begin with Laplacian and anti-Laplacian smoothing, which moves nodes. `sweeps` stops early, and
     `keep_sweeps` keeps the model after each in `stages`. The report lists what stays concave.
@@ -40,7 +42,7 @@ def convexify(
     _require_options(side, smooth, sweeps)
     with reporting(progress) as report:
         report(0.0, "Checking the surface")
-        model = model.welded()
+        model = as_model(model, None, "surface")[0]
         require_valid(model, f"{model.name!r} cannot be convexified", allow=_TOLERATED)
         model = turned_over(model, wound_against_patch(model))
         sweeper, stages = Sweeper(model, _filled_from_behind(model, side)), []

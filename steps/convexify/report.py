@@ -8,6 +8,7 @@ from scipy.spatial import ConvexHull, QhullError
 from ...kernels.convex.shape import CONCAVE, HELD, SADDLE
 from ...kernels.spatial.nearest import index_shapes, nearest
 from ...model.arrays import Floats, lengths
+from ...model.wording import counted
 from .sweeper import Sweeper
 
 _LISTED = 20  # concave edges, the longest
@@ -18,10 +19,10 @@ def describe(sweeper: Sweeper) -> dict[str, Any]:
     depth = _depths(now.points[now.used()], now.points[kinds != HELD])
     ends = now.points[valleys]
     longest = ends[np.argsort(-lengths(ends[:, 1] - ends[:, 0]), kind="stable")[:_LISTED]]
-    left = f"{len(valleys):,} edges stay concave" if len(valleys) else "No edge stays concave"
-    done = f"{sweeper.sweeps} sweeps merged {sweeper.merges:,} nodes and swapped {sweeper.swaps:,} edges"
+    left = {0: "No edge stays", 1: "1 edge stays"}.get(len(valleys), f"{len(valleys):,} edges stay")
+    edits = f"merged {counted(sweeper.merges, 'node')} and swapped {counted(sweeper.swaps, 'edge')}"
     return {
-        "summary": f"{done}. {left}",
+        "summary": f"{counted(sweeper.sweeps, 'sweep')} {edits}. {left} concave",
         "sweeps": sweeper.sweeps,
         "merged_nodes": sweeper.merges,
         "swapped_edges": sweeper.swaps,

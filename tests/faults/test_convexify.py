@@ -146,3 +146,12 @@ def test_the_visibility_cone_exists_when_a_linear_program_says_so_and_is_the_wid
     if opening > 0:
         others = axis + 0.01 * random.normal(size=(200, 3))
         assert ((others @ normals.T).min(axis=1) <= opening * np.linalg.norm(others, axis=1) + 1e-12).all()
+
+
+def test_points_and_faces_are_taken_like_a_model():
+    model = sheet(wave(0.1, 2), 6, 1)
+    found = sm.convexify((model.points, model.triangles), sweeps=1)
+    np.testing.assert_array_equal(found.points, sm.convexify(model, sweeps=1).points)
+    assert found.report["summary"].startswith("1 sweep merged")
+    with pytest.raises(sm.StratameshError, match="must be a Model or a pair"):
+        sm.convexify("wave.ts")

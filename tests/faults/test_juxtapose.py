@@ -75,6 +75,13 @@ def test_areas_follow_from_the_throw_however_the_fault_is_wound(seed):
     assert sm.juxtapose(model, slip=5, rake=0).slip == pytest.approx((0, 5, 0))  # seen from the west, to the left
 
 
+@pytest.mark.parametrize("slip", [0, 7, 13])
+def test_strike_slip_at_map_coordinates_joins_no_different_layers(slip):
+    model, (cos, sin) = blocks(), (np.cos(0.54), np.sin(0.54))
+    model = model.replace(points=model.points @ [[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]] + (512345.6, 6712345.7, 0))
+    assert set(table(sm.juxtapose(model, slip=slip, rake=0))) == {(layer, layer) for layer in LAYERS}
+
+
 def test_undoing_the_throw_of_a_curved_fault_rejoins_the_layers():
     def mismatch(result):
         return sum(row.area for row in result.connections if row.footwall_layer != row.hanging_wall_layer)
@@ -159,6 +166,8 @@ def test_the_juxtapose_command(tmp_path, capsys):
     assert {row["footwall_layer"] for row in rows} == {"low", "'=middle", "high"}
     area, cells = cell_table(tmp_path / "out.vtu")
     np.testing.assert_allclose(np.bincount(cells["connection"] + 1, area)[1:], [float(row["area"]) for row in rows])
+    status, report = run(capsys, "juxtapose", tmp_path / "model.ml", "--slip", 500, "-o", tmp_path / "none.csv")
+    assert status == 1 and "No layers face" in report["error"] and not (tmp_path / "none.csv").exists()
 
 
 def test_the_convexify_command(tmp_path, capsys):
