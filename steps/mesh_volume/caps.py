@@ -1,14 +1,15 @@
-"""Flip away triangles whose corners are nearly in line: every cell on one would be flat."""
+"""Flip away triangles whose corners are nearly in line, or that lie on another surface: their cells would be flat."""
 
 import numpy as np
 
 from ...kernels.cells.tets import edge_keys
-from ...model.arrays import Bools, Ints, area_vectors, lengths
+from ...model.arrays import Bools, Floats, Ints, area_vectors, lengths, unit_vectors
 from ...model.model import Model
 from ...model.quality import quality
 from ...model.validity import check
 
 _CAP = 1e-3  # of quality. The flip moves the surface by the triangle's height: under a thousandth of its length
+_FOLD = 1e-5  # radians between two triangles on one edge: far above rounding, and far below a real wedge
 _ROUNDS = 6  # caps come in fans, which open one at a time
 
 
@@ -28,10 +29,30 @@ def without_caps(model: Model) -> Model:
     return model
 
 
+def _ears(model: Model) -> Bools:
+    """Triangles with two edges on lines, that are folded onto a neighbour.
+
+    Where a curved surface ends on a flat one, any three points of their line lie in the flat one.
+    """
+    edges, corners = model.topology.edges, model.triangles
+    on_line = model.topology.on_line[edges.edge]
+    own = np.flatnonzero(on_line & (edges.next != np.arange(len(on_line))) & (edges.next >= 0))
+
+    def inwards(halves: Ints) -> Floats:
+        a, b, tip = (model.points[corners[halves // 3, (halves + k) % 3]] for k in range(3))
+        return unit_vectors(np.cross(np.cross(b - a, tip - a), b - a))
+
+    own = own[lengths(inwards(own) - inwards(edges.next[own])) < _FOLD]
+    folded = np.zeros(len(corners), bool)
+    folded[own // 3] = folded[edges.next[own] // 3] = True
+    return folded & (on_line.reshape(-1, 3).sum(axis=1) == 2)
+
+
 def _flipped(model: Model, barred: Bools) -> Ints:
-    """The triangles, with the long edge of each cap flipped, unless it is on a line or that makes nothing better."""
+    """The triangles, with each cap's long edge and each ear's inner one flipped, where that makes things better."""
     triangles, points = model.triangles.copy(), model.points
-    caps = np.flatnonzero((quality(model).quality < _CAP) & ~barred)
+    is_cap = quality(model).quality < _CAP
+    caps = np.flatnonzero((is_cap | _ears(model)) & ~barred)
     if not len(caps):
         return triangles
     edges, used = model.topology.edges, np.zeros(len(points), bool)
@@ -39,6 +60,8 @@ def _flipped(model: Model, barred: Bools) -> Ints:
     for row in caps:
         own = model.triangles[row]
         k = int(lengths(points[np.roll(own, -1)] - points[own]).argmax())
+        if not is_cap[row]:
+            k = int(model.topology.on_line[edges.edge[3 * row : 3 * row + 3]].argmin())
         other, j = divmod(int(edges.next[3 * row + k]), 3)
         (a, b, tip), far = np.roll(own, -k), model.triangles[other, (j + 2) % 3]
         joined = int(edge_keys(np.array([[tip, far]]))[0]) in present
@@ -46,7 +69,12 @@ def _flipped(model: Model, barred: Bools) -> Ints:
             continue
         new = np.array([[a, far, tip], [far, b, tip]])
         facing, areas = area_vectors(points[[[b, a, far]]])[0], area_vectors(points[new])
-        if (areas @ facing > 2 * model.areas[row] * lengths(facing)).all():
+        if is_cap[row]:
+            better = (areas @ facing > 2 * model.areas[row] * lengths(facing)).all()
+        else:
+            level, lifted = unit_vectors(area_vectors(points[[[a, b, tip]]])), unit_vectors(areas)
+            better = (lengths(lifted - level) > _FOLD).all() and (areas @ facing > 0).all()
+        if better:
             # Each row keeps its own winding, to which its labels refer.
             triangles[row], triangles[other] = new[0], new[1] if model.triangles[other, j] == b else new[1, ::-1]
             used[[a, b, tip, far]] = True

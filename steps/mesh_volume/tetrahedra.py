@@ -17,6 +17,7 @@ from .sites import interior_sites
 from .sizes import find_sizes
 from .slivers import remove_slivers
 from .tetgen_process import TetGenProcess
+from .touching import part_surfaces
 from .walls import prepare_walls
 
 _FLAT_ANGLE = 0.1  # degrees: such a cell stiffens a solver's matrix about a thousandfold
@@ -50,6 +51,9 @@ def tetrahedra(model: Model, options: Options, progress: Progress) -> VolumeMesh
             progress=within(progress, 0.6, 0.75),
         )
     filled = remove_slivers(filled, walls.pinned, walls.edges, within(progress, 0.75, 1))
+    if not sizes.keeps_surfaces:
+        skin = filled.triangles[(sides[filled.source] < 0).any(axis=1)]
+        filled = part_surfaces(filled, np.r_[skin.ravel(), walls.pinned, walls.edges.ravel()])
     return assemble(
         surfaces,
         points=filled.points,

@@ -1,0 +1,48 @@
+"""Part surfaces that touch to within rounding: the cells between them are flat however they are joined."""
+
+import numpy as np
+
+from ...kernels.cells.shapes import dihedral_range, inverted
+from ...model.arrays import Floats, Ints, area_vectors, lengths, unit_vectors
+from .shells import Filled
+
+_FLAT = 1e-4  # degrees: rounding in map coordinates gives up to about 1e-6, and real wedges far more
+_STEPS = (1e-2, 1e-3, 1e-4)  # of the flat cell's shortest edge: well within what remeshing moves a surface
+_MOST = 200  # cells: more are a layer of no thickness, which the report names
+
+
+def part_surfaces(filled: Filled, held: Ints) -> Filled:
+    """Lift one node of each flat cell off its opposite face. Nodes in `held` stay, and must include the skin's."""
+    cells = filled.tetrahedra
+    angles = dihedral_range(filled.points, cells)[:, 0]
+    if not 0 < len(flat := np.flatnonzero(angles < _FLAT)) <= _MOST:
+        return filled
+    points, near = filled.points.copy(), cells[np.isin(cells, cells[flat]).any(axis=1)]
+    for cell in cells[flat]:
+        if dihedral_range(points, cell[None])[0, 0] < _FLAT:
+            moves = [
+                (_gain(points, near[(near == node).any(axis=1)], node, place), node, place)
+                for node in cell[~np.isin(cell, held)]
+                for place in _lifts(points, cell, node)
+            ]
+            if moves and (best := max(moves, key=lambda move: move[0]))[0][0] > 0:
+                points[best[1]] = best[2]
+    return filled._replace(points=points)
+
+
+def _lifts(points: Floats, cell: Ints, node: int) -> list[Floats]:
+    normal = unit_vectors(area_vectors(points[cell[cell != node]][None]))[0]
+    first, second = np.triu_indices(4, 1)
+    shortest = lengths(points[cell[first]] - points[cell[second]]).min()
+    return [points[node] + sign * step * shortest * normal for step in _STEPS for sign in (1, -1)]
+
+
+def _gain(points: Floats, star: Ints, node: int, place: Floats) -> tuple[int, float]:
+    """How many fewer flat cells there are with the node at this place, and the smallest angle of the others."""
+    corners, own = points[star].reshape(-1, 3), np.arange(star.size).reshape(-1, 4)
+    before = dihedral_range(corners, own)[:, 0]
+    corners[star.ravel() == node] = place
+    if inverted(corners, own).any():
+        return 0, 0.0
+    after = dihedral_range(corners, own)[:, 0]
+    return int((before < _FLAT).sum() - (after < _FLAT).sum()), float(after[after >= _FLAT].min(initial=180))
