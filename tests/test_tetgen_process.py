@@ -9,7 +9,7 @@ from generated import cube, cube_soup, from_soups
 
 import stratamesh as sm
 from stratamesh.steps.mesh_volume import tetgen_process
-from stratamesh.steps.mesh_volume.shells import fill_shells
+from stratamesh.steps.mesh_volume.shells import fill_shells, naming_surfaces
 
 _START = "import os, sys, time; sys.stdin.readline(); sys.stdin.readline()\n"
 
@@ -44,6 +44,12 @@ def test_a_crash_or_a_hang_is_an_error(stand_in, code, message):
         sm.mesh_volume(cube(), keep_surfaces=True, time_limit=3)
 
 
+def test_a_failure_names_the_surface(stand_in):
+    stand_in("open('x_skipped.face', 'w').write('1 1\\n1 0 1 2 3\\n'); raise RuntimeError('crossing')")
+    with pytest.raises(sm.StratameshError, match=f"near surface '{cube().names[0]}': TetGen sees a crossing at"):
+        sm.mesh_volume(cube(), keep_surfaces=True)
+
+
 def test_cancelling_stops_the_process(stand_in):
     stand_in("time.sleep(600)")
     with pytest.raises(sm.Cancelled):
@@ -53,6 +59,6 @@ def test_cancelling_stops_the_process(stand_in):
 def test_the_real_one_refuses_crossing_shells_and_leaves_no_file(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     model = from_soups([("a", "boundary", [cube_soup(), cube_soup((0.3, 0.4, 0.5), (2, 2, 2))])])
-    with pytest.raises(sm.StratameshError, match="TetGen"):
+    with pytest.raises(sm.StratameshError, match="near surface 'a': TetGen sees a crossing at"), naming_surfaces(model):
         fill_shells(model.points, model.triangles, np.tile([-1, 0], (len(model.triangles), 1)))
     assert not list(tmp_path.iterdir())

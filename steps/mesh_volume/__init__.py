@@ -17,6 +17,7 @@ from ..progress import Progress, reporting, silent, within
 from .mixed import mixed_cells
 from .options import Options, chosen_faults, named_points, well_paths
 from .properties import evaluate, find_laws
+from .shells import naming_surfaces
 from .split import split_along
 from .tetrahedra import tetrahedra
 from .voronoi import voronoi_grid
@@ -107,7 +108,8 @@ def mesh_volume(
         tell(0.0, "Checking the input")
         model = _fillable(model)
         laws, faults = find_laws(model, properties), chosen_faults(model, split_faults)
-        mesh = _BUILDERS[cells](model, options, within(tell, 0.03, 0.92))
+        with naming_surfaces(model):
+            mesh = _BUILDERS[cells](model, options, within(tell, 0.03, 0.92))
         tell(0.92, "Checking the cells")
         if isinstance(mesh, VoronoiGrid):
             mesh = mesh.replace(properties=evaluate(laws, mesh.region, mesh.centres))

@@ -1,7 +1,7 @@
 """Fill closed shells of triangles with tetrahedra, and keep every triangle exactly."""
 
-from collections.abc import Mapping
-from contextlib import nullcontext
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +10,10 @@ from ...kernels.cells.adjacency import CLASH, find_adjacency
 from ...kernels.cells.shapes import inverted
 from ...kernels.cells.tets import edge_keys
 from ...kernels.graphs.components import components
+from ...kernels.spatial.nearest import index_shapes, nearest
 from ...model.arrays import Floats, Ints, area_vectors
 from ...model.errors import place_text
+from ...model.model import Model
 from ...model.volume_mesh import padded
 from ..progress import Progress, silent
 from .tetgen_process import TetGenError, TetGenProcess, TetGenTimeout
@@ -88,10 +90,31 @@ def fill_shells(
                     walls = _pieces(nodes, triangles, faces[:, :3], order[faces[:, 3]])
                 return _labelled(nodes, cells, *walls, sides[walls[1]], exact)
             except TetGenError as error:
+                if error.place is None and (facet := process.refused_facet(len(facets))) is not None:
+                    error = _error_at("TetGen sees a crossing", points[facets[order[facet]]].mean(axis=0))
                 failures.append(error)
                 if isinstance(error, TetGenTimeout):
                     break
-    raise TetGenError(f"{str(failures[0]).rstrip('.')}. Try another size or seed, and let the surfaces be remeshed")
+    told = next((error for error in failures if error.place is not None), failures[0])
+    advice = "Try simplify, or another size or seed, and let the surfaces be remeshed"
+    raise TetGenError(f"{str(told).rstrip('.')}. {advice}", told.place)
+
+
+@contextmanager
+def naming_surfaces(model: Model) -> Iterator[None]:
+    """Add to a `TetGenError` the surface that is nearest to its place."""
+    try:
+        yield
+    except TetGenError as error:
+        if error.place is None:
+            raise
+        row = nearest(index_shapes(model.points, model.triangles), error.place[None]).triangle[0]
+        name = model.names[model.surface[row]]
+        raise TetGenError(f"Cannot fill the model near surface {name!r}: {error}", error.place) from error
+
+
+def _error_at(cause: str, place: Floats) -> TetGenError:
+    return TetGenError(f"{cause} at {place_text(place)}", place)
 
 
 def _pieces(points: Floats, triangles: Ints, faces: Ints, source: Ints) -> tuple[Ints, Ints]:
@@ -109,7 +132,7 @@ def _require_edges(points: Floats, cells: Ints, edges: Ints) -> None:
         near = cells[np.isin(cells, edges).sum(axis=1) >= 2]
         present = edge_keys(near[:, np.transpose(np.triu_indices(4, 1))].reshape(-1, 2))
         if len(lost := np.setdiff1d(edge_keys(edges), present)):
-            raise TetGenError(f"TetGen could not keep a well's edge at {place_text(points[lost[0] >> 32])}")
+            raise _error_at("TetGen could not keep a well's edge", points[lost[0] >> 32])
 
 
 def _exact_origin(points: Floats) -> Floats:
@@ -122,8 +145,8 @@ def _labelled(points: Floats, cells: Ints, triangles: Ints, source: Ints, sides:
     """Flood the labels from the triangles, and drop the cells of the spaces that have none."""
     across, beside = find_adjacency(cells, padded(triangles, 4), len(points))
     if len(lost := np.flatnonzero(((beside < 0) & (sides >= 0)).any(axis=1))):
-        place = place_text(points[triangles[lost[0]]].mean(axis=0))
-        raise TetGenError(f"TetGen could not keep {len(lost)} of the triangles, one of them at {place}")
+        place = points[triangles[lost[0]]].mean(axis=0)
+        raise _error_at(f"TetGen could not keep {len(lost)} of the triangles, one of them", place)
     walls, wanted = beside[beside >= 0], sides[beside >= 0]
     broken = (across == CLASH).any(axis=1) | (exact and inverted(points, cells))
     across.ravel()[walls] = -1
@@ -135,8 +158,8 @@ def _labelled(points: Floats, cells: Ints, triangles: Ints, source: Ints, sides:
     broken &= label >= 0
     broken[walls[label[walls >> 2] != wanted] >> 2] = True
     if broken.any():
-        place = place_text(points[cells[broken.argmax()]].mean(axis=0))
-        raise TetGenError(f"TetGen made cells that are flat, overlap or leak through a surface, at {place}")
+        place = points[cells[broken.argmax()]].mean(axis=0)
+        raise _error_at("TetGen made cells that are flat, overlap or leak through a surface,", place)
     kept = label >= 0
     if kept.all():
         return Filled(points, cells, label, across, triangles, source)

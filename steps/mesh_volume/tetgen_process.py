@@ -25,7 +25,11 @@ _GRACE_SECONDS = 10.0  # after which the child ends itself, if its parent has no
 
 
 class TetGenError(StratameshError):
-    """TetGen crashed, hung or gave up."""
+    """TetGen crashed, hung or gave up. `place` is where, if that is known."""
+
+    def __init__(self, message: str, place: Floats | None = None) -> None:
+        super().__init__(message)
+        self.place = place
 
 
 class TetGenTimeout(TetGenError):
@@ -84,6 +88,14 @@ class TetGenProcess:
         if not all(array.size and 0 <= array.min() <= array.max() < count for array, count in indices):
             raise TetGenError(f"TetGen made no usable cells{self._last_words()}")
         return nodes, cells.astype(np.int64), faces.astype(np.int64)
+
+    def refused_facet(self, count: int) -> int | None:
+        """After a failure, a facet that TetGen took to cross another. It lists those in a file, with their markers."""
+        for path in self._folder.glob("*_skipped.face"):
+            with suppress(OSError, ValueError, IndexError):
+                if 0 <= (facet := int(path.read_text().splitlines()[1].split()[4]) - 1) < count:
+                    return facet
+        return None
 
     def _send(self, message: object) -> None:
         assert self._process.stdin is not None
