@@ -88,13 +88,14 @@ def write_cells(mesh: Any, options: argparse.Namespace, progress: Progress) -> O
 
 def _parsed(options: argparse.Namespace) -> dict[str, Any]:
     """The options that are files or text."""
+    from ..formats.cells.receivers import read_receivers
     from ..steps.mesh_volume.spelling import layering, named_lengths
 
     chosen: dict[str, Any] = {"region_sizes": named_lengths(options.region_size or ())}
     chosen |= layering(*(getattr(options, name) or () for name in ("prisms", "no_prisms", "sublayers", "region_sites")))
-    for name in ("wells", "receivers"):
+    for name, read in (("wells", formats.read_survey), ("receivers", read_receivers)):
         if paths := getattr(options, name):
-            chosen[name] = formats.read_survey(*paths, **read_options(options))
+            chosen[name] = read(*paths, **read_options(options))
     if options.split_faults is not None:
         chosen["split_faults"] = options.split_faults or True
     if text := options.properties:

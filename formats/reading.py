@@ -14,7 +14,7 @@ from ..model.model import Model, ZPositive
 from ..model.survey import Survey, nodes_of
 from ..model.units import METRES, NOT_LENGTHS, unit_named
 from ..steps.progress import Progress
-from . import PathLike
+from . import PathLike, read_cells
 from .found import Found, age_ranks, distinctly_named, scaled, stack
 from .source import Choices, Source
 from .table import Format, load, readable, suffixes
@@ -59,9 +59,15 @@ def _read_file(path: Path, choices: Choices, assumed: list[str]) -> list[Item]:
     except InvalidModelError as error:
         raise source.error(str(error)) from error
     if not found:
+        _refuse_cells(source)
         raise source.error("the file is empty of triangles" + "".join(f". {note}" for note in source.assumed))
     assumed += source.assumed
     return [Item(path, each) for each in found]
+
+
+def _refuse_cells(source: Source) -> None:
+    if read_cells(source.path) is not None:
+        raise source.error("it holds volume cells, not surfaces. Give the model that they were made from")
 
 
 def _format_of(source: Source) -> Format:
@@ -73,6 +79,7 @@ def _format_of(source: Source) -> Format:
     shown = (entry for entry in readable() if entry.signature and re.search(entry.signature, head, re.I | re.M))
     if found := next(shown, named):
         return found
+    _refuse_cells(source)
     raise source.error(f"the format is unknown. These are read: {', '.join(suffixes(readable()))}")
 
 

@@ -81,11 +81,13 @@ class STRATAMESH_OT_mesh_volume(LongAction, bpy.types.Operator):
         except (ValueError, RecursionError) as error:
             raise OptionError(f"Properties is no JSON: {error}") from error
         return options | {
-            name: _survey(context, options[name]) for name in ("wells", "receivers", "refine_at") if name in options
+            name: _survey(context, options[name], name == "receivers")
+            for name in ("wells", "receivers", "refine_at")
+            if name in options
         }
 
 
-def _survey(context: Context, name: str) -> Any:
+def _survey(context: Context, name: str, receivers: bool) -> Any:
     """The points and wells of an object, or else of a file."""
     if name in context.scene.objects:
         from ..scene.surveys import read_survey
@@ -93,7 +95,9 @@ def _survey(context: Context, name: str) -> Any:
         return read_survey(context, [context.scene.objects[name]])[0]
     if not (path := Path(bpy.path.abspath(name))).is_file():
         raise OptionError(f"{name!r} is neither an object nor a file")
-    return formats.read_survey(path)
+    from ..formats.cells.receivers import read_receivers
+
+    return read_receivers(path) if receivers else formats.read_survey(path)
 
 
 STRATAMESH_OT_mesh_volume.__annotations__.update(declared(options={"SKIP_SAVE"}))

@@ -1,5 +1,6 @@
 """Read tetrahedra, pyramids and wedges: .vtu here, and the formats of Gmsh, Abaqus and FLAC3D through meshio."""
 
+import re
 from collections.abc import Mapping
 from importlib import import_module
 from pathlib import Path
@@ -81,8 +82,14 @@ def _read_with_meshio(source: Source) -> VolumeMesh:
     import meshio
 
     meshio.abaqus._abaqus.abaqus_to_meshio_type.setdefault("C3D5", "pyramid")  # meshio 5.3 lacks it
+    name = _LIBRARY_FORMATS[source.path.suffix.lower()]
+    if name == "gmsh":
+        _require_last_section(source)
     with source.library_errors("meshio", "mesh"):
-        read = import_module(f"{meshio.__name__}.{_LIBRARY_FORMATS[source.path.suffix.lower()]}").read(str(source.path))
+        try:
+            read = import_module(f"{meshio.__name__}.{name}").read(str(source.path))
+        except (LookupError, ValueError, AssertionError, StopIteration) as error:
+            raise source.error(f"it is cut short or damaged: its nodes and cells do not fit ({error!r})") from error
     if others := [block.type for block in read.cells if block.dim == 3 and block.type not in _TABLES]:
         raise source.error(f"it has {others[0]} cells; {_ONLY}")
     solids = [k for name in _TABLES for k, block in enumerate(read.cells) if block.type == name]
@@ -100,6 +107,13 @@ def _read_with_meshio(source: Source) -> VolumeMesh:
     elif source.path.suffix.lower() == ".inp":
         values["region"], names = _first_sets(read, solids)
     return _foreign(source, arrays, {name: own for name, own in values.items() if own.ndim == 1}, names)
+
+
+def _require_last_section(source: Source) -> None:
+    """meshio reads a file that stops within a section as far as it goes."""
+    opened = [*re.finditer(rb"^\$(?!End)([A-Z][A-Za-z]{3,})\r?$", source.data, re.M)]
+    if opened and source.data.find(b"$End" + opened[-1][1], opened[-1].end()) < 0:
+        raise source.error(f"it is cut short: its section ${opened[-1][1].decode()} has no end")
 
 
 def _first_sets(read: Any, solids: list[int]) -> tuple[np.ndarray, dict[tuple[int, int], str]]:

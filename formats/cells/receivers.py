@@ -1,0 +1,52 @@
+"""Read receivers: points that each keep their own name."""
+
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+
+from ...model.errors import ReadError
+from ...model.survey import PointSet, Survey
+from .. import PathLike, read_survey
+from ..source import Choices, Source
+from ..tables.columns import roles_of
+from ..tables.layout import find_table
+from ..tables.writer import unguarded
+
+_TABLES = (".csv", ".tsv", ".txt", ".xyz", ".dat")
+_NAMING = ("receiver", "station", "code", "id")  # titles that serve where no column is called name or label
+
+
+def read_receivers(*paths: PathLike, **choices: str | None) -> Survey:
+    """As `read_survey`, which takes a table with a new name on each row for one set of picks."""
+    survey = read_survey(*paths, **choices)
+    names = [_row_names(Source(Path(path), Choices(**choices))) for path in paths]
+    if not any(names):
+        return survey
+    found, start = [], 0
+    for path, own in zip(paths, names, strict=True):
+        count = len((read_survey(path, **choices) if len(paths) > 1 else survey).point_sets)
+        sets, start = survey.point_sets[start : start + count], start + count
+        if count == 1 and own:
+            if len(own) != len(sets[0].points):
+                raise ReadError(f"{path}: {len(own) - len(sets[0].points)} of its receivers have no z")
+            sets = tuple(PointSet(name, place[None]) for name, place in zip(own, sets[0].points, strict=True))
+        found += sets
+    if twice := [name for name, count in Counter(each.name for each in found).items() if count > 1]:
+        raise ReadError(f"{', '.join(map(str, paths))}: two receivers are named {twice[0]!r}")
+    return replace(survey, point_sets=tuple(found))
+
+
+def _row_names(source: Source) -> list[str]:
+    """Empty unless the file is a table with a column of names. A row with none gets its number."""
+    if source.path.suffix.lower() not in _TABLES:
+        return []
+    try:
+        table = find_table(source)
+    except ReadError:  # it has been read already, so it is another format with one of these suffixes
+        return []
+    titled = (column for title in _NAMING for column in table.columns if column.title.lower() == title)
+    column = roles_of(table.columns).get("name") or next(titled, None)
+    names = [unguarded(cell.strip()) for cell in table.cells[column.position]] if column else []
+    if 2 * len(set(names)) <= len(names):  # names of groups, whose members get numbers
+        return []
+    return [name or f"{table.name}_{row}" for row, name in enumerate(names, 1)]
