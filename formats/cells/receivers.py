@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from ...model.errors import ReadError
 from ...model.survey import PointSet, Survey
@@ -16,13 +17,14 @@ _TABLES = (".csv", ".tsv", ".txt", ".xyz", ".dat")
 _NAMING = ("receiver", "station", "code", "id")  # titles that serve where no column is called name or label
 
 
-def read_receivers(*paths: PathLike, **choices: str | None) -> Survey:
+def read_receivers(*paths: PathLike, **choices: Any) -> Survey:
     """As `read_survey`, which takes a table with a new name on each row for one set of picks."""
     survey = read_survey(*paths, **choices)
     names = [_row_names(Source(Path(path), Choices(**choices))) for path in paths]
     if not any(names):
         return survey
-    found, start = [], 0
+    found: list[PointSet] = []
+    start = 0
     for path, own in zip(paths, names, strict=True):
         count = len((read_survey(path, **choices) if len(paths) > 1 else survey).point_sets)
         sets, start = survey.point_sets[start : start + count], start + count
