@@ -86,7 +86,7 @@ def writer_for(path: PathLike, holds: str = "Model") -> str:
             return entry.writer(holds)
     known = ", ".join(suffixes(writable(holds)))
     raise WriteError(
-        f"Cannot write a {holds} to {path}: " + (f"its name must end in {known}" if known else "no format holds one")
+        f"Cannot write the {holds} to {path}: " + (f"its name must end in {known}" if known else "no format holds one")
     )
 
 
