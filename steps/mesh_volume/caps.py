@@ -6,10 +6,12 @@ from ...kernels.cells.tets import edge_keys
 from ...model.arrays import Bools, Floats, Ints, area_vectors, lengths, unit_vectors
 from ...model.model import Model
 from ...model.quality import quality
+from ...model.transfer import with_triangles
 from ...model.validity import check
 
 _CAP = 1e-3  # of quality. The flip moves the surface by the triangle's height: under a thousandth of its length
 _FOLD = 1e-5  # radians between two triangles on one edge: far above rounding, and far below a real wedge
+_MOST_SPLITS = 8  # each costs a check of the whole model, and such corners are rare
 _ROUNDS = 6  # caps come in fans, which open one at a time
 
 
@@ -21,11 +23,35 @@ def without_caps(model: Model) -> Model:
         changed = (triangles != model.triangles).any(axis=1)
         if not changed.any():
             break
-        if findings := check(model.replace(triangles=triangles)).findings:
+        flipped = model.replace(triangles=triangles)
+        if findings := check(flipped).findings:
             touched = np.isin(triangles, triangles[np.concatenate([own.triangles for own in findings])]).any(axis=1)
             barred |= changed & touched
+        elif (folded := changed & _ears(flipped)).any():  # in a corner, the flip lays it on the next surface
+            barred |= folded
         else:
             model = model.replace(triangles=triangles, labels=model.regions.labels())
+    return _without_ears(model)
+
+
+def _without_ears(model: Model) -> Model:
+    """Split the inner edge of the ears that no flip could mend, at a point within the triangle beyond it."""
+    for corners in model.triangles[_ears(model)][:_MOST_SPLITS]:
+        triangles, edges = model.triangles, model.topology.edges
+        for row in np.flatnonzero((triangles == corners).all(axis=1)):
+            k = int(model.topology.on_line[edges.edge[3 * row : 3 * row + 3]].argmin())
+            pair, (a, b, _) = [row, int(edges.next[3 * row + k]) // 3], np.roll(corners, -k)
+            points = np.vstack([model.points, model.points[triangles[pair[1]]].mean(axis=0)])
+            normal = unit_vectors(area_vectors(points[corners][None]))[0]
+            if abs(normal @ unit_vectors(points[-1:] - points[a])[0]) < _FOLD:
+                continue  # this is the flat surface of the two
+            halves = [np.where(triangles[pair] == end, len(model.points), triangles[pair]) for end in (a, b)]
+            pieces = np.concatenate([triangles, halves[1]])
+            pieces[pair] = halves[0]
+            labelled = model.replace(labels=model.regions.labels())
+            split = with_triangles(labelled, points, pieces, np.r_[np.arange(len(triangles)), pair])
+            if not check(split).findings and _ears(split).sum() < _ears(model).sum():
+                model = split
     return model
 
 

@@ -52,8 +52,7 @@ def tetrahedra(model: Model, options: Options, progress: Progress) -> VolumeMesh
         )
     filled = remove_slivers(filled, walls.pinned, walls.edges, within(progress, 0.75, 1))
     if not sizes.keeps_surfaces:
-        skin = filled.triangles[(sides[filled.source] < 0).any(axis=1)]
-        filled = part_surfaces(filled, np.r_[skin.ravel(), walls.pinned, walls.edges.ravel()])
+        filled = part_surfaces(filled, sides, np.r_[walls.pinned, walls.edges.ravel()])
     return assemble(
         surfaces,
         points=filled.points,

@@ -11,12 +11,13 @@ _STEPS = (1e-2, 1e-3, 1e-4)  # of the flat cell's shortest edge: well within wha
 _MOST = 200  # cells: more are a layer of no thickness, which the report names
 
 
-def part_surfaces(filled: Filled, held: Ints) -> Filled:
-    """Lift one node of each flat cell off its opposite face. Nodes in `held` stay, and must include the skin's."""
+def part_surfaces(filled: Filled, sides: Ints, pinned: Ints) -> Filled:
+    """Lift one node of each flat cell off its opposite face. `pinned` nodes stay, as do those beside unfilled space."""
     cells = filled.tetrahedra
     angles = dihedral_range(filled.points, cells)[:, 0]
     if not 0 < len(flat := np.flatnonzero(angles < _FLAT)) <= _MOST:
         return filled
+    held = np.r_[filled.triangles[(sides[filled.source] < 0).any(axis=1)].ravel(), pinned]
     points, near = filled.points.copy(), cells[np.isin(cells, cells[flat]).any(axis=1)]
     for cell in cells[flat]:
         if dihedral_range(points, cell[None])[0, 0] < _FLAT:

@@ -16,6 +16,7 @@ from ..sites import interior_sites
 from ..sizes import Sizes
 from ..slivers import remove_slivers
 from ..tetgen_process import TetGenProcess
+from ..touching import part_surfaces
 from .settle import Settled
 
 
@@ -74,13 +75,17 @@ def fill_cavities(
     if len(spoiled := split[(rooms.cell[rows[split]] >= 0).any(axis=1)]):
         raise Spoiled(walls.points[walls.triangles[spoiled]].mean(axis=1))
     filled = remove_slivers(filled, own[guides.nodes], own[guides.edges], within(progress, 0.6, 1))
+    if not sizes.keeps_surfaces:
+        filled = part_surfaces(filled, sides, own[guides.nodes])
 
     number = np.r_[old, len(rooms.points) + np.arange(len(filled.points) - len(old))]
     pieces = np.isin(filled.source, split)
     parent = find_rows(settled.faces, padded(rooms.triangles[rows[filled.source[pieces]]], 4))
     whole = np.delete(np.arange(len(settled.faces)), parent)
+    points = np.concatenate([rooms.points, filled.points[len(old) :]])
+    points[used] = filled.points[: len(used)]
     return Cavities(
-        np.concatenate([rooms.points, filled.points[len(old) :]]),
+        points,
         number[filled.tetrahedra],
         filled.label,
         np.concatenate([settled.faces[whole], padded(number[filled.triangles[pieces]], 4)]),
