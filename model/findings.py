@@ -1,5 +1,6 @@
 """What `check` returns."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -30,11 +31,10 @@ class Finding:
         }
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class CheckReport:
-    model: Model
-    findings: tuple[Finding, ...]
-    counts: Mapping[FindingKind, int]  # of triangles, pairs of them, or edges
+class Verdict(ABC):
+    """What the reports on surfaces and on cells share: they are true when they have no finding."""
+
+    findings: tuple[Any, ...]
 
     @property
     def ok(self) -> bool:
@@ -44,13 +44,26 @@ class CheckReport:
         return self.ok
 
     def __repr__(self) -> str:
-        return f"<CheckReport: {self.summary()}>"
+        return f"<{type(self).__name__}: {self.summary()}>"
+
+    @abstractmethod
+    def summary(self) -> str:
+        """One line: the verdict and what was checked."""
+
+    def _verdict(self) -> str:
+        return "Valid" if self.ok else f"Not valid ({len(self.findings):,} finding{'s' * (len(self.findings) > 1)})"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CheckReport(Verdict):
+    model: Model
+    findings: tuple[Finding, ...]
+    counts: Mapping[FindingKind, int]  # of triangles, pairs of them, or edges
 
     def summary(self) -> str:
         """One line: the verdict and what the model consists of."""
-        verdict = "Valid" if self.ok else f"Not valid ({len(self.findings)} finding{'s' * (len(self.findings) > 1)})"
         parts = (f"{count:,} {_ONE[what] if count == 1 else what}" for what, count in self._contents().items())
-        return f"{verdict}: {', '.join(parts)}"
+        return f"{self._verdict()}: {', '.join(parts)}"
 
     def as_dict(self) -> dict[str, Any]:
         return {

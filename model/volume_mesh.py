@@ -11,6 +11,7 @@ from ..kernels.cells.adjacency import Adjacency, find_adjacency
 from ..kernels.cells.shapes import volumes_and_centres
 from ..kernels.graphs.components import members
 from .arrays import Floats, Ints
+from .cell_regions import CellRegions
 from .errors import InvalidModelError
 from .model import MAX_COORDINATE, Kind, Model, RegionLabels, RegionName, Surface, ZPositive
 
@@ -43,7 +44,7 @@ def _none(*shape: int) -> Any:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class VolumeMesh:
+class VolumeMesh(CellRegions):
     """Cells are numbered through the tetrahedra, then the pyramids, then the wedges. z points up.
 
     Nodes are in meshio's order: the normal of a cell's first three points into it. Treat the arrays
@@ -129,30 +130,6 @@ class VolumeMesh:
     @property
     def centres(self) -> Floats:
         return self._integrals[1]
-
-    @property
-    def region_volumes(self) -> Floats:
-        return np.bincount(self.region, self.volumes, len(self.regions)).astype(np.float64)
-
-    @property
-    def layers(self) -> list[str]:
-        return list(dict.fromkeys(region.layer for region in self.regions))
-
-    @property
-    def fault_blocks(self) -> list[str]:
-        return list(dict.fromkeys(region.fault_block for region in self.regions))
-
-    @property
-    def layer(self) -> Ints:
-        """(c,) index into `layers`."""
-        index = {name: number for number, name in enumerate(self.layers)}
-        return np.array([index[region.layer] for region in self.regions])[self.region]
-
-    @property
-    def fault_block(self) -> Ints:
-        """(c,) index into `fault_blocks`."""
-        index = {name: number for number, name in enumerate(self.fault_blocks)}
-        return np.array([index[region.fault_block] for region in self.regions])[self.region]
 
     @cached_property
     def face_groups(self) -> list[FaceGroup]:

@@ -15,6 +15,7 @@ from ..kernels.cells.shapes import FACES, inverted
 from ..kernels.spatial.crossings import crossing_pairs
 from .arrays import Ints
 from .errors import InvalidModelError, place_text
+from .findings import Verdict
 from .model import Model, Surface
 from .validity import MAX_FINDINGS, degenerate_triangles, duplicate_pairs
 from .volume_mesh import FRONT, VolumeMesh, face_centres, triangulated
@@ -41,25 +42,14 @@ class CellFinding(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CellReport:
+class CellReport(Verdict):
     mesh: VolumeMesh
     findings: tuple[CellFinding, ...]
     counts: Mapping[str, int]  # of cells, faces or edges
 
-    @property
-    def ok(self) -> bool:
-        return not self.findings
-
-    def __bool__(self) -> bool:
-        return self.ok
-
-    def __repr__(self) -> str:
-        return f"<CellReport: {self.summary()}>"
-
     def summary(self) -> str:
-        verdict = "Valid" if self.ok else f"Not valid ({_counted(len(self.findings), 'finding')})"
         sizes = {"cell": len(self.mesh), "node": len(self.mesh.points), "region": len(self.mesh.regions)}
-        return f"{verdict}: {', '.join(_counted(count, what) for what, count in sizes.items())}"
+        return f"{self._verdict()}: {', '.join(_counted(count, what) for what, count in sizes.items())}"
 
     def as_dict(self) -> dict[str, Any]:
         findings = [finding.as_dict() for finding in self.findings]

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .arrays import Floats, Ints, area_vectors, lengths, unit_vectors
+from .cell_regions import CellRegions
 from .errors import InvalidModelError
 from .model import RegionName, Surface, ZPositive
 from .polygons import Polygons, sums
@@ -36,7 +37,7 @@ class Boundary(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class VoronoiGrid:
+class VoronoiGrid(CellRegions):
     """The Voronoi cells of each region's sites, cut off at that region's surfaces. z points up.
 
     Cells are numbered from the highest site down. Within a region a face is stored once, for both its
@@ -108,28 +109,6 @@ class VoronoiGrid:
             cones = np.einsum("ij,ij->i", corners[:, 0] - self.sites[cell], area) / 3
             volumes += sign * np.bincount(cell + 1, cones, len(self) + 1)[1:]
         return volumes
-
-    @property
-    def region_volumes(self) -> Floats:
-        return np.bincount(self.region, self.volumes, len(self.regions)).astype(np.float64)
-
-    @property
-    def layers(self) -> list[str]:
-        return list(dict.fromkeys(region.layer for region in self.regions))
-
-    @property
-    def fault_blocks(self) -> list[str]:
-        return list(dict.fromkeys(region.fault_block for region in self.regions))
-
-    @property
-    def layer(self) -> Ints:
-        """(c,) index into `layers`."""
-        return np.array([self.layers.index(region.layer) for region in self.regions])[self.region]
-
-    @property
-    def fault_block(self) -> Ints:
-        """(c,) index into `fault_blocks`."""
-        return np.array([self.fault_blocks.index(region.fault_block) for region in self.regions])[self.region]
 
     @property
     def skew(self) -> Floats:
