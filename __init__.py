@@ -43,6 +43,7 @@ _PUBLIC = {
     "Box": "steps.seal",
     "Contact": "steps.seal",
     "LeakError": "steps.seal",
+    "set_geology": "steps.geology",
     "crop": "steps.crop",
     "fit_surface": "steps.fit",
     "fill_holes": "steps.fill",
@@ -53,6 +54,7 @@ _PUBLIC = {
     "remesh": "steps.remesh",
     "mesh_volume": "steps.mesh_volume",
     "voronoi_cells": "steps.voronoi_cells",
+    "run_recipe": "cli.recipes",
 }
 
 __all__ = ["register", "unregister", *_PUBLIC]

@@ -5,6 +5,7 @@ docstring is its help. It imports its step within `run`, so that `--help` answer
 """
 
 import argparse
+import re
 from collections.abc import Sequence
 from importlib import import_module
 
@@ -16,6 +17,7 @@ from .terminal import progress_line, show
 # In the order of the help. A command's module has its name, with "_" for "-".
 COMMANDS = (
     "demo",
+    "run",
     "check",
     "intersect",
     "seal",
@@ -31,6 +33,7 @@ COMMANDS = (
     "convexify",
     "convert",
 )
+_NEGATIVE = re.compile(r"-\.?\d")  # before Python 3.14, argparse takes -6e2 for a flag
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -66,6 +69,7 @@ def build_parser() -> argparse.ArgumentParser:
             description=about,
             allow_abbrev=False,
         )
+        command._negative_number_matcher = _NEGATIVE
         module.add_arguments(command)
         command.add_argument("--json", action="store_true", help="print the report as JSON")
         command.set_defaults(run=module.run)

@@ -6,12 +6,11 @@ remains, nothing is written, and the report says where it is and what gap would 
 
 import argparse
 import json
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .. import formats
-from ..model.errors import OptionError, ReadError
+from ..model.errors import ReadError
 from ..steps.progress import Progress
 from .common import FAILED, Outcome, add_inputs, add_output, given, read_inputs, read_options, run_step
 
@@ -73,21 +72,10 @@ def run(options: argparse.Namespace, progress: Progress) -> Outcome:
 
 
 def _read_geology(options: argparse.Namespace, progress: Progress) -> "Model":
-    from ..model.model import KINDS
+    from ..steps.geology import set_geology
 
-    model = read_inputs(options, progress)
-    surfaces = list(model.surfaces)
-    for name, kind in options.kind:
-        if kind not in KINDS:
-            raise OptionError(f"The kind of {name!r} is {kind!r}; it must be one of {', '.join(KINDS)}")
-        own = surfaces[model.index(name)]
-        notes = {key: value for key, value in own.notes.items() if key != "kind_guessed"}
-        surfaces[model.index(name)] = replace(own, kind=kind, notes=notes)
-    for name, rank in options.age:
-        if not rank.removeprefix("-").isdecimal():
-            raise OptionError(f"The age of {name!r} is {rank!r}; it must be a whole number")
-        surfaces[model.index(name)] = replace(surfaces[model.index(name)], age=int(rank))
-    return model.replace(surfaces=tuple(surfaces))
+    ages = {name: int(rank) if rank.removeprefix("-").isdecimal() else rank for name, rank in options.age}
+    return set_geology(read_inputs(options, progress), kinds=dict(options.kind), ages=ages)
 
 
 def _read_contacts(path: Path) -> list[Any]:

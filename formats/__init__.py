@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
+from ..model.arguments import wrong_sort
 from ..model.errors import WriteError
 from ..steps.progress import Progress, reporting, silent
 from .cells.solvers import CELL_SUFFIXES
@@ -98,6 +99,8 @@ def write(model: Any, path: PathLike, *, solver: str | None = None, progress: Pr
     """
     from .output import replacing
 
+    if isinstance(model, str | os.PathLike):
+        raise wrong_sort(model, "write takes a Model, a Survey or cells first")
     if solver is not None:
         with reporting(progress) as report:
             return dict(load("cells.export:write_for")(model, Path(path), solver, report))

@@ -5,7 +5,8 @@ from typing import Any
 
 from . import quality as triangles
 from . import validity
-from .errors import Cancelled, OptionError
+from .arguments import wrong_sort
+from .errors import Cancelled
 from .model import Model
 from .volume_mesh import VolumeMesh
 from .volume_quality import cell_quality
@@ -24,7 +25,7 @@ def check(model: Any, *, progress: Callable[[float, str], object] | None = None)
         return check_cells(model)
     if isinstance(model, VoronoiGrid):
         return check_grid(model)
-    raise OptionError(f"A {type(model).__name__} cannot be checked")
+    raise wrong_sort(model, "check takes a Model or cells")
 
 
 def quality(model: Any) -> Any:
@@ -35,4 +36,4 @@ def quality(model: Any) -> Any:
         return cell_quality(model)
     if isinstance(model, VoronoiGrid):
         return grid_quality(model)
-    raise OptionError(f"A {type(model).__name__} has no triangles or cells to measure")
+    raise wrong_sort(model, "quality takes a Model or cells")

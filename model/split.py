@@ -6,6 +6,7 @@ Each quadrilateral is cut along the diagonal from its lowest node, so the cells 
 import numpy as np
 
 from ..kernels.cells.shapes import FACES, PYRAMID, WEDGE, inverted
+from .arguments import wrong_sort
 from .arrays import Ints
 from .errors import InvalidModelError, place_text
 from .volume_mesh import VolumeMesh, padded
@@ -13,6 +14,8 @@ from .volume_mesh import VolumeMesh, padded
 
 def as_tetrahedra(mesh: VolumeMesh) -> VolumeMesh:
     """The same nodes, regions, faces and properties, on tetrahedra alone."""
+    if not isinstance(mesh, VolumeMesh):
+        raise wrong_sort(mesh, "as_tetrahedra takes a VolumeMesh")
     if len(mesh) == len(mesh.tetrahedra):
         return mesh
     pyramids, of_pyramid = _coned(mesh.pyramids, PYRAMID, mesh.pyramids[:, 4])

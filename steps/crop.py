@@ -6,6 +6,7 @@ import numpy as np
 
 from ..kernels.graphs.components import first_of_each, members
 from ..kernels.spatial.crossings import triangles_above
+from ..model.arguments import require_model
 from ..model.arrays import Bools, Floats, Ints, area_vectors, lengths, unit_vectors
 from ..model.errors import InvalidModelError, OptionError
 from ..model.model import Model
@@ -34,6 +35,7 @@ def crop(
 
     box: x0, x1, y0, y1, z0, z1, turned by `rotation` degrees about the vertical through its centre.
     """
+    require_model(model, "crop")
     with reporting(progress) as tell:
         tell(0.0, "Checking the input")
         walls, _ = chosen_domain(box, rotation, domain)

@@ -10,6 +10,7 @@ from ..kernels.fitting.trimming import trimmed
 from ..kernels.graphs.components import components
 from ..kernels.planar import regions
 from ..kernels.planar.delaunay import TangledError, edge_keys, side_pairs, sides_of, triangulate_region
+from ..model.arguments import require_model
 from ..model.arrays import Floats, Ints, lengths
 from ..model.errors import InvalidModelError, OptionError, place_text
 from ..model.model import Model, Surface
@@ -43,6 +44,7 @@ def extend(
     surfaces, or else the rectangle around all surfaces. Nothing that was there changes; new triangles
     come last, with the property "extended" at 1. Holes and heaves stay open.
     """
+    require_model(model, "extend")
     require_method(method)
     model = model.welded()
     chosen = chosen_surfaces(model, surfaces, LAYERS)

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from ..kernels.spatial.nearest import nearest
 from ..kernels.surgery import mesh as m
 from ..kernels.surgery.surgeon import Surgeon
+from ..model.arguments import require_model
 from ..model.arrays import Bools, Floats, Ints
 from ..model.errors import OptionError, StratameshError
 from ..model.model import Model
@@ -50,6 +51,7 @@ def improve(
     size: the edge length to aim for; by default the present one at each place. tolerance: how far a
     point of the input may end from the result; by default 3% of the edge length.
     """
+    require_model(model, "improve")
     options = Options(size=size, tolerance=tolerance, crease_angle=crease_angle)
     chosen = _chosen_operations(operations)
     require_number("rounds", rounds, 1, MAX_ROUNDS, whole=True)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..kernels.graphs.chains import find_chains
 from ..kernels.intersection.arrangement import Arrangement, arrange
+from ..model.arguments import require_model
 from ..model.arrays import Bools, Floats, Ints, lengths
 from ..model.errors import InvalidModelError, place_text
 from ..model.model import Model, Surface
@@ -39,6 +40,7 @@ def intersect(model: Model, *, progress: Progress = silent) -> Model:
     is kept once: by a boundary, else the youngest fault or unconformity, else the oldest horizon, else by name.
     `intersection_curves` gives the curves of the result.
     """
+    require_model(model, "intersect")
     with reporting(progress) as tell:
         tell(0.0, "Intersecting")
         model = model.welded()
@@ -59,6 +61,7 @@ def intersect(model: Model, *, progress: Progress = silent) -> Model:
 
 def intersection_curves(model: Model) -> Curves:
     """The edges along which the surfaces of an intersected model meet each other or themselves."""
+    require_model(model, "intersection_curves")
     edges = model.topology.edges
     used, ends = np.unique(edges.ends[model.topology.on_line & (edges.valence > 1)], return_inverse=True)
     return Curves(model.points[used], ends.reshape(-1, 2))

@@ -6,6 +6,7 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..model.arguments import require_model
 from ..model.arrays import Floats, Ints, unit_vectors
 from ..model.errors import InvalidModelError, OptionError
 from ..model.juxtaposition import Connection, Juxtaposition
@@ -36,6 +37,7 @@ def juxtapose(
     degrees (the default) is normal, 90 reverse, 0 left-lateral and 180 right-lateral. With no slip, the
     result is that of the model as it stands. `fault` may be left out if the model has only one.
     """
+    require_model(model, "juxtapose")
     with reporting(progress) as report:
         report(0.0, "Checking the model")
         model = model.welded()

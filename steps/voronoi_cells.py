@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..kernels.spatial.nearest import index_shapes, nearest
+from ..model.arguments import require_model
 from ..model.arrays import Floats, Ints
 from ..model.model import Model
 from .progress import Progress, reporting, silent, within
@@ -37,6 +38,7 @@ def voronoi_cells(
     progress: Progress = silent,
 ) -> VoronoiCells:
     """The cells that `remesh` would use with the same options, and raises as it does."""
+    require_model(model, "voronoi_cells")
     options = Options(sites, size, None, density, contrast, 0.0, crease_angle, seed)
     with reporting(progress) as tell:
         tell(0.0, "Checking the input")

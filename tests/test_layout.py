@@ -57,7 +57,8 @@ def test_every_library_imported_is_declared_and_pinned():
     used = {names[0] for path in SOURCES for names in imports(path)} - {""} - BLENDER - set(sys.stdlib_module_names)
     declared = " ".join(tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"])
     pinned = (ROOT / "requirements" / "run.txt").read_text()
-    assert not [name for name in used - {"llvmlite"} if name not in declared or name not in pinned]  # Numba brings it
+    used -= {"llvmlite", "dask", "distributed"}  # Numba brings the first, and the extra "dask" the others
+    assert not [name for name in used if name not in declared or name not in pinned]
 
 
 @pytest.mark.parametrize("name", stratamesh.__all__)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...model.arguments import wrong_sort
 from ...model.arrays import Ints, area_vectors
 from ...model.errors import InvalidModelError, OptionError
 from ...model.model import Model, Surface
@@ -18,7 +19,7 @@ def as_model(side: Side, faces: ArrayLike | None, name: str) -> tuple[Model, Int
     if isinstance(side, Model):
         return side.welded(), None if faces is None else _checked_faces(faces, len(side.triangles), name)
     if not isinstance(side, tuple | list) or len(side) != 2:
-        raise OptionError(f"Side {name} must be a Model or a pair (points, faces), not {type(side).__name__}")
+        raise wrong_sort(side, f"Side {name} must be a Model or a pair (points, faces)")
     if faces is not None:
         raise OptionError(f"faces_{name} goes with a Model: a pair (points, faces) has its own")
     return _from_polygons(side[0], _padded(side[1], name), name)

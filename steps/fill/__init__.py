@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...kernels.spatial.crossings import crossing_pairs
+from ...model.arguments import require_model
 from ...model.arrays import lengths
 from ...model.errors import place_text
 from ...model.model import KINDS, MAX_COORDINATE, Model
@@ -48,6 +49,7 @@ def fill_holes(
     open if it is wider than `max_width`, if it is a fault's heave and `heaves` is not set, or if its patch
     would cross a surface that was not crossed before. `report["filled"]` and `report["left_open"]` list all.
     """
+    require_model(model, "fill_holes")
     require_method(method)
     if max_width is not None:
         require_number("max_width", max_width, 0, MAX_COORDINATE)

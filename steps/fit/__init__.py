@@ -1,5 +1,6 @@
 """`fit_surface`: triangulated surfaces through picks and fault sticks."""
 
+import os
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike
 from ...kernels.fitting.normals import principal_axes
 from ...kernels.fitting.variogram import MODELS, USUAL_MODELS
 from ...kernels.spatial.nearest import index_shapes, nearest
+from ...model.arguments import wrong_sort
 from ...model.errors import InvalidModelError, OptionError, place_text
 from ...model.model import MAX_COORDINATE, Model, Property, Surface
 from ...model.survey import PointSet, Survey, nodes_of
@@ -53,6 +55,8 @@ def fit_surface(
 def _as_survey(points: Survey | PointSet | Model | ArrayLike) -> Survey:
     if isinstance(points, Model):
         return nodes_of(points)
+    if isinstance(points, str | os.PathLike):
+        raise wrong_sort(points, "fit_surface takes points")
     if not isinstance(points, Survey):
         picks = points if isinstance(points, PointSet) else PointSet("surface", np.asarray(points))
         return Survey((picks,), name=picks.name)

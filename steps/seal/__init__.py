@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ...model.arguments import require_model
 from ...model.errors import InvalidModelError, OptionError
 from ...model.model import Model
 from ...model.validity import check, require_valid
@@ -60,6 +61,7 @@ def seal(
 
     Raises `LeakError` if a border that is not a fault's stays free, and `OptionError` for a wrong option.
     """
+    require_model(model, "seal")
     with reporting(progress) as tell:
         tell(0.0, "Finding contacts")
         lids = {name: upward for name, upward in ((top, True), (bottom, False)) if name is not None}
@@ -94,6 +96,7 @@ def find_contacts(
     progress: Progress = silent,
 ) -> list[Contact]:
     """What `seal` would rest each stretch of each border on. Change some, and give them to `seal` as `contacts`."""
+    require_model(model, "find_contacts")
     with reporting(progress) as tell:
         tell(0.0, "Finding contacts")
         return _planned(model, gap, box, rotation, domain, contacts, (), ())[0].contacts()

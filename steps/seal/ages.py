@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...kernels.spatial.nearest import index_shapes, nearest
+from ...model.arguments import require_model
 from ...model.arrays import Floats
 from ...model.model import Model
 
@@ -14,6 +15,7 @@ _PRIOR = 1e-3  # the weight of mean elevations, which decide between horizons th
 
 def guess_ages(model: Model) -> Model:
     """Give an age rank to each horizon and unconformity that has none: the lower, the older."""
+    require_model(model, "guess_ages")
     layers = [index for index, surface in enumerate(model.surfaces) if surface.kind in ("horizon", "unconformity")]
     if all(model.surfaces[index].age is not None for index in layers):
         return model

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.spatial import ConvexHull, QhullError
 
 from ...kernels.spatial.crossings import triangles_above
+from ...model.arguments import require_model
 from ...model.arrays import Bools, Floats, Ints
 from ...model.errors import OptionError
 from ...model.model import MAX_COORDINATE, Model, RegionLabels, Surface
@@ -51,6 +52,7 @@ class Box(NamedTuple):
 
 def propose_domain(model: Model) -> Box:
     """The box that the horizons just span, with room above and below. Without horizons, a box around everything."""
+    require_model(model, "propose_domain")
     layers = [index for index, surface in enumerate(model.surfaces) if surface.kind in ("horizon", "unconformity")]
     layers = [index for index in layers if not is_closed(model.part(index)[1])]
     low, high = model.bounds

@@ -1,0 +1,57 @@
+"""Run steps one after another."""
+
+import inspect
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from ...model.errors import Cancelled, StratameshError
+from ...steps.progress import Progress, within
+from .reading import Files, Step
+from .verbs import FILE_OPTIONS, VERBS, Verb
+
+
+def with_inputs(steps: Sequence[Step]) -> tuple[list[Step], list[str]]:
+    """The steps with the files of their options read, and what had to be assumed about those."""
+    loaded, assumed = [], []
+    for step in steps:
+        options = dict(step.options)
+        for name, value in options.items():
+            if isinstance(value, Files):
+                with _blaming(step):
+                    options[name] = Verb(FILE_OPTIONS[name]).function(*value.paths, **value.choices)
+                assumed += options[name].report.get("assumed", ())
+        loaded.append(step._replace(options=options))
+    return loaded, assumed
+
+
+def run_chain(steps: Sequence[Step], data: Any, progress: Progress) -> tuple[Any, dict[str, Any]]:
+    """The last result, and the report."""
+    entries = []
+    for done, step in enumerate(steps):
+        verb, options = VERBS[step.verb], dict(step.options)
+        progress(done / len(steps), step.verb)
+        if "progress" in inspect.signature(verb.function).parameters:
+            options["progress"] = _named(within(progress, done / len(steps), (done + 1) / len(steps)), step.verb)
+        with _blaming(step):
+            result = verb.function(data, **options) if verb.takes else verb.function(**options)
+        if verb.gives:  # a step that makes no report of its own hands on the one before
+            data, result = result, {} if verb.takes and result.report is data.report else result.report
+        entries.append({**result, "do": step.verb})
+    gathered = {key: [each for entry in entries for each in entry.get(key, ())] for key in ("written", "assumed")}
+    return data, {"steps": entries, **gathered}
+
+
+def _named(progress: Progress, verb: str) -> Progress:
+    return lambda fraction, stage: progress(fraction, f"{verb}: {stage}")
+
+
+@contextmanager
+def _blaming(step: Step) -> Iterator[None]:
+    """Name the step in an error, which keeps its class and all that it carries."""
+    try:
+        yield
+    except StratameshError as error:
+        if not isinstance(error, Cancelled):
+            error.args = (f"{step.label}: {error}", *error.args[1:])
+        raise

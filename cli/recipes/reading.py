@@ -1,0 +1,220 @@
+"""Read a recipe, and find all that can be found wrong with it before any work."""
+
+import difflib
+import json
+import os
+import re
+import tomllib
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ... import formats
+from ...formats.cells.solvers import SOLVERS
+from ...model.errors import OptionError, ReadError
+from .annotations import spelled, suits
+from .verbs import FILE_OPTIONS, SYNONYMS, VERBS
+
+FORMAT = 1  # raise it when a release writes what an earlier one would misread
+NUMBER = "{realisation}"  # in the name of a file
+MAX_REALISATIONS = 100_000
+_NOUNS = {"Model": "surfaces", "Survey": "points", "VolumeMesh": "cells", "VoronoiGrid": "cells"}
+_CELLS = (("tetra", "VolumeMesh"), ("voronoi", "VoronoiGrid"))  # what a preset takes, and the class that has it
+
+
+class Files(NamedTuple):
+    """The value of an option that is to be read from files."""
+
+    paths: list[str]
+    choices: dict[str, str]
+
+
+class Step(NamedTuple):
+    verb: str
+    options: dict[str, Any]  # with absolute paths
+    label: str  # such as "a.toml, step 2 (seal)"
+
+
+class Ensemble(NamedTuple):
+    realisations: int
+    start: int  # the index of the first step that each realisation runs for itself
+    table: Path
+
+
+class Recipe(NamedTuple):
+    steps: list[Step]
+    ensemble: Ensemble | None
+
+
+def read_recipe(path: Path) -> Recipe:
+    document = _document(path)
+    _require_known(document, ("format", "step", "ensemble"), str(path), "entry")
+    tables = document.get("step")
+    if not isinstance(tables, list) or not tables or not all(isinstance(table, dict) for table in tables):
+        raise OptionError(f"{path}: it has no steps. Begin each with a line [[step]], in double brackets")
+    steps = [_step(table, path, number) for number, table in enumerate(tables, 1)]
+    _require_order(steps)
+    recipe = Recipe(steps, _ensemble(document["ensemble"], steps, path) if "ensemble" in document else None)
+    _require_files(recipe, path)
+    return recipe
+
+
+def _document(path: Path) -> dict[str, Any]:
+    from ...formats.source import Source
+
+    text = Source(path).text
+    try:
+        document = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise ReadError(f"{path}: this is not TOML: {error}{_advice(text, str(error))}") from error
+    version = document.get("format")
+    if type(version) is not int or version < 1:
+        raise ReadError(f"{path}: a recipe begins with the line: format = {FORMAT}")
+    if version > FORMAT:
+        raise ReadError(f"{path}: it is for a newer Stratamesh (format {version}). Update Stratamesh")
+    return document
+
+
+def _advice(text: str, complaint: str) -> str:
+    found = re.search(r"at line (\d+)", complaint)
+    line = text.split("\n")[int(found[1]) - 1] if found else ""
+    if "\\" in line:
+        return ". In a path, write / for \\"
+    if re.search("[“”‘’„]", line):
+        return '. Use plain quotes: "'
+    return ". Write a number with a decimal point, and no other mark" if re.search(r"=\s*-?\d+[, ']\d", line) else ""
+
+
+def _step(table: dict[str, Any], path: Path, number: int) -> Step:
+    options, where = dict(table), f"{path}, step {number}"
+    if not isinstance(verb := options.pop("do", None), str):
+        raise OptionError(f'{where}: say which step it is, as in: do = "seal"')
+    _require_known([verb], VERBS, where, "step")
+    label, parameters = f"{where} ({verb})", VERBS[verb].options
+    _require_known(options, parameters, label, "option")
+    for name, parameter in parameters.items():
+        if name not in options and parameter.default is parameter.empty:
+            raise OptionError(f"{label}: it needs the option {name}")
+    for name, value in options.items():
+        annotation, where = parameters[name].annotation, f"{label}: {name}"
+        if name == "files":
+            options[name] = _paths(value, path, where)
+        elif name in FILE_OPTIONS and (files := _files(value, path, where)):
+            options[name] = files
+        elif name in FILE_OPTIONS and (name == "domain" or not isinstance(value, list | dict)):
+            raise OptionError(f"{where} must be a file's name in quotes")
+        elif not suits(value, annotation):
+            shown = json.dumps(value, default=str, ensure_ascii=False)[:60]
+            raise OptionError(f"{where} is {shown}; it must be {spelled(annotation)}")
+        elif name == "file":
+            options[name] = _paths(value, path, where)[0]
+        elif name == "contacts":
+            options[name] = [_contact(each, where) for each in value]
+    return Step(verb, options, label)
+
+
+def _require_known(names: Collection[str], known: Collection[str], where: str, noun: str) -> None:
+    for name in names:
+        if name not in known:
+            near = difflib.get_close_matches(SYNONYMS.get(name, name.lower()), known, 1)
+            guess = f" Did you mean {near[0]!r}?" if near else ""
+            raise OptionError(f"{where}: there is no {noun} {name!r}.{guess} There are: {', '.join(known) or 'none'}")
+
+
+def _contact(order: Any, where: str) -> dict[str, Any]:
+    """TOML has no None, so a free border is one without `on`."""
+    if not isinstance(order, dict):
+        raise OptionError(f'{where}: each must be a table, such as {{surface = "h1", on = "f1"}}')
+    _require_known(order, ("surface", "on", "at", "length", "width", "line"), where, "key")
+    return {"on": None} | order
+
+
+def _paths(value: Any, recipe: Path, where: str) -> list[str]:
+    listed = value if isinstance(value, list) else [value]
+    if not listed or not all(isinstance(each, str) and each.strip() for each in listed):
+        raise OptionError(f"{where} must be a file's name in quotes")
+    if any(each < " " for name in listed for each in name):  # TOML reads "data\top.gri" with a tab
+        raise OptionError(f"{where} has a control character. In a path, write / for \\")
+    return [os.path.abspath(recipe.parent / each) for each in listed]
+
+
+def _files(value: Any, recipe: Path, where: str) -> Files | None:
+    """From a name, a list of names, or a table with the options of `read`. None for data written in place."""
+    table = value if isinstance(value, dict) else {"files": value}
+    if not table.get("files") or not suits(table["files"], str | list[str]):
+        return None
+    choices = {name: each for name, each in table.items() if name != "files"}
+    _require_known(choices, VERBS["read"].options, where, "option")
+    if not suits(choices, dict[str, str]):
+        raise OptionError(f"{where}: {' and '.join(choices)} must be text in quotes")
+    return Files(_paths(table["files"], recipe, where), choices)
+
+
+def _require_order(steps: list[Step]) -> None:
+    """Follow the classes that the data may have."""
+    held: tuple[str, ...] = ()
+    for step in steps:
+        verb = VERBS[step.verb]
+        if verb.takes and not held:
+            raise OptionError(f'{step.label}: nothing has been read yet. Begin with: do = "read"')
+        if held and not verb.takes:
+            raise OptionError(f"{step.label}: only the first step reads. List all files there")
+        if held and not {*held} & {*verb.takes}:
+            given = _NOUNS.get(held[0], "a diagram")
+            raise OptionError(f"{step.label}: it takes {_NOUNS[verb.takes[0]]}, but the steps before it give {given}")
+        if step.verb == "write":
+            _require_format(step, held)
+        held = verb.gives or held
+        if step.verb == "mesh_volume":
+            held = ("VoronoiGrid",) if step.options.get("cells") == "voronoi" else ("VolumeMesh",)
+
+
+def _require_format(step: Step, held: tuple[str, ...]) -> None:
+    allowed = formats.suffixes([entry for name in held for entry in formats.writable(name)])
+    if "solver" in step.options:
+        _require_known([step.options["solver"].lower()], SOLVERS, step.label, "solver")
+        preset = SOLVERS[step.options["solver"].lower()]
+        if not any(cells in preset.takes and name in held for cells, name in _CELLS):
+            raise OptionError(f"{step.label}: {preset.label} does not take what the steps before it give")
+        allowed = list(preset.suffixes)
+    if Path(step.options["file"]).suffix.lower() not in allowed:
+        raise OptionError(f"{step.label}: the file's name must end in {', '.join(filter(None, allowed))}")
+
+
+def _ensemble(table: Any, steps: list[Step], path: Path) -> Ensemble:
+    where = f"{path}, [ensemble]"
+    if not isinstance(table, Mapping):
+        raise OptionError(f"{where}: begin it with a line [ensemble], in single brackets")
+    _require_known(table, ("realisations", "table"), where, "option")
+    count = table.get("realisations")
+    if type(count) is not int or not 1 <= count <= MAX_REALISATIONS:
+        raise OptionError(f"{where}: realisations must be a whole number from 1 to {MAX_REALISATIONS:,}")
+    start = next((index for index, step in enumerate(steps) if step.verb == "perturb"), None)
+    if start is None:
+        raise OptionError(f'{where}: all realisations would be alike. Add a step with do = "perturb"')
+    file = Path(_paths([table.get("table", f"{path.stem}-volumes.csv")], path, f"{where}: table")[0])
+    if file.suffix.lower() != ".csv":
+        raise OptionError(f"{where}: the table's name must end in .csv")
+    return Ensemble(count, start, file)
+
+
+def _require_files(recipe: Recipe, path: Path) -> None:
+    """Each input is there, and nothing is written over an input or over another realisation's file."""
+    inputs = set()
+    for step in recipe.steps:
+        others = [file for value in step.options.values() if isinstance(value, Files) for file in value.paths]
+        for file in (*step.options.get("files", ()), *others):
+            if not os.path.isfile(file):
+                raise ReadError(f"{step.label}: there is no file {file}. Paths are relative to the recipe")
+            inputs.add(os.path.realpath(file))
+    outputs = [(f"{path}, [ensemble]", str(recipe.ensemble.table), False)] if recipe.ensemble else []
+    for index, step in enumerate(recipe.steps):
+        if step.verb == "write":
+            outputs.append((step.label, step.options["file"], bool(recipe.ensemble and index > recipe.ensemble.start)))
+    for label, file, repeated in outputs:
+        if os.path.realpath(file) in inputs:
+            raise OptionError(f"{label}: it would overwrite the input {file}")
+        if repeated and NUMBER not in file:
+            raise OptionError(f"{label}: all realisations would write one file. Put {NUMBER} in its name")
+        if NUMBER in file and not repeated:
+            raise OptionError(f"{label}: {NUMBER} is for a file that an [ensemble] writes after perturb")

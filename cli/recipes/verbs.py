@@ -1,0 +1,109 @@
+"""The steps that a recipe can name. The options of each are the parameters of its function."""
+
+import inspect
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ... import formats
+from ...model.errors import InvalidModelError, WriteError
+from ...steps.progress import Progress
+
+_PACKAGE = __name__.rsplit(".", 3)[0]
+ANYTHING = ("Model", "Survey", "VolumeMesh", "VoronoiGrid", "Juxtaposition")
+
+
+class Verb(NamedTuple):
+    source: str  # "module:function" within the package
+    takes: tuple[str, ...] = ("Model",)  # the classes that its first parameter may be; none for a first step
+    gives: tuple[str, ...] = ("Model",)  # the classes that it may return; none if it hands its input on
+
+    @property
+    def function(self) -> Callable[..., Any]:
+        module, name = self.source.split(":")
+        found: Callable[..., Any] = getattr(import_module(f"{_PACKAGE}.{module}"), name)
+        return found
+
+    @property
+    def options(self) -> dict[str, inspect.Parameter]:
+        parameters = list(inspect.signature(self.function).parameters.values())[bool(self.takes) :]
+        return {each.name: each for each in parameters if each.name != "progress"}
+
+
+VERBS = {
+    "read": Verb("cli.recipes.verbs:read", (), ("Model", "Survey", "VolumeMesh")),
+    "example": Verb("cli.recipes.verbs:example", ()),
+    "fit_surface": Verb("steps.fit:fit_surface", ("Survey", "Model")),
+    "fill_holes": Verb("steps.fill:fill_holes"),
+    "extend": Verb("steps.extend:extend"),
+    "set_geology": Verb("steps.geology:set_geology"),
+    "guess_ages": Verb("steps.seal:guess_ages"),
+    "intersect": Verb("steps.intersect:intersect"),
+    "seal": Verb("steps.seal:seal"),
+    "crop": Verb("steps.crop:crop"),
+    "remesh": Verb("steps.remesh:remesh"),
+    "improve": Verb("steps.improve:improve"),
+    "convexify": Verb("steps.convexify:convexify"),
+    "juxtapose": Verb("steps.juxtapose:juxtapose", gives=("Juxtaposition",)),
+    "mesh_volume": Verb("steps.mesh_volume:mesh_volume", gives=("VolumeMesh", "VoronoiGrid")),
+    "check": Verb("cli.recipes.verbs:check", ("Model", "VolumeMesh", "VoronoiGrid"), ()),
+    "write": Verb("cli.recipes.verbs:write", ANYTHING, ()),
+}
+# Other names that people try: those of the commands and the operators.
+SYNONYMS = {
+    "volume": "mesh_volume",
+    "import": "read",
+    "import_model": "read",
+    "export": "write",
+    "export_model": "write",
+    "export_cells": "write",
+}
+# The options whose value may be files, with what reads them.
+FILE_OPTIONS = {
+    "domain": "formats:read_model",
+    "wells": "formats:read_survey",
+    "refine_at": "formats:read_survey",
+    "receivers": "formats.cells.receivers:read_receivers",
+}
+
+
+def read(
+    files: list[str],
+    z: str | None = None,
+    unit: str | None = None,
+    encoding: str | None = None,
+    columns: str | None = None,
+    *,
+    progress: Progress,
+) -> Any:
+    return formats.read(*files, z=z, unit=unit, encoding=encoding, columns=columns, progress=progress)
+
+
+def example(raw: bool = False) -> Any:
+    from ...steps.example import example_model
+    from ...steps.raw_example import raw_example
+
+    return raw_example() if raw else example_model()
+
+
+def check(data: Any, *, progress: Progress) -> dict[str, Any]:
+    from ...model import measure
+
+    report = measure.check(data, progress=progress)
+    if not report.ok:
+        raise InvalidModelError(". ".join([report.summary(), *(each.message for each in report.findings[:1])]))
+    return {"summary": report.summary()}
+
+
+def write(data: Any, file: str, solver: str | None = None, *, progress: Progress) -> dict[str, Any]:
+    make_folder_for(Path(file))
+    done = formats.write(data, file, solver=solver, progress=progress)
+    return {"summary": ". ".join([f"Wrote {file}", *done["changes"]]), **done}
+
+
+def make_folder_for(path: Path) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise WriteError(f"Cannot make the folder {path.parent}: {error.strerror}") from error

@@ -1,0 +1,33 @@
+"""Repeat the steps of a recipe: a TOML file that Blender's Export panel saves, or that you write.
+
+If a realisation of an ensemble fails, the others finish and the exit status is 1.
+"""
+
+import argparse
+
+from ..steps.progress import Progress
+from .common import FAILED, Outcome, given
+
+_LISTED = 20  # failures in the text; the table has them all
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("recipe", metavar="RECIPE", help="the .toml file; its paths are relative to it")
+    where = parser.add_argument_group("for an ensemble").add_mutually_exclusive_group()
+    where.add_argument("--workers", type=int, metavar="N", help="local processes (default: one a core)")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="a running Dask scheduler, such as tcp://HOST:8786")
+
+
+def run(options: argparse.Namespace, progress: Progress) -> Outcome:
+    from .recipes import run_recipe
+
+    report = run_recipe(options.recipe, **given(options, "workers", "scheduler"), progress=progress)
+    lines = []
+    for step in report["steps"]:
+        lines.append(f"{step['do']}: {step.get('summary') or step.get('message') or 'done'}")
+        lines += [f"  warning: {text}" for text in step.get("warnings", ())]
+    if rows := report.get("realisations"):
+        failed = [row for row in rows if not row["ok"]]
+        lines.append(f"{len(rows) - len(failed):,} of {len(rows):,} realisations finished. Wrote {report['table']}")
+        lines += [f"  realisation {row['realisation']} failed: {row['error']}" for row in failed[:_LISTED]]
+    return Outcome(report, "\n".join(lines), 0 if report["ok"] else FAILED)

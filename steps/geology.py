@@ -1,0 +1,27 @@
+"""`set_geology`: say what surfaces are, where their files do not or are wrong."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from ..model.arguments import require_model
+from ..model.errors import OptionError
+from ..model.model import KINDS, Model
+
+
+def set_geology(
+    model: Model, *, kinds: Mapping[str, str] | None = None, ages: Mapping[str, int] | None = None
+) -> Model:
+    """The model with these kinds and age ranks, by the names of surfaces. The higher a rank, the older."""
+    require_model(model, "set_geology")
+    surfaces = list(model.surfaces)
+    for name, kind in (kinds or {}).items():
+        if kind not in KINDS:
+            raise OptionError(f"The kind of {name!r} is {kind!r}; it must be one of {', '.join(KINDS)}")
+        own = surfaces[model.index(name)]
+        notes = {key: value for key, value in own.notes.items() if key != "kind_guessed"}
+        surfaces[model.index(name)] = replace(own, kind=kind, notes=notes)
+    for name, rank in (ages or {}).items():
+        if not isinstance(rank, int) or isinstance(rank, bool):
+            raise OptionError(f"The age of {name!r} is {rank!r}; it must be a whole number")
+        surfaces[model.index(name)] = replace(surfaces[model.index(name)], age=rank)
+    return model.replace(surfaces=tuple(surfaces))
