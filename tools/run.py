@@ -1,8 +1,9 @@
-"""Set up .venv if need be, and run the demo, the tests or the linters in it. Needs only Python itself.
+"""Set up .venv if need be, and run the demo, the tests, the linters or the build in it. Needs only Python itself.
 
 python3 tools/run.py demo [-o DIR]
 python3 tools/run.py test [PYTEST OPTIONS]
 python3 tools/run.py lint
+python3 tools/run.py zips [OPTIONS OF tools/build_zips.py]
 """
 
 import hashlib
@@ -42,12 +43,14 @@ GMSH_LIBRARIES = {
 
 
 def main(task="", *arguments):
-    if task not in ("demo", "test", "lint"):
+    if task not in ("demo", "test", "lint", "zips"):
         sys.exit(__doc__)
     install_libraries()
-    install_packages("run.txt" if task == "demo" else "test.txt")
+    install_packages("run.txt" if task in ("demo", "zips") else "test.txt")
     if task == "demo":
         return subprocess.call([PYTHON, "-m", "stratamesh", "demo", *(arguments or ("-o", "demo"))])
+    if task == "zips":
+        return subprocess.call([PYTHON, ROOT / "tools" / "build_zips.py", *arguments])
     if task == "test":
         install_solvers()
         return subprocess.call([PYTHON, "-m", "pytest", *arguments], cwd=ROOT)

@@ -1,0 +1,108 @@
+"""What a user does with the zip. `test_shipping.py` runs it with a Python that has only bpy.
+
+python extension_user.py ZIP FOLDER sample|chain
+"""
+
+import os
+import socket
+import sys
+import threading
+import time
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+
+import bpy
+
+PACKAGE = "bl_ext.user_default.stratamesh"
+BUNDLED = ("numba", "scipy.spatial", "tetgen", "pyvoro", "meshio", "ezdxf", "tifffile")
+
+
+def traces():
+    """All that the add-on has put into Blender."""
+    handlers = [getattr(bpy.app.handlers, name) for name in dir(bpy.app.handlers)]
+    menus = [getattr(getattr(bpy.types, name), "draw", None) for name in dir(bpy.types) if "_MT_" in name]
+    hooks = [
+        each
+        for own in (*handlers, *(getattr(draw, "_draw_funcs", None) for draw in menus))
+        if isinstance(own, list)
+        for each in own
+    ]
+    owners = (bpy.types.Object, bpy.types.Scene, bpy.types.WindowManager)
+    return [
+        *(name for name in dir(bpy.types) if name.upper().startswith("STRATAMESH")),
+        *(name for owner in owners for name in dir(owner) if "strata" in name),
+        *(each for each in hooks if "stratamesh" in each.__module__),
+        *(each for each in threading.enumerate() if each.name == "stratamesh warm-up"),
+    ]
+
+
+def install(archive):
+    assert not [name for name in ("stratamesh", "numba", "scipy", "tetgen") if find_spec(name)]
+    bpy.ops.extensions.package_install_files(filepath=archive, repo="user_default", enable_on_install=True)
+    assert traces() and not {"numba", "scipy"} & set(sys.modules)
+
+
+def disable_while_compiling_and_enable():
+    running = import_module(f"{PACKAGE}.scene.warm_up").start()
+    while running.running and running.stage == "Starting":
+        time.sleep(0.1)
+    assert running.running, running.error
+    bpy.ops.preferences.addon_disable(module=PACKAGE)
+    assert not traces() and running.process.poll() is not None
+    assert not list(Path(os.environ["TMPDIR"]).glob("stratamesh*"))
+    bpy.ops.preferences.addon_enable(module=PACKAGE)
+    assert traces()
+
+
+def use_the_wheels():
+    """TetGen's process starts with no site-packages, and must be told where the wheel is."""
+    import numpy as np
+
+    for name in BUNDLED:
+        assert import_module(name).__file__.startswith(os.environ["BLENDER_USER_RESOURCES"]), name
+    corners, facets = np.r_[np.zeros((1, 3)), np.eye(3)], np.array([[0, 2, 1], [0, 1, 3], [1, 2, 3], [0, 3, 2]])
+    with import_module(f"{PACKAGE}.steps.mesh_volume.tetgen_process").TetGenProcess() as tetgen:
+        assert len(tetgen.run(corners, facets, {}, 60.0, lambda *_: None)[1])
+
+
+def sample(folder):
+    bpy.ops.stratamesh.load_example()
+    bpy.ops.stratamesh.export_model(filepath=str(folder / "model.ts"))
+
+
+def chain(folder):
+    """Seals while the kernels compile in the background. After that nothing is left to compile."""
+    ops, warm_up = bpy.ops.stratamesh, import_module(f"{PACKAGE}.scene.warm_up")
+    running = warm_up.start()
+    ops.load_example(raw=True)
+    ops.export_model(filepath=str(folder / "raw.ts"))
+    ops.import_model(filepath=str(folder / "raw.ts"))
+    ops.seal()
+    while running.running:
+        time.sleep(0.2)
+    assert not running.error and warm_up.start() is None, running.error
+    compiled = []
+    with import_module(f"{PACKAGE}.kernels.notices").compile_notices(compiled.append):
+        ops.check()
+        ops.remesh(sites=4000)
+        ops.export_model(filepath=str(folder / "model.ts"))
+        ops.mesh_volume(cells="mixed")
+        ops.export_cells(filepath=str(folder / "cells.vtu"), solver="ogs")
+        ops.save_recipe(filepath=str(folder / "recipe.toml"))
+    assert not compiled, compiled
+
+
+def main(archive, folder, task):
+    print("Interfaces:", [name for _, name in socket.if_nameindex()])
+    install(archive)
+    disable_while_compiling_and_enable()
+    use_the_wheels()
+    {"sample": sample, "chain": chain}[task](Path(folder))
+    assert "stratamesh" not in sys.modules
+    bpy.ops.preferences.addon_disable(module=PACKAGE)
+    assert not traces()
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

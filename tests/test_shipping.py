@@ -1,0 +1,117 @@
+"""The zips, the wheel and the git URL, each installed outside the checkout. Building them needs pip's index."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tomllib
+import zipfile
+from importlib import metadata
+from pathlib import Path
+
+import pytest
+from packaging.requirements import Requirement
+
+import stratamesh as sm
+
+ROOT = Path(__file__).resolve().parents[1]
+BLENDER = "4.5" if sys.version_info < (3, 13) else "5.2"
+
+pytestmark = pytest.mark.skipif(sysconfig.get_platform() != "linux-x86_64", reason="It runs the Linux zip")
+
+
+def run(*command, home=None):
+    """With `home`, as a user who has nothing else: no checkout, no caches and no preferences."""
+    env = None
+    if home:
+        (home / "tmp").mkdir(exist_ok=True)
+        env = {"PATH": os.defpath, "HOME": home, "TMPDIR": home / "tmp", "BLENDER_USER_RESOURCES": home / "user"}
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, env=env, cwd=home, timeout=1800)
+    assert done.returncode == 0 and "Traceback" not in done.stderr, done.stdout + done.stderr
+    return done.stdout
+
+
+def environment(folder, *requirements):
+    """The Python of a new environment with links to only these packages, and to those that they need."""
+    run(sys.executable, "-m", "venv", "--without-pip", folder)
+    (packages,), waiting = folder.glob("lib/*/site-packages"), list(requirements)
+    while waiting:
+        needed = Requirement(waiting.pop())
+        if not needed.marker or needed.marker.evaluate({"extra": ""}):
+            found = metadata.distribution(needed.name)
+            waiting += found.requires or ()
+            for top in {path.parts[0] for path in found.files} - {"..", "__pycache__", *os.listdir(packages)}:
+                (packages / top).symlink_to(found.locate_file(top))
+    return folder / "bin" / "python"
+
+
+def offline():
+    """The prefix that takes a command's network away, where the system allows that."""
+    prefix = ["unshare", "-n" if os.geteuid() == 0 else "-rn"]
+    return prefix if shutil.which("unshare") and not subprocess.run([*prefix, "true"]).returncode else []
+
+
+def build(folder, *options):
+    run(sys.executable, ROOT / "tools" / "build_zips.py", "-o", folder, *options)
+    return sorted(folder.glob("*.zip"))
+
+
+@pytest.mark.parametrize("task", ["sample", pytest.param("chain", marks=pytest.mark.sweep)])
+def test_the_linux_zip_works_with_only_bpy(tmp_path, task):
+    (archive,) = build(tmp_path, "--blender", BLENDER, "--platform", "linux-x64")
+    assert archive.name == f"stratamesh-{sm.__version__}-blender-{BLENDER}-linux-x64.zip"
+    assert not [name for name in zipfile.ZipFile(archive).namelist() if name.startswith((".", "tests", "wheels/numpy"))]
+    python, user = environment(tmp_path / "env", "bpy"), ROOT / "tests" / "blender" / "extension_user.py"
+    printed = run(*offline(), python, user, archive, tmp_path, task, home=tmp_path)
+    assert len(sm.read(tmp_path / "model.ts").regions) == 12
+    assert (
+        list((tmp_path / "user" / "extensions" / ".user").rglob("*.nbi"))
+        and not (tmp_path / ".cache/stratamesh").exists()
+    )
+    if task == "chain":
+        assert offline() and "eth" not in printed.partition("Interfaces:")[2].partition("\n")[0]
+        cells = sm.read(tmp_path / "cells.vtu")
+        assert sm.check(cells).ok and len(cells.wedges) and len(cells.regions) == 12
+
+
+@pytest.mark.sweep
+def test_every_zip_is_valid_and_has_the_same_pinned_packages(tmp_path):
+    archives = build(tmp_path)
+    pinned = "".join((ROOT / "requirements" / name).read_text() for name in ("run.txt", "wheels.txt"))
+    assert len(archives) == 6
+    for archive in map(zipfile.ZipFile, archives):
+        manifest = tomllib.loads(archive.read("blender_manifest.toml").decode())
+        assert len(manifest["wheels"]) == 14 and archive.filename.endswith(f"{manifest['platforms'][0]}.zip")
+        for wheel in manifest["wheels"]:
+            name, version = Path(wheel).name.split("-")[:2]
+            assert f"{name.replace('_', '-')}=={version}" in pinned and wheel[2:] in archive.namelist()
+
+
+def installed(folder, source):
+    """The command, in an environment with bpy and only what the package declares."""
+    declared = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    python = environment(folder / "env", "bpy", *declared)
+    if source == "wheel":  # from a copy, since setuptools leaves a build folder that the next wheel would inherit
+        shutil.copytree(ROOT, folder / "copy", ignore=shutil.ignore_patterns(".*", "build", "dist", "*.egg-info"))
+        run(sys.executable, "-m", "pip", "wheel", "--no-deps", "-w", folder, folder / "copy")
+        shutil.rmtree(folder / "copy")
+    package = next(folder.glob("*.whl")) if source == "wheel" else f"git+{ROOT.as_uri()}"
+    run(sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", "--no-compile", "-I", package)
+    return python.with_name("stratamesh")
+
+
+def test_the_wheel_gives_a_command_that_runs_a_recipe(tmp_path):
+    steps = '[[step]]\ndo = "example"\nraw = true\n[[step]]\ndo = "write"\nfile = "raw.obj"\n'
+    (tmp_path / "a.toml").write_text(f"format = 1\n{steps}")
+    run(installed(tmp_path, "wheel"), "run", "a.toml", home=tmp_path)
+    assert len(sm.read(tmp_path / "raw.obj").surfaces) == 11
+
+
+@pytest.mark.sweep
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_the_demo_runs_outside_the_checkout(tmp_path, source):
+    report = json.loads(run(installed(tmp_path, source), "demo", "-o", "demo", "--json", home=tmp_path))
+    assert report["ok"] and all(Path(file).stat().st_size for file in report["files"])
+    assert len(sm.read(tmp_path / "demo" / "cells.vtu").wedges)
