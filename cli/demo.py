@@ -1,6 +1,7 @@
 """Run the whole chain on a built-in model, through the Blender operators.
 
-Writes the input and the result, a .blend to open, and a picture. It needs the bpy package, and no screen.
+It seals raw surfaces, remeshes them, fills them with mixed cells and exports those. It writes each stage,
+a recipe, a .blend to open and a picture. It needs the bpy package, and no screen.
 """
 
 import argparse
@@ -33,7 +34,10 @@ def run(options: argparse.Namespace, progress: Progress) -> Outcome:
     except OSError as error:
         raise WriteError(f"Cannot make the folder {folder}: {error.strerror}") from error
     report = _run_in_blender(folder, progress)
-    lines = [f"{'Valid' if report['ok'] else 'Not valid'}, with {report['regions']} regions"]
+    lines = [
+        f"{'Valid' if report['ok'] else 'Not valid'}, with {report['regions']} regions",
+        f"  seal: {report['sealed']}",
+    ]
     for label in ("before", "after"):
         figures = report[label]
         lines.append(

@@ -1,16 +1,19 @@
 """What operators share: errors as messages, options passed on exactly, and long work on a thread."""
 
-import struct
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import bpy
 from bpy.types import Context, Event
 
 from ..model.errors import Cancelled, StratameshError
-from ..scene import jobs, members, viewport
+from ..scene import history, jobs, members, viewport
+from ..scene.exact_box import as_typed
 from ..scene.names import printable
 from ..steps.progress import silent
+
+if TYPE_CHECKING:
+    from ..scene.reading import Source
 
 # Blender wants shared behaviour in plain mix-ins, listed before `bpy.types.Operator`.
 Mixin: Any = bpy.types.Operator if TYPE_CHECKING else object
@@ -73,13 +76,30 @@ class LongAction(Action):
     can_abandon = True
     # False for work that draws nothing, and so leaves the selection and the mode alone.
     shows_result = True
+    # False for work that also takes picks and wells.
+    needs_faces = True
+
+    _history: history.History | None = None
 
     @classmethod
     def poll(cls, context: Context) -> bool:
         if job := jobs.current():
             cls.poll_message_set(f"{job.title} is still running. Wait, or press Esc")
             return False
+        if cls.needs_selection and cls.needs_faces and members.only_points(*members.selected_heads(context)):
+            cls.poll_message_set("The selection has only points. Use Fit to Points first, in the Data panel")
+            return False
         return super().poll(context)
+
+    def note(self, source: "Source", verb: str, options: Mapping[str, Any], group: str = "") -> None:
+        """In `prepare`: say which step of a recipe this is. `history.keep` then stores `_history` on the result."""
+        self._history = history.extended(
+            history.of(members.still_there(source.heads), source.model, group), verb, options
+        )
+
+    def hide_source(self, context: Context, *, but: Any = None) -> None:
+        shown = [obj for head in members.still_there(self._source.heads) for obj in members.meshes_of(head)]
+        members.set_hidden(context, [obj for obj in shown if obj != but], True)
 
     def prepare(self, context: Context) -> jobs.Work:
         raise NotImplementedError
@@ -137,15 +157,6 @@ class LongAction(Action):
         self._job = jobs.start(type(self).bl_idname, self.bl_label, self.prepare(context))
         self._timer = context.window_manager.event_timer_add(_TICK, window=context.window)
         context.window_manager.modal_handler_add(self)
-
-
-def as_typed(value: float) -> float:
-    """The shortest decimal that rounds to this float32: 0.1 reaches an operator as 0.10000000149."""
-    for digits in range(1, 9):
-        short = float(f"{value:.{digits}g}")
-        if abs(short) < 3.4e38 and struct.pack("f", short) == struct.pack("f", value):  # packing refuses more
-            return short
-    return value
 
 
 def _in_gesture(context: Context) -> bool:

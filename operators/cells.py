@@ -10,7 +10,7 @@ from bpy.types import Context, Event, Object
 from .. import formats
 from ..formats.cells.solvers import SOLVERS
 from ..model.errors import OptionError
-from ..scene import members, viewport, volumes
+from ..scene import history, members, records, viewport, volumes
 from ..scene.cut_settings import AXES, COLORS
 from ..scene.jobs import Work
 from ..steps.progress import Progress
@@ -21,15 +21,63 @@ PRESETS = [
     *((name, preset.label, f"Write {preset.suffixes[0]} for {preset.label}") for name, preset in SOLVERS.items()),
 ]
 _SUFFIXES = formats.suffixes([*formats.writable("VolumeMesh"), *formats.writable("VoronoiGrid")])
+_NO_CELLS = "The selection has no cells. Use Fill with Cells first"
 
 
 def required_cells(context: Context) -> Object:
     if not (obj := volumes.at_hand(context)):
-        raise OptionError("The selection has no cells. Use Fill with Cells first")
+        raise OptionError(_NO_CELLS)
     return obj
 
 
-class STRATAMESH_OT_cut_cells(Action, bpy.types.Operator):
+class OnCells(Action):
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        if not volumes.at_hand(context):
+            cls.poll_message_set(_NO_CELLS)
+            return False
+        return super().poll(context)
+
+
+class Export(LongAction):
+    """Writes a file, and adds that to the history of what was written."""
+
+    bl_options: set[Any] = set()
+    can_abandon = shows_result = needs_faces = False
+
+    filepath: StringProperty(name="File", subtype="FILE_PATH", options={"HIDDEN", "SKIP_SAVE"})
+    check_existing: BoolProperty(default=True, options={"HIDDEN"})
+
+    _holders: list[int] = []
+
+    @property
+    def path(self) -> Path:
+        return Path(bpy.path.abspath(self.filepath)).absolute()
+
+    @property
+    def preset(self) -> str | None:
+        return self.solver if self.solver in SOLVERS else None
+
+    def cells_work(self, context: Context) -> Work:
+        obj = required_cells(context)
+        mesh, path, solver = volumes.read_volume(obj), self.path, self.preset
+        self._holders, self._history = members.identities([obj]), records.peek(obj, records.HISTORY)
+
+        def work(progress: Progress) -> str:
+            done = formats.write(mesh, path, solver=solver, progress=progress)
+            beside = f", with {len(done['written']) - 1} beside it" if len(done["written"]) > 1 else ""
+            return ". ".join([f"Wrote {len(mesh):,} cells to the file {path.name}{beside}", *done["changes"]])
+
+        return work
+
+    def finish(self, context: Context, result: str) -> None:
+        for holder in members.still_there(self._holders):
+            if self._history:
+                history.keep_export(holder, self._history, str(self.path), self.preset, result)
+        self.say(result)
+
+
+class STRATAMESH_OT_cut_cells(OnCells, bpy.types.Operator):
     """Show the cells on one side of a plane"""
 
     bl_idname = "stratamesh.cut_cells"
@@ -47,7 +95,7 @@ class STRATAMESH_OT_cut_cells(Action, bpy.types.Operator):
         show(required_cells(context), worst=0, **self.given("axis", "position", "flip", "color_by"))
 
 
-class STRATAMESH_OT_show_worst_cells(Action, bpy.types.Operator):
+class STRATAMESH_OT_show_worst_cells(OnCells, bpy.types.Operator):
     """Show only the cells of the lowest quality, and frame them"""
 
     bl_idname = "stratamesh.show_worst_cells"
@@ -65,16 +113,12 @@ class STRATAMESH_OT_show_worst_cells(Action, bpy.types.Operator):
         viewport.frame_objects(context, [obj])
 
 
-class STRATAMESH_OT_export_cells(LongAction, bpy.types.Operator):
+class STRATAMESH_OT_export_cells(OnCells, Export, bpy.types.Operator):
     """Write the cells, plain or for a simulator, with true coordinates and z up"""
 
     bl_idname = "stratamesh.export_cells"
     bl_label = "Export Cells"
-    bl_options: set[Any] = set()
-    can_abandon = shows_result = False
 
-    filepath: StringProperty(name="File", subtype="FILE_PATH", options={"HIDDEN", "SKIP_SAVE"})
-    check_existing: BoolProperty(default=True, options={"HIDDEN"})
     filter_glob: StringProperty(default=";".join(f"*{suffix}" for suffix in _SUFFIXES), options={"HIDDEN"})
     solver: EnumProperty(name="For", items=PRESETS, options={"SKIP_SAVE"})
 
@@ -93,21 +137,7 @@ class STRATAMESH_OT_export_cells(LongAction, bpy.types.Operator):
         return True
 
     def prepare(self, context: Context) -> Work:
-        return export_work(required_cells(context), self.filepath, self.solver)
-
-    def finish(self, context: Context, result: str) -> None:
-        self.say(result)
-
-
-def export_work(obj: Object, filepath: str, solver: str) -> Work:
-    mesh, path = volumes.read_volume(obj), Path(bpy.path.abspath(filepath))
-
-    def work(progress: Progress) -> str:
-        done = formats.write(mesh, path, solver=solver if solver in SOLVERS else None, progress=progress)
-        beside = f", with {len(done['written']) - 1} beside it" if len(done["written"]) > 1 else ""
-        return ". ".join([f"Wrote {len(mesh):,} cells to the file {path.name}{beside}", *done["changes"]])
-
-    return work
+        return self.cells_work(context)
 
 
 def check_work(obj: Object) -> Work:

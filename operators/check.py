@@ -57,6 +57,8 @@ class STRATAMESH_OT_select_finding(Action, bpy.types.Operator):
     def description(cls, context: Context, properties: Any) -> str:
         findings = _last_check(context).get("findings", ())
         known = 0 <= properties.index < len(findings)
+        if known and freshness.is_stale(members.selected_heads(context), _last_check(context)["fingerprint"]):
+            return "The model has changed since this was found. Check it again"
         return f"{findings[properties.index]['message']}.\nClick to select and frame it" if known else ""
 
     def run(self, context: Context) -> None:

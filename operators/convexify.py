@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 from bpy.types import Context
 
-from ..scene import viewport
+from ..scene import history, viewport
 from ..scene.jobs import Work
 from ..steps.progress import Progress, within
 from .fault_options import FaultAction, option
@@ -30,6 +30,7 @@ class STRATAMESH_OT_convexify(FaultAction, bpy.types.Operator):
 
         source = self._source = read_source(context)
         options = self.limits("side", "smooth", "sweeps", "keep_sweeps")
+        self.note(source, "convexify", options)
 
         def work(progress: Progress) -> Any:
             from ..steps.convexify import convexify
@@ -48,6 +49,7 @@ class STRATAMESH_OT_convexify(FaultAction, bpy.types.Operator):
         with all_or_nothing():
             root = add_model(context, model, self._source.placement, measures, suffix="convex")
             add_sweeps(root, self._source.placement.origin, model.stages)
+        history.keep(root, self._history, model)
         self.hide(context, self._source.objects)
         viewport.show_colors(edges=True)
         self.say(model.report["summary"])

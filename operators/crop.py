@@ -21,6 +21,7 @@ class STRATAMESH_OT_crop(DomainAction, bpy.types.Operator):
         from ..scene.measures import measure
 
         source, options = self.read(context)
+        self.note(source, "crop", options)
 
         def work(progress: Progress) -> Any:
             from ..steps.crop import crop

@@ -15,45 +15,55 @@ from ..scene import members, picture, records, volumes
 from ..steps.progress import Progress, reporting
 
 _SITES = 4000  # triangles that are large enough to see in the picture
+_FILES = (
+    *("raw.ts", "input.ml", "remeshed.ml", "remeshed.vtu", "cells.vtu", "cells.msh"),
+    *("recipe.toml", "demo.blend", "demo.png"),
+)
 
 
 def run_demo(folder: Path, progress: Progress) -> dict[str, Any]:
     """Write the model, a .blend and a picture into `folder`, and return what was done."""
     ops: Any = bpy.ops.stratamesh
-    files = [folder / name for name in ("input.ml", "remeshed.ml", "remeshed.vtu", "demo.blend", "demo.png")]
-    files += [folder / "cells.vtu", folder / "cells.msh"]
+    files = {name: str(folder / name) for name in _FILES}
     bpy.data.batch_remove(list(bpy.data.objects))
-    progress(0.0, "Loading the example, and checking it")
-    ops.load_example()
+    progress(0.0, "Sealing the raw surfaces")
+    ops.load_example(raw=True)
+    ops.export_model(filepath=files["raw.ts"])
+    raw = members.surfaces_of(*members.selected_heads(bpy.context))
+    ops.seal()
+    members.set_hidden(bpy.context, raw, True)
+    sealed = records.load(members.selected_heads(bpy.context)[0], records.REPORT)["report"]["summary"]
     ops.check()
-    ops.export_model(filepath=str(files[0]))
-    before = _views("Input")
-    progress(0.2, f"Remeshing with {_SITES:,} sites")
+    ops.export_model(filepath=files["input.ml"])
+    before = _views("Sealed")
+    progress(0.3, f"Remeshing with {_SITES:,} sites")
     ops.remesh(sites=_SITES, hide_input=True)
     ops.check()
-    ops.export_model(filepath=str(files[1]))
-    ops.export_model(filepath=str(files[2]))
+    ops.export_model(filepath=files["remeshed.ml"])
+    ops.export_model(filepath=files["remeshed.vtu"])
     after = _views("Remeshed")
-    progress(0.5, "Filling the model with tetrahedra")
-    ops.mesh_volume(cells="tet", hide_input=True)
-    ops.export_model(filepath=str(files[5]))
-    ops.export_model(filepath=str(files[6]))
+    progress(0.5, "Filling the model with mixed cells")
+    ops.mesh_volume(cells="mixed", hide_input=True)
+    ops.export_model(filepath=files["cells.vtu"])
+    ops.export_model(filepath=files["cells.msh"])
+    ops.save_recipe(filepath=files["recipe.toml"])
     cells: Any = volumes.selected(bpy.context)
     filled = records.load(cells, volumes.CELLS)["report"]
     progress(0.7, "Rendering the picture")
-    picture.render(list(zip(before, after, _cell_views(cells, filled), strict=True)), files[4])
+    picture.render(list(zip(before, after, _cell_views(cells, filled), strict=True)), Path(files["demo.png"]))
     members.select_heads_only(bpy.context)
     bpy.context.preferences.filepaths.save_version = 0  # no demo.blend1 on a second run
-    bpy.ops.wm.save_as_mainfile(filepath=str(files[3]), compress=True)
+    bpy.ops.wm.save_as_mainfile(filepath=files["demo.blend"], compress=True)
     (root,) = members.selected_heads(bpy.context)
     measured = records.load(root, records.QUALITY)
     return {
         "ok": records.load(root, records.CHECK)["ok"],
         "regions": len(measured["regions"]),
+        "sealed": sealed,
         "before": measured["before"],
         "after": measured["now"],
         "cells": filled,
-        "files": [str(path) for path in files],
+        "files": list(files.values()),
     }
 
 
@@ -83,7 +93,8 @@ def _cell_views(cells: Any, report: dict[str, Any]) -> tuple[picture.View, pictu
     )
     inside = picture.snapshot(cells, whole, [cells], "Cells: quality", note)
     ops.cut_cells(color_by="LAYER")
-    return picture.snapshot(cells, whole, [cells], "Cells", f"{report['cells']:,} tetrahedra, cut open"), inside
+    note = f"{report['cells']:,} cells, with prisms in the thin layer, cut open"
+    return picture.snapshot(cells, whole, [cells], "Cells", note), inside
 
 
 def _main(folder: Path, answer: Path) -> None:

@@ -7,30 +7,27 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProp
 from bpy.types import Context, Event, Object
 
 from ..model.errors import OptionError
-from ..scene import members, records, viewport
+from ..scene import history, members, records, viewport
+from ..scene.exact_box import as_typed, get_box, limit_fields, set_box
 from ..scene.names import given_name
-from .base import Action, LongAction, as_typed
+from .base import Action, LongAction
+from .options import OptionTable, entry, exact_numbers, length
 
 if TYPE_CHECKING:
     from ..model.model import Model
     from ..scene.measures import Measures
     from ..scene.reading import Source
 
-_OPTIONS: dict[str, tuple[Any, dict[str, Any]]] = {
-    "gap": (
-        FloatProperty,
-        {"name": "Gap", "description": "The widest gap to close, in the model's unit", "soft_min": 0},
-    ),
-    "box": (FloatVectorProperty, {"name": "Box", "description": "x0, x1, y0, y1, z0, z1, with z up", "size": 6}),
-    "rotation": (FloatProperty, {"name": "Rotation", "description": "Degrees anticlockwise about the box's centre"}),
-    "top": (StringProperty, {"name": "Top", "description": "The surface that ends the domain above: a topography"}),
-    "bottom": (StringProperty, {"name": "Bottom", "description": "The surface that ends the domain below"}),
-}
-
-
-def option(name: str, /, *, remembered: bool = False, **changes: Any) -> Any:
-    kind, settings = _OPTIONS[name]
-    return kind(**settings, **changes, options=set() if remembered else {"SKIP_SAVE"})
+option = OptionTable(
+    {
+        "gap": length("Gap", "The widest gap to close, in the model's unit", step=3),
+        "box": entry(FloatVectorProperty, "Box", "x0, x1, y0, y1, z0, z1, with z up", size=6),
+        "box_exact": entry(StringProperty, "Exact Box", "The box as text, which keeps every digit of map coordinates"),
+        "rotation": entry(FloatProperty, "Rotation", "Degrees anticlockwise about the box's centre"),
+        "top": entry(StringProperty, "Top", "The surface that ends the domain above: a topography"),
+        "bottom": entry(StringProperty, "Bottom", "The surface that ends the domain below"),
+    }
+)
 
 
 def surface_names(context: Context, *kinds: str) -> list[str]:
@@ -58,6 +55,7 @@ class StratameshSealSettings(bpy.types.PropertyGroup):
         ),
     )
     box: option("box", remembered=True, precision=1, step=1000)
+    box_exact: option("box_exact", remembered=True)
     rotation: option("rotation", remembered=True, step=100)
     domain: PointerProperty(type=Object, name="Mesh", poll=lambda self, obj: obj.type == "MESH" or members.is_root(obj))
     top: option("top", remembered=True, search=_lids)
@@ -68,10 +66,13 @@ class StratameshSealSettings(bpy.types.PropertyGroup):
         if not self.automatic_gap:
             options["gap"] = self.gap
         if self.domain_from == "box":
-            options |= {"box": self.box, "rotation": self.rotation}
+            options |= {"box_exact": repr(get_box(self)), "rotation": self.rotation}
         if self.domain_from == "mesh":
             options["domain"] = self.domain.name if self.domain else ""
         return options
+
+
+StratameshSealSettings.__annotations__.update(limit_fields())
 
 
 class DomainAction(LongAction):
@@ -80,14 +81,15 @@ class DomainAction(LongAction):
     option_names: tuple[str, ...] = ()
 
     box: option("box")
+    box_exact: option("box_exact")
     rotation: option("rotation")
     domain: StringProperty(name="Domain", description="The name of a closed mesh, or a model", options={"SKIP_SAVE"})
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
-        own_domain = self.given("box", "domain")
+        own_domain = self.given("box", "box_exact", "domain")
         for name, value in context.scene.stratamesh_seal.as_options().items():
-            overridden = own_domain and name in ("box", "rotation", "domain")
-            if name in self.option_names and not self.given(name) and not overridden:
+            overridden = own_domain and name in ("box_exact", "rotation", "domain")
+            if name in (*self.option_names, "box_exact") and not self.given(name) and not overridden:
                 setattr(self, name, value)
         return self.execute(context)
 
@@ -96,7 +98,11 @@ class DomainAction(LongAction):
         from ..scene.reading import read_source
 
         options, heads = self.given(*self.option_names), members.selected_heads(context)
-        if "box" in options:
+        if self.given("box_exact"):
+            if "box" in options:
+                raise OptionError("Give box or box_exact, not both")
+            options["box"] = exact_numbers(self.box_exact, 6, "box_exact")
+        elif "box" in options:
             options["box"] = [as_typed(value) for value in options["box"]]
         if "domain" in options:
             walls = _named(context, options["domain"])
@@ -111,9 +117,9 @@ def add_result(action: LongAction, context: Context, result: tuple["Model", "Mea
     from ..scene.writing import add_model
 
     root = add_model(context, result[0], action._source.placement, result[1], suffix=suffix)
+    history.keep(root, action._history, result[0])
     if action.interactive:
-        shown = [obj for head in members.still_there(action._source.heads) for obj in members.meshes_of(head)]
-        members.set_hidden(context, shown, True)
+        action.hide_source(context)
     viewport.show_colors(edges=True)
     return root
 
@@ -151,7 +157,8 @@ class STRATAMESH_OT_propose_domain(Action, bpy.types.Operator):
         from ..steps.seal import propose_domain
 
         settings = context.scene.stratamesh_seal
-        settings.box, settings.rotation = propose_domain(read_model(context))
+        box, settings.rotation = propose_domain(read_model(context))
+        set_box(settings, box)
         settings.domain_from = "box"
 
 

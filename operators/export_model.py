@@ -4,31 +4,26 @@ from pathlib import Path
 from typing import Any
 
 import bpy
-from bpy.props import BoolProperty, EnumProperty, StringProperty
+from bpy.props import EnumProperty, StringProperty
 from bpy.types import Context, Event
 
 from .. import formats
-from ..scene import members, volumes
+from ..scene import history, members, volumes
 from ..scene.jobs import Work
 from ..steps.progress import Progress
-from .base import LongAction
-from .cells import PRESETS, export_work, required_cells
+from .cells import PRESETS, Export
 
 _WRITTEN = [*formats.writable(), *formats.writable("Survey")]
 _SUFFIXES = formats.suffixes(_WRITTEN)
 _FORMATS = [(entry.suffixes[0], f"{entry.label} ({entry.suffixes[0]})", "") for entry in _WRITTEN]
 
 
-class STRATAMESH_OT_export_model(LongAction, bpy.types.Operator):
+class STRATAMESH_OT_export_model(Export, bpy.types.Operator):
     """Write the selected model or cells, with its true coordinates and no exaggeration"""
 
     bl_idname = "stratamesh.export_model"
     bl_label = "Export Model"
-    bl_options: set[Any] = set()
-    can_abandon = shows_result = False
 
-    filepath: StringProperty(name="File", subtype="FILE_PATH", options={"HIDDEN", "SKIP_SAVE"})
-    check_existing: BoolProperty(default=True, options={"HIDDEN"})
     filter_glob: StringProperty(default=";".join(f"*{suffix}" for suffix in _SUFFIXES), options={"HIDDEN"})
     file_format: EnumProperty(
         name="Format", description="Sets the file's suffix in the file browser. The suffix decides", items=_FORMATS
@@ -63,9 +58,11 @@ class STRATAMESH_OT_export_model(LongAction, bpy.types.Operator):
         from ..scene.surveys import is_survey, read_survey
 
         if self.given("solver") or volumes.selected(context):
-            return export_work(required_cells(context), self.filepath, self.solver)
-        path = Path(bpy.path.abspath(self.filepath))
-        data = read_survey(context)[0] if is_survey(members.selected_heads(context)) else read_model(context)
+            return self.cells_work(context)
+        path, heads = self.path, members.selected_heads(context)
+        data = read_survey(context)[0] if is_survey(heads) else read_model(context)
+        if len(heads) == 1 and members.is_root(heads[0]):
+            self._holders, self._history = members.identities(heads), history.of(heads, data)
 
         def work(progress: Progress) -> str:
             formats.write(data, path, progress=progress)
@@ -74,9 +71,6 @@ class STRATAMESH_OT_export_model(LongAction, bpy.types.Operator):
             return f"Wrote {path.name}: {len(data.surfaces)} surfaces, {len(data.triangles):,} triangles"
 
         return work
-
-    def finish(self, context: Context, result: str) -> None:
-        self.say(result)
 
 
 CLASSES = (STRATAMESH_OT_export_model,)

@@ -27,6 +27,7 @@ class STRATAMESH_OT_extend(DomainAction, bpy.types.Operator):
         take_from_sidebar(self, context, "method")
         source, options = self.read(context)
         options["surfaces"] = named_surfaces(self)
+        self.note(source, "extend", options)
 
         def work(progress: Progress) -> Any:
             from ..steps.extend import extend

@@ -9,6 +9,7 @@ from bpy.types import Context, Event, Object
 
 from ..scene import members, records
 from .base import LongAction
+from .options import OptionTable, entry
 
 
 def _faults(self: Any, context: Context, text: str) -> list[str]:
@@ -40,27 +41,23 @@ _OPTIONS: dict[str, tuple[Any, str, str, dict[str, Any]]] = {
     "keep_sweeps": (BoolProperty, "Show Sweeps", "Lay out the surface after each sweep beside the result", {}),
     "hide_input": (BoolProperty, "Hide Input", "Hide what would show through the result", {}),
 }
-
-
-def option(name: str, saved: bool = False) -> Any:
-    kind, label, description, more = _OPTIONS[name]
-    return kind(name=label, description=description, options=set() if saved else {"SKIP_SAVE"}, **more)
+option = OptionTable({name: entry(kind, label, about, **more) for name, (kind, label, about, more) in _OPTIONS.items()})
 
 
 class StratameshFaultSettings(bpy.types.PropertyGroup):
     attach_to = (bpy.types.Scene, "stratamesh_faults")
 
-    max_gap: option("max_gap", saved=True)
-    swap: option("swap", saved=True)
-    attribute: option("attribute", saved=True)
-    density: option("density", saved=True)
-    whole: option("whole", saved=True)
-    fault: option("fault", saved=True)
-    slip: option("slip", saved=True)
-    rake: option("rake", saved=True)
-    side: option("side", saved=True)
-    smooth: option("smooth", saved=True)
-    keep_sweeps: option("keep_sweeps", saved=True)
+    max_gap: option("max_gap", remembered=True)
+    swap: option("swap", remembered=True)
+    attribute: option("attribute", remembered=True)
+    density: option("density", remembered=True)
+    whole: option("whole", remembered=True)
+    fault: option("fault", remembered=True)
+    slip: option("slip", remembered=True)
+    rake: option("rake", remembered=True)
+    side: option("side", remembered=True)
+    smooth: option("smooth", remembered=True)
+    keep_sweeps: option("keep_sweeps", remembered=True)
 
 
 class FaultAction(LongAction):

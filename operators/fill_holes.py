@@ -35,6 +35,7 @@ class STRATAMESH_OT_fill_holes(LongAction, bpy.types.Operator):
         take_from_sidebar(self, context, *_OPTIONS)
         source = self._source = read_source(context)
         options = {**self.given(*_OPTIONS), "surfaces": named_surfaces(self)}
+        self.note(source, "fill_holes", options)
 
         def work(progress: Progress) -> Any:
             from ..steps.fill import fill_holes

@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 from bpy.types import Context
 
-from ..scene import viewport
+from ..scene import history, members, viewport
 from ..scene.jobs import Work
 from ..steps.progress import Progress, within
 from .base import LongAction
@@ -17,6 +17,7 @@ class STRATAMESH_OT_fit_surface(LongAction, bpy.types.Operator):
 
     bl_idname = "stratamesh.fit_surface"
     bl_label = "Fit Surfaces to Points"
+    needs_faces = False
 
     method: option("method")
     size: option("size")
@@ -29,6 +30,7 @@ class STRATAMESH_OT_fit_surface(LongAction, bpy.types.Operator):
         take_from_sidebar(self, context, "method", "size", "variogram")
         survey, self._placement = read_survey(context)
         options = {name: value for name, value in self.given("method", "size", "variogram").items() if value != "auto"}
+        self._history = history.extended(history.of(members.selected_heads(context), survey), "fit_surface", options)
 
         def work(progress: Progress) -> Any:
             from ..steps.fit import fit_surface
@@ -41,7 +43,8 @@ class STRATAMESH_OT_fit_surface(LongAction, bpy.types.Operator):
     def finish(self, context: Context, result: Any) -> None:
         from ..scene.writing import add_model
 
-        add_model(context, result[0], self._placement, result[1], suffix="fitted")
+        root = add_model(context, result[0], self._placement, result[1], suffix="fitted")
+        history.keep(root, self._history, result[0])
         viewport.show_colors(edges=True)
         for entry in result[0].report["fits"]:
             self.say(entry["message"])

@@ -8,7 +8,7 @@ from bpy.props import CollectionProperty, EnumProperty, StringProperty
 from bpy.types import Context, Event
 
 from .. import formats
-from ..scene import members, placement, viewport
+from ..scene import history, members, placement, viewport
 from ..scene.jobs import Work
 from ..steps.progress import Progress, within
 from .base import LongAction
@@ -61,6 +61,7 @@ class STRATAMESH_OT_import_model(LongAction, bpy.types.Operator):
         paths = self._paths()
         choices = {name: getattr(self, name) or None for name in ("unit", "encoding", "columns")}
         choices["z"] = None if self.z == "auto" else self.z
+        self._history = history.begun("read", {"files": [str(path.absolute()) for path in paths], **choices})
 
         def work(progress: Progress) -> Any:
             data = formats.read(*paths, **choices, progress=within(progress, 0.0, 0.6))
@@ -75,6 +76,7 @@ class STRATAMESH_OT_import_model(LongAction, bpy.types.Operator):
 
         model, measures = result
         root = add_model(context, model, measures=measures) if measures else add_survey(context, model)
+        history.keep(root, self._history, model)
         if self.interactive:
             placement.hide_other_areas(context, root)
         viewport.frame_objects(context, members.meshes_of(root))

@@ -14,7 +14,7 @@ from .domain import add_result
 from .sizing import option
 
 if TYPE_CHECKING:
-    from ..model.arrays import Bools
+    from ..model.arrays import Ints
     from ..scene.reading import Source
 
 _OPERATIONS = (
@@ -75,6 +75,7 @@ class STRATAMESH_OT_improve(LongAction, bpy.types.Operator):
         options = self.given("operations", "size", "tolerance", "rounds", "crease_angle")
         options["surfaces"] = [item.name for item in self.surfaces] or None
         options["selection"] = _selected_triangles(source) if self.selection else None
+        self.note(source, "improve", options)
 
         def work(progress: Progress) -> Any:
             from ..steps.improve import improve
@@ -89,7 +90,7 @@ class STRATAMESH_OT_improve(LongAction, bpy.types.Operator):
         self.say(result[0].report["summary"])
 
 
-def _selected_triangles(source: "Source") -> "Bools":
+def _selected_triangles(source: "Source") -> "Ints":
     import numpy as np
 
     selected = np.zeros(len(source.model.triangles), bool)
@@ -97,7 +98,7 @@ def _selected_triangles(source: "Source") -> "Bools":
         flags = np.empty(len(obj.data.polygons), bool)
         obj.data.polygons.foreach_get("select", flags)
         selected[source.model.rows(index)] = flags[source.faces[index]]
-    return selected
+    return np.flatnonzero(selected)
 
 
 CLASSES = (StratameshImproveSettings, STRATAMESH_OT_improve)

@@ -22,6 +22,7 @@ class STRATAMESH_OT_intersect(LongAction, bpy.types.Operator):
         from ..scene.reading import read_source
 
         source = self._source = read_source(context)
+        self.note(source, "intersect", {})
 
         def work(progress: Progress) -> Any:
             from ..steps.intersect import intersect, intersection_curves

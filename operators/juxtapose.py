@@ -9,9 +9,9 @@ from bpy.types import Context
 from .. import formats
 from ..model.errors import OptionError, WriteError
 from ..scene import members
+from ..scene.exact_box import as_typed
 from ..scene.jobs import Work
 from ..steps.progress import Progress, within
-from .base import as_typed
 from .fault_options import FaultAction, FaultExport, faults_of, option, selected_view
 
 

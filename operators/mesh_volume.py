@@ -5,16 +5,17 @@ from pathlib import Path
 from typing import Any
 
 import bpy
-from bpy.props import BoolProperty
 from bpy.types import Context, Event
 
 from .. import formats
 from ..model.errors import OptionError
-from ..scene import members, viewport, volumes
+from ..scene import history, viewport, volumes
 from ..scene.jobs import Work
 from ..steps.progress import Progress, within
 from .base import LongAction
-from .volume_options import OPTIONS, declared
+from .volume_options import OPTIONS, option
+
+_PLACES = ("wells", "receivers", "refine_at")  # the options that name an object or a file
 
 
 class STRATAMESH_OT_mesh_volume(LongAction, bpy.types.Operator):
@@ -24,11 +25,7 @@ class STRATAMESH_OT_mesh_volume(LongAction, bpy.types.Operator):
     bl_label = "Fill with Cells"
     shows_result = False  # the cells stay selected, rather than their model, so that Export takes them
 
-    hide_input: BoolProperty(
-        name="Hide Input",
-        description="Hide the surfaces, which would cover the cut. On by default from a button or a menu",
-        options={"SKIP_SAVE"},
-    )
+    hide_input: option("hide_input")
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
         if not self.given(*OPTIONS):
@@ -42,6 +39,8 @@ class STRATAMESH_OT_mesh_volume(LongAction, bpy.types.Operator):
 
         source, options = read_source(context), self._options(context)
         self._source = source
+        places = {name: _spelled(context, getattr(self, name), name, options, source.model.unit) for name in _PLACES}
+        self.note(source, "mesh_volume", options | places)
 
         def work(progress: Progress) -> Any:
             from ..steps.mesh_volume import mesh_volume
@@ -53,9 +52,9 @@ class STRATAMESH_OT_mesh_volume(LongAction, bpy.types.Operator):
 
     def finish(self, context: Context, result: Any) -> None:
         added = volumes.add_volume(context, self._source, *result)
+        history.keep(added, self._history, result[0])
         if self.hide_input:
-            shown = [obj for head in members.still_there(self._source.heads) for obj in members.meshes_of(head)]
-            members.set_hidden(context, [obj for obj in shown if obj != added], True)
+            self.hide_source(context, but=added)
         viewport.show_colors(edges=True)
         for warning in result[0].report["warnings"]:
             self.say(warning, "WARNING")
@@ -81,9 +80,7 @@ class STRATAMESH_OT_mesh_volume(LongAction, bpy.types.Operator):
         except (ValueError, RecursionError) as error:
             raise OptionError(f"Properties is no JSON: {error}") from error
         return options | {
-            name: _survey(context, options[name], name == "receivers")
-            for name in ("wells", "receivers", "refine_at")
-            if name in options
+            name: _survey(context, options[name], name == "receivers") for name in _PLACES if name in options
         }
 
 
@@ -100,6 +97,15 @@ def _survey(context: Context, name: str, receivers: bool) -> Any:
     return read_receivers(path) if receivers else formats.read_survey(path)
 
 
-STRATAMESH_OT_mesh_volume.__annotations__.update(declared(options={"SKIP_SAVE"}))
+def _spelled(context: Context, text: str, name: str, options: dict[str, Any], unit: str) -> Any:
+    """One of `_PLACES` for a recipe: the path of its file, or else its object's coordinates."""
+    from ..steps.mesh_volume.options import named_points, well_paths
+
+    if text not in context.scene.objects:
+        return str(Path(bpy.path.abspath(text)).absolute()) if text else None
+    return well_paths(options[name], unit) if name == "wells" else named_points(options[name], unit, name)
+
+
+STRATAMESH_OT_mesh_volume.__annotations__.update(option.all())
 
 CLASSES = (STRATAMESH_OT_mesh_volume,)

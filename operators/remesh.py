@@ -7,7 +7,7 @@ from bpy.props import IntProperty
 from bpy.types import Context
 
 from ..model.errors import OptionError
-from ..scene import members, records, viewport
+from ..scene import history, members, records, viewport
 from ..scene.jobs import Work
 from ..steps.progress import Progress, within
 from .base import Action
@@ -28,6 +28,7 @@ class STRATAMESH_OT_remesh(SizedAction, bpy.types.Operator):
         from ..scene.measures import measure
 
         source, options = self.read(context)
+        self.note(source, "remesh", options, group=self.density)
         self._colors = records.load(members.selected_heads(context)[0], records.LEGEND).get("mode", "SURFACE")
 
         def work(progress: Progress) -> Any:
@@ -43,8 +44,10 @@ class STRATAMESH_OT_remesh(SizedAction, bpy.types.Operator):
         from ..scene.writing import add_model
 
         model, measures = result
-        add_model(context, model, self._source.placement, measures, suffix="remeshed", color_by=self._colors)
-        self.hide_source(context)
+        root = add_model(context, model, self._source.placement, measures, suffix="remeshed", color_by=self._colors)
+        history.keep(root, self._history, model)
+        if self.hide_input:
+            self.hide_source(context)
         viewport.show_colors(edges=True)
         for merge in model.report["merges"]:
             self.say(merge["message"])

@@ -11,6 +11,7 @@ from ..model.errors import OptionError
 from ..scene import marks, members, records
 from ..scene.jobs import Work
 from ..scene.names import printable
+from ..scene.placement import Placement
 from ..steps.progress import Progress, within
 from .base import Action
 from .contacts import ContactAction, keep_contacts, sealing_record
@@ -39,6 +40,7 @@ class STRATAMESH_OT_seal(ContactAction, bpy.types.Operator):
         source, options = self.read(context)
         marked = [name for name in sealing_record(context).get("hard", ()) if name in source.model.names]
         hard = [item.name for item in self.hard] or marked
+        self.note(source, "seal", options | {"hard": hard})
 
         def work(progress: Progress) -> Any:
             from ..steps.seal import LeakError, seal
@@ -52,14 +54,8 @@ class STRATAMESH_OT_seal(ContactAction, bpy.types.Operator):
         return work
 
     def finish(self, context: Context, result: Any) -> None:
-        from ..steps.seal import LeakError
-
         source = self._source
-        marks.clear()
-        if isinstance(result, LeakError):
-            leaks = [{**leak, "title": _leak_title(leak, source.model.unit)} for leak in result.report["leaks"]]
-            marks.show(marks.Marks(source.heads, source.placement, leaks, marks.LEAK))
-            raise result
+        show_leaks(result, source.heads, source.placement, source.model.unit)
         root, report = add_result(self, context, result, "sealed"), result[0].report
         for head in members.still_there(source.heads[:1]):
             keep_contacts(head, report["contacts"])
@@ -67,6 +63,17 @@ class STRATAMESH_OT_seal(ContactAction, bpy.types.Operator):
         for warning in report["warnings"]:
             self.say(warning, "WARNING")
         self.say(report["summary"])
+
+
+def show_leaks(result: object, heads: list[int], where: Placement, unit: str) -> None:
+    """Take the earlier leaks away. If the result is a `LeakError`, draw its own, and raise it."""
+    from ..steps.seal import LeakError
+
+    marks.clear()
+    if isinstance(result, LeakError):
+        leaks = [{**leak, "title": _leak_title(leak, unit)} for leak in result.report["leaks"]]
+        marks.show(marks.Marks(heads, where, leaks, marks.LEAK))
+        raise result
 
 
 def _leak_title(leak: Mapping[str, Any], unit: str) -> str:

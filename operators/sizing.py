@@ -3,87 +3,46 @@
 from typing import TYPE_CHECKING, Any
 
 import bpy
-from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
+from bpy.props import EnumProperty, FloatProperty, StringProperty
 from bpy.types import Context, Event
 
 from ..scene import members, records
 from .base import LongAction
+from .options import OptionTable, entry, length
 
 if TYPE_CHECKING:
     from ..scene.reading import Source
 
-# Soft limits only: Blender would clamp a wrong value silently, where the step refuses it and says why.
-_OPTIONS: dict[str, tuple[Any, dict[str, Any]]] = {
-    "sites": (
-        IntProperty,
-        {
-            "name": "Sites",
-            "description": "Number of Voronoi sites. The result has about twice as many triangles",
-            "default": 12000,
-            "soft_min": 100,
-            "soft_max": 1_000_000,
-        },
-    ),
-    "size": (
-        FloatProperty,
-        {"name": "Size", "description": "Length of an edge, in the model's unit", "soft_min": 0.0, "step": 100},
-    ),
-    "tolerance": (
-        FloatProperty,
-        {
-            "name": "Tolerance",
-            "description": "Largest distance from the input, in the model's unit",
-            "soft_min": 0.0,
-            "precision": 3,
-        },
-    ),
-    "density": (
-        StringProperty,
-        {
-            "name": "Density",
-            "description": "Where triangles are finer: curvature, corners, faults, or the name of an attribute "
-            "or vertex group (higher is finer)",
-        },
-    ),
-    "contrast": (
-        FloatProperty,
-        {
-            "name": "Contrast",
-            "description": "How much the finest and the coarsest triangles differ",
-            "default": 4.0,
-            "soft_min": 1.0,
-            "soft_max": 20.0,
-        },
-    ),
-    "simplify": (
-        FloatProperty,
-        {
-            "name": "Simplify",
-            "description": "Merge lines and corners closer than this, in the model's unit. 0 merges nothing",
-            "soft_min": 0.0,
-        },
-    ),
-    "crease_angle": (
-        FloatProperty,
-        {
-            "name": "Crease Angle",
-            "description": "Folds sharper than this many degrees are kept as lines",
-            "default": 45.0,
-            "soft_min": 1.0,
-            "soft_max": 180.0,
-            "step": 100,
-            "precision": 0,
-        },
-    ),
-    "seed": (IntProperty, {"name": "Seed", "description": "The same seed gives the same result", "soft_min": 0}),
-}
+option = OptionTable(
+    {
+        "tolerance": length("Tolerance", "Largest distance from the input, in the model's unit", precision=3, step=3),
+        "density": entry(
+            StringProperty,
+            "Density",
+            "Where triangles are finer: curvature, corners, faults, or the name of an attribute or vertex group "
+            "(higher is finer)",
+        ),
+        "contrast": entry(
+            FloatProperty,
+            "Contrast",
+            "How much the finest and the coarsest triangles differ",
+            default=4.0,
+            soft_min=1.0,
+            soft_max=20.0,
+        ),
+        "crease_angle": entry(
+            FloatProperty,
+            "Crease Angle",
+            "Folds sharper than this many degrees are kept as lines",
+            default=45.0,
+            soft_min=1.0,
+            soft_max=180.0,
+            step=100,
+            precision=0,
+        ),
+    }
+)
 _BUILT_IN_DENSITIES = ("curvature", "corners", "faults")
-
-
-def option(name: str, /, *, remembered: bool = False, **changes: Any) -> Any:
-    """An operator's options are not remembered, so that a script's call means the same whatever ran before."""
-    kind, settings = _OPTIONS[name]
-    return kind(**{**settings, **changes}, options=set() if remembered else {"SKIP_SAVE"})
 
 
 def _weight_names(self: Any, context: Context, text: str) -> list[str]:
@@ -157,11 +116,7 @@ class SizedAction(LongAction):
     contrast: option("contrast")
     crease_angle: option("crease_angle")
     seed: option("seed")
-    hide_input: BoolProperty(
-        name="Hide Input",
-        description="Hide the input, which would show through the result. On by default from a button or a menu",
-        options={"SKIP_SAVE"},
-    )
+    hide_input: option("hide_input")
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
         if not self.given(*self.option_names):
@@ -186,14 +141,9 @@ class SizedAction(LongAction):
         self._source = read_source(context, group=weights)
         if density:
             meshes = [obj.data for obj in members.still_there(self._source.objects)]
-            entries = [entry for mesh in meshes for entry in records.load(mesh, records.MESH).get("properties", ())]
+            entries = [each for mesh in meshes for each in records.load(mesh, records.MESH).get("properties", ())]
             options["density"] = property_behind(weights, entries) or density
         return self._source, options
-
-    def hide_source(self, context: Context, *, but: Any = None) -> None:
-        if self.hide_input:
-            shown = [obj for head in members.still_there(self._source.heads) for obj in members.meshes_of(head)]
-            members.set_hidden(context, [obj for obj in shown if obj != but], True)
 
 
 CLASSES = (StratameshRemeshSettings,)

@@ -1,15 +1,14 @@
 """The options that Fit, Fill Holes and Extend share, and their copy in the sidebar."""
 
-from typing import Any
-
 import bpy
-from bpy.props import BoolProperty, CollectionProperty, EnumProperty, FloatProperty
+from bpy.props import BoolProperty, CollectionProperty, EnumProperty
 from bpy.types import Context
 
 from ..model.errors import OptionError
 from ..scene import members, records
 from ..scene.names import given_name
 from .base import Action
+from .options import OptionTable, entry, length
 
 _METHODS = (
     ("auto", "Automatic", "Kriging for gentle horizons, radial basis functions for the rest"),
@@ -24,28 +23,16 @@ _VARIOGRAMS = (
     ("matern52", "Matérn 5/2", "Smoother"),
     ("gaussian", "Gaussian", "Smoothest; it can overshoot in gaps"),
 )
-_OPTIONS: dict[str, tuple[Any, dict[str, Any]]] = {
-    "method": (EnumProperty, {"name": "Method", "items": _METHODS}),
-    "variogram": (EnumProperty, {"name": "Variogram", "items": _VARIOGRAMS}),
-    "size": (FloatProperty, {"name": "Edge Length", "description": "In the sidebar, 0 chooses one", "soft_min": 0}),
-    "max_width": (
-        FloatProperty,
-        {"name": "Widest Hole", "description": "Leave wider holes open. In the sidebar, 0 is no limit", "soft_min": 0},
-    ),
-    "heaves": (
-        BoolProperty,
-        {"name": "Fill Heaves", "description": "Also fill the gaps that faults leave in horizons"},
-    ),
-    "surfaces": (
-        CollectionProperty,
-        {"name": "Surfaces", "description": "Only these", "type": bpy.types.OperatorFileListElement},
-    ),
-}
-
-
-def option(name: str, /, *, remembered: bool = False) -> Any:
-    kind, settings = _OPTIONS[name]
-    return kind(**settings, options=set() if remembered else {"SKIP_SAVE"})
+option = OptionTable(
+    {
+        "method": entry(EnumProperty, "Method", items=_METHODS),
+        "variogram": entry(EnumProperty, "Variogram", items=_VARIOGRAMS),
+        "size": length("Edge Length", "In the sidebar, 0 chooses one"),
+        "max_width": length("Widest Hole", "Leave wider holes open. In the sidebar, 0 is no limit"),
+        "heaves": entry(BoolProperty, "Fill Heaves", "Also fill the gaps that faults leave in horizons"),
+        "surfaces": entry(CollectionProperty, "Surfaces", "Only these", type=bpy.types.OperatorFileListElement),
+    }
+)
 
 
 class StratameshSurveySettings(bpy.types.PropertyGroup):

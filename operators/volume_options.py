@@ -6,6 +6,8 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 from bpy.types import Context
 
+from .options import SHARED, Entry, OptionTable, entry, length
+
 CELL_KINDS = [
     ("tet", "Tetrahedra", "Tetrahedra everywhere"),
     ("mixed", "Mixed", "Prisms in thin layers, pyramids around them, and tetrahedra elsewhere"),
@@ -29,50 +31,39 @@ def _objects(self: Any, context: Context, text: str) -> list[str]:
     return sorted(obj.name for obj in context.scene.objects if obj.type in ("MESH", "CURVE", "EMPTY"))
 
 
-def _length(name: str, description: str) -> tuple[Any, dict[str, Any]]:
-    return FloatProperty, {"name": name, "description": description, "soft_min": 0, "step": 100}
-
-
-def _text(name: str, description: str, **more: Any) -> tuple[Any, dict[str, Any]]:
-    return StringProperty, {"name": name, "description": description, **more}
+def _text(name: str, description: str, **more: Any) -> Entry:
+    return entry(StringProperty, name, description, **more)
 
 
 # In the sidebar, zero or nothing means that an option is not given.
-OPTIONS: dict[str, tuple[Any, dict[str, Any]]] = {
-    "cells": (EnumProperty, {"name": "Cells", "items": CELL_KINDS}),
-    "sites": (IntProperty, {"name": "Sites", "description": "About this many nodes on the surfaces", "default": 12000}),
-    "size": _length("Size", "The length of an edge, in the model's unit"),
-    "keep_surfaces": (BoolProperty, {"name": "Keep Surfaces", "description": "Use the triangles as they are"}),
+OPTIONS: dict[str, Entry] = {
+    "cells": entry(EnumProperty, "Cells", items=CELL_KINDS),
+    "sites": SHARED["sites"],
+    "size": SHARED["size"],
+    "keep_surfaces": entry(BoolProperty, "Keep Surfaces", "Use the triangles as they are"),
     "region_sizes": _text("Regions", "Sizes in regions, layers or fault blocks, such as: Sand=25; Shale=60"),
-    "fault_size": _length("At Faults", "The length of an edge at faults"),
-    "well_size": _length("At Wells", "The length of an edge at wells"),
-    "point_size": _length("At Points", "The length of an edge at receivers, and at the points of Refine At"),
-    "grade": (FloatProperty, {"name": "Grade", "description": "How fast sizes grow with distance", "default": 0.25}),
+    "fault_size": length("At Faults", "The length of an edge at faults"),
+    "well_size": length("At Wells", "The length of an edge at wells"),
+    "point_size": length("At Points", "The length of an edge at receivers, and at the points of Refine At"),
+    "grade": entry(FloatProperty, "Grade", "How fast sizes grow with distance", default=0.25),
     "wells": _text("Wells", "An object or a file whose well paths become chains of edges", search=_objects),
     "receivers": _text("Receivers", "An object or a file whose points become nodes", search=_objects),
     "refine_at": _text("Refine At", "An object or a file around whose points the cells are finer", search=_objects),
-    "split_faults": (BoolProperty, {"name": "Split Faults", "description": "Give each wall of a fault its own nodes"}),
+    "split_faults": entry(BoolProperty, "Split Faults", "Give each wall of a fault its own nodes"),
     "faults": _text("Only", "Split only these faults, parted by semicolons"),
     # `properties` is taken by Blender.
     "cell_properties": _text("Properties", 'Values on the cells, as JSON: {"porosity": {"Sand": 0.2, "*": 0.05}}'),
-    "sublayers": (
-        IntProperty,
-        {"name": "Sublayers", "description": "Cut prisms into this many sheets", "default": 1, "soft_min": 1},
-    ),
+    "sublayers": entry(IntProperty, "Sublayers", "Cut prisms into this many sheets", default=1, soft_min=1),
     "layer_sublayers": _text("By Layer", "Sublayers in some layers or regions, such as: Sand=4; Shale=2"),
     "prisms": _text("Force In", "Layers or regions that get prisms however thick they are, parted by semicolons"),
     "no_prisms": _text("Forbid In", "Layers or regions that get no prisms, parted by semicolons"),
-    "sites_on": (EnumProperty, {"name": "Sites On", "items": _SITES_ON}),
+    "sites_on": entry(EnumProperty, "Sites On", items=_SITES_ON),
     "region_sites": _text("Region Sites", "Numbers of sites inside regions or layers, such as: Sand=500"),
-    "simplify": _length("Simplify", "Merge lines and corners that are closer than this"),
-    "time_limit": _length("Time Limit", "Stop TetGen after this many seconds"),
-    "seed": (IntProperty, {"name": "Seed", "description": "The same seed gives the same result", "soft_min": 0}),
+    "simplify": SHARED["simplify"],
+    "time_limit": length("Time Limit", "Stop TetGen after this many seconds"),
+    "seed": SHARED["seed"],
 }
-
-
-def declared(**more: Any) -> dict[str, Any]:
-    """The annotations of a class that has all the options."""
-    return {name: kind(**settings, **more) for name, (kind, settings) in OPTIONS.items()}
+option = OptionTable(OPTIONS)
 
 
 class StratameshVolumeSettings(bpy.types.PropertyGroup):
@@ -93,6 +84,6 @@ class StratameshVolumeSettings(bpy.types.PropertyGroup):
         return {name: value for name, value in values.items() if value or name == self.target}
 
 
-StratameshVolumeSettings.__annotations__.update(declared(options=set()))
+StratameshVolumeSettings.__annotations__.update(option.all(remembered=True))
 
 CLASSES = (StratameshVolumeSettings,)

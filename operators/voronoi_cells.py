@@ -30,7 +30,9 @@ class STRATAMESH_OT_voronoi_cells(SizedAction, bpy.types.Operator):
     def finish(self, context: Context, result: Any) -> None:
         from ..scene.cells import add_cells
 
-        self.hide_source(context, but=add_cells(context, self._source, result))
+        added = add_cells(context, self._source, result)
+        if self.hide_input:
+            self.hide_source(context, but=added)
         self.say(f"{len(result.sites):,} Voronoi cells")
 
 

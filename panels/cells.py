@@ -6,45 +6,59 @@ from typing import Any
 import bpy
 from bpy.types import Context, UILayout
 
+from ..operators.cells import required_cells
 from ..operators.volume_options import LAYERING, NOT_FOR
 from ..scene import records, volumes
+from .guide import Link
 from .quality import draw_legend
-from .widgets import Sidebar, paragraph, run_button
+from .widgets import Sidebar, fields, paragraph, run_button
 
 
 def _fields(layout: UILayout, settings: Any, *names: str) -> None:
-    column = layout.column()
-    column.use_property_split, column.use_property_decorate = True, False
-    for name in names:
-        if name not in NOT_FOR.get(getattr(settings, "cells", ""), ()):
-            column.prop(settings, name)
+    """Those that apply to the kind of cell chosen."""
+    fields(layout, settings, *(name for name in names if name not in NOT_FOR[settings.cells]))
 
 
-class STRATAMESH_PT_cells(Sidebar, bpy.types.Panel):
+class STRATAMESH_PT_cells(Link, bpy.types.Panel):
     bl_label = "Cells"
 
     def draw(self, context: Context) -> None:
         layout, settings = self.layout, context.scene.stratamesh_volume
-        _fields(layout, settings, "cells", "target", *{settings.target} - {"auto"}, "keep_surfaces")
+        self.advise(context)
+        _fields(layout, settings, "cells", "target", *{settings.target} - {"auto"})
         run_button(layout, "stratamesh.mesh_volume", "Fill with Cells", "MESH_CUBE")
         if not (obj := volumes.at_hand(context)):
             return
-        record = records.peek(obj, volumes.CELLS)
-        report = record.get("report", {})
-        paragraph(layout, context, report.get("summary", ""))
+        report = records.peek(obj, volumes.CELLS).get("report", {})
+        paragraph(layout, context, report.get("summary", ""), "CHECKMARK")
         for warning in report.get("warnings", ()):
             paragraph(layout, context, warning, "ERROR")
         row = layout.row(align=True)
         row.prop(obj.stratamesh_cutaway, "axis", expand=True)
         row.prop(obj.stratamesh_cutaway, "flip", text="", icon="ARROW_LEFTRIGHT")
-        _fields(layout, obj.stratamesh_cutaway, "position", "color_by")
+        fields(layout, obj.stratamesh_cutaway, "position", "color_by")
+
+
+class _Part(Sidebar):
+    bl_parent_id = "STRATAMESH_PT_cells"
+    bl_options = {"DEFAULT_CLOSED"}
+
+
+class STRATAMESH_PT_cell_quality(_Part, bpy.types.Panel):
+    bl_label = "Legend and Quality"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return volumes.at_hand(context) is not None
+
+    def draw(self, context: Context) -> None:
+        layout, obj = self.layout, required_cells(context)
         draw_legend(layout, context, records.peek(obj, records.LEGEND).get("entries", []))
-        _draw_histograms(layout, record.get("histograms", {}))
+        _draw_histograms(layout, records.peek(obj, volumes.CELLS).get("histograms", {}))
         if records.peek(obj, volumes.CUT).get("worst"):
             layout.operator("stratamesh.cut_cells", text="Back to the Cut", icon="LOOP_BACK")
         else:
             layout.operator("stratamesh.show_worst_cells", icon="VIEWZOOM")
-        run_button(layout, "stratamesh.export_cells", "Export Cells", "EXPORT")
 
 
 def _draw_histograms(layout: UILayout, histograms: Mapping[str, Sequence[int]]) -> None:
@@ -60,9 +74,8 @@ def _draw_histograms(layout: UILayout, histograms: Mapping[str, Sequence[int]]) 
             split.progress(factor=count / max(counts), text=f"{count:,}")
 
 
-class STRATAMESH_PT_prisms(Sidebar, bpy.types.Panel):
+class STRATAMESH_PT_prisms(_Part, bpy.types.Panel):
     bl_label = "Prisms"
-    bl_parent_id = "STRATAMESH_PT_cells"
 
     @classmethod
     def poll(cls, context: Context) -> bool:
@@ -72,25 +85,28 @@ class STRATAMESH_PT_prisms(Sidebar, bpy.types.Panel):
         _fields(self.layout, context.scene.stratamesh_volume, *LAYERING)
 
 
-class STRATAMESH_PT_cell_sizes(Sidebar, bpy.types.Panel):
+class STRATAMESH_PT_cell_sizes(_Part, bpy.types.Panel):
     bl_label = "Finer Cells"
-    bl_parent_id = "STRATAMESH_PT_cells"
-    bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: Context) -> None:
         names = ("region_sizes", "fault_size", "well_size", "point_size", "refine_at", "grade", "region_sites")
         _fields(self.layout, context.scene.stratamesh_volume, *names)
 
 
-class STRATAMESH_PT_cells_more(Sidebar, bpy.types.Panel):
+class STRATAMESH_PT_cells_more(_Part, bpy.types.Panel):
     bl_label = "More"
-    bl_parent_id = "STRATAMESH_PT_cells"
-    bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: Context) -> None:
         settings = context.scene.stratamesh_volume
-        _fields(self.layout, settings, "wells", "receivers", "split_faults", *["faults"] * settings.split_faults)
+        _fields(self.layout, settings, "keep_surfaces", "wells", "receivers")
+        _fields(self.layout, settings, "split_faults", *["faults"] * settings.split_faults)
         _fields(self.layout, settings, "cell_properties", "simplify", "time_limit", "seed")
 
 
-CLASSES = (STRATAMESH_PT_cells, STRATAMESH_PT_prisms, STRATAMESH_PT_cell_sizes, STRATAMESH_PT_cells_more)
+CLASSES = (
+    STRATAMESH_PT_cells,
+    STRATAMESH_PT_cell_quality,
+    STRATAMESH_PT_prisms,
+    STRATAMESH_PT_cell_sizes,
+    STRATAMESH_PT_cells_more,
+)

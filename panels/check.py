@@ -4,14 +4,16 @@ import bpy
 from bpy.types import Context
 
 from ..scene import freshness, members, records
-from .widgets import Sidebar, clickable_list, paragraph, run_button
+from .guide import Link
+from .widgets import clickable_list, paragraph, run_button
 
 
-class STRATAMESH_PT_check(Sidebar, bpy.types.Panel):
+class STRATAMESH_PT_check(Link, bpy.types.Panel):
     bl_label = "Check"
 
     def draw(self, context: Context) -> None:
         layout, heads = self.layout, members.selected_heads(context)
+        self.advise(context)
         run_button(layout, "stratamesh.check", "Check", "CHECKMARK")
         checked = records.peek(heads[0], records.CHECK) if heads else {}
         if not checked:
@@ -19,7 +21,7 @@ class STRATAMESH_PT_check(Sidebar, bpy.types.Panel):
         if freshness.is_stale(heads, checked["fingerprint"]):
             paragraph(layout, context, "Changed since the last check. Check again.", "FILE_REFRESH")
             layout = layout.column()
-            layout.enabled = False
+            layout.active = False
         verdict, _, contents = checked["summary"].partition(": ")
         layout.label(text=verdict, icon="CHECKMARK" if checked["ok"] else "ERROR")
         if checked["findings"]:

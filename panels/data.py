@@ -3,42 +3,53 @@
 import bpy
 from bpy.types import Context, Object, UILayout
 
-from ..scene import jobs, members, records
+from ..model.wording import counted
+from ..scene import jobs, members, records, warm_up
 from ..scene.names import given_name
-from .widgets import Sidebar, ending, holder, letters, paragraph, progress_bar
+from .guide import Link
+from .widgets import Sidebar, ending, holder, letters, paragraph, progress_bar, run_button
 
 _LOADERS = ("stratamesh.import_model", "stratamesh.load_example")
 
 
-class STRATAMESH_PT_data(Sidebar, bpy.types.Panel):
+class STRATAMESH_PT_data(Link, bpy.types.Panel):
     bl_label = "Data"
 
     def draw(self, context: Context) -> None:
         layout, job = self.layout, jobs.current()
+        _draw_warm_up(layout, context)
+        self.advise(context)
         if job and job.operator in _LOADERS:
             progress_bar(layout, job)
         else:
-            row = layout.row(align=True)
+            row = layout.split(factor=0.42, align=True)
             row.scale_y = 1.3
-            row.operator("stratamesh.import_model", text="Import", icon="IMPORT")
-            row.operator("stratamesh.load_example", text="Example", icon="WORLD")
-        heads, roots = members.selected_heads(context), members.roots(context)
+            row.operator("stratamesh.import_model", text="Import...", icon="IMPORT")
+            row.operator("stratamesh.load_example", text="Load Example").raw = True
+        heads = members.selected_heads(context)
         column = layout.column(align=True)
-        for root in roots:
+        for root in members.roots(context):
             button = column.operator("stratamesh.show_model", text=root.name, depress=root in heads, translate=False)
             button.name = root.name
         if heads:
             _draw_selection(layout, context, heads)
-        elif roots:
-            paragraph(layout, context, "Click a model to work on it.", "INFO")
-        else:
-            paragraph(layout, context, "Import or drop a file, load the example, or select any mesh.", "INFO")
+        run_button(layout, "stratamesh.mesh_everything", "Mesh Everything", "PLAY")
+
+
+def _draw_warm_up(layout: UILayout, context: Context) -> None:
+    if running := warm_up.current():
+        layout.progress(factor=running.fraction, text=f"Compiling: {running.stage}")
+        paragraph(layout, context, "Only this once. You can start now, but first steps are slower.")
+    elif failure := warm_up.failure():
+        paragraph(layout, context, f"Compiling ahead failed, so steps compile at first use. {failure}", "ERROR")
 
 
 def _draw_selection(layout: UILayout, context: Context, heads: list[Object]) -> None:
     surfaces = members.surfaces_of(*heads)
-    faces = sum(len(obj.data.polygons) for obj in surfaces)
-    facts = [f"{len(surfaces)} surface{'s' * (len(surfaces) != 1)}", f"{faces:,} faces"]
+    if members.only_points(*heads):
+        facts = [counted(sum(len(obj.data.vertices) for head in heads for obj in members.meshes_of(head)), "point")]
+    else:
+        facts = [counted(len(surfaces), "surface"), counted(sum(len(obj.data.polygons) for obj in surfaces), "face")]
     if unit := records.peek(heads[0], records.MODEL).get("unit"):
         facts.append(f"in {unit}")
     paragraph(layout, context, ", ".join(facts))

@@ -6,10 +6,9 @@ import bpy
 from bpy.types import Context, UILayout
 
 from ..operators.fault_options import selected_view
-from ..scene import records
 from ..scene.names import printable
 from .swatches import swatch
-from .widgets import Sidebar, holder, paragraph, run_button
+from .widgets import Sidebar, fields, last_report, paragraph, run_button
 
 _LEGEND_ROWS = 24  # a longer legend pushes all else out of sight
 
@@ -59,17 +58,12 @@ class STRATAMESH_PT_faults_convexify(FaultSubpanel, bpy.types.Panel):
     def draw(self, context: Context) -> None:
         _draw_settings(self.layout, context, "side", "smooth", "keep_sweeps")
         run_button(self.layout, "stratamesh.convexify", "Convexify", "SPHERECURVE")
-        head = holder(context)
-        report = records.peek(head, records.REPORT).get("report", {}) if head else {}
-        if "concave_edges" in report:
+        if "concave_edges" in (report := last_report(context)):
             paragraph(self.layout, context, report["summary"])
 
 
 def _draw_settings(layout: UILayout, context: Context, *names: str) -> None:
-    column = layout.column()
-    column.use_property_split, column.use_property_decorate = True, False
-    for name in names:
-        column.prop(context.scene.stratamesh_faults, name)
+    fields(layout, context.scene.stratamesh_faults, *names)
 
 
 def _draw_view(layout: UILayout, context: Context, view: Any, heading: str = "") -> None:

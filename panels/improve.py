@@ -3,8 +3,7 @@
 import bpy
 from bpy.types import Context
 
-from ..scene import records
-from .widgets import Sidebar, holder, paragraph, run_button
+from .widgets import Sidebar, last_report, paragraph, run_button
 
 
 class STRATAMESH_PT_improve(Sidebar, bpy.types.Panel):
@@ -17,9 +16,7 @@ class STRATAMESH_PT_improve(Sidebar, bpy.types.Panel):
         layout.grid_flow(columns=2, align=True).prop(settings, "operations")
         layout.prop(settings, "selection")
         run_button(layout, "stratamesh.improve", "Improve", "MOD_SMOOTH")
-        head = holder(context)
-        report = records.peek(head, records.REPORT).get("report", {}) if head else {}
-        if "operations" in report:
+        if "operations" in (report := last_report(context)):
             paragraph(layout, context, report["summary"])
 
 

@@ -11,6 +11,7 @@ from .. import formats
 ENTRIES = (
     "stratamesh.import_model",
     "stratamesh.load_example",
+    "stratamesh.mesh_everything",
     "stratamesh.fit_surface",
     "stratamesh.fill_holes",
     "stratamesh.extend",
@@ -37,6 +38,7 @@ ENTRIES = (
     "stratamesh.convexify",
     "stratamesh.export_model",
     "stratamesh.export_cells",
+    "stratamesh.save_recipe",
 )
 _LISTED_SUFFIXES = 4  # more would widen the whole File menu
 

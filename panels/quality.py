@@ -1,4 +1,4 @@
-"""The Quality panel: the colour view with its legend, and the histogram before and after."""
+"""Under Check: the colour view with its legend, and the histogram before and after."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -19,7 +19,9 @@ _POOR = ("Angles < 30°", "angles_under_30_pct", "{:.1f}%")
 
 
 class STRATAMESH_PT_quality(Sidebar, bpy.types.Panel):
-    bl_label = "Quality"
+    bl_label = "Colours and Quality"
+    bl_parent_id = "STRATAMESH_PT_check"
+    bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: Context) -> None:
         layout, heads, job = self.layout, members.selected_heads(context), jobs.current()
@@ -90,7 +92,7 @@ def _row(table: UILayout, label: str) -> UILayout:
 
 class STRATAMESH_PT_regions(Sidebar, bpy.types.Panel):
     bl_label = "Regions"
-    bl_parent_id = "STRATAMESH_PT_quality"
+    bl_parent_id = "STRATAMESH_PT_check"
     bl_options = {"DEFAULT_CLOSED"}
 
     @classmethod

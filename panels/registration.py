@@ -8,7 +8,7 @@ from typing import Any
 import bpy
 
 from ..kernels.cache_folder import use_cache_folder
-from ..scene import freshness, jobs, marks
+from ..scene import freshness, jobs, marks, warm_up
 from . import menus, swatches
 
 _PACKAGE = __name__.rsplit(".", 2)[0]
@@ -45,18 +45,20 @@ MODULES = (
     "operators.juxtapose",
     "operators.convexify",
     "operators.export_model",
+    "operators.mesh_everything",
+    "operators.save_recipe",
     "panels.widgets",
     "panels.menus",
     "panels.data",
     "panels.survey",
     "panels.seal",
     "panels.check",
+    "panels.quality",
     "panels.remesh",
     "panels.improve",
-    "panels.quality",
     "panels.cells",
-    "panels.faults",
     "panels.export",
+    "panels.faults",
 )
 
 _registered: list[Any] = []
@@ -71,7 +73,7 @@ def register() -> None:
     try:
         for cls in [cls for name in MODULES for cls in import_module(f"{_PACKAGE}.{name}").CLASSES]:
             _register_class(cls)
-        for part in (menus, freshness, marks):
+        for part in (menus, freshness, marks, warm_up):
             part.register()
     except BaseException:
         unregister()
@@ -84,7 +86,7 @@ def unregister() -> None:
     atexit.unregister(unregister)
     if job := jobs.current():
         jobs.release(job)
-    for part in (marks, freshness, menus, swatches):
+    for part in (warm_up, marks, freshness, menus, swatches):
         part.unregister()
     while _registered:
         cls = _registered.pop()

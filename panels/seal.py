@@ -9,25 +9,18 @@ from ..operators.contacts import contact_title, sealing_record
 from ..operators.domain import surface_names
 from ..operators.seal import changes_of
 from ..scene import marks, records
+from ..scene.exact_box import LIMITS
 from ..scene.names import printable
-from .widgets import Sidebar, clickable_list, holder, page_of, paragraph, run_button
+from .guide import Link, draw_result
+from .widgets import Sidebar, clickable_list, fields, holder, page_of, paragraph, run_button
 
 
-class STRATAMESH_PT_seal(Sidebar, bpy.types.Panel):
+class STRATAMESH_PT_seal(Link, bpy.types.Panel):
     bl_label = "Seal"
 
     def draw(self, context: Context) -> None:
-        layout, settings = self.layout, context.scene.stratamesh_seal
-        column = layout.column()
-        column.use_property_split, column.use_property_decorate = True, False
-        column.prop(settings, "automatic_gap")
-        if not settings.automatic_gap:
-            column.prop(settings, "gap")
-        column.prop(settings, "domain_from")
-        if settings.domain_from == "box":
-            _draw_box(layout, settings)
-        if settings.domain_from == "mesh":
-            column.prop(settings, "domain")
+        layout = self.layout
+        self.advise(context)
         run_button(layout, "stratamesh.seal", "Seal", "MOD_BOOLEAN")
         if marks.leaks():
             _draw_leaks(layout, context)
@@ -38,9 +31,11 @@ class STRATAMESH_PT_seal(Sidebar, bpy.types.Panel):
 def _draw_box(layout: UILayout, settings: Any) -> None:
     column = layout.column(align=True)
     for axis, name in enumerate("XYZ"):
-        row = column.row(align=True)
-        row.prop(settings, "box", index=2 * axis, text=name)
-        row.prop(settings, "box", index=2 * axis + 1, text="to")
+        split = column.split(factor=0.1)
+        split.label(text=name)
+        limits = split.row(align=True)
+        for limit in LIMITS[2 * axis : 2 * axis + 2]:
+            limits.prop(settings, limit, text="")
     row = column.row(align=True)
     row.prop(settings, "rotation")
     row.operator("stratamesh.propose_domain", text="Propose")
@@ -62,15 +57,26 @@ def _draw_result(layout: UILayout, context: Context) -> None:
         paragraph(layout, context, f"{report['summary']}. The gap was {report['gap']:g}.", "CHECKMARK")
         for warning in report["warnings"]:
             paragraph(layout, context, warning, "ERROR")
-        if record.get("input") in context.scene.objects:
-            layout.operator("stratamesh.show_model", text="Back to the Raw Surfaces", icon="BACK").name = record[
-                "input"
-            ]
+        if (raw := record.get("input", "")) in context.scene.objects:
+            layout.operator("stratamesh.show_model", text="Back to the Raw Surfaces", icon="BACK").name = raw
+    else:
+        draw_result(layout, context, "seal")
 
 
 class _Part(Sidebar):
     bl_parent_id = "STRATAMESH_PT_seal"
     bl_options = {"DEFAULT_CLOSED"}
+
+
+class STRATAMESH_PT_seal_domain(_Part, bpy.types.Panel):
+    bl_label = "Gap and Domain"
+
+    def draw(self, context: Context) -> None:
+        layout, settings = self.layout, context.scene.stratamesh_seal
+        fields(layout, settings, "automatic_gap", *["gap"] * (not settings.automatic_gap), "domain_from")
+        if settings.domain_from == "box":
+            _draw_box(layout, settings)
+        fields(layout, settings, *["domain"] * (settings.domain_from == "mesh"), "top", "bottom")
 
 
 class STRATAMESH_PT_seal_changes(_Part, bpy.types.Panel):
@@ -103,11 +109,7 @@ class STRATAMESH_PT_seal_more(_Part, bpy.types.Panel):
     bl_label = "More"
 
     def draw(self, context: Context) -> None:
-        layout, settings = self.layout, context.scene.stratamesh_seal
-        column = layout.column()
-        column.use_property_split, column.use_property_decorate = True, False
-        column.prop(settings, "top")
-        column.prop(settings, "bottom")
+        layout = self.layout
         layout.label(text="Hard horizons")
         grid, hard = layout.grid_flow(columns=2, align=True), sealing_record(context).get("hard", ())
         for name in surface_names(context, "horizon", "unconformity"):
@@ -120,4 +122,10 @@ class STRATAMESH_PT_seal_more(_Part, bpy.types.Panel):
         run_button(layout, "stratamesh.crop", "Crop to the Domain", "FULLSCREEN_EXIT")
 
 
-CLASSES = (STRATAMESH_PT_seal, STRATAMESH_PT_seal_changes, STRATAMESH_PT_seal_contacts, STRATAMESH_PT_seal_more)
+CLASSES = (
+    STRATAMESH_PT_seal,
+    STRATAMESH_PT_seal_domain,
+    STRATAMESH_PT_seal_changes,
+    STRATAMESH_PT_seal_contacts,
+    STRATAMESH_PT_seal_more,
+)

@@ -4,8 +4,7 @@ import bpy
 from bpy.types import Context
 
 from ..operators.fill_holes import holes_of
-from ..scene import records
-from .widgets import Sidebar, clickable_list, holder, paragraph, run_button
+from .widgets import Sidebar, clickable_list, fields, last_report, paragraph, run_button
 
 _LISTED = 6  # fits or extensions; the report has them all
 
@@ -17,20 +16,12 @@ class STRATAMESH_PT_survey(Sidebar, bpy.types.Panel):
 
     def draw(self, context: Context) -> None:
         layout, settings = self.layout, context.scene.stratamesh_survey
-
-        def options(*names: str) -> None:
-            column = layout.column()
-            column.use_property_split, column.use_property_decorate = True, False
-            for name in names:
-                column.prop(settings, name)
-
-        options("method", *(() if settings.method == "rbf" else ("variogram",)), "size")
+        fields(layout, settings, "method", *(() if settings.method == "rbf" else ("variogram",)), "size")
         run_button(layout, "stratamesh.fit_surface", "Fit to Points", "OUTLINER_OB_SURFACE")
-        options("active_only", "max_width", "heaves")
+        fields(layout, settings, "active_only", "max_width", "heaves")
         run_button(layout, "stratamesh.fill_holes", "Fill Holes", "MESH_GRID")
         run_button(layout, "stratamesh.extend", "Extend to the Domain", "FULLSCREEN_ENTER")
-        head = holder(context)
-        report = records.peek(head, records.REPORT).get("report", {}) if head else {}
+        report = last_report(context)
         for entry in [*report.get("fits", ()), *report.get("extended", ())][:_LISTED]:
             paragraph(layout, context, entry["message"])
         if "left_open" in report:

@@ -9,7 +9,7 @@ from bpy.props import IntProperty
 from bpy.types import Context, Object, UILayout
 
 from ..operators.base import Mixin
-from ..scene import jobs, members
+from ..scene import jobs, members, records
 from ..scene.names import printable
 
 _LETTER = 6.1  # mean width in pixels of a letter of the interface font, at scale 1
@@ -41,6 +41,20 @@ def holder(context: Context) -> Object | None:
     return next(iter(members.selected_heads(context)), None)
 
 
+def last_report(context: Context) -> Mapping[str, Any]:
+    """The report of the step that made the selected model."""
+    head = holder(context)
+    return records.peek(head, records.REPORT).get("report", {}) if head else {}
+
+
+def fields(layout: UILayout, settings: Any, *names: str) -> None:
+    """A column of labelled fields."""
+    column = layout.column()
+    column.use_property_split, column.use_property_decorate = True, False
+    for name in names:
+        column.prop(settings, name)
+
+
 def letters(context: Context, share: float = 1.0, *, icon: bool = False) -> int:
     """About how many letters fit in this share of the sidebar's width."""
     scale = context.preferences.system.ui_scale or 1.0
@@ -61,14 +75,14 @@ def paragraph(layout: UILayout, context: Context, text: str, icon: Any = "NONE")
         column.label(text=line, icon=icon if number == 0 or icon == "NONE" else "BLANK1", translate=False)
 
 
-def run_button(layout: UILayout, operator: str, text: str, icon: Any) -> None:
+def run_button(layout: UILayout, operator: str, text: str, icon: Any, *, small: bool = False) -> None:
     """A long operator's button, which turns into its progress bar."""
     job = jobs.current()
     if job and job.operator == operator:
         progress_bar(layout, job)
     else:
         row = layout.row()
-        row.scale_y = 1.3
+        row.scale_y = 1.0 if small else 1.3
         row.operator(operator, text=text, icon=icon)
 
 

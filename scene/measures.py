@@ -37,6 +37,7 @@ def measure(model: Model, before: Model | None = None) -> Measures:
     record = {
         "fingerprint": fingerprint(model),
         "now": _figures(shape),
+        "open": _is_open(model),
         "regions": [{**row, "z": z} for row, z in zip(regions.as_list(), _heights(model), strict=True)],
     }
     if before is None:
@@ -65,6 +66,12 @@ def store_measures(
         records.store(mesh, records.MESH, {**record, "derived": sorted(ours)})
         mesh.update()
     records.amend(holder, records.QUALITY, **measures.record)
+
+
+def _is_open(model: Model) -> bool:
+    """Whether a surface other than a fault has a free border, which tells raw surfaces without a full check."""
+    edges = model.topology.edges
+    return not model.of_kind("fault")[edges.first[edges.valence == 1] // 3].all()
 
 
 def _heights(model: Model) -> list[float]:

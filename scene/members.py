@@ -61,6 +61,13 @@ def surfaces_of(*heads: Object) -> list[Object]:
     return found
 
 
+def only_points(*heads: Object) -> bool:
+    """Whether these have vertices, and no face or modifier that could make one. Quick enough for drawing."""
+    objects = [obj for head in heads for obj in meshes_of(head)]
+    faceless = not any(len(obj.data.polygons) or obj.modifiers or obj.mode == "EDIT" for obj in objects)
+    return faceless and any(len(obj.data.vertices) for obj in objects)
+
+
 def model_name(head: Object) -> str:
     return given_name(head, records.peek(head, records.MODEL if is_root(head) else records.SURFACE))
 

@@ -20,6 +20,7 @@ MESH = "stratamesh_mesh"  # on each surface's mesh: how to read its attributes
 VIEW = "stratamesh_view"  # on an object that pictures a model and is no part of it
 REPORT = "stratamesh_report"  # on the empty: from the step that made the model
 SEALING = "stratamesh_sealing"  # on raw surfaces: their contacts, the overrides, and the hard horizons
+HISTORY = "stratamesh_history"  # on the empty, or on cells: the steps that led to it
 CHECK = "stratamesh_check"  # the last check
 QUALITY = "stratamesh_quality"  # figures and histograms, before and after
 LEGEND = "stratamesh_legend"  # what the colours mean

@@ -13,8 +13,9 @@ from scene_helpers import ops
 
 import stratamesh as sm
 from stratamesh.kernels.notices import announce_compile
-from stratamesh.operators.base import LongAction, as_typed
+from stratamesh.operators.base import LongAction
 from stratamesh.scene import jobs
+from stratamesh.scene.exact_box import as_typed
 
 TIMER, ESC, CLICK = (SimpleNamespace(type=kind, value="PRESS") for kind in ("TIMER", "ESC", "LEFTMOUSE"))
 

@@ -176,16 +176,20 @@ def test_voronoi_cells_are_a_coloured_mesh_and_no_surface(example):
     assert_same(selected_model(), example)
 
 
-def test_the_demo_writes_a_valid_model_a_blend_and_a_picture(example, tmp_path, capsys):
+def test_the_demo_writes_a_valid_model_a_blend_and_a_picture(tmp_path, capsys):
     assert main(["demo", "-o", str(tmp_path / "new folder"), "--json"]) == 0
     report, folder = json.loads(capsys.readouterr().out), tmp_path / "new folder"
     result = sm.read(folder / "remeshed.ml")
     assert sm.check(result).ok
-    assert result.regions.names == example.regions.names
+    assert not sm.check(sm.read(folder / "raw.ts")).ok and len(result.regions) == 12
+    cells = sm.read(folder / "cells.vtu")
+    assert sm.check(cells).ok and len(cells.wedges) and len(cells.pyramids)
+    written = (folder / "cells.msh").read_bytes()
+    assert main(["run", str(folder / "recipe.toml")]) == 0 and (folder / "cells.msh").read_bytes() == written
     assert report["after"]["q_mean"] == pytest.approx(sm.quality(result).quality.mean())
-    assert report["before"]["q_mean"] < 0.5 < 0.85 < report["after"]["q_mean"]
+    assert report["before"]["q_mean"] < 0.6 < 0.85 < report["after"]["q_mean"]
     bpy.ops.wm.open_mainfile(filepath=str(folder / "demo.blend"))
-    assert [root.name for root in members.roots(bpy.context)] == ["Graben", "Graben remeshed"]
+    assert [root.name for root in members.roots(bpy.context)] == ["Graben", "Graben remeshed", "Graben sealed"]
     assert sorted(selected_model().points.tolist()) == sorted(result.points.tolist())
     image = bpy.data.images.load(str(folder / "demo.png"))
     pixels = np.array(image.pixels[:]).reshape(2, image.size[1] // 2, 2, image.size[0] // 2, 4)[..., :3]

@@ -101,7 +101,7 @@ def test_the_proposed_box_fills_the_sidebar():
     add(join(level("h", 500.0, (0, 1000), (0, 800))))
     ops.propose_domain()
     options = bpy.context.scene.stratamesh_seal.as_options()
-    assert list(options["box"])[:4] == pytest.approx([0, 1000, 0, 800], abs=20)
+    assert json.loads(options["box_exact"])[:4] == pytest.approx([0, 1000, 0, 800], abs=20)
     ops.seal(**options)
     assert len(selected_model().regions) == 2
 

@@ -1,0 +1,112 @@
+"""Save the steps that made the selection as a recipe."""
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.props import BoolProperty, StringProperty
+from bpy.types import Context, Event
+
+from .. import formats
+from ..model.errors import OptionError, StratameshError, WriteError
+from ..model.wording import counted
+from ..scene import history, members, records, volumes
+from ..scene.jobs import Work
+from ..steps.progress import Progress
+from .base import LongAction
+
+
+class STRATAMESH_OT_save_recipe(LongAction, bpy.types.Operator):
+    """Save the steps that made the selection, with their options, as a file that repeats them without Blender"""
+
+    bl_idname = "stratamesh.save_recipe"
+    bl_label = "Save Recipe"
+    bl_options: set[Any] = set()
+    can_abandon = shows_result = needs_faces = False
+
+    filepath: StringProperty(name="File", subtype="FILE_PATH", options={"HIDDEN", "SKIP_SAVE"})
+    check_existing: BoolProperty(default=True, options={"HIDDEN"})
+    filter_glob: StringProperty(default="*.toml", options={"HIDDEN"})
+
+    def invoke(self, context: Context, event: Event) -> set[Any]:
+        self.filepath = self.filepath or "recipe.toml"
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def check(self, context: Context) -> bool:
+        if not bpy.path.basename(self.filepath) or self.filepath.lower().endswith(".toml"):
+            return False
+        self.filepath += ".toml"
+        return True
+
+    def prepare(self, context: Context) -> Work:
+        from ..cli.recipes.writing import write_recipe
+
+        path = Path(bpy.path.abspath(self.filepath)).absolute()
+        if path.suffix.lower() != ".toml":
+            raise WriteError(f"Cannot write the recipe to {path}: its name must end in .toml")
+        steps, start, suffix = _steps(context)
+        copy = path.with_name(f"{path.stem}-input{'.csv' if hasattr(start, 'point_sets') else '.vtu'}")
+        if start is not None:
+            steps.insert(0, {"do": "read", "files": [str(copy)]})
+        inputs = steps[0].get("files", ())
+        steps = [step for step in steps if step.get("file") not in inputs]  # a replay must not change its own input
+        if steps[-1]["do"] != "write":
+            steps.append({"do": "write", "file": str(path.with_name(f"{path.stem}-result{suffix}"))})
+
+        def work(progress: Progress) -> tuple[str, str]:
+            if start is not None:
+                formats.write(start, copy, progress=progress)
+            write_recipe(steps, path)
+            warning = start and f"No recorded step gives {start.name!r} as it is, so it is read from {copy.name}"
+            return f"Wrote {path.name}: {counted(len(steps), 'step')}", warning
+
+        return work
+
+    def finish(self, context: Context, result: tuple[str, str]) -> None:
+        self.say(result[0])
+        if result[1]:
+            self.say(result[1], "WARNING")
+
+
+def _steps(context: Context) -> tuple[list[dict[str, Any]], Any, str]:
+    """The steps, the data that they begin from unless they read it themselves, and a suffix for their result."""
+    from ..scene.surveys import is_survey
+
+    if cells := volumes.selected(context):
+        record = records.load(cells, records.HISTORY)
+        start = _found_again(context, record["start"]) if record.get("start") else None
+        if not record or (record["start"] and start is None):
+            raise OptionError(f"How {cells.name!r} was made is no longer known. Fill the model again, and then save")
+        return list(record["steps"]), start, ".vtu"
+    heads = members.selected_heads(context)
+    points = is_survey(heads)
+    data = _read(context, heads, points)
+    record, suffix = history.of(heads, data), ".csv" if points else ".ml"
+    if not record["start"]:
+        return list(record["steps"]), None, suffix
+    start = _found_again(context, record["start"])
+    return (list(record["steps"]), start, suffix) if start else ([], data, suffix)
+
+
+def _found_again(context: Context, start: history.History) -> Any:
+    """None if the objects are gone or have changed. A model is found under a new name too."""
+    named = [context.scene.objects[name] for name in start["heads"] if name in context.scene.objects]
+    for heads in (named, *([root] for root in members.roots(context))):
+        try:
+            data = _read(context, heads, start["points"], start["group"])
+        except StratameshError:  # then it is not the one
+            continue
+        if (history.shape_of(data), history.geology_of(data)) == (start["shape"], start["geology"]):
+            return data
+    return None
+
+
+def _read(context: Context, heads: list[Any], points: bool, group: str = "") -> Any:
+    from ..scene.reading import read_source
+    from ..scene.surveys import read_survey
+
+    return read_survey(context, heads)[0] if points else read_source(context, heads, group=group).model
+
+
+CLASSES = (STRATAMESH_OT_save_recipe,)

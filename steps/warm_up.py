@@ -1,0 +1,42 @@
+"""Run each step once on the built-in example, so that its kernels are compiled before the user needs them."""
+
+import tempfile
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from ..model.distance import deviation
+from .progress import Progress
+from .raw_example import raw_example
+
+_SITES = 1500  # few, but enough for prisms and pyramids
+
+# In the order of the work: a name, the name of its input, and a call with the package and that input.
+STEPS: tuple[tuple[str, str, Callable[[Any, Any], Any]], ...] = (
+    ("Import", "raw", lambda sm, model: _through_a_file(sm, model)),
+    ("Check", "raw", lambda sm, model: (sm.check(model), sm.quality(model))),
+    ("Seal", "raw", lambda sm, model: sm.seal(model)),
+    ("Remesh", "Seal", lambda sm, model: sm.remesh(model, sites=_SITES)),
+    ("Quality", "Remesh", lambda sm, model: deviation(model, model)),
+    ("Mixed cells", "Remesh", lambda sm, model: sm.mesh_volume(model, cells="mixed")),
+    ("Tetrahedra", "Remesh", lambda sm, model: sm.mesh_volume(model)),
+    ("Fill holes", "raw", lambda sm, model: sm.fill_holes(model)),
+    ("Fit", "raw", lambda sm, model: sm.fit_surface(model.part(0)[0][::8])),
+    ("Improve", "Remesh", lambda sm, model: sm.improve(model, rounds=1)),
+    ("Voronoi grids", "Remesh", lambda sm, model: sm.mesh_volume(model, cells="voronoi", sites=_SITES)),
+    ("Faults", "Remesh", lambda sm, model: sm.juxtapose(model, "West fault")),
+)
+
+
+def warm_up(progress: Progress) -> None:
+    package, results = import_module("..", __package__), {"raw": raw_example()}
+    for done, (name, source, call) in enumerate(STEPS):
+        progress(done / len(STEPS), name)
+        results[name] = call(package, results[source])
+
+
+def _through_a_file(sm: Any, model: Any) -> Any:
+    with tempfile.TemporaryDirectory() as folder:
+        sm.write(model, Path(folder) / "raw.ts")
+        return sm.read(Path(folder) / "raw.ts")

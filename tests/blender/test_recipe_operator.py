@@ -1,0 +1,123 @@
+"""What the user did, saved as a recipe: its replay gives the same mesh."""
+
+import shutil
+import tomllib
+
+import bpy
+import numpy as np
+import pytest
+from raw_shapes import box, faulted_layers, join, level
+from scene_helpers import add, assert_same, head, ops, scene_state, select, selected_model, surface
+
+import stratamesh as sm
+from stratamesh.scene import members, records, volumes
+
+
+def saved(path):
+    assert ops.save_recipe(filepath=str(path)) == {"FINISHED"}
+    return [step["do"] for step in tomllib.loads(path.read_text(encoding="utf-8"))["step"]]
+
+
+def assert_replays(path, suffix=".ml"):
+    ops.export_model(filepath=str(wanted := path.with_name(f"wanted{suffix}")))
+    (written,) = sm.run_recipe(path)["written"]
+    both = (sm.read(written), sm.read(wanted))
+    for field in ("points", "triangles" if suffix == ".ml" else "tetrahedra"):
+        np.testing.assert_array_equal(*(getattr(each, field) for each in both))
+
+
+def test_a_saved_recipe_replays_after_a_reload_and_a_move(tmp_path):
+    (old := tmp_path / "old").mkdir()
+    sm.write(join(*faulted_layers()), old / 'raw "1".ts')
+    (old / "wells.csv").write_text("well,x,y,z\nW1,200,200,50\nW1,220,210,900\n")
+    (old / "stations.csv").write_text("name,x,y,z\nA,700,700,700\nB,800,300,600\n")
+    ops.import_model(filepath=str(old / "wells.csv"))
+    wells = head().name
+    ops.import_model(filepath=str(old / 'raw "1".ts'))
+    surface("h").stratamesh.age = 4
+    ops.seal(gap=30.1, contacts='[{"surface": "f", "on": "box"}]')
+    ops.quality(color_by="LAYER")
+    head().stratamesh.exaggeration = 3
+    ops.remesh(sites=600, seed=5)
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "a.blend"))
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "a.blend"))
+    ops.improve(operations={"swap", "smooth"}, rounds=1)
+    ops.mesh_volume(wells=wells, receivers=str(old / "stations.csv"), cell_properties='{"k": {"*": 0.1}}')
+    for _ in range(2):
+        ops.export_cells(filepath=str(old / "cells.msh"), solver="moose")
+    steps = ["read", "set_geology", "seal", "remesh", "improve", "mesh_volume", "write"]
+    assert saved(old / "recipe.toml") == steps
+    new, wanted = shutil.move(old, tmp_path / "new"), (tmp_path / "new" / "cells.msh")
+    exported = wanted.read_bytes()
+    wanted.unlink()
+    sm.run_recipe(new / "recipe.toml")
+    assert wanted.read_bytes() == exported
+
+
+def test_after_an_edit_by_hand_the_recipe_starts_from_a_copy(tmp_path):
+    ops.load_example()
+    for vertex in surface("Top").data.vertices:
+        vertex.co.z += 20 * (abs(vertex.co.x + 2500) < 200 and abs(vertex.co.y) < 900)
+    edited, root = selected_model(), head()
+    ops.remesh(sites=700)
+    root.name = "Renamed"
+    assert saved(tmp_path / "a.toml") == ["read", "remesh", "write"]
+    copy = sm.read(tmp_path / "a-input.vtu")
+    assert_same(copy.replace(name=edited.name, labels=edited.labels), edited)
+    assert copy.regions.names == edited.regions.names
+    assert_replays(tmp_path / "a.toml")
+    bpy.data.batch_remove([*members.meshes_of(root), root])
+    assert saved(tmp_path / "b.toml") == ["read", "write"]
+    assert_replays(tmp_path / "b.toml")
+
+
+def test_a_model_stored_without_a_history_works_on(tmp_path):
+    add(sm.seal(join(*faulted_layers()), gap=30))
+    assert records.HISTORY not in head()
+    ops.mesh_volume(sites=400)
+    assert saved(tmp_path / "a.toml") == ["read", "mesh_volume", "write"]
+    assert_replays(tmp_path / "a.toml", ".vtu")
+    del volumes.selected(bpy.context)[records.HISTORY]
+    ops.export_cells(filepath=str(tmp_path / "cells.vtu"))
+    with pytest.raises(RuntimeError, match="Fill the model again"):
+        ops.save_recipe(filepath=str(tmp_path / "b.toml"))
+
+
+def test_mesh_everything_takes_picks_to_cells_and_can_be_replayed(tmp_path):
+    rng = np.random.default_rng(0)
+    sets = [sm.PointSet(name, rng.random((40, 3)) * (1000, 800, 15) + (0, 0, z)) for name, z in (("a", 300), ("b", 0))]
+    sm.write(sm.Survey(sets), tmp_path / "picks.csv")
+    ops.import_model(filepath=str(tmp_path / "picks.csv"))
+    with pytest.raises(RuntimeError, match="only points"):
+        ops.seal()
+    ops.mesh_everything()
+    mesh = volumes.read_volume(volumes.selected(bpy.context))
+    assert sm.check(mesh).ok and len(mesh.regions) == 3
+    steps = saved(tmp_path / "a.toml")
+    assert steps[:2] == ["read", "fit_surface"] and steps[-4:] == ["seal", "remesh", "mesh_volume", "write"]
+    assert_replays(tmp_path / "a.toml", ".vtu")
+
+
+def test_mesh_everything_leaves_the_scene_alone_if_it_leaks():
+    add(join(box(), level("h", 500.0, (-20, 600))))
+    before = scene_state()
+    with pytest.raises(RuntimeError, match="'h'"):
+        ops.mesh_everything()
+    assert scene_state() == before
+
+
+def test_a_box_in_map_coordinates_keeps_every_digit():
+    limits = [512100.123, 517900.456, 6780100.07, 6783900.21, -2300.0, -200.0]
+    ops.load_example()
+    source, settings = head(), bpy.context.scene.stratamesh_seal
+    ops.crop(box_exact=" ".join(map(str, limits)))
+    assert selected_model().bounds.T.ravel().tolist() == limits
+    for name, value in zip(("x0", "x1", "y0", "y1", "z0", "z1"), limits, strict=True):
+        setattr(settings, name, str(value))
+    settings.x0, settings.domain_from = "no number", "box"
+    assert settings.as_options()["box_exact"] == repr(limits)
+    settings.box[2] = 6780200  # as a script or an older file sets it
+    assert (settings.y0, settings.y1) == ("6780200", "6783900.21")
+    select(source)
+    with pytest.raises(RuntimeError, match="must be 6 numbers"):
+        ops.crop(box_exact="1 2 3")
