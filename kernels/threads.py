@@ -1,15 +1,15 @@
 """Run kernels on several threads.
 
-Kernels release the GIL, so a plain thread pool works beside Blender's main thread, where Numba's
+Kernels release the GIL, so plain threads work beside Blender's main thread, where Numba's
 `prange` does not. Work is cut into chunks by its size alone, so that results, sums included, do not
 depend on the number of threads.
 """
 
 import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
-from contextvars import copy_context
+from contextvars import ContextVar, copy_context
 from functools import cache
+from threading import Condition, Thread
 from typing import Any, TypeVar
 
 T = TypeVar("T")
@@ -36,30 +36,94 @@ def in_chunks(function: Callable[..., T], count: int, *arguments: Any, grain: in
     return in_parallel(lambda bounds: function(*arguments, *bounds), chunk_bounds(count, grain))
 
 
+def together(*tasks: Callable[[], Any]) -> list[Any]:
+    """Run independent tasks side by side. The first runs on the calling thread, so it alone may report progress."""
+    return in_parallel(lambda task: task(), list(tasks))
+
+
 def in_parallel(function: Callable[[Any], T], items: list[Any]) -> list[T]:
-    """Map `function` over `items`. The calling thread takes part, so that calls can nest."""
-    results: list[Any] = [None] * len(items)
-    tickets = iter(range(len(items)))
+    """Map `function` over `items`. Calls can nest. Of several errors, the first item's is raised."""
+    if len(items) < 2 or thread_count() == 1:
+        return [function(item) for item in items]
+    batch = _Batch(function, items)
+    _crew(thread_count() - 1, os.getpid()).finish(batch)
+    if batch.errors:
+        raise batch.errors[min(batch.errors)]
+    return batch.results
 
-    def work() -> None:
-        for index in tickets:
-            results[index] = function(items[index])
 
-    spare = thread_count() - 1
-    helpers = [_pool(spare, os.getpid()).submit(copy_context().run, work) for _ in range(min(spare, len(items) - 1))]
-    try:
-        work()
-    finally:
-        for _ in tickets:  # after an error, leave nothing for the others to start
-            pass
-        started = [helper for helper in helpers if not helper.cancel()]
-        wait(started)
-    for helper in started:
-        helper.result()
-    return results
+_enclosing: ContextVar[tuple["_Batch", ...]] = ContextVar("enclosing_batches", default=())
+
+
+class _Batch:
+    """One call of `in_parallel`. Its items start in order, and none starts after an error."""
+
+    def __init__(self, function: Callable[[Any], Any], items: list[Any]) -> None:
+        self._function, self._items, self._context = function, items, copy_context()
+        self.enclosing = _enclosing.get()
+        self.results: list[Any] = [None] * len(items)
+        self.errors: dict[int, BaseException] = {}
+        self.started = self.ended = 0
+
+    @property
+    def has_work(self) -> bool:
+        return self.started < len(self._items) and not self.errors
+
+    def run(self, index: int) -> None:
+        context = self._context.copy()
+        context.run(_enclosing.set, (*self.enclosing, self))
+        try:
+            self.results[index] = context.run(self._function, self._items[index])
+        except BaseException as error:
+            self.errors[index] = error
+
+
+class _Crew:
+    """Threads that take items from the oldest batch that has any.
+
+    A caller that waits for its batch helps with those nested in it, and with no others: they might
+    need a lock that it holds.
+    """
+
+    def __init__(self, helpers: int) -> None:
+        self._changed = Condition()
+        self._batches: list[_Batch] = []
+        for _ in range(helpers):
+            Thread(target=self._help, name="stratamesh", daemon=True).start()
+
+    def finish(self, own: _Batch) -> None:
+        with self._changed:
+            self._batches.append(own)
+            self._changed.notify_all()
+            try:
+                while own.has_work or own.ended < own.started:
+                    self._work_or_wait(own)
+            finally:
+                self._batches.remove(own)
+
+    def _help(self) -> None:
+        with self._changed:
+            while True:
+                self._work_or_wait(None)
+
+    def _work_or_wait(self, own: _Batch | None) -> None:
+        """Call it with the lock held."""
+        batch = next((b for b in self._batches if b.has_work and own in (None, b, *b.enclosing)), None)
+        if batch is None:
+            self._changed.wait()
+            return
+        index, batch.started = batch.started, batch.started + 1
+        self._changed.release()
+        try:
+            batch.run(index)
+        finally:
+            self._changed.acquire()
+            batch.ended += 1
+            if batch.ended == batch.started and not batch.has_work:
+                self._changed.notify_all()
 
 
 @cache
-def _pool(workers: int, process: int) -> ThreadPoolExecutor:
-    """One pool a process: a forked child inherits its parent's pool without the threads."""
-    return ThreadPoolExecutor(workers, thread_name_prefix="stratamesh")
+def _crew(helpers: int, process: int) -> _Crew:
+    """One crew a process: a forked child inherits its parent's without the threads."""
+    return _Crew(helpers)
