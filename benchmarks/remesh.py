@@ -1,6 +1,6 @@
-"""Remesh beside MeshLab's isotropic remesher; then at ten times the size; then with an empty kernel cache.
+"""Remesh beside MeshLab's isotropic remesher; on one thread and on two; at ten times the size; in a new process.
 
-STRATAMESH_TEST_DATA=DIR python benchmarks/remesh.py [peer] [scale] [compile]
+STRATAMESH_TEST_DATA=DIR python benchmarks/remesh.py [peer] [threads] [scale] [compile]
 """
 
 import os
@@ -10,6 +10,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
@@ -60,6 +61,18 @@ def peer() -> None:
         )
 
 
+def threads() -> None:
+    """Wall time, so the machine must be quiet. The two settings take turns."""
+    print("| Model | One thread, seconds | Two | Ratio |")
+    for name in MODELS:
+        model, times = public(name), {"1": [], "2": []}
+        for count in "12" * 8:
+            with mock.patch.dict(os.environ, STRATAMESH_THREADS=count):
+                times[count].append(best_time(lambda model=model: sm.remesh(model.replace(), sites=SITES), 1))
+        one, two = map(min, times.values())
+        print(f"| {name} | {one:.2f} | {two:.2f} | {one / two:.2f} |")
+
+
 def scale() -> None:
     """Each size runs in a process of its own."""
     rows = []
@@ -100,5 +113,5 @@ if __name__ == "__main__":
     if sys.argv[1:2] == ["--measure"]:
         measure(*sys.argv[2:])
     else:
-        for part in sys.argv[1:] or ("peer", "scale", "compile"):
-            {"peer": peer, "scale": scale, "compile": compile_}[part]()
+        for part in sys.argv[1:] or ("peer", "threads", "scale", "compile"):
+            {"peer": peer, "threads": threads, "scale": scale, "compile": compile_}[part]()

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats, Ints, area_vectors, as_floats, as_ints, lengths
+from .arrays import Floats, Ints, as_floats, as_ints, lengths
 from .errors import InvalidModelError, OptionError, place_text
 
 if TYPE_CHECKING:
@@ -171,7 +171,9 @@ class Model:
 
     @cached_property
     def areas(self) -> Floats:
-        return lengths(area_vectors(self.points[self.triangles]))
+        from ..kernels.faces import face_vectors
+
+        return lengths(face_vectors(self.points, self.triangles))
 
     @cached_property
     def topology(self) -> "Topology":

@@ -10,8 +10,10 @@ from itertools import count as counting
 
 import numpy as np
 
+from ..kernels.faces import face_vectors
 from ..kernels.graphs.components import components
-from .arrays import Floats, Ints, area_vectors
+from ..kernels.graphs.keys import first_equal
+from .arrays import Floats, Ints
 from .model import Model, RegionName
 
 # Regions are numbered along this direction: west to east, with ties broken southwards and downwards.
@@ -49,9 +51,10 @@ def _totals(owner: Ints, choice: Ints, weight: Floats) -> Iterable[tuple[int, in
     if not valid.any():
         return []
     span = int(choice.max()) + 1
-    keys, pair = np.unique(owner[valid] * span + choice[valid], return_inverse=True)
-    total = np.bincount(pair, weight[valid])
-    return [(*divmod(int(keys[k]), span), float(total[k])) for k in np.argsort(-total, kind="stable")]
+    keys = owner[valid] * span + choice[valid]
+    first = first_equal(keys)
+    total, pairs = np.bincount(first, weight[valid]), np.flatnonzero(first == np.arange(len(first)))
+    return [(*divmod(int(keys[k]), span), float(total[k])) for k in pairs[np.lexsort((keys[pairs], -total[pairs]))]]
 
 
 def _given_names(model: Model, sides: Ints, count: int) -> list[RegionName]:
@@ -115,7 +118,7 @@ def _caps(model: Model, sides: Ints, count: int) -> list[list[tuple[int, int]]]:
 
     An unconformity caps many layers, so it comes last, and names only those that have no horizon of their own.
     """
-    rise = area_vectors(model.points[model.triangles])[:, 2] * (sides[:, 0] != sides[:, 1])
+    rise = face_vectors(model.points, model.triangles)[:, 2] * (sides[:, 0] != sides[:, 1])
     below, above = np.where(rise > 0, sides[:, 1], sides[:, 0]), np.where(rise > 0, sides[:, 0], sides[:, 1])
     plan = np.bincount(below + 1, np.abs(rise), count + 1)[1:]
     horizon = np.where(model.of_kind("horizon", "unconformity"), model.surface, -1)

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..kernels.faces import cone_volumes
 from ..kernels.graphs.components import components, first_of_each
 from ..kernels.spatial.crossings import triangles_above
-from .arrays import Floats, Ints, area_vectors, as_floats
+from .arrays import Floats, Ints, as_floats
 from .model import Model, RegionLabels, RegionName
 from .naming import name_regions
 
@@ -88,11 +89,10 @@ def enclosed_volumes(model: Model) -> tuple[Ints, Floats]:
 
 def _shell_volumes(model: Model, shell: Ints, count: int) -> Floats:
     """Each is summed about a point of its own, so that a tiny one far from the origin keeps its sign."""
-    corners = model.points[model.triangles]
-    area = area_vectors(corners) * (shell[:, 0] != shell[:, 1])[:, None]
-    apex = corners[first_of_each(shell.ravel(), count) // 2, 0]
-    cones = [np.einsum("ij,ij->i", corners[:, 0] - apex[own], area) for own in shell.T]
-    return (np.bincount(shell[:, 1], cones[1], count) - np.bincount(shell[:, 0], cones[0], count)) / 3
+    apexes = model.points[model.triangles[first_of_each(shell.ravel(), count) // 2, 0]]
+    parting = shell[:, 0] != shell[:, 1]
+    front, back = (cone_volumes(model.points, model.triangles, np.where(parting, own, -1), apexes) for own in shell.T)
+    return back - front
 
 
 def _shells_around(model: Model, shell: Ints, part: Ints, volume: Floats) -> Ints:

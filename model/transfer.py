@@ -5,8 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..kernels.spatial.nearest import Shapes, barycentric, index_shapes, nearest
-from .arrays import Floats, Ints, area_vectors
+from ..kernels.faces import face_centres, face_vectors
+from ..kernels.graphs.keys import first_equal, renumbered
+from ..kernels.spatial.nearest import Shapes, barycentric, nearest
+from ..kernels.threads import in_parallel
+from .arrays import Floats, Ints
 from .model import Model, Property, RegionLabels, Surface
 
 # Corners look for their value from this share of the way to their triangle's centre, so that a
@@ -19,8 +22,8 @@ def with_triangles(source: Model, points: Floats, triangles: Ints, parent: Ints)
 
     Surfaces that are left with no triangle are dropped.
     """
-    new, old = points[triangles], source.points[source.triangles[parent]]
-    flipped = np.einsum("ij,ij->i", area_vectors(new), area_vectors(old)) < 0
+    new, old = face_vectors(points, triangles), face_vectors(source.points, source.triangles[parent])
+    flipped = np.einsum("ij,ij->i", new, old) < 0
     return _carried(source, points, triangles, parent, np.repeat(parent, 3), flipped)
 
 
@@ -30,13 +33,13 @@ def remeshed(source: Model, points: Floats, triangles: Ints, group: Ints, shapes
     `shapes` indexes the source's triangles by groups that each lie within one surface. Triangles must
     be wound as the source's are there.
     """
-    corners = points[triangles]
-    centres = corners.mean(axis=1)
+    centres = face_centres(points, triangles)
     parent = nearest(shapes, centres, group).triangle
     corner_parent = np.repeat(parent, 3)
     valued = [any(values.on_points for values in surface.properties.values()) for surface in source.surfaces]
     rows = np.flatnonzero(np.array(valued)[source.surface[parent]])
-    inset = corners[rows] + _INSET * (centres[rows, None] - corners[rows])
+    corners = points.take(triangles[rows], axis=0)
+    inset = corners + _INSET * (centres[rows, None] - corners)
     found = nearest(shapes, inset.reshape(-1, 3), np.repeat(group[rows], 3))
     corner_parent.reshape(-1, 3)[rows] = found.triangle.reshape(-1, 3)
     return _carried(source, points, triangles, parent, corner_parent, np.zeros(len(parent), bool))
@@ -68,15 +71,17 @@ def _labels(source: Model, parent: Ints | slice, flipped: np.ndarray) -> RegionL
 def _carried(
     source: Model, points: Floats, triangles: Ints, parent: Ints, corner_parent: Ints, flipped: np.ndarray
 ) -> Model:
-    kept, surface = np.unique(source.surface[parent], return_inverse=True)
-    surfaces: list[Surface] = []
-    for index, old_index in enumerate(kept):
-        old = source.surfaces[old_index]
-        if old.properties:
-            rows = np.flatnonzero(surface == index)
-            parents = parent[rows], corner_parent.reshape(-1, 3)[rows].ravel()
-            old = replace(old, properties=_properties(source, old_index, points, triangles[rows].ravel(), parents))
-        surfaces.append(old)
+    kept, surface = renumbered(source.surface[parent], len(source.surfaces))
+
+    def carry(index: int) -> Surface:
+        old = source.surfaces[kept[index]]
+        if not old.properties:
+            return old
+        rows = np.flatnonzero(surface == index)
+        parents = parent[rows], corner_parent.reshape(-1, 3)[rows].ravel()
+        return replace(old, properties=_properties(source, kept[index], points, triangles[rows].ravel(), parents))
+
+    surfaces = in_parallel(carry, list(range(len(kept))))
     labels = _labels(source, parent, flipped)
     return source.replace(
         points=points, triangles=triangles, surface=surface, surfaces=tuple(surfaces), labels=labels, report={}
@@ -89,22 +94,15 @@ def _properties(
     """One surface's properties, given the source triangle of each new triangle and of each new corner."""
     rows, properties = source.rows(index), source.surfaces[index].properties
     row, corner_row = (np.searchsorted(rows, parent) for parent in parents)
-    weights = _weights(source, parents[1], points[corners])
-    carried = {}
+    weights = barycentric(source.points.take(source.triangles[parents[1]], axis=0), points[corners])
+    first, carried = first_equal(corners), {}
     for name, held in properties.items():
         if held.on_points:
-            values = _levelled(_blend(held.values[corner_row], weights), corners, held.values)
+            values = _levelled(_blend(held.values[corner_row], weights), first, held.values)
             carried[name] = replace(held, values=values.reshape(len(row), 3, -1))
         else:
             carried[name] = replace(held, values=held.values[row])
     return carried
-
-
-def _weights(source: Model, parent: Ints, points: Floats) -> Floats:
-    """Barycentric weights of the nearest point on each parent triangle."""
-    used, own = np.unique(parent, return_inverse=True)
-    shapes = index_shapes(source.points, source.triangles[used], np.arange(len(used)), len(used))
-    return barycentric(source.points[source.triangles[parent]], nearest(shapes, points, own).point)
 
 
 def _blend(values: Floats, weights: Floats) -> Floats:
@@ -118,10 +116,9 @@ def _blend(values: Floats, weights: Floats) -> Floats:
         return np.where(total >= 0.5, least + (weight * excess).sum(axis=1) / total, np.nan)
 
 
-def _levelled(values: Floats, corners: Ints, before: Floats) -> Floats:
-    """Give the corners on one point the same value, unless the property jumps there."""
-    _, first, point = np.unique(corners, return_index=True, return_inverse=True)
-    common = values[first][point]
+def _levelled(values: Floats, first: Ints, before: Floats) -> Floats:
+    """Give each corner the value of the `first` on its point, unless the property jumps there."""
+    common = values[first]
     finite = before[np.isfinite(before)]
     # Corners that read the same spot through different triangles differ by far less than this.
     noise = 10 * _INSET * np.ptp(finite) if finite.size else 0.0

@@ -12,6 +12,7 @@ from ..kernels.graphs.components import components, members
 from ..kernels.notices import compile_notices
 from ..kernels.predicates.triangles import mark_degenerate
 from ..kernels.spatial.crossings import crossing_pairs
+from ..kernels.threads import together
 from .arrays import Bools, Floats, Ints, lengths
 from .errors import Cancelled, InvalidModelError, place_text
 from .findings import CheckReport, Finding, FindingKind
@@ -84,13 +85,17 @@ def crossing_horizons(model: Model) -> Ints:
 def _report(model: Model) -> CheckReport:
     degenerate = degenerate_triangles(model)
     sound = np.flatnonzero(~degenerate)
+    crossing, (duplicate, horizons) = together(
+        lambda: sound[crossing_pairs(model.points, model.triangles[sound])],
+        lambda: (duplicate_pairs(model), crossing_horizons(model)),
+    )
     free = model.topology.free_sides
     cases: dict[FindingKind, Ints] = {
         "degenerate": np.flatnonzero(degenerate)[:, None] * 3,
-        "duplicate": duplicate_pairs(model) * 3,
-        "crossing": sound[crossing_pairs(model.points, model.triangles[sound])] * 3,
+        "duplicate": duplicate * 3,
+        "crossing": crossing * 3,
         "free_border": free[~(model.of_kind("fault") | degenerate)[free // 3], None],
-        "crossing_horizons": crossing_horizons(model),
+        "crossing_horizons": horizons,
     }
     findings = [
         _finding(model, kind, sides[group]) for kind, sides in cases.items() for group in _clusters(model, sides)

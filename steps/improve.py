@@ -131,7 +131,7 @@ def _surgeon(
     held = features._replace(line=line, pinned=pinned, groups=features.groups + 1)
     local = _STRAY * size[features.triangles].mean(axis=1)
     witnesses = original.witnesses(original.size / 2, tolerance or (lambda witnesses: local[witnesses.triangle]))
-    return Surgeon(held, size, witnesses, watchful=watchful), edges.ends[frozen]
+    return Surgeon(held, size, witnesses, watchful=watchful, threaded=True), edges.ends[frozen]
 
 
 def _run(operation: str, surgeon: Surgeon, original: Original, frozen: Ints) -> int:

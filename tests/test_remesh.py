@@ -196,8 +196,9 @@ def test_simplify_never_loses_a_region_or_a_surface(name):
     assert (result.names, result.regions.names) == (model.names, model.regions.names)
 
 
-def test_the_result_depends_on_the_seed_alone(monkeypatch):
-    model, results = generated.nested_spheres(), []
+@pytest.mark.parametrize("make", [generated.nested_spheres, generated.dying_fault])
+def test_the_result_depends_on_the_seed_alone(monkeypatch, make):
+    model, results = make(), []
     before = model.points.copy(), model.triangles.copy()
     for threads, seed in ((1, 1), (3, 1), (3, 2)):
         monkeypatch.setenv("STRATAMESH_THREADS", str(threads))

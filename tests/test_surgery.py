@@ -2,6 +2,7 @@
 
 import generated
 import numpy as np
+import pytest
 import references
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -37,6 +38,24 @@ def test_random_edits_break_nothing(seed, name):
     assert references.crossing_pairs(mesh.points, mesh.triangles) == []
     assert original.flaw(Draft(*mesh[:3])) is None
     assert (mesh.points[: len(model.points)] == model.points)[original.features.pinned].all()
+
+
+@pytest.mark.parametrize("watchful", [True, False])
+def test_blocks_give_one_result_on_any_number_of_threads(monkeypatch, watchful):
+    model, results = wound(generated.thin_layers(cells=70)), []
+    original = Original(model, model.diagonal / 100, 45.0)
+    for threads in "1", "2", "5":
+        monkeypatch.setenv("STRATAMESH_THREADS", threads)
+        rng, surgeon = np.random.default_rng(0), Surgeon(original.features, 1.0, watchful=watchful, threaded=True)
+        for _ in range(2):
+            movers = rng.permutation(np.flatnonzero(surgeon.movable))
+            places = surgeon.points[movers] + rng.normal(size=(len(movers), 3)) * 0.003 * model.diagonal
+            assert len(movers) > 8000 and surgeon.move(movers, places, floor=0.0).sum() > 1000
+            assert surgeon.flip() > 100 and surgeon.remove(movers[::8], floor=0.0) > 100
+        mesh = surgeon.current()
+        results.append(mesh.points.tobytes() + mesh.triangles.tobytes())
+    assert results[0] == results[1] == results[2]
+    assert (original.flaw(Draft(*mesh[:3])) is None) == watchful
 
 
 def test_witnesses_bound_the_distance():

@@ -42,6 +42,16 @@ def radial_edges(points: ndarray, triangles: ndarray) -> RadialEdges:
     return edges
 
 
+def side_ends(triangles: ndarray) -> ndarray:
+    """(3 m, 2) the tail and the head of every side."""
+    return triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
+
+
+def edge_keys(ends: ndarray, count: int) -> ndarray:
+    """A number for each of (k, 2) edges between `count` points that does not depend on its direction."""
+    return np.minimum(ends[:, 0], ends[:, 1]) * count + np.maximum(ends[:, 0], ends[:, 1])
+
+
 def following(corner: ndarray) -> ndarray:
     """The next corner of the same triangle: where the side of that number ends."""
     return corner + np.where(corner % 3 == 2, -2, 1)

@@ -8,7 +8,7 @@ from numpy import ndarray
 from ..jit import inner, kernel, leaf
 from ..scratch import stack_ints
 from ..threads import in_chunks
-from ..vectors import Vector, along, at, between, corners_of, cross, distance2, dot, put, sub
+from ..vectors import Vector, along, at, between, corners_of, cross, distance2, dot, norm, normal, put, sub
 from .tree import CHILD, FIRST, STACK_SIZE, STOP, BoxTree, box_distance2, build_tree, push_children, triangle_boxes
 
 
@@ -42,11 +42,10 @@ def nearest(shapes: Shapes, queries: ndarray, group: ndarray | None = None) -> N
 
 
 def barycentric(corners: ndarray, points: ndarray) -> ndarray:
-    """(n, 3) weights of the (n, 3, 3) triangle corners that give points on those triangles."""
-    spokes = corners - points[:, None]
-    areas = np.linalg.norm(np.cross(np.roll(spokes, -1, axis=1), np.roll(spokes, -2, axis=1)), axis=2)
-    total = areas.sum(axis=1, keepdims=True)
-    return np.divide(areas, total, out=np.full_like(areas, 1 / 3), where=total > 0)
+    """(n, 3) weights of the (n, 3, 3) triangle corners that give the nearest points on those triangles."""
+    weights, flat = np.empty((len(points), 3)), np.ascontiguousarray(corners, np.float64).reshape(-1, 3)
+    _weigh_corners(flat, np.ascontiguousarray(points, np.float64), weights)
+    return weights
 
 
 @leaf
@@ -112,3 +111,14 @@ def _find_nearest_points(
         found.triangle[row] = triangle
         put(found.point, row, foot)
         found.distance[row] = np.sqrt(distance2(foot, at(queries, row))) if triangle >= 0 else np.inf
+
+
+@kernel
+def _weigh_corners(corners: ndarray, points: ndarray, weights: ndarray) -> None:
+    for row in range(len(points)):
+        a, b, c = at(corners, 3 * row), at(corners, 3 * row + 1), at(corners, 3 * row + 2)
+        foot = nearest_on_triangle(at(points, row), a, b, c)
+        areas = norm(normal(foot, b, c)), norm(normal(foot, c, a)), norm(normal(foot, a, b))
+        total = areas[0] + areas[1] + areas[2]
+        for k in range(3):
+            weights[row, k] = areas[k] / total if total > 0.0 else 1.0 / 3.0

@@ -11,8 +11,7 @@ import numpy as np
 from numpy import ndarray
 
 from ..jit import inner, kernel, leaf
-from ..scratch import stack_floats
-from ..vectors import Vector
+from ..vectors import Vector, add, at, put
 
 Box = tuple[float, float, float, float, float, float]  # the low corner, then the high one
 
@@ -36,15 +35,14 @@ class BoxTree(NamedTuple):
 
 def build_tree(boxes: ndarray, group: ndarray | None = None, groups: int = 1, leaf_size: int = LEAF_SIZE) -> BoxTree:
     """Index (n, 6) item boxes."""
-    if group is None:
-        items, counts = np.arange(len(boxes)), np.array([len(boxes)])
-    else:
-        items, counts = np.argsort(group, kind="stable"), np.bincount(group, minlength=groups)
+    group = np.zeros(len(boxes), np.int64) if group is None else np.ascontiguousarray(group, np.int64)
+    counts = np.bincount(group, minlength=groups)
     nodes = np.empty((2 * len(boxes) + len(counts), 4), np.int64)
-    nodes[: len(counts), STOP] = np.cumsum(counts)
-    nodes[: len(counts), FIRST] = nodes[: len(counts), STOP] - counts
+    nodes[: len(counts), FIRST] = nodes[: len(counts), STOP] = np.cumsum(counts) - counts
     nodes[: len(counts), PARENT] = -1
-    used = _split_nodes(nodes, len(counts), items, (boxes[:, :3] + boxes[:, 3:])[items], leaf_size)
+    items, centres = np.empty(len(boxes), np.int64), np.empty((len(boxes), 3))
+    _fill_roots(boxes, group, nodes, items, centres)
+    used = _split_nodes(nodes, len(counts), items, centres, leaf_size)
     tree = BoxTree(np.empty((used, 6)), nodes[:used].copy(), items)
     fit_boxes(tree, boxes)
     return tree
@@ -125,6 +123,15 @@ def _bound_triangles(points: ndarray, triangles: ndarray, boxes: ndarray) -> Non
 
 
 @kernel
+def _fill_roots(boxes: ndarray, group: ndarray, nodes: ndarray, items: ndarray, centres: ndarray) -> None:
+    """Append each item to its group's root, with twice the centre of its box."""
+    for item in range(len(boxes)):
+        slot, box = nodes[group[item], STOP], box_at(boxes, item)
+        items[slot], nodes[group[item], STOP] = item, slot + 1
+        put(centres, slot, add(box[:3], box[3:]))
+
+
+@kernel
 def _split_nodes(nodes: ndarray, used: int, items: ndarray, centres: ndarray, leaf_size: int) -> int:
     """Split breadth first, from the roots nodes[:used]. Returns the number of nodes."""
     node, depth, level_end = 0, 0, used
@@ -148,22 +155,20 @@ def _split_nodes(nodes: ndarray, used: int, items: ndarray, centres: ndarray, le
 @inner
 def _partition(items: ndarray, centres: ndarray, first: int, stop: int) -> int:
     """Move to the front the items in the lower half of the longest extent. Returns where they end."""
-    extent = stack_floats(6)
-    for axis in range(3):
-        extent[axis] = extent[axis + 3] = centres[first, axis]
-    for slot in range(first + 1, stop):
-        for axis in range(3):
-            extent[axis] = min(extent[axis], centres[slot, axis])
-            extent[axis + 3] = max(extent[axis + 3], centres[slot, axis])
+    extent = NO_BOX
+    for slot in range(first, stop):
+        extent = union(extent, at(centres, slot) + at(centres, slot))
     longest = 0
     for axis in range(1, 3):
         if extent[axis + 3] - extent[axis] > extent[longest + 3] - extent[longest]:
             longest = axis
     cut, middle = 0.5 * (extent[longest] + extent[longest + 3]), first
     for slot in range(first, stop):
-        if centres[slot, longest] < cut:
-            items[slot], items[middle] = items[middle], items[slot]
-            for axis in range(3):
-                centres[slot, axis], centres[middle, axis] = centres[middle, axis], centres[slot, axis]
-            middle += 1
+        # An item of the upper half is swapped with itself, which is quicker than a branch that is hard to foresee.
+        centre, lower = at(centres, slot), int(centres[slot, longest] < cut)
+        place = slot + lower * (middle - slot)
+        items[slot], items[place] = items[place], items[slot]
+        put(centres, slot, at(centres, place))
+        put(centres, place, centre)
+        middle += lower
     return middle

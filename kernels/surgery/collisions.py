@@ -2,23 +2,26 @@
 
 from numpy import ndarray
 
-from ..jit import inner
+from ..jit import inner, leaf
 from ..predicates.orientation import orient3d
 from ..predicates.triangles import has, triangles_cross, triple
-from ..scratch import stack_ints
-from ..spatial.tree import NO_BOX, STACK_SIZE, box_around, box_at, overlap, put_box, union
+from ..scratch import stack_floats, stack_ints
+from ..spatial.tree import NO_BOX, STACK_SIZE, Box, box_around, box_at, overlap, union
 from ..vectors import Vector, at, between, corners_of
-from .mesh import N_CHILD, N_TRIANGLE, NEW, OLD, ORIGIN, REPLACED, SHEET, SIBLING, Mesh
+from .mesh import EDIT_ROWS, N_CHILD, N_TRIANGLE, NEW, OLD, ORIGIN, REPLACED, SHEET, SIBLING, Mesh
+
+_BOX_ROOM = 6 * EDIT_ROWS
 
 
 @inner
 def collides(mesh: Mesh) -> bool:
     points, face, edit, boxes = mesh.points, mesh.face, mesh.edit, mesh.face_box
     old, new, around = mesh.state[OLD], mesh.state[NEW], NO_BOX
-    spare = len(boxes) - len(edit)  # the last rows are for the boxes of new triangles
+    fresh = stack_floats(_BOX_ROOM)  # the boxes of the new triangles
     for row in range(new):
         a, b, c = corners_of(points, edit, row)
-        put_box(boxes, spare + row, box_around(a, b, c))
+        for column, bound in enumerate(box_around(a, b, c)):
+            fresh[6 * row + column] = bound
         around = union(around, union(box_around(a, b, c), box_at(boxes, edit[row, ORIGIN])))
         for other in range(row):
             if triangles_cross(points, triple(edit, row), triple(edit, other)):
@@ -43,7 +46,7 @@ def collides(mesh: Mesh) -> bool:
             for row in range(old if stays else 0):
                 stays &= edit[row, REPLACED] != other
             for row in range(new if stays else 0):
-                near = overlap(box, box_at(boxes, spare + row))
+                near = overlap(box, _box_from(fresh, 6 * row))
                 if near and triangles_cross(points, triple(edit, row), triple(face, other)):
                     return True
             within = stays and union(around, box) == around
@@ -51,6 +54,11 @@ def collides(mesh: Mesh) -> bool:
                 return True
             other = face[other, SIBLING]
     return False
+
+
+@leaf
+def _box_from(flat: ndarray, first: int) -> Box:
+    return flat[first], flat[first + 1], flat[first + 2], flat[first + 3], flat[first + 4], flat[first + 5]
 
 
 @inner

@@ -14,6 +14,8 @@ import numpy as np
 from numpy import ndarray
 
 from ..jit import inner, kernel, leaf
+from ..spatial.tree import STOP, box_around, put_box
+from ..vectors import corners_of
 
 # Columns of `Mesh.vertex`.
 STAR = 0  # the first corner on it, or -1 once it is removed
@@ -135,11 +137,22 @@ def unlink(vertex: ndarray, face: ndarray, triangle: int) -> None:
 
 
 @kernel
-def link_stars(vertex: ndarray, face: ndarray) -> None:
+def fill_leaves(mesh: Mesh, old_face: ndarray, rows: ndarray) -> None:
+    """Start the tables of triangles anew, with these rows of the old one, which are in the order of the leaves."""
+    vertex, face, node = mesh.vertex, mesh.face, mesh.node
     for row in range(len(vertex)):
         vertex[row, STAR] = -1
-    for triangle in range(len(face)):
+    for triangle in range(len(rows)):
+        for column in range(FACE_COLUMNS):
+            face[triangle, column] = old_face[rows[triangle], column]
         link(vertex, face, triangle)
+        a, b, c = corners_of(mesh.points, face, triangle)
+        put_box(mesh.face_box, triangle, box_around(a, b, c))
+    for row in range(len(node)):
+        stop = node[row, STOP] if node[row, N_CHILD] < 0 else 0
+        for triangle in range(node[row, N_TRIANGLE], stop):
+            face[triangle, LEAF], face[triangle, SIBLING] = row, triangle + 1 if triangle + 1 < stop else -1
+    mesh.state[FACES] = len(rows)
 
 
 @kernel

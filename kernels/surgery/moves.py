@@ -9,6 +9,7 @@ from ..jit import inner, kernel
 from ..spatial.nearest import Shapes, nearest_in_group
 from ..threads import in_chunks
 from ..vectors import ZERO, Vector, add, along, at, between, cross, distance2, dot, norm, put, scale, sub, unit
+from .blocks import Share, holds, holds_star
 from .edits import propose_move, shapes_after, shapes_before
 from .guard import commit
 from .mesh import GROUP, HOME, SIZE, STAR, Mesh, ahead, behind, next_corner
@@ -25,16 +26,17 @@ def better_places(mesh: Mesh, reference: Shapes, movers: ndarray, step: float) -
 
 
 @kernel
-def move_vertices(mesh: Mesh, movers: ndarray, places: ndarray, floor: float, moved: ndarray) -> int:
+def move_vertices(movers: ndarray, places: ndarray, floor: float, moved: ndarray, mesh: Mesh, share: Share) -> int:
     """Move vertices to given places, and flag those that arrive.
 
     A move may leave a quality under `floor` only if the worst was about as low before. With a negative
     floor it must lower the badness instead.
     """
     count = 0
-    for row in range(len(movers)):
-        moved[row] = False
-        if mesh.vertex[movers[row], STAR] < 0 or not propose_move(mesh, movers[row], at(places, row)):
+    for row in share.items:
+        mover, place = movers[row], at(places, row)
+        share.left[row] = not (holds(share.block, place) and holds_star(share.block, mesh, mover))
+        if share.left[row] or mesh.vertex[mover, STAR] < 0 or not propose_move(mesh, mover, place):
             continue
         (worst, total), (new_worst, new_total) = shapes_before(mesh), shapes_after(mesh)
         if floor >= 0.0:

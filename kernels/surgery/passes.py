@@ -7,7 +7,8 @@ from numpy import ndarray
 
 from ..jit import inner, kernel, leaf
 from ..scratch import stack_floats, stack_ints
-from ..vectors import at, distance2, shape_quality
+from ..vectors import at, corners_of, distance2, shape_quality
+from .blocks import Share, holds, holds_star
 from .edits import (
     badness,
     propose_collapse,
@@ -19,7 +20,6 @@ from .edits import (
 )
 from .guard import commit
 from .mesh import (
-    FACES,
     FREEDOM,
     FRESH,
     LINE,
@@ -69,16 +69,23 @@ def merge_vertices(mesh: Mesh, pairs: ndarray, merged: ndarray) -> None:
 
 
 @kernel
-def flip_edges(mesh: Mesh) -> int:
-    """Flip the edges of changed triangles for as long as that betters them."""
+def flip_edges(mesh: Mesh, share: Share) -> int:
+    """Flip the edges of changed triangles for as long as that betters them. Those that it leaves stay FRESH."""
     face, count = mesh.face, 0
     for _ in range(_FLIP_ROUNDS):
         so_far = count
-        for triangle in range(mesh.state[FACES]):
+        for triangle in share.items:
             if face[triangle, SHEET] < 0 or not face[triangle, FRESH]:
                 continue
-            face[triangle, FRESH] = 0
+            a, b, c = corners_of(mesh.points, face, triangle)
+            if not (holds(share.block, a) and holds(share.block, b) and holds(share.block, c)):
+                continue
             side = _side_to_flip(mesh.points, mesh.vertex, face, triangle)
+            if side >= 0:
+                twin = side_between(mesh.vertex, face, face[triangle, side & 3], ahead(face, side), triangle)
+                if not holds(share.block, at(mesh.points, behind(face, twin))):
+                    continue
+            face[triangle, FRESH] = 0
             if side >= 0 and propose_flip(mesh, side) and commit(mesh):
                 count += 1
         if count == so_far:
@@ -112,7 +119,7 @@ def _pair_cost(one: float, other: float) -> float:
 
 
 @kernel
-def remove_vertices(mesh: Mesh, doomed: ndarray, shorter_than: float, floor: float) -> int:
+def remove_vertices(doomed: ndarray, shorter_than: float, floor: float, mesh: Mesh, share: Share) -> int:
     """Collapse each doomed vertex along its shortest edge that allows it.
 
     Only edges under `shorter_than` times the wanted size are tried. A collapse may leave a quality
@@ -120,10 +127,14 @@ def remove_vertices(mesh: Mesh, doomed: ndarray, shorter_than: float, floor: flo
     mean badness instead.
     """
     neighbours, count = stack_ints(_CANDIDATES), 0
-    for gone in doomed:
+    for item in share.items:
+        gone = doomed[item]
         if mesh.vertex[gone, STAR] < 0 or mesh.vertex[gone, FREEDOM] == PINNED:
             continue
         for slot in range(_nearest_neighbours(mesh, gone, shorter_than * mesh.points[gone, SIZE], neighbours)):
+            if not (holds_star(share.block, mesh, gone) and holds_star(share.block, mesh, neighbours[slot])):
+                share.left[item] = True
+                break
             if not propose_collapse(mesh, gone, neighbours[slot]):
                 continue
             (worst, total), (new_worst, new_total) = shapes_before(mesh), shapes_after(mesh)

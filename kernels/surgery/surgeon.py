@@ -1,18 +1,22 @@
 """`Surgeon`: owns an editable mesh, and runs the guarded passes on it."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy import ndarray
 
+from ..graphs.edges import edge_keys
 from ..spatial.nearest import Shapes, index_shapes
-from ..spatial.tree import CHILD, FIRST, STOP, build_tree, triangle_boxes
+from ..spatial.tree import BoxTree, build_tree, triangle_boxes
 from . import mesh as m
+from .blocks import EVERYWHERE, SPARE_ROWS, in_blocks, in_one_block
 from .measures import longest_sides
 from .moves import better_places, move_vertices
 from .passes import flip_edges, merge_vertices, remove_vertices, split_edges
 
 IMPROVING = -1.0  # as a floor: the edit must better the triangles around it
+_MANY_FRESH, _STRIDE = 3000, 16  # changed triangles that are worth threads, as counted on every sixteenth
 
 
 class Complex(NamedTuple):
@@ -48,8 +52,7 @@ class Complex(NamedTuple):
         return sides[np.unique(self.edge_keys(self.side_ends(sides)), return_index=True)[1]]
 
     def edge_keys(self, ends: ndarray) -> ndarray:
-        """A number for each of (k, 2) edges that does not depend on its direction."""
-        return np.minimum(ends[:, 0], ends[:, 1]) * len(self.points) + np.maximum(ends[:, 0], ends[:, 1])
+        return edge_keys(ends, len(self.points))
 
     def side_ends(self, sides: ndarray) -> ndarray:
         row, k = np.divmod(sides, 3)
@@ -81,16 +84,24 @@ class Surgeon:
     """
 
     def __init__(
-        self, start: Complex, size: ndarray | float, witnesses: Witnesses = NO_WITNESSES, *, watchful: bool = True
+        self,
+        start: Complex,
+        size: ndarray | float,
+        witnesses: Witnesses = NO_WITNESSES,
+        *,
+        watchful: bool = True,
+        threaded: bool = False,
     ) -> None:
         """`size` is the edge length wanted at each point.
 
         Without `watchful`, edits are three times as quick but may cross: check the result, and redo it if they did.
+        With `threaded`, collapses, flips and moves are made block by block, and so not quite in the order given.
         """
+        self._run = in_blocks if threaded else in_one_block
         count, self._sheets, self._groups = len(start.points), start.sheets, start.groups
-        points = np.zeros((count + 1, 4))
+        points = np.zeros((count + SPARE_ROWS, 4))
         points[:count, :3], points[:count, m.SIZE] = start.points, size
-        vertex = np.full((count + 1, m.VERTEX_COLUMNS), -1)
+        vertex = np.full((len(points), m.VERTEX_COLUMNS), -1)
         vertex[:count, m.GROUP] = group = start.point_groups()
         vertex[:count, m.FREEDOM] = np.where(start.pinned, m.PINNED, np.where(group < start.sheets, m.FREE, m.SLIDING))
         vertex[:, m.AWAKE] = 1
@@ -135,43 +146,40 @@ class Surgeon:
         return Complex(points, triangles, sheet, line, pinned, self._sheets, self._groups)
 
     def reindex(self, room: int = 0) -> None:
-        """Drop removed triangles, order the rest in space, rebuild the tree, and make room for `room` splits."""
+        """Drop removed triangles, and make room for `room` splits. If watchful, also rebuild the tree."""
         mesh, live = self.mesh, self.live_faces()
-        boxes = triangle_boxes(mesh.points, mesh.face[live, :3])
-        tree = build_tree(boxes, leaf_size=8)
+        if mesh.state[m.WATCHFUL]:
+            tree = build_tree(triangle_boxes(mesh.points, mesh.face[live, :3]), leaf_size=8)
+        else:  # one leaf, whose box need never grow
+            tree = BoxTree(EVERYWHERE[None].copy(), np.array([[-1, 0, len(live), -1]]), np.arange(len(live)))
         # A split adds a triangle for each one on its edge: rarely more than four.
-        face = np.empty((len(live) + 4 * room + 64, m.FACE_COLUMNS), np.int64)
-        np.take(mesh.face, live[tree.items], axis=0, out=face[: len(live)], mode="clip")
-        leaves = np.flatnonzero(tree.nodes[:, CHILD] < 0)
-        leaves = leaves[np.argsort(tree.nodes[leaves, FIRST])]
-        face[: len(live), m.LEAF] = np.repeat(leaves, tree.nodes[leaves, STOP] - tree.nodes[leaves, FIRST])
-        face[: len(live), m.SIBLING] = np.arange(1, len(live) + 1)
-        face[tree.nodes[leaves, STOP] - 1, m.SIBLING] = -1
-        face_box = m.with_rows(boxes[tree.items], len(face) + m.EDIT_ROWS)
-        points, vertex, needed = mesh.points, mesh.vertex, mesh.state[m.VERTICES] + room + 1
-        if needed > len(points):
-            points, vertex = m.with_rows(points, needed), m.with_rows(vertex, needed)
-        m.link_stars(vertex, face[: len(live)])
-        mesh.state[m.FACES] = len(live)
-        self.mesh = mesh._replace(
-            points=points, vertex=vertex, face=face, face_box=face_box, node=tree.nodes, node_box=tree.boxes
-        )
+        rows, needed = len(live) + 4 * room + 64, mesh.state[m.VERTICES] + room + SPARE_ROWS
+        if needed > len(mesh.points):
+            mesh = mesh._replace(points=m.with_rows(mesh.points, needed), vertex=m.with_rows(mesh.vertex, needed))
+        face, face_box = np.empty((rows, m.FACE_COLUMNS), np.int64), np.empty((rows, 6))
+        self.mesh = mesh._replace(face=face, face_box=face_box, node=tree.nodes, node_box=tree.boxes)
+        m.fill_leaves(self.mesh, mesh.face, live[tree.items])
 
     def split(self, ends: ndarray, positions: ndarray) -> ndarray:
         """Split (k, 2) edges at these positions. Returns the new vertices, -1 where a split was refused."""
         mesh, made = self.mesh, np.empty(len(ends), np.int64)
-        free = min(len(mesh.points) - mesh.state[m.VERTICES] - 1, (len(mesh.face) - mesh.state[m.FACES]) // 4)
-        if free < len(ends):
+        vertices, faces = len(mesh.points) - SPARE_ROWS - mesh.state[m.VERTICES], len(mesh.face) - mesh.state[m.FACES]
+        if min(vertices, faces // 4) < len(ends):
             self.reindex(room=len(ends) + 256)
         split_edges(self.mesh, np.ascontiguousarray(ends), np.ascontiguousarray(positions), made)
         return made
 
     def flip(self) -> int:
-        return flip_edges(self.mesh)
+        """Better the triangles that have changed: see `flip_edges`."""
+        face, flips = self.mesh.face[: self.mesh.state[m.FACES]], 0
+        if self._run is in_blocks and np.count_nonzero(face[::_STRIDE, m.FRESH]) * _STRIDE > _MANY_FRESH:
+            flips = in_blocks(self.mesh, flip_edges, face[:, 0].copy())
+        return flips + in_one_block(self.mesh, flip_edges, face[:, 0])
 
     def remove(self, doomed: ndarray, shorter_than: float = np.inf, floor: float = IMPROVING) -> int:
         """Collapse vertices into their neighbours: see `remove_vertices`."""
-        return remove_vertices(self.mesh, np.ascontiguousarray(doomed), float(shorter_than), float(floor))
+        doomed = np.ascontiguousarray(doomed)
+        return self._run(self.mesh, partial(remove_vertices, doomed, float(shorter_than), float(floor)), doomed)
 
     def merge(self, pairs: ndarray) -> ndarray:
         """Merge features: see `merge_vertices`. Returns which pairs were merged."""
@@ -185,8 +193,8 @@ class Surgeon:
 
     def move(self, movers: ndarray, places: ndarray, floor: float = IMPROVING) -> ndarray:
         """Move vertices: see `move_vertices`. Returns which of them arrived."""
-        moved = np.empty(len(movers), bool)
-        move_vertices(self.mesh, np.ascontiguousarray(movers), np.ascontiguousarray(places), float(floor), moved)
+        movers, moved = np.ascontiguousarray(movers), np.zeros(len(movers), bool)
+        self._run(self.mesh, partial(move_vertices, movers, np.ascontiguousarray(places), float(floor), moved), movers)
         return moved
 
     def relax(self, reference: Shapes, step: float = 1.0) -> int:

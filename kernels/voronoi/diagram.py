@@ -1,5 +1,6 @@
 """The Voronoi diagram of sites in space, restricted to triangles."""
 
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -7,8 +8,11 @@ import numpy as np
 from numpy import ndarray
 
 from ..graphs.components import components
+from ..graphs.keys import first_equal
+from ..jit import kernel
 from ..spatial.tree import build_tree, triangle_boxes
 from ..threads import MAX_CHUNKS, in_parallel
+from ..vectors import add, at, put
 from .clipping import Domain, Polygons, add_moments, clip_triangles
 from .neighbours import Neighbours, find_neighbours, follow
 
@@ -62,16 +66,14 @@ class RestrictedVoronoi:
     def diagram(self, sites: ndarray) -> Diagram:
         """The whole diagram. The sites must be distinct."""
         parts = self._clip(find_neighbours(sites - self._origin), keep_vertices=True)
-        owner, moments, vertices = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
-        return Diagram(
-            site=owner[:, 0],
-            triangle=self._order[owner[:, 1]],
-            starts=np.r_[0, np.cumsum(owner[:, 2])],
-            vertices=vertices[:, :3] + self._origin,
-            across=vertices[:, 3].astype(np.int64),
-            mass=moments[:, 0],
-            moment=moments[:, 1:4],
-        )
+        first = np.cumsum([(0, 0), *((len(part.owner), len(part.vertices)) for part in parts)], axis=0).tolist()
+        polygons, vertices = first[-1]
+        site, triangle, starts, across = (np.zeros(n, np.int64) for n in (polygons, polygons, polygons + 1, vertices))
+        places, mass, moment = np.empty((vertices, 3)), np.empty(polygons), np.empty((polygons, 3))
+        whole = Diagram(site, triangle, starts, places, across, mass, moment)
+        copy = partial(_copy_polygons, self._order, self._origin, whole)
+        in_parallel(lambda chunk: copy(parts[chunk], *first[chunk]), list(range(len(parts))))
+        return whole
 
     def _neighbours(self, sites: ndarray) -> Neighbours:
         near = self._near
@@ -99,6 +101,19 @@ class RestrictedVoronoi:
         return in_parallel(clip, self._chunks)
 
 
+@kernel
+def _copy_polygons(order: ndarray, origin: ndarray, whole: Diagram, part: Polygons, polygon: int, vertex: int) -> None:
+    """Put a chunk's polygons in the diagram, from this polygon and this vertex on."""
+    for row in range(len(part.vertices)):
+        put(whole.vertices, vertex + row, add(at(part.vertices, row), (origin[0], origin[1], origin[2])))
+        whole.across[vertex + row] = int(part.vertices[row, 3])
+    for row in range(len(part.owner)):
+        own, vertex = polygon + row, vertex + part.owner[row, 2]
+        whole.site[own], whole.triangle[own] = part.owner[row, 0], order[part.owner[row, 1]]
+        whole.starts[own + 1], whole.mass[own] = vertex, part.moments[row, 0]
+        put(whole.moment, own, (part.moments[row, 1], part.moments[row, 2], part.moments[row, 3]))
+
+
 def _even_chunks(domain: Domain, sites: int) -> list[list[int]]:
     """[start, stop, room] for stretches of triangles that give about equally many polygons."""
     corners = domain.points[domain.triangles]
@@ -116,13 +131,21 @@ def _even_chunks(domain: Domain, sites: int) -> list[list[int]]:
 def connected_pieces(diagram: Diagram, edge: ndarray) -> tuple[int, ndarray]:
     """The connected components of the cells: their number, and the one of each polygon.
 
-    `edge` numbers the edge of each side (3 t + k) of the triangles. Pieces end at sides marked -1.
+    `edge` numbers the edge of each side (3 t + k) of the triangles, from 0 to under 3 m. Pieces end at sides marked -1.
     """
-    on_side = np.flatnonzero(diagram.across < 0)
-    polygon = diagram.polygon[on_side]
-    crossing = edge[3 * diagram.triangle[polygon] - 1 - diagram.across[on_side]]
-    polygon = polygon[crossing >= 0]
-    key = crossing[crossing >= 0] * (diagram.site.max() + 1) + diagram.site[polygon]
-    order = np.argsort(key)
-    twins = np.flatnonzero(key[order[1:]] == key[order[:-1]])
-    return components(len(diagram.site), polygon[order[twins]], polygon[order[twins + 1]])
+    polygon, key = np.empty((2, len(diagram.across)), np.int64)
+    count = _key_sides(diagram, edge, polygon, key)
+    return components(len(diagram.site), polygon[:count], polygon[first_equal(key[:count])])
+
+
+@kernel
+def _key_sides(diagram: Diagram, edge: ndarray, polygon: ndarray, key: ndarray) -> int:
+    """List the polygons' edges that pieces go on across, with a key that is the same from both sides."""
+    count = 0
+    for own in range(len(diagram.site)):
+        for vertex in range(diagram.starts[own], diagram.starts[own + 1]):
+            crossed = edge[3 * diagram.triangle[own] - 1 - diagram.across[vertex]] if diagram.across[vertex] < 0 else -1
+            if crossed >= 0:
+                polygon[count], key[count] = own, diagram.site[own] * len(edge) + crossed
+                count += 1
+    return count

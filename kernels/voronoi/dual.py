@@ -3,6 +3,7 @@
 import numpy as np
 from numpy import ndarray
 
+from ..graphs.keys import find_keys
 from .diagram import Diagram
 
 
@@ -20,6 +21,5 @@ def dual_polygons(diagram: Diagram) -> ndarray:
 
     span = int(max(diagram.site.max(), diagram.across.max())) + 1
     keys, wanted = diagram.triangle * span + diagram.site, diagram.triangle[polygon[vertex], None] * span + sites
-    order = np.argsort(keys)
-    found = order[np.minimum(np.searchsorted(keys[order], wanted), len(keys) - 1)]
-    return found[(keys[found] == wanted).all(axis=1)]
+    found = find_keys(keys, wanted.ravel()).reshape(-1, 3)
+    return found[(found >= 0).all(axis=1)]

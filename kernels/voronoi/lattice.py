@@ -140,17 +140,28 @@ def _file(growth: _Growth, site: int) -> None:
 def _is_crowded(growth: _Growth, point: Vector, up: Vector, size: float) -> bool:
     """Whether a site lies in a flat cylinder around the point."""
     own, radius, height = _level(growth, size), _CLEARANCE * size, growth.shared_within * size
-    reach = math.hypot(radius, height)
+    # Most points that are tried have been placed from another side, so look in their own cell first.
+    x, y, z = _cell(growth, own, point, 0.0)
+    if _bucket_crowds(growth, _bucket(growth, own, x, y, z), point, up, radius, height):
+        return True
+    reach = math.sqrt(radius * radius + height * height)
     for level in range(max(own - 1, 0), min(own + 2, growth.levels)):
         low, high = _cell(growth, level, point, -reach), _cell(growth, level, point, reach)
         for x in range(low[0], high[0] + 1):
             for y in range(low[1], high[1] + 1):
                 for z in range(low[2], high[2] + 1):
-                    site = growth.buckets[_bucket(growth, level, x, y, z)]
-                    while site >= 0:
-                        offset = sub(at(growth.sites, site), point)
-                        across, gap2 = dot(offset, up), dot(offset, offset)
-                        if gap2 < radius * radius + across * across and abs(across) < height:
-                            return True
-                        site = growth.links[site, 1]
+                    if _bucket_crowds(growth, _bucket(growth, level, x, y, z), point, up, radius, height):
+                        return True
+    return False
+
+
+@leaf
+def _bucket_crowds(growth: _Growth, bucket: int, point: Vector, up: Vector, radius: float, height: float) -> bool:
+    site = growth.buckets[bucket]
+    while site >= 0:
+        offset = sub(at(growth.sites, site), point)
+        across = dot(offset, up)
+        if (dot(offset, offset) < radius * radius + across * across) & (abs(across) < height):
+            return True
+        site = growth.links[site, 1]
     return False

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ...kernels.threads import together
 from ...model.distance import sampled_distance
 from ...model.errors import StratameshError, place_text
 from ...model.model import Model
@@ -18,7 +19,6 @@ from .build import build_mesh
 from .options import Density, Options
 from .original import Draft, Original, prepare
 from .simplify import simplify as merge_features
-from .sites import centroidal_cells
 from .sizing import find_sizing, nominal_size
 
 _TOLERANCE_TRIES = (1.0, 0.75, 0.5, 0.25)  # shares of the tolerance to aim for, until the result is within it
@@ -68,8 +68,7 @@ def remesh(
 def _draft(original: Original, options: Options, progress: Progress) -> tuple[Draft, dict[str, Any]]:
     progress(0.0, "Measuring the size field")
     sizing = find_sizing(original, options)
-    cells = centroidal_cells(sizing, np.random.default_rng(int(options.seed)), within(progress, 0.05, 0.5))
-    draft, method = build_mesh(original, sizing, cells, options.tolerance, within(progress, 0.5, 1.0))
+    draft, cells, method = build_mesh(original, sizing, options, within(progress, 0.05, 1.0))
     sizes = [cells.scale * float(pick(sizing.size[sizing.domain.used()])) for pick in (np.min, np.max)]
     return draft, {"sites": len(cells.sites), "size": sizes, "method": method}
 
@@ -90,13 +89,14 @@ def _within_tolerance(original: Original, options: Options, progress: Progress) 
 
 
 def _report(original: Original, before: Model, after: Model, details: dict[str, Any]) -> dict[str, Any]:
-    old, new = quality(before).as_dict(), quality(after).as_dict()
+    (error, warning), old, new = together(
+        lambda: original.volume_change(after), lambda: quality(before).as_dict(), lambda: quality(after).as_dict()
+    )
     clauses = [
         f"Remeshed {old['triangles']:,} triangles into {new['triangles']:,}",
         f"mean quality {old['q_mean']:.2f} to {new['q_mean']:.2f}",
     ]
     if count := len(details["merges"]):
         clauses.append(f"{count} merge{'s' * (count > 1)}")
-    error, warning = original.volume_change(after)
     figures = {"volume_error_pct": error, "mended": bool(original.repairs), "before": old, "after": new}
     return {"summary": "; ".join([*clauses, *warning, *original.repairs]), **details, **figures}

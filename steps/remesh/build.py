@@ -1,62 +1,100 @@
-"""From the centroidal cells to a valid mesh, by the quickest way that works."""
+"""From a size field to a valid mesh, by the quickest way that works."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from ...kernels.surgery.surgeon import Surgeon, Witnesses
+from ...kernels.threads import thread_count, together
+from ...model.arrays import Floats, Ints
 from ...model.errors import StratameshError
 from ..progress import Progress, within
-from .dual import dual_mesh, witnesses_on
+from .dual import dual_mesh, lines_reach, witnesses_on
 from .fit import fit_volumes
+from .options import Options
 from .original import STRAY, Draft, Original
 from .polish import polish
 from .reach import reach_vertices
 from .refine import split_long_edges
-from .sites import Cells
+from .sites import Cells, Cutter, FirstSites, first_sites
 from .sizing import Sizing
-from .vertices import vertices_of_pieces
+from .vertices import Vertices, vertices_of_pieces
 
 # Witnesses bound the distance from the input to the new mesh. The rest of a tolerance is for the places between them.
 _TOLERANCE_SHARE = 0.85
 _WITNESS_SPACING = 8  # in tolerances
 
 
-def build_mesh(
-    original: Original, sizing: Sizing, cells: Cells, tolerance: float | None, progress: Progress
-) -> tuple[Draft, str]:
-    """Returns the mesh, checked, and the name of the way that made it."""
-    flaw = None
-    for method, surgeon in _rough_meshes(original, sizing, cells, tolerance, within(progress, 0, 0.6)):
-        polish(surgeon, original.shapes, within(progress, 0.6, 0.8))
-        progress(0.8, "Fitting volumes")
-        fit_volumes(surgeon, original, np.inf if tolerance is None else tolerance / 2)
-        progress(0.9, "Checking the result")
+def build_mesh(original: Original, sizing: Sizing, options: Options, progress: Progress) -> tuple[Draft, Cells, str]:
+    """Returns the mesh, checked, the cells that it stands for, and the name of the way that made it."""
+    progress(0.0, "Placing sites")
+    builder, flaw = _Builder(original, sizing, options, within(progress, 0.15, 0.45)), None
+    for method, surgeon in builder.rough_meshes(within(progress, 0.45, 0.8)):
+        polish(surgeon, original.shapes, within(progress, 0.8, 0.9))
+        progress(0.9, "Fitting volumes")
+        fit_volumes(surgeon, original, np.inf if options.tolerance is None else options.tolerance / 2)
+        progress(0.95, "Checking the result")
         draft = Draft(*surgeon.current()[:3])
         if (flaw := original.flaw(draft)) is None:
-            return draft, method
+            return draft, builder.cells, method
     raise StratameshError(f"Remeshing failed its own check: {flaw}. Try another seed, or more sites.")
 
 
-def _rough_meshes(
-    original: Original, sizing: Sizing, cells: Cells, tolerance: float | None, progress: Progress
-) -> Iterator[tuple[str, Surgeon]]:
-    """The dual; then surgery that trusts that nothing will cross; then surgery that tests every edit."""
-    progress(0.0, "Building the mesh")
-    vertices = vertices_of_pieces(cells, sizing, original.shapes)
-    witnesses = _witnesses(original, sizing, tolerance)
-    dual = dual_mesh(original, sizing, cells, vertices)
-    hung = None if dual is None else witnesses_on(dual, witnesses)
-    if dual is not None and hung is not None and original.flaw(Draft(*dual[:3])) is None:
-        yield "dual", Surgeon(dual, vertices.size, hung)
+class _Builder:
+    """Finds the new vertices, and meanwhile prepares on other threads what will join them."""
 
-    features = original.features
-    size = cells.scale * sizing.at(features.points, features.point_groups())
-    for watchful in (False, True):
-        surgeon = Surgeon(features, size, witnesses, watchful=watchful)
-        split_long_edges(surgeon, lambda points, group: cells.scale * sizing.at(points, group))
-        reach_vertices(surgeon, vertices, tolerance is None, within(progress, 0.3, 1.0))
-        yield "surgery", surgeon
+    def __init__(self, original: Original, sizing: Sizing, options: Options, progress: Progress) -> None:
+        self._original, self._sizing, self._may_stray = original, sizing, options.tolerance is None
+        first, self._witnesses, cutter = together(
+            lambda: first_sites(sizing, np.random.default_rng(int(options.seed))),
+            lambda: _witnesses(original, sizing, options.tolerance),
+            lambda: Cutter(sizing),
+        )
+        self._scale = first.scale
+        self._tries_dual = lines_reach(first.on_lines, sizing.domain, self._witnesses)
+        # The dual seldom holds across a fault's throws, so a spare thread gets ready for surgery all the same.
+        early = not self._tries_dual or (thread_count() > 1 and original.model.of_kind("fault").any())
+        (self.cells, self._vertices), self._ready = together(
+            lambda: self._relaxed(cutter, first, progress), lambda: self._refined(False) if early else None
+        )
+
+    def rough_meshes(self, progress: Progress) -> Iterator[tuple[str, Surgeon]]:
+        """The dual; then surgery that trusts that nothing will cross; then surgery that tests every edit."""
+        progress(0.0, "Building the mesh")
+        if self._tries_dual and (surgeon := self._dual()):
+            yield "dual", surgeon
+        for watchful in (False, True):
+            surgeon, self._ready = self._ready or self._refined(watchful), None
+            reach_vertices(surgeon, self._vertices, self._may_stray, within(progress, 0.3, 1.0))
+            yield "surgery", surgeon
+
+    def _relaxed(self, cutter: Cutter, first: FirstSites, progress: Progress) -> tuple[Cells, Vertices]:
+        cells = cutter.relaxed(first, progress)
+        return cells, vertices_of_pieces(cells, self._sizing, self._original.shapes)
+
+    def _dual(self) -> Surgeon | None:
+        dual = dual_mesh(self._original, self._sizing, self.cells, self._vertices)
+        if dual is None:
+            return None
+
+        def hung() -> Surgeon | None:
+            witnesses = witnesses_on(dual, self._witnesses)
+            return None if witnesses is None else Surgeon(dual, self._vertices.size, witnesses, threaded=True)
+
+        flaw, surgeon = together(lambda: self._original.flaw(Draft(*dual[:3])), hung)
+        return None if flaw else surgeon
+
+    def _refined(self, watchful: bool) -> Surgeon:
+        """The input, with no edge much longer than is wanted."""
+        features = self._original.features
+
+        def size_at(points: Floats, group: Ints) -> Floats:
+            return self._scale * self._sizing.at(points, group)
+
+        size = size_at(features.points, features.point_groups())
+        surgeon = Surgeon(features, size, self._witnesses, watchful=watchful, threaded=True)
+        split_long_edges(surgeon, size_at)
+        return surgeon
 
 
 def _witnesses(original: Original, sizing: Sizing, tolerance: float | None) -> Witnesses:

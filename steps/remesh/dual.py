@@ -6,12 +6,15 @@ The dual guarantees nothing, so it is checked, and `reach` takes over where it f
 
 import numpy as np
 
-from ...kernels.spatial.nearest import nearest
+from ...kernels.faces import face_vectors
+from ...kernels.graphs.edges import edge_keys, side_ends
+from ...kernels.graphs.keys import find_keys, first_equal
+from ...kernels.spatial.nearest import index_shapes, nearest
 from ...kernels.surgery.surgeon import Complex, Witnesses
 from ...kernels.voronoi.dual import dual_polygons
-from ...model.arrays import Floats, Ints, area_vectors, unit_vectors
+from ...model.arrays import Floats, Ints, unit_vectors
 from .gaps import fill_gaps
-from .line_sites import sides_along
+from .line_sites import LineSites, sides_along
 from .original import Original
 from .sites import Cells
 from .sizing import Sizing
@@ -21,19 +24,27 @@ _FACING = 0.5  # cosine: a dual triangle that turns further from the surface is 
 _MAX_GAPS = 0.7  # open edges for each triangle; beyond this the sites do not resolve the model
 
 
+def lines_reach(on_lines: LineSites, domain: Complex, witnesses: Witnesses) -> bool:
+    """Whether the edges between the sites on lines keep those lines' witnesses, as the dual would have to."""
+    chords = np.ascontiguousarray(on_lines.edges[:, [0, 1, 1]])
+    shapes = index_shapes(on_lines.points, chords, on_lines.edge_group, domain.groups)
+    own = witnesses.group >= domain.sheets
+    return bool((nearest(shapes, witnesses.points[own], witnesses.group[own]).distance <= witnesses.reach[own]).all())
+
+
 def dual_mesh(original: Original, sizing: Sizing, cells: Cells, vertices: Vertices) -> Complex | None:
     """The dual, closed up to the lines; None if its sheets do not come out with their topology."""
     domain, on_lines, count = sizing.domain, cells.on_lines, len(vertices.points)
     polygons = dual_polygons(cells.diagram)
     triangles, source = vertices.of_piece[cells.piece[polygons]], cells.diagram.triangle[polygons[:, 0]]
-    up = unit_vectors(area_vectors(domain.points[domain.triangles[source]]))
-    facing = np.einsum("ij,ij->i", unit_vectors(area_vectors(vertices.points[triangles])), up) > _FACING
+    up = unit_vectors(face_vectors(domain.points, domain.triangles[source]))
+    facing = np.einsum("ij,ij->i", unit_vectors(face_vectors(vertices.points, np.maximum(triangles, 0))), up) > _FACING
     kept = facing & (triangles >= 0).all(axis=1)
     triangles, sheet = triangles[kept], domain.sheet[source[kept]]
 
     edge, side, forward = sides_along(domain, on_lines)
     rim = np.where(forward[:, None], on_lines.edges[edge], on_lines.edges[edge, ::-1])
-    line_keys = _undirected(on_lines.edges, count)
+    line_keys = edge_keys(on_lines.edges, count)
     if len(np.unique(line_keys)) < len(line_keys):
         return None
     rim = np.column_stack([domain.sheet[side // 3], rim])
@@ -42,16 +53,13 @@ def dual_mesh(original: Original, sizing: Sizing, cells: Cells, vertices: Vertic
     gaps = _open_edges(triangles, sheet, rim, len(on_lines.points), count)
     if len(gaps) > _MAX_GAPS * len(triangles):
         return None
-    taken = set(np.r_[line_keys, _undirected(_sides(triangles), count)].tolist()) if len(gaps) else set()
+    taken = np.concatenate([on_lines.edges, side_ends(triangles)])
     filled = fill_gaps(vertices.points, gaps, _normals(original, vertices.points, gaps), taken)
     if filled is None:
         return None
     triangles, sheet = np.concatenate([triangles, filled[:, 1:]]), np.r_[sheet, filled[:, 0]]
 
-    order = np.argsort(line_keys)
-    keys, known = _undirected(_sides(triangles), count), np.r_[line_keys[order], -1]
-    place = np.searchsorted(known[:-1], keys)
-    line = np.where(known[place] == keys, np.r_[on_lines.edge_group[order], -1][place], -1).reshape(-1, 3)
+    line = np.r_[on_lines.edge_group, -1][find_keys(line_keys, edge_keys(side_ends(triangles), count))].reshape(-1, 3)
     dual = Complex(vertices.points, triangles, sheet, line, vertices.group < 0, domain.sheets, domain.groups)
     return dual if np.array_equal(_euler(dual), _euler(original.features)) else None
 
@@ -64,14 +72,6 @@ def witnesses_on(mesh: Complex, witnesses: Witnesses) -> Witnesses | None:
     return witnesses._replace(triangle=np.r_[np.arange(len(mesh.triangles)), mesh.line_sides() // 3][found.triangle])
 
 
-def _sides(triangles: Ints) -> Ints:
-    return np.column_stack([triangles.ravel(), triangles[:, [1, 2, 0]].ravel()])
-
-
-def _undirected(ends: Ints, count: int) -> Ints:
-    return np.minimum(ends[:, 0], ends[:, 1]) * count + np.maximum(ends[:, 0], ends[:, 1])
-
-
 def _directed(rows: Ints, count: int) -> Ints:
     """A number for each row of sheet, tail and head."""
     return (rows[:, 0] * count + rows[:, 1]) * count + rows[:, 2]
@@ -82,27 +82,28 @@ def _is_regular(triangles: Ints, sheet: Ints, rim: Ints, on_lines: int, count: i
 
     `rim` holds the sheet, tail and head of each side that the lines call for.
     """
-    sides = np.column_stack([np.repeat(sheet, 3), _sides(triangles)])
-    _, side, uses = np.unique(_directed(sides, count), return_inverse=True, return_counts=True)
+    sides = np.column_stack([np.repeat(sheet, 3), side_ends(triangles)])
+    first = first_equal(_directed(sides, count))
     chords = np.flatnonzero(np.maximum(sides[:, 1], sides[:, 2]) < on_lines)
-    regular = uses[side] == 1
-    regular[chords] &= np.isin(_directed(sides[chords], count), _directed(rim, count))
+    regular = np.bincount(first)[first] == 1
+    regular[chords] &= find_keys(_directed(rim, count), _directed(sides[chords], count)) >= 0
     return regular.reshape(-1, 3).all(axis=1)
 
 
 def _open_edges(triangles: Ints, sheet: Ints, rim: Ints, on_lines: int, count: int) -> Ints:
     """The sheet, tail and head of each side that is still missing."""
-    present = np.column_stack([np.repeat(sheet, 3), _sides(triangles)])
+    present = np.column_stack([np.repeat(sheet, 3), side_ends(triangles)])
     inner = np.maximum(present[:, 1], present[:, 2]) >= on_lines
-    needed = np.concatenate([rim, present[inner][:, [0, 2, 1]]])
-    return needed[~np.isin(_directed(needed, count), _directed(present, count))]
+    twins = present[:, [0, 2, 1]]
+    found = find_keys(_directed(present, count), np.r_[_directed(rim, count), _directed(twins, count)])
+    return np.concatenate([rim[found[: len(rim)] < 0], twins[inner & (found[len(rim) :] < 0)]])
 
 
 def _normals(original: Original, points: Floats, gaps: Ints) -> Floats:
     """The sheet's normal at the head of each open edge."""
     shapes = original.shapes
     under = nearest(shapes, points[gaps[:, 2]], gaps[:, 0]).triangle
-    return unit_vectors(area_vectors(shapes.points[shapes.triangles[under]]))
+    return unit_vectors(face_vectors(shapes.points, shapes.triangles[under]))
 
 
 def _euler(mesh: Complex) -> Ints:

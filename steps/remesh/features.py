@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from ...kernels.faces import face_vectors
 from ...kernels.graphs.chains import Chains, find_chains
 from ...kernels.graphs.components import components
 from ...kernels.graphs.edges import RadialEdges, following
 from ...kernels.spatial.nearest import index_shapes, nearest
 from ...kernels.surgery.surgeon import Complex
-from ...model.arrays import Bools, Floats, Ints, area_vectors, lengths, unit_vectors
+from ...model.arrays import Bools, Floats, Ints, lengths, unit_vectors
 from ...model.model import Model
 
 # A crease has a side that stays within _FLAT_WITHIN of its plane for _FLAT_FOR, both in edge lengths,
@@ -40,8 +41,9 @@ def find_features(model: Model, size: float, crease_angle: float, kink_angle: fl
 
 def bends(model: Model) -> Floats:
     """For each edge, the angle in radians between the normals of its first two triangles."""
-    edges, normal = model.topology.edges, unit_vectors(area_vectors(model.points[model.triangles]))
-    return 2 * np.arcsin(np.minimum(lengths(normal[edges.first // 3] - normal[edges.next[edges.first] // 3]) / 2, 1))
+    edges, normal = model.topology.edges, unit_vectors(face_vectors(model.points, model.triangles))
+    one, other = normal.take(edges.first // 3, axis=0), normal.take(edges.next[edges.first] // 3, axis=0)
+    return 2 * np.arcsin(np.minimum(lengths(one - other) / 2, 1))
 
 
 def _creases(model: Model, on_line: Bools, size: float, crease_angle: float) -> Bools:

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from ...kernels.faces import cone_volumes, face_centres, face_vectors
 from ...kernels.spatial.nearest import nearest
 from ...kernels.surgery import mesh as m
 from ...kernels.surgery.surgeon import Complex, Surgeon
-from ...model.arrays import Floats, area_vectors, lengths, unit_vectors
+from ...model.arrays import Floats, lengths, unit_vectors
 from .original import Original
 
 _MEAN_GAP = 0.75  # on a quadratic surface, a triangle's mean distance over its centroid's
@@ -18,8 +19,7 @@ _FLOOR = 0.5  # the quality under which a move may cost little
 def fit_volumes(surgeon: Surgeon, original: Original, furthest: float = np.inf) -> None:
     """Move free vertices along their normals, by no more than `furthest`."""
     mesh = surgeon.current()
-    corners = mesh.points[mesh.triangles]
-    area, centres = area_vectors(corners), corners.mean(axis=1)
+    area, centres = face_vectors(mesh.points, mesh.triangles), face_centres(mesh.points, mesh.triangles)
     gap = np.einsum("ij,ij->i", nearest(original.shapes, centres, mesh.sheet).point - centres, area)
 
     def on_points(values: Floats) -> Floats:
@@ -69,5 +69,4 @@ def _balance(original: Original, mesh: Complex, sheet: np.ndarray, offset: Float
 
 def _cones(mesh: Complex, apex: Floats) -> Floats:
     """The signed volume between each sheet and a point."""
-    corners = mesh.points[mesh.triangles]
-    return np.bincount(mesh.sheet, np.einsum("ij,ij->i", corners[:, 0] - apex, area_vectors(corners)), mesh.sheets) / 3
+    return cone_volumes(mesh.points, mesh.triangles, mesh.sheet, np.tile(apex, (mesh.sheets, 1)))

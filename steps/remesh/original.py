@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels.graphs.components import first_of_each
+from ...kernels.graphs.keys import renumbered
 from ...kernels.spatial.nearest import Shapes
 from ...kernels.surgery.surgeon import Complex, Witnesses
 from ...model import transfer
@@ -135,9 +136,9 @@ class Original:
     def dressed(self, draft: Draft) -> Model:
         """The draft with all that the original carries, its triangles in the order of the surfaces."""
         order = np.lexsort((draft.sheet, self.sheet_surface[draft.sheet]))
-        used, triangles = np.unique(draft.triangles[order], return_inverse=True)
+        used, triangles = renumbered(draft.triangles[order], len(draft.points))
         source = self.model.replace(labels=self.model.regions.labels()) if len(self.model.regions) else self.model
-        return transfer.remeshed(source, draft.points[used], triangles.reshape(-1, 3), draft.sheet[order], self.shapes)
+        return transfer.remeshed(source, draft.points[used], triangles, draft.sheet[order], self.shapes)
 
     def flaw(self, draft: Draft) -> str | None:
         """Why the draft is not valid or not of the original's topology, or None."""

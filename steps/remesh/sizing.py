@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...kernels.faces import face_vectors
+from ...kernels.graphs.edges import side_ends
 from ...kernels.spatial.nearest import Shapes, barycentric, nearest
 from ...kernels.surgery.surgeon import Complex, Surgeon
-from ...model.arrays import Floats, Ints, area_vectors, lengths
+from ...model.arrays import Floats, Ints, lengths
 from ...model.model import Model
 from .density import GRADE, curvature, relative_size
 from .options import Options, require_affordable
@@ -27,6 +29,7 @@ class Sizing(NamedTuple):
     size: Floats  # at its points
     sites: int | None  # the count to meet by scaling the field, if any
     uniform: bool
+    share: Floats  # how many sites each triangle holds
 
     def at(self, points: Floats, group: Ints) -> Floats:
         if self.uniform:
@@ -56,7 +59,7 @@ def nominal_size(model: Model, options: Options) -> float:
 
 def sites_for(domain: Complex, size: Floats) -> Floats:
     """How many sites each triangle holds."""
-    area = lengths(area_vectors(domain.points[domain.triangles]))
+    area = lengths(face_vectors(domain.points, domain.triangles))
     return area * (size**-2.0)[domain.triangles].mean(axis=1) / CELL_AREA
 
 
@@ -64,7 +67,8 @@ def find_sizing(original: Original, options: Options) -> Sizing:
     sites, coarsest = wanted_sites(original.model, options), original.size
     follows_tolerance = options.tolerance is not None and sites is None
     if options.density is None and not follows_tolerance:
-        return Sizing(original.features, original.shapes, np.full(len(original.model.points), coarsest), sites, True)
+        size, share = np.full(len(original.model.points), coarsest), original.model.areas / (CELL_AREA * coarsest**2)
+        return Sizing(original.features, original.shapes, size, sites, True, share)
 
     reach = min(0.1 * STRAY * coarsest, options.tolerance or np.inf)
     surgeon = Surgeon(original.features, coarsest, original.witnesses(coarsest / 4, reach), watchful=False)
@@ -81,7 +85,7 @@ def find_sizing(original: Original, options: Options) -> Sizing:
         else:
             size, coarsest = size * np.sqrt(count / sites), coarsest * np.sqrt(count / sites)
         surgeon.size[:] = size
-    return Sizing(domain, domain.shapes(), size, sites, False)
+    return Sizing(domain, domain.shapes(), size, sites, False, sites_for(domain, size))
 
 
 def _size_for_tolerance(original: Original, domain: Complex, probe: Floats, options: Options) -> Floats:
@@ -99,7 +103,7 @@ def _graded(domain: Complex, size: Floats) -> Floats:
     from scipy.sparse.csgraph import dijkstra
 
     count = len(size)
-    tail, head = np.divmod(np.unique(domain.edge_keys(domain.side_ends(np.arange(domain.line.size)))), count)
+    tail, head = np.divmod(np.unique(domain.edge_keys(side_ends(domain.triangles))), count)
     rise = GRADE * lengths(domain.points[head] - domain.points[tail])
     # Shortest paths from an extra point, which is joined to each one by its size.
     rows, columns = np.r_[tail, head, np.full(count, count)], np.r_[head, tail, np.arange(count)]

@@ -62,8 +62,10 @@ def _held_line_sites(cells: Cells, triangles: Ints) -> tuple[Ints, Ints]:
     diagram, count = cells.diagram, len(cells.line_site)
     members = np.argsort(cells.line_site, kind="stable")
     starts = np.searchsorted(cells.line_site[members], np.arange(len(cells.sites) + 1))
-    polygon, rank = ranks_within(np.diff(starts)[diagram.site])
+    fixed = np.flatnonzero(diagram.site <= cells.line_site.max(initial=-1))
+    run, rank = ranks_within(np.diff(starts)[diagram.site[fixed]])
+    polygon = fixed[run]
     member = members[starts[diagram.site[polygon]] + rank]
     corners, ends = triangles[diagram.triangle[polygon]], cells.on_lines.between[member]
-    on = (corners == ends[:, :1]).any(axis=1) & (corners == ends[:, 1:]).any(axis=1)
+    on = np.logical_and(*((corners[:, 0] == end) | (corners[:, 1] == end) | (corners[:, 2] == end) for end in ends.T))
     return np.divmod(np.unique(cells.piece[polygon[on]] * count + member[on]), max(count, 1))
