@@ -1,31 +1,28 @@
 """`extend`: carry surfaces out to the sides of the domain."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from scipy.spatial import ConvexHull, QhullError
 
-from ..kernels.fitting.trimming import trimmed
-from ..kernels.graphs.components import components
 from ..kernels.planar import regions
-from ..kernels.planar.delaunay import TangledError, edge_keys, side_pairs, sides_of, triangulate_region
+from ..kernels.spatial.crossings import crossing_pairs
 from ..model.arguments import require_model
-from ..model.arrays import Floats, Ints, lengths
+from ..model.arrays import Floats
 from ..model.errors import InvalidModelError, OptionError, place_text
 from ..model.model import Model, Surface
-from ..model.validity import check
-from .fill.heaves import heave_triangles, measure_gap
+from ..model.validity import check, degenerate_triangles
 from .fill.holes import GENTLE
-from .fill.patches import LAYERS, Guide, Patch, chosen_surfaces, guides_among, heights_at, joined, support
+from .fill.lifting import guides_among
+from .fill.patches import LAYERS, chosen_surfaces, joined
 from .fill.rims import Sheet
+from .fill.skirt import skirt_for
 from .fit.heights import PLAN, frame_facing, require_method
 from .progress import Progress, reporting, silent, within
 from .seal.domain import chosen_domain
 
 MARK = "extended"
-LEAST_NODES = 2_500  # across the domain: how large triangles may grow away from the old border
-ON_THE_WALL = 1e-7  # of the domain's extent
 
 
 def extend(
@@ -42,7 +39,8 @@ def extend(
 
     The domain is as for `seal`, and counts as its convex hull. With none, it is the model's boundary
     surfaces, or else the rectangle around all surfaces. Nothing that was there changes; new triangles
-    come last, with the property "extended" at 1. Holes and heaves stay open.
+    come last, with the property "extended" at 1. Holes and heaves stay open. Where they cross
+    another horizon, `report["crossings"]` and the summary say so.
     """
     require_model(model, "extend")
     require_method(method)
@@ -53,16 +51,19 @@ def extend(
     corners = _domain_points(model, chosen_domain(box, rotation, domain)[0])
     # The widest first, so that the others can follow it.
     chosen.sort(key=lambda index: -model.areas[model.rows(index)].sum())
-    entries = []
+    entries, old = [], len(model.triangles)
     with reporting(progress) as report:
         for done, index in enumerate(chosen):
             model, entry = _extended(
                 model, index, corners, method, within(report, done / len(chosen), (done + 1) / len(chosen))
             )
             entries.append(entry)
+        crossings = _new_crossings(model, old)
         report(1.0, "Extended")
     count = sum(entry["triangles"] > 0 for entry in entries)
-    return model.replace(report={"summary": f"Extended {count} of {len(entries)} surfaces", "extended": entries})
+    clauses = [f"Extended {count} of {len(entries)} surfaces", *(crossing["message"] for crossing in crossings[:1])]
+    summary = "; ".join(clauses) + (f" (and {len(crossings) - 1} more pairs cross)" if len(crossings) > 1 else "")
+    return model.replace(report={"summary": summary, "extended": entries, "crossings": crossings})
 
 
 def _domain_points(model: Model, walls: Model | None) -> Floats:
@@ -96,7 +97,7 @@ def _extended(
         raise InvalidModelError(f"{name!r} cannot be extended: it is overturned at {place_text(place)}")
     kriging = method == "kriging" or (method == "auto" and gentle)
     others = [Sheet(model, k) for k in chosen_surfaces(model, None, LAYERS) if k != index and gentle]
-    patch, guide = _skirt(sheet, frame, corners, kriging, guides_among(others), tick)
+    patch, guide = skirt_for(sheet, frame, corners, kriging, guides_among(others), tick)
     if not len(patch.triangles):
         return model, {"surface": name, "triangles": 0, "message": f"{name} reaches the domain already"}
     result = joined(model, [patch], MARK)
@@ -112,124 +113,24 @@ def _extended(
     }
 
 
-def _skirt(
-    sheet: Sheet, frame: Floats, corners: Floats, kriging: bool, guides: list[Guide], tick: Callable[[float], object]
-) -> tuple[Patch, str]:
-    """Mesh from the outer borders to an outline around both them and the domain, and cut it back to the domain."""
-    rim, segments = _outer_borders(sheet, frame)
-    local, shadow = sheet.points[rim] @ frame.T, regions.hull_of(corners @ frame[:2].T)
-    edge = float(np.median(lengths(local[segments[:, 0], :2] - local[segments[:, 1], :2])))
-    around = _around(sheet.surface.name, shadow, local[:, :2], edge)
-    largest = max(edge, np.sqrt(regions.area_of(around) / LEAST_NODES))
-    size_at = regions.graded_size(local[:, :2], segments, largest)
-    outline = regions.divided(around, size_at)
-    given = np.r_[local[:, :2], outline]
-    try:
-        closed = np.r_[segments, regions.loop_segments(len(outline), len(rim))]
-        heaves = _heaves(sheet, frame, rim, given, closed)
-        closed = _odd_edges(np.r_[closed, sides_of(heaves)], len(given))  # as if the heaves were part of the surface
-        places, triangles = regions.mesh_region(given, closed, size_at, largest)
-    except TangledError as error:
-        raise InvalidModelError(
-            f"{sheet.surface.name!r} cannot be extended: its border overlaps itself "
-            f"at {place_text(sheet.points[rim[min(error.point, len(rim) - 1)]])}"
-        ) from error
-    # The step between a heave's lips, taken for a slope, would throw the heights far off.
-    lips = rim[heaves] if len(np.unique(heaves)) < len(rim) - 2 else rim[:0]
-    data = support(sheet.points[np.setdiff1d(sheet.used, lips)] @ frame.T, local[~np.isin(rim, lips)])
-    walls = _walls(corners, shadow, frame)
-    if frame is PLAN:  # cut first, so that a neighbour that ends on the walls covers every place
-        flat, triangles = _cut_back(np.c_[places, np.zeros((len(places), 2))], triangles, len(rim), walls)
-        places = flat[:, :2]
-    heights, guide = heights_at(data, places[len(rim) :], kriging, guides, tick)
-    variance = np.zeros(len(heights.values)) if heights.variance is None else heights.variance
-    new = np.c_[np.c_[places[len(rim) :], heights.values] @ frame, variance]
-    if frame is not PLAN:
-        new, triangles = _cut_back(np.r_[np.c_[sheet.points[rim], np.zeros(len(rim))], new], triangles, len(rim), walls)
-        new = new[len(rim) :]
-    upright = sheet.facing @ frame[2] > 0
-    return Patch(
-        sheet.index, rim, new[:, :3], new[:, 3] if kriging else None, triangles if upright else triangles[:, ::-1]
-    ), guide
-
-
-def _outer_borders(sheet: Sheet, frame: Floats) -> tuple[Ints, Ints]:
-    """The points and segments of the outer borders of all pieces, but for islands in holes."""
-    outer = [loop for loop in sheet.loops if not loop.hole]
-    starts = np.array([sheet.points[loop.points[:2]].mean(axis=0) for loop in outer]) @ frame[:2].T
-    island = np.zeros(len(outer), bool)
-    for hole in (loop for loop in sheet.loops if loop.hole and len(outer) > 1):
-        inside = regions.encloses(sheet.points[hole.points] @ frame[:2].T, starts)
-        island |= inside & np.array([loop.piece != hole.piece for loop in outer])
-    ends = np.concatenate(
-        [
-            loop.points[regions.loop_segments(len(loop.points))]
-            for loop, skip in zip(outer, island, strict=True)
-            if not skip
-        ]
-    )
-    rim, segments = np.unique(ends, return_inverse=True)
-    return rim, segments.reshape(-1, 2)
-
-
-def _around(name: str, shadow: Floats, rim: Floats, edge: float) -> Floats:
-    """The domain's outline, widened where the surface touches or passes it."""
-    normals = regions.outward_normals(shadow)
-    beyond = regions.hull_of(rim) @ normals.T - np.einsum("ij,ij->i", shadow, normals)
-    if (beyond.min(axis=0) > 0).any():
-        raise OptionError(f"{name!r} lies wholly outside the domain. Are both in the same coordinates?")
-    if (beyond < -edge / 100).all():
-        return shadow
-    return regions.widened(regions.hull_of(np.r_[shadow, rim]), edge)
-
-
-def _heaves(sheet: Sheet, frame: Floats, rim: Ints, given: Floats, segments: Ints) -> Ints:
-    """The triangles that span the heaves between the surface's pieces, and those that open on its border."""
-    triangles = triangulate_region(given, segments)
-    bays = np.flatnonzero(triangles.max(axis=1) < len(rim))
-    if sheet.surface.kind not in LAYERS or not len(bays):
-        return triangles[:0]
-    local, normals = (values[rim] @ frame.T for values in (sheet.points, sheet.normals))
-    gap = measure_gap(local, normals, triangles[bays], segments[segments.max(axis=1) < len(rim)])
-    others = np.delete(np.arange(len(triangles)), bays[heave_triangles(gap, triangles[bays])])
-    # What heaves cut off from the outline, such as their own tips, is part of them.
-    here, there = side_pairs(edge_keys(sides_of(triangles[others]), len(given)))
-    piece = components(len(others), here // 3, there // 3)[1]
-    return np.delete(triangles, others[np.isin(piece, piece[triangles[others].max(axis=1) >= len(rim)])], axis=0)
-
-
-def _odd_edges(ends: Ints, count: int) -> Ints:
-    keys, uses = np.unique(edge_keys(ends, count), return_counts=True)
-    return np.column_stack(np.divmod(keys[uses % 2 == 1], count))
-
-
-def _walls(corners: Floats, shadow: Floats, frame: Floats) -> Floats:
-    """Rows of an outward normal and a point on the wall. A horizon is not cut by the top or the bottom."""
-    if frame is PLAN:
-        level = np.zeros((len(shadow), 1))
-        return np.hstack([regions.outward_normals(shadow), level, shadow, level])
-    hull = ConvexHull(corners - corners[0])
-    distinct = np.unique(hull.equations[:, :3].round(9) + 0.0, axis=0, return_index=True)[1]
-    return np.hstack([hull.equations[distinct, :3], corners[hull.simplices[distinct, 0]]])
-
-
-def _cut_back(points: Floats, triangles: Ints, old: int, walls: Floats) -> tuple[Floats, Ints]:
-    """Keep what is within all walls. The first `old` points stay: outside a wall, they count as on it."""
-    tolerance = ON_THE_WALL * float(np.ptp(walls[:, 3:], axis=0).max())
-    for normal, corner in zip(walls[:, :3], walls[:, 3:], strict=True):
-        depth = (corner - points[:, :3]) @ normal
-        depth[np.abs(depth) < tolerance] = 0
-        depth[:old] = np.maximum(depth[:old], 0)
-        count = len(points)
-        points, triangles = trimmed(points, triangles, depth)
-        on_wall = np.r_[old + np.flatnonzero(depth[old:] == 0), count : len(points)]
-        points[on_wall, :3] += ((corner - points[on_wall, :3]) @ normal)[:, None] * normal  # exact on an upright box
-    used = np.union1d(np.arange(old), triangles)
-    return points[used], np.searchsorted(used, triangles)
-
-
 def _require_sound(model: Model, index: int, old: int) -> None:
     alone = Model.single(Surface(model.names[index], "fault"), model.points, model.triangles[model.rows(index)])
     for finding in check(alone).findings:
         if finding.triangles.max() >= old:
             raise InvalidModelError(f"{model.names[index]!r} cannot be extended: {finding.message}")
+
+
+def _new_crossings(model: Model, old: int) -> list[dict[str, Any]]:
+    """An entry for each two horizons that cross in a triangle after the first `old`."""
+    rows = np.flatnonzero(model.of_kind(*LAYERS) & ~degenerate_triangles(model))
+    if not (rows >= old).any():
+        return []
+    pairs = rows[crossing_pairs(model.points, model.triangles[rows])]
+    pairs = pairs[(pairs[:, 1] >= old) & np.not_equal(*model.surface[pairs].T)]
+    entries = []
+    for other, own in pairs[np.unique(np.sort(model.surface[pairs]), axis=0, return_index=True)[1]]:
+        names = [model.names[model.surface[row]] for row in (own, other)]
+        place = model.points[model.triangles[own]].mean(axis=0).tolist()
+        message = f"the extension of {names[0]!r} crosses {names[1]!r} at {place_text(place)}"
+        entries.append({"surfaces": names, "place": place, "message": message})
+    return entries

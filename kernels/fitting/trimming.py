@@ -3,7 +3,7 @@
 import numpy as np
 from numpy import ndarray
 
-from ..planar.delaunay import edge_keys
+from ..graphs.edges import edge_keys
 
 
 def trimmed(points: ndarray, triangles: ndarray, values: ndarray) -> tuple[ndarray, ndarray]:

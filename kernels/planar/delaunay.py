@@ -5,10 +5,9 @@ from numpy import ndarray
 from scipy.spatial import Delaunay, QhullError
 
 from ..graphs.components import components
+from ..graphs.edges import edge_keys, side_ends
 
-_FRAME = 4.0 * np.array(
-    [[-1, -1], [1, -1], [1, 1], [-1, 1]]
-)  # around points scaled to [-1, 1]: no border is on the hull
+_FRAME = 4.0 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])  # around the scaled points: no border is on the hull
 
 
 class TangledError(ValueError):
@@ -30,23 +29,13 @@ def triangulate_region(points: ndarray, segments: ndarray) -> ndarray:
     if len(lost := np.setdiff1d(segments, triangles)):  # Qhull keeps one of two points at the same place
         raise TangledError(int(lost[0]))
     count = len(scaled)
-    missing = segments[~np.isin(edge_keys(segments, count), edge_keys(sides_of(triangles), count))]
+    missing = segments[~np.isin(edge_keys(segments, count), edge_keys(side_ends(triangles), count))]
     if len(missing):
         mesh = _Mesh(scaled, triangles, segments)
         for start, end in missing.tolist():
             mesh.insert(start, end)
         triangles = mesh.triangles()
     return triangles[_inside(triangles, segments, count)]
-
-
-def sides_of(triangles: ndarray) -> ndarray:
-    """(3 m, 2): the ends of each triangle's sides."""
-    return np.stack([triangles, triangles[:, [1, 2, 0]]], axis=-1).reshape(-1, 2)
-
-
-def edge_keys(ends: ndarray, count: int) -> ndarray:
-    """One number for an edge, whichever way it runs."""
-    return np.minimum(ends[:, 0], ends[:, 1]) * count + np.maximum(ends[:, 0], ends[:, 1])
 
 
 def side_pairs(keys: ndarray) -> tuple[ndarray, ndarray]:
@@ -58,7 +47,7 @@ def side_pairs(keys: ndarray) -> tuple[ndarray, ndarray]:
 
 def _inside(triangles: ndarray, segments: ndarray, count: int) -> ndarray:
     """Item 2 t is triangle t taken as outside and 2 t + 1 as inside; crossing a segment changes one into the other."""
-    keys = edge_keys(sides_of(triangles), count)
+    keys = edge_keys(side_ends(triangles), count)
     here, there = side_pairs(keys)
     one, other = 2 * (here // 3), 2 * (there // 3) + np.isin(keys[here], edge_keys(segments, count))
     label = components(2 * len(triangles), np.r_[one, one ^ 1], np.r_[other, other ^ 1])[1]

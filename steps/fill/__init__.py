@@ -15,7 +15,8 @@ from ..fit.heights import PLAN, require_method
 from ..progress import Progress, reporting, silent, within
 from ..remesh.options import require_number
 from .holes import patch_for, span_of, spans_a_heave
-from .patches import LAYERS, Guide, Patch, chosen_surfaces, guides_among, joined
+from .lifting import Guide, guides_among
+from .patches import LAYERS, Patch, chosen_surfaces, joined
 from .rims import Loop, Sheet
 
 MARK = "filled"

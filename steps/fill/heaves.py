@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels.graphs.components import components
-from ...kernels.planar.delaunay import edge_keys, side_pairs, sides_of
+from ...kernels.graphs.edges import edge_keys, side_ends
+from ...kernels.planar.delaunay import side_pairs
 from ...model.arrays import Bools, Floats, Ints, area_vectors, lengths
 
-LEAST_STEP = (
-    0.08  # throw over width: that of a fault that dips 5 degrees, or a steeper one with blanked nodes beside it
-)
+# Throw over width: that of a fault that dips 5 degrees, or a steeper one with blanked nodes beside it.
+LEAST_STEP = 0.08
 LEAST_LENGTH = 1.4  # in widths; a circle has 0.8
 STEP_BY_LENGTH = 0.5  # the shorter a gap, the greater the step that shows it to be a heave
 LEAST_TRIANGLES = 4  # in a run of stepping triangles; fewer are the roughness of a border
@@ -31,7 +31,7 @@ class Gap(NamedTuple):
 def measure_gap(local: Floats, normals: Floats, triangles: Ints, segments: Ints) -> Gap:
     """Points and normals are in a frame that faces the surface. `segments` are those of the rim."""
     corners, sides = local[triangles], local[triangles[:, [1, 2, 0]]] - local[triangles]
-    on_rim = np.isin(edge_keys(sides_of(triangles), len(local)), edge_keys(segments, len(local))).reshape(-1, 3)
+    on_rim = np.isin(edge_keys(side_ends(triangles), len(local)), edge_keys(segments, len(local))).reshape(-1, 3)
     rows, base = np.arange(len(triangles)), np.lexsort((lengths(sides[..., :2]), ~on_rim))[:, 0]
     side, to_apex = sides[rows, base], corners[rows, (base + 2) % 3] - corners[rows, base]
     along = np.clip(np.einsum("ij,ij->i", to_apex[:, :2], side[:, :2]) / lengths(side[:, :2]) ** 2, 0, 1)[:, None]
@@ -53,7 +53,7 @@ def heave_triangles(gap: Gap, triangles: Ints) -> Bools:
     """Which triangles, among those that span the bays and straits of an outer border, lie in a heave."""
     # Where a throw dies out there is no step, but the gap is narrower than the rim's edges are long.
     candidates = np.flatnonzero((gap.steps > 2 * LEAST_STEP) | (gap.widths**2 < gap.areas))
-    here, there = side_pairs(edge_keys(sides_of(triangles[candidates]), triangles.max() + 1))
+    here, there = side_pairs(edge_keys(side_ends(triangles[candidates]), triangles.max() + 1))
     found = np.zeros(len(triangles), bool)
     run = components(len(candidates), here // 3, there // 3)[1]
     for number in np.flatnonzero(np.bincount(run) >= LEAST_TRIANGLES):

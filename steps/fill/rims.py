@@ -8,8 +8,7 @@ from scipy.sparse import coo_matrix, csr_matrix
 from scipy.sparse.csgraph import breadth_first_order
 from scipy.spatial import cKDTree
 
-from ...kernels.graphs.edges import following
-from ...kernels.planar.delaunay import sides_of
+from ...kernels.graphs.edges import following, side_ends
 from ...model.arrays import Floats, Ints, area_vectors, lengths, unit_vectors
 from ...model.model import Model, Surface
 from ...model.topology import wound_against_patch
@@ -72,7 +71,7 @@ class Sheet:
 
     @cached_property
     def _links(self) -> csr_matrix:
-        ends = sides_of(self.triangles)
+        ends = side_ends(self.triangles)
         links = coo_matrix((np.ones(len(ends)), ends.T), (len(self.points), len(self.points)))
         return csr_matrix(links + links.T)
 

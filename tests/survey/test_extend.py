@@ -42,8 +42,17 @@ def test_a_stack_stays_in_order_and_the_smaller_follows_the_wider():
     for options in ({}, {"box": box()}):
         wider = sm.extend(model, **options)
         assert only_free_borders(wider)
-        assert wider.report["extended"][1]["follows"] == "base"
+        assert wider.report["extended"][1]["follows"] == "base" and not wider.report["crossings"]
     assert sm.extend(model).report["summary"] == "Extended 1 of 2 surfaces"
+
+
+def test_an_extension_that_crosses_another_horizon_is_reported():
+    dipping = sheet(lambda x, y: 150 - 0.25 * x, width=300.0, nodes=13)
+    model = model_of(dipping, sheet(lambda x, y: 0 * x, name="base"))
+    wider = sm.extend(model, box=box(), method="rbf")
+    (crossing,) = wider.report["crossings"]
+    assert sorted(crossing["surfaces"]) == ["base", "top"] and crossing["message"] in wider.report["summary"]
+    assert crossing["place"][0] - CORNER[0] == pytest.approx(600, abs=50)
 
 
 def test_a_heave_between_two_blocks_stays_open():
