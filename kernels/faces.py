@@ -1,10 +1,13 @@
 """Measures of every triangle of a mesh, without first gathering their corners."""
 
+import math
+
 import numpy as np
 from numpy import ndarray
 
 from .jit import kernel
-from .vectors import at, corners_of, dot, normal, put, scale, sub
+from .threads import in_chunks
+from .vectors import at, corners_of, dot, norm, normal, put, scale, shape_quality, sub
 
 
 def face_vectors(points: ndarray, triangles: ndarray) -> ndarray:
@@ -18,6 +21,13 @@ def face_centres(points: ndarray, triangles: ndarray) -> ndarray:
     centres = np.empty((len(triangles), 3))
     _find_face_centres(np.ascontiguousarray(points), np.ascontiguousarray(triangles), centres)
     return centres
+
+
+def face_shapes(points: ndarray, triangles: ndarray) -> tuple[ndarray, ndarray]:
+    """Each triangle's `shape_quality`, and its (m, 3) angles in degrees."""
+    quality, angles = np.empty(len(triangles)), np.empty((len(triangles), 3))
+    in_chunks(_measure_faces, len(triangles), points, triangles, quality, angles, grain=8192)
+    return quality, angles
 
 
 def cone_volumes(points: ndarray, triangles: ndarray, group: ndarray, apexes: ndarray) -> ndarray:
@@ -41,6 +51,17 @@ def _find_face_centres(points: ndarray, triangles: ndarray, centres: ndarray) ->
         a, b, c = corners_of(points, triangles, row)
         for axis in range(3):
             centres[row, axis] = (a[axis] + b[axis] + c[axis]) / 3.0
+
+
+@kernel
+def _measure_faces(
+    points: ndarray, triangles: ndarray, quality: ndarray, angles: ndarray, start: int, stop: int
+) -> None:
+    for row in range(start, stop):
+        a, b, c = corners_of(points, triangles, row)
+        quality[row], twice_area = shape_quality(a, b, c), norm(normal(a, b, c))
+        for k, cosine in enumerate((dot(sub(b, a), sub(c, a)), dot(sub(c, b), sub(a, b)), dot(sub(a, c), sub(b, c)))):
+            angles[row, k] = math.degrees(math.atan2(twice_area, cosine))
 
 
 @kernel

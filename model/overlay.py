@@ -13,7 +13,8 @@ from ..kernels.overlay.pieces import Pieces, outlines
 from ..kernels.spatial.nearest import index_shapes, nearest
 from .arrays import Floats, Ints, ranks_within
 from .errors import OptionError
-from .refinement import Refinement, next_corners, refinement
+from .polygons import next_corners
+from .refinement import Refinement, refinement
 from .sheet import Sheet, as_points, weights_in
 
 SideName = Literal["a", "b"]

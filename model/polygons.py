@@ -25,9 +25,7 @@ class Polygons(NamedTuple):
     @property
     def following(self) -> Ints:
         """For each entry of `nodes`, the next one around its polygon."""
-        following = np.arange(1, len(self.nodes) + 1)
-        following[self.starts[1:] - 1] = self.starts[:-1]
-        return following
+        return next_corners(self.starts)
 
     def take(self, rows: Ints, turned: np.ndarray | None = None) -> "Polygons":
         """Some of the polygons; the `turned` ones wound the other way."""
@@ -46,6 +44,13 @@ class Polygons(NamedTuple):
     def area_vectors(self, points: Floats) -> Floats:
         triangles, row = self.fans()
         return sums(row, area_vectors(points[triangles]), len(self.starts) - 1)
+
+
+def next_corners(starts: Ints) -> Ints:
+    """For each corner of polygons that start at these places, the one after it."""
+    following = np.arange(1, starts[-1] + 1)
+    following[starts[1:] - 1] = starts[:-1]
+    return following
 
 
 def joined(parts: list[Polygons]) -> Polygons:

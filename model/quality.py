@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Floats, lengths
+from .arrays import Floats
 from .model import Model
 
 
@@ -35,10 +35,6 @@ class Quality:
 
 def quality(model: Model) -> Quality:
     """Measure every triangle, as Pellerin et al. (2014, section 4) do."""
-    corners = model.points[model.triangles]
-    sides = corners[:, [1, 2, 0]] - corners
-    a, b, c = lengths(sides).T
-    size = np.maximum(np.maximum(a, b), c) * (a + b + c)
-    shape = np.divide(4 * np.sqrt(3) * model.areas, size, out=np.zeros_like(size), where=size > 0)
-    cosines = -np.einsum("ijk,ijk->ij", sides, sides[:, [2, 0, 1]])
-    return Quality(shape, np.degrees(np.arctan2(2 * model.areas[:, None], cosines)))
+    from ..kernels.faces import face_shapes  # loads Numba, which importing this module should not
+
+    return Quality(*face_shapes(model.points, model.triangles))

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..kernels.overlay.pieces import Outlines
 from .arrays import Floats, Ints, area_vectors, lengths, ranks_within
+from .polygons import next_corners
 from .sheet import Sheet
 
 _ON_SIDE = 1e-11  # a barycentric weight under this is rounding
@@ -28,13 +29,6 @@ class Refinement(NamedTuple):
         polygon = ranks_within(np.diff(self.starts))[0]
         fans = np.column_stack([self.starts[polygon], np.arange(len(polygon)), next_corners(self.starts)])
         return lengths(np.add.reduceat(area_vectors(self.points[self.corners[fans]]), self.starts[:-1]))
-
-
-def next_corners(starts: Ints) -> Ints:
-    """For each corner, the one after it in its polygon."""
-    following = np.arange(1, starts[-1] + 1)
-    following[starts[1:] - 1] = starts[:-1]
-    return following
 
 
 def refinement(

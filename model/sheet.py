@@ -89,11 +89,6 @@ class Sheet:
     def face_count(self) -> int:
         return int(self.face.max()) + 1
 
-    @property
-    def on_border(self) -> Bools:
-        """For each point, whether it is on a side with no neighbour."""
-        return np.bincount(self.ends[self.edges[self.neighbours < 0]].ravel(), minlength=len(self.points)) > 0
-
     def at(self, triangle: Ints, weights: Floats) -> Floats:
         """The points with these barycentric weights."""
         return np.einsum("ij,ijk->ik", weights, self.points[self.triangles[triangle]])

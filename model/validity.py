@@ -10,7 +10,7 @@ import numpy as np
 
 from ..kernels.graphs.components import components, members
 from ..kernels.notices import compile_notices
-from ..kernels.predicates.triangles import mark_degenerate
+from ..kernels.predicates.triangles import is_degenerate
 from ..kernels.spatial.crossings import crossing_pairs
 from ..kernels.threads import together
 from .arrays import Bools, Floats, Ints, lengths
@@ -46,9 +46,7 @@ def require_valid(model: Model, complaint: str, allow: Collection[FindingKind] =
 
 def degenerate_triangles(model: Model) -> Bools:
     """The triangles whose area is exactly zero."""
-    degenerate = np.empty(len(model.triangles), bool)
-    mark_degenerate(model.points, model.triangles, degenerate)
-    return degenerate
+    return is_degenerate(model.points, model.triangles)
 
 
 def duplicate_pairs(model: Model) -> Ints:

@@ -44,7 +44,7 @@ def radial_edges(points: ndarray, triangles: ndarray) -> RadialEdges:
 
 def side_ends(triangles: ndarray) -> ndarray:
     """(3 m, 2) the tail and the head of every side."""
-    return triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
+    return triangles.take([0, 1, 1, 2, 2, 0], axis=1).reshape(-1, 2)
 
 
 def edge_keys(ends: ndarray, count: int) -> ndarray:

@@ -12,12 +12,14 @@ from numpy import ndarray
 from scipy.spatial import cKDTree
 
 from ..jit import kernel
+from ..predicates.triangles import is_degenerate
 from ..scratch import stack_ints
 from ..spatial.crossings import crossing_pairs
-from ..spatial.tree import CHILD, STACK_SIZE, BoxTree, box_at, build_tree, overlap, triangle_boxes
+from ..spatial.tree import BoxTree, box_at, build_tree, triangle_boxes
+from ..spatial.walks import WALK_SIZE, begin, next_in_box
 from ..threads import in_chunks
 from .cutting import cut_pairs
-from .soup import Soup, is_degenerate, merged, repeated, tidied, welded
+from .soup import Soup, merged, repeated, tidied, welded
 
 # Lengths in units of the last place of the largest coordinate.
 _THINNEST = 32  # a float area or normal of anything thinner is noise
@@ -74,8 +76,6 @@ def _settled(soup: Soup, rank: ndarray, tolerance: float, troubled: ndarray) -> 
 
 def _cut(soup: Soup, pairs: ndarray, rank: ndarray) -> Soup:
     soup = soup._replace(fresh=np.zeros_like(soup.fresh))
-    if not len(pairs):
-        return soup
     pieces = cut_pairs(soup.points, soup.triangles, pairs, rank[soup.parent])
     grown = soup._replace(points=np.concatenate([soup.points, pieces.points]))
     return welded(
@@ -116,13 +116,7 @@ def fresh_crossings(soup: Soup) -> ndarray:
 @kernel
 def _mark_near(tree: BoxTree, boxes: ndarray, near: ndarray, start: int, stop: int) -> None:
     """Flag the boxes that reach a leaf of the tree."""
-    stack = stack_ints(STACK_SIZE)
+    walk = stack_ints(WALK_SIZE)
     for row in range(start, stop):
-        box, size, stack[0] = box_at(boxes, row), 1, 0
-        while size and not near[row]:
-            size -= 1
-            if overlap(box, box_at(tree.boxes, stack[size])):
-                child = tree.nodes[stack[size], CHILD]
-                near[row] = child < 0
-                stack[size], stack[size + 1] = child, child + 1
-                size += 2
+        begin(walk, 0)
+        near[row] = near[row] or next_in_box(tree.nodes, tree.boxes, walk, box_at(boxes, row), 0)

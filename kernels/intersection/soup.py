@@ -10,7 +10,7 @@ from numpy import ndarray
 
 from ..graphs.components import components, first_of_each
 from ..jit import kernel
-from ..predicates.triangles import mark_degenerate
+from ..predicates.triangles import is_degenerate
 from ..vectors import corners_of, distance2, norm, normal
 
 _PASSES = 12  # each halves a run of flat triangles, or better
@@ -92,12 +92,6 @@ def tidied(soup: Soup, rank: ndarray, tolerance: float, firmness: ndarray | None
     rows = np.flatnonzero(soup.fresh)
     gone = np.r_[rows[is_degenerate(soup.points, soup.triangles[rows])], _repeats(soup, rank)]
     return soup.take(np.delete(np.arange(len(soup.parent)), gone)) if len(gone) else soup
-
-
-def is_degenerate(points: ndarray, triangles: ndarray) -> ndarray:
-    degenerate = np.empty(len(triangles), bool)
-    mark_degenerate(points, triangles, degenerate)
-    return degenerate
 
 
 def repeated(triangles: ndarray, rank: ndarray) -> ndarray:

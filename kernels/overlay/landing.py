@@ -9,7 +9,7 @@ from numpy import ndarray
 from ..jit import inner, kernel, leaf
 from ..scratch import stack_ints
 from ..spatial.nearest import Shapes, nearest_in_group, nearest_on_triangle
-from ..spatial.tree import CHILD, FIRST, STACK_SIZE, STOP, box_distance2, push_children
+from ..spatial.walks import WALK_SIZE, begin, next_near, next_on_line, slots
 from ..threads import in_chunks
 from ..vectors import Vector, along, at, corners_of, cross, distance2, dot, norm, normal, put, sub
 
@@ -66,17 +66,10 @@ def _land_vertices(
 @inner
 def _has_claim(source: Shapes, place: Vector, distance: float) -> bool:
     """Whether no triangle of the source is much nearer to the place than this."""
-    tree, stack, size, limit = source.tree, stack_ints(STACK_SIZE), int(distance > 0.0), (distance / _RIVAL) ** 2
-    stack[0] = 0
-    while size:
-        size -= 1
-        node = stack[size]
-        if box_distance2(tree.boxes, node, place) >= limit:
-            continue
-        if tree.nodes[node, CHILD] >= 0:
-            size = push_children(tree, tree.nodes[node, CHILD], place, stack, size)
-            continue
-        for slot in range(tree.nodes[node, FIRST], tree.nodes[node, STOP]):
+    tree, walk, limit = source.tree, stack_ints(WALK_SIZE), (max(distance, 0.0) / _RIVAL) ** 2
+    begin(walk, 0)
+    while next_near(tree, walk, place, limit):
+        for slot in slots(tree, walk):
             a, b, c = corners_of(source.points, source.triangles, tree.items[slot])
             if distance2(place, nearest_on_triangle(place, a, b, c)) < limit:
                 return False
@@ -86,17 +79,10 @@ def _has_claim(source: Shapes, place: Vector, distance: float) -> bool:
 @inner
 def _first_hit(target: Shapes, point: Vector, direction: Vector, touch: float) -> tuple[int, float]:
     """The nearest triangle on a line that faces along it, or that is within `touch`; and how far it is."""
-    tree, stack, size = target.tree, stack_ints(STACK_SIZE), 1
-    stack[0], best, travel = 0, -1, np.inf
-    while size:
-        size -= 1
-        node = stack[size]
-        if not _meets_box(tree.boxes, node, point, direction, abs(travel), touch):
-            continue
-        if tree.nodes[node, CHILD] >= 0:
-            size = push_children(tree, tree.nodes[node, CHILD], point, stack, size)
-            continue
-        for slot in range(tree.nodes[node, FIRST], tree.nodes[node, STOP]):
+    tree, walk, best, travel = target.tree, stack_ints(WALK_SIZE), -1, np.inf
+    begin(walk, 0)
+    while next_on_line(tree, walk, point, direction, (-abs(travel), abs(travel)), touch):
+        for slot in slots(tree, walk):
             a, b, c = corners_of(target.points, target.triangles, tree.items[slot])
             distance = _travel_to(a, b, c, point, direction)
             if abs(distance) < abs(travel) and (abs(distance) <= touch or dot(normal(a, b, c), direction) > 0.0):
@@ -114,19 +100,6 @@ def _travel_to(a: Vector, b: Vector, c: Vector, point: Vector, direction: Vector
     if toward_b >= -_ON_EDGE and toward_c >= -_ON_EDGE and toward_b + toward_c <= 1.0 + _ON_EDGE:
         return -dot(up, spoke) / facing if facing * facing > 1e-18 * dot(up, up) else np.inf
     return np.inf
-
-
-@leaf
-def _meets_box(boxes: ndarray, row: int, point: Vector, direction: Vector, reach: float, margin: float) -> bool:
-    enters, leaves = -reach, reach
-    for axis in range(3):
-        low, high = boxes[row, axis] - margin - point[axis], boxes[row, axis + 3] + margin - point[axis]
-        if direction[axis] != 0.0:
-            one, other = low / direction[axis], high / direction[axis]
-            enters, leaves = max(enters, min(one, other)), min(leaves, max(one, other))
-        elif low > 0.0 or high < 0.0:
-            return False
-    return enters <= leaves
 
 
 @inner

@@ -8,7 +8,8 @@ from numpy import ndarray
 
 from ..jit import inner, kernel
 from ..scratch import stack_floats, stack_ints
-from ..spatial.tree import CHILD, FIRST, STACK_SIZE, STOP, BoxTree, box_around, box_at, overlap, union
+from ..spatial.tree import BoxTree, box_around, union
+from ..spatial.walks import WALK_SIZE, begin, next_in_box, slots
 from ..threads import in_chunks
 from ..vectors import along, corners_of, distance2, dot, norm, put, sub
 from .clipping import (
@@ -152,18 +153,10 @@ def _enqueue_nearby(tree: BoxTree, shaft: Shaft, a: int, met_by: ndarray, queue:
     step, far = shaft.direction, math.sqrt(max(distance2(p, q), distance2(q, r), distance2(r, p)))
     above = box_around(along(p, step, far), along(q, step, far), along(r, step, far))
     around = union(above, box_around(along(p, step, -far), along(q, step, -far), along(r, step, -far)))
-    stack, depth = stack_ints(STACK_SIZE), 1
-    stack[0] = 0
-    while depth:
-        depth -= 1
-        node = stack[depth]
-        if not overlap(around, box_at(tree.boxes, node)):
-            continue
-        if tree.nodes[node, CHILD] >= 0:
-            stack[depth], stack[depth + 1] = tree.nodes[node, CHILD], tree.nodes[node, CHILD] + 1
-            depth += 2
-            continue
-        for slot in range(tree.nodes[node, FIRST], tree.nodes[node, STOP]):
+    walk = stack_ints(WALK_SIZE)
+    begin(walk, 0)
+    while next_in_box(tree.nodes, tree.boxes, walk, around, 0):
+        for slot in slots(tree, walk):
             size = _enqueue(tree.items[slot], a, met_by, queue, size)
     return size
 

@@ -1,5 +1,6 @@
 """Whether two triangles meet elsewhere than in the vertices and edges that they share. Exact."""
 
+import numpy as np
 from numpy import ndarray
 
 from ..jit import inner, kernel, leaf
@@ -105,6 +106,13 @@ def _segment_meets_in_plane(start: Vector, end: Vector, face: tuple[Vector, Vect
             return False
         sides += orient2d(p, q, tail)
     return abs(sides) < 3
+
+
+def is_degenerate(points: ndarray, triangles: ndarray) -> ndarray:
+    """For each triangle, whether its area is exactly zero."""
+    degenerate = np.empty(len(triangles), bool)
+    mark_degenerate(points, triangles, degenerate)
+    return degenerate
 
 
 @kernel

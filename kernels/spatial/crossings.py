@@ -10,7 +10,8 @@ from ..scratch import stack_ints
 from ..threads import in_chunks
 from ..vectors import Vector, at, corners_of
 from .nearest import Shapes, index_shapes
-from .tree import CHILD, FIRST, STACK_SIZE, STOP, box_at, build_tree, overlap, triangle_boxes
+from .tree import CHILD, FIRST, STOP, box_at, build_tree, overlap, triangle_boxes
+from .walks import WALK_SIZE, begin, next_in_box, slots
 
 
 def crossing_pairs(points: ndarray, triangles: ndarray) -> ndarray:
@@ -48,19 +49,12 @@ def triangles_above(points: ndarray, triangles: ndarray, probes: ndarray) -> nda
 @kernel
 def _find_crossings(shapes: Shapes, boxes: ndarray, leaves: ndarray, pairs: ndarray) -> int:
     """Test each leaf against itself and the leaves after it. Counts on when `pairs` is full."""
-    nodes, stack, count = shapes.tree.nodes, stack_ints(STACK_SIZE), 0
+    nodes, walk, count = shapes.tree.nodes, stack_ints(WALK_SIZE), 0
     for leaf in leaves:
-        around, size, stack[0] = box_at(shapes.tree.boxes, leaf), 1, 0
-        while size:
-            size -= 1
-            node = stack[size]
-            if nodes[node, STOP] <= nodes[leaf, FIRST] or not overlap(around, box_at(shapes.tree.boxes, node)):
-                continue
-            if nodes[node, CHILD] >= 0:
-                stack[size], stack[size + 1] = nodes[node, CHILD], nodes[node, CHILD] + 1
-                size += 2
-                continue
-            for other in range(nodes[node, FIRST], nodes[node, STOP]):
+        around = box_at(shapes.tree.boxes, leaf)
+        begin(walk, 0)
+        while next_in_box(nodes, shapes.tree.boxes, walk, around, nodes[leaf, FIRST]):
+            for other in slots(shapes.tree, walk):
                 box = box_at(boxes, other)
                 if not overlap(around, box):
                     continue
@@ -76,19 +70,13 @@ def _find_crossings(shapes: Shapes, boxes: ndarray, leaves: ndarray, pairs: ndar
 
 @kernel
 def _cast_rays(shapes: Shapes, probes: ndarray, pairs: ndarray) -> int:
-    tree, stack, count = shapes.tree, stack_ints(STACK_SIZE), 0
+    tree, walk, count = shapes.tree, stack_ints(WALK_SIZE), 0
     for probe in range(len(probes)):
-        point, size, stack[0] = at(probes, probe), 1, 0
-        while size:
-            size -= 1
-            node = stack[size]
-            if not overlap((point[0], point[1], point[2], point[0], point[1], np.inf), box_at(tree.boxes, node)):
-                continue
-            if tree.nodes[node, CHILD] >= 0:
-                stack[size], stack[size + 1] = tree.nodes[node, CHILD], tree.nodes[node, CHILD] + 1
-                size += 2
-                continue
-            for slot in range(tree.nodes[node, FIRST], tree.nodes[node, STOP]):
+        point = at(probes, probe)
+        ray = point[0], point[1], point[2], point[0], point[1], np.inf
+        begin(walk, 0)
+        while next_in_box(tree.nodes, tree.boxes, walk, ray, 0):
+            for slot in slots(tree, walk):
                 if _is_above(corners_of(shapes.points, shapes.triangles, tree.items[slot]), point):
                     if count < len(pairs):
                         pairs[count, 0], pairs[count, 1] = probe, tree.items[slot]

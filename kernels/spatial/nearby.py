@@ -6,9 +6,11 @@ from numpy import ndarray
 from ..jit import kernel
 from ..scratch import stack_ints
 from ..threads import in_chunks
-from ..vectors import at, corners_of, distance2, put
+from ..vectors import along, at, corners_of, distance2, put
 from .nearest import Shapes, nearest_on_triangle
-from .tree import CHILD, FIRST, STACK_SIZE, STOP, box_distance2
+from .walks import WALK_SIZE, begin, next_in_box, slots
+
+_DIAGONAL = (1.0, 1.0, 1.0)
 
 
 def shapes_near(shapes: Shapes, queries: ndarray, radius: ndarray) -> tuple[ndarray, ndarray, ndarray]:
@@ -31,19 +33,13 @@ def shapes_near(shapes: Shapes, queries: ndarray, radius: ndarray) -> tuple[ndar
 def _find_nearby_shapes(
     shapes: Shapes, queries: ndarray, radius: ndarray, pairs: ndarray, feet: ndarray, start: int, stop: int
 ) -> int:
-    tree, stack, count = shapes.tree, stack_ints(STACK_SIZE), 0
+    tree, walk, count = shapes.tree, stack_ints(WALK_SIZE), 0
     for query in range(start, stop):
-        point, radius2, size, stack[0] = at(queries, query), radius[query] ** 2, 1, 0
-        while size:
-            size -= 1
-            node = stack[size]
-            if box_distance2(tree.boxes, node, point) > radius2:
-                continue
-            if tree.nodes[node, CHILD] >= 0:
-                stack[size], stack[size + 1] = tree.nodes[node, CHILD], tree.nodes[node, CHILD] + 1
-                size += 2
-                continue
-            for slot in range(tree.nodes[node, FIRST], tree.nodes[node, STOP]):
+        point, radius2 = at(queries, query), radius[query] ** 2
+        cube = along(point, _DIAGONAL, -radius[query]) + along(point, _DIAGONAL, radius[query])
+        begin(walk, 0)
+        while next_in_box(tree.nodes, tree.boxes, walk, cube, 0):
+            for slot in slots(tree, walk):
                 a, b, c = corners_of(shapes.points, shapes.triangles, tree.items[slot])
                 foot = nearest_on_triangle(point, a, b, c)
                 if distance2(point, foot) <= radius2:

@@ -9,7 +9,8 @@ from ..jit import inner, kernel, leaf
 from ..scratch import stack_ints
 from ..threads import in_chunks
 from ..vectors import Vector, along, at, between, corners_of, cross, distance2, dot, norm, normal, put, sub
-from .tree import CHILD, FIRST, STACK_SIZE, STOP, BoxTree, box_distance2, build_tree, push_children, triangle_boxes
+from .tree import BoxTree, box_around, build_tree, distance2_to, triangle_boxes
+from .walks import WALK_SIZE, begin, next_near, slots
 
 
 class Shapes(NamedTuple):
@@ -30,6 +31,10 @@ class Nearest(NamedTuple):
 
 def index_shapes(points: ndarray, triangles: ndarray, group: ndarray | None = None, groups: int = 1) -> Shapes:
     return Shapes(points, triangles, build_tree(triangle_boxes(points, triangles), group, groups))
+
+
+def index_segments(points: ndarray, ends: ndarray, group: ndarray | None = None, groups: int = 1) -> Shapes:
+    return index_shapes(points, ends.take([0, 1, 1], axis=1), group, groups)
 
 
 def nearest(shapes: Shapes, queries: ndarray, group: ndarray | None = None) -> Nearest:
@@ -79,22 +84,17 @@ def nearest_on_triangle(point: Vector, a: Vector, b: Vector, c: Vector) -> Vecto
 @inner
 def nearest_in_group(shapes: Shapes, group: int, point: Vector, hint: int) -> tuple[int, Vector]:
     """The nearest triangle, and the point on it. `hint` is a triangle of the group that is close, or -1."""
-    tree, stack, size = shapes.tree, stack_ints(STACK_SIZE), 1
-    stack[0], best, foot, least = group, hint, point, np.inf
+    tree, walk, best, foot, least = shapes.tree, stack_ints(WALK_SIZE), hint, point, np.inf
     if hint >= 0:
         a, b, c = corners_of(shapes.points, shapes.triangles, hint)
         foot = nearest_on_triangle(point, a, b, c)
         least = distance2(point, foot)
-    while size:
-        size -= 1
-        node = stack[size]
-        if box_distance2(tree.boxes, node, point) >= least:
-            continue
-        if tree.nodes[node, CHILD] >= 0:
-            size = push_children(tree, tree.nodes[node, CHILD], point, stack, size)
-            continue
-        for slot in range(tree.nodes[node, FIRST], tree.nodes[node, STOP]):
+    begin(walk, group)
+    while next_near(tree, walk, point, least):
+        for slot in slots(tree, walk):
             a, b, c = corners_of(shapes.points, shapes.triangles, tree.items[slot])
+            if distance2_to(box_around(a, b, c), point) >= least:
+                continue
             candidate = nearest_on_triangle(point, a, b, c)
             if distance2(point, candidate) < least:
                 best, foot, least = tree.items[slot], candidate, distance2(point, candidate)

@@ -85,18 +85,15 @@ def overlap(a: Box, b: Box) -> bool:
 
 @leaf
 def box_distance2(boxes: ndarray, row: int, point: Vector) -> float:
-    x = max(boxes[row, 0] - point[0], point[0] - boxes[row, 3], 0.0)
-    y = max(boxes[row, 1] - point[1], point[1] - boxes[row, 4], 0.0)
-    z = max(boxes[row, 2] - point[2], point[2] - boxes[row, 5], 0.0)
-    return x * x + y * y + z * z
+    return distance2_to(box_at(boxes, row), point)
 
 
 @leaf
-def push_children(tree: BoxTree, child: int, point: Vector, stack: ndarray, size: int) -> int:
-    """Stack two siblings so that the nearer to `point` comes off first. Returns the new size."""
-    swap = int(box_distance2(tree.boxes, child, point) < box_distance2(tree.boxes, child + 1, point))
-    stack[size], stack[size + 1] = child + swap, child + 1 - swap
-    return size + 2
+def distance2_to(box: Box, point: Vector) -> float:
+    x = max(box[0] - point[0], point[0] - box[3], 0.0)
+    y = max(box[1] - point[1], point[1] - box[4], 0.0)
+    z = max(box[2] - point[2], point[2] - box[5], 0.0)
+    return x * x + y * y + z * z
 
 
 @kernel

@@ -13,7 +13,7 @@ from numpy import ndarray
 
 from ..jit import inner, kernel, leaf
 from ..spatial.tree import box_at, put_box, union
-from ..threads import in_parallel
+from ..threads import in_chunks, in_parallel
 from ..vectors import Vector, at
 from .mesh import STAMP, STAR, VERTICES, WATCHFUL, Mesh, ahead, behind, next_corner
 
@@ -47,13 +47,13 @@ def in_blocks(mesh: Mesh, run: Pass, anchors: ndarray) -> int:
     if len(anchors) < 2 * _SMALLEST:
         return in_one_block(mesh, run, anchors)
     count = min(_MAX_BLOCKS, 1 << max(1, (len(anchors) // _SEAMLESS).bit_length() - 1))
-    blocks = _halved(mesh.points[anchors[:: len(anchors) // _SAMPLE], :3], EVERYWHERE, count)
-    left = np.zeros(len(anchors), bool)
+    blocks = np.array(_halved(mesh.points[anchors[:: len(anchors) // _SAMPLE], :3], EVERYWHERE, count))
+    home, left = np.empty(len(anchors), np.int8), np.zeros(len(anchors), bool)
+    in_chunks(_find_blocks, len(anchors), mesh.points, anchors, blocks, home, grain=32_768)
 
     def run_block(number: int) -> tuple[Mesh, int]:
-        own, items = _with_own_scratch(mesh, number), np.empty(len(anchors), np.int64)
-        inside = _items_inside(mesh.points, anchors, blocks[number], items)
-        return own, run(own, Share(blocks[number], items[:inside], left))
+        own = _with_own_scratch(mesh, number)
+        return own, run(own, Share(blocks[number], np.flatnonzero(home == number), left))
 
     done = in_parallel(run_block, list(range(count)))
     for own, _ in done:
@@ -86,7 +86,7 @@ def _halved(sample: ndarray, block: ndarray, count: int) -> list[ndarray]:
     axis = np.ptp(sample, axis=0).argmax()
     sample, middle = sample[np.argsort(sample[:, axis], kind="stable")], len(sample) // 2
     lower, upper = block.copy(), block.copy()
-    lower[axis + 3] = upper[axis] = sample[middle, axis]
+    lower[axis + 3] = upper[axis] = np.clip(sample[middle, axis], block[axis], block[axis + 3])  # ties can lie on a cut
     return _halved(sample[:middle], lower, count // 2) + _halved(sample[middle:], upper, count // 2)
 
 
@@ -99,12 +99,15 @@ def _with_own_scratch(mesh: Mesh, number: int) -> Mesh:
 
 
 @kernel
-def _items_inside(points: ndarray, anchors: ndarray, block: ndarray, items: ndarray) -> int:
-    count = 0
-    for item in range(len(anchors)):
-        items[count] = item
-        count += holds(block, at(points, anchors[item]))
-    return count
+def _find_blocks(points: ndarray, anchors: ndarray, blocks: ndarray, home: ndarray, start: int, stop: int) -> None:
+    """The first block of each upper half has that half's low corner, so halving finds the one that holds a point."""
+    for item in range(start, stop):
+        (x, y, z), number, step = at(points, anchors[item]), 0, len(blocks) // 2
+        while step:
+            upper = number + step
+            number += step * ((blocks[upper, 0] <= x) & (blocks[upper, 1] <= y) & (blocks[upper, 2] <= z))
+            step //= 2
+        home[item] = number
 
 
 @kernel

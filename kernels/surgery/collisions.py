@@ -6,9 +6,10 @@ from ..jit import inner, leaf
 from ..predicates.orientation import orient3d
 from ..predicates.triangles import has, triangles_cross, triple
 from ..scratch import stack_floats, stack_ints
-from ..spatial.tree import NO_BOX, STACK_SIZE, Box, box_around, box_at, overlap, union
+from ..spatial.tree import NO_BOX, Box, box_around, box_at, overlap, union
+from ..spatial.walks import FOUND, WALK_SIZE, begin, next_in_box
 from ..vectors import Vector, at, between, corners_of
-from .mesh import EDIT_ROWS, N_CHILD, N_TRIANGLE, NEW, OLD, ORIGIN, REPLACED, SHEET, SIBLING, Mesh
+from .mesh import EDIT_ROWS, N_TRIANGLE, NEW, OLD, ORIGIN, REPLACED, SHEET, SIBLING, Mesh
 
 _BOX_ROOM = 6 * EDIT_ROWS
 
@@ -28,18 +29,10 @@ def collides(mesh: Mesh) -> bool:
                 return True
         if _passes_over(points, face, edit, new, (a, b, c), edit[row, SHEET]):
             return True
-    stack, size = stack_ints(STACK_SIZE), 1
-    stack[0] = 0
-    while size:
-        size -= 1
-        node = stack[size]
-        if not overlap(around, box_at(mesh.node_box, node)):
-            continue
-        if mesh.node[node, N_CHILD] >= 0:
-            stack[size], stack[size + 1] = mesh.node[node, N_CHILD], mesh.node[node, N_CHILD] + 1
-            size += 2
-            continue
-        other = mesh.node[node, N_TRIANGLE]
+    walk = stack_ints(WALK_SIZE)
+    begin(walk, 0)
+    while next_in_box(mesh.node, mesh.node_box, walk, around, 0):
+        other = mesh.node[walk[FOUND], N_TRIANGLE]
         while other >= 0:
             box = box_at(boxes, other)
             stays = overlap(around, box)

@@ -10,9 +10,9 @@ from .mesh import SHEET, SIZE, after
 
 
 @kernel
-def longest_sides(points: ndarray, face: ndarray, side: ndarray, ratio: ndarray) -> None:
+def longest_sides(points: ndarray, face: ndarray, side: ndarray, ratio: ndarray, start: int, stop: int) -> None:
     """Each triangle's longest side, and its length in wanted sizes; 0 for a removed triangle."""
-    for row in range(len(face)):
+    for row in range(start, stop):
         longest, side[row], ratio[row] = 0.0, 0, 0.0
         for k in range(3 if face[row, SHEET] >= 0 else 0):
             a, b = face[row, k], face[row, after(k)]

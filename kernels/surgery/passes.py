@@ -26,6 +26,7 @@ from .mesh import (
     NEW,
     OLD,
     PINNED,
+    REPLACED,
     SHEET,
     SIZE,
     SLIDING,
@@ -70,11 +71,17 @@ def merge_vertices(mesh: Mesh, pairs: ndarray, merged: ndarray) -> None:
 
 @kernel
 def flip_edges(mesh: Mesh, share: Share) -> int:
-    """Flip the edges of changed triangles for as long as that betters them. Those that it leaves stay FRESH."""
+    """Flip the edges of changed triangles for as long as that betters them. Those that it leaves stay FRESH.
+
+    After the first round it looks only at those flagged in `share.left`, which is quicker to read.
+    """
     face, count = mesh.face, 0
-    for _ in range(_FLIP_ROUNDS):
+    for done in range(_FLIP_ROUNDS):
         so_far = count
         for triangle in share.items:
+            if done and not share.left[triangle]:
+                continue
+            share.left[triangle] = False
             if face[triangle, SHEET] < 0 or not face[triangle, FRESH]:
                 continue
             a, b, c = corners_of(mesh.points, face, triangle)
@@ -87,6 +94,7 @@ def flip_edges(mesh: Mesh, share: Share) -> int:
                     continue
             face[triangle, FRESH] = 0
             if side >= 0 and propose_flip(mesh, side) and commit(mesh):
+                share.left[mesh.edit[0, REPLACED]] = share.left[mesh.edit[1, REPLACED]] = True
                 count += 1
         if count == so_far:
             break

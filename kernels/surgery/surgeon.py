@@ -9,6 +9,7 @@ from numpy import ndarray
 from ..graphs.edges import edge_keys
 from ..spatial.nearest import Shapes, index_shapes
 from ..spatial.tree import BoxTree, build_tree, triangle_boxes
+from ..threads import in_chunks
 from . import mesh as m
 from .blocks import EVERYWHERE, SPARE_ROWS, in_blocks, in_one_block
 from .measures import longest_sides
@@ -210,7 +211,7 @@ class Surgeon:
         """
         face = self.mesh.face[: self.mesh.state[m.FACES]]
         side, ratio = np.empty(len(face), np.int64), np.empty(len(face))
-        longest_sides(self.mesh.points, face, side, ratio)
+        in_chunks(longest_sides, len(face), self.mesh.points, face, side, ratio, grain=8192)
         row = np.flatnonzero(ratio > longer_than)
         row = row[np.argsort(-ratio[row], kind="stable")]
         k = side[row]

@@ -7,18 +7,8 @@ from numpy import ndarray
 
 from ..jit import inner, kernel, leaf
 from ..scratch import stack_ints
-from ..spatial.tree import (
-    CHILD,
-    FIRST,
-    STACK_SIZE,
-    STOP,
-    BoxTree,
-    box_distance2,
-    build_tree,
-    fit_boxes,
-    point_boxes,
-    push_children,
-)
+from ..spatial.tree import BoxTree, build_tree, fit_boxes, point_boxes
+from ..spatial.walks import WALK_SIZE, begin, next_near, slots
 from ..threads import in_chunks
 from ..vectors import Vector, at, distance2
 
@@ -52,17 +42,10 @@ def follow(neighbours: Neighbours, sites: ndarray) -> Neighbours:
 @inner
 def nearest_site(sites: ndarray, tree: BoxTree, point: Vector, best: int) -> int:
     """The site nearest to a point. `best` is a first guess, and wins ties."""
-    stack, size, least = stack_ints(STACK_SIZE), 1, distance2(point, at(sites, best))
-    stack[0] = 0
-    while size:
-        size -= 1
-        node = stack[size]
-        if box_distance2(tree.boxes, node, point) >= least:
-            continue
-        if tree.nodes[node, CHILD] >= 0:
-            size = push_children(tree, tree.nodes[node, CHILD], point, stack, size)
-            continue
-        for slot in range(tree.nodes[node, FIRST], tree.nodes[node, STOP]):
+    walk, least = stack_ints(WALK_SIZE), distance2(point, at(sites, best))
+    begin(walk, 0)
+    while next_near(tree, walk, point, least):
+        for slot in slots(tree, walk):
             if distance2(point, at(sites, tree.items[slot])) < least:
                 best, least = tree.items[slot], distance2(point, at(sites, tree.items[slot]))
     return best
@@ -80,19 +63,13 @@ def _insert(found: Neighbours, site: int, slot: int, other: int, gap2: float) ->
 
 @kernel
 def _find_neighbours(found: Neighbours, start: int, stop: int) -> None:
-    tree, stack, length = found.tree, stack_ints(STACK_SIZE), found.site.shape[1]
+    tree, walk, length = found.tree, stack_ints(WALK_SIZE), found.site.shape[1]
     for place in range(start, stop if length else start):
         site = tree.items[place]
-        point, count, furthest, size, stack[0] = at(found.sites, site), 0, np.inf, 1, 0
-        while size:
-            size -= 1
-            node = stack[size]
-            if box_distance2(tree.boxes, node, point) >= furthest:
-                continue
-            if tree.nodes[node, CHILD] >= 0:
-                size = push_children(tree, tree.nodes[node, CHILD], point, stack, size)
-                continue
-            for slot in range(tree.nodes[node, FIRST], tree.nodes[node, STOP]):
+        point, count, furthest = at(found.sites, site), 0, np.inf
+        begin(walk, 0)
+        while next_near(tree, walk, point, furthest):
+            for slot in slots(tree, walk):
                 other = tree.items[slot]
                 gap2 = distance2(point, at(found.sites, other))
                 if gap2 < furthest and other != site:

@@ -23,6 +23,7 @@ from .vertices import Vertices, vertices_of_pieces
 # Witnesses bound the distance from the input to the new mesh. The rest of a tolerance is for the places between them.
 _TOLERANCE_SHARE = 0.85
 _WITNESS_SPACING = 8  # in tolerances
+_THIN_PILE = 1.6  # sheets that share a site, on average: with more, surgery that tests no edit is bound to cross
 
 
 def build_mesh(original: Original, sizing: Sizing, options: Options, progress: Progress) -> tuple[Draft, Cells, str]:
@@ -51,11 +52,13 @@ class _Builder:
             lambda: Cutter(sizing),
         )
         self._scale = first.scale
+        thin = float(sizing.share.sum()) / first.scale**2 > _THIN_PILE * len(first.sites)
+        self._watchful = (True,) if thin else (False, True)
         self._tries_dual = lines_reach(first.on_lines, sizing.domain, self._witnesses)
         # The dual seldom holds across a fault's throws, so a spare thread gets ready for surgery all the same.
         early = not self._tries_dual or (thread_count() > 1 and original.model.of_kind("fault").any())
         (self.cells, self._vertices), self._ready = together(
-            lambda: self._relaxed(cutter, first, progress), lambda: self._refined(False) if early else None
+            lambda: self._relaxed(cutter, first, progress), lambda: self._refined(thin) if early else None
         )
 
     def rough_meshes(self, progress: Progress) -> Iterator[tuple[str, Surgeon]]:
@@ -63,7 +66,7 @@ class _Builder:
         progress(0.0, "Building the mesh")
         if self._tries_dual and (surgeon := self._dual()):
             yield "dual", surgeon
-        for watchful in (False, True):
+        for watchful in self._watchful:
             surgeon, self._ready = self._ready or self._refined(watchful), None
             reach_vertices(surgeon, self._vertices, self._may_stray, within(progress, 0.3, 1.0))
             yield "surgery", surgeon

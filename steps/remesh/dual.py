@@ -9,7 +9,7 @@ import numpy as np
 from ...kernels.faces import face_vectors
 from ...kernels.graphs.edges import edge_keys, side_ends
 from ...kernels.graphs.keys import find_keys, first_equal
-from ...kernels.spatial.nearest import index_shapes, nearest
+from ...kernels.spatial.nearest import index_segments, nearest
 from ...kernels.surgery.surgeon import Complex, Witnesses
 from ...kernels.voronoi.dual import dual_polygons
 from ...model.arrays import Floats, Ints, unit_vectors
@@ -26,8 +26,7 @@ _MAX_GAPS = 0.7  # open edges for each triangle; beyond this the sites do not re
 
 def lines_reach(on_lines: LineSites, domain: Complex, witnesses: Witnesses) -> bool:
     """Whether the edges between the sites on lines keep those lines' witnesses, as the dual would have to."""
-    chords = np.ascontiguousarray(on_lines.edges[:, [0, 1, 1]])
-    shapes = index_shapes(on_lines.points, chords, on_lines.edge_group, domain.groups)
+    shapes = index_segments(on_lines.points, on_lines.edges, on_lines.edge_group, domain.groups)
     own = witnesses.group >= domain.sheets
     return bool((nearest(shapes, witnesses.points[own], witnesses.group[own]).distance <= witnesses.reach[own]).all())
 

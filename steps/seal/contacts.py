@@ -8,7 +8,7 @@ import numpy as np
 
 from ...kernels.graphs.chains import find_chains
 from ...kernels.graphs.components import members
-from ...kernels.spatial.nearest import Nearest, index_shapes, nearest
+from ...kernels.spatial.nearest import Nearest, Shapes, index_segments, index_shapes, nearest
 from ...model.arrays import Bools, Floats, Ints, lengths, unit_vectors
 from ...model.errors import OptionError
 from .borders import ANY, FREE, LOOK_AHEAD, Borders, aimed, bare_borders, shared_rims, with_outside
@@ -80,15 +80,13 @@ class Plan:
         return found.distance <= np.r_[self.allowed[self.target >= 0], 0.0][found.triangle] + slack
 
     @cached_property
-    def _all_edges(self) -> Any:
-        return index_shapes(
-            self.raw.points, self.borders.ends[:, [0, 1, 1]].copy(), self.borders.surface, len(self.raw.rank)
-        )
+    def _all_edges(self) -> Shapes:
+        return index_segments(self.raw.points, self.borders.ends, self.borders.surface, len(self.raw.rank))
 
     @cached_property
-    def _resting_edges(self) -> Any:
+    def _resting_edges(self) -> Shapes:
         resting = self.borders.take(self.target >= 0)
-        return index_shapes(self.raw.points, resting.ends[:, [0, 1, 1]].copy(), resting.surface, len(self.raw.rank))
+        return index_segments(self.raw.points, resting.ends, resting.surface, len(self.raw.rank))
 
     def _aim(self, bare: Borders) -> None:
         raw = self.raw

@@ -15,7 +15,7 @@ from scipy.sparse.csgraph import dijkstra
 from ...kernels.graphs.chains import find_chains
 from ...kernels.graphs.components import members
 from ...kernels.intersection.spanning import span_loop
-from ...kernels.spatial.nearest import index_shapes, nearest
+from ...kernels.spatial.nearest import index_segments, nearest
 from ...model.arrays import Floats, Ints, lengths, unit_vectors
 from .borders import ANY, LOOK_AHEAD, Borders, aimed, bare_borders
 from .extension import projections
@@ -235,7 +235,7 @@ def _simple_loops(walk: Ints) -> Iterator[Ints]:
 
 
 def _farthest(points: Floats, probes: Floats, edges: Ints) -> float:
-    return float(nearest(index_shapes(points, edges[:, [0, 1, 1]].copy()), probes).distance.max())
+    return float(nearest(index_segments(points, edges), probes).distance.max())
 
 
 def _leaning(points: Floats, triangles: Ints, borders: Borders) -> float:

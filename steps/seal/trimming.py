@@ -5,7 +5,7 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from ...kernels.graphs.components import components, first_of_each, members
-from ...kernels.spatial.nearest import index_shapes, nearest
+from ...kernels.spatial.nearest import index_segments, nearest
 from ...model.arrays import Bools, Ints
 from .borders import FREE
 from .domain import is_within, outer_skin
@@ -121,9 +121,7 @@ def _hugging(work: Work, patches: Ints, held: Ints) -> Bools:
         others = others[others != surface]
         own = own[~work.added[own]][:: 1 + len(own) // _PROBES]
         probes = np.concatenate([work.points[np.unique(work.triangles[own])], work.centres[own]])
-        distance = nearest(
-            index_shapes(work.points, work.edges.ends[work.edges.edge[side]][:, [0, 1, 1]].copy()), probes
-        ).distance
+        distance = nearest(index_segments(work.points, work.edges.ends[work.edges.edge[side]]), probes).distance
         told = np.isin(plan.told, others) & (plan.borders.surface == surface)
         for other in others:
             distance = np.minimum(distance, nearest(work.raw.shapes, probes, np.full(len(probes), other)).distance)
