@@ -8,8 +8,7 @@ import pytest
 import stratamesh as sm
 
 TAKE_PATHS = {"read", "read_model", "read_survey", "run_recipe", "register", "unregister"}
-UNGUARDED = {"remesh"}
-VERBS = [name for name in sm.__all__ if name not in TAKE_PATHS | UNGUARDED and inspect.isfunction(getattr(sm, name))]
+VERBS = [name for name in sm.__all__ if name not in TAKE_PATHS and inspect.isfunction(getattr(sm, name))]
 
 
 @pytest.mark.parametrize("path", ["model.ml", Path("model.ml")])

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...kernels.threads import together
+from ...model.arguments import require_model
 from ...model.distance import sampled_distance
 from ...model.errors import StratameshError, place_text
 from ...model.model import Model
@@ -47,6 +48,7 @@ def remesh(
 
     Raises `OptionError` for an option out of range, and `InvalidModelError` for a model that is not sealed.
     """
+    require_model(model, "remesh")
     options = Options(sites, size, tolerance, density, contrast, simplify, crease_angle, seed)
     with reporting(progress) as tell:
         tell(0.0, "Checking the input")
