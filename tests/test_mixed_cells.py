@@ -7,13 +7,15 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.spatial import cKDTree
 
 import stratamesh as sm
 from stratamesh.model.split import as_tetrahedra
-from stratamesh.steps.mesh_volume.mixed import cavities
+from stratamesh.steps.mesh_volume.mixed import cavities, sampling
 from stratamesh.steps.mesh_volume.mixed.settle import Obstacles, settle
 from stratamesh.steps.mesh_volume.mixed.stacks import Sheets, Stacks
 
+FIGURE_9 = (100.0, 74.0, 70.0)  # radii: the outer layer is thick from 1,000 sites, and the inner thin up to 12,000
 FACES = {
     "tetra": [(0, 2, 1), (0, 1, 3), (1, 2, 3), (0, 3, 2)],
     "pyramid": [(0, 3, 2, 1), (0, 1, 4), (1, 2, 4), (2, 3, 4), (3, 0, 4)],
@@ -126,15 +128,66 @@ def test_a_layer_is_not_pinched_at_a_fault(faulted):
     assert (on_fault[:, 3] >= 0).any() and len(mesh.pyramids)
 
 
-def test_the_outer_layer_of_nested_spheres_turns_to_tetrahedra():
-    """Figure 9 of Pellerin et al. (2014)."""
-    model = g.nested_spheres(radii=(100.0, 80.0, 74.0))
-    inner, outer = np.argsort(model.regions.volumes)[[0, 2]]
-    for sites, in_outer in ((200, 100), (2500, 0)):
-        mesh = mixed(model, sites=sites)
-        assert_sound(mesh, model, 0.02)
-        share = list(mesh.report["prism_pct"].values())
-        assert share[inner] > 95 and share[outer] == pytest.approx(in_outer, abs=5)
+def from_the_centre(mesh, name):
+    """A figure of the report for each region of nested spheres."""
+    radius = np.bincount(mesh.region, np.linalg.norm(mesh.centres, axis=1)) / np.bincount(mesh.region)
+    return np.array(list(mesh.report[name].values()))[np.argsort(radius)]
+
+
+@pytest.mark.parametrize(("sites", "outer"), [(50, (80, 100)), (200, (95, 100)), (1000, (0, 0))])
+def test_the_outer_layer_of_nested_spheres_turns_to_tetrahedra(sites, outer):
+    """Figure 9 of Pellerin et al. (2014), at its three counts."""
+    model = g.nested_spheres(radii=FIGURE_9)
+    mesh = mixed(model, sites=sites)
+    assert_sound(mesh, model, 0.02)
+    core, inner, share = from_the_centre(mesh, "prism_pct").round()
+    assert core == 0 and inner == 100 and outer[0] <= share <= outer[1]
+
+
+def test_the_places_of_the_sites_decide_which_layers_are_thin():
+    """Figure 10 of Pellerin et al. (2014): all sites in the core, and then nearly all on the spheres."""
+    model = g.nested_spheres(radii=(100.0, 95.0, 65.0, 60.0))
+    core = model.regions.names[model.regions.volumes.argsort()[2]]
+    left = mixed(model, sites=1000, sites_on="regions", region_sites={core: 1000, "*": 0})
+    right = mixed(model, sites=950, sites_on="surfaces", region_sites={core: 50})
+    for mesh, in_core, in_thickest in ((left, 1000, 100), (right, 50, 0)):
+        assert_sound(mesh, model)
+        assert from_the_centre(mesh, "region_sites") == pytest.approx([in_core, 0, 0, 0], rel=0.1)
+        assert from_the_centre(mesh, "prism_pct") == pytest.approx([0, 100, in_thickest, 100], abs=10)
+
+
+def test_sites_within_a_thin_layer_turn_it_to_tetrahedra():
+    model = g.nested_spheres(radii=FIGURE_9)
+    mesh = mixed(model, sites=200, region_sites={model.regions.names[model.regions.volumes.argmax()]: 1500})
+    assert_sound(mesh, model)
+    assert from_the_centre(mesh, "prism_pct") == pytest.approx([0, 100, 0], abs=1)
+
+
+def test_every_layer_of_a_tall_pile_gets_prisms():
+    """One diagram for all regions would have its bisectors within some of these layers."""
+    tops = np.cumsum([40, 5, 50, 10, 30, 55, 8, 45, 20, 50, 35])
+    model = g.layer_cake(lambda u, v: [g.fold(u, v) / 3 - 460 + top for top in tops], cells=10)
+    for options in ({}, {"receivers": {"r": (5.0, 5.0, 0.0)}}):
+        mesh = mixed(model, size=70.0, **options)
+        assert_sound(mesh, model)
+        assert sum(share > 95 for share in mesh.report["prism_pct"].values()) >= len(tops) - 1
+
+
+def test_inner_sites_go_to_the_centroids_of_their_cells_within_the_region(monkeypatch):
+    """Measured by samples. Without the restriction, the sites at the walls would be drawn out of the model."""
+    model, found, place = g.dying_fault(), [], sampling.place_sites
+    monkeypatch.setattr(
+        "stratamesh.steps.mesh_volume.mixed.place_sites", lambda *a: found.append(place(*a)) or found[-1]
+    )
+    samples, offsets = np.random.default_rng(0).uniform(*model.bounds, (200_000, 3)), []
+    for steps in (0, sampling._STEPS):
+        monkeypatch.setattr(sampling, "_STEPS", steps)
+        size = mixed(model, sites=400, sites_on="regions").report["size"]
+        sites = found[-1].inner.points
+        own = cKDTree(sites).query(samples)[1]
+        centroids = np.column_stack([np.bincount(own, axis) for axis in samples.T]) / np.bincount(own)[:, None]
+        offsets.append(np.linalg.norm(centroids - sites, axis=1).mean() / size)
+    assert offsets[0] > 0.2 and offsets[1] < 0.07
 
 
 @pytest.mark.parametrize("make", [g.thin_layers, faulted_thin_layer])
@@ -284,7 +337,7 @@ def test_any_throw_and_dip_gives_sound_cells(seed, throw, lean, sites, sublayers
 
 def public(data, name):
     if name == "spheres":
-        return g.nested_spheres(radii=(100.0, 80.0, 76.0))
+        return g.nested_spheres(radii=FIGURE_9)
     if name == "Drogon":
         return sm.seal(sm.read(*sorted((data / "horizons").glob("*.gri")), z="depth"))
     return sm.read(data / "sealed" / f"{name}.ml")

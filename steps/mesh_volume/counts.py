@@ -1,17 +1,27 @@
 """Interior sites in given numbers, region by region."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
+from ...kernels.spatial.nearest import Shapes, index_shapes
 from ...model.arrays import Bools, Floats, Ints
 from ...model.model import Model
 from .options import by_region
-from .sites import CUBE, interior_sites
+from .sites import CUBE, SizeAt, interior_sites, seed_sites
 
 SITE_VOLUME = CUBE**3 / 2  # in cubed edge lengths: a cube of the lattice holds two sites
 _TRIES = 6
 _TOLERANCE = 0.03
+
+
+class Spacing(NamedTuple):
+    """The walls of some regions, and the size that gives those their count."""
+
+    shapes: Shapes
+    sides: Ints
+    size_at: SizeAt
 
 
 def counted_groups(model: Model, counts: Mapping[str, int]) -> list[tuple[Bools, int]]:
@@ -20,30 +30,41 @@ def counted_groups(model: Model, counts: Mapping[str, int]) -> list[tuple[Bools,
     return [(np.array([own == name for own in names]), int(count)) for name, count in counts.items() if name in names]
 
 
-def counted_sites(
+def counted_spacings(
     points: Floats, triangles: Ints, sides: Ints, model: Model, counts: Mapping[str, int], seed: int
-) -> tuple[Floats, Ints, Bools]:
-    """Sites within these walls, their regions, and which regions have a count. Thin ones may have room for fewer."""
-    sites, labels, counted = [np.empty((0, 3))], [np.empty(0, np.int64)], np.zeros(len(model.regions), bool)
+) -> tuple[list[Spacing], Bools]:
+    """Also returns which regions have a count. Thin ones may have room for fewer sites."""
+    spacings, counted = [], np.zeros(len(model.regions), bool)
     for regions, count in counted_groups(model, counts):
         counted |= regions
         own = np.where(np.r_[regions, False][sides], sides, -1)
         walls = (own >= 0).any(axis=1)
         if count and walls.any():
             size = float(np.cbrt(model.regions.volumes[regions].sum() / SITE_VOLUME / count))
-            found, label = _about(count, size, points, triangles[walls], own[walls], seed)
-            sites.append(found)
-            labels.append(label)
+            shapes = index_shapes(points, triangles[walls])
+            spacings.append(Spacing(shapes, own[walls], _about(count, size, shapes, own[walls], seed)))
+    return spacings, counted
+
+
+def counted_sites(model: Model, counts: Mapping[str, int], seed: int) -> tuple[Floats, Ints, Bools]:
+    """Sites, their regions, and which regions have a count."""
+    spacings, counted = counted_spacings(model.points, model.triangles, model.regions.sides, model, counts, seed)
+    found = [interior_sites(*shapes[:2], sides, size_at, seed=seed) for shapes, sides, size_at in spacings]
+    sites, labels = zip((np.empty((0, 3)), np.empty(0, np.int64)), *found, strict=True)
     return np.concatenate(sites), np.concatenate(labels), counted
 
 
-def _about(count: int, size: float, points: Floats, triangles: Ints, sides: Ints, seed: int) -> tuple[Floats, Ints]:
+def _about(count: int, size: float, shapes: Shapes, sides: Ints, seed: int) -> SizeAt:
     """Correct the spacing until the count is met, since sites keep clear of the walls."""
     tried = []
     for _ in range(_TRIES):
-        tried.append(interior_sites(points, triangles, sides, lambda at, size=size: np.full(len(at), size), seed=seed))  # type: ignore[misc]
-        ratio = len(tried[-1][0]) / count
+        ratio = len(seed_sites(shapes, sides, _everywhere(size), None, seed).points) / count
+        tried.append((abs(ratio - 1), size))
         if abs(ratio - 1) <= _TOLERANCE:
             break
         size *= max(ratio, 0.4) ** 0.28
-    return min(tried, key=lambda found: abs(len(found[0]) - count))
+    return _everywhere(min(tried, key=lambda row: row[0])[1])
+
+
+def _everywhere(size: float) -> SizeAt:
+    return lambda places: np.full(len(places), size)

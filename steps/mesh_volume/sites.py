@@ -7,6 +7,7 @@ of size have to move.
 
 from collections.abc import Callable
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -15,7 +16,7 @@ from ...kernels.cells.lloyd import lloyd_step
 from ...kernels.spatial.crossings import triangles_above
 from ...kernels.spatial.nearest import Shapes, index_shapes, nearest
 from ...kernels.voronoi.neighbours import find_neighbours
-from ...model.arrays import Floats, Ints, lengths, ranks_within
+from ...model.arrays import Bools, Floats, Ints, lengths, ranks_within
 from ..progress import Progress, silent
 
 SizeAt = Callable[[Floats], Floats]
@@ -27,8 +28,31 @@ _CLEAR = 0.45  # of an edge length: no site starts nearer to a wall
 _APART = 0.62  # or nearer to another site
 _NEAR = 1.8  # edge lengths from a wall or a change of size, within which sites move
 _STEPS = 4  # of Lloyd's method. Twice as many add under 0.1 degree to the mean smallest angle
+SAFE = 0.7 * _CLEAR  # of an edge length: no site ends nearer to a wall
 _HALF_DIAGONAL = 0.87  # of a box, in widths, rounded up
 _CORNERS = np.array(list(product((0, 1), repeat=3)))
+
+
+class Seeds(NamedTuple):
+    """Sites where the lattices have put them."""
+
+    points: Floats
+    size: Floats
+    label: Ints
+    depth: Floats  # from the walls and the fixed points: exact within reach of them, and else a lower bound
+    even: Bools  # whether the size is the same all around
+
+    def only(self, rows: Bools | Ints) -> "Seeds":
+        return Seeds(self.points[rows], self.size[rows], self.label[rows], self.depth[rows], self.even[rows])
+
+    @property
+    def moving(self) -> Bools:
+        return (self.depth < _NEAR * self.size) | ~self.even
+
+    @property
+    def around(self) -> Bools:
+        """Those that move, and all that their cells can touch."""
+        return (self.depth < 2 * _NEAR * self.size) | ~self.even.all()
 
 
 def interior_sites(
@@ -50,29 +74,35 @@ def interior_sites(
     shapes = index_shapes(points, triangles)
     held = points[np.unique(triangles)]
     held = held if fixed is None else np.concatenate([held, fixed])
+    seeds = seed_sites(shapes, sides, size_at, fixed, seed)
+    moving, around = np.flatnonzero(seeds.moving), np.flatnonzero(seeds.around)
+    if len(moving):
+        sites, spacing = np.concatenate([seeds.points[around], held]), np.r_[seeds.size[around], size_at(held)]
+        moved = _relaxed(sites, spacing, np.searchsorted(around, moving), progress)
+        seeds.points[moving] = held_inside(shapes, sides, seeds.only(moving), moved)
+    return seeds.points, seeds.label
+
+
+def seed_sites(shapes: Shapes, sides: Ints, size_at: SizeAt, fixed: Floats | None, seed: int) -> Seeds:
     sites, size, even, depth, label = _lattices(shapes, sides, size_at, np.random.default_rng(seed))
     close = depth < _NEAR * size
     depth[close] = nearest(shapes, sites[close]).distance
     unknown = np.flatnonzero((label < 0) & (depth > _CLEAR * size))
-    label[unknown] = labels_at(points, triangles, sides, sites[unknown])
+    label[unknown] = labels_at(shapes.points, shapes.triangles, sides, sites[unknown])
     if fixed is not None and len(fixed) and len(sites):
         depth = np.minimum(depth, cKDTree(fixed).query(sites)[0] * _CLEAR / _APART)
     kept = (depth > _CLEAR * size) & (label >= 0)
     kept[kept & ~even] = _spaced(sites[kept & ~even], size[kept & ~even])
-    sites, size, label, depth, even = (values[kept] for values in (sites, size, label, depth, even))
-    moving = np.flatnonzero((depth < _NEAR * size) | ~even)
-    if not len(moving):
-        return sites, label
-    around = np.flatnonzero((depth < 2 * _NEAR * size) | ~even) if even.all() else np.arange(len(sites))
-    spacing = np.r_[size[around], size_at(held)]
-    moved = _relaxed(np.concatenate([sites[around], held]), spacing, np.searchsorted(around, moving), progress)
-    # A site that has slipped towards a wall, or through it, goes back to where it started.
+    return Seeds(sites, size, label, depth, even).only(kept)
+
+
+def held_inside(shapes: Shapes, sides: Ints, seeds: Seeds, moved: Floats) -> Floats:
+    """The new places, but a site that has slipped towards a wall, or through it, goes back to where it started."""
     room = nearest(shapes, moved).distance
-    safe = room > 0.7 * _CLEAR * size[moving]
-    far = safe & (lengths(moved - sites[moving]) >= room + depth[moving])
-    safe[far] = labels_at(points, triangles, sides, moved[far]) == label[moving[far]]
-    sites[moving[safe]] = moved[safe]
-    return sites, label
+    safe = room > SAFE * seeds.size
+    far = safe & (lengths(moved - seeds.points) >= room + seeds.depth)
+    safe[far] = labels_at(shapes.points, shapes.triangles, sides, moved[far]) == seeds.label[far]
+    return np.where(safe[:, None], moved, seeds.points)
 
 
 def labels_at(points: Floats, triangles: Ints, sides: Ints, places: Floats) -> Ints:

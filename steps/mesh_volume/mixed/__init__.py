@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....kernels.cells.shapes import WEDGE, dihedral_range
-from ....model.arrays import Ints, lengths
+from ....model.arrays import Floats, Ints, lengths
 from ....model.errors import StratameshError, place_text
 from ....model.model import Model
 from ....model.topology import wound_against_patch
@@ -21,13 +21,16 @@ from ..assemble import assemble
 from ..counts import SITE_VOLUME, counted_groups
 from ..memory import require_room
 from ..options import Options, by_region
+from ..sites import Seeds
 from ..sizes import Sizes, find_sizes
 from ..tetgen_process import TetGenProcess
 from ..tetrahedra import flat_cell_warning
 from ..walls import prepare_walls
 from .cavities import Cavities, Guides, Spoiled, fill_cavities
+from .columns import Facing, Survey, find_columns
 from .lifting import drape
 from .matching import match_layers
+from .sampling import place_sites
 from .settle import Obstacles, Settled, settle
 from .stacks import Sheets, Stacks, Wishes, as_cells
 from .sublayers import Cuts
@@ -38,11 +41,12 @@ _FORCED_SHARE = 50.0  # per cent: a forced region with less in prisms is named i
 
 
 class _Layout(NamedTuple):
-    """The surfaces to mesh, and the stacks that could stand between them."""
+    """The surfaces to mesh, the stacks that could stand between them, and the sites inside."""
 
     model: Model  # for its names
     sheets: Sheets
     stacks: Stacks
+    inner: Seeds
     wells: dict[str, Ints]
     receivers: dict[str, int]
     report: dict[str, Any]
@@ -57,8 +61,8 @@ def mixed_cells(model: Model, options: Options, progress: Progress) -> VolumeMes
     cells += _TETS_A_SITE * sum(count for _, count in counted_groups(model, options.region_sites))
     require_room(cells + (sublayers.max() - 1) * triangles, triangles)
     with TetGenProcess() as tetgen:
-        layout = _lay_out(model, options, sizes, wishes, within(progress, 0, 0.5))
-        settled, cavities = _filled(layout, options, sizes, tetgen, within(progress, 0.5, 0.95))
+        layout = _lay_out(model, options, sizes, wishes, within(progress, 0, 0.6))
+        settled, cavities = _filled(layout, options, sizes, tetgen, within(progress, 0.6, 0.95))
     progress(0.95, "Assembling the cells")
     mesh = _assembled(layout, settled, cavities, sublayers)
     return mesh.replace(report=layout.report | _report(mesh, wishes, cavities))
@@ -74,23 +78,35 @@ def _sublayers(model: Model, options: Options) -> Ints:
     return np.array([count or 1 for count in by_region(model, counts, "sublayers")], np.int64)
 
 
+def _survey(fixed: Floats, sizes: Sizes, options: Options, wishes: Wishes, progress: Progress) -> Survey:
+    def survey(sheets: Sheets, sheet: Ints) -> tuple[Facing, Seeds]:
+        sampling = place_sites(sheets, sheet, fixed, sizes, options, within(progress, 0, 0.7))
+        progress(0.7, "Finding thin layers")
+        return find_columns(sheets, sheet, sampling, wishes.forbidden), sampling.inner
+
+    return survey
+
+
 def _lay_out(model: Model, options: Options, sizes: Sizes, wishes: Wishes, progress: Progress) -> _Layout:
     """From one map if the model is a plain pile of layers, and else by matching remeshed surfaces."""
     if not (sizes.keeps_surfaces or options.graded or options.simplify or options.wells or options.receivers):
         progress(0.0, "Looking for a pile of layers")
-        if draped := drape(model, sizes.size, wishes, np.random.default_rng(int(options.seed))):
+        survey = _survey(np.empty((0, 3)), sizes, options, wishes, within(progress, 0, 0.3))
+        if draped := drape(model, survey, sizes.size, wishes, np.random.default_rng(int(options.seed))):
             return _Layout(model, *draped, {}, {}, {"method": "draped", "surfaces_kept": False, "size": sizes.size})
-    walls = prepare_walls(model, options, sizes, within(progress, 0, 0.7))
+    walls = prepare_walls(model, options, sizes, within(progress, 0.3, 0.6))
     surfaces, count = turned_over(walls.model, wound_against_patch(walls.model)), len(walls.model.points)
     guides = np.r_[walls.pinned, walls.edges.ravel()]
-    sheets, stacks = match_layers(
-        surfaces, wishes, guides[guides < count], not options.keep_surfaces, within(progress, 0.7, 1)
+    survey = _survey(walls.points[count:], sizes, options, wishes, within(progress, 0.6, 0.85))
+    sheets, stacks, inner = match_layers(
+        surfaces, survey, wishes, guides[guides < count], not options.keep_surfaces, within(progress, 0.85, 1)
     )
     number = np.r_[np.arange(count), len(sheets.points) + np.arange(len(walls.points) - count)]
     return _Layout(
         surfaces,
         sheets._replace(points=np.concatenate([sheets.points, walls.points[count:]])),
         stacks,
+        inner,
         {name: number[path] for name, path in walls.wells.items()},
         {name: int(number[node]) for name, node in walls.receivers.items()},
         walls.report | {"method": "matched", "surfaces_kept": bool(options.keep_surfaces)},
@@ -108,7 +124,8 @@ def _filled(
     for _ in range(_FILL_TRIES):
         settled = settle(layout.sheets, layout.stacks, obstacles, within(progress, 0, 0.2))
         try:
-            return settled, fill_cavities(settled, guides, sizes, options, started, within(progress, 0.2, 1))
+            rest = within(progress, 0.2, 1)
+            return settled, fill_cavities(settled, layout.inner, guides, sizes, options, started, rest)
         except Spoiled as spoiled:
             centres = np.concatenate([obstacles.centres, spoiled.places])
             obstacles, started = Obstacles(centres, np.r_[obstacles.radii, np.zeros(len(spoiled.places))]), None

@@ -5,14 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ....kernels.graphs.rows import find_rows
+from ....kernels.spatial.nearest import index_shapes, nearest
 from ....model.arrays import Floats, Ints
-from ....model.model import Model, Surface
 from ....model.volume_mesh import padded
 from ...progress import Progress, within
-from ..counts import counted_sites
 from ..options import Options
 from ..shells import fill_shells
-from ..sites import interior_sites
+from ..sites import SAFE, Seeds, labels_at
 from ..sizes import Sizes
 from ..slivers import remove_slivers
 from ..tetgen_process import TetGenProcess
@@ -44,7 +43,13 @@ class Spoiled(Exception):
 
 
 def fill_cavities(
-    settled: Settled, guides: Guides, sizes: Sizes, options: Options, started: TetGenProcess | None, progress: Progress
+    settled: Settled,
+    inner: Seeds,
+    guides: Guides,
+    sizes: Sizes,
+    options: Options,
+    started: TetGenProcess | None,
+    progress: Progress,
 ) -> Cavities:
     """Raises `Spoiled`."""
     rooms, count = settled.rooms, len(sizes.model.regions)
@@ -55,26 +60,26 @@ def fill_cavities(
             rooms.points, none.reshape(0, 4), none, settled.faces, settled.face_surface, np.zeros(count, int)
         )
     used, triangles = np.unique(rooms.triangles[rows], return_inverse=True)
-    walls = Model.single(Surface("walls"), rooms.points[used], triangles.reshape(-1, 3))
+    corners, triangles = rooms.points[used], triangles.reshape(-1, 3)
     loose = np.setdiff1d(guides.nodes, used)
-    sites, label = _sites(walls, sides, rooms.points[loose], sizes, options, within(progress, 0, 0.3))
+    sites, label = _in_cavities(inner, settled, corners, triangles, sides)
     old = np.r_[used, loose]
     own = np.zeros(len(rooms.points), np.int64)
     own[old] = np.arange(len(old))
     filled = fill_shells(
         np.concatenate([rooms.points[old], sites]),
-        walls.triangles,
+        triangles,
         sides,
         edges=own[guides.edges],
         exact=False,
         seconds=options.time_limit,
         started=started,
-        progress=within(progress, 0.3, 0.6),
+        progress=within(progress, 0, 0.5),
     )
     split = np.flatnonzero(np.bincount(filled.source) > 1)
     if len(spoiled := split[(rooms.cell[rows[split]] >= 0).any(axis=1)]):
-        raise Spoiled(walls.points[walls.triangles[spoiled]].mean(axis=1))
-    filled = remove_slivers(filled, own[guides.nodes], own[guides.edges], within(progress, 0.6, 1))
+        raise Spoiled(corners[triangles[spoiled]].mean(axis=1))
+    filled = remove_slivers(filled, own[guides.nodes], own[guides.edges], within(progress, 0.5, 1))
     if not sizes.keeps_surfaces:
         filled = part_surfaces(filled, sides, own[guides.nodes])
 
@@ -94,15 +99,10 @@ def fill_cavities(
     )
 
 
-def _sites(
-    walls: Model, sides: Ints, fixed: Floats, sizes: Sizes, options: Options, progress: Progress
-) -> tuple[Floats, Ints]:
-    seed = int(options.seed)
-    sites, label, counted = counted_sites(walls.points, walls.triangles, sides, sizes.model, options.region_sites, seed)
-    rest = np.where(np.r_[counted, True][sides], -1, sides)
-    if options.sites_on == "surfaces" or rest.max() < 0:
-        return sites, label
-    more, more_label = interior_sites(
-        walls.points, walls.triangles, rest, sizes.beside(walls), fixed=fixed, seed=seed, progress=progress
-    )
-    return np.concatenate([sites, more]), np.r_[label, more_label]
+def _in_cavities(inner: Seeds, settled: Settled, points: Floats, triangles: Ints, sides: Ints) -> tuple[Floats, Ints]:
+    """The sites that no prism or pyramid has covered or come close to, and their regions."""
+    exposed = np.isin(inner.label, np.r_[settled.stacks.region, settled.cap_region])
+    kept, close = np.ones(len(exposed), bool), exposed | inner.moving
+    kept[exposed] = labels_at(points, triangles, sides, inner.points[exposed]) == inner.label[exposed]
+    kept[close] &= nearest(index_shapes(points, triangles), inner.points[close]).distance > SAFE * inner.size[close]
+    return inner.points[kept], inner.label[kept]

@@ -17,11 +17,12 @@ from ....kernels.graphs.components import components
 from ....kernels.spatial.crossings import triangles_above
 from ....model.arrays import Bools, Floats, Ints, area_vectors, lengths
 from ....model.model import Model
-from .images import edges_of, neighbour_mean
-from .stacks import THIN, Wishes
+from .edges import edges_of, neighbour_mean
+from .stacks import Wishes
 
 _WALL = 1e-3  # an outer triangle whose unit normal has a smaller z is a vertical wall
 _STEEP, _STEEP_SHARE = 0.7, 0.1  # a map serves if less than this share of the horizons dips over 45 degrees
+_THIN = 1.2  # in edge lengths: a map is worth drawing if some layer is thinner on average
 _NOTHING = 0.01  # of a region's mean thickness: less counts as pinched out
 _CRUMB = 0.002  # of a region's volume: a detached part with less is dropped, a larger one is tied on
 _FIT_ROUNDS, _FIT_TOLERANCE = 500, 1e-9
@@ -70,7 +71,7 @@ def as_pile(model: Model, size: float, wishes: Wishes) -> Pile | None:
     if not cover.all():
         return None
     thickness = model.regions.volumes[order] / cover
-    wanted = ((thickness < THIN * size) & ~wishes.forbidden[order]) | wishes.forced[order]
+    wanted = ((thickness < _THIN * size) & ~wishes.forbidden[order]) | wishes.forced[order]
     return Pile(model, order, level, ranks, thickness) if wanted.any() else None
 
 

@@ -1,4 +1,4 @@
-"""Find the thin parts of a model: where one sheet faces another across a short gap."""
+"""Which sheets are to get the same triangles, and in what order."""
 
 from typing import NamedTuple
 
@@ -7,11 +7,10 @@ import numpy as np
 from ....kernels.graphs.rows import number_rows
 from ....kernels.spatial.nearest import index_shapes
 from ....kernels.spatial.rays import first_hits
-from ....model.arrays import Floats, Ints, area_vectors, unit_vectors
+from ....model.arrays import Bools, Floats, Ints, area_vectors, unit_vectors
 from ...remesh.original import Original
-from .stacks import THIN, Wishes
+from .columns import Facing
 
-_PARALLEL = np.cos(np.radians(30))  # sheets that open wider than this hold good tetrahedra
 _FORCED_PARALLEL = np.cos(np.radians(55))
 
 
@@ -25,10 +24,9 @@ class Links(NamedTuple):
     of_face: Ints  # (m, 2) the link that the front and the back of each triangle is a source for, or -1
 
 
-def find_links(original: Original, size: Floats, wishes: Wishes) -> Links:
-    """`size` is the edge length at each point."""
+def find_links(original: Original, columns: Facing, forced: Bools) -> Links:
     sheet, sides = original.features.sheet, original.model.regions.sides
-    triangle, side, hit = _thin_faces(original, size, wishes)
+    triangle, side, hit = (np.concatenate(both) for both in zip(columns, _forced(original, forced), strict=True))
     ends = np.column_stack([sheet[triangle], sheet[hit]])
     rows = np.column_stack([np.sort(ends, axis=1), sides[triangle, side]])
     first, link = number_rows(rows)
@@ -39,23 +37,22 @@ def find_links(original: Original, size: Floats, wishes: Wishes) -> Links:
     return Links(source, target, rows[first, 2], wave, of_face)
 
 
-def _thin_faces(original: Original, size: Floats, wishes: Wishes) -> tuple[Ints, Ints, Ints]:
-    """A triangle, its side, and the triangle that it faces there."""
-    model, sheet = original.model, original.features.sheet
-    corners, sides = model.points[model.triangles], model.regions.sides
+def _forced(original: Original, forced: Bools) -> Facing:
+    """From the top of these regions to their base, along rays, wherever the sites are."""
+    model, sheet, sides = original.model, original.features.sheet, original.model.regions.sides
+    triangle, side = np.nonzero((sides >= 0) & forced[sides])
+    if not len(triangle):
+        return Facing(triangle, side, triangle)
+    corners = model.points[model.triangles]
     normal = unit_vectors(area_vectors(corners))
-    triangle, side = np.nonzero((sides >= 0) & ~wishes.forbidden[sides])
     ahead = normal[triangle] * (1 - 2 * side)[:, None]
-    hit, gap = first_hits(index_shapes(model.points, model.triangles), corners.mean(axis=1)[triangle], ahead, triangle)
-    parallel, scale = np.abs(np.einsum("ij,ij->i", ahead, normal[hit])), size[model.triangles].mean(axis=1)
-    thin = (gap < THIN * np.maximum(scale[triangle], scale[hit])) & (parallel > _PARALLEL)
-
+    hit, _ = first_hits(index_shapes(model.points, model.triangles), corners.mean(axis=1)[triangle], ahead, triangle)
     fault, outer = model.of_kind("fault"), (sides < 0).any(axis=1)
     walls = outer & (np.abs(normal[:, 2]) < _FORCED_PARALLEL)
-    bedding = ~(fault[triangle] | fault[hit] | (walls[triangle] & outer[hit]) | (outer[triangle] & walls[hit]))
-    thin |= wishes.forced[sides[triangle, side]] & bedding & (parallel > _FORCED_PARALLEL)
-    thin &= (hit >= 0) & (sheet[hit] != sheet[triangle])
-    return triangle[thin], side[thin], hit[thin]
+    kept = ~(fault[triangle] | fault[hit] | (walls[triangle] & outer[hit]) | (outer[triangle] & walls[hit]))
+    kept &= np.abs(np.einsum("ij,ij->i", ahead, normal[hit])) > _FORCED_PARALLEL
+    kept &= (hit >= 0) & (sheet[hit] != sheet[triangle])
+    return Facing(triangle[kept], side[kept], hit[kept])
 
 
 def _directed(pairs: Ints, area: Floats) -> tuple[Ints, Ints, Ints]:

@@ -5,7 +5,7 @@ import numpy as np
 from ....kernels.graphs.rows import find_sets, number_rows
 from ....model.arrays import Bools, Floats, Ints, area_vectors, lengths, unit_vectors
 from ....model.volume_mesh import face_area_vectors
-from .images import edges_of
+from .edges import edges_of
 from .rooms import Skins
 from .stacks import Sheets, Stacks
 

@@ -9,6 +9,7 @@ from ....kernels.spatial.nearest import Nearest, index_shapes, nearest
 from ....kernels.surgery.surgeon import Complex
 from ....model.arrays import Floats, Ints, lengths
 from ...remesh.original import Original
+from .edges import edges_of, neighbour_mean
 from .facing import Links
 
 # A column may lean to reach a line: by this many times the thickness (a fault that dips 35 degrees),
@@ -26,17 +27,6 @@ class Images(NamedTuple):
     place: Floats  # on the target
     group: Ints  # the target's sheet or line there; -1 if there is no room for a partner
     triangles: Ints  # (k, 3) rows: the source's triangles, facing the target
-
-
-def edges_of(triangles: Ints) -> Ints:
-    return np.column_stack([triangles.ravel(), triangles[:, [1, 2, 0]].ravel()])
-
-
-def neighbour_mean(values: Floats, ends: Ints) -> Floats:
-    """The mean of (n, k) values over each point and its neighbours along the (e, 2) edges."""
-    here, there = ends.ravel(), ends[:, ::-1].ravel()
-    sums = np.column_stack([np.bincount(here, column[there], len(values)) for column in values.T])
-    return (sums + values) / (1 + np.bincount(here, minlength=len(values)))[:, None]
 
 
 def find_images(original: Original, mesh: Complex, size: Floats, links: Links, wave: int) -> Images:

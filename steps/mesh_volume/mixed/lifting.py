@@ -10,20 +10,23 @@ from ....model.arrays import Bools, Floats, Ints
 from ....model.model import Model, Surface
 from ....model.regions import enclosed_volumes
 from ....model.validity import check
+from ..sites import Seeds
+from .columns import Facing, Survey
 from .draping import Pile, as_pile, heights, sound
 from .plan import Plan, draw_plan
-from .stacks import THIN, Sheets, Stacks, Wishes
+from .stacks import Sheets, Stacks, Wishes
 
 
 class _Lifted(NamedTuple):
     points: Floats
     node: Ints  # (ranks + 1, n) on the floor and on top of each rank; the same where the rank has pinched out
     present: Bools  # (ranks, triangles of the map)
-    stacked: Bools  # likewise: where a rank is to have a stack
 
 
-def drape(model: Model, size: float, wishes: Wishes, rng: np.random.Generator) -> tuple[Sheets, Stacks] | None:
-    """The new surfaces, checked, and their stacks. None if the model is no pile that one map can hold."""
+def drape(
+    model: Model, survey: Survey, size: float, wishes: Wishes, rng: np.random.Generator
+) -> tuple[Sheets, Stacks, Seeds] | None:
+    """The new surfaces, checked, their stacks and the inner sites. None unless one map can hold the model."""
     pile = as_pile(model, size, wishes)
     plan = pile and draw_plan(pile, size, rng)
     if pile is None or plan is None or not (soundings := sound(pile, plan.probes)).single:
@@ -31,44 +34,60 @@ def drape(model: Model, size: float, wishes: Wishes, rng: np.random.Generator) -
     z = heights(pile, plan.points, plan.triangles, soundings)
     if z is None:
         return None
-    lifted = _lift(pile, plan, z, size, wishes)
-    points, walls, wall_rank = _walls(plan, lifted, size)
-    level, ranks = _horizons(plan, lifted)
-    region = np.r_[pile.order, -1]
-    sides = np.concatenate(
-        [region[ranks[:, ::-1]], np.column_stack([region[-1].repeat(len(walls)), region[wall_rank]])]
-    )
-    surface = np.r_[_horizon_names(pile, points[level], ranks), _wall_names(pile, points[walls])]
-    sheets = Sheets(points, np.concatenate([level, walls]), surface, sides)
-    rank, triangle = np.nonzero(lifted.stacked)
+    lifted = _lift(plan, z)
+    level, ranks, under = _horizons(plan, lifted)
+    region, names = np.r_[pile.order, -1], _horizon_names(pile, lifted.points[level], ranks)
+
+    def walled(stacked: Bools) -> Sheets:
+        points, walls, wall_rank = _walls(plan, lifted, stacked, size)
+        sides = np.concatenate([ranks[:, ::-1], np.column_stack([np.full(len(walls), -1), wall_rank])])
+        return Sheets(
+            points, np.concatenate([level, walls]), np.r_[names, _wall_names(pile, points[walls])], region[sides]
+        )
+
+    bare = walled(np.zeros_like(lifted.present))
+    is_wall = np.arange(len(bare.sides)) >= len(level)
+    columns, inner = survey(bare, number_rows(np.column_stack([bare.sides, is_wall]))[1])
+    stacked = _under_columns(plan, columns, ranks, under, len(pile.order)) | wishes.forced[pile.order, None]
+    stacked &= lifted.present
+    sheets, (rank, triangle) = walled(stacked), np.nonzero(stacked)
     nodes = [lifted.node[rank[:, None] + up, plan.triangles[triangle]] for up in (0, 1)]
-    return (sheets, Stacks(np.hstack(nodes), pile.order[rank])) if _is_valid(sheets, model) else None
+    return (sheets, Stacks(np.hstack(nodes), pile.order[rank]), inner) if _is_valid(sheets, model) else None
 
 
-def _lift(pile: Pile, plan: Plan, z: Floats, size: float, wishes: Wishes) -> _Lifted:
+def _lift(plan: Plan, z: Floats) -> _Lifted:
     new = np.vstack([np.ones(z.shape[1], bool), z[1:] > z[:-1]])
     node = np.maximum.accumulate(np.where(new, np.cumsum(new).reshape(new.shape) - 1, 0), axis=0)
     points = np.column_stack([plan.points[np.nonzero(new)[1]], z[new]])
-    present = new[1:, plan.triangles].any(axis=2)
-    thin = np.diff(z, axis=0)[:, plan.triangles].mean(axis=2) < THIN * size
-    stacked = present & (thin | wishes.forced[pile.order, None]) & ~wishes.forbidden[pile.order, None]
-    return _Lifted(points, node, present, stacked)
+    return _Lifted(points, node, new[1:, plan.triangles].any(axis=2))
 
 
-def _horizons(plan: Plan, lifted: _Lifted) -> tuple[Ints, Ints]:
-    """The triangles under each rank and on the roof, facing up, with the ranks below and above them."""
+def _under_columns(plan: Plan, columns: Facing, ranks: Ints, under: Ints, count: int) -> Bools:
+    """(ranks, triangles of the map): where columns stand on the base and the top, or at all three corners."""
+    level = columns.triangle < len(ranks)
+    triangle, side = columns.triangle[level], columns.side[level]
+    ends = np.zeros((2, count, len(plan.triangles)), bool)
+    ends[side, ranks[triangle, 1 - side], under[triangle]] = True
+    rank, thin = np.nonzero(ends.all(axis=0))
+    standing = np.zeros((count, len(plan.points)), bool)
+    standing[rank[:, None], plan.triangles[thin]] = True
+    return np.all(standing[:, plan.triangles], axis=2)
+
+
+def _horizons(plan: Plan, lifted: _Lifted) -> tuple[Ints, Ints, Ints]:
+    """The triangles under each rank and on the roof, facing up; the ranks below and above; the map's triangle."""
     count = len(lifted.present)
     present = np.vstack([lifted.present, lifted.present.any(axis=0)])
     highest = np.maximum.accumulate(np.where(present, np.arange(count + 1)[:, None], -1), axis=0)
     rank, triangle = np.nonzero(present)
     below = np.where(rank > 0, highest[rank - 1, triangle], -1)
-    return lifted.node[rank[:, None], plan.triangles[triangle]], np.column_stack([below, rank])
+    return lifted.node[rank[:, None], plan.triangles[triangle]], np.column_stack([below, rank]), triangle
 
 
-def _walls(plan: Plan, lifted: _Lifted, size: float) -> tuple[Floats, Ints, Ints]:
+def _walls(plan: Plan, lifted: _Lifted, stacks: Bools, size: float) -> tuple[Floats, Ints, Ints]:
     """All points, the walls' triangles facing out, and their ranks. A tall wall gets points on its way up."""
     points, triangles, ranks, count = [lifted.points], [], [], len(lifted.points)
-    for rank, stacked in enumerate(lifted.stacked):
+    for rank, stacked in enumerate(stacks):
         in_stack = np.bincount(plan.triangles[stacked].ravel(), minlength=len(plan.points)) > 0
         posts = {}
         for vertex in np.unique(plan.outline).tolist():

@@ -14,15 +14,18 @@ from ....kernels.spatial.nearest import index_shapes, nearest
 from ....kernels.surgery import mesh as m
 from ....kernels.surgery.chosen import flip_towards
 from ....kernels.surgery.surgeon import Complex, Surgeon
-from ....model.arrays import Floats, Ints, lengths
+from ....model.arrays import Ints
 from ....model.model import Model
 from ...progress import Progress
 from ...remesh.fit import fit_volumes
 from ...remesh.original import Original
 from ...remesh.reach import claim_vertices
 from ...remesh.vertices import Vertices
+from ..sites import Seeds
+from .columns import Survey
+from .edges import edge_lengths, edges_of
 from .facing import Links, find_links
-from .images import Images, edges_of, find_images, neighbour_mean
+from .images import Images, find_images
 from .stacks import NO_STACKS, Sheets, Stacks, Wishes
 
 _CREASE, _KINK = 45.0, 30.0  # degrees, as in a remesh
@@ -41,15 +44,17 @@ class _Matched(NamedTuple):
 
 
 def match_layers(
-    model: Model, wishes: Wishes, pinned: Ints, may_change: bool, progress: Progress
-) -> tuple[Sheets, Stacks]:
+    model: Model, survey: Survey, wishes: Wishes, pinned: Ints, may_change: bool, progress: Progress
+) -> tuple[Sheets, Stacks, Seeds]:
     """`model` is welded and its patches are wound consistently. Its points keep their numbers, and the pinned stay."""
-    size = _edge_lengths(model)
+    size = edge_lengths(model.points, model.triangles)
     original = Original(model, float(np.median(size)), _CREASE, _KINK)
     original.features.pinned[pinned] = True
-    links = find_links(original, size, wishes)
+    sheets = Sheets(model.points, model.triangles, model.surface, model.regions.sides)
+    columns, inner = survey(sheets, original.features.sheet)
+    links = find_links(original, columns, wishes.forced)
     if not len(links.wave):
-        return Sheets(model.points, model.triangles, model.surface, model.regions.sides), NO_STACKS
+        return sheets, NO_STACKS, inner
     witnesses = original.witnesses(float(size.max()), 0.0)
     reach = _STRAY * size[model.triangles[witnesses.triangle]].mean(axis=1)
     surgeon = Surgeon(original.features, size, witnesses._replace(reach=reach))
@@ -67,17 +72,7 @@ def match_layers(
         fit_volumes(surgeon, original)
     mesh = surgeon.current()
     sheets = Sheets(mesh.points, mesh.triangles, original.sheet_surface[mesh.sheet], original.sheet_sides[mesh.sheet])
-    return sheets, _complete(mesh, found)
-
-
-def _edge_lengths(model: Model) -> Floats:
-    """The usual length of the edges about each point."""
-    ends = model.topology.edges.ends
-    length = lengths(model.points[ends[:, 0]] - model.points[ends[:, 1]])
-    size = np.bincount(ends.ravel(), np.repeat(length**2, 2)) / np.bincount(ends.ravel(), np.repeat(length, 2))
-    for _ in range(3):
-        size = neighbour_mean(size[:, None], ends)[:, 0]
-    return size
+    return sheets, _complete(mesh, found), inner
 
 
 def _match_wave(

@@ -13,7 +13,7 @@ from ....kernels.voronoi.centroidal import relax_sites
 from ....kernels.voronoi.diagram import RestrictedVoronoi
 from ....model.arrays import Floats, Ints, area_vectors, lengths, unit_vectors
 from .draping import Pile, sound
-from .images import edges_of
+from .edges import edges_of
 
 _CORNER = np.cos(np.radians(12))  # the outline keeps the points where it turns by more
 _CLEAR = 0.6  # in edge lengths: between a fixed point and the next one to be placed

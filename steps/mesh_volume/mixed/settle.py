@@ -14,8 +14,8 @@ from ....kernels.graphs.rows import find_sets, number_rows
 from ....kernels.spatial.nearest import index_shapes, nearest
 from ....model.arrays import Bools, Floats, Ints, lengths
 from ...progress import Progress
+from .edges import edges_of
 from .flanks import TRIES, Flanks
-from .images import edges_of
 from .rooms import Rooms, Skins, crossing_cells, find_rooms, invaded_cells
 from .stacks import Sheets, Stacks, in_islands, well_shaped
 

@@ -16,9 +16,7 @@ from ....kernels.graphs.components import components
 from ....kernels.graphs.rows import number_rows
 from ....model.arrays import Bools, Floats, Ints, lengths, unit_vectors
 
-# A layer is thin below this many edge lengths. Above it a site has room of its own between the two
-# sides, and their Voronoi cells no longer reach across.
-THIN = 1.2
+PARALLEL = np.cos(np.radians(30))  # sheets that open wider than this hold good tetrahedra, and do not face each other
 _UPRIGHT = 0.1  # the least sine of the angle between a column and the triangles that it stands on
 _FLANKS = np.array([(0, 1, 4, 3), (1, 2, 5, 4), (2, 0, 3, 5)])
 _ISLAND = 4  # fewer stacks than this, on their own, would take more pyramids than they save tetrahedra

@@ -57,7 +57,7 @@ def _guiding_sites(model: Model, options: Options, sizes: Sizes) -> Sites:
 
 def _with_interior(model: Model, sites: Sites, options: Options, sizes: Sizes, progress: Progress) -> Sites:
     points, triangles, sides, seed = model.points, model.triangles, model.regions.sides, int(options.seed)
-    given, region, counted = counted_sites(points, triangles, sides, model, options.region_sites, seed)
+    given, region, counted = counted_sites(model, options.region_sites, seed)
     sites = Sites(np.concatenate([sites.points, given]), np.r_[sites.region, region])
     if counted.all():
         return sites
