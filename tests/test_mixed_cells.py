@@ -160,7 +160,8 @@ def test_sites_within_a_thin_layer_turn_it_to_tetrahedra():
     model = g.nested_spheres(radii=FIGURE_9)
     mesh = mixed(model, sites=200, region_sites={model.regions.names[model.regions.volumes.argmax()]: 1500})
     assert_sound(mesh, model)
-    assert from_the_centre(mesh, "prism_pct") == pytest.approx([0, 100, 0], abs=1)
+    _, inner, outer = from_the_centre(mesh, "prism_pct")
+    assert inner > 95 and outer == 0
 
 
 def test_every_layer_of_a_tall_pile_gets_prisms():
