@@ -93,7 +93,7 @@ def test_toughio_reads_volumes_and_connections(layers, tmp_path):
     cones = dict.fromkeys(cells, 0.0)
     for label, link in links.items():
         way = np.subtract(cells[label[5:]]["center"], cells[label[:5]]["center"])
-        assert link["gravity_cosine_angle"] == pytest.approx(-way[2] / np.linalg.norm(way), abs=2e-3)
+        assert link["gravity_cosine_angle"] * sum(link["nodal_distances"]) == pytest.approx(-way[2], abs=1e-3)
         for cell, distance in zip((label[:5], label[5:]), link["nodal_distances"], strict=True):
             cones[cell] += distance * link["interface_area"] / 3
     inner = (layers.adjacency.across >= 0).all(axis=1)

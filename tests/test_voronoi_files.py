@@ -86,6 +86,20 @@ def test_flow_on_the_tough_file(series, tmp_path):
     assert_layers_in_series(series, z, pairs, lambda k: area / (distances / k).sum(axis=1))
 
 
+def test_water_at_rest_does_not_flow_on_skewed_tough_connections(tmp_path):
+    import toughio
+
+    grid = voronoi(g.dying_fault(cells=8), sites=200)
+    sm.write(grid, tmp_path / "MESH", solver="tough")
+    read = toughio.read_input(str(tmp_path / "MESH"), file_format="tough")
+    head = {label: -cell["center"][2] for label, cell in read["elements"].items()}
+    gradients = [
+        (head[label[5:]] - head[label[:5]]) / sum(link["nodal_distances"]) - link["gravity_cosine_angle"]
+        for label, link in read["connections"].items()
+    ]
+    assert grid.skew.max() > 30 and np.abs(gradients).max() < 1e-5
+
+
 def test_flopy_loads_the_disu_file_and_its_conductances_are_right(series, tmp_path):
     import flopy
 

@@ -7,7 +7,6 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from ...model.arrays import unit_vectors
 from ...model.errors import WriteError
 from ..output import ROWS_AT_ONCE, put
 from .groups import Files, legend_file, property_file, words
@@ -36,9 +35,11 @@ def write(mesh: Any, stream: BinaryIO) -> None:
         )
         put(stream, *(f"{label:15}{rocks[rock]:5}{_fields(size):30}{_fields(*at)}" for label, rock, size, at in cells))
     put(stream, "", "CONNE" + _RULER)
-    way = unit_vectors(mesh.centres[links.cells[:, 1]] - mesh.centres[links.cells[:, 0]])
-    # The permeability's axis is the nearest one. The cosine is positive where the first cell lies above.
-    axis, numbers = np.abs(way).argmax(axis=1) + 1, np.column_stack([links.distances, links.area, -way[:, 2]])
+    way = mesh.centres[links.cells[:, 1]] - mesh.centres[links.cells[:, 0]]
+    # TOUGH takes (D1 + D2) * BETAX for the height of the first cell above the second. On a skewed link the
+    # cosine of the line between them would give another, and water at rest would flow.
+    cosine = -way[:, 2] / links.distances.sum(axis=1)
+    axis, numbers = np.abs(way).argmax(axis=1) + 1, np.column_stack([links.distances, links.area, cosine])
     for start in range(0, len(axis), ROWS_AT_ONCE):
         rows = zip(*(own[start : start + ROWS_AT_ONCE].tolist() for own in (links.cells, axis, numbers)), strict=True)
         put(stream, *(f"{labels[one]}{labels[other]}{own:20}{_fields(*rest)}" for (one, other), own, rest in rows))
