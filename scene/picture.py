@@ -8,9 +8,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import bpy
+import numpy as np
 from bpy.types import Material, Mesh, Object, Scene
 from mathutils import Euler, Matrix, Vector
 
+from ..model.arrays import area_vectors, lengths
 from . import attributes, palette, records
 from .viewport import bounds_of
 
@@ -19,6 +21,8 @@ _HEIGHT = _TILE[1] / _TILE[0]  # of a tile, which is one unit wide
 _VIEW = Euler((1.08, 0.0, -0.50)).to_matrix().transposed().to_4x4()  # from the south-west, 28 degrees up
 _LIGHT = Vector((0.25, 0.60, 0.76))  # as the camera sees it: from above its right shoulder
 _FILL = 0.80  # of a tile's width taken by the model's diagonal
+_LINE = 0.9 / _TILE[0]  # the width of an edge
+_TO_EDGES = "to_edges"  # on corners: the distances from the three sides of their triangle
 _INK = (0.10, 0.11, 0.13)
 
 
@@ -34,10 +38,25 @@ def snapshot(root: Object, whole: Sequence[Object], shown: Sequence[Object], tit
     bpy.context.view_layer.update()
     low, high = bounds_of(whole)
     to_tile = Matrix.Scale(_FILL / (high - low).length, 4) @ _VIEW @ Matrix.Translation(-(low + high) / 2)
-    meshes = [obj.data.copy() for obj in shown]
-    for mesh, obj in zip(meshes, shown, strict=True):
-        mesh.transform(to_tile @ obj.matrix_world)
+    meshes = [_outlined(obj.data, to_tile @ obj.matrix_world) for obj in shown]
     return View(meshes, title, note, records.load(root, records.LEGEND)["entries"])
+
+
+def _outlined(mesh: Mesh, matrix: Matrix) -> Mesh:
+    """A copy in triangles that knows its polygons' edges. Cycles' own wireframe would show the diagonals too."""
+    loops = attributes.indices(mesh.loop_triangles, "loops", 3)
+    corners, positions = attributes.indices(mesh.loops, "vertex_index")[loops], attributes.get(mesh, "position")
+    assert positions is not None
+    positions = positions @ np.array(matrix)[:3, :3].T + np.array(matrix)[:3, 3]
+    copy = attributes.new_mesh(mesh.name, positions, corners.ravel(), 3 * np.arange(len(loops) + 1))
+    if (colors := attributes.get(mesh, attributes.COLOR, "CORNER")) is not None:
+        attributes.put(copy, attributes.COLOR, "CORNER", "BYTE_COLOR", colors[loops])
+    size = attributes.face_sizes(mesh)[attributes.indices(mesh.loop_triangles, "polygon_index"), None]
+    diagonal = (loops[:, [2, 0, 1]] - loops[:, [1, 2, 0]]) % size != 1  # the side opposite each corner
+    side = lengths(positions[corners[:, [2, 0, 1]]] - positions[corners[:, [1, 2, 0]]])
+    height = 2 * lengths(area_vectors(positions[corners]))[:, None] / np.where(side > 0, side, 1.0)
+    attributes.put(copy, _TO_EDGES, "CORNER", "FLOAT_VECTOR", np.eye(3) * height[:, None] + diagonal[:, None])
+    return copy
 
 
 def render(rows: Sequence[Sequence[View]], path: Path) -> None:
@@ -141,7 +160,11 @@ def _surface_material() -> Material:
 
     facing = node("VectorMath", node("NewGeometry")["Normal"], _LIGHT, operation="DOT_PRODUCT")["Value"]
     lit = node("Math", facing, 0.56, 0.50, operation="MULTIPLY_ADD")[0]
-    unlined = node("Math", node("Wireframe", 0.9 / _TILE[0])[0], -0.8, 1.0, operation="MULTIPLY_ADD")[0]
+    x, y, z = node("SeparateXYZ", node("Attribute", attribute_name=_TO_EDGES)["Vector"])
+    gap = node("Math", x, node("Math", y, z, operation="MINIMUM")[0], operation="MINIMUM")[0]
+    unlined = node("Math", node("Math", gap, _LINE / 2, operation="LESS_THAN")[0], -0.8, 1.0, operation="MULTIPLY_ADD")[
+        0
+    ]
     strength = node("Math", lit, unlined, operation="MULTIPLY")[0]
     shader = node("Emission", node("VertexColor", layer_name=attributes.COLOR)["Color"], strength)[0]
     tree.links.new(shader, tree.get_output_node("ALL").inputs["Surface"])

@@ -7,7 +7,7 @@ import pytest
 from scene_helpers import add, values
 
 import stratamesh as sm
-from stratamesh.scene import records, volumes
+from stratamesh.scene import picture, records, volumes
 
 ops = bpy.ops.stratamesh
 
@@ -29,6 +29,16 @@ def test_mixed_cells_equal_the_functions_and_show_by_type():
     assert np.array_equal(values(obj, "cell_type").ravel(), wanted.cell_type[values(obj, "cell").ravel()])
     histograms = records.load(obj, volumes.CELLS)["histograms"]
     assert {name: sum(counts) for name, counts in histograms.items()} == {b.type: len(b.nodes) for b in wanted.blocks()}
+
+
+def test_quadrilaterals_are_shown_and_drawn_without_diagonals():
+    add(g.thin_layers(thickness=30.0, cells=6))
+    ops.mesh_volume(cells="mixed", sites=200)
+    obj = bpy.context.active_object
+    sizes = np.array([len(face.vertices) for face in obj.data.polygons])
+    (drawn,) = picture.snapshot(obj, [obj], [obj], "").meshes
+    distances = np.array([corner.vector for corner in drawn.attributes["to_edges"].data]).reshape(-1, 3, 3)
+    assert (sizes == 4).any() and (distances.min(axis=1) == 0).sum() == sizes.sum()
 
 
 def test_a_voronoi_grid_is_cut_open_saved_and_exported(tmp_path):
