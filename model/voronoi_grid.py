@@ -15,7 +15,7 @@ from .polygons import Polygons, sums
 
 
 class Connections(NamedTuple):
-    """One row for each two cells that touch. The two-point flux is area * (p0 - p1) / sum(distances / conductivity)."""
+    """One row for each two cells that touch."""
 
     cells: Ints  # (k, 2), the lower first
     area: Floats
@@ -116,6 +116,18 @@ class VoronoiGrid(CellRegions):
         links = self.connections
         along = unit_vectors(self.sites[links.cells[:, 1]] - self.sites[links.cells[:, 0]])
         return np.degrees(2 * np.arcsin(np.minimum(lengths(along - links.normal) / 2, 1)))
+
+    @property
+    def two_point(self) -> Connections:
+        """The connections for the flux area * (p0 - p1) / sum(distances / conductivity).
+
+        The distances lie along the line between the sites, and the area is the face's projection across that
+        line. With a skewed face's own, a gradient along the face would drive a flux through it.
+        """
+        links = self.connections
+        stretch = lengths(self.sites[links.cells[:, 1]] - self.sites[links.cells[:, 0]]) / links.distances.sum(axis=1)
+        area = links.area * np.minimum(stretch, 1 / stretch)
+        return links._replace(area=area, distances=links.distances * stretch[:, None])
 
     @property
     def quality(self) -> Floats:

@@ -6,11 +6,13 @@ import generated as g
 import meshio
 import numpy as np
 import pytest
-from scipy.sparse import coo_matrix
+from scipy.sparse import coo_matrix, diags
 from scipy.sparse.linalg import spsolve
+from test_mixed_cells import faulted_thin_layer
 
 import stratamesh as sm
 from stratamesh.cli import main
+from stratamesh.formats.cells.links import links_of
 from stratamesh.model.volume_mesh import OUTER_SIDES
 
 LEVELS = np.array([-500.0, -330.0, -250.0, -245.0, -120.0, 0.0])
@@ -98,6 +100,24 @@ def test_water_at_rest_does_not_flow_on_skewed_tough_connections(tmp_path):
         for label, link in read["connections"].items()
     ]
     assert grid.skew.max() > 30 and np.abs(gradients).max() < 1e-5
+
+
+@pytest.mark.parametrize("make", [g.onlap, faulted_thin_layer])
+def test_skewed_connections_make_no_short_cut_between_wide_cells(make):
+    """The faces' own areas and distances would give these even blocks far too much flux along the layers."""
+    model = make()
+    model = model.replace(points=model.points * [50, 50, 1])
+    grid, extent = voronoi(model, sites=600), np.ptp(model.bounds, axis=0)
+    links, outer, count = links_of(grid), grid.boundary, len(grid)
+    conductance = np.tile(links.area / links.distances.sum(axis=1), 2)
+    between = coo_matrix((conductance, (links.cells.T.ravel(), links.cells.T[::-1].ravel())), (count, count))
+    for axis, sides in enumerate([("west", "east"), ("south", "north"), ("bottom", "top")]):
+        inlet, outlet = (
+            np.bincount(outer.cell, (outer.side == OUTER_SIDES.index(side)) * outer.area / outer.distance, count)
+            for side in sides
+        )
+        head = spsolve((diags(np.ravel(between.sum(axis=1)) + inlet + outlet) - between).tocsc(), inlet)
+        assert outlet @ head == pytest.approx(extent.prod() / extent[axis] ** 2, rel=0.05)
 
 
 def test_flopy_loads_the_disu_file_and_its_conductances_are_right(series, tmp_path):

@@ -13,13 +13,14 @@ class Links(NamedTuple):
     cells: Ints  # (k, 2)
     area: Floats
     centre: Floats  # (k, 3) of the face
-    distances: Floats  # (k, 2) from each cell's centre to the face's plane
+    distances: Floats  # (k, 2) from each cell's centre to the face
 
 
 def links_of(mesh: Any) -> Links:
-    """Of a `VolumeMesh`, or of a grid that has its own `connections`."""
+    """Of a `VolumeMesh`, or of a grid that has its own `two_point` connections."""
     if not isinstance(mesh, VolumeMesh):
-        return Links(*(getattr(mesh.connections, name) for name in Links._fields))
+        links = mesh.two_point
+        return Links(*(getattr(links, name) for name in Links._fields))
     across = mesh.adjacency.across.ravel()
     slots = np.flatnonzero(across > np.arange(len(across)))
     cells, faces = np.column_stack([slots, across[slots]]) // mesh.adjacency.width, slot_faces(mesh.nodes, slots)

@@ -37,7 +37,7 @@ def _put_side(grid: VoronoiGrid, rows: Bools, stream: BinaryIO) -> None:
 
 
 def write(grid: VoronoiGrid, stream: BinaryIO) -> None:
-    links = grid.connections
+    links = grid.two_point
     level = np.abs(links.normal[:, 2]) > _LEVEL
     height = _heights(grid, level)
     top, bottom, pair = grid.sites[:, 2] + height / 2, grid.sites[:, 2] - height / 2, height[links.cells]
