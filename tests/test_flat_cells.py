@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from generated import from_soups
 from raw_shapes import moved
+from test_seal_robustness import on_one_grid
 
 import stratamesh as sm
 from stratamesh.kernels.cells.shapes import dihedral_range
@@ -37,3 +38,10 @@ def test_a_flat_cell_is_opened_by_a_node_that_is_not_held():
     assert dihedral_range(opened, cells)[:, 0].min() > 0.1
     assert np.linalg.det(opened[cells[:, 1:]] - opened[cells[:, :1]]).min() > 0
     assert (part_surfaces(filled, sides, np.array([3])).points == points).all()
+
+
+@pytest.mark.parametrize("sites", [600, 1000])
+def test_matching_leaves_no_flat_cell_in_the_corners_of_wedges(sites):
+    model = sm.seal(on_one_grid(np.random.default_rng(5)))
+    mesh = sm.mesh_volume(model, cells="mixed", sites=sites)
+    assert len(mesh.wedges) and sm.quality(mesh).min_dihedral.min() > 0.1

@@ -20,7 +20,7 @@ from .tetgen_process import TetGenProcess
 from .touching import part_surfaces
 from .walls import prepare_walls
 
-_FLAT_ANGLE = 0.1  # degrees: such a cell stiffens a solver's matrix about a thousandfold
+FLAT_ANGLE = 0.1  # degrees: such a cell stiffens a solver's matrix about a thousandfold
 _POOR_SHARE = 0.25  # of slivers in a region: far more than wedges and small throws cause
 _NAMED_REGIONS = 5
 
@@ -81,10 +81,10 @@ def _warnings(filled: Filled, regions: list[str]) -> list[str]:
 
 def flat_cell_warning(points: Floats, nodes: Ints, angles: Floats) -> list[str]:
     """`angles` holds each cell's smallest dihedral angle."""
-    if not (count := int((angles < _FLAT_ANGLE).sum())):
+    if not (count := int((angles < FLAT_ANGLE).sum())):
         return []
     place = place_text(points[nodes[angles.argmin(), :4]].mean(axis=0))
     return [
-        f"{count:,} of the cells {'have' if count > 1 else 'has'} an angle under {_FLAT_ANGLE}°, the worst at "
+        f"{count:,} of the cells {'have' if count > 1 else 'has'} an angle under {FLAT_ANGLE}°, the worst at "
         f"{place}, where surfaces are very close or have thin triangles. Try simplify, or a smaller size"
     ]

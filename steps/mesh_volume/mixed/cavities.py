@@ -15,6 +15,7 @@ from ..sites import SAFE, Seeds, labels_at
 from ..sizes import Sizes
 from ..slivers import remove_slivers
 from ..tetgen_process import TetGenProcess
+from ..tetrahedra import FLAT_ANGLE
 from ..touching import part_surfaces
 from .settle import Settled
 
@@ -81,7 +82,7 @@ def fill_cavities(
         raise Spoiled(corners[triangles[spoiled]].mean(axis=1))
     filled = remove_slivers(filled, own[guides.nodes], own[guides.edges], within(progress, 0.5, 1))
     if not sizes.keeps_surfaces:
-        filled = part_surfaces(filled, sides, own[guides.nodes])
+        filled = part_surfaces(filled, sides, own[guides.nodes], FLAT_ANGLE)  # matching can close a wedge
 
     number = np.r_[old, len(rooms.points) + np.arange(len(filled.points) - len(old))]
     pieces = np.isin(filled.source, split)

@@ -14,7 +14,7 @@ from ....kernels.spatial.nearest import index_shapes, nearest
 from ....kernels.surgery import mesh as m
 from ....kernels.surgery.chosen import flip_towards
 from ....kernels.surgery.surgeon import Complex, Surgeon
-from ....model.arrays import Ints
+from ....model.arrays import Bools, Ints
 from ....model.model import Model
 from ...progress import Progress
 from ...remesh.fit import fit_volumes
@@ -79,8 +79,8 @@ def _match_wave(
     surgeon: Surgeon, original: Original, links: Links, images: Images, earlier: list[_Matched], may_change: bool
 ) -> _Matched:
     surgeon.vertex[images.vertex, m.SITE] = _LOCKED
-    partner = _fixed_partners(surgeon, images, links)
-    movers = _claim_partners(surgeon, images, partner) if may_change else partner[:0]
+    partner, has_room = _fixed_partners(surgeon, images, links)
+    movers = _claim_partners(surgeon, images, partner, has_room) if may_change else partner[:0]
     nodes = np.hstack([images.vertex[images.triangles], partner[images.triangles]])
     matched = _Matched(nodes, links.region[images.link[images.triangles[:, 0]]])
     if not may_change:
@@ -97,8 +97,11 @@ def _match_wave(
     return matched
 
 
-def _fixed_partners(surgeon: Surgeon, images: Images, links: Links) -> Ints:
-    """The partners that are there already and cannot move: corners, and vertices of earlier columns. Else -1."""
+def _fixed_partners(surgeon: Surgeon, images: Images, links: Links) -> tuple[Ints, Bools]:
+    """The partners that are there already and cannot move: corners, and vertices of earlier columns. Else -1.
+
+    Also returns which images have room for a new vertex beside those.
+    """
     mesh = surgeon.current()
     fixed = (mesh.pinned | (surgeon.vertex[:, m.SITE] >= 0))[mesh.triangles]
     rows = np.column_stack([mesh.triangles[fixed], mesh.sheet[np.nonzero(fixed)[0]]])
@@ -112,12 +115,12 @@ def _fixed_partners(surgeon: Surgeon, images: Images, links: Links) -> Ints:
     close = close[np.unique(found.triangle[close], return_index=True)[1]]
     partner = np.full(len(images.vertex), -1)
     partner[close] = vertex[found.triangle[close]]
-    return partner
+    return partner, found.distance > _CROWDED * surgeon.size[images.vertex]
 
 
-def _claim_partners(surgeon: Surgeon, images: Images, partner: Ints) -> Ints:
+def _claim_partners(surgeon: Surgeon, images: Images, partner: Ints, has_room: Bools) -> Ints:
     """Fill in `partner` with vertices that are near, or new. Returns the images that those must move to."""
-    rows = np.flatnonzero((partner < 0) & (images.group >= 0))
+    rows = np.flatnonzero((partner < 0) & (images.group >= 0) & has_room)
     claim_vertices(surgeon, Vertices(images.place[rows], surgeon.size[images.vertex[rows]], images.group[rows], rows))
     site = surgeon.vertex[:, m.SITE]
     claimed = np.flatnonzero((site >= 0) & (site < _LOCKED))

@@ -26,7 +26,7 @@ from .edges import edge_lengths
 from .stacks import PARALLEL, Sheets
 
 _SHARED = 1.3  # in edge lengths: nodes this near across a region start as one site. That is a gap of about 1.2
-_STEPS = 3  # of Lloyd's method in the regions; twice as many where no sites on the walls hold the others
+_STEPS = 2  # of Lloyd's method in the regions; thrice as many where no sites on the walls hold the others
 _OVERSHOOT = 1.5  # stretched steps go about twice as fast
 _PULL = 0.33  # a density of size^-5 moves a centroid by this times the size times its gradient
 _STEEPEST = 0.5  # of that gradient
@@ -71,7 +71,7 @@ def place_sites(
             on_walls = on_walls[shared & ~counted[region]]
             sites = np.concatenate([moved[own], on_walls, fixed])
             loose = np.r_[free, len(own) + np.arange(len(on_walls))]
-            sites = _in_region(walls, sites, loose, np.concatenate([pull[own[free]], 0 * on_walls]), 2 * _STEPS)
+            sites = _in_region(walls, sites, loose, np.concatenate([pull[own[free]], 0 * on_walls]), 3 * _STEPS)
             on_walls = sites[loose[len(free) :]]
         else:
             sites = np.concatenate([moved[own], points[np.unique(triangles[rows])], fixed])
