@@ -22,6 +22,9 @@ ZPositive = Literal["elevation", "depth"]
 # Exact predicates multiply three coordinates, and must not overflow. Nothing on Earth comes close.
 MAX_COORDINATE = 1e15
 
+_GEOMETRY = ("points", "triangles", "surface")
+_FROM_GEOMETRY = ("topology", "areas", "bounds", "_by_surface", "_welding")  # cached properties that need no more
+
 
 @dataclass(frozen=True, eq=False)
 class Property:
@@ -122,19 +125,26 @@ class Model:
 
     def replace(self, **changes: Any) -> "Model":
         """A copy with some fields changed."""
-        return replace(self, **changes)
+        changed = replace(self, **changes)
+        if changes.keys() == {"report"}:
+            changed.adopt_derived(self)
+        return changed
+
+    def adopt_derived(self, other: "Model") -> None:
+        """Take over the topology, the regions and the like that `other` has worked out, where they hold here too."""
+        if not all(np.array_equal(getattr(self, name), getattr(other, name)) for name in _GEOMETRY):
+            return
+        names = [*_FROM_GEOMETRY, *(["regions"] if _named_alike(self, other) else [])]
+        vars(self).update({name: vars(other)[name] for name in names if name in vars(other)})
 
     def welded(self) -> "Model":
         """Merge equal points and drop unused ones, keeping their order. Returns self if there are none."""
-        used = np.flatnonzero(np.bincount(self.triangles.ravel(), minlength=len(self.points)))
-        first = used[_first_equal(self.points[used])]
-        kept = used[first == used]
-        if len(kept) == len(self.points):
+        if self._welding is None:
             return self
-        index = np.zeros(len(self.points), np.int64)
-        index[kept] = np.arange(len(kept))
-        index[used] = index[first]
-        return self.replace(points=self.points[kept], triangles=index[self.triangles])
+        kept, index = self._welding
+        welded = self.replace(points=self.points.take(kept, axis=0), triangles=index[self.triangles])
+        vars(welded)["_welding"] = None
+        return welded
 
     @property
     def names(self) -> list[str]:
@@ -197,6 +207,19 @@ class Model:
         counts = np.bincount(self.surface, minlength=len(self.surfaces))
         return np.argsort(self.surface, kind="stable"), np.r_[0, np.cumsum(counts)]
 
+    @cached_property
+    def _welding(self) -> tuple[Ints, Ints] | None:
+        """The points that welding keeps, and the new number of every point; None if it keeps all."""
+        used = np.flatnonzero(np.bincount(self.triangles.ravel(), minlength=len(self.points)))
+        first = used[_first_equal(self.points.take(used, axis=0))]
+        kept = used[first == used]
+        if len(kept) == len(self.points):
+            return None
+        index = np.zeros(len(self.points), np.int64)
+        index[kept] = np.arange(len(kept))
+        index[used] = index[first]
+        return kept, index
+
     def _require_shapes(self) -> None:
         if not self.triangles.size:
             raise InvalidModelError(f"Model {self.name!r} is empty: it has no triangle")
@@ -244,6 +267,15 @@ class Model:
                         f"Property {name!r} of {surface.name!r} has shape {values.values.shape}, "
                         f"not ({count}, k) or ({count}, 3, k)"
                     )
+
+
+def _named_alike(one: Model, other: Model) -> bool:
+    """Whether two models agree in all that regions take their names from."""
+    if [(own.name, own.kind) for own in one.surfaces] != [(own.name, own.kind) for own in other.surfaces]:
+        return False
+    if one.labels is None or other.labels is None:
+        return one.labels is other.labels
+    return one.labels.names == other.labels.names and np.array_equal(one.labels.sides, other.labels.sides)
 
 
 def _indices(values: ArrayLike, what: str) -> Ints:

@@ -21,6 +21,7 @@ DERIVED = ("quality", "min_angle", "radius_ratio", "deviation", "patch", "region
 # Data type -> the field that holds it, its NumPy type and its width.
 _LAYOUT: dict[str, tuple[str, Any, int]] = {
     "FLOAT": ("value", np.float32, 1),
+    "BOOLEAN": ("value", bool, 1),
     "INT": ("value", np.int32, 1),
     "INT32_2D": ("value", np.int32, 2),
     "FLOAT_VECTOR": ("vector", np.float32, 3),
@@ -39,7 +40,7 @@ def new_mesh(name: str, positions: ArrayLike, corners: Ints, starts: Ints) -> Me
     put(mesh, ".corner_vert", "CORNER", "INT", corners)
     mesh.polygons.foreach_set("loop_start", starts[:-1].astype(np.int32))
     mesh.update(calc_edges=True)
-    mesh.shade_flat()
+    put(mesh, "sharp_face", "FACE", "BOOLEAN", np.ones(len(starts) - 1, bool))  # `shade_flat` loops in Python
     return mesh
 
 
@@ -95,4 +96,6 @@ def indices(items: Any, field: str, width: int = 1) -> Ints:
 
 
 def face_sizes(mesh: Mesh) -> Ints:
+    if len(mesh.loops) == 3 * len(mesh.polygons):
+        return np.full(len(mesh.polygons), 3)
     return np.diff(np.r_[indices(mesh.polygons, "loop_start"), len(mesh.loops)])

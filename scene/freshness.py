@@ -13,7 +13,7 @@ from bpy.app.handlers import persistent
 from bpy.types import Object
 
 from ..model.errors import StratameshError
-from . import members, viewport
+from . import members, recent, viewport
 
 _PAUSE = 0.4  # seconds without a change before reading: never in the middle of a drag
 
@@ -71,6 +71,7 @@ def _on_update(scene: Any, depsgraph: Any) -> None:
 @persistent
 def _on_restore(*_: Any) -> None:
     forget()
+    recent.forget()
 
 
 def _handlers() -> list[tuple[Any, Any]]:
@@ -90,4 +91,4 @@ def unregister() -> None:
             event.remove(handler)
     if bpy.app.timers.is_registered(refresh):
         bpy.app.timers.unregister(refresh)
-    forget()
+    _on_restore()

@@ -77,7 +77,7 @@ def _is_open(model: Model) -> bool:
 def _heights(model: Model) -> list[float]:
     """The mean z of each region's boundary, by which legends run from the top down."""
     sides, count = model.regions.sides.ravel() + 1, len(model.regions) + 1
-    areas, z = np.repeat(model.areas, 2), np.repeat(model.points[model.triangles, 2].mean(axis=1), 2)
+    areas, z = np.repeat(model.areas, 2), np.repeat(model.points[:, 2][model.triangles] @ np.full(3, 1 / 3), 2)
     return (np.bincount(sides, areas * z, count)[1:] / np.bincount(sides, areas, count)[1:]).tolist()
 
 

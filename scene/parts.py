@@ -90,11 +90,13 @@ def _labels(mesh: Mesh, cut: Triangulation) -> Ints:
     winding = attributes.get(mesh, attributes.WINDING, "CORNER", "FLOAT")
     if stored is None or winding is None:
         return np.full((len(cut.faces), 2), -1, np.int64)
-    sides = stored[cut.faces].astype(np.int64) - 1  # a new face has zeros
+    sides = stored.take(cut.faces, axis=0).astype(np.int64) - 1  # a new face has zeros
     # Corners were stored as 0, 1, 2. Where they now run the other way, front and back have swapped.
-    first, second, third = winding[np.sort(cut.corners), 0].T
+    all_triangles = len(winding) == cut.corners.size
+    first, second, third = (winding.reshape(-1, 3) if all_triangles else winding[np.sort(cut.corners), 0]).T
     flipped = (second - first) * (third - second) * (third - first) == -2
-    return np.where(flipped[:, None], sides[:, ::-1], sides)
+    sides[flipped] = sides[flipped, ::-1]
+    return sides
 
 
 def _ranks(mesh: Mesh, name: str, domain: str, count: int) -> Ints:

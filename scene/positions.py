@@ -36,6 +36,8 @@ def read_positions(mesh: Mesh, record: Mapping[str, Any], matrix: Floats, origin
     exact = np.column_stack(stored)
     offsets = exact - record["origin"]
     unedited = attributes.rounded(offsets) == local
+    if unedited.all() and np.array_equal(matrix, np.eye(4)) and np.array_equal(origin, record["origin"]):
+        return Positions(exact, shown, np.ones(len(shown), bool))
     moved = _transformed(np.where(unedited, offsets, local), matrix)
     # Axis by axis, so that a point pushed up a wall stays in the wall's plane.
     unmoved = np.abs(moved - (exact - origin)) <= _ROUNDING * np.array(record["reach"])

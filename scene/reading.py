@@ -12,7 +12,7 @@ from ..model.arrays import Ints
 from ..model.errors import InvalidModelError
 from ..model.kinds import guess_kind
 from ..model.model import Model, Property, RegionLabels, RegionName, Surface
-from . import members, placement, records
+from . import members, placement, recent, records
 from .names import given_name, unused
 from .parts import Part, read_part
 from .positions import joined
@@ -62,6 +62,7 @@ def read_source(
         objects += own
         names += table
     model = _assemble(_surfaces(objects, parts, group), parts, tuple(names), model_fields(heads), len(heads) == 1)
+    recent.remember(model)
     where = placement.placement_of(frame) if frame else _beside(objects[0], model)
     faces = [part.cut.faces for part in parts]
     return Source(model, where, members.identities(heads), members.identities(objects), faces)
@@ -130,10 +131,12 @@ def _assemble(
     sides = np.concatenate([part.labels for part in parts])
     if ranked:
         order = np.argsort(np.concatenate([part.point_rank for part in parts]), kind="stable")
-        points, triangles = points[order], np.argsort(order)[triangles]
+        place = np.empty_like(order)
+        place[order] = np.arange(len(order))
+        points, triangles = points.take(order, axis=0), place[triangles]
         # The running maximum keeps each surface's own order, which is that of its property rows.
         order = np.argsort(np.concatenate([np.maximum.accumulate(part.face_rank) for part in parts]), kind="stable")
-        triangles, owner, sides = triangles[order], owner[order], sides[order]
+        triangles, owner, sides = (column.take(order, axis=0) for column in (triangles, owner, sides))
     labels = RegionLabels(names, sides) if names else None
     return Model(points, triangles, owner, tuple(surfaces), labels=labels, **fields).welded()
 

@@ -11,7 +11,7 @@ from bpy.types import Context, Mesh, Object
 from ..model.arrays import Floats, Ints
 from ..model.model import Model
 from ..model.survey import Survey
-from . import attributes, colors, members, records, viewport
+from . import attributes, colors, members, recent, records, viewport
 from .measures import Measures, measure, store_measures
 from .names import fitted
 from .placement import Placement, for_import, place
@@ -42,6 +42,7 @@ def add_model(
         colors.paint(root, objects, color_by)
     members.select_only(context, [*objects, root])
     viewport.show_colors()
+    recent.remember(model)
     return root
 
 
@@ -95,8 +96,8 @@ def _add_surface(root: Object, model: Model, index: int, placement: Placement) -
 
 def _surface_mesh(model: Model, index: int, origin: Floats) -> Mesh:
     surface, rows = model.surfaces[index], model.rows(index)
-    used, triangles = _own_points(model.triangles[rows])
-    points = model.points[used]
+    used, triangles = _own_points(model.triangles.take(rows, axis=0))
+    points = model.points.take(used, axis=0)
     mesh = attributes.new_mesh(fitted(surface.name), points - origin, triangles.ravel(), 3 * np.arange(len(rows) + 1))
     write_positions(mesh, points)
     attributes.put(mesh, attributes.POINT_RANK, "POINT", "INT", used)
@@ -118,8 +119,11 @@ def _own_points(triangles: Ints) -> tuple[Ints, Ints]:
 
     Blender allows no face to use a vertex twice, so a collapsed triangle gets copies. Reading welds them.
     """
-    used, own = np.unique(triangles, return_inverse=True)
-    own = own.reshape(-1, 3)
+    from ..kernels.graphs.keys import find_keys, first_equal  # loads Numba
+
+    corners = triangles.ravel()
+    used = np.sort(corners[first_equal(corners) == np.arange(len(corners))])
+    own = find_keys(used, corners).reshape(-1, 3)
     repeats = own == np.roll(own, 1, axis=1)
     own[repeats] = len(used) + np.arange(repeats.sum())
     return np.r_[used, triangles[repeats]], own

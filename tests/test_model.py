@@ -1,5 +1,7 @@
 """`Model`, its topology, its regions and `check`."""
 
+import dataclasses
+
 import generated
 import numpy as np
 import pytest
@@ -26,6 +28,18 @@ TRIANGLE = [[0, 0, 0], [1, 0, 0], [0, 1, 0.0]]
 def test_malformed_arrays_are_refused_with_the_place(points, triangles, message):
     with pytest.raises(sm.InvalidModelError, match=message):
         sm.Model.from_surfaces([(sm.Surface("top"), points, triangles)])
+
+
+def test_derived_values_are_adopted_only_where_they_hold():
+    model = generated.nested_spheres()
+    regions, topology = model.regions, model.topology
+    assert model.replace(report={"summary": "same"}).regions is regions
+    renamed = model.replace(surfaces=[dataclasses.replace(own, name=own.name + "!") for own in model.surfaces])
+    labelled, moved = model.replace(labels=regions.labels()), model.replace(points=2 * model.points)
+    for other in (renamed, labelled, moved):
+        other.adopt_derived(model)
+        assert other.regions is not regions and (other.topology is topology) == (other is not moved)
+    assert moved.regions.volumes == pytest.approx(8 * regions.volumes)
 
 
 def test_only_equal_points_are_welded():

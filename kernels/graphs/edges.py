@@ -28,17 +28,12 @@ class RadialEdges(NamedTuple):
 
 
 def radial_edges(points: ndarray, triangles: ndarray) -> RadialEdges:
-    tail, head = triangles.ravel(), triangles[:, [1, 2, 0]].ravel()
-    key = np.minimum(tail, head) * len(points) + np.maximum(tail, head)
-    order = np.argsort(key)
-    sorted_key = key[order]
-    starts = np.flatnonzero(np.r_[True, sorted_key[1:] != sorted_key[:-1], True])
-    ends = np.column_stack(np.divmod(sorted_key[starts[:-1]], len(points)))
-    sides = len(tail)
-    edges = RadialEdges(
-        ends, np.diff(starts), np.empty(len(ends), np.int64), np.empty_like(key), np.empty_like(key), tail < head
-    )
-    _link_radial_edges(points, tail.reshape(sides), order, starts, edges)
+    ends, count = side_ends(triangles), triangles.size
+    order, starts = np.empty(count, np.int64), np.empty(count + 1, np.int64)
+    starts = starts[: _group_sides(ends, np.empty(len(points) + 1, np.int64), order, starts) + 1]
+    own, (edge, after) = np.empty((len(starts) - 1, 2), np.int64), np.empty((2, count), np.int64)
+    edges = RadialEdges(own, np.diff(starts), np.empty(len(own), np.int64), edge, after, ends[:, 0] < ends[:, 1])
+    _link_radial_edges(points, ends, order, starts, edges)
     return edges
 
 
@@ -58,18 +53,50 @@ def following(corner: ndarray) -> ndarray:
 
 
 @kernel
-def _link_radial_edges(points: ndarray, corners: ndarray, order: ndarray, starts: ndarray, edges: RadialEdges) -> None:
+def _group_sides(ends: ndarray, places: ndarray, order: ndarray, starts: ndarray) -> int:
+    """Sort the sides by their lower point and then their higher one. Returns the number of edges."""
+    for side in range(len(order)):
+        order[side] = side
+    _sort_by_end(ends, False, places, order, starts)
+    _sort_by_end(ends, True, places, starts, order)
+    count, last = 0, (-1, -1)
+    for slot in range(len(order)):
+        edge = _end(ends, order[slot], True), _end(ends, order[slot], False)
+        starts[count], count, last = slot, count + (edge != last), edge
+    starts[count] = len(order)
+    return count
+
+
+@inner
+def _sort_by_end(ends: ndarray, lower: bool, places: ndarray, sides: ndarray, result: ndarray) -> None:
+    """A counting sort, which keeps the order of ties."""
+    for point in range(len(places)):
+        places[point] = 0
+    for side in range(len(ends)):
+        places[_end(ends, side, lower) + 1] += 1
+    for point in range(1, len(places)):
+        places[point] += places[point - 1]
+    for slot in range(len(ends)):
+        point = _end(ends, sides[slot], lower)
+        result[places[point]] = sides[slot]
+        places[point] += 1
+
+
+@leaf
+def _end(ends: ndarray, side: int, lower: bool) -> int:
+    return min(ends[side, 0], ends[side, 1]) if lower else max(ends[side, 0], ends[side, 1])
+
+
+@kernel
+def _link_radial_edges(points: ndarray, ends: ndarray, order: ndarray, starts: ndarray, edges: RadialEdges) -> None:
     for edge in range(len(edges.ends)):
         start, stop = starts[edge], starts[edge + 1]
-        # The lowest side leads, whatever the sort did with ties.
-        for slot in range(start + 1, stop):
-            if order[slot] < order[start]:
-                order[slot], order[start] = order[start], order[slot]
+        edges.ends[edge, 0], edges.ends[edge, 1] = _end(ends, order[start], True), _end(ends, order[start], False)
         a, b = at(points, edges.ends[edge, 0]), at(points, edges.ends[edge, 1])
         for slot in range(start + 2, stop):
-            side, place, zero = order[slot], slot, _apex(points, corners, order[start])
+            side, place, zero = order[slot], slot, _apex(points, ends, order[start])
             while place > start + 1 and turns_first(
-                a, b, zero, _apex(points, corners, side), _apex(points, corners, order[place - 1])
+                a, b, zero, _apex(points, ends, side), _apex(points, ends, order[place - 1])
             ):
                 order[place] = order[place - 1]
                 place -= 1
@@ -81,8 +108,8 @@ def _link_radial_edges(points: ndarray, corners: ndarray, order: ndarray, starts
 
 
 @leaf
-def _apex(points: ndarray, corners: ndarray, side: int) -> Vector:
-    return at(points, corners[side - side % 3 + (side + 2) % 3])
+def _apex(points: ndarray, ends: ndarray, side: int) -> Vector:
+    return at(points, ends[side - side % 3 + (side + 2) % 3, 0])
 
 
 @inner
