@@ -49,7 +49,7 @@ def in_blocks(mesh: Mesh, run: Pass, anchors: ndarray) -> int:
     count = min(_MAX_BLOCKS, 1 << max(1, (len(anchors) // _SEAMLESS).bit_length() - 1))
     blocks = np.array(_halved(mesh.points[anchors[:: len(anchors) // _SAMPLE], :3], EVERYWHERE, count))
     home, left = np.empty(len(anchors), np.int8), np.zeros(len(anchors), bool)
-    in_chunks(_find_blocks, len(anchors), mesh.points, anchors, blocks, home, grain=32_768)
+    in_chunks(_find_blocks, len(anchors), mesh.points, anchors, blocks, home, grain=8192)
 
     def run_block(number: int) -> tuple[Mesh, int]:
         own = _with_own_scratch(mesh, number)

@@ -18,7 +18,7 @@ from .neighbours import Neighbours, find_neighbours, follow
 
 # Neighbour lists are searched anew once a hundredth of the sites have moved this share of their length.
 _DRIFT = 0.15
-_POLYGONS_A_CHUNK = 4000  # about half a millisecond, against the cost of a call
+_POLYGONS_A_CHUNK = 2000  # about a millisecond, against the cost of a call
 
 
 class Diagram(NamedTuple):

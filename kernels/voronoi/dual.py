@@ -4,6 +4,7 @@ import numpy as np
 from numpy import ndarray
 
 from ..graphs.keys import find_keys
+from ..jit import kernel
 from .diagram import Diagram
 
 
@@ -12,14 +13,23 @@ def dual_polygons(diagram: Diagram) -> ndarray:
 
     Put each polygon's component in its place, and these are the dual triangles.
     """
-    polygon = diagram.polygon
-    previous = np.arange(len(polygon)) - 1
-    previous[diagram.starts[:-1]] = diagram.starts[1:] - 1
-    own, arriving, leaving = diagram.site[polygon], diagram.across[previous], diagram.across
-    vertex = np.flatnonzero((own < arriving) & (own < leaving) & (arriving != leaving))
-    sites = np.column_stack([own[vertex], arriving[vertex], leaving[vertex]])
+    span, wanted = int(max(diagram.site.max(), diagram.across.max())) + 1, np.empty((len(diagram.across), 3), np.int64)
+    wanted = wanted[: _key_voronoi_vertices(diagram, span, wanted)]
+    found = find_keys(diagram.triangle * span + diagram.site, wanted.ravel()).reshape(-1, 3)
+    return found[np.minimum(found[:, 1], found[:, 2]) >= 0]
 
-    span = int(max(diagram.site.max(), diagram.across.max())) + 1
-    keys, wanted = diagram.triangle * span + diagram.site, diagram.triangle[polygon[vertex], None] * span + sites
-    found = find_keys(keys, wanted.ravel()).reshape(-1, 3)
-    return found[(found >= 0).all(axis=1)]
+
+@kernel
+def _key_voronoi_vertices(diagram: Diagram, span: int, keys: ndarray) -> int:
+    """For each vertex between three cells, seen from the lowest, triangle * span + site of each. Returns how many."""
+    count = 0
+    for polygon in range(len(diagram.site)):
+        own, base = diagram.site[polygon], diagram.triangle[polygon] * span
+        arriving = diagram.across[diagram.starts[polygon + 1] - 1]
+        for vertex in range(diagram.starts[polygon], diagram.starts[polygon + 1]):
+            leaving = diagram.across[vertex]
+            if own < min(arriving, leaving) and arriving != leaving:
+                keys[count, 0], keys[count, 1], keys[count, 2] = base + own, base + arriving, base + leaving
+                count += 1
+            arriving = leaving
+    return count

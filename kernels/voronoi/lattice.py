@@ -17,6 +17,7 @@ from ..vectors import Vector, along, at, corners_of, cross, distance2, dot, norm
 
 _CLEARANCE = 0.72  # of the size, along the sheet; at grain borders this gives the density of the lattice
 SHARED_WITHIN = 0.45  # of the size, across: nearer sheets use the same sites
+_COSINES, _SINES = (tuple(of(turn * math.pi / 3.0) for turn in range(6)) for of in (math.cos, math.sin))
 
 
 class Seeds(NamedTuple):
@@ -30,6 +31,7 @@ class Seeds(NamedTuple):
 
 class _Growth(NamedTuple):
     sites: ndarray  # (s, 7) position, heading, size
+    up: ndarray  # (s, 3) the normal of its shape
     links: ndarray  # (s, 2) shape, and the next site in the same bucket
     buckets: ndarray  # a hash grid with a level for each doubling of the size
     finest: float
@@ -57,7 +59,8 @@ def grow_lattice(
     finest = float(size.min())
     levels = int(np.log2(size.max() / finest)) + 1
     buckets = np.full(1 << int(count + room).bit_length() + 1, -1)
-    growth = _Growth(sites, np.empty((len(sites), 2), np.int64), buckets, finest, levels, SHARED_WITHIN / spacing[1])
+    up, links = np.empty((len(sites), 3)), np.empty((len(sites), 2), np.int64)
+    growth = _Growth(sites, up, links, buckets, finest, levels, SHARED_WITHIN / spacing[1])
     total = _grow_lattice(shapes, group, size, seeds, growth, count)
     return sites[count:total, :3].copy(), growth.links[count:total, 0].copy()
 
@@ -73,10 +76,9 @@ def _grow_lattice(shapes: Shapes, group: ndarray, size: ndarray, seeds: Seeds, g
             step, up = _size_at(shapes, size, home, wish), _up(shapes, home)
             seed += 1
         elif parent < count:
-            home, step, up = growth.links[parent, 0], growth.sites[parent, 6], _up(shapes, growth.links[parent, 0])
+            home, step, up = growth.links[parent, 0], growth.sites[parent, 6], at(growth.up, parent)
             row = growth.sites[parent, 3], growth.sites[parent, 4], growth.sites[parent, 5]
-            angle = turn * math.pi / 3.0
-            heading = along(along(row, row, math.cos(angle) - 1.0), cross(up, row), math.sin(angle))
+            heading = along(along(row, row, _COSINES[turn] - 1.0), cross(up, row), _SINES[turn])
             wish = along(at(growth.sites, parent), heading, step)
             parent, turn = (parent + 1, 0) if turn == 5 else (parent, turn + 1)
         else:
@@ -89,6 +91,7 @@ def _grow_lattice(shapes: Shapes, group: ndarray, size: ndarray, seeds: Seeds, g
             continue
         row = unit(along(heading, up, -dot(heading, up)))
         put(growth.sites, count, place)
+        put(growth.up, count, up)
         growth.sites[count, 3], growth.sites[count, 4], growth.sites[count, 5] = row
         growth.sites[count, 6], growth.links[count, 0] = step, home
         _file(growth, count)

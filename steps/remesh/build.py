@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...kernels.surgery.mesh import GROUP
 from ...kernels.surgery.surgeon import Surgeon, Witnesses
 from ...kernels.threads import thread_count, together
 from ...model.arrays import Floats, Ints
@@ -14,11 +15,11 @@ from .fit import fit_volumes
 from .options import Options
 from .original import STRAY, Draft, Original
 from .polish import polish
-from .reach import reach_vertices
+from .reach import Start, reach_vertices
 from .refine import split_long_edges
-from .sites import Cells, Cutter, FirstSites, first_sites
+from .sites import Cells, Cutter, first_sites
 from .sizing import Sizing
-from .vertices import Vertices, vertices_of_pieces
+from .vertices import vertices_of_pieces
 
 # Witnesses bound the distance from the input to the new mesh. The rest of a tolerance is for the places between them.
 _TOLERANCE_SHARE = 0.85
@@ -46,19 +47,28 @@ class _Builder:
 
     def __init__(self, original: Original, sizing: Sizing, options: Options, progress: Progress) -> None:
         self._original, self._sizing, self._may_stray = original, sizing, options.tolerance is None
-        first, self._witnesses, cutter = together(
-            lambda: first_sites(sizing, np.random.default_rng(int(options.seed))),
-            lambda: _witnesses(original, sizing, options.tolerance),
-            lambda: Cutter(sizing),
+        # The dual seldom holds across a fault's throws, so a spare thread gets ready for surgery all the same.
+        ahead = thread_count() > 1 and original.model.of_kind("fault").any()
+
+        def begin() -> Surgeon | None:
+            self._witnesses = _witnesses(original, sizing, options.tolerance)
+            return self._begun(False) if ahead else None
+
+        first, begun, cutter = together(
+            lambda: first_sites(sizing, np.random.default_rng(int(options.seed))), begin, lambda: Cutter(sizing)
         )
-        self._scale = first.scale
+        self._scale, self._tries_dual = first.scale, lines_reach(first.on_lines, sizing.domain, self._witnesses)
         thin = float(sizing.share.sum()) / first.scale**2 > _THIN_PILE * len(first.sites)
         self._watchful = (True,) if thin else (False, True)
-        self._tries_dual = lines_reach(first.on_lines, sizing.domain, self._witnesses)
-        # The dual seldom holds across a fault's throws, so a spare thread gets ready for surgery all the same.
-        early = not self._tries_dual or (thread_count() > 1 and original.model.of_kind("fault").any())
-        (self.cells, self._vertices), self._ready = together(
-            lambda: self._relaxed(cutter, first, progress), lambda: self._refined(thin) if early else None
+
+        def refine() -> Surgeon | None:
+            if self._tries_dual and not ahead:
+                return None
+            return self._refined(begun if begun and not thin else self._begun(thin))
+
+        self.cells, refined = together(lambda: cutter.relaxed(first, progress), refine)
+        self._vertices, self._ready = together(
+            lambda: vertices_of_pieces(self.cells, sizing, original.shapes), lambda: refined and Start.of(refined)
         )
 
     def rough_meshes(self, progress: Progress) -> Iterator[tuple[str, Surgeon]]:
@@ -67,13 +77,9 @@ class _Builder:
         if self._tries_dual and (surgeon := self._dual()):
             yield "dual", surgeon
         for watchful in self._watchful:
-            surgeon, self._ready = self._ready or self._refined(watchful), None
-            reach_vertices(surgeon, self._vertices, self._may_stray, within(progress, 0.3, 1.0))
-            yield "surgery", surgeon
-
-    def _relaxed(self, cutter: Cutter, first: FirstSites, progress: Progress) -> tuple[Cells, Vertices]:
-        cells = cutter.relaxed(first, progress)
-        return cells, vertices_of_pieces(cells, self._sizing, self._original.shapes)
+            start, self._ready = self._ready or Start.of(self._refined(self._begun(watchful))), None
+            reach_vertices(start, self._vertices, self._may_stray, within(progress, 0.3, 1.0))
+            yield "surgery", start.surgeon
 
     def _dual(self) -> Surgeon | None:
         dual = dual_mesh(self._original, self._sizing, self.cells, self._vertices)
@@ -87,15 +93,19 @@ class _Builder:
         flaw, surgeon = together(lambda: self._original.flaw(Draft(*dual[:3])), hung)
         return None if flaw else surgeon
 
-    def _refined(self, watchful: bool) -> Surgeon:
-        """The input, with no edge much longer than is wanted."""
-        features = self._original.features
+    def _begun(self, watchful: bool) -> Surgeon:
+        """The input with better diagonals, which needs no size yet."""
+        surgeon = Surgeon(self._original.features, np.nan, self._witnesses, watchful=watchful, threaded=True)
+        surgeon.flip()
+        return surgeon
+
+    def _refined(self, surgeon: Surgeon) -> Surgeon:
+        """Give it its sizes, and leave no edge much longer."""
 
         def size_at(points: Floats, group: Ints) -> Floats:
             return self._scale * self._sizing.at(points, group)
 
-        size = size_at(features.points, features.point_groups())
-        surgeon = Surgeon(features, size, self._witnesses, watchful=watchful, threaded=True)
+        surgeon.size[:] = size_at(surgeon.points, surgeon.vertex[:, GROUP])
         split_long_edges(surgeon, size_at)
         return surgeon
 

@@ -10,6 +10,7 @@ from ...kernels.graphs.components import first_of_each
 from ...kernels.graphs.keys import renumbered
 from ...kernels.spatial.nearest import Shapes
 from ...kernels.surgery.surgeon import Complex, Witnesses
+from ...kernels.threads import together
 from ...model import transfer
 from ...model.arrays import Floats, Ints, lengths, ranks_within
 from ...model.errors import place_text
@@ -39,8 +40,14 @@ class Draft(NamedTuple):
 def prepare(model: Model, options: Options, size: float) -> "Original":
     """Refuse a model that is not sealed. One surface alone may be open, and is cut where it crosses itself."""
     options.require_fit(model)
-    model, repairs = _sound(model.welded())
-    original = Original(wound(model), size, options.crease_angle)
+    model, repairs = (model.welded(), []) if len(model.surfaces) > 1 else _mended(model.welded())
+
+    def require_sealed() -> None:
+        if len(model.surfaces) > 1:
+            require_valid(model, "The model must be sealed before it is remeshed")
+
+    # Finding features is safe on any model, and a failed check's error comes before any of its own.
+    original: Original = together(require_sealed, lambda: Original(wound(model), size, options.crease_angle))[1]
     original.repairs = repairs
     return original
 
@@ -50,10 +57,7 @@ def wound(model: Model) -> Model:
     return transfer.turned_over(model, wound_against_patch(model))
 
 
-def _sound(model: Model) -> tuple[Model, list[str]]:
-    if len(model.surfaces) > 1:
-        require_valid(model, "The model must be sealed before it is remeshed")
-        return model, []
+def _mended(model: Model) -> tuple[Model, list[str]]:
     defects = [finding for finding in check(model).findings if finding.kind not in _tolerated(model)]
     if not defects:
         return model, []

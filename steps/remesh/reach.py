@@ -1,10 +1,12 @@
 """Reach the new vertices from the input by guarded surgery alone, so that the mesh is valid throughout."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ...kernels.spatial.nearest import nearest
+from ...kernels.spatial.nearest import Shapes, nearest
 from ...kernels.surgery import mesh as m
-from ...kernels.surgery.surgeon import Surgeon
+from ...kernels.surgery.surgeon import Complex, Surgeon
 from ...model.arrays import Ints, lengths
 from ..progress import Progress
 from .vertices import Vertices
@@ -18,13 +20,27 @@ _TOO_MANY = 0.15  # vertices kept beyond the targets, for each target
 _EXTENSIONS = 4  # times that the distance bound may then grow: up to half an edge length
 
 
-def reach_vertices(surgeon: Surgeon, targets: Vertices, may_stray: bool, progress: Progress) -> None:
+class Start(NamedTuple):
+    """A surgeon, and its mesh as it stands, indexed. It needs no target, so it can be made while they are found."""
+
+    surgeon: Surgeon
+    mesh: Complex
+    shapes: Shapes
+
+    @classmethod
+    def of(cls, surgeon: Surgeon) -> "Start":
+        mesh = surgeon.current()
+        return cls(surgeon, mesh, mesh.shapes())
+
+
+def reach_vertices(start: Start, targets: Vertices, may_stray: bool, progress: Progress) -> None:
     """Give each target a vertex, remove the others, and move the first into place.
 
     A vertex that the guards will not let go stays. With `may_stray`, the distance bound gives way when
     that would keep too many, as on a rough surface.
     """
-    claim_vertices(surgeon, targets)
+    surgeon = start.surgeon
+    claim_vertices(surgeon, targets, start)
     waiting = np.flatnonzero(surgeon.vertex[:, m.SITE] >= 0)
     shorter_than, extensions, at_first = 0.35, _EXTENSIONS * may_stray, surgeon.movable.sum()
     for _ in range(_MAX_ROUNDS):
@@ -43,19 +59,18 @@ def reach_vertices(surgeon: Surgeon, targets: Vertices, may_stray: bool, progres
         surgeon.flip()
         if removed + arrived.sum() <= 0.02 * (len(spare) + len(waiting)):
             if not extensions or len(spare) <= _TOO_MANY * len(targets.points):
-                return
+                break
             surgeon.extend_reach(1.6)
             extensions -= 1
+    surgeon.reindex()
 
 
-def claim_vertices(surgeon: Surgeon, targets: Vertices) -> None:
+def claim_vertices(surgeon: Surgeon, targets: Vertices, start: Start | None = None) -> None:
     """Give each target a vertex of its own, on its sheet or line."""
     homeless = np.flatnonzero(targets.group >= 0)
+    _, mesh, shapes = start or Start.of(surgeon)
     for _ in range(_CLAIM_ROUNDS):
-        if not len(homeless):
-            break
-        mesh = surgeon.current()
-        shapes, group, points = mesh.shapes(), targets.group[homeless], targets.points[homeless]
+        group, points = targets.group[homeless], targets.points[homeless]
         shape = nearest(shapes, points, group).triangle
         corners, table = shapes.triangles[shape], surgeon.vertex
         gap = lengths(mesh.points[corners] - points[:, None]) / targets.size[homeless, None]
@@ -78,6 +93,18 @@ def claim_vertices(surgeon: Surgeon, targets: Vertices) -> None:
         made = surgeon.split(np.column_stack([corners[rest, side], corners[rest, (side + 1) % 3]]), feet[row, side])
         _assign(surgeon, made[made >= 0], homeless[rest[made >= 0]], targets)
         homeless = homeless[rest[made < 0]]
+        if not len(homeless):
+            break
+        mesh = _around(surgeon.current(), corners[rest[made < 0]])
+        shapes = mesh.shapes()
+
+
+def _around(mesh: Complex, corners: Ints) -> Complex:
+    """The triangles on these points. One round of splits leaves every part of a triangle on one of its corners."""
+    chosen = np.zeros(len(mesh.points), bool)
+    chosen[corners] = True
+    rows = np.flatnonzero(np.logical_or.reduce([*chosen[mesh.triangles].T]))
+    return mesh._replace(triangles=mesh.triangles[rows], sheet=mesh.sheet[rows], line=mesh.line[rows])
 
 
 def _assign(surgeon: Surgeon, vertices: Ints, sites: Ints, targets: Vertices) -> None:
