@@ -95,7 +95,5 @@ class Link(Sidebar):
         if ahead == 0:
             paragraph(self.layout, context, _TO_DO[stage], "FORWARD")
         else:
-            quiet = self.layout.column()
-            quiet.active = False
             later = _FIRST.get(stage) or _MEANWHILE.get(self.bl_label, "")
-            paragraph(quiet, context, later if ahead > 0 else f"Next: {_NEXT[stage]}, below.")
+            paragraph(self.layout, context, later if ahead > 0 else f"Next: {_NEXT[stage]}, below.")

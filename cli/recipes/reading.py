@@ -69,7 +69,7 @@ def _document(path: Path) -> dict[str, Any]:
         raise ReadError(f"{path}: this is not TOML: {error}{_advice(text, str(error))}") from error
     version = document.get("format")
     if type(version) is not int or version < 1:
-        raise ReadError(f"{path}: a recipe begins with the line: format = {FORMAT}")
+        raise ReadError(f"{path}: a recipe begins with this line, without quotes: format = {FORMAT}")
     if version > FORMAT:
         raise ReadError(f"{path}: it is for a newer Stratamesh (format {version}). Update Stratamesh")
     return document
@@ -78,6 +78,8 @@ def _document(path: Path) -> dict[str, Any]:
 def _advice(text: str, complaint: str) -> str:
     found = re.search(r"at line (\d+)", complaint)
     line = text.split("\n")[int(found[1]) - 1] if found else ""
+    if line.startswith("```"):
+        return ". Delete the lines of backquotes"
     if "\\" in line:
         return ". In a path, write / for \\"
     if re.search("[“”‘’„]", line):
@@ -135,6 +137,10 @@ def _paths(value: Any, recipe: Path, where: str) -> list[str]:
         raise OptionError(f"{where} must be a file's name in quotes")
     if any(each < " " for name in listed for each in name):  # TOML reads "data\top.gri" with a tab
         raise OptionError(f"{where} has a control character. In a path, write / for \\")
+    try:
+        os.fsencode("".join(listed))
+    except UnicodeError as error:
+        raise OptionError(f"{where} has a letter that file names cannot have in this locale. Use UTF-8") from error
     return [os.path.abspath(recipe.parent / each) for each in listed]
 
 

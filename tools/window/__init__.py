@@ -1,0 +1,1 @@
+"""The tours of tools/try_window.py. Each module but `hands` has `STEPS`."""
