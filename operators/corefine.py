@@ -10,6 +10,7 @@ from .. import formats
 from ..model.errors import InvalidModelError, OptionError
 from ..scene import members
 from ..scene.jobs import Work
+from ..scene.names import printable
 from ..steps.progress import Progress, within
 from .fault_options import FaultAction, FaultExport, option
 
@@ -118,6 +119,7 @@ class STRATAMESH_OT_transfer_attribute(OverlayAction, bpy.types.Operator):
         if left is not None:
             sent, stayed = (", ".join(f"{value:.6g}" for value in row) for row in (values.sum(axis=0), left))
             message += f": {sent} went across, and {stayed} had no partner"
+        context.scene.stratamesh_faults.transferred = printable(message)
         self.tell({"message": message, "warnings": warnings})
 
     def _direction(self) -> tuple[str, Any]:

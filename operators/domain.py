@@ -112,11 +112,13 @@ class DomainAction(LongAction):
         return self._source, options
 
 
-def add_result(action: LongAction, context: Context, result: tuple["Model", "Measures"], suffix: str) -> Object:
+def add_result(
+    action: LongAction, context: Context, result: tuple["Model", "Measures"], suffix: str, color_by: str = "SURFACE"
+) -> Object:
     """Add a model in the place of the action's source. From a button, hide the source, which would show through."""
     from ..scene.writing import add_model
 
-    root = add_model(context, result[0], action._source.placement, result[1], suffix=suffix)
+    root = add_model(context, result[0], action._source.placement, result[1], suffix=suffix, color_by=color_by)
     history.keep(root, action._history, result[0])
     if action.interactive:
         action.hide_source(context)

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import bpy
-from bpy.props import EnumProperty, StringProperty
+from bpy.props import BoolProperty, EnumProperty, StringProperty
 from bpy.types import Context, Event
 
 from .. import formats
@@ -29,9 +29,12 @@ class STRATAMESH_OT_export_model(Export, bpy.types.Operator):
         name="Format", description="Sets the file's suffix in the file browser. The suffix decides", items=_FORMATS
     )
     solver: EnumProperty(name="For", description="For cells only", items=PRESETS, options={"HIDDEN", "SKIP_SAVE"})
+    surfaces: BoolProperty(
+        name="Surfaces", description="Write the surfaces, even if cells are shown", options={"HIDDEN", "SKIP_SAVE"}
+    )
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
-        if volumes.selected(context):
+        if volumes.shown(context) and not self.surfaces:
             operators: Any = bpy.ops.stratamesh
             operators.export_cells("INVOKE_DEFAULT")
             return {"FINISHED"}
@@ -57,7 +60,7 @@ class STRATAMESH_OT_export_model(Export, bpy.types.Operator):
         from ..scene.reading import read_model
         from ..scene.surveys import is_survey, read_survey
 
-        if self.given("solver") or volumes.selected(context):
+        if self.given("solver") or (volumes.selected(context) and not self.surfaces):
             return self.cells_work(context)
         path, heads = self.path, members.selected_heads(context)
         data = read_survey(context)[0] if is_survey(heads) else read_model(context)

@@ -58,6 +58,7 @@ class StratameshFaultSettings(bpy.types.PropertyGroup):
     side: option("side", remembered=True)
     smooth: option("smooth", remembered=True)
     keep_sweeps: option("keep_sweeps", remembered=True)
+    transferred: StringProperty(name="Last Transfer", options={"HIDDEN"})
 
 
 class FaultAction(LongAction):

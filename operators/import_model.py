@@ -8,6 +8,7 @@ from bpy.props import CollectionProperty, EnumProperty, StringProperty
 from bpy.types import Context, Event
 
 from .. import formats
+from ..model.wording import counted
 from ..scene import history, members, placement, viewport
 from ..scene.jobs import Work
 from ..steps.progress import Progress, within
@@ -85,7 +86,8 @@ class STRATAMESH_OT_import_model(LongAction, bpy.types.Operator):
         if measures:
             self.say(f"Imported {model.name}: {len(model.surfaces)} surfaces, {len(model.triangles):,} triangles")
         else:
-            self.say(f"Imported {model.name}: {len(model.point_sets)} point sets, {len(model.wells)} wells")
+            sets, wells = counted(len(model.point_sets), "point set"), counted(len(model.wells), "well")
+            self.say(f"Imported {model.name}: {sets}, {wells}")
 
     def _paths(self) -> list[Path]:
         folder = (

@@ -19,7 +19,7 @@ class STRATAMESH_OT_mesh_everything(LongAction, bpy.types.Operator):
 
     bl_idname = "stratamesh.mesh_everything"
     bl_label = "Mesh Everything"
-    shows_result = needs_faces = False  # the cells stay selected, so that Export takes them
+    needs_faces = False
 
     def prepare(self, context: Context) -> Work:
         from ..scene.measures import measure
@@ -60,7 +60,9 @@ class STRATAMESH_OT_mesh_everything(LongAction, bpy.types.Operator):
             for verb, options, model in stages[:-1]:
                 made = history.summed_up(history.extended(made, verb, options), model.report.get("summary", ""))
                 if verb in _KEPT:
-                    heads.append(add_model(context, model, self._placement, measures[verb], suffix=_KEPT[verb]))
+                    heads.append(
+                        add_model(context, model, self._placement, measures[verb], suffix=_KEPT[verb], color_by="LAYER")
+                    )
                     history.keep(heads[-1], made, model)
             verb, options, mesh = stages[-1]
             source = Source(model, self._placement, members.identities(heads[-1:]), [], [])

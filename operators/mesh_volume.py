@@ -23,7 +23,6 @@ class STRATAMESH_OT_mesh_volume(LongAction, bpy.types.Operator):
 
     bl_idname = "stratamesh.mesh_volume"
     bl_label = "Fill with Cells"
-    shows_result = False  # the cells stay selected, rather than their model, so that Export takes them
 
     hide_input: option("hide_input")
 

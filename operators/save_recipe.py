@@ -73,7 +73,7 @@ def _steps(context: Context) -> tuple[list[dict[str, Any]], Any, str]:
     """The steps, the data that they begin from unless they read it themselves, and a suffix for their result."""
     from ..scene.surveys import is_survey
 
-    if cells := volumes.selected(context):
+    if cells := volumes.shown(context):
         record = records.load(cells, records.HISTORY)
         start = _found_again(context, record["start"]) if record.get("start") else None
         if not record or (record["start"] and start is None):

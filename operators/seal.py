@@ -56,7 +56,7 @@ class STRATAMESH_OT_seal(ContactAction, bpy.types.Operator):
     def finish(self, context: Context, result: Any) -> None:
         source = self._source
         show_leaks(result, source.heads, source.placement, source.model.unit)
-        root, report = add_result(self, context, result, "sealed"), result[0].report
+        root, report = add_result(self, context, result, "sealed", "LAYER"), result[0].report
         for head in members.still_there(source.heads[:1]):
             keep_contacts(head, report["contacts"])
             records.amend(root, records.REPORT, input=head.name if members.is_root(head) else "")

@@ -33,6 +33,8 @@ class STRATAMESH_PT_data(Link, bpy.types.Panel):
             button.name = root.name
         if heads:
             _draw_selection(layout, context, heads)
+        if members.only_points(*heads):
+            run_button(layout, "stratamesh.fit_surface", "Fit to Points", "OUTLINER_OB_SURFACE")
         run_button(layout, "stratamesh.mesh_everything", "Mesh Everything", "PLAY")
 
 

@@ -3,9 +3,9 @@
 import bpy
 from bpy.types import Context
 
-from ..scene import volumes
-from .guide import Link, draw_result
-from .widgets import run_button
+from ..scene import records
+from .guide import Link, results_of
+from .widgets import holder, paragraph, run_button
 
 
 class STRATAMESH_PT_export(Link, bpy.types.Panel):
@@ -15,10 +15,12 @@ class STRATAMESH_PT_export(Link, bpy.types.Panel):
         layout = self.layout
         self.advise(context)
         run_button(layout, "stratamesh.export_cells", "Export Cells...", "EXPORT")
-        if not volumes.selected(context):  # with cells selected, it too writes those
-            run_button(layout, "stratamesh.export_model", "Export Surfaces...", "EXPORT", small=True)
+        run_button(layout, "stratamesh.export_model", "Export Surfaces...", "EXPORT", small=True, surfaces=True)
         run_button(layout, "stratamesh.save_recipe", "Save Recipe...", "TEXT", small=True)
-        draw_result(layout, context, "write")
+        head = holder(context)
+        surfaces = records.peek(head, records.HISTORY).get("results", {}).get("write") if head else None
+        for text in dict.fromkeys(filter(None, [results_of(context).get("write"), surfaces])):
+            paragraph(layout, context, text, "CHECKMARK")
 
 
 CLASSES = (STRATAMESH_PT_export,)

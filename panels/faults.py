@@ -20,8 +20,7 @@ class STRATAMESH_PT_faults(Sidebar, bpy.types.Panel):
     def draw(self, context: Context) -> None:
         view = selected_view(context, "overlay")
         if not view:
-            paragraph(self.layout, context, "Select the two sides of a fault.")
-        _draw_settings(self.layout, context, "max_gap", "swap")
+            paragraph(self.layout, context, "Select the two sides of a fault: click one, and Shift-click the other.")
         run_button(self.layout, "stratamesh.corefine", "Co-refine", "MOD_BOOLEAN")
         _draw_view(self.layout, context, view)
         self.layout.operator("stratamesh.export_overlay", text="Export Overlay...", icon="EXPORT")
@@ -36,15 +35,19 @@ class STRATAMESH_PT_faults_transfer(FaultSubpanel, bpy.types.Panel):
     bl_label = "Transfer"
 
     def draw(self, context: Context) -> None:
+        paragraph(self.layout, context, "Select both sides, and choose what to carry across.")
         for_amounts = () if context.scene.stratamesh_faults.density else ("whole",)
         _draw_settings(self.layout, context, "attribute", "density", *for_amounts)
         run_button(self.layout, "stratamesh.transfer_attribute", "Transfer", "MOD_DATA_TRANSFER")
+        if last := context.scene.stratamesh_faults.transferred:
+            paragraph(self.layout, context, last, "CHECKMARK")
 
 
 class STRATAMESH_PT_faults_juxtaposition(FaultSubpanel, bpy.types.Panel):
     bl_label = "Juxtaposition"
 
     def draw(self, context: Context) -> None:
+        paragraph(self.layout, context, "Select a sealed model, and choose a fault.")
         _draw_settings(self.layout, context, "fault", "slip", "rake")
         run_button(self.layout, "stratamesh.juxtapose", "Allan Diagram", "ALIGN_JUSTIFY")
         if view := selected_view(context, "juxtaposition"):
@@ -56,10 +59,18 @@ class STRATAMESH_PT_faults_convexify(FaultSubpanel, bpy.types.Panel):
     bl_label = "Convexify"
 
     def draw(self, context: Context) -> None:
+        paragraph(self.layout, context, "Select a surface whose hollows are to be filled.")
         _draw_settings(self.layout, context, "side", "smooth", "keep_sweeps")
         run_button(self.layout, "stratamesh.convexify", "Convexify", "SPHERECURVE")
         if "concave_edges" in (report := last_report(context)):
             paragraph(self.layout, context, report["summary"])
+
+
+class STRATAMESH_PT_faults_more(FaultSubpanel, bpy.types.Panel):
+    bl_label = "More"
+
+    def draw(self, context: Context) -> None:
+        _draw_settings(self.layout, context, "max_gap", "swap")
 
 
 def _draw_settings(layout: UILayout, context: Context, *names: str) -> None:
@@ -87,4 +98,5 @@ CLASSES = (
     STRATAMESH_PT_faults_transfer,
     STRATAMESH_PT_faults_juxtaposition,
     STRATAMESH_PT_faults_convexify,
+    STRATAMESH_PT_faults_more,
 )

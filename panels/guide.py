@@ -22,7 +22,7 @@ _CHAIN = list(dict.fromkeys(_NEXT.values()))
 _TO_DO = {
     "empty": "Import your files, or load the example.",
     "unselected": "Click a model to work on it.",
-    "points": "These are points. Fit surfaces through them, under Fit, Fill and Extend.",
+    "points": "These are points. Fit surfaces through them.",
     "raw": "Seal closes the gaps between surfaces.",
     "unchecked": "Check that the model is valid.",
     "invalid": "Click a finding to see it. Seal mends most.",
@@ -49,8 +49,7 @@ def stage_of(context: Context) -> str:
     heads = members.selected_heads(context)
     if not heads or not members.roots(context) and not _worked_on(context):
         return "unselected" if members.roots(context) else "empty"
-    cells = volumes.at_hand(context)
-    if cells and cells.visible_get():
+    if volumes.shown(context):
         return "cells"
     if members.only_points(*heads):
         return "points"
@@ -72,8 +71,7 @@ def _worked_on(context: Context) -> bool:
 
 def results_of(context: Context) -> dict[str, str]:
     """The summary of each step that led to the selection, by its verb."""
-    cells = volumes.at_hand(context)
-    last = cells if cells and cells.visible_get() else holder(context)
+    last = volumes.shown(context) or holder(context)
     return dict(records.peek(last, records.HISTORY).get("results", {})) if last else {}
 
 

@@ -75,7 +75,7 @@ def paragraph(layout: UILayout, context: Context, text: str, icon: Any = "NONE")
         column.label(text=line, icon=icon if number == 0 or icon == "NONE" else "BLANK1", translate=False)
 
 
-def run_button(layout: UILayout, operator: str, text: str, icon: Any, *, small: bool = False) -> None:
+def run_button(layout: UILayout, operator: str, text: str, icon: Any, *, small: bool = False, **options: Any) -> None:
     """A long operator's button, which turns into its progress bar."""
     job = jobs.current()
     if job and job.operator == operator:
@@ -83,7 +83,9 @@ def run_button(layout: UILayout, operator: str, text: str, icon: Any, *, small: 
     else:
         row = layout.row()
         row.scale_y = 1.0 if small else 1.3
-        row.operator(operator, text=text, icon=icon)
+        button = row.operator(operator, text=text, icon=icon)
+        for name, value in options.items():
+            setattr(button, name, value)
 
 
 def progress_bar(layout: UILayout, job: jobs.Job) -> None:

@@ -39,7 +39,7 @@ def limit_fields() -> dict[str, Any]:
                 set_box(self, [value if k == index else old for k, old in enumerate(get_box(self))])
 
         about = f"The box's {'highest' if index % 2 else 'lowest'} {name[0]}, in the model's unit, with z up"
-        return StringProperty(name=name, description=about, get=lambda self: f"{get_box(self)[index]:.15g}", set=put)
+        return StringProperty(name=name, description=about, get=lambda self: f"{get_box(self)[index]:.10g}", set=put)
 
     return {name: field(index, name) for index, name in enumerate(LIMITS)}
 

@@ -32,7 +32,8 @@ def add_survey(context: Context, survey: Survey) -> Object:
     where = placement.for_import(context, *survey.bounds.tolist())
     objects = []
     with all_or_nothing():
-        root = add_root(context, survey, where, "picks" if survey.point_sets else "wells")
+        sort = "picks" if survey.point_sets else "wells"
+        root = add_root(context, survey, where, "" if sort in survey.name.lower() else sort)
         for picks in survey.point_sets:
             objects.append(_add_object(root, picks.name, picks.points, picks.lines, picks.properties, where))
             records.amend(objects[-1], records.SURFACE, kind=picks.kind, age=picks.age, notes=dict(picks.notes))

@@ -40,6 +40,12 @@ def at_hand(context: Context) -> Object | None:
     return selected(context) or max(own, key=lambda obj: (obj.visible_get(), obj.name), default=None)
 
 
+def shown(context: Context) -> Object | None:
+    """The cells at hand, if they are what the user sees."""
+    cells = at_hand(context)
+    return cells if cells and cells.visible_get() else None
+
+
 def prepared(mesh: "Cells") -> tuple[dict[str, Any], dict[str, Any]]:
     """The record and the arrays to store. It takes time and touches no Blender data, so a job calls it."""
     from ..model.packing import packed

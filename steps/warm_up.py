@@ -25,7 +25,8 @@ STEPS: tuple[tuple[str, str, Callable[[Any, Any], Any]], ...] = (
     ("Fit", "raw", lambda sm, model: sm.fit_surface(model.part(0)[0][::8])),
     ("Improve", "Remesh", lambda sm, model: sm.improve(model, rounds=1)),
     ("Voronoi grids", "Remesh", lambda sm, model: sm.mesh_volume(model, cells="voronoi", sites=_SITES)),
-    ("Faults", "Remesh", lambda sm, model: sm.juxtapose(model, "West fault")),
+    ("Faults", "Remesh", lambda sm, model: sm.juxtapose(model, "West fault").diagram()),
+    ("Convexify", "raw", lambda sm, model: sm.convexify(model.part(model.index("Top")), sweeps=1)),
 )
 
 

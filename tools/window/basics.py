@@ -20,6 +20,7 @@ from .hands import (
     run,
     shoot,
     type_text,
+    unfold,
     until,
     view,
     wait,
@@ -107,6 +108,19 @@ def leak_and_seal():
     assert len(records.load(head(), records.QUALITY)["regions"]) == 2
 
 
+def hover_over_a_grey_button():
+    clear_scene()
+    yield from unfold("data")
+    sidebar = view("UI")["region"]
+    for nudge in range(3):  # over Mesh Everything
+        at = {"x": sidebar.x + 100 + nudge, "y": sidebar.y + sidebar.height - 110}
+        view()["window"].event_simulate("MOUSEMOVE", "NOTHING", **at)
+        yield 0.3
+    yield 2.0
+    yield from shoot("basics_tooltip")
+    yield from unfold()
+
+
 def mesh_everything_and_undo():
     clear_scene()
     yield from run(ops.load_example, raw=True)
@@ -136,6 +150,7 @@ STEPS = (
     break_and_find,
     export_and_import,
     leak_and_seal,
+    hover_over_a_grey_button,
     mesh_everything_and_undo,
     open_a_file_while_working,
 )

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import bpy
+from mathutils import Euler
 
 from .hands import (
     FOLDER,
@@ -15,15 +16,24 @@ from .hands import (
     run,
     shoot,
     unfold,
+    view,
 )
 
 GRIDS = Path(__file__).parents[2] / "docs" / "tutorial"
+
+
+def turn_view():
+    """From the south, with the model clear of the sidebar."""
+    eye = view()["area"].spaces[0].region_3d
+    eye.view_rotation = Euler((1.2, 0.0, 0.35)).to_quaternion()
+    eye.view_location, eye.view_distance = (700, 0, 0), 7200
 
 
 def import_and_fill():
     clear_scene()
     yield from browse(ops.import_model, GRIDS, "*", "tutorial_import", z="depth", unit="m")
     assert len(members.surfaces_of(head())) == 3
+    turn_view()
     yield from shoot("tutorial_grids")
     yield from unfold("data", "survey")
     yield from run(ops.fill_holes)
