@@ -11,11 +11,9 @@ from ..steps.progress import Progress, within
 from .base import LongAction
 from .seal import show_leaks
 
-_KEPT = {"seal": "sealed", "remesh": "remeshed"}  # the stages that become models, with their suffixes
-
 
 class STRATAMESH_OT_mesh_everything(LongAction, bpy.types.Operator):
-    """Do all that the selection needs, with automatic settings: fit, fill holes, seal, remesh, and fill with cells"""
+    """Do all that the selection needs, with automatic settings: fit, fill holes, seal, and fill with mixed cells"""
 
     bl_idname = "stratamesh.mesh_everything"
     bl_label = "Mesh Everything"
@@ -39,36 +37,29 @@ class STRATAMESH_OT_mesh_everything(LongAction, bpy.types.Operator):
             except LeakError as error:
                 return error  # to be drawn first, which only the main thread may do
             progress(0.95, "Measuring the result")
-            sealed: Any = stages[-3].result if len(stages) > 2 else data
-            measures = {
-                stage.verb: measure(stage.result, before=sealed if stage.verb == "remesh" else None)
-                for stage in stages
-                if stage.verb in _KEPT
-            }
+            measures = measure(stages[-2].result) if len(stages) > 1 else None
             return stages, measures, volumes.prepared(stages[-1].result)
 
         return work
 
     def finish(self, context: Context, result: Any) -> None:
-        from ..scene.reading import Source
         from ..scene.writing import add_model, all_or_nothing
 
         show_leaks(result, self._heads, self._placement, self._unit)
         stages, measures, stored = result
-        made, heads = self._history, members.still_there(self._heads)
+        made, heads, mesh = self._history, members.still_there(self._heads), stages[-1].result
+        for verb, options, model in stages[:-1]:
+            made = history.summed_up(history.extended(made, verb, options), model.report.get("summary", ""))
         with all_or_nothing():
-            for verb, options, model in stages[:-1]:
-                made = history.summed_up(history.extended(made, verb, options), model.report.get("summary", ""))
-                if verb in _KEPT:
-                    heads.append(
-                        add_model(context, model, self._placement, measures[verb], suffix=_KEPT[verb], color_by="LAYER")
-                    )
-                    history.keep(heads[-1], made, model)
-            verb, options, mesh = stages[-1]
-            source = Source(model, self._placement, members.identities(heads[-1:]), [], [])
-            cells = volumes.add_volume(context, source, mesh, stored)
-            history.keep(cells, history.extended(made, verb, options), mesh)
-        members.set_hidden(context, [obj for head in heads for obj in members.meshes_of(head) if obj != cells], True)
+            parents = heads
+            if len(stages) > 1:
+                sealed = stages[-2].result
+                parents = [add_model(context, sealed, self._placement, measures, suffix="sealed", color_by="LAYER")]
+                history.keep(parents[0], made, sealed)
+            cells = volumes.add_volume(context, self._placement, members.identities(parents), mesh, stored)
+            history.keep(cells, history.extended(made, "mesh_volume", stages[-1].options), mesh)
+        covering = [obj for head in {*heads, *parents} for obj in members.meshes_of(head) if obj != cells]
+        members.set_hidden(context, covering, True)
         viewport.show_colors(edges=True)
         for stage in stages:
             for warning in stage.result.report.get("warnings", ()):

@@ -50,7 +50,7 @@ class STRATAMESH_OT_mesh_volume(LongAction, bpy.types.Operator):
         return work
 
     def finish(self, context: Context, result: Any) -> None:
-        added = volumes.add_volume(context, self._source, *result)
+        added = volumes.add_volume(context, self._source.placement, self._source.heads, *result)
         history.keep(added, self._history, result[0])
         if self.hide_input:
             self.hide_source(context, but=added)

@@ -13,7 +13,7 @@ from .names import fitted
 if TYPE_CHECKING:
     from ..model.volume_mesh import VolumeMesh
     from ..model.voronoi_grid import VoronoiGrid
-    from .reading import Source
+    from .placement import Placement
 
     Cells = VolumeMesh | VoronoiGrid
 
@@ -76,13 +76,15 @@ def _histograms(mesh: "Cells") -> dict[str, list[int]]:
     return {name: np.bincount(own, minlength=_BINS).tolist() for name, own in bins.items()}
 
 
-def add_volume(context: Context, source: "Source", mesh: "Cells", stored: tuple[Any, Any]) -> Object:
+def add_volume(
+    context: Context, where: "Placement", heads: list[int], mesh: "Cells", stored: tuple[Any, Any]
+) -> Object:
     """Add cells beside their model, and select them. `stored` comes from `prepared`."""
     from .cutaway import show
     from .writing import all_or_nothing
 
-    (record, arrays), (origin, matrix, _) = stored, source.placement
-    root = next(filter(members.is_root, members.still_there(source.heads)), None)
+    (record, arrays), (origin, matrix, _) = stored, where
+    root = next(filter(members.is_root, members.still_there(heads)), None)
     name = f"{fitted(mesh.name, 40)} cells"
     with all_or_nothing():
         obj = bpy.data.objects.new(name, bpy.data.meshes.new(name))

@@ -10,8 +10,9 @@ from .fill import fill_holes
 from .fit import fit_surface
 from .mesh_volume import mesh_volume
 from .progress import Progress, within
-from .remesh import remesh
 from .seal import LeakError, seal
+
+_MOST_SITES = 12_000  # a site for each node of a seismic grid would make millions of cells
 
 
 class Stage(NamedTuple):
@@ -21,17 +22,19 @@ class Stage(NamedTuple):
 
 
 def mesh_everything(data: Model | Survey, progress: Progress) -> list[Stage]:
-    """The steps that were needed, with their results. The last two are the remeshed model and its cells."""
+    """The steps that were needed, with their results. The last gives the cells.
+
+    There is no `remesh` before it: mixed cells remesh the sealed model themselves, so that thin layers match.
+    """
     stages = []
     if isinstance(data, Survey):
         data = fit_surface(data, progress=within(progress, 0.0, 0.1))
         stages.append(Stage("fit_surface", {}, data))
-    if not (check(data, progress=within(progress, 0.1, 0.15)).ok and len(data.regions)):
+    if stages or not (check(data, progress=within(progress, 0.1, 0.15)).ok and len(data.regions)):
         stages += _sealing(data, within(progress, 0.15, 0.45))
         data = stages[-1].result
-    fine = remesh(data, progress=within(progress, 0.45, 0.65))
-    cells = mesh_volume(fine, cells="mixed", progress=within(progress, 0.65, 1.0))
-    return [*stages, Stage("remesh", {}, fine), Stage("mesh_volume", {"cells": "mixed"}, cells)]
+    options: dict[str, Any] = {"cells": "mixed"} | ({"sites": _MOST_SITES} if len(data.points) > _MOST_SITES else {})
+    return [*stages, Stage("mesh_volume", options, mesh_volume(data, **options, progress=within(progress, 0.45, 1.0)))]
 
 
 def _sealing(model: Model, progress: Progress) -> list[Stage]:

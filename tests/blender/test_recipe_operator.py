@@ -94,7 +94,7 @@ def test_mesh_everything_takes_picks_to_cells_and_can_be_replayed(tmp_path):
     mesh = volumes.read_volume(volumes.selected(bpy.context))
     assert sm.check(mesh).ok and len(mesh.regions) == 3
     steps = saved(tmp_path / "a.toml")
-    assert steps[:2] == ["read", "fit_surface"] and steps[-4:] == ["seal", "remesh", "mesh_volume", "write"]
+    assert steps[:2] == ["read", "fit_surface"] and steps[-3:] == ["seal", "mesh_volume", "write"]
     assert_replays(tmp_path / "a.toml", ".vtu")
 
 

@@ -129,7 +129,7 @@ def mesh_everything_and_undo():
     yield from until(lambda: not jobs.current())
     assert models() == ["Graben"]
     yield from run(ops.mesh_everything)
-    assert models() == ["Graben", "Graben remeshed", "Graben sealed"]
+    assert models() == ["Graben", "Graben sealed"]
     yield from shoot("basics_everything")
     yield from press("Z", ctrl=True)
     assert models() == ["Graben"] and all(obj.visible_get() for obj in members.surfaces_of(head()))
