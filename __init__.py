@@ -48,6 +48,7 @@ _PUBLIC = {
     "fit_surface": "steps.fit",
     "fill_holes": "steps.fill",
     "extend": "steps.extend",
+    "move": "steps.edit",
     "convexify": "steps.convexify",
     "corefine": "steps.corefine",
     "juxtapose": "steps.juxtapose",

@@ -1,0 +1,5 @@
+"""Edits that keep a model sealed."""
+
+from .move import move
+
+__all__ = ["move"]

@@ -1,0 +1,92 @@
+"""The part of a model that an edit can reach, with the edited surface made fine enough to bend."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...kernels.editing.pieces import halved
+from ...model.arrays import Bools, Floats, lengths
+from ...model.excerpt import excerpt
+from ...model.model import Model
+from ...model.transfer import with_triangles
+
+Field = Callable[[Floats], Floats]  # the displacements that are wanted at some points
+
+_EDGES_A_RADIUS = 4  # at the least: flat triangles then miss the top of a bump by under 1%
+_MAX_ROUNDS = 64  # each halves the longest edges
+
+
+@dataclass(frozen=True, eq=False)
+class Zone:
+    """Where a field is not zero: within a radius of some centres, or everywhere if there are none."""
+
+    radius: float  # or, with no centres, the width of the field's bumps
+    centres: Floats | None = None
+
+    @property
+    def edge(self) -> float:
+        """The longest edge that can follow the field."""
+        return self.radius / _EDGES_A_RADIUS
+
+    def outside(self, points: Floats) -> Floats:
+        """How far each point is beyond the zone; negative within it."""
+        if self.centres is None:
+            return np.full(len(points), -self.radius)
+        if len(self.centres) == 1:
+            return lengths(points - self.centres[0]) - self.radius
+        return self._tree.query(points)[0] - self.radius
+
+    def meets(self, corners: Floats, margin: float = 0.0) -> Bools:
+        """Whether each of (m, 3, 3) triangles may come within `margin` of the zone."""
+        centres = (corners[:, 0] + corners[:, 1] + corners[:, 2]) / 3
+        return self.outside(centres) < lengths(corners - centres[:, None]).max(axis=1) + margin
+
+    @cached_property
+    def _tree(self) -> cKDTree:
+        return cKDTree(self.centres)
+
+
+@dataclass(frozen=True, eq=False)
+class Window:
+    taken: Bools  # the triangles of the whole model that are in it
+    model: Model
+    rim: Floats  # the points that it shares with the rest
+
+    def on_rim(self, points: Floats) -> Bools:
+        if not len(self.rim):
+            return np.zeros(len(points), bool)
+        return cKDTree(self.rim).query(points, distance_upper_bound=np.finfo(float).tiny ** 0.25)[0] == 0
+
+
+def open_window(model: Model, name: str, zone: Zone, reach: float) -> Window:
+    """All within `reach` of the zone, and one more ring of triangles."""
+    core = zone.meets(model.points[model.triangles], reach)
+    taken = _on_any(model, core)[model.triangles].any(axis=1)
+    rim = model.points[_on_any(model, taken) & _on_any(model, ~taken)]
+    return Window(taken, _refined(excerpt(model, taken), name, zone), rim)
+
+
+def _on_any(model: Model, triangles: Bools) -> Bools:
+    return np.bincount(model.triangles[triangles].ravel(), minlength=len(model.points)) > 0
+
+
+def _refined(model: Model, name: str, zone: Zone) -> Model:
+    """Halve the longest edges of the surface in the zone. Its shape stays."""
+    points, triangles, parent = model.points, model.triangles, np.arange(len(model.triangles))
+    open_to_split = (model.surface == model.index(name)) & zone.meets(points[triangles])
+    for _ in range(_MAX_ROUNDS):
+        rows = np.flatnonzero(open_to_split[parent])
+        corners = points[triangles[rows]]
+        length = lengths(corners[:, [1, 2, 0]] - corners)
+        long = np.flatnonzero((length.max(axis=1) > zone.edge) & zone.meets(corners))
+        if not len(long):
+            break
+        long = long[np.argsort(-length[long].max(axis=1), kind="stable")]
+        rows, side = rows[long], length[long].argmax(axis=1)
+        ends = np.column_stack([triangles[rows, side], triangles[rows, (side + 1) % 3]])
+        points, triangles, step = halved(points, triangles, ends)
+        parent = parent[step]
+    return model if len(parent) == len(model.triangles) else with_triangles(model, points, triangles, parent)
