@@ -25,8 +25,9 @@ from .pieces import (
     triangle_on,
     uncut,
 )
+from .untangle import untangle
 
-LOOSE = -1  # the sheet of the loose triangles
+_LOOSE = -1  # the sheet of the loose triangles
 DONE, _FULL = -1, -2
 _LONGEST_PATH = 4096  # edges passed by one border edge
 
@@ -39,8 +40,15 @@ class Border(NamedTuple):
     normals: ndarray  # (k, 3) of that sheet, either way
 
 
-def imprinted(
-    points: ndarray, triangles: ndarray, sheet: ndarray, border: Border, snap: float
+class Patchwork(NamedTuple):
+    points: ndarray
+    triangles: ndarray
+    sheet: ndarray  # (m,)
+    loose: ndarray  # (m,) whether a triangle is of the loose mesh
+    up: ndarray  # (m, 3) the unit normal that a loose triangle should roughly have
+
+
+def imprinted(mesh: Patchwork, border: Border, snap: float
 ) -> tuple[ndarray, ndarray, ndarray, int]:
     """Returns the points, the triangles, their parents, and a border edge that found no way, or DONE.
 
@@ -48,8 +56,8 @@ def imprinted(
     """
     room = 4 * len(border.edges) + 64
     while True:
-        pieces = uncut(points, triangles, sheet, room)
-        lost = _imprint(pieces, border, snap, np.arange(len(points)))
+        pieces = uncut(mesh.points, mesh.triangles, np.where(mesh.loose, _LOOSE, mesh.sheet), room)
+        lost = _imprint(pieces, mesh, border, snap, np.arange(len(mesh.points)))
         if lost != _FULL:
             break
         room *= 4
@@ -59,17 +67,17 @@ def imprinted(
 
 
 @kernel
-def _imprint(pieces: Pieces, border: Border, snap: float, image: ndarray) -> int:
+def _imprint(pieces: Pieces, mesh: Patchwork, border: Border, snap: float, image: ndarray) -> int:
     face, count = pieces.face, pieces.used[TRIANGLES]
     for triangle in range(count):
-        if face[triangle, SHEET] != LOOSE:
+        if face[triangle, SHEET] != _LOOSE:
             link(pieces.vertex, face, triangle)
     for row in range(len(border.points)):
         if not has_room(pieces):
             return _FULL
         image[border.points[row]] = _insert(pieces, border.homes[row], at(pieces.points, border.points[row]), snap)
     for triangle in range(count):
-        if face[triangle, SHEET] == LOOSE:
+        if face[triangle, SHEET] == _LOOSE:
             a, b, c = image[face[triangle, 0]], image[face[triangle, 1]], image[face[triangle, 2]]
             face[triangle, 0], face[triangle, 1], face[triangle, 2] = a, b, c
             if a != b and b != c and c != a:
@@ -78,6 +86,7 @@ def _imprint(pieces: Pieces, border: Border, snap: float, image: ndarray) -> int
         start, goal = image[border.edges[row, 0]], image[border.edges[row, 1]]
         if start != goal and not _lead(pieces, start, goal, border.sheets[row], at(border.normals, row), snap):
             return row if has_room(pieces) else _FULL
+    untangle(pieces, _LOOSE, mesh.sheet, mesh.up)
     return DONE
 
 
@@ -113,17 +122,17 @@ def _on_edge(pieces: Pieces, a: int, b: int, point: Vector, snap: float) -> int:
 def _lead(pieces: Pieces, here: int, goal: int, sheet: int, normal: Vector, snap: float) -> bool:
     """Lead the loose triangles on an edge along the sheet. Returns whether they got there."""
     for _ in range(_LONGEST_PATH):
-        if triangle_on(pieces, here, goal, LOOSE) < 0 or triangle_on(pieces, here, goal, sheet) >= 0:
+        if triangle_on(pieces, here, goal, _LOOSE) < 0 or triangle_on(pieces, here, goal, sheet) >= 0:
             return True
         step = _next_on_path(pieces, here, goal, sheet, normal, snap) if has_room(pieces) else -1
         if step < 0:
             return False
-        loose = triangle_on(pieces, here, goal, LOOSE)
+        loose = triangle_on(pieces, here, goal, _LOOSE)
         while loose >= 0:
             if corner_index(pieces.face, loose, step) >= 0 or not has_room(pieces):
                 return False
             lead_through(pieces, loose, here, goal, step)
-            loose = triangle_on(pieces, here, goal, LOOSE)
+            loose = triangle_on(pieces, here, goal, _LOOSE)
         here = step
     return False
 

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels.editing.imprint import DONE, LOOSE, Border, imprinted
+from ...kernels.editing.imprint import DONE, Border, Patchwork, imprinted
 from ...kernels.editing.sweep import Motion, first_meeting
 from ...kernels.predicates.triangles import mark_degenerate
 from ...kernels.spatial.crossings import crossing_pairs
 from ...kernels.spatial.nearest import Shapes, barycentric, index_shapes, nearest
 from ...kernels.spatial.tree import build_tree, triangle_boxes
-from ...model.arrays import Bools, Floats, Ints, area_vectors, lengths
+from ...model.arrays import Bools, Floats, Ints, area_vectors, lengths, unit_vectors
 from ...model.model import Model
 from .guides import find_guides
 from .roles import find_roles
@@ -21,6 +21,7 @@ from .window import Field, Zone, open_window
 GRAZING = 0.15  # the sine of the angle under which a contact is too flat to slide all the way
 _SNAP = 1e-3  # of the travel or of an edge, whichever is less
 _ASTRAY = 0.2  # in edges: a border that is further from its wall has run off it
+_NEEDLE = 0.05  # of the other sides of the triangles there: a shorter edge of a border is dropped
 _SLIVER = 0.02  # area for each squared length: the normal of a flatter triangle says little
 
 
@@ -32,6 +33,7 @@ class Stop(NamedTuple):
     cause: str  # "meets" another surface, is "pressed" against its own contact or itself, or runs off an "end"
     share: float = 1.0  # of the displacement, at which it happens; 1 if that is not known
     travel: float = 0.0  # how far the surface had come there, in the whole displacement
+    culprits: Floats | None = None  # the points that could be held to avoid it, where they started
 
 
 class Pose(NamedTuple):
@@ -50,7 +52,7 @@ class Grip:
         self.whole, self.name, self.zone, self.reach = model, name, zone, reach
         self.window = open_window(model, name, zone, reach)
         self.model = local = self.window.model
-        inside = (zone.outside(local.points) < 0) & ~self.window.on_rim(local.points)
+        inside = (zone.outside(local.points) < 0) & (zone.freedom(local.points) > 1e-4) & ~self.window.on_rim(local.points)
         self.roles = roles = find_roles(local, name, inside)
         self._guidance = find_guides(roles)
         self.points = self._guidance.ground.points
@@ -58,15 +60,15 @@ class Grip:
         self._movers = roles.triangles[roles.moving]
         self._normals = area_vectors(self.points[self._movers])
         area = lengths(self._normals)
+        self._slivers = area < _SLIVER * lengths(np.diff(self.points[self._movers[:, [0, 1, 2, 0]]], axis=1)).max(axis=1) ** 2
         self.edge = float(np.sqrt(4 / np.sqrt(3) * (area @ area) / area.sum()))
 
-    def sampled(self, field: Field, places: Floats) -> Floats:
-        """The field as the flat triangles of the surface render it at some places."""
+    def under(self, places: Floats) -> tuple[Floats, Floats]:
+        """The (k, 3, 3) corners of the surface's triangle at each place, and their weights there."""
         shapes = index_shapes(self.points, self.roles.triangles[self.roles.leading])
         found = nearest(shapes, places)
         corners = self.points[shapes.triangles[found.triangle]]
-        values = field(corners.reshape(-1, 3))
-        return np.einsum("ij,ij...->i...", barycentric(corners, found.point), values.reshape(-1, 3, *values.shape[1:]))
+        return corners, barycentric(corners, found.point)
 
     def free_share(self, field: Field) -> float:
         """A first guess at the share of a field that brings the surface to an obstacle or out of reach."""
@@ -82,17 +84,20 @@ class Grip:
         if stop := self._obstacle(shift):
             return stop
         if len(border) and slide.astray.max() > _ASTRAY * self.edge:
-            return self._stop(homes[slide.astray.argmax()], moved[border[slide.astray.argmax()]], "end")
-        if stop := self._fold(moved, field):
+            worst = slide.astray.argmax()
+            return self._stop(homes[worst], moved[border[worst]], "end", border[worst, None], shift)
+        if stop := self._fold(shift):
             return stop
         roles, noise = self.roles, 1e3 * np.spacing(np.abs(self.model.bounds).max())
         snap = max(_SNAP * min(self.edge, lengths(shift).max()), noise)
-        contacts = Border(border, homes, roles.contacts, roles.sheet[roles.contact_wall], self._guidance.contact_normals)
-        sheet = np.where(roles.moving, LOOSE, roles.sheet)
-        points, triangles, parent, lost = imprinted(moved, roles.triangles, sheet, contacts, snap)
+        image = self._without_needles
+        kept = image[border] == border
+        contacts = Border(border[kept], homes[kept], image[roles.contacts], roles.sheet[roles.contact_wall], self._guidance.contact_normals)
+        mesh = Patchwork(moved, image[roles.triangles], roles.sheet, roles.moving, self._ups(moved))
+        points, triangles, parent, lost = imprinted(mesh, contacts, snap)
         if lost != DONE:
-            return self._stop(roles.contact_wall[lost], moved[roles.contacts[lost, 0]], "end")
-        changed = (roles.moving | (np.bincount(parent, minlength=len(sheet)) > 1))[parent]
+            return self._stop(roles.contact_wall[lost], moved[roles.contacts[lost, 0]], "end", roles.contacts[lost], shift)
+        changed = (roles.moving | (np.bincount(parent, minlength=len(roles.sheet)) > 1))[parent]
         pose = Pose(points, triangles, parent, changed, shift)
         return self._crossing(pose) or pose
 
@@ -105,11 +110,20 @@ class Grip:
         front, back = self.model.labels.sides[self.roles.moving].T + 1
         return (np.bincount(back, swept, regions + 1) - np.bincount(front, swept, regions + 1))[1:]
 
+    def _ups(self, moved: Floats) -> Floats:
+        """The normals of the moving triangles. A sliver keeps the one that it had."""
+        up = np.zeros((len(self.roles.sheet), 3))
+        up[self.roles.moving] = unit_vectors(np.where(self._slivers[:, None], self._normals, area_vectors(moved[self._movers])))
+        return up
+
     def _padded(self, shift: Floats) -> Floats:
         return np.r_[np.zeros_like(self.model.points), shift]
 
-    def _stop(self, triangle: int, place: Floats, cause: str, share: float = 1.0, travel: float = 0.0) -> Stop:
-        return Stop(self.model.names[self.model.surface[triangle]], place, cause, share, travel)
+    def _stop(self, met: int, place: Floats, cause: str, movers: Ints, shift: Floats) -> Stop:
+        """`met` is a triangle, and `movers` are the points at fault."""
+        loose = movers[movers >= len(self.model.points)]
+        travel = float(lengths(shift[movers]).max())
+        return Stop(self.model.names[self.model.surface[met]], place, cause, 1.0, travel, self.points[loose] if len(loose) else None)
 
     @cached_property
     def _sheets(self) -> tuple[Ints, Bools, Bools]:
@@ -126,6 +140,25 @@ class Grip:
             apart[corner_sheet, corner_sheet[beside]] = False
             beside = edges.next[beside]
         return point_sheet, alone, apart
+
+    @cached_property
+    def _without_needles(self) -> Ints:
+        """For each point, the one that stands for it. A border drops the points where other borders crossed it."""
+        roles, walls, image = self.roles, self._guidance.walls, np.arange(len(self.points))
+        plain = np.zeros(len(image), bool)
+        plain[len(self.model.points) + walls.point[walls.home < len(roles.sheet)]] = True
+        plain &= np.bincount(roles.contacts.ravel(), minlength=len(image)) == 2
+        corners = self.points[self._movers]
+        height = np.full(len(image), np.inf)
+        sides = lengths(corners[:, [1, 2, 0]] - corners)
+        np.minimum.at(height, self._movers, np.median(sides, axis=1)[:, None])
+        length = lengths(np.diff(self.points[roles.contacts], axis=1)[:, 0])
+        short = np.flatnonzero(length < _NEEDLE * height[roles.contacts].min(axis=1))
+        for a, b in roles.contacts[short[np.argsort(length[short], kind="stable")]]:
+            gone, stays = (image[a], image[b]) if plain[image[a]] else (image[b], image[a])
+            if plain[gone] and gone != stays:
+                image[image == gone] = stays
+        return image
 
     @cached_property
     def _still(self) -> Shapes:
@@ -145,20 +178,18 @@ class Grip:
             time, point, item = first_meeting(shapes, roles.sheet[rows], own, motion)
             if point >= 0:
                 hit = rows[item]
-                travel = max(lengths(shift[point]), lengths(shift[roles.triangles[hit]].mean(axis=0)))
                 met = np.argmax(roles.sheet == point_sheet[point]) if roles.leading[hit] or point not in loose else hit
-                stops.append(self._stop(met, self.points[point] + time * shift[point], "meets", time, float(travel)))
+                place, movers = self.points[point] + time * shift[point], np.r_[point, roles.triangles[hit]]
+                stops.append(self._stop(int(met), place, "meets", movers, shift)._replace(share=time))
         return min(stops, key=lambda stop: stop.share, default=None)
 
-    def _fold(self, moved: Floats, field: Field) -> Stop | None:
+    def _fold(self, shift: Floats) -> Stop | None:
         """A triangle that has turned over, other than a sliver."""
-        corners = moved[self._movers]
-        turned = np.flatnonzero(np.einsum("ij,ij->i", area_vectors(corners), self._normals) <= 0)
-        sides = np.diff(self.points[self._movers[turned][:, [0, 1, 2, 0]]], axis=1)
-        turned = turned[lengths(self._normals[turned]) > _SLIVER * lengths(sides).max(axis=1, initial=0.0) ** 2]
+        corners = (self.points + shift)[self._movers]
+        turned = np.flatnonzero((np.einsum("ij,ij->i", area_vectors(corners), self._normals) <= 0) & ~self._slivers)
         if not len(turned):
             return None
-        return self._stop(np.flatnonzero(self.roles.moving)[turned[0]], corners[turned[0], 0], "pressed")
+        return self._stop(np.flatnonzero(self.roles.moving)[turned[0]], corners[turned[0], 0], "pressed", self._movers[turned[0]], shift)
 
     def _crossing(self, pose: Pose) -> Stop | None:
         """Test exactly the triangles that have changed, and those that they may have reached."""
@@ -176,5 +207,4 @@ class Grip:
         rank = self.roles.moving[parents[worst]].astype(int) + self.roles.leading[parents[worst]]
         met, mover = parents[worst][np.argsort(rank, kind="stable")]
         place = pose.points[triangles[pairs[worst, rank.argmax()]]].mean(axis=0)
-        travel = float(lengths(pose.shift[self.roles.triangles[mover]].mean(axis=0)))
-        return self._stop(met, place, "meets" if apart[worst] else "pressed", 1.0, travel)
+        return self._stop(met, place, "meets" if apart[worst] else "pressed", self.roles.triangles[mover], pose.shift)

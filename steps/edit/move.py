@@ -9,9 +9,9 @@ from ...model.arrays import Floats, lengths
 from ...model.model import Model
 from ..progress import Progress, reporting, silent
 from .grip import GRAZING, Grip, Stop
-from .stride import stride
+from .stride import furthest, stride
 from .subject import editable, foot_on, point_option, radius_option, require_near, stop_entry, volume_table
-from .window import Field, Zone
+from .window import Field, Hold, Zone, falloff
 
 ARRIVED = 0.004  # of the displacement: what may be left of it
 _STRIDES = 12
@@ -48,11 +48,11 @@ def brush(grip: Grip, handle: Floats, by: Floats) -> Field:
     """A bump with no kink in its slope or its curvature, which the triangles render as `by` at the handle."""
 
     def bump(points: Floats) -> Floats:
-        out = np.minimum(lengths(points - handle) / grip.zone.radius, 1.0)
-        return 1 - out**3 * (10 - out * (15 - 6 * out))
+        return falloff(lengths(points - handle) / grip.zone.radius) * grip.zone.freedom(points)
 
-    peak = by / grip.sampled(bump, handle[None])[0]
-    return lambda points: bump(points)[:, None] * peak
+    corners, weights = grip.under(handle[None])
+    top = bump(corners[0])[weights[0] > 1e-3].min()
+    return lambda points: np.minimum(bump(points) / top, 1.0)[:, None] * by
 
 
 def reach_for(model: Model, travel: float, radius: float) -> float:
@@ -64,14 +64,23 @@ def pulled(
     model: Model, name: str, handle: Floats, by: Floats, radius: float, progress: Progress = silent
 ) -> tuple[Model, Floats, Stop | None]:
     """Stride until the surface passes through handle + by. Returns what is left of `by`, and what stopped it."""
-    goal, left, stop, grazing = handle + by, by, None, GRAZING
-    for done in range(_STRIDES):
+    left, stop, grazing, holds, strides = by, None, GRAZING, (), 0
+    while strides < _STRIDES:
         travel = float(lengths(left))
         if travel <= max(ARRIVED * lengths(by), 1e4 * np.spacing(np.abs(model.bounds).max())):
             return model, left, None
-        progress(0.1 + 0.9 * max(done / _STRIDES, 1 - travel / lengths(by)), "Moving")
-        grip = Grip(model, name, Zone(radius, handle[None]), reach_for(model, travel, radius), grazing)
-        model, share, stop = stride(grip, brush(grip, handle, left), handle[None])
+        progress(0.1 + 0.9 * max(strides / _STRIDES, 1 - travel / lengths(by)), "Moving")
+        grip = Grip(model, name, Zone(radius, handle[None], holds), reach_for(model, travel, radius), grazing)
+        field = brush(grip, handle, left)
+        reached = furthest(grip, field)
+        stop = reached.stop
+        if reached.share < 0.2 and stop and stop.cause != "meets" and stop.culprits is not None and len(holds) < 12:
+            hold = Hold(stop.culprits, max(4 * stop.travel, 1.5 * grip.edge))
+            if lengths(hold.points - handle).min() > 0.7 * hold.width:
+                holds = (*holds, hold)
+                continue
+        strides += 1
+        model, share, stop = stride(grip, field, handle[None], reached)
         handle, off = foot_on(model, name, (handle + share * left)[None])
         handle, left = handle[0], (1 - share) * left + off[0]
         if stop and stop.cause == "meets":
@@ -80,7 +89,6 @@ def pulled(
             if grazing == _STEEP:
                 break
             grazing = _STEEP
-    del goal
     return model, left, stop
 
 

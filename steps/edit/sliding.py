@@ -18,8 +18,9 @@ from .roles import Roles
 from .window import Field
 
 # Stiffnesses, where that of an even triangle is about 1.
-_STIFF, _SLACK = 1e4, 3e-3
+_STIFF, _FIRM, _SLACK = 1e4, 30.0, 3e-3
 _ALONG_CONTACT = 3.0  # so that a corner takes its neighbours on the line along
+_SLIVER = 0.05  # area for each squared length: a flatter triangle resists strain as if it were this large
 _FLATTEST = 1e-4  # area for each squared length: a flatter triangle is no stiffer
 _FOLLOWER_GRAZES = 0.35  # the sine of an angle under which a follower is bent, since extending it would go too far
 _ROUNDS = 8  # of finding the guides again from where the points have got to
@@ -107,12 +108,12 @@ class Sliding:
         sine[~self._leads] = np.where(
             np.isin(own.point, self._led), _sines(own.across, held[own.point]), 1.0
         )[~self._leads]
-        stiffness, sheet = np.full(len(sine), _STIFF), self._guidance.ground.group[own.home]
+        stiffness, sheet = np.where(self._leads | self._flat, _STIFF, _FIRM), self._guidance.ground.group[own.home]
         grazes = (sine < np.where(self._leads, grazing, _FOLLOWER_GRAZES)) & ~self._flat
         for bent in np.unique(sheet[grazes]):
             places = self._start[own.point[sheet == bent]]
             away = cKDTree(places[grazes[sheet == bent]]).query(places)[0] / width
-            stiffness[sheet == bent] = _SLACK * (_STIFF / _SLACK) ** np.minimum(away, 1) ** 2
+            stiffness[sheet == bent] = _SLACK * (stiffness[sheet == bent] / _SLACK) ** np.minimum(away, 1) ** 2
         return stiffness
 
     def _membrane(self, roles: Roles, chosen: Bools) -> sparse.csr_matrix:
@@ -122,7 +123,8 @@ class Sliding:
         opposite = corners[:, [2, 0, 1]] - corners[:, [1, 2, 0]]
         products = np.einsum("tia,tja->tij", opposite, opposite)
         area = np.maximum(lengths(area_vectors(corners)), _FLATTEST * products.max(axis=(1, 2), initial=0.0))
-        return self._assembled(triangles, products / (4 * area[:, None, None]))
+        weight = np.maximum(area, _SLIVER * products.max(axis=(1, 2), initial=0.0)) / (4 * area**2)
+        return self._assembled(triangles, products * weight[:, None, None])
 
     def _strings(self, roles: Roles, only_led: bool = False) -> sparse.csr_matrix:
         """The Laplacian of the contact lines."""

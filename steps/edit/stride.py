@@ -68,19 +68,20 @@ def _backed_off(grip: Grip, field: Field, best: Reached) -> Reached:
     return Reached(share, outcome, best.stop) if isinstance(outcome, Pose) else best
 
 
-def stride(grip: Grip, field: Field, handles: Floats) -> tuple[Model, float, Stop | None]:
+def stride(grip: Grip, field: Field, handles: Floats, reached: Reached) -> tuple[Model, float, Stop | None]:
     """The whole model after as much of the field as fits, that share, and what stopped it."""
-    most, refusal = 1.0, None
-    while most >= _LEAST_SHARE:
-        share, pose, stop = furthest(grip, field, most)
+    while True:
+        share, pose, stop = reached
         if pose is None:
             return grip.whole, 0.0, stop
-        for window in _versions(grip, pose, handles + share * grip.sampled(field, handles)):
+        for window in _versions(grip, pose, handles + share * field(handles)):
             result = spliced(grip.whole, grip.window.taken, window)
             if (refusal := _flaw(grip, result)) is None:
                 return result.replace(labels=result.regions.labels()), share, stop
-        most = share / 2
-    return grip.whole, 0.0, refusal
+        if share < 2 * _LEAST_SHARE:
+            return grip.whole, 0.0, refusal
+        reached = furthest(grip, field, share / 2)
+        reached = reached._replace(stop=reached.stop or refusal)
 
 
 def _versions(grip: Grip, pose: Pose, handles: Floats) -> Iterator[Model]:

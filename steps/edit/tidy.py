@@ -13,7 +13,7 @@ from ..remesh.features import bends, find_features
 from .grip import Grip, Pose
 
 _STRAY = 2e-4  # of the diagonal: how far a witness may end from its surface; points between them get twice as far
-_WALL_STRAY, _LEADER_STRAY, _HANDLE_STRAY = 0.25, 0.05, 0.003  # of the travel, if that is less
+_WALL_STRAY, _LEADER_STRAY, _HANDLE_STRAY = 0.25, 0.15, 0.003  # of the travel, if that is less
 _CREASE = 30.0  # degrees
 _FLAT = 1e-7  # radians
 _LONG = 1.6  # in edge lengths

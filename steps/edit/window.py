@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -15,8 +16,15 @@ from ...model.transfer import with_triangles
 
 Field = Callable[[Floats], Floats]  # the displacements that are wanted at some points
 
-_EDGES_A_RADIUS = 4  # at the least: flat triangles then miss the top of a bump by under 1%
+_EDGES_A_RADIUS = 2.5  # of the longest ones; most are then a quarter of it
 _MAX_ROUNDS = 64  # each halves the longest edges
+
+
+class Hold(NamedTuple):
+    """A spot that stays where it is, so that the rest can move."""
+
+    points: Floats  # (k, 3) of the model
+    width: float  # over which the field fades out towards them
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +33,7 @@ class Zone:
 
     radius: float  # or, with no centres, the width of the field's bumps
     centres: Floats | None = None
+    holds: tuple[Hold, ...] = ()
 
     @property
     def edge(self) -> float:
@@ -38,6 +47,14 @@ class Zone:
         if len(self.centres) == 1:
             return lengths(points - self.centres[0]) - self.radius
         return self._tree.query(points)[0] - self.radius
+
+    def freedom(self, points: Floats) -> Floats:
+        """What the holds leave of a field at each point: from nothing to all."""
+        freedom = np.ones(len(points))
+        for hold in self.holds:
+            away = lengths(points[:, None] - hold.points).min(axis=1) / hold.width
+            freedom = np.minimum(freedom, 1 - falloff(away))
+        return freedom
 
     def meets(self, corners: Floats, margin: float = 0.0) -> Bools:
         """Whether each of (m, 3, 3) triangles may come within `margin` of the zone."""
@@ -59,6 +76,12 @@ class Window:
         if not len(self.rim):
             return np.zeros(len(points), bool)
         return cKDTree(self.rim).query(points, distance_upper_bound=np.finfo(float).tiny ** 0.25)[0] == 0
+
+
+def falloff(distance: Floats) -> Floats:
+    """From 1 at no distance to 0 at a distance of 1, with no kink in its slope or its curvature."""
+    out = np.minimum(distance, 1.0)
+    return 1 - out**3 * (10 - out * (15 - 6 * out))
 
 
 def open_window(model: Model, name: str, zone: Zone, reach: float) -> Window:
