@@ -77,7 +77,8 @@ class Grip:
         stop = self._obstacle(share * shift)
         return share * min(1.0, 1.1 * stop.share) if stop else share
 
-    def pose(self, field: Field) -> Pose | Stop:
+    def pose(self, field: Field, travel: float) -> Pose | Stop:
+        """`travel` is that of the whole edit."""
         slide, walls = self._sliding.slide(field), self._guidance.walls
         shift, homes = self._padded(slide.shift), self._guidance.shape_triangle[slide.homes]
         moved, border = self.points + shift, walls.point + len(self.model.points)
@@ -89,7 +90,7 @@ class Grip:
         if stop := self._fold(shift):
             return stop
         roles, noise = self.roles, 1e3 * np.spacing(np.abs(self.model.bounds).max())
-        snap = max(_SNAP * min(self.edge, lengths(shift).max()), noise)
+        snap = max(_SNAP * min(self.edge, travel), noise)
         image = self._without_needles
         kept = image[border] == border
         contacts = Border(border[kept], homes[kept], image[roles.contacts], roles.sheet[roles.contact_wall], self._guidance.contact_normals)
@@ -100,6 +101,12 @@ class Grip:
         changed = (roles.moving | (np.bincount(parent, minlength=len(roles.sheet)) > 1))[parent]
         pose = Pose(points, triangles, parent, changed, shift)
         return self._crossing(pose) or pose
+
+    def blame(self, pose: Pose, stop: Stop) -> Stop:
+        """Name as the culprits of a stop the loose points that are nearest to it."""
+        loose = np.arange(len(self.model.points), len(self.points))
+        near = loose[np.argsort(lengths((self.points + pose.shift)[loose] - stop.place), kind="stable")[:3]]
+        return stop._replace(culprits=self.points[near], travel=float(lengths(pose.shift[near]).max()))
 
     def volume_changes(self, pose: Pose, regions: int) -> Floats:
         """What the moving triangles have swept into each of the labelled regions."""

@@ -33,6 +33,11 @@ class Roles:
     def points(self) -> Floats:
         return np.r_[self.model.points, self.model.points[self.source]]
 
+    @property
+    def walls(self) -> Bools:
+        """For each triangle, whether something slides on its sheet."""
+        return np.isin(self.sheet, self.sheet[self.contact_wall])
+
 
 def find_roles(model: Model, name: str, inside: Bools) -> Roles:
     """`inside` flags the points that may move."""

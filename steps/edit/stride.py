@@ -1,101 +1,128 @@
-"""One stride of an edit: as much of a field as fits, cut in, tidied, and checked as a whole."""
+"""Carry out a pull in strides. Each takes as much of it as fits, is tidied, and is checked as a whole model."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ...model.arrays import Floats
+from ...model.arrays import Floats, lengths
 from ...model.excerpt import spliced
 from ...model.model import Model
 from ...model.regions import enclosed_volumes
 from ...model.validity import check
+from ..progress import Progress
 from .grip import Grip, Pose, Stop
+from .search import LEAST_SHARE, Pull, Reached, furthest, holding, search
+from .subject import foot_on
 from .tidy import posed, tidied
 from .window import Field
 
-_TRIES = 9
-_LEAST_SHARE = 1 / 40  # of a field: if the mesh cannot take this much, it will not take the rest
-_CLOSE_ENOUGH = 0.85  # of the share that is known to be too much
-# What is left open before an obstacle, in diagonals: the first if there is room for it, and never under the second.
-_CLEARANCE, _LEAST_CLEARANCE = 2e-4, 1e-6
+ARRIVED = 0.006  # of the travel: what may be left of it
+_STRIDES = 12
+_AIMS = 2  # corrections of a pose for the way in which it has missed its handles
+_LEAST_GAIN = 0.02  # of what is left: a stride that gains less has met its limit
+_STEEP = 0.6  # the sine of the angle under which contacts bend, once sliding them has failed
 
 
-class Reached(NamedTuple):
-    share: float  # of the field
-    pose: Pose | None  # None if the share is zero
-    stop: Stop | None  # why it was no more
+class Pulled(NamedTuple):
+    model: Model
+    pull: Pull  # what is left of it, with the spots that were held
+    share: float  # of the field that was carried out
+    stop: Stop | None
 
 
-def scaled(field: Field, share: float) -> Field:
-    return lambda points: share * field(points)
-
-
-def furthest(grip: Grip, field: Field, most: float = 1.0) -> Reached:
-    """Pose the window at the largest share of the field that is found to fit."""
-    share, best, too_much = most * grip.free_share(scaled(field, most)), Reached(0.0, None, None), np.inf
-    for _ in range(_TRIES):
-        outcome = grip.pose(scaled(field, share))
-        if isinstance(outcome, Pose):
-            best = Reached(share, outcome, best.stop)
-            if best.stop is None or best.stop.cause != "meets" or best.stop.share < 1:
-                break
-            if share >= _CLOSE_ENOUGH * too_much:
-                return _backed_off(grip, field, best)
-            share = (share + too_much) / 2
-            continue
-        too_much, best = share * outcome.share, best._replace(stop=outcome._replace(travel=outcome.travel / share))
-        share = too_much * _kept(grip, outcome.travel * outcome.share) if outcome.share < 1 else (best.share + share) / 2
-        if share <= best.share or (outcome.cause != "meets" and share < _LEAST_SHARE * most):
+def pulled(model: Model, pull: Pull, progress: Progress) -> Pulled:
+    """Stride until the surface passes through the ends of all handles, or can go no further."""
+    done, stop = 0.0, None
+    for count in range(_STRIDES):
+        left = _left(pull, done)
+        if left <= max(ARRIVED * pull.travel, noise(model)):
+            return Pulled(model, pull, done, None)
+        progress(max(count / _STRIDES, 1 - left / pull.travel), f"Moving {pull.name}")
+        model, pull, share, stop = _stride(model, pull)
+        done += share * (1 - done)
+        if stop and stop.cause == "meets":
             break
+        if _left(pull, done) > (1 - _LEAST_GAIN) * left:
+            if pull.grazing == _STEEP:
+                break
+            pull = pull._replace(grazing=_STEEP)
+    return Pulled(model, pull, done, stop)
+
+
+def noise(model: Model) -> float:
+    """A displacement that rounding would swallow."""
+    return float(1e4 * np.spacing(np.abs(model.bounds).max()))
+
+
+def _left(pull: Pull, done: float) -> float:
+    return float(lengths(pull.by).max()) if len(pull.by) else (1 - done) * pull.travel
+
+
+def _stride(model: Model, pull: Pull) -> Pulled:
+    grip, field, reached = search(pull.grip_on(model), pull)
+    while reached.pose is not None:
+        pose = _aimed(grip, pull, reached)
+        goals = pull.handles + reached.share * pull.by
+        for window in _versions(grip, pose, goals, pull.travel):
+            result = spliced(model, grip.window.taken, window)
+            if (refusal := _flaw(grip, pose, result)) is None:
+                result = result.replace(labels=result.regions.labels())
+                return Pulled(result, _remainder(result, grip, pull, reached.share), reached.share, reached.stop)
+        if freer := holding(grip, pull, refusal):
+            grip, field, reached = search(freer, pull)
+        elif reached.share >= 2 * LEAST_SHARE:
+            reached = furthest(grip, field, pull.travel, reached.share / 2)
+        else:
+            reached = Reached(0.0, None, None)
+        reached = reached._replace(stop=reached.stop or (refusal if reached.share < 1 else None))
+    return Pulled(model, pull._replace(zone=grip.zone), 0.0, reached.stop)
+
+
+def _aimed(grip: Grip, pull: Pull, reached: Reached) -> Pose:
+    """Points that slide over a rough surface render it a little differently, so a pose can miss its handles."""
+    assert reached.pose is not None
+    pose, by, best, least = reached.pose, pull.by, reached.pose, np.inf
+    for left in range(_AIMS if reached.share == 1 and len(by) else -1, -1, -1):
+        miss = foot_on(pose.points, pose.triangles[grip.roles.leading[pose.parent]], pull.handles + pull.by)[1]
+        if lengths(miss).max() >= least:
+            break
+        best, least, by = pose, lengths(miss).max(), by + miss
+        if least <= ARRIVED * pull.travel / 3 or not left:
+            break
+        outcome = grip.pose(pull.shape(grip, pull.handles, by), pull.travel)
+        if not isinstance(outcome, Pose):
+            break
+        pose = outcome
     return best
 
 
-def _kept(grip: Grip, travel: float) -> float:
-    """The part of the way to an obstacle that may be gone."""
-    if travel <= _LEAST_CLEARANCE * grip.whole.diagonal:
-        return 0.0
-    return float(np.clip(1 - _CLEARANCE * grip.whole.diagonal / travel, 0.5, 0.95))
+def _remainder(model: Model, grip: Grip, pull: Pull, share: float) -> Pull:
+    """The handles ride on the surface, and what the stride has missed is added to the rest."""
+    if not len(pull.by):
+
+        def rest(*arguments: object) -> Field:
+            field = pull.shape(*arguments)  # type: ignore[arg-type]
+            return lambda points: (1 - share) * field(points)
+
+        return pull._replace(zone=grip.zone, shape=rest)
+    own = model.triangles[model.rows(model.index(pull.name))]
+    handles, miss = foot_on(model.points, own, pull.handles + share * pull.by)
+    return pull._replace(zone=grip.zone.around(handles), handles=handles, by=(1 - share) * pull.by + miss)
 
 
-def _backed_off(grip: Grip, field: Field, best: Reached) -> Reached:
-    """A share that was found by halving may all but touch."""
-    assert best.stop is not None
-    share = best.share * _kept(grip, best.stop.travel * best.share)
-    if not share:
-        return Reached(0.0, None, best.stop)
-    outcome = grip.pose(scaled(field, share))
-    return Reached(share, outcome, best.stop) if isinstance(outcome, Pose) else best
-
-
-def stride(grip: Grip, field: Field, handles: Floats, reached: Reached) -> tuple[Model, float, Stop | None]:
-    """The whole model after as much of the field as fits, that share, and what stopped it."""
-    while True:
-        share, pose, stop = reached
-        if pose is None:
-            return grip.whole, 0.0, stop
-        for window in _versions(grip, pose, handles + share * field(handles)):
-            result = spliced(grip.whole, grip.window.taken, window)
-            if (refusal := _flaw(grip, result)) is None:
-                return result.replace(labels=result.regions.labels()), share, stop
-        if share < 2 * _LEAST_SHARE:
-            return grip.whole, 0.0, refusal
-        reached = furthest(grip, field, share / 2)
-        reached = reached._replace(stop=reached.stop or refusal)
-
-
-def _versions(grip: Grip, pose: Pose, handles: Floats) -> Iterator[Model]:
+def _versions(grip: Grip, pose: Pose, goals: Floats, travel: float) -> Iterator[Model]:
     """Surgery sees the window alone, so the whole may refuse its work and yet take the pose."""
     window = posed(grip, pose)
-    yield tidied(grip, pose, window, handles)
+    yield tidied(grip, pose, window, goals, travel)
     yield window
 
 
-def _flaw(grip: Grip, result: Model) -> Stop | None:
+def _flaw(grip: Grip, pose: Pose, result: Model) -> Stop | None:
     """Whether the result is invalid, or its regions are not those of the labels, one for one."""
     for finding in check(result).findings:
         other = next((name for name in finding.surfaces if name != grip.name), grip.name)
-        return Stop(other, np.array(finding.place), "pressed")
+        return grip.blame(pose, Stop(other, np.array(finding.place), "pressed"))
     assert result.labels is not None
     old, (new, volumes) = result.labels.sides, enclosed_volumes(result)
     image = np.full(len(result.labels.names) + 1, -1)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...kernels.spatial.nearest import nearest
+from ...kernels.spatial.nearest import index_shapes, nearest
 from ...kernels.surgery import mesh as m
 from ...kernels.surgery.surgeon import Complex, Surgeon, Witnesses
 from ...model import transfer
@@ -13,10 +13,11 @@ from ..remesh.features import bends, find_features
 from .grip import Grip, Pose
 
 _STRAY = 2e-4  # of the diagonal: how far a witness may end from its surface; points between them get twice as far
-_WALL_STRAY, _LEADER_STRAY, _HANDLE_STRAY = 0.25, 0.15, 0.003  # of the travel, if that is less
-_CREASE = 30.0  # degrees
+_WALL_STRAY, _LEADER_STRAY, _HANDLE_STRAY = 0.25, 0.15, 0.002  # of the travel, if that is less
+_CREASE, _NO_KINKS = 30.0, 180.0  # degrees
 _FLAT = 1e-7  # radians
 _LONG = 1.6  # in edge lengths
+_SPECK = 0.02  # in edge lengths: corners that are closer together become one
 _GROWTH = 0.5  # of the edge length with the distance from what has moved
 # For each round, the edges under which a vertex goes, and the quality that this may leave.
 _ROUNDS = ((0.1, 0.0), (0.3, 0.1), (0.5, 0.25), (0.6, 0.3), (0.6, 0.4), (0.6, 0.5))
@@ -27,53 +28,70 @@ def posed(grip: Grip, pose: Pose) -> Model:
     model, roles = grip.model, grip.roles
     assert model.labels is not None
     sides = model.labels.sides.copy()
-    walls = np.isin(roles.sheet, roles.sheet[roles.contact_wall])
-    sides[walls[:, None] & np.isin(sides, sides[roles.moving])] = -1
-    labels = model.labels._replace(sides=sides)
-    moved = model.replace(points=grip.points + pose.shift, triangles=roles.triangles, labels=labels)
+    sides[roles.walls[:, None] & np.isin(sides, sides[roles.moving])] = -1
+    moved = model.replace(points=grip.points + pose.shift, triangles=roles.triangles)
     cut = transfer.with_triangles(moved, pose.points, pose.triangles, pose.parent)
-    return cut.replace(labels=labels._replace(sides=sides[pose.parent])).welded()
+    return cut.replace(labels=model.labels._replace(sides=sides[pose.parent])).welded()
 
 
-def tidied(grip: Grip, pose: Pose, model: Model, handles: Floats) -> Model:
+def tidied(grip: Grip, pose: Pose, model: Model, handles: Floats, travel: float) -> Model:
     """`model` is the posed window. The leading surface stays closest to the `handles`."""
-    travel = float(lengths(pose.shift).max())
-    features = find_features(model, grip.edge, _CREASE, 180.0)
-    open_points = _open_points(grip, pose, model)
-    features = features._replace(pinned=features.pinned | ~open_points)
-    leads = model.surface == model.index(grip.name)
-    reach = np.minimum(_STRAY * grip.whole.diagonal, travel * np.array([_WALL_STRAY, _LEADER_STRAY]))
-    parts = _bend_witnesses(model, features, open_points, reach[leads * 1], reach[0]), _handles(model, features, leads, handles, travel)
-    surgeon = Surgeon(features, _sizes(grip, pose, model), Witnesses._make(map(np.concatenate, zip(*parts, strict=True))))
+    features, is_open = find_features(model, grip.edge, _CREASE, _NO_KINKS), _open_points(grip, pose, model)
+    features, leads = features._replace(pinned=features.pinned | ~is_open), model.surface == model.index(grip.name)
+    wall_reach, leader_reach = np.minimum(_STRAY * grip.whole.diagonal, travel * np.array([_WALL_STRAY, _LEADER_STRAY]))
+    witnesses = zip(
+        _bend_witnesses(model, features, is_open, np.where(leads, leader_reach, wall_reach), wall_reach),
+        _handle_witnesses(features, leads, handles, _HANDLE_STRAY * travel),
+        strict=True,
+    )
+    surgeon = Surgeon(features, _sizes(grip, pose, model), Witnesses._make(map(np.concatenate, witnesses)))
     shapes, face = features.shapes(), surgeon.mesh.face[: len(model.triangles)]
-    face[:, m.FRESH] = open_points[face[:, :3]].any(axis=1)
+    face[:, m.FRESH] = is_open[face[:, :3]].any(axis=1)
     for done, (short, floor) in enumerate(_ROUNDS):
         surgeon.remove(np.flatnonzero(surgeon.movable), short, floor)
         surgeon.flip()
         if 0 < done < len(_ROUNDS) - 1:
             ends, _ = surgeon.long_edges(_LONG)
-            ends = ends[np.r_[open_points, np.ones(len(surgeon.points), bool)][ends].any(axis=1)]
+            ends = ends[_with_new(is_open, surgeon, True)[ends].any(axis=1)]
             surgeon.split(ends, surgeon.middles(ends))
             surgeon.flip()
         if done:
             surgeon.relax(shapes)
             surgeon.flip()
+    _merge_specks(surgeon, model, features, is_open, wall_reach / 2)
     mesh = surgeon.current()
     return transfer.remeshed(model, mesh.points, mesh.triangles, mesh.sheet, shapes).welded()
+
+
+def _with_new(flags: Bools, surgeon: Surgeon, value: bool) -> Bools:
+    return np.r_[flags, np.full(len(surgeon.points) - len(flags), value)]
+
+
+def _merge_specks(surgeon: Surgeon, model: Model, features: Complex, is_open: Bools, most: float) -> None:
+    """Contract the tiny edges between corners, as where the two cut-offs of a vanishing throw cross and recross."""
+    mesh, is_open = surgeon.current(), _with_new(is_open, surgeon, True)
+    bounding = np.zeros(features.sheets, bool)
+    bounding[features.sheet] = model.of_kind("boundary")
+    walled = np.unique(mesh.triangles[bounding[mesh.sheet]] * features.sheets + mesh.sheet[bounding[mesh.sheet], None])
+    firmness = np.bincount(walled // features.sheets, minlength=len(mesh.points))  # the domain must keep its shape
+    ends = mesh.side_ends(np.arange(mesh.triangles.size))
+    length = lengths(mesh.points[ends[:, 0]] - mesh.points[ends[:, 1]])
+    tiny = (length < np.minimum(most, _SPECK * surgeon.size[ends[:, 0]])) & is_open[ends].all(axis=1)
+    ends = ends[tiny][np.argsort(length[tiny], kind="stable")]
+    ends = np.r_[ends, ends[:, ::-1]]
+    surgeon.merge(ends[firmness[ends[:, 0]] == 0])
 
 
 def _open_points(grip: Grip, pose: Pose, model: Model) -> Bools:
     """The points that may go or slide: those that have moved, and on the walls those near the old or new contact."""
     roles = grip.roles
     left = np.isin(roles.model.triangles, roles.source).any(axis=1)[pose.parent]
-    walls = np.isin(roles.sheet, roles.sheet[roles.contact_wall])[pose.parent]
-    changed = np.zeros(len(model.points), bool)
-    changed[model.triangles[pose.changed | left]] = True
-    changed[model.triangles[walls & changed[model.triangles].any(axis=1)]] = True
-    still = model.triangles[~walls & ~roles.moving[pose.parent]]
-    inside_others = np.setdiff1d(still, model.triangles[walls & changed[model.triangles].any(axis=1)])
-    changed[inside_others] = False
-    return changed & ~grip.window.on_rim(model.points)
+    walls, is_open = roles.walls[pose.parent], np.zeros(len(model.points), bool)
+    is_open[model.triangles[pose.changed | left]] = True
+    near = walls & is_open[model.triangles].any(axis=1)
+    is_open[model.triangles[near]] = True
+    is_open[np.setdiff1d(model.triangles[~walls & ~roles.moving[pose.parent]], model.triangles[near])] = False
+    return is_open & ~grip.window.on_rim(model.points)
 
 
 def _sizes(grip: Grip, pose: Pose, model: Model) -> Floats:
@@ -93,11 +111,11 @@ def _at_points(triangles: Ints, values: Floats, weights: Floats) -> Floats:
     return np.bincount(corners, np.repeat(values * weights, 3)) / np.bincount(corners, np.repeat(weights, 3))
 
 
-def _bend_witnesses(model: Model, features: Complex, open_points: Bools, reach: Floats, line_reach: float) -> Witnesses:
+def _bend_witnesses(model: Model, features: Complex, is_open: Bools, reach: Floats, line_reach: float) -> Witnesses:
     """The ends and the middles of the edges where a sheet bends, and the points of lines, near the open points."""
     edges = model.topology.edges
     near = np.zeros(len(model.points), bool)
-    near[model.triangles[open_points[model.triangles].any(axis=1)]] = True
+    near[model.triangles[is_open[model.triangles].any(axis=1)]] = True
     near = near[edges.ends].all(axis=1)
     line, row = features.line.ravel()[edges.first], edges.first // 3
     bent, on_line = np.flatnonzero(near & (line < 0) & (bends(model) > _FLAT)), np.flatnonzero(near & (line >= 0))
@@ -109,9 +127,7 @@ def _bend_witnesses(model: Model, features: Complex, open_points: Bools, reach: 
     return Witnesses(points, group, triangle, np.where(group < features.sheets, reach[triangle], line_reach))
 
 
-def _handles(model: Model, features: Complex, leads: Bools, handles: Floats, travel: float) -> Witnesses:
-    from ...kernels.spatial.nearest import index_shapes
-
-    found = nearest(index_shapes(model.points, model.triangles[leads]), handles)
+def _handle_witnesses(features: Complex, leads: Bools, handles: Floats, reach: float) -> Witnesses:
+    found = nearest(index_shapes(features.points, features.triangles[leads]), handles)
     triangle = np.flatnonzero(leads)[found.triangle]
-    return Witnesses(found.point, features.sheet[triangle], triangle, np.full(len(handles), _HANDLE_STRAY * travel))
+    return Witnesses(found.point, features.sheet[triangle], triangle, np.full(len(handles), reach))

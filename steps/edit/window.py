@@ -1,7 +1,7 @@
 """The part of a model that an edit can reach, with the edited surface made fine enough to bend."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -39,6 +39,9 @@ class Zone:
     def edge(self) -> float:
         """The longest edge that can follow the field."""
         return self.radius / _EDGES_A_RADIUS
+
+    def around(self, centres: Floats) -> "Zone":
+        return replace(self, centres=centres)
 
     def outside(self, points: Floats) -> Floats:
         """How far each point is beyond the zone; negative within it."""

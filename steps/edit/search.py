@@ -1,0 +1,114 @@
+"""Find how much of a field a surface can take, holding still the spots that jam."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.arrays import Floats, lengths
+from ...model.model import Model
+from .grip import GRAZING, Grip, Pose, Stop
+from .window import Field, Hold, Zone
+
+LEAST_SHARE = 1 / 40  # of a field: if the mesh cannot take this much, it will not take the rest
+_TRIES = 9
+_CLOSE_ENOUGH = 0.85  # of the share that is known to be too much
+# What is left open before an obstacle, in diagonals: the first if there is room for it, and never under the second.
+_CLEARANCE, _LEAST_CLEARANCE = 2e-4, 1e-6
+_JAMMED = 0.2  # a spot that lets less than this share pass is held
+_MAX_HOLDS = 16
+_SLIDE = 3  # how far a border may slide, for each unit of travel
+
+
+class Pull(NamedTuple):
+    """A wish to displace one surface."""
+
+    name: str
+    zone: Zone
+    handles: Floats  # (k, 3) points of the surface
+    by: Floats  # (k, 3) what is wanted there
+    shape: Callable[[Grip, Floats, Floats], Field]  # makes the field of a grip, the handles and `by`
+    travel: float  # of the whole edit, which sets its tolerances
+    grazing: float = GRAZING
+    yields: bool = False  # whether an obstacle stops only the part that meets it
+
+    def grip_on(self, model: Model) -> Grip:
+        return Grip(model, self.name, self.zone, self.reach(model), self.grazing)
+
+    def reach(self, model: Model) -> float:
+        longest = lengths(self.by).max() if len(self.by) else self.travel
+        return min(max(_SLIDE * longest, self.zone.radius / 8), model.diagonal)
+
+
+class Reached(NamedTuple):
+    share: float  # of the field
+    pose: Pose | None  # None if the share is zero
+    stop: Stop | None  # why it was no more
+
+
+def search(grip: Grip, pull: Pull) -> tuple[Grip, Field, Reached]:
+    """The grip that comes back has the holds that it took."""
+    while True:
+        field = pull.shape(grip, pull.handles, pull.by)
+        reached = furthest(grip, field, pull.travel)
+        freer = holding(grip, pull, reached.stop) if pull.yields or reached.share < _JAMMED else None
+        if freer is None:
+            return grip, field, reached
+        grip = freer
+
+
+def holding(grip: Grip, pull: Pull, stop: Stop | None) -> Grip | None:
+    """The grip with one more spot held, if that may help."""
+    zone = grip.zone
+    if stop is None or stop.culprits is None or len(zone.holds) >= _MAX_HOLDS:
+        return None
+    if stop.cause == "meets" and not pull.yields:
+        return None
+    hold = Hold(stop.culprits, max(4 * stop.travel, 1.5 * grip.edge, zone.radius * (stop.cause == "meets")))
+    pulling = pull.handles[lengths(pull.by) > 0]
+    if len(pulling) and lengths(hold.points[:, None] - pulling).min() < 0.7 * hold.width:
+        return None
+    return Grip(grip.whole, grip.name, replace(zone, holds=(*zone.holds, hold)), grip.reach, pull.grazing)
+
+
+def furthest(grip: Grip, field: Field, travel: float, most: float = 1.0) -> Reached:
+    """Pose the window at the largest share of the field that is found to fit."""
+    share, best, too_much = most * grip.free_share(_scaled(field, most)), Reached(0.0, None, None), np.inf
+    for _ in range(_TRIES):
+        outcome = grip.pose(_scaled(field, share), travel)
+        if isinstance(outcome, Pose):
+            best = Reached(share, outcome, best.stop)
+            if best.stop is None or best.stop.cause != "meets" or best.stop.share < 1:
+                break
+            if share >= _CLOSE_ENOUGH * too_much:
+                return _backed_off(grip, field, travel, best)
+            share = (share + too_much) / 2
+            continue
+        too_much, best = share * outcome.share, best._replace(stop=outcome._replace(travel=outcome.travel / share))
+        known = outcome.share < 1
+        share = too_much * _kept(grip, outcome.travel * outcome.share) if known else (best.share + share) / 2
+        if share <= best.share or (outcome.cause != "meets" and share < LEAST_SHARE * most):
+            break
+    return best
+
+
+def _scaled(field: Field, share: float) -> Field:
+    return lambda points: share * field(points)
+
+
+def _kept(grip: Grip, travel: float) -> float:
+    """The part of the way to an obstacle that may be gone."""
+    if travel <= _LEAST_CLEARANCE * grip.whole.diagonal:
+        return 0.0
+    return float(np.clip(1 - _CLEARANCE * grip.whole.diagonal / travel, 0.5, 0.95))
+
+
+def _backed_off(grip: Grip, field: Field, travel: float, best: Reached) -> Reached:
+    """A share that was found by halving may all but touch."""
+    assert best.stop is not None
+    share = best.share * _kept(grip, best.stop.travel * best.share)
+    if not share:
+        return Reached(0.0, None, best.stop)
+    outcome = grip.pose(_scaled(field, share), travel)
+    return Reached(share, outcome, best.stop) if isinstance(outcome, Pose) else best
