@@ -20,6 +20,7 @@ from .window import Field, Zone, open_window
 
 GRAZING = 0.15  # the sine of the angle under which a contact is too flat to slide all the way
 _SNAP = 1e-3  # of the travel or of an edge, whichever is less
+_MODEST = 0.4  # of the radius
 _ASTRAY = 0.2  # in edges: a border that is further from its wall has run off it
 _NEEDLE = 0.05  # of the other sides of the triangles there: a shorter edge of a border is dropped
 _SLIVER = 0.02  # area for each squared length: the normal of a flatter triangle says little
@@ -69,6 +70,10 @@ class Grip:
         found = nearest(shapes, places)
         corners = self.points[shapes.triangles[found.triangle]]
         return corners, barycentric(corners, found.point)
+
+    def modest_share(self, field: Field) -> float:
+        """The share of a field that is too gentle to fold the surface, whichever way it points."""
+        return min(1.0, _MODEST * self.zone.radius / max(lengths(field(self.points[len(self.model.points) :])).max(), 1e-300))
 
     def free_share(self, field: Field) -> float:
         """A first guess at the share of a field that brings the surface to an obstacle or out of reach."""

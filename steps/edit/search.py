@@ -11,7 +11,7 @@ from ...model.model import Model
 from .grip import GRAZING, Grip, Pose, Stop
 from .window import Field, Hold, Zone
 
-LEAST_SHARE = 1 / 40  # of a field: if the mesh cannot take this much, it will not take the rest
+_LEAST_SHARE = 1 / 40  # of a modest field: if the mesh cannot take this much, it will not take the rest
 _TRIES = 9
 _CLOSE_ENOUGH = 0.85  # of the share that is known to be too much
 # What is left open before an obstacle, in diagonals: the first if there is room for it, and never under the second.
@@ -52,7 +52,8 @@ def search(grip: Grip, pull: Pull) -> tuple[Grip, Field, Reached]:
     while True:
         field = pull.shape(grip, pull.handles, pull.by)
         reached = furthest(grip, field, pull.travel)
-        freer = holding(grip, pull, reached.stop) if pull.yields or reached.share < _JAMMED else None
+        jammed = reached.share < _JAMMED * grip.modest_share(field)
+        freer = holding(grip, pull, reached.stop) if pull.yields or jammed else None
         if freer is None:
             return grip, field, reached
         grip = freer
@@ -75,6 +76,7 @@ def holding(grip: Grip, pull: Pull, stop: Stop | None) -> Grip | None:
 def furthest(grip: Grip, field: Field, travel: float, most: float = 1.0) -> Reached:
     """Pose the window at the largest share of the field that is found to fit."""
     share, best, too_much = most * grip.free_share(_scaled(field, most)), Reached(0.0, None, None), np.inf
+    modest = min(most, grip.modest_share(field))
     for _ in range(_TRIES):
         outcome = grip.pose(_scaled(field, share), travel)
         if isinstance(outcome, Pose):
@@ -88,7 +90,9 @@ def furthest(grip: Grip, field: Field, travel: float, most: float = 1.0) -> Reac
         too_much, best = share * outcome.share, best._replace(stop=outcome._replace(travel=outcome.travel / share))
         known = outcome.share < 1
         share = too_much * _kept(grip, outcome.travel * outcome.share) if known else (best.share + share) / 2
-        if share <= best.share or (outcome.cause != "meets" and share < LEAST_SHARE * most):
+        if outcome.cause != "meets" and best.pose is None:
+            share = min(share, modest)
+        if share <= best.share or (outcome.cause != "meets" and share < _LEAST_SHARE * modest):
             break
     return best
 

@@ -12,15 +12,16 @@ from ...model.regions import enclosed_volumes
 from ...model.validity import check
 from ..progress import Progress
 from .grip import Grip, Pose, Stop
-from .search import LEAST_SHARE, Pull, Reached, furthest, holding, search
+from .search import Pull, Reached, furthest, holding, search
 from .subject import foot_on
 from .tidy import posed, tidied
 from .window import Field
 
 ARRIVED = 0.006  # of the travel: what may be left of it
-_STRIDES = 12
+_STRIDES = 8
+_LEAST_RETRY = 0.05  # a smaller share that the whole model refuses is not halved again
 _AIMS = 2  # corrections of a pose for the way in which it has missed its handles
-_LEAST_GAIN = 0.02  # of what is left: a stride that gains less has met its limit
+_LEAST_GAIN = 0.02  # of what is left, or of the radius: a stride that gains less has met its limit
 _STEEP = 0.6  # the sine of the angle under which contacts bend, once sliding them has failed
 
 
@@ -33,17 +34,17 @@ class Pulled(NamedTuple):
 
 def pulled(model: Model, pull: Pull, progress: Progress) -> Pulled:
     """Stride until the surface passes through the ends of all handles, or can go no further."""
-    done, stop = 0.0, None
+    origin, done, stop = model, 0.0, None
     for count in range(_STRIDES):
         left = _left(pull, done)
         if left <= max(ARRIVED * pull.travel, noise(model)):
             return Pulled(model, pull, done, None)
         progress(max(count / _STRIDES, 1 - left / pull.travel), f"Moving {pull.name}")
-        model, pull, share, stop = _stride(model, pull)
+        model, pull, share, stop = _stride(model, pull, origin)
         done += share * (1 - done)
         if stop and stop.cause == "meets":
             break
-        if _left(pull, done) > (1 - _LEAST_GAIN) * left:
+        if _left(pull, done) > left - _LEAST_GAIN * min(left, pull.zone.radius):
             if pull.grazing == _STEEP:
                 break
             pull = pull._replace(grazing=_STEEP)
@@ -59,19 +60,19 @@ def _left(pull: Pull, done: float) -> float:
     return float(lengths(pull.by).max()) if len(pull.by) else (1 - done) * pull.travel
 
 
-def _stride(model: Model, pull: Pull) -> Pulled:
+def _stride(model: Model, pull: Pull, origin: Model) -> Pulled:
     grip, field, reached = search(pull.grip_on(model), pull)
     while reached.pose is not None:
         pose = _aimed(grip, pull, reached)
         goals = pull.handles + reached.share * pull.by
-        for window in _versions(grip, pose, goals, pull.travel):
+        for window in _versions(grip, pose, goals, pull.travel, origin):
             result = spliced(model, grip.window.taken, window)
             if (refusal := _flaw(grip, pose, result)) is None:
                 result = result.replace(labels=result.regions.labels())
                 return Pulled(result, _remainder(result, grip, pull, reached.share), reached.share, reached.stop)
         if freer := holding(grip, pull, refusal):
             grip, field, reached = search(freer, pull)
-        elif reached.share >= 2 * LEAST_SHARE:
+        elif reached.share >= _LEAST_RETRY * grip.modest_share(field):
             reached = furthest(grip, field, pull.travel, reached.share / 2)
         else:
             reached = Reached(0.0, None, None)
@@ -111,10 +112,10 @@ def _remainder(model: Model, grip: Grip, pull: Pull, share: float) -> Pull:
     return pull._replace(zone=grip.zone.around(handles), handles=handles, by=(1 - share) * pull.by + miss)
 
 
-def _versions(grip: Grip, pose: Pose, goals: Floats, travel: float) -> Iterator[Model]:
+def _versions(grip: Grip, pose: Pose, goals: Floats, travel: float, origin: Model) -> Iterator[Model]:
     """Surgery sees the window alone, so the whole may refuse its work and yet take the pose."""
     window = posed(grip, pose)
-    yield tidied(grip, pose, window, goals, travel)
+    yield tidied(grip, pose, window, goals, travel, origin)
     yield window
 
 

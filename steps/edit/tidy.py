@@ -3,24 +3,21 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...kernels.spatial.nearest import index_shapes, nearest
 from ...kernels.surgery import mesh as m
-from ...kernels.surgery.surgeon import Complex, Surgeon, Witnesses
+from ...kernels.surgery.surgeon import IMPROVING, Complex, Surgeon, Witnesses
 from ...model import transfer
 from ...model.arrays import Bools, Floats, Ints, lengths
 from ...model.model import Model
-from ..remesh.features import bends, find_features
+from ..remesh.features import find_features
 from .grip import Grip, Pose
+from .tolerances import bend_witnesses, handle_witnesses, less_drift, triangle_reach, wall_reach
 
-_STRAY = 2e-4  # of the diagonal: how far a witness may end from its surface; points between them get twice as far
-_WALL_STRAY, _LEADER_STRAY, _HANDLE_STRAY = 0.25, 0.15, 0.002  # of the travel, if that is less
 _CREASE, _NO_KINKS = 30.0, 180.0  # degrees
-_FLAT = 1e-7  # radians
 _LONG = 1.6  # in edge lengths
 _SPECK = 0.02  # in edge lengths: corners that are closer together become one
 _GROWTH = 0.5  # of the edge length with the distance from what has moved
 # For each round, the edges under which a vertex goes, and the quality that this may leave.
-_ROUNDS = ((0.1, 0.0), (0.3, 0.1), (0.5, 0.25), (0.6, 0.3), (0.6, 0.4), (0.6, 0.5))
+_ROUNDS = ((0.1, 0.0), (0.3, 0.1), (0.5, 0.25), (0.7, 0.3), (0.7, 0.4), (0.7, 0.5), *[(2.0, IMPROVING)] * 3)
 
 
 def posed(grip: Grip, pose: Pose) -> Model:
@@ -34,23 +31,24 @@ def posed(grip: Grip, pose: Pose) -> Model:
     return cut.replace(labels=model.labels._replace(sides=sides[pose.parent])).welded()
 
 
-def tidied(grip: Grip, pose: Pose, model: Model, handles: Floats, travel: float) -> Model:
-    """`model` is the posed window. The leading surface stays closest to the `handles`."""
+def tidied(grip: Grip, pose: Pose, model: Model, handles: Floats, travel: float, origin: Model) -> Model:
+    """`model` is the posed window, and `origin` the whole before the edit. The leader stays closest to `handles`."""
     features, is_open = find_features(model, grip.edge, _CREASE, _NO_KINKS), _open_points(grip, pose, model)
-    features, leads = features._replace(pinned=features.pinned | ~is_open), model.surface == model.index(grip.name)
-    wall_reach, leader_reach = np.minimum(_STRAY * grip.whole.diagonal, travel * np.array([_WALL_STRAY, _LEADER_STRAY]))
-    witnesses = zip(
-        _bend_witnesses(model, features, is_open, np.where(leads, leader_reach, wall_reach), wall_reach),
-        _handle_witnesses(features, leads, handles, _HANDLE_STRAY * travel),
-        strict=True,
-    )
-    surgeon = Surgeon(features, _sizes(grip, pose, model), Witnesses._make(map(np.concatenate, witnesses)))
+    features, size = features._replace(pinned=features.pinned | ~is_open), _sizes(grip, pose, model)
+    leads, least = model.surface == model.index(grip.name), wall_reach(origin.diagonal, travel)
+    way = lengths(pose.shift)[grip.roles.triangles[pose.parent]].max(axis=1) * ~model.of_kind("boundary")
+    way[grip.roles.leading[pose.parent]] = np.maximum(way, travel)[grip.roles.leading[pose.parent]]
+    bent = bend_witnesses(model, features, is_open, triangle_reach(least, way, size[model.triangles].mean(axis=1)))
+    if grip.whole is not origin:
+        bent = less_drift(bent, model, grip.roles.walls[pose.parent], origin)
+    witnesses = zip(bent, handle_witnesses(features, leads, handles, travel), strict=True)
+    surgeon = Surgeon(features, size, Witnesses._make(map(np.concatenate, witnesses)))
     shapes, face = features.shapes(), surgeon.mesh.face[: len(model.triangles)]
     face[:, m.FRESH] = is_open[face[:, :3]].any(axis=1)
     for done, (short, floor) in enumerate(_ROUNDS):
         surgeon.remove(np.flatnonzero(surgeon.movable), short, floor)
         surgeon.flip()
-        if 0 < done < len(_ROUNDS) - 1:
+        if done and floor != IMPROVING:
             ends, _ = surgeon.long_edges(_LONG)
             ends = ends[_with_new(is_open, surgeon, True)[ends].any(axis=1)]
             surgeon.split(ends, surgeon.middles(ends))
@@ -58,7 +56,7 @@ def tidied(grip: Grip, pose: Pose, model: Model, handles: Floats, travel: float)
         if done:
             surgeon.relax(shapes)
             surgeon.flip()
-    _merge_specks(surgeon, model, features, is_open, wall_reach / 2)
+    _merge_specks(surgeon, model, features, is_open, least / 4)
     mesh = surgeon.current()
     return transfer.remeshed(model, mesh.points, mesh.triangles, mesh.sheet, shapes).welded()
 
@@ -109,25 +107,3 @@ def _sizes(grip: Grip, pose: Pose, model: Model) -> Floats:
 def _at_points(triangles: Ints, values: Floats, weights: Floats) -> Floats:
     corners = triangles.ravel()
     return np.bincount(corners, np.repeat(values * weights, 3)) / np.bincount(corners, np.repeat(weights, 3))
-
-
-def _bend_witnesses(model: Model, features: Complex, is_open: Bools, reach: Floats, line_reach: float) -> Witnesses:
-    """The ends and the middles of the edges where a sheet bends, and the points of lines, near the open points."""
-    edges = model.topology.edges
-    near = np.zeros(len(model.points), bool)
-    near[model.triangles[is_open[model.triangles].any(axis=1)]] = True
-    near = near[edges.ends].all(axis=1)
-    line, row = features.line.ravel()[edges.first], edges.first // 3
-    bent, on_line = np.flatnonzero(near & (line < 0) & (bends(model) > _FLAT)), np.flatnonzero(near & (line >= 0))
-    ends = edges.ends[np.r_[on_line, bent]].ravel()
-    group, triangle = np.r_[line[on_line], features.sheet[row[bent]]].repeat(2), row[np.r_[on_line, bent]].repeat(2)
-    once = np.unique(ends * features.groups + group, return_index=True)[1]
-    points = np.r_[model.points[ends[once]], model.points[edges.ends[bent]].mean(axis=1)]
-    group, triangle = np.r_[group[once], features.sheet[row[bent]]], np.r_[triangle[once], row[bent]]
-    return Witnesses(points, group, triangle, np.where(group < features.sheets, reach[triangle], line_reach))
-
-
-def _handle_witnesses(features: Complex, leads: Bools, handles: Floats, reach: float) -> Witnesses:
-    found = nearest(index_shapes(features.points, features.triangles[leads]), handles)
-    triangle = np.flatnonzero(leads)[found.triangle]
-    return Witnesses(found.point, features.sheet[triangle], triangle, np.full(len(handles), reach))
