@@ -78,11 +78,12 @@ def _continuations(model: Model) -> tuple[Ints, Ints]:
     paired = np.flatnonzero(np.bincount(fan)[fan] == 2)
     one, other = paired[np.argsort(fan[paired], kind="stable")].reshape(-1, 2).T
     runs_on, walls = np.ones(len(one), bool), np.flatnonzero(bounding[one])
-    runs_on[walls] = np.einsum("ij,ij->i", _inward(model, one[walls]), _inward(model, other[walls])) < _STRAIGHT
+    runs_on[walls] = np.einsum("ij,ij->i", inward(model, one[walls]), inward(model, other[walls])) < _STRAIGHT
     return one[runs_on], other[runs_on]
 
 
-def _inward(model: Model, sides: Ints) -> Floats:
+def inward(model: Model, sides: Ints) -> Floats:
+    """The direction from each side into its triangle."""
     corner = model.triangles.ravel()
     tail, head, apex = (model.points[corner[side]] for side in (sides, following(sides), following(following(sides))))
     return unit_vectors(np.cross(np.cross(head - tail, apex - tail), head - tail))

@@ -1,0 +1,120 @@
+"""Edits that change what the regions are: `add_surface`, `remove_surface` and `reseal`."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...model.arguments import require_model
+from ...model.errors import OptionError
+from ...model.excerpt import excerpt
+from ...model.model import KINDS, Kind, Model
+from ...model.validity import require_valid
+from ..progress import Progress, reporting, silent, within
+from ..remesh.original import wound
+from ..seal import Contact, seal
+from ..seal.domain import joined
+from .heirs import bequeathed, needed_triangles
+from .renaming import after_adding, before_merging, regrouped
+from .reports import volume_table
+from .subject import editable
+
+
+def add_surface(
+    model: Model,
+    surface: Model,
+    *,
+    name: str | None = None,
+    kind: Kind | None = None,
+    age: int | None = None,
+    gap: float | None = None,
+    progress: Progress = silent,
+) -> Model:
+    """Seal raw surfaces into a sealed model, by the rules of `seal`. Regions that they do not cut keep their names.
+
+    Of a region that a horizon cuts, the upper part keeps the name; of one that a fault cuts, the largest.
+    name, kind, age: for the new surface, if it is one. gap: as in `seal`.
+    """
+    require_model(surface, "add_surface")
+    with reporting(progress) as tell:
+        tell(0.0, "Checking the input")
+        start, new = editable(model, (), "add_surface"), _described(surface, name, kind, age)
+        _require_fitting(start, new)
+        blind = [Contact(own.name, None) for own in start.surfaces if own.kind == "fault"]
+        sealed = seal(joined(start, new), gap=gap, contacts=blind, progress=within(tell, 0.05, 0.95))
+        if lost := [own for own in new.names if own not in sealed.names]:
+            raise OptionError(
+                f"Nothing of {lost[0]!r} is left in {model.name!r}: it lies outside, or on a surface that is there. "
+                "Mind that z points up"
+            )
+        result = regrouped(after_adding(sealed, new.names))
+        tell(1.0, "Added")
+    extras = {key: sealed.report[key] for key in ("gap", "closed", "trimmed", "dropped_surfaces", "warnings")}
+    return result.replace(report=_report(f"Added {', '.join(map(repr, new.names))}", start, result) | extras)
+
+
+def remove_surface(model: Model, surface: str, *, progress: Progress = silent) -> Model:
+    """Take a horizon or a fault out, and merge the regions that it parted. The others keep their names.
+
+    A horizon that ended on it takes over the part that it needs to stay closed: the step across a fault's
+    throw, or the stretch beyond a pinch-out. `report["inherited"]` lists these.
+    """
+    with reporting(progress) as tell:
+        tell(0.0, "Checking the input")
+        start = editable(model, [surface], "remove_surface")
+        tell(0.4, "Closing the horizons")
+        kept = needed_triangles(start, surface)
+        result, inherited = bequeathed(before_merging(start, (start.surface == start.index(surface)) & ~kept), surface, kept)
+        result = wound(result)
+        require_valid(result, f"{surface!r} cannot be removed")
+        result = regrouped(result)
+        tell(1.0, "Removed")
+    return result.replace(report=_report(f"Removed {surface!r}", start, result) | {"inherited": inherited})
+
+
+def reseal(model: Model, *, gap: float | None = None, progress: Progress = silent) -> Model:
+    """Seal again a model whose surfaces were edited by hand. Regions keep their names where they survive."""
+    require_model(model, "reseal")
+    sealed = seal(model, gap=gap, progress=progress)
+    result = regrouped(sealed)
+    known = [name.name for name in model.labels.names] if model.labels else result.regions.names
+    changes = _changes(known, result.regions.names)
+    summary = "Resealed" + "".join(f"; {key} regions: {', '.join(names)}" for key, names in changes.items() if names)
+    return result.replace(report={**sealed.report, "summary": summary, **{f"{k}_regions": v for k, v in changes.items()}})
+
+
+def _described(surface: Model, name: str | None, kind: Kind | None, age: int | None) -> Model:
+    given: dict[str, Any] = {key: own for key, own in (("name", name), ("kind", kind), ("age", age)) if own is not None}
+    if given and len(surface.surfaces) > 1:
+        raise OptionError(f"{next(iter(given))} is for one surface, and these are several: {', '.join(surface.names)}")
+    if kind is not None and kind not in KINDS:
+        raise OptionError(f"kind is {kind!r}; use horizon, unconformity or fault")
+    if not isinstance(age, int | np.integer | None) or not isinstance(name, str | None) or name == "":
+        raise OptionError(f"name is {name!r} and age is {age!r}; they must be a text and a whole number")
+    return excerpt(surface, np.ones(len(surface.triangles), bool)).replace(
+        surfaces=tuple(replace(own, **given) for own in surface.surfaces), labels=None
+    )
+
+
+def _require_fitting(model: Model, new: Model) -> None:
+    if not len(model.regions):
+        raise OptionError(f"{model.name!r} encloses no volume. Seal it together with the new surface")
+    if new.unit and model.unit and new.unit != model.unit:
+        raise OptionError(f"{new.name!r} is in {new.unit}, and {model.name!r} is in {model.unit}")
+    for own in new.surfaces:
+        if own.name in model.names:
+            raise OptionError(f"{model.name!r} has a surface {own.name!r} already. Give the new one another name")
+        if own.kind == "boundary":
+            raise OptionError(f"{own.name!r} is a boundary. Give it another kind, or use `crop` to change the domain")
+
+
+def _changes(before: list[str], after: list[str]) -> dict[str, list[str]]:
+    return {"new": [name for name in after if name not in before], "lost": [name for name in before if name not in after]}
+
+
+def _report(what: str, before: Model, after: Model) -> dict[str, Any]:
+    return {
+        "summary": f"{what}: {len(after.regions)} regions for {len(before.regions)}",
+        **{f"{key}_regions": names for key, names in _changes(before.regions.names, after.regions.names).items()},
+        "volumes": volume_table(before, after),
+    }
