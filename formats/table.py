@@ -63,6 +63,7 @@ FORMATS: tuple[Format, ...] = (
         (("Survey", "tables.writer:write"),),
         signature=_NONE,
     ),
+    Format("Volumes of realisations", (".csv",), writers=(("VolumeTable", "volume_table:write"),)),
     Format(
         "Polygons of a fault (VTK)",
         (".vtu",),

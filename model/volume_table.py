@@ -21,7 +21,14 @@ class VolumeTable:
         """For each region. A tenth of the realisations are under p10, and nine tenths under p90."""
         p10, p50, p90 = np.percentile(self.volumes, (10, 50, 90), axis=0)
         spread = self.volumes.std(axis=0, ddof=len(self.seeds) > 1)
-        columns = {"base": self.base, "mean": self.volumes.mean(axis=0), "sd": spread, "p10": p10, "p50": p50, "p90": p90}
+        columns = {
+            "base": self.base,
+            "mean": self.volumes.mean(axis=0),
+            "sd": spread,
+            "p10": p10,
+            "p50": p50,
+            "p90": p90,
+        }
         return [
             {"name": name, **{key: float(values[region]) for key, values in columns.items()}}
             for region, name in enumerate(self.regions)

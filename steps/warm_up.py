@@ -24,6 +24,7 @@ STEPS: tuple[tuple[str, str, Callable[[Any, Any], Any]], ...] = (
     ("Fill holes", "raw", lambda sm, model: sm.fill_holes(model)),
     ("Fit", "raw", lambda sm, model: sm.fit_surface(model.part(0)[0][::8])),
     ("Improve", "Remesh", lambda sm, model: sm.improve(model, rounds=1)),
+    ("Edit", "Remesh", lambda sm, model: sm.perturb(model, amplitude={"West fault": 1.0}, correlation=500.0)),
     ("Voronoi grids", "Remesh", lambda sm, model: sm.mesh_volume(model, cells="voronoi", sites=_SITES)),
     ("Faults", "Remesh", lambda sm, model: sm.juxtapose(model, "West fault").diagram()),
     ("Convexify", "raw", lambda sm, model: sm.convexify(model.part(model.index("Top")), sweeps=1)),

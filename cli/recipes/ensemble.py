@@ -1,7 +1,5 @@
 """Many realisations of one recipe, and the table of their regions' volumes."""
 
-import csv
-import io
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -77,14 +75,11 @@ def _failure(error: BaseException) -> dict[str, Any]:
 
 def _write_table(rows: Sequence[dict[str, Any]], names: Sequence[str], path: Path) -> None:
     from ...formats.output import replacing
-    from ...formats.tables.writer import guarded
+    from ...formats.volume_table import put_table
 
     regions = list(dict.fromkeys([*names, *(name for row in rows for name in row["volumes"])]))
-    text = io.StringIO()
-    table = csv.writer(text, lineterminator="\n")
-    table.writerow(["realisation", *map(guarded, regions), "error"])
-    for row in rows:
-        volumes = [row["volumes"].get(name, "") for name in regions]
-        table.writerow([row["realisation"], *volumes, "" if row["ok"] else guarded(row["error"])])
+    lines = [
+        [row["realisation"], *(row["volumes"].get(name, "") for name in regions), row.get("error", "")] for row in rows
+    ]
     with replacing(path) as stream:
-        stream.write(text.getvalue().encode(errors="replace"))
+        put_table(stream, [["realisation", *regions, "error"], *lines])

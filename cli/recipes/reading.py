@@ -103,7 +103,7 @@ def _step(table: dict[str, Any], path: Path, number: int) -> Step:
             options[name] = _paths(value, path, where)
         elif name in FILE_OPTIONS and (files := _files(value, path, where)):
             options[name] = files
-        elif name in FILE_OPTIONS and (name == "domain" or not isinstance(value, list | dict)):
+        elif name in FILE_OPTIONS and (name in ("domain", "new") or not isinstance(value, list | dict)):
             raise OptionError(f"{where} must be a file's name in quotes")
         elif not suits(value, annotation):
             shown = json.dumps(value, default=str, ensure_ascii=False)[:60]

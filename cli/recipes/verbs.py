@@ -44,6 +44,12 @@ VERBS = {
     "crop": Verb("steps.crop:crop"),
     "remesh": Verb("steps.remesh:remesh"),
     "improve": Verb("steps.improve:improve"),
+    "move": Verb("steps.edit:move"),
+    "fit_to_points": Verb("steps.edit:fit_to_points"),
+    "perturb": Verb("steps.edit:perturb"),
+    "add_surface": Verb("steps.edit:add_surface"),
+    "remove_surface": Verb("steps.edit:remove_surface"),
+    "reseal": Verb("steps.edit:reseal"),
     "convexify": Verb("steps.convexify:convexify"),
     "juxtapose": Verb("steps.juxtapose:juxtapose", gives=("Juxtaposition",)),
     "mesh_volume": Verb("steps.mesh_volume:mesh_volume", gives=("VolumeMesh", "VoronoiGrid")),
@@ -62,6 +68,8 @@ SYNONYMS = {
 # The options whose value may be files, with what reads them.
 FILE_OPTIONS = {
     "domain": "formats:read_model",
+    "new": "formats:read_model",
+    "points": "formats:read_survey",
     "wells": "formats:read_survey",
     "refine_at": "formats:read_survey",
     "receivers": "formats.cells.receivers:read_receivers",

@@ -48,8 +48,7 @@ class Patchwork(NamedTuple):
     up: ndarray  # (m, 3) the unit normal that a loose triangle should roughly have
 
 
-def imprinted(mesh: Patchwork, border: Border, snap: float
-) -> tuple[ndarray, ndarray, ndarray, int]:
+def imprinted(mesh: Patchwork, border: Border, snap: float) -> tuple[ndarray, ndarray, ndarray, int]:
     """Returns the points, the triangles, their parents, and a border edge that found no way, or DONE.
 
     A point or an edge of a sheet that is within `snap` is used as it is.

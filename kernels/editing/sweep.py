@@ -8,7 +8,8 @@ from numpy import ndarray
 from ..jit import inner, kernel, leaf
 from ..scratch import stack_ints
 from ..spatial.nearest import Shapes
-from ..spatial.tree import CHILD, FIRST, STACK_SIZE, STOP, box_around, box_at, overlap
+from ..spatial.tree import box_around
+from ..spatial.walks import WALK_SIZE, begin, next_in_box, slots
 from ..vectors import Vector, along, at, dot, normal, sub
 
 _HALVINGS = 24
@@ -23,20 +24,14 @@ class Motion(NamedTuple):
 @kernel
 def first_meeting(shapes: Shapes, sheet: ndarray, probes: ndarray, motion: Motion) -> tuple[float, int, int]:
     """The time, the point and the triangle; an infinite time if none meet. The tree must hold the swept boxes."""
-    tree, stack, first = shapes.tree, stack_ints(STACK_SIZE), (np.inf, -1, -1)
+    tree, walk, first = shapes.tree, stack_ints(WALK_SIZE), (np.inf, -1, -1)
     for probe in probes:
         start = at(shapes.points, probe)
-        path, size, stack[0] = box_around(start, start, along(start, at(motion.shift, probe), 1.0)), 1, 0
-        while size:
-            size -= 1
-            node = stack[size]
-            if not overlap(path, box_at(tree.boxes, node)):
-                continue
-            if tree.nodes[node, CHILD] >= 0:
-                stack[size], stack[size + 1] = tree.nodes[node, CHILD], tree.nodes[node, CHILD] + 1
-                size += 2
-                continue
-            for item in tree.items[tree.nodes[node, FIRST] : tree.nodes[node, STOP]]:
+        path = box_around(start, start, along(start, at(motion.shift, probe), 1.0))
+        begin(walk, 0)
+        while next_in_box(tree.nodes, tree.boxes, walk, path, 0):
+            for slot in slots(tree, walk):
+                item = tree.items[slot]
                 if motion.apart[motion.point_sheet[probe], sheet[item]]:
                     time = _meeting(shapes, motion.shift, probe, item)
                     if time < first[0]:

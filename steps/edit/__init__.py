@@ -1,12 +1,12 @@
 """Edits that keep a model sealed (Caumon et al. 2004).
 
-    brush, fit, realisations   the verbs that displace a surface, each by a `Pull` of its own
-    stride                     carries a pull out, and checks the whole model after each stride
-    search                     finds how much of a field fits
-    grip                       poses one zone: `window`, `roles`, `guides` and `sliding` prepare it
-    tidy, tolerances           retriangulate after a pose
-    drag                       previews for the viewport
-    topology                   the verbs that add and remove surfaces, with `heirs` and `renaming`
+brush, fit, realisations   the verbs that displace a surface, each by a `Pull` of its own
+stride                     carries a pull out, and checks the whole model after each stride
+search                     finds how much of a field fits
+grip                       poses one zone: `window`, `roles`, `guides` and `sliding` prepare it
+tidy, tolerances           retriangulate after a pose
+drag                       previews for the viewport
+topology                   the verbs that add and remove surfaces, with `heirs` and `renaming`
 """
 
 from .fit import fit_to_points

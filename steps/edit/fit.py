@@ -93,7 +93,9 @@ class _Tie:
             if self._starts is None:
                 near = cKDTree(handles[off]).query(handles)[0] < radius
             self._starts = None
-            pull = Pull(self.name, Zone(radius, handles[near]), handles[near], by[near], _bumps, float(lengths(by).max()))
+            pull = Pull(
+                self.name, Zone(radius, handles[near]), handles[near], by[near], _bumps, float(lengths(by).max())
+            )
             outcome = pulled(model, pull, within(progress, level / _LEVELS, (level + 1) / _LEVELS))
             model = outcome.model
             if outcome.stop:
@@ -141,7 +143,10 @@ def _report(before: Model, after: Model, ties: list[_Tie], unmatched: list[str])
             if left > tie.tolerance:
                 why = stop_entry(tie.name, stop, point)["message"] if stop else "a marker or a contact is too close"
                 warnings.append(f"{tie.name!r} misses marker {label} at {place_text(point)} by {left:.4g}: {why}")
-    fitted, (was, worst) = sum(each["fitted"] for each in misfits), np.max([[e["before"], e["after"]] for e in misfits], 0)
+    fitted, (was, worst) = (
+        sum(each["fitted"] for each in misfits),
+        np.max([[e["before"], e["after"]] for e in misfits], 0),
+    )
     summary = f"Fitted {fitted} of {len(misfits)} markers; the largest misfit went from {was:.4g} to {worst:.3g}"
     return {
         "summary": f"{summary} {before.unit}".rstrip(),

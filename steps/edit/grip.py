@@ -53,7 +53,9 @@ class Grip:
         self.whole, self.name, self.zone, self.reach = model, name, zone, reach
         self.window = open_window(model, name, zone, reach)
         self.model = local = self.window.model
-        inside = (zone.outside(local.points) < 0) & (zone.freedom(local.points) > 1e-4) & ~self.window.on_rim(local.points)
+        inside = (
+            (zone.outside(local.points) < 0) & (zone.freedom(local.points) > 1e-4) & ~self.window.on_rim(local.points)
+        )
         self.roles = roles = find_roles(local, name, inside)
         self._guidance = find_guides(roles)
         self.points = self._guidance.ground.points
@@ -61,7 +63,9 @@ class Grip:
         self._movers = roles.triangles[roles.moving]
         self._normals = area_vectors(self.points[self._movers])
         area = lengths(self._normals)
-        self._slivers = area < _SLIVER * lengths(np.diff(self.points[self._movers[:, [0, 1, 2, 0]]], axis=1)).max(axis=1) ** 2
+        self._slivers = (
+            area < _SLIVER * lengths(np.diff(self.points[self._movers[:, [0, 1, 2, 0]]], axis=1)).max(axis=1) ** 2
+        )
         self.edge = float(np.sqrt(4 / np.sqrt(3) * (area @ area) / area.sum()))
 
     def under(self, places: Floats) -> tuple[Floats, Floats]:
@@ -73,7 +77,9 @@ class Grip:
 
     def modest_share(self, field: Field) -> float:
         """The share of a field that is too gentle to fold the surface, whichever way it points."""
-        return min(1.0, _MODEST * self.zone.radius / max(lengths(field(self.points[len(self.model.points) :])).max(), 1e-300))
+        return min(
+            1.0, _MODEST * self.zone.radius / max(lengths(field(self.points[len(self.model.points) :])).max(), 1e-300)
+        )
 
     def free_share(self, field: Field) -> float:
         """A first guess at the share of a field that brings the surface to an obstacle or out of reach."""
@@ -98,11 +104,19 @@ class Grip:
         snap = max(_SNAP * min(self.edge, travel), noise)
         image = self._without_needles
         kept = image[border] == border
-        contacts = Border(border[kept], homes[kept], image[roles.contacts], roles.sheet[roles.contact_wall], self._guidance.contact_normals)
+        contacts = Border(
+            border[kept],
+            homes[kept],
+            image[roles.contacts],
+            roles.sheet[roles.contact_wall],
+            self._guidance.contact_normals,
+        )
         mesh = Patchwork(moved, image[roles.triangles], roles.sheet, roles.moving, self._ups(moved))
         points, triangles, parent, lost = imprinted(mesh, contacts, snap)
         if lost != DONE:
-            return self._stop(roles.contact_wall[lost], moved[roles.contacts[lost, 0]], "end", roles.contacts[lost], shift)
+            return self._stop(
+                roles.contact_wall[lost], moved[roles.contacts[lost, 0]], "end", roles.contacts[lost], shift
+            )
         changed = (roles.moving | (np.bincount(parent, minlength=len(roles.sheet)) > 1))[parent]
         pose = Pose(points, triangles, parent, changed, shift)
         return self._crossing(pose) or pose
@@ -125,7 +139,9 @@ class Grip:
     def _ups(self, moved: Floats) -> Floats:
         """The normals of the moving triangles. A sliver keeps the one that it had."""
         up = np.zeros((len(self.roles.sheet), 3))
-        up[self.roles.moving] = unit_vectors(np.where(self._slivers[:, None], self._normals, area_vectors(moved[self._movers])))
+        up[self.roles.moving] = unit_vectors(
+            np.where(self._slivers[:, None], self._normals, area_vectors(moved[self._movers]))
+        )
         return up
 
     def _padded(self, shift: Floats) -> Floats:
@@ -135,7 +151,14 @@ class Grip:
         """`met` is a triangle, and `movers` are the points at fault."""
         loose = movers[movers >= len(self.model.points)]
         travel = float(lengths(shift[movers]).max())
-        return Stop(self.model.names[self.model.surface[met]], place, cause, 1.0, travel, self.points[loose] if len(loose) else None)
+        return Stop(
+            self.model.names[self.model.surface[met]],
+            place,
+            cause,
+            1.0,
+            travel,
+            self.points[loose] if len(loose) else None,
+        )
 
     @cached_property
     def _sheets(self) -> tuple[Ints, Bools, Bools]:
@@ -201,7 +224,13 @@ class Grip:
         turned = np.flatnonzero((np.einsum("ij,ij->i", area_vectors(corners), self._normals) <= 0) & ~self._slivers)
         if not len(turned):
             return None
-        return self._stop(np.flatnonzero(self.roles.moving)[turned[0]], corners[turned[0], 0], "pressed", self._movers[turned[0]], shift)
+        return self._stop(
+            np.flatnonzero(self.roles.moving)[turned[0]],
+            corners[turned[0], 0],
+            "pressed",
+            self._movers[turned[0]],
+            shift,
+        )
 
     def _crossing(self, pose: Pose) -> Stop | None:
         """Test exactly the triangles that have changed, and those that they may have reached."""
@@ -210,7 +239,9 @@ class Grip:
         rows = np.flatnonzero(((boxes[:, :3] <= high) & (boxes[:, 3:] >= low)).all(axis=1))
         triangles, flat = pose.triangles[rows], np.empty(len(rows), bool)
         mark_degenerate(pose.points, triangles, flat)
-        pairs = np.flatnonzero(flat)[:, None].repeat(2, axis=1) if flat.any() else crossing_pairs(pose.points, triangles)
+        pairs = (
+            np.flatnonzero(flat)[:, None].repeat(2, axis=1) if flat.any() else crossing_pairs(pose.points, triangles)
+        )
         if not len(pairs):
             return None
         parents = pose.parent[rows[pairs]]

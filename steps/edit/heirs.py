@@ -25,7 +25,9 @@ def bequeathed(model: Model, name: str, kept: Bools) -> tuple[Model, list[dict[s
         gift = excerpt(model, rows).replace(surfaces=(replace(surface, properties=properties),))
         result = spliced(result, np.zeros(len(result.triangles), bool), gift)
         area = float(model.areas[rows].sum())
-        gifts.append({"surface": surface.name, "area": area, "message": f"{surface.name!r} takes an area of {area:.4g}"})
+        gifts.append(
+            {"surface": surface.name, "area": area, "message": f"{surface.name!r} takes an area of {area:.4g}"}
+        )
     return excerpt(result, result.surface != model.index(name)), gifts
 
 

@@ -24,7 +24,9 @@ class Markers(NamedTuple):
     starts: Floats | None = None  # (k, 3) the points of it that are to go there, if they were given
 
 
-def gather(model: Model, points: Any, surface: str | None, by: ArrayLike | None) -> tuple[dict[str, Markers], list[str]]:
+def gather(
+    model: Model, points: Any, surface: str | None, by: ArrayLike | None
+) -> tuple[dict[str, Markers], list[str]]:
     """The markers of each surface, and the names of those that fit no surface."""
     if isinstance(points, PointSet | Well):
         points = Survey((points,)) if isinstance(points, PointSet) else Survey(wells=(points,))
@@ -74,7 +76,9 @@ def _of_array(name: str, points: ArrayLike, by: ArrayLike | None) -> Markers:
         raise OptionError(f"The points of {name!r} must be (n, 3) numbers, and `by` one vector or one each") from None
     places = PointSet(str(name), places).points
     labels = [str(number) for number in range(len(places))]
-    return Markers(labels, places) if shifts is None else Markers(labels, PointSet("by", places + shifts).points, places)
+    return (
+        Markers(labels, places) if shifts is None else Markers(labels, PointSet("by", places + shifts).points, places)
+    )
 
 
 def _of_survey(model: Model, survey: Survey, surface: str | None) -> tuple[dict[str, Markers], list[str]]:

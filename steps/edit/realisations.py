@@ -1,7 +1,7 @@
 """`perturb`: a realisation of a sealed model from a correlated random field; and the volumes of many."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -90,6 +90,18 @@ def perturbed_volumes(
             rows.append(result.regions.volumes)
             damped += [own] * bool(result.report["warnings"])
     return VolumeTable(start.regions.names, seeds, np.array(rows), start.regions.volumes, model.unit, damped)
+
+
+def parse_amplitudes(texts: Iterable[str]) -> dict[str, float]:
+    """From words like "20" and "Top=35"."""
+    amplitudes = {}
+    for text in texts:
+        name, _, value = text.rpartition("=")
+        try:
+            amplitudes[name.strip() or "*"] = float(value)
+        except ValueError:
+            raise OptionError(f"The amplitude {text.strip()!r} must be a length, or NAME=LENGTH") from None
+    return amplitudes
 
 
 def _options(model: Model, amplitude: Amplitude, correlation: float | None) -> tuple[dict[str, float], float]:

@@ -41,7 +41,9 @@ def _lower_regions(model: Model, sides: Ints, horizon: Bools) -> Ints:
     """The regions that lie under some triangles, on the whole. Of a closed body it is the inside."""
     rows = np.flatnonzero(horizon & (sides >= 0).all(axis=1))
     corners = model.points[model.triangles[rows]]
-    rise = area_vectors(corners)[:, 2] * (1 + 1e-3 * (corners[:, :, 2].mean(axis=1) - model.bounds[0, 2]) / model.diagonal)
+    rise = area_vectors(corners)[:, 2] * (
+        1 + 1e-3 * (corners[:, :, 2].mean(axis=1) - model.bounds[0, 2]) / model.diagonal
+    )
     pairs, pair = np.unique(np.sort(sides[rows], axis=1), axis=0, return_inverse=True)
     first_above = np.bincount(pair.ravel(), np.where(sides[rows, 0] < sides[rows, 1], rise, -rise), len(pairs)) > 0
     return np.where(first_above, pairs[:, 1], pairs[:, 0])

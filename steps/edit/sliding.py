@@ -105,9 +105,9 @@ class Sliding:
         held[walls.point] = walls.across
         sine = _sines(own.across, held[own.point])
         held[own.point[self._leads]] = own.across[self._leads]
-        sine[~self._leads] = np.where(
-            np.isin(own.point, self._led), _sines(own.across, held[own.point]), 1.0
-        )[~self._leads]
+        sine[~self._leads] = np.where(np.isin(own.point, self._led), _sines(own.across, held[own.point]), 1.0)[
+            ~self._leads
+        ]
         stiffness, sheet = np.where(self._leads | self._flat, _STIFF, _FIRM), self._guidance.ground.group[own.home]
         grazes = (sine < np.where(self._leads, grazing, _FOLLOWER_GRAZES)) & ~self._flat
         for bent in np.unique(sheet[grazes]):
@@ -137,7 +137,9 @@ class Sliding:
         return self._assembled(ends, weight[:, None, None] * np.array([[1, -1], [-1, 1]]))
 
     def _assembled(self, elements: Ints, matrices: Floats) -> sparse.csr_matrix:
-        row, column = (index.ravel() - self._fixed for index in np.broadcast_arrays(elements[:, :, None], elements[:, None]))
+        row, column = (
+            index.ravel() - self._fixed for index in np.broadcast_arrays(elements[:, :, None], elements[:, None])
+        )
         loose = (row >= 0) & (column >= 0)
         return sparse.csr_matrix((matrices.ravel()[loose], (row[loose], column[loose])), (len(self._start),) * 2)
 

@@ -22,7 +22,7 @@ from .subject import editable
 
 def add_surface(
     model: Model,
-    surface: Model,
+    new: Model,
     *,
     name: str | None = None,
     kind: Kind | None = None,
@@ -35,10 +35,10 @@ def add_surface(
     Of a region that a horizon cuts, the upper part keeps the name; of one that a fault cuts, the largest.
     name, kind, age: for the new surface, if it is one. gap: as in `seal`.
     """
-    require_model(surface, "add_surface")
+    require_model(new, "add_surface")
     with reporting(progress) as tell:
         tell(0.0, "Checking the input")
-        start, new = editable(model, (), "add_surface"), _described(surface, name, kind, age)
+        start, new = editable(model, (), "add_surface"), _described(new, name, kind, age)
         _require_fitting(start, new)
         blind = [Contact(own.name, None) for own in start.surfaces if own.kind == "fault"]
         sealed = seal(joined(start, new), gap=gap, contacts=blind, progress=within(tell, 0.05, 0.95))
@@ -64,7 +64,9 @@ def remove_surface(model: Model, surface: str, *, progress: Progress = silent) -
         start = editable(model, [surface], "remove_surface")
         tell(0.4, "Closing the horizons")
         kept = needed_triangles(start, surface)
-        result, inherited = bequeathed(before_merging(start, (start.surface == start.index(surface)) & ~kept), surface, kept)
+        result, inherited = bequeathed(
+            before_merging(start, (start.surface == start.index(surface)) & ~kept), surface, kept
+        )
         result = wound(result)
         require_valid(result, f"{surface!r} cannot be removed")
         result = regrouped(result)
@@ -80,7 +82,9 @@ def reseal(model: Model, *, gap: float | None = None, progress: Progress = silen
     known = [name.name for name in model.labels.names] if model.labels else result.regions.names
     changes = _changes(known, result.regions.names)
     summary = "Resealed" + "".join(f"; {key} regions: {', '.join(names)}" for key, names in changes.items() if names)
-    return result.replace(report={**sealed.report, "summary": summary, **{f"{k}_regions": v for k, v in changes.items()}})
+    return result.replace(
+        report={**sealed.report, "summary": summary, **{f"{k}_regions": v for k, v in changes.items()}}
+    )
 
 
 def _described(surface: Model, name: str | None, kind: Kind | None, age: int | None) -> Model:
@@ -109,7 +113,10 @@ def _require_fitting(model: Model, new: Model) -> None:
 
 
 def _changes(before: list[str], after: list[str]) -> dict[str, list[str]]:
-    return {"new": [name for name in after if name not in before], "lost": [name for name in before if name not in after]}
+    return {
+        "new": [name for name in after if name not in before],
+        "lost": [name for name in before if name not in after],
+    }
 
 
 def _report(what: str, before: Model, after: Model) -> dict[str, Any]:
