@@ -27,17 +27,12 @@ class ViewRays:
     def __init__(self, region: Region) -> None:
         self.region = region
 
-    @property
-    def is_parallel(self) -> bool:
-        view: Any = self.region.data
-        return not view.is_perspective
-
     def __call__(self, event: Event) -> tuple[Any, Any]:
         from bpy_extras.view3d_utils import region_2d_to_origin_3d, region_2d_to_vector_3d
 
         region, view = self.region, self.region.data
         spot = event.mouse_x - region.x, event.mouse_y - region.y
-        return region_2d_to_origin_3d(region, view, spot, clamp=0.0), region_2d_to_vector_3d(region, view, spot)
+        return region_2d_to_origin_3d(region, view, spot), region_2d_to_vector_3d(region, view, spot)
 
 
 class STRATAMESH_OT_drag(Action, bpy.types.Operator):

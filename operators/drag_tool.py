@@ -17,7 +17,7 @@ from ..steps.edit.drag import Drag, Preview
 from ..steps.edit.subject import editable, radius_option
 
 Outcome = Literal["running", "passed", "confirmed", "cancelled"]
-Rays = Callable[[Any], tuple[Any, Any] | None]  # an event's origin and direction in the scene; None off the view
+Rays = Callable[[Any], tuple[Any, Any]]  # the origin and the direction, in the scene, of the ray under an event
 
 _WHEEL = {"WHEELUPMOUSE": 1.2, "PAGE_UP": 1.2, "WHEELDOWNMOUSE": 1 / 1.2, "PAGE_DOWN": 1 / 1.2}
 _AXES = {"X": (1.0, 0.0, 0.0), "Y": (0.0, 1.0, 0.0), "Z": (0.0, 0.0, 1.0)}
@@ -60,7 +60,7 @@ class DragTool:
             self._update()
         elif pressed and event.type in (*_AXES, "N"):
             self._axis = np.array(_AXES.get(event.type, self._normal))
-            self._ray = self._ray_of(event) or self._ray
+            self._ray = self._ray_of(event)
             self._update()
         return "running"
 
@@ -87,10 +87,7 @@ class DragTool:
 
     def _pick(self, event: Any) -> Outcome:
         ray = self._ray_of(event)
-        if ray is None:
-            return "cancelled"
-        origin, direction = ray
-        start = origin - 2 * self.model.diagonal * direction if getattr(self._rays, "is_parallel", False) else origin
+        start, direction = ray
         (hit,), (distance,) = first_hits(self._shapes, start[None], direction[None], np.array([-1]))
         if hit < 0:
             return "running"
@@ -112,7 +109,7 @@ class DragTool:
 
     def _follow(self, event: Any) -> None:
         assert self.drag is not None
-        ray, mouse = self._ray_of(event, anywhere=True) or self._ray, (event.mouse_x, event.mouse_y)
+        ray, mouse = self._ray_of(event), (event.mouse_x, event.mouse_y)
         before, after = (self._under(own) - self.drag.handle for own in (self._ray, ray))
         flat = self._axis - (self._axis @ ray[1]) * ray[1]
         if lengths(flat) > _END_ON:
@@ -129,10 +126,8 @@ class DragTool:
         assert self.drag is not None
         return ray[0] + ((self.drag.handle + self._distance * self._axis - ray[0]) @ ray[1]) * ray[1]
 
-    def _ray_of(self, event: Any, anywhere: bool = False) -> tuple[Floats, Floats] | None:
+    def _ray_of(self, event: Any) -> tuple[Floats, Floats]:
         ray = self._rays(event)
-        if ray is None:
-            return None
         near, far = to_model(self.source.placement, [np.array(ray[0]), np.add(ray[0], ray[1], dtype=float)])
         return near, unit_vectors(far - near)
 

@@ -59,7 +59,9 @@ class StratameshEditSettings(bpy.types.PropertyGroup):
     new: PointerProperty(type=Object, name="Mesh", description="The surface to add", poll=_is_mesh_or_model)
 
 
-StratameshEditSettings.__annotations__.update(option.all(remembered=True) | {"in_place": option("in_place", remembered=True, default=True)})
+StratameshEditSettings.__annotations__.update(
+    option.all(remembered=True) | {"in_place": option("in_place", remembered=True, default=True)}
+)
 
 
 class EditAction(LongAction):

@@ -55,15 +55,13 @@ class STRATAMESH_OT_fit_to_points(EditAction, bpy.types.Operator):
     verb, remembered = "fit_to_points", ("points", "radius", "tolerance")
 
     points: StringProperty(
-        name="Markers", description="The name of imported wells or picks. Empty: the selected ones", options={"SKIP_SAVE"}
+        name="Markers",
+        description="The name of imported wells or picks. Empty: the selected ones",
+        options={"SKIP_SAVE"},
     )
     surface: option("surface", description="The one surface to fit. Empty: all that the markers name")
     radius: option("radius")
     tolerance: option("tolerance")
-
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        return super().poll(context)
 
     def prepare(self, context: Context) -> Work:
         from ..scene.surveys import read_survey

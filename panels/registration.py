@@ -40,6 +40,11 @@ MODULES = (
     "operators.volume_options",
     "operators.mesh_volume",
     "operators.cells",
+    "operators.edit_options",
+    "operators.move",
+    "operators.drag",
+    "operators.perturb",
+    "operators.surfaces",
     "operators.fault_options",
     "operators.corefine",
     "operators.juxtapose",
@@ -58,6 +63,7 @@ MODULES = (
     "panels.improve",
     "panels.cells",
     "panels.export",
+    "panels.edit",
     "panels.faults",
 )
 

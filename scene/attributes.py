@@ -31,7 +31,11 @@ _LAYOUT: dict[str, tuple[str, Any, int]] = {
 
 def new_mesh(name: str, positions: ArrayLike, corners: Ints, starts: Ints) -> Mesh:
     """A mesh whose polygon i has the points corners[starts[i]:starts[i + 1]]."""
-    mesh = bpy.data.meshes.new(name)
+    return fill_mesh(bpy.data.meshes.new(name), positions, corners, starts)
+
+
+def fill_mesh(mesh: Mesh, positions: ArrayLike, corners: Ints, starts: Ints) -> Mesh:
+    """As `new_mesh`, into one that is empty."""
     flat = np.asarray(positions, np.float32).ravel()
     mesh.vertices.add(len(flat) // 3)
     mesh.loops.add(len(corners))

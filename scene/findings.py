@@ -12,6 +12,7 @@ from ..model.arrays import Floats, Ints
 from ..model.findings import CheckReport
 from ..model.model import Model
 from . import attributes, members, viewport
+from .frames import to_scene
 from .parts import is_modified
 from .reading import Source, fingerprint
 
@@ -54,18 +55,12 @@ def show_place(context: Context, source: Source, place: Sequence[float]) -> None
 
 
 def _frame(context: Context, source: Source, points: Floats, place: Sequence[float]) -> None:
-    shown = _as_shown(source, np.vstack([points, place]))
+    shown = to_scene(source.placement, np.vstack([points, place]))
     low, high = shown.min(axis=0), shown.max(axis=0)
-    whole = np.linalg.norm(np.ptp(_as_shown(source, source.model.bounds), axis=0))
+    whole = np.linalg.norm(np.ptp(to_scene(source.placement, source.model.bounds), axis=0))
     viewport.look_at(Vector((low + high) / 2), float(max(np.linalg.norm(high - low), _LEAST_VIEW * whole)))
     viewport.see_through(context)
     context.scene.cursor.location = shown[-1]
-
-
-def _as_shown(source: Source, points: Floats) -> Floats:
-    origin, matrix, exaggeration = source.placement
-    turn = np.array(matrix)
-    return ((points - origin) * (1, 1, exaggeration)) @ turn[:3, :3].T + turn[:3, 3]
 
 
 def _select_faces(mesh: Mesh, faces: Ints) -> None:

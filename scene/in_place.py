@@ -1,6 +1,7 @@
 """Give a model's objects the meshes of an edited model, so that many small edits leave one model."""
 
 import bpy
+import numpy as np
 from bpy.types import Context, Object
 from mathutils import Matrix
 
@@ -26,7 +27,7 @@ def replace_surfaces(context: Context, root: Object, model: Model, measures: Mea
     members.leave_edit_mode(context)
     objects, origin = members.surfaces_of(root), placement.placement_of(root).origin
     with all_or_nothing():
-        meshes = [surface_mesh(model, index, origin) for index in range(len(objects))]
+        meshes = [surface_mesh(model, index, np.array(origin)) for index in range(len(objects))]
     for obj, mesh in zip(objects, meshes, strict=True):
         old, name = obj.data, obj.data.name
         for material in old.materials:

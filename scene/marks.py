@@ -1,4 +1,4 @@
-"""Lines with labels, drawn over the viewport: leaks, and the contact that was clicked.
+"""Lines with labels, drawn over the viewport: leaks, the contact that was clicked, and the brush of a drag.
 
 They are no part of the scene, so a seal that fails can show its leaks and still change nothing.
 """
@@ -21,8 +21,11 @@ _LABELLED = 12  # more labels would hide the model
 class Marks(NamedTuple):
     heads: list[int]  # what they belong to
     placement: Placement
-    entries: Sequence[Mapping[str, Any]]  # each has a "line" and a "place" in the model's coordinates, and a "title"
+    entries: Sequence[
+        Mapping[str, Any]
+    ]  # each has a "line" in the model's coordinates, and perhaps a "title" at a "place"
     color: tuple[float, ...]
+    always: bool = False  # shown even if the heads are not selected
 
 
 _shown: dict[tuple[float, ...], Marks] = {}  # by colour
@@ -61,7 +64,7 @@ def unregister() -> None:
 
 def _of_selection() -> list[Marks]:
     selected = set(members.identities(members.selected_heads(bpy.context)))
-    return [marks for marks in _shown.values() if marks.heads[0] in selected]
+    return [marks for marks in _shown.values() if marks.always or marks.heads[0] in selected]
 
 
 def _in_view(marks: Marks, points: Sequence[Sequence[float]]) -> list[Vector]:
@@ -100,7 +103,7 @@ def _draw_labels() -> None:
     blf.shadow(0, 6, 0.0, 0.0, 0.0, 1.0)  # an outline
     blf.color(0, 1.0, 1.0, 1.0, 1.0)
     for marks in _of_selection():
-        entries, taken = marks.entries[:_LABELLED], list[Vector]()
+        entries, taken = [entry for entry in marks.entries[:_LABELLED] if "title" in entry], list[Vector]()
         for entry, place in zip(entries, _in_view(marks, [entry["place"] for entry in entries]), strict=True):
             spot = location_3d_to_region_2d(context.region, context.region_data, place)
             width, height = blf.dimensions(0, entry["title"])

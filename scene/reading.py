@@ -36,9 +36,14 @@ def read_model(context: Context, heads: Sequence[Object] | None = None) -> Model
 
 
 def read_source(
-    context: Context, heads: Sequence[Object] | None = None, *, group: str = "", evaluated: bool = True
+    context: Context,
+    heads: Sequence[Object] | None = None,
+    *,
+    group: str = "",
+    evaluated: bool = True,
+    frame: Object | None = None,
 ) -> Source:
-    """As `read_model`. The vertex group named `group` becomes a property."""
+    """As `read_model`. The vertex group `group` becomes a property. Plain meshes count as shown beside `frame`."""
     heads = members.selected_heads(context) if heads is None else heads
     if not heads:
         raise InvalidModelError(NOTHING_SELECTED)
@@ -47,7 +52,7 @@ def read_source(
             obj.update_from_editmode()
             obj.data.update_tag()
     depsgraph = context.evaluated_depsgraph_get()  # also brings matrices up to date
-    frame = next(filter(members.is_root, heads), None)  # plain meshes are where they appear beside it
+    frame = next(filter(members.is_root, heads), frame)
     objects, parts, names = [], [], list[RegionName]()
     for head in heads:
         root = head if members.is_root(head) else frame

@@ -54,7 +54,9 @@ def is_survey(heads: Sequence[Object]) -> bool:
     return any(len(obj.data.vertices) for obj in objects) and not any(len(obj.data.polygons) for obj in objects)
 
 
-def read_survey(context: Context, heads: Sequence[Object] | None = None) -> tuple[Survey, placement.Placement]:
+def read_survey(
+    context: Context, heads: Sequence[Object] | None = None, frame: Object | None = None
+) -> tuple[Survey, placement.Placement]:
     """The vertices of the selected objects, or of these heads, and where a result is to appear."""
     heads = members.selected_heads(context) if heads is None else heads
     if not (objects := _members(heads)):
@@ -62,7 +64,7 @@ def read_survey(context: Context, heads: Sequence[Object] | None = None) -> tupl
     for obj in objects:
         if obj.mode == "EDIT":
             obj.update_from_editmode()
-    frame = next(filter(members.is_root, heads), None)
+    frame = next(filter(members.is_root, heads), frame)
     point_sets: dict[str, PointSet] = {}
     wells = []
     for obj in objects:

@@ -85,7 +85,7 @@ def add_root(context: Context, model: Model | Survey, placement: Placement, suff
 def _add_surface(root: Object, model: Model, index: int, placement: Placement) -> Object:
     surface = model.surfaces[index]
     shown = fitted(surface.name)
-    obj = bpy.data.objects.new(shown, _surface_mesh(model, index, np.array(placement.origin)))
+    obj = bpy.data.objects.new(shown, surface_mesh(model, index, np.array(placement.origin)))
     obj.parent, obj.show_all_edges = root, True
     obj.data.materials.append(colors.material())
     root.users_collection[0].objects.link(obj)
@@ -94,7 +94,7 @@ def _add_surface(root: Object, model: Model, index: int, placement: Placement) -
     return obj
 
 
-def _surface_mesh(model: Model, index: int, origin: Floats) -> Mesh:
+def surface_mesh(model: Model, index: int, origin: Floats) -> Mesh:
     surface, rows = model.surfaces[index], model.rows(index)
     used, triangles = _own_points(model.triangles.take(rows, axis=0))
     points = model.points.take(used, axis=0)

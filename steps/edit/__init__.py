@@ -9,8 +9,8 @@ drag                       previews for the viewport
 topology                   the verbs that add and remove surfaces, with `heirs` and `renaming`
 """
 
-from .fit import fit_to_points
 from .brush import move
+from .fit import fit_to_points
 from .realisations import perturb, perturbed_volumes
 from .topology import add_surface, remove_surface, reseal
 

@@ -7,8 +7,8 @@ import numpy as np
 from ...kernels.graphs.edges import radial_edges
 from ...model.arrays import Bools, Floats, Ints, lengths
 from ...model.model import Model
-from .grip import Grip, Pose
 from .brush import brush_pull
+from .grip import Grip, Pose
 from .reports import stop_entry
 from .search import search
 from .stride import noise

@@ -14,9 +14,9 @@ from ...model.errors import OptionError, place_text
 from ...model.model import Model
 from ..progress import Progress, reporting, silent, within
 from ..remesh.options import require_number
+from .brush import brush_pull
 from .grip import Grip, Stop
 from .markers import Markers, feet_under, gather
-from .brush import brush_pull
 from .reports import stop_entry, volume_table
 from .search import Pull
 from .stride import noise, pulled

@@ -35,7 +35,7 @@ class Slide(NamedTuple):
 
 class Sliding:
     def __init__(self, roles: Roles, guidance: Guidance, width: float, grazing: float) -> None:
-        """Within `width` of a contact at an angle whose sine is under `grazing`, the leader bends instead of sliding."""
+        """Within `width` of a contact whose angle has a sine under `grazing`, the leader bends and slides less."""
         self._guidance, self._fixed = guidance, len(roles.model.points)
         self._start = roles.model.points[roles.source]
         own, walls = guidance.own, guidance.walls

@@ -1,5 +1,6 @@
 """Edits that change what the regions are: `add_surface`, `remove_surface` and `reseal`."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -12,12 +13,14 @@ from ...model.model import KINDS, Kind, Model
 from ...model.validity import require_valid
 from ..progress import Progress, reporting, silent, within
 from ..remesh.original import wound
-from ..seal import Contact, seal
+from ..seal import Contact, LeakError, seal
 from ..seal.domain import joined
 from .heirs import bequeathed, needed_triangles
 from .renaming import after_adding, before_merging, regrouped
 from .reports import volume_table
 from .subject import editable
+
+_OTHER_GAPS = (2.0, 0.8)  # times the chosen one
 
 
 def add_surface(
@@ -77,9 +80,18 @@ def remove_surface(model: Model, surface: str, *, progress: Progress = silent) -
 def reseal(model: Model, *, gap: float | None = None, progress: Progress = silent) -> Model:
     """Seal again a model whose surfaces were edited by hand. Regions keep their names where they survive."""
     require_model(model, "reseal")
-    sealed = seal(model, gap=gap, progress=progress)
+    with reporting(progress) as tell:
+        sealed = seal(model, gap=gap, progress=within(tell, 0.0, 0.5))
+        known = [name.name for name in model.labels.names] if model.labels else sealed.regions.names
+        # A gap that is just wide enough can shut a sliver of rock off, or open a window, that another leaves alone.
+        for done, factor in enumerate(_OTHER_GAPS if gap is None and sealed.regions.names != sorted(known) else ()):
+            with suppress(LeakError, OptionError):
+                stage = within(tell, 0.5 + done / 4, 0.75 + done / 4)
+                other = seal(model, gap=factor * sealed.report["gap"], progress=stage)
+                if other.regions.names == sorted(known):
+                    sealed = other
+                    break
     result = regrouped(sealed)
-    known = [name.name for name in model.labels.names] if model.labels else result.regions.names
     changes = _changes(known, result.regions.names)
     summary = "Resealed" + "".join(f"; {key} regions: {', '.join(names)}" for key, names in changes.items() if names)
     return result.replace(
