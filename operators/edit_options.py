@@ -88,9 +88,13 @@ class EditAction(LongAction):
         self._source = read_source(context, [head for head in members.selected_heads(context) if head != without])
         return self._source
 
-    def work_of(self, **options: Any) -> Work:
+    def work_of(self, origin: Object | None = None, **options: Any) -> Work:
+        """`origin` is the object that the markers or the new surface were read from."""
         source, verb = self._source, self.verb
-        self.note(source, verb, options)
+        files = {
+            name: history.as_files(origin, options[name]) for name in ("points", "new") if origin and name in options
+        }
+        self.note(source, verb, options | files)
 
         def work(progress: Progress) -> Any:
             from ..scene.measures import measure

@@ -71,7 +71,7 @@ class STRATAMESH_OT_fit_to_points(EditAction, bpy.types.Operator):
         self.read(context, without=members.root_of(head) or head)
         frame = next(filter(members.is_root, members.still_there(self._source.heads)), None)
         survey = read_survey(context, [head], frame)[0]
-        return self.work_of(points=survey, **self.given("surface", "radius", "tolerance"))
+        return self.work_of(head, points=survey, **self.given("surface", "radius", "tolerance"))
 
 
 CLASSES = (STRATAMESH_OT_move, STRATAMESH_OT_fit_to_points)

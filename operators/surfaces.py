@@ -19,8 +19,8 @@ class Sealing(EditAction):
 
     gap: option("gap")
 
-    def work_of(self, **options: Any) -> Work:
-        work = super().work_of(**options, **self.given("gap"))
+    def work_of(self, origin: bpy.types.Object | None = None, **options: Any) -> Work:
+        work = super().work_of(origin, **options, **self.given("gap"))
 
         def catching(progress: Progress) -> Any:
             from ..steps.seal import LeakError
@@ -59,7 +59,7 @@ class STRATAMESH_OT_add_surface(Sealing, bpy.types.Operator):
         self.read(context, without=members.root_of(head) or head)
         frame = next(filter(members.is_root, members.still_there(self._source.heads)), None)
         options = {key: value for key, value in self.given("name", "kind", "age").items() if value != GUESS}
-        return self.work_of(new=read_source(context, [head], frame=frame).model, **options)
+        return self.work_of(head, new=read_source(context, [head], frame=frame).model, **options)
 
 
 class STRATAMESH_OT_remove_surface(EditAction, bpy.types.Operator):

@@ -10,7 +10,7 @@ from ..operators.drag import running_tool
 from ..operators.edit_options import warnings_of
 from ..operators.surfaces import is_stale
 from ..scene import records
-from .guide import stage_of
+from .guide import draw_reseal, stage_of
 from .widgets import Sidebar, ending, fields, holder, last_report, letters, paragraph, run_button
 
 _ROWS = 8  # of a table: the largest
@@ -45,11 +45,6 @@ class STRATAMESH_PT_edit(Sidebar, bpy.types.Panel):
             for warning in warnings_of(report)[:3]:
                 paragraph(layout, context, warning, "ERROR")
             _draw_volumes(layout, context, report["volumes"])
-
-
-def draw_reseal(layout: UILayout, context: Context) -> None:
-    paragraph(layout, context, "The model is stale: it was changed by hand since it was sealed.", "ERROR")
-    run_button(layout, "stratamesh.reseal", "Reseal", "FILE_REFRESH")
 
 
 class Subpanel(Sidebar):
@@ -91,7 +86,7 @@ class STRATAMESH_PT_perturb(Subpanel, bpy.types.Panel):
         _draw_table(layout, context, ("Region", "Spread"), [(name, f"± {spread:.2%}") for spread, name in spreads])
 
 
-class STRATAMESH_PT_surfaces(Subpanel, bpy.types.Panel):
+class STRATAMESH_PT_topology(Subpanel, bpy.types.Panel):
     bl_label = "Add or Remove a Surface"
 
     def draw(self, context: Context) -> None:
@@ -124,5 +119,5 @@ CLASSES = (
     STRATAMESH_PT_move,
     STRATAMESH_PT_markers,
     STRATAMESH_PT_perturb,
-    STRATAMESH_PT_surfaces,
+    STRATAMESH_PT_topology,
 )

@@ -2,8 +2,9 @@
 
 from bpy.types import Context, UILayout
 
+from ..operators.surfaces import is_stale
 from ..scene import members, records, volumes
-from .widgets import Sidebar, holder, paragraph
+from .widgets import Sidebar, holder, paragraph, run_button
 
 # Each stage, with the panel that takes it further.
 _NEXT = {
@@ -80,6 +81,11 @@ def draw_result(layout: UILayout, context: Context, verb: str) -> None:
         paragraph(layout, context, text, "CHECKMARK")
 
 
+def draw_reseal(layout: UILayout, context: Context) -> None:
+    paragraph(layout, context, "The model is stale: it was changed by hand since it was sealed.", "ERROR")
+    run_button(layout, "stratamesh.reseal", "Reseal", "FILE_REFRESH")
+
+
 class Link(Sidebar):
     """A panel of the chain. Its header has an arrow when it is its turn."""
 
@@ -88,6 +94,9 @@ class Link(Sidebar):
             self.layout.label(icon="FORWARD")
 
     def advise(self, context: Context) -> None:
+        if self.bl_label in ("Seal", "Check") and is_stale(context):
+            draw_reseal(self.layout, context)
+            return
         stage = stage_of(context)
         ahead = _CHAIN.index(self.bl_label) - _CHAIN.index(_NEXT[stage])
         if ahead == 0:

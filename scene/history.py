@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from bpy.types import Object
 
-from . import records
+from . import members, records
 
 if TYPE_CHECKING:
     from ..model.model import Model
@@ -39,6 +39,14 @@ def of(heads: Sequence[Object], data: "Model | Survey", group: str = "") -> Hist
     start = {"heads": [head.name for head in heads], "points": _is_points(data), "group": group}
     now = {"shape": shape, "geology": geology}
     return {"start": start | now, "steps": [], "results": {}, **now}
+
+
+def as_files(head: Object, data: "Model | Survey") -> Any:
+    """An option's value for a recipe: the files that `data` came from, or itself if it is no longer as they are."""
+    record = of([members.root_of(head) or head], data)
+    if record["start"] or [step["do"] for step in record["steps"]] != ["read"]:
+        return data
+    return {name: value for name, value in record["steps"][0].items() if name != "do"}
 
 
 def extended(history: History | None, verb: str, options: Mapping[str, Any]) -> History | None:

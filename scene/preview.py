@@ -21,7 +21,8 @@ if TYPE_CHECKING:
 class StandIn:
     def __init__(self, context: Context, source: Source) -> None:
         objects = members.still_there(source.objects)
-        self._source, self._live = source, None
+        self._source = source
+        self._live: Bools | None = None
         self._shown = np.array([obj.visible_get() for obj in objects])
         self._hidden = [(obj, obj.select_get()) for obj in objects if obj.visible_get()]
         self._colors = colors.distinct(np.arange(len(objects)))

@@ -23,10 +23,16 @@ def write_recipe(steps: Sequence[Mapping[str, Any]], path: Path) -> None:
         for name, value in step.items():
             if name in ("file", "files") or (name in FILE_OPTIONS and isinstance(value, str)):
                 value = _relative(value, path.parent)
+            elif name in FILE_OPTIONS and isinstance(value, Mapping) and _is_paths(value.get("files")):
+                value = {**value, "files": _relative(value["files"], path.parent)}
             if value is not None:
                 lines.append(_entry(name, value))
     with replacing(path) as stream:
         put(stream, *lines)
+
+
+def _is_paths(value: Any) -> bool:
+    return isinstance(value, list) and all(isinstance(each, str) for each in value)
 
 
 def _relative(value: Any, folder: Path) -> Any:

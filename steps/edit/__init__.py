@@ -4,6 +4,7 @@ brush, fit, realisations   the verbs that displace a surface, each by a `Pull` o
 stride                     carries a pull out, and checks the whole model after each stride
 search                     finds how much of a field fits
 grip                       poses one zone: `window`, `roles`, `guides` and `sliding` prepare it
+hindrances                 what stops a pose
 tidy, tolerances           retriangulate after a pose
 drag                       previews for the viewport
 topology                   the verbs that add and remove surfaces, with `heirs` and `renaming`

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels.graphs.edges import radial_edges
-from ...model.arrays import Bools, Floats, Ints, lengths
+from ...model.arrays import Floats, Ints, lengths
 from ...model.model import Model
 from .brush import brush_pull
-from .grip import Grip, Pose
+from .grip import Grip
+from .hindrances import Pose
 from .reports import stop_entry
 from .search import search
 from .stride import noise
@@ -34,42 +35,33 @@ class Drag:
         self.model, self.name, self.radius = model, name, radius_option(radius, model)
         self.handle = require_near(model, name, at[None], self.radius)[0]
         self._volumes = model.regions.volumes
-        self._take(self._new_grip(_FIRST_TRAVEL * self.radius))
-
-    @property
-    def live(self) -> Bools:
-        """The triangles that a preview replaces. It is another array only when they are others."""
-        return self._live
+        self._grip = self._new_grip(_FIRST_TRAVEL * self.radius)
+        self.live = self._grip.window.taken  # the triangles that a preview replaces; the same array until they change
 
     def to(self, by: Floats) -> Preview:
         pull, pose, share, stop = brush_pull(self.name, self.handle, by, self.radius), None, 1.0, None
         if pull.travel > noise(self.model):
             if pull.reach(self.model) > self._grip.reach:
-                self._take(self._new_grip(_ROOM * pull.travel))
-            grip, _, (share, pose, stop) = search(self._grip, pull)
-            self._take(grip)
+                self._grip = self._new_grip(_ROOM * pull.travel)
+                self.live = self._grip.window.taken
+            self._grip, _, (share, pose, stop) = search(self._grip, pull)
         grip = self._grip
         if pose is None:
             rows = np.arange(len(grip.model.triangles))
             pose = Pose(grip.points, grip.model.triangles, rows, grip.roles.moving, np.zeros_like(grip.points))
         volumes = self._volumes + grip.volume_changes(pose, len(self._volumes))
         stopped = stop_entry(self.name, stop, self.handle)["message"] if share < 1 and stop else ""
-        surface = self._surface[pose.parent]
-        return Preview(pose.points, pose.triangles, surface, self._contacts(pose), share * by, volumes, stopped)
+        surface = np.array([self.model.index(name) for name in grip.model.names])[grip.model.surface[pose.parent]]
+        contacts = self._contacts(pose, surface)
+        return Preview(pose.points, pose.triangles, surface, contacts, share * by, volumes, stopped)
 
     def _new_grip(self, travel: float) -> Grip:
         return brush_pull(self.name, self.handle, np.array([0.0, 0.0, travel]), self.radius).grip_on(self.model)
 
-    def _take(self, grip: Grip) -> None:
-        if not hasattr(self, "_grip") or grip.reach != self._grip.reach:
-            self._live = grip.window.taken
-        self._grip = grip
-        self._surface = np.array([self.model.index(name) for name in grip.model.names])[grip.model.surface]
-
-    def _contacts(self, pose: Pose) -> Floats:
+    def _contacts(self, pose: Pose, surface: Ints) -> Floats:
         leading = self._grip.roles.leading[pose.parent]
         shared = np.zeros(len(pose.points), bool)
-        shared[pose.triangles[self._surface[pose.parent] != self.model.index(self.name)]] = True
+        shared[pose.triangles[surface != self.model.index(self.name)]] = True
         edges = radial_edges(pose.points, pose.triangles[leading])
         ends = edges.ends[shared[edges.ends].all(axis=1) & (edges.valence == 1)]
         return pose.points[ends[lengths(pose.points[ends[:, 0]] - self.handle) < 2 * self.radius]]

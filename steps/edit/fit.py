@@ -15,8 +15,9 @@ from ...model.model import Model
 from ..progress import Progress, reporting, silent, within
 from ..remesh.options import require_number
 from .brush import brush_pull
-from .grip import Grip, Stop
-from .markers import Markers, feet_under, gather
+from .grip import Grip
+from .hindrances import Stop
+from .markers import Markers, feet_under, gather, reconciled
 from .reports import stop_entry, volume_table
 from .search import Pull
 from .stride import noise, pulled
@@ -68,7 +69,7 @@ class _Tie:
 
     def __init__(self, model: Model, name: str, markers: Markers, radius: float, tolerance: float | None) -> None:
         self.name, self.markers, self.radius = name, markers, radius
-        self.before = self.misfits(model)
+        self.before = self.misfits(model, markers.points)
         self.tolerance = max(_TOLERANCE * self.before.max() if tolerance is None else tolerance, noise(model))
         self.stops: dict[int, Stop | None] = {}
         self._starts = None if markers.starts is None else require_near(model, name, markers.starts, radius)
@@ -77,19 +78,21 @@ class _Tie:
                 f"The marker at {place_text(markers.points[self.before.argmax()])} is {self.before.max():.6g} from "
                 f"{name!r}, which is too far. Are the markers in depth, and the model in elevation?"
             )
+        feet = feet_under(model, name, markers.points) if self._starts is None else self._starts
+        self.goals = reconciled(feet, markers.points)
 
-    def misfits(self, model: Model) -> Floats:
+    def misfits(self, model: Model, points: Floats) -> Floats:
         own = model.triangles[model.rows(model.index(self.name))]
-        return nearest(index_shapes(model.points, own), self.markers.points).distance
+        return nearest(index_shapes(model.points, own), points).distance
 
     def fitted(self, model: Model, last: bool, progress: Progress) -> Model:
         radius = self.radius
         for level in range(_LEVELS):
-            off = self.misfits(model) > self.tolerance
+            off = self.misfits(model, self.goals) > self.tolerance
             if not off.any() and self._starts is None:
                 return model
-            handles = feet_under(model, self.name, self.markers.points) if self._starts is None else self._starts
-            by, near = self.markers.points - handles, np.ones(len(off), bool)
+            handles = feet_under(model, self.name, self.goals) if self._starts is None else self._starts
+            by, near = self.goals - handles, np.ones(len(off), bool)
             if self._starts is None:
                 near = cKDTree(handles[off]).query(handles)[0] < radius
             self._starts = None
@@ -106,13 +109,13 @@ class _Tie:
 
     def _one_by_one(self, model: Model, progress: Progress) -> Model:
         """An obstacle at one marker has stopped them all. The others hold the surface while each goes on."""
-        misfits = self.misfits(model)
+        misfits = self.misfits(model, self.goals)
         for marker in np.argsort(-misfits, kind="stable")[: min(_ALONE, (misfits > self.tolerance).sum())]:
-            feet = feet_under(model, self.name, self.markers.points)
+            feet = feet_under(model, self.name, self.goals)
             apart = lengths(feet - feet[marker])
             others = np.flatnonzero((apart < self.radius) & (apart > self.radius / 20))
             holds = tuple(Hold(feet[other, None], float(apart[other])) for other in others)
-            pull = brush_pull(self.name, feet[marker], self.markers.points[marker] - feet[marker], self.radius, holds)
+            pull = brush_pull(self.name, feet[marker], self.goals[marker] - feet[marker], self.radius, holds)
             model, _, _, self.stops[int(marker)] = pulled(model, pull, within(progress, 1.0, 1.0))
         return model
 
@@ -136,17 +139,17 @@ def _bumps(grip: Grip, handles: Floats, by: Floats) -> Field:
 def _report(before: Model, after: Model, ties: list[_Tie], unmatched: list[str]) -> dict[str, Any]:
     misfits, warnings = [], [f"No surface is named {name!r}, so its markers were left out" for name in unmatched]
     for tie in ties:
-        for marker, (point, left) in enumerate(zip(tie.markers.points, tie.misfits(after).tolist(), strict=True)):
+        points = tie.markers.points
+        for marker, (point, left) in enumerate(zip(points, tie.misfits(after, points).tolist(), strict=True)):
             label, stop = tie.markers.labels[marker], tie.stops.get(marker)
             entry = {"surface": tie.name, "marker": label, "place": point.tolist(), "before": float(tie.before[marker])}
             misfits.append(entry | {"after": left, "fitted": bool(left <= tie.tolerance)})
             if left > tie.tolerance:
                 why = stop_entry(tie.name, stop, point)["message"] if stop else "a marker or a contact is too close"
+                why = why if (point == tie.goals[marker]).all() else "a marker beside it contradicts it"
                 warnings.append(f"{tie.name!r} misses marker {label} at {place_text(point)} by {left:.4g}: {why}")
-    fitted, (was, worst) = (
-        sum(each["fitted"] for each in misfits),
-        np.max([[e["before"], e["after"]] for e in misfits], 0),
-    )
+    fitted = sum(each["fitted"] for each in misfits)
+    was, worst = (max(each[key] for each in misfits) for key in ("before", "after"))
     summary = f"Fitted {fitted} of {len(misfits)} markers; the largest misfit went from {was:.4g} to {worst:.3g}"
     return {
         "summary": f"{summary} {before.unit}".rstrip(),

@@ -5,17 +5,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial import cKDTree
 
+from ...kernels.graphs.components import components
 from ...kernels.spatial.nearest import index_shapes, nearest
 from ...kernels.spatial.rays import first_hits
 from ...model.arguments import wrong_sort
-from ...model.arrays import Floats
+from ...model.arrays import Floats, lengths
 from ...model.errors import OptionError, place_text
 from ...model.model import Model
 from ...model.survey import PointSet, Survey, Well
 
 MAX_MARKERS = 2000  # on one surface: they are solved for together
 _STEEP = 3.0  # a horizon is lifted straight up to a marker, unless that is this many times the shortest way
+_CLIFF = 2.0  # the difference of two displacements, for each unit of the distance between them
 
 
 class Markers(NamedTuple):
@@ -66,6 +69,18 @@ def feet_under(model: Model, name: str, points: Floats) -> Floats:
     rise = np.where(above < below, above, -below)
     upright = np.abs(rise) <= _STEEP * found.distance
     return np.where(upright[:, None], points + np.where(upright, rise, 0.0)[:, None] * ups, found.point)
+
+
+def reconciled(feet: Floats, points: Floats) -> Floats:
+    """Where the feet are to go. Markers that only a cliff between them would satisfy share their mean displacement."""
+    by = points - feet
+    pairs = cKDTree(feet).query_pairs(2 * lengths(by).max() / _CLIFF, output_type="ndarray")
+    one, other = pairs.T
+    at_odds = lengths(by[one] - by[other]) > _CLIFF * lengths(feet[one] - feet[other])
+    count, group = components(len(by), one[at_odds], other[at_odds])
+    size = np.bincount(group)[:, None]
+    mean = np.column_stack([np.bincount(group, axis, count) for axis in by.T]) / size
+    return np.where(size[group] > 1, feet + mean[group], points)
 
 
 def _of_array(name: str, points: ArrayLike, by: ArrayLike | None) -> Markers:

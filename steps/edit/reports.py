@@ -6,7 +6,7 @@ from typing import Any
 from ...model.arrays import Floats
 from ...model.errors import place_text
 from ...model.model import Model
-from .grip import Stop
+from .hindrances import Stop
 from .window import Hold
 
 

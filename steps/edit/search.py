@@ -8,8 +8,9 @@ import numpy as np
 
 from ...model.arrays import Floats, lengths
 from ...model.model import Model
-from .grip import GRAZING, Grip, Pose, Stop
-from .window import Field, Hold, Zone
+from .grip import GRAZING, Grip
+from .hindrances import Pose, Stop
+from .window import Field, Hold, Zone, scaled
 
 _LEAST_SHARE = 1 / 40  # of a modest field: if the mesh cannot take this much, it will not take the rest
 _TRIES = 9
@@ -66,7 +67,7 @@ def holding(grip: Grip, pull: Pull, stop: Stop | None) -> Grip | None:
         return None
     if stop.cause == "meets" and not pull.yields:
         return None
-    hold = Hold(stop.culprits, max(4 * stop.travel, 1.5 * grip.edge, zone.radius * (stop.cause == "meets")))
+    hold = Hold(stop.culprits, max(zone.radius if stop.cause == "meets" else 4 * stop.travel, 1.5 * grip.edge))
     pulling = pull.handles[lengths(pull.by) > 0]
     if len(pulling) and lengths(hold.points[:, None] - pulling).min() < 0.7 * hold.width:
         return None
@@ -75,10 +76,10 @@ def holding(grip: Grip, pull: Pull, stop: Stop | None) -> Grip | None:
 
 def furthest(grip: Grip, field: Field, travel: float, most: float = 1.0) -> Reached:
     """Pose the window at the largest share of the field that is found to fit."""
-    share, best, too_much = most * grip.free_share(_scaled(field, most)), Reached(0.0, None, None), np.inf
+    share, best, too_much = most * grip.free_share(scaled(field, most)), Reached(0.0, None, None), np.inf
     modest = min(most, grip.modest_share(field))
     for _ in range(_TRIES):
-        outcome = grip.pose(_scaled(field, share), travel)
+        outcome = grip.pose(scaled(field, share), travel)
         if isinstance(outcome, Pose):
             best = Reached(share, outcome, best.stop)
             if best.stop is None or best.stop.cause != "meets" or best.stop.share < 1:
@@ -97,10 +98,6 @@ def furthest(grip: Grip, field: Field, travel: float, most: float = 1.0) -> Reac
     return best
 
 
-def _scaled(field: Field, share: float) -> Field:
-    return lambda points: share * field(points)
-
-
 def _kept(grip: Grip, travel: float) -> float:
     """The part of the way to an obstacle that may be gone."""
     if travel <= _LEAST_CLEARANCE * grip.whole.diagonal:
@@ -114,5 +111,5 @@ def _backed_off(grip: Grip, field: Field, travel: float, best: Reached) -> Reach
     share = best.share * _kept(grip, best.stop.travel * best.share)
     if not share:
         return Reached(0.0, None, best.stop)
-    outcome = grip.pose(_scaled(field, share), travel)
+    outcome = grip.pose(scaled(field, share), travel)
     return Reached(share, outcome, best.stop) if isinstance(outcome, Pose) else best

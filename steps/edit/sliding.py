@@ -45,14 +45,17 @@ class Sliding:
         self._point, self._home = np.r_[own.point, walls.point], np.r_[own.home, walls.home]
         stiffness = np.r_[self._own_stiffness(width, grazing), np.full(len(walls.point), 10 * _STIFF)]
         self._springs = stiffness[:, None, None] * np.r_[own.across, walls.across]
-        self._leader = self._membrane(roles, roles.leading)
-        whole = self._leader + self._membrane(roles, roles.moving & ~roles.leading) + self._strings(roles)
+        led = np.r_[np.ones(self._fixed, bool), np.isin(np.arange(len(self._start)), self._led)]
+        led_contacts = led[roles.contacts].all(axis=1)
+        self._leader = self._membrane(roles, roles.leading) + self._strings(roles, led_contacts)
+        whole = (
+            self._leader + self._membrane(roles, roles.moving & ~roles.leading) + self._strings(roles, ~led_contacts)
+        )
         blocks = np.zeros((len(self._start), 3, 3)) + 1e-9 * np.eye(3)
         np.add.at(blocks, self._point, self._springs)
         diagonal = sparse.bsr_matrix((blocks, np.arange(len(blocks)), np.arange(len(blocks) + 1)))
         matrix = (sparse.kron(whole, sparse.identity(3), "csr") + diagonal).tocsc()
         self._factors = splu(matrix, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
-        self._led_strings = self._strings(roles, only_led=True)
 
     def straight(self, field: Field) -> Floats:
         """The shifts if every guide were flat. They are in proportion to the field."""
@@ -94,7 +97,7 @@ class Sliding:
 
     def _solved(self, wanted: Floats, offset: Floats) -> Floats:
         """The shifts, when each guide lies at `offset` from its point's start."""
-        load = self._leader @ wanted + self._led_strings @ wanted
+        load = self._leader @ wanted
         pulls = np.einsum("ijk,ik->ji", self._springs, offset)
         load += np.column_stack([np.bincount(self._point, pull, len(load)) for pull in pulls])
         return self._factors.solve(load.ravel()).reshape(-1, 3)
@@ -105,9 +108,8 @@ class Sliding:
         held[walls.point] = walls.across
         sine = _sines(own.across, held[own.point])
         held[own.point[self._leads]] = own.across[self._leads]
-        sine[~self._leads] = np.where(np.isin(own.point, self._led), _sines(own.across, held[own.point]), 1.0)[
-            ~self._leads
-        ]
+        on_leader = np.where(np.isin(own.point, self._led), _sines(own.across, held[own.point]), 1.0)
+        sine = np.where(self._leads, sine, on_leader)
         stiffness, sheet = np.where(self._leads | self._flat, _STIFF, _FIRM), self._guidance.ground.group[own.home]
         grazes = (sine < np.where(self._leads, grazing, _FOLLOWER_GRAZES)) & ~self._flat
         for bent in np.unique(sheet[grazes]):
@@ -126,15 +128,12 @@ class Sliding:
         weight = np.maximum(area, _SLIVER * products.max(axis=(1, 2), initial=0.0)) / (4 * area**2)
         return self._assembled(triangles, products * weight[:, None, None])
 
-    def _strings(self, roles: Roles, only_led: bool = False) -> sparse.csr_matrix:
-        """The Laplacian of the contact lines."""
-        led = np.r_[np.ones(self._fixed, bool), np.isin(np.arange(len(self._start)), self._led)]
-        ends = roles.contacts[led[roles.contacts].all(axis=1)] if only_led else roles.contacts
+    def _strings(self, roles: Roles, chosen: Bools) -> sparse.csr_matrix:
+        """The Laplacian of some edges of the contact lines."""
         length = lengths(np.diff(self._guidance.ground.points[roles.contacts], axis=1)[:, 0])
         usual = np.median(length) if len(length) else 1.0
-        length = lengths(np.diff(self._guidance.ground.points[ends], axis=1)[:, 0])
-        weight = _ALONG_CONTACT * usual / np.maximum(length, 1e-3 * usual)
-        return self._assembled(ends, weight[:, None, None] * np.array([[1, -1], [-1, 1]]))
+        weight = _ALONG_CONTACT * usual / np.maximum(length[chosen], 1e-3 * usual)
+        return self._assembled(roles.contacts[chosen], weight[:, None, None] * np.array([[1, -1], [-1, 1]]))
 
     def _assembled(self, elements: Ints, matrices: Floats) -> sparse.csr_matrix:
         row, column = (

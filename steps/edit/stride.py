@@ -11,11 +11,12 @@ from ...model.model import Model
 from ...model.regions import enclosed_volumes
 from ...model.validity import check
 from ..progress import Progress
-from .grip import Grip, Pose, Stop
+from .grip import Grip
+from .hindrances import Pose, Stop
 from .search import Pull, Reached, furthest, holding, search
 from .subject import foot_on
 from .tidy import posed, tidied
-from .window import Field
+from .window import Field, scaled
 
 ARRIVED = 0.006  # of the travel: what may be left of it
 _STRIDES = 8
@@ -102,9 +103,8 @@ def _remainder(model: Model, grip: Grip, pull: Pull, share: float) -> Pull:
     """The handles ride on the surface, and what the stride has missed is added to the rest."""
     if not len(pull.by):
 
-        def rest(*arguments: object) -> Field:
-            field = pull.shape(*arguments)  # type: ignore[arg-type]
-            return lambda points: (1 - share) * field(points)
+        def rest(grip: Grip, handles: Floats, by: Floats) -> Field:
+            return scaled(pull.shape(grip, handles, by), 1 - share)
 
         return pull._replace(zone=grip.zone, shape=rest)
     own = model.triangles[model.rows(model.index(pull.name))]

@@ -9,7 +9,8 @@ from ...model import transfer
 from ...model.arrays import Bools, Floats, Ints, lengths
 from ...model.model import Model
 from ..remesh.features import find_features
-from .grip import Grip, Pose
+from .grip import Grip
+from .hindrances import Pose
 from .tolerances import bend_witnesses, handle_witnesses, less_drift, triangle_reach, wall_reach
 
 _CREASE, _NO_KINKS = 30.0, 180.0  # degrees

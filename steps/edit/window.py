@@ -16,7 +16,7 @@ from ...model.transfer import with_triangles
 
 Field = Callable[[Floats], Floats]  # the displacements that are wanted at some points
 
-_EDGES_A_RADIUS = 2.5  # of the longest ones; most are then a quarter of it
+_EDGES_A_RADIUS = 4.0  # of the longest ones; most are then a sixth of it
 _MAX_ROUNDS = 64  # each halves the longest edges
 
 
@@ -85,6 +85,10 @@ def falloff(distance: Floats) -> Floats:
     """From 1 at no distance to 0 at a distance of 1, with no kink in its slope or its curvature."""
     out = np.minimum(distance, 1.0)
     return 1 - out**3 * (10 - out * (15 - 6 * out))
+
+
+def scaled(field: Field, share: float) -> Field:
+    return lambda points: share * field(points)
 
 
 def open_window(model: Model, name: str, zone: Zone, reach: float) -> Window:
