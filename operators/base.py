@@ -97,6 +97,10 @@ class LongAction(Action):
             history.of(members.still_there(source.heads), source.model, group), verb, options
         )
 
+    def hide_by_default(self) -> None:
+        """In `invoke`: from a button or a menu, `hide_input` is on unless it was given."""
+        self.hide_input = self.given("hide_input").get("hide_input", True)
+
     def hide_source(self, context: Context, *, but: Any = None) -> None:
         shown = [obj for head in members.still_there(self._source.heads) for obj in members.meshes_of(head)]
         members.set_hidden(context, [obj for obj in shown if obj != but], True)

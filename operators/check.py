@@ -4,14 +4,13 @@ from typing import Any
 
 import bpy
 from bpy.props import IntProperty
-from bpy.types import Context
+from bpy.types import Context, Object
 
 from ..model.errors import OptionError
 from ..scene import freshness, members, records, volumes
 from ..scene.jobs import Work
 from ..steps.progress import Progress
 from .base import Action, LongAction
-from .cells import check_work
 
 
 class STRATAMESH_OT_check(LongAction, bpy.types.Operator):
@@ -26,7 +25,7 @@ class STRATAMESH_OT_check(LongAction, bpy.types.Operator):
         from ..scene.reading import read_source
 
         if cells := volumes.selected(context):
-            return check_work(cells)
+            return _cells_work(cells)
         source = self._source = read_source(context)
 
         def work(progress: Progress) -> Any:
@@ -74,6 +73,18 @@ class STRATAMESH_OT_select_finding(Action, bpy.types.Operator):
             raise OptionError(f"There is no finding {self.index}: the check has {len(checked['findings'])}")
         show_finding(context, source, checked["findings"][self.index])
         self.say(checked["findings"][self.index]["message"])
+
+
+def _cells_work(obj: Object) -> Work:
+    mesh = volumes.read_volume(obj)
+
+    def work(progress: Progress) -> dict[str, Any]:
+        from ..model.measure import check
+
+        report = check(mesh, progress=progress)
+        return {"ok": report.ok, "summary": ". ".join([report.summary(), *(own.message for own in report.findings)])}
+
+    return work
 
 
 def _last_check(context: Context) -> Any:

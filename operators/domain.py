@@ -7,7 +7,7 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProp
 from bpy.types import Context, Event, Object
 
 from ..model.errors import OptionError
-from ..scene import history, members, records, viewport
+from ..scene import members, records
 from ..scene.exact_box import as_typed, get_box, limit_fields, set_box
 from ..scene.names import given_name
 from .base import Action, LongAction
@@ -15,7 +15,6 @@ from .options import OptionTable, entry, exact_numbers, length
 
 if TYPE_CHECKING:
     from ..model.model import Model
-    from ..scene.measures import Measures
     from ..scene.reading import Source
 
 option = OptionTable(
@@ -110,20 +109,6 @@ class DomainAction(LongAction):
             options["domain"] = _read_domain(context, walls, heads)
         self._source = read_source(context, heads)
         return self._source, options
-
-
-def add_result(
-    action: LongAction, context: Context, result: tuple["Model", "Measures"], suffix: str, color_by: str = "SURFACE"
-) -> Object:
-    """Add a model in the place of the action's source. From a button, hide the source, which would show through."""
-    from ..scene.writing import add_model
-
-    root = add_model(context, result[0], action._source.placement, result[1], suffix=suffix, color_by=color_by)
-    history.keep(root, action._history, result[0])
-    if action.interactive:
-        action.hide_source(context)
-    viewport.show_colors(edges=True)
-    return root
 
 
 def _named(context: Context, name: str) -> Object:

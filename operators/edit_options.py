@@ -13,8 +13,9 @@ from ..scene.jobs import Work
 from ..scene.names import given_name
 from ..steps.progress import Progress, within
 from .base import LongAction
-from .domain import add_result, surface_names
+from .domain import surface_names
 from .options import OptionTable, entry, length
+from .results import add_result
 
 if TYPE_CHECKING:
     from ..model.model import Model

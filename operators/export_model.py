@@ -11,7 +11,7 @@ from .. import formats
 from ..scene import history, members, volumes
 from ..scene.jobs import Work
 from ..steps.progress import Progress
-from .cells import PRESETS, Export
+from .export_cells import PRESETS, Export, file_stem
 
 _WRITTEN = [*formats.writable(), *formats.writable("Survey")]
 _SUFFIXES = formats.suffixes(_WRITTEN)
@@ -38,11 +38,8 @@ class STRATAMESH_OT_export_model(Export, bpy.types.Operator):
             operators: Any = bpy.ops.stratamesh
             operators.export_cells("INVOKE_DEFAULT")
             return {"FINISHED"}
-        if not self.filepath:
-            self.filepath = bpy.path.clean_name(members.selected_heads(context)[0].name) + self.file_format
         self._listed = self.file_format
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
+        return self.ask_for_file(context, file_stem(context) + self.file_format)
 
     def check(self, context: Context) -> bool:
         """Keep the file browser's name and its list of formats in step."""

@@ -7,7 +7,8 @@ from bpy.types import Context
 
 from ..scene.jobs import Work
 from ..steps.progress import Progress, within
-from .domain import DomainAction, add_result
+from .domain import DomainAction
+from .results import add_result
 from .survey_options import named_surfaces, option, take_from_sidebar
 
 

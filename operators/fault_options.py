@@ -1,6 +1,5 @@
 """The options of the fault operators, and the sidebar's settings for them."""
 
-from pathlib import Path
 from typing import Any
 
 import bpy
@@ -10,6 +9,7 @@ from bpy.types import Context, Event, Object
 from ..scene import members, records
 from .base import LongAction
 from .options import OptionTable, entry
+from .saving import Saving
 
 
 def _faults(self: Any, context: Context, text: str) -> list[str]:
@@ -76,7 +76,7 @@ class FaultAction(LongAction):
             for name in self.from_sidebar:
                 setattr(self, name, getattr(context.scene.stratamesh_faults, name))
         if "hide_input" in own:
-            self.hide_input = self.given("hide_input").get("hide_input", True)
+            self.hide_by_default()
 
     def limits(self, *names: str) -> dict[str, Any]:
         """As `given`, for options whose 0 stands for the step's default."""
@@ -92,28 +92,12 @@ class FaultAction(LongAction):
             self.say(warning, "WARNING")
 
 
-class FaultExport(FaultAction):
-    """Asks for a file when invoked."""
-
-    bl_options: set[Any] = set()
-    can_abandon = shows_result = False
+class FaultExport(Saving, FaultAction):
     default_name = ""
-
-    filepath: StringProperty(name="File", subtype="FILE_PATH", options={"HIDDEN", "SKIP_SAVE"})
-    check_existing: BoolProperty(default=True, options={"HIDDEN"})
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
         self.take_settings(context)
-        self.filepath = self.filepath or self.default_name
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
-
-    @property
-    def path(self) -> Path:
-        return Path(bpy.path.abspath(self.filepath))
-
-    def finish(self, context: Context, result: str) -> None:
-        self.say(result)
+        return self.ask_for_file(context, self.default_name)
 
 
 def faults_of(context: Context) -> dict[Object, str]:

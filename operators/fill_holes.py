@@ -3,15 +3,12 @@
 from typing import Any
 
 import bpy
-from bpy.props import IntProperty
 from bpy.types import Context
 
-from ..model.errors import OptionError
-from ..scene import members, records
 from ..scene.jobs import Work
 from ..steps.progress import Progress, within
-from .base import Action, LongAction
-from .domain import add_result
+from .base import LongAction
+from .results import ShowPlace, add_result, last_report
 from .survey_options import named_surfaces, option, take_from_sidebar
 
 _OPTIONS = ("method", "max_width", "heaves")
@@ -50,39 +47,22 @@ class STRATAMESH_OT_fill_holes(LongAction, bpy.types.Operator):
         self.say(result[0].report["summary"], "WARNING" if result[0].report["left_open"] else "INFO")
 
 
-class STRATAMESH_OT_show_hole(Action, bpy.types.Operator):
+def holes_of(context: Context) -> list[dict[str, Any]]:
+    """Those left open, and then those filled."""
+    return [
+        {**hole, "title": f"{title}: {hole['surface']}, {hole['width']:.3g} wide"}
+        for title, key in (("Open", "left_open"), ("Filled", "filled"))
+        for hole in last_report(context).get(key, ())
+    ]
+
+
+class STRATAMESH_OT_show_hole(ShowPlace, bpy.types.Operator):
     """Look at a hole that was filled or left open"""
 
     bl_idname = "stratamesh.show_hole"
     bl_label = "Show Hole"
-    bl_options = {"INTERNAL"}
-
-    index: IntProperty(name="Hole", description="Its place in the list, from 0", options={"SKIP_SAVE"})
-
-    @classmethod
-    def description(cls, context: Context, properties: Any) -> str:
-        holes = holes_of(context)
-        return f"{holes[properties.index]['message']}.\nClick to look there" if properties.index < len(holes) else ""
-
-    def run(self, context: Context) -> None:
-        from ..scene.findings import show_place
-        from ..scene.reading import read_source
-
-        holes = holes_of(context)
-        if not 0 <= self.index < len(holes):
-            raise OptionError(f"There is no hole {self.index}: the last fill met {len(holes)}")
-        show_place(context, read_source(context), holes[self.index]["place"])
-
-
-def holes_of(context: Context) -> list[dict[str, Any]]:
-    """Those left open, and then those filled."""
-    heads = members.selected_heads(context)
-    report = records.peek(heads[0], records.REPORT).get("report", {}) if heads else {}
-    return [
-        {**hole, "title": f"{title}: {hole['surface']}, {hole['width']:.3g} wide"}
-        for title, key in (("Open", "left_open"), ("Filled", "filled"))
-        for hole in report.get(key, ())
-    ]
+    noun = "hole"
+    entries = staticmethod(holes_of)
 
 
 CLASSES = (STRATAMESH_OT_fill_holes, STRATAMESH_OT_show_hole)

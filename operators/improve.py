@@ -10,8 +10,9 @@ from ..scene import members
 from ..scene.jobs import Work
 from ..steps.progress import Progress, within
 from .base import LongAction
-from .domain import add_result
+from .results import add_result
 from .sizing import option
+from .survey_options import named_surfaces
 
 if TYPE_CHECKING:
     from ..model.arrays import Ints
@@ -73,7 +74,7 @@ class STRATAMESH_OT_improve(LongAction, bpy.types.Operator):
         # A selection is of the mesh's own faces, which modifiers would renumber.
         source = self._source = read_source(context, evaluated=not self.selection)
         options = self.given("operations", "size", "tolerance", "rounds", "crease_angle")
-        options["surfaces"] = [item.name for item in self.surfaces] or None
+        options["surfaces"] = named_surfaces(self)
         options["selection"] = _selected_triangles(source) if self.selection else None
         self.note(source, "improve", options)
 

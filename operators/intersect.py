@@ -8,7 +8,7 @@ from bpy.types import Context
 from ..scene.jobs import Work
 from ..steps.progress import Progress, within
 from .base import LongAction
-from .domain import add_result
+from .results import add_result
 
 
 class STRATAMESH_OT_intersect(LongAction, bpy.types.Operator):

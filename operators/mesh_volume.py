@@ -30,7 +30,7 @@ class STRATAMESH_OT_mesh_volume(LongAction, bpy.types.Operator):
         if not self.given(*OPTIONS):
             for name, value in context.scene.stratamesh_volume.as_options().items():
                 setattr(self, name, value)
-        self.hide_input = self.given("hide_input").get("hide_input", True)
+        self.hide_by_default()
         return self.execute(context)
 
     def prepare(self, context: Context) -> Work:

@@ -3,14 +3,12 @@
 from typing import Any
 
 import bpy
-from bpy.props import IntProperty
 from bpy.types import Context
 
-from ..model.errors import OptionError
 from ..scene import history, members, records, viewport
 from ..scene.jobs import Work
 from ..steps.progress import Progress, within
-from .base import Action
+from .results import ShowPlace, last_report
 from .sizing import SizedAction, option
 
 
@@ -54,33 +52,17 @@ class STRATAMESH_OT_remesh(SizedAction, bpy.types.Operator):
         self.say(model.report["summary"])
 
 
-class STRATAMESH_OT_show_merge(Action, bpy.types.Operator):
+def merges_of(context: Context) -> list[dict[str, Any]]:
+    return list(last_report(context).get("merges", ()))
+
+
+class STRATAMESH_OT_show_merge(ShowPlace, bpy.types.Operator):
     """Look at a place where Simplify merged features"""
 
     bl_idname = "stratamesh.show_merge"
     bl_label = "Show Merge"
-    bl_options = {"INTERNAL"}
-
-    index: IntProperty(name="Merge", description="Its place in the list, from 0", options={"SKIP_SAVE"})
-
-    @classmethod
-    def description(cls, context: Context, properties: Any) -> str:
-        merges = merges_of(context)
-        return f"{merges[properties.index]['message']}.\nClick to look there" if properties.index < len(merges) else ""
-
-    def run(self, context: Context) -> None:
-        from ..scene.findings import show_place
-        from ..scene.reading import read_source
-
-        merges = merges_of(context)
-        if not 0 <= self.index < len(merges):
-            raise OptionError(f"There is no merge {self.index}: the model has {len(merges)}")
-        show_place(context, read_source(context), merges[self.index]["place"])
-
-
-def merges_of(context: Context) -> list[dict[str, Any]]:
-    heads = members.selected_heads(context)
-    return list(records.peek(heads[0], records.REPORT).get("report", {}).get("merges", ())) if heads else []
+    noun = "merge"
+    entries = staticmethod(merges_of)
 
 
 CLASSES = (STRATAMESH_OT_remesh, STRATAMESH_OT_show_merge)

@@ -1,10 +1,9 @@
 """Save the steps that made the selection as a recipe."""
 
-from pathlib import Path
 from typing import Any
 
 import bpy
-from bpy.props import BoolProperty, StringProperty
+from bpy.props import StringProperty
 from bpy.types import Context, Event
 
 from .. import formats
@@ -13,25 +12,20 @@ from ..model.wording import counted
 from ..scene import history, members, records, volumes
 from ..scene.jobs import Work
 from ..steps.progress import Progress
-from .base import LongAction
+from .saving import Saving
 
 
-class STRATAMESH_OT_save_recipe(LongAction, bpy.types.Operator):
+class STRATAMESH_OT_save_recipe(Saving, bpy.types.Operator):
     """Save the steps that made the selection, with their options, as a file that repeats them without Blender"""
 
     bl_idname = "stratamesh.save_recipe"
     bl_label = "Save Recipe"
-    bl_options: set[Any] = set()
-    can_abandon = shows_result = needs_faces = False
+    needs_faces = False
 
-    filepath: StringProperty(name="File", subtype="FILE_PATH", options={"HIDDEN", "SKIP_SAVE"})
-    check_existing: BoolProperty(default=True, options={"HIDDEN"})
     filter_glob: StringProperty(default="*.toml", options={"HIDDEN"})
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
-        self.filepath = self.filepath or "recipe.toml"
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
+        return self.ask_for_file(context, "recipe.toml")
 
     def check(self, context: Context) -> bool:
         if not bpy.path.basename(self.filepath) or self.filepath.lower().endswith(".toml"):
@@ -42,7 +36,7 @@ class STRATAMESH_OT_save_recipe(LongAction, bpy.types.Operator):
     def prepare(self, context: Context) -> Work:
         from ..cli.recipes.writing import write_recipe
 
-        path = Path(bpy.path.abspath(self.filepath)).absolute()
+        path = self.path
         if path.suffix.lower() != ".toml":
             raise WriteError(f"Cannot write the recipe to {path}: its name must end in .toml")
         steps, start, suffix = _steps(context)

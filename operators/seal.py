@@ -4,18 +4,17 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import bpy
-from bpy.props import CollectionProperty, IntProperty
+from bpy.props import CollectionProperty
 from bpy.types import Context
 
-from ..model.errors import OptionError
 from ..scene import marks, members, records
 from ..scene.jobs import Work
 from ..scene.names import printable
 from ..scene.placement import Placement
 from ..steps.progress import Progress, within
-from .base import Action
 from .contacts import ContactAction, keep_contacts, sealing_record
-from .domain import add_result, option
+from .domain import option
+from .results import ShowPlace, add_result, last_report
 
 
 class STRATAMESH_OT_seal(ContactAction, bpy.types.Operator):
@@ -86,38 +85,20 @@ def _leak_title(leak: Mapping[str, Any], unit: str) -> str:
 
 def changes_of(context: Context) -> Sequence[Mapping[str, Any]]:
     """The leaks of a seal that failed, or else the gaps closed and the pieces trimmed in the selected model."""
-    heads = members.selected_heads(context)
-    if marks.leaks() or not heads:
+    if marks.leaks():
         return marks.leaks()
-    report = records.peek(heads[0], records.REPORT).get("report", {})
+    report = last_report(context)
     closed = [(row, f"{row['surface']}: closed {row['width']:.3g} to {row['on']}") for row in report.get("closed", ())]
     trimmed = [(row, f"{row['surface']}: {row['reason']}, area {row['area']:.3g}") for row in report.get("trimmed", ())]
     return [{"place": row["place"], "message": message} for row, message in closed + trimmed]
 
 
-class STRATAMESH_OT_show_seal_change(Action, bpy.types.Operator):
+class STRATAMESH_OT_show_seal_change(ShowPlace, bpy.types.Operator):
     """Look at a leak, a gap that was closed or a piece that was trimmed"""
 
     bl_idname = "stratamesh.show_seal_change"
     bl_label = "Show Place"
-    bl_options = {"INTERNAL"}
-
-    index: IntProperty(name="Entry", description="Its place in the list, from 0", options={"SKIP_SAVE"})
-
-    @classmethod
-    def description(cls, context: Context, properties: Any) -> str:
-        entries = changes_of(context)
-        known = 0 <= properties.index < len(entries)
-        return f"{entries[properties.index]['message']}.\nClick to look there" if known else ""
-
-    def run(self, context: Context) -> None:
-        from ..scene.findings import show_place
-        from ..scene.reading import read_source
-
-        entries = changes_of(context)
-        if not 0 <= self.index < len(entries):
-            raise OptionError(f"There is no entry {self.index}: the list has {len(entries)}")
-        show_place(context, read_source(context), entries[self.index]["place"])
+    entries = staticmethod(changes_of)
 
 
 CLASSES = (STRATAMESH_OT_seal, STRATAMESH_OT_show_seal_change)

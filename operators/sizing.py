@@ -127,7 +127,7 @@ class SizedAction(LongAction):
             for name, value in settings.as_options().items():
                 if name in self.option_names:
                     setattr(self, name, value)
-        self.hide_input = self.given("hide_input").get("hide_input", True)
+        self.hide_by_default()
         return self.execute(context)
 
     def read(self, context: Context) -> tuple["Source", dict[str, Any]]:

@@ -10,7 +10,7 @@ from ..operators.cells import required_cells
 from ..operators.volume_options import LAYERING, NOT_FOR
 from ..scene import records, volumes
 from .guide import Link
-from .quality import draw_legend
+from .legend import draw_legend
 from .widgets import Sidebar, fields, paragraph, run_button
 
 

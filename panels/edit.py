@@ -8,10 +8,11 @@ from bpy.types import Context, UILayout
 
 from ..operators.drag import running_tool
 from ..operators.edit_options import warnings_of
+from ..operators.results import last_report
 from ..operators.surfaces import is_stale
 from ..scene import records
 from .guide import draw_reseal, stage_of
-from .widgets import Sidebar, ending, fields, holder, last_report, letters, paragraph, run_button
+from .widgets import Sidebar, ending, fields, holder, letters, paragraph, run_button
 
 _ROWS = 8  # of a table: the largest
 _UNSEALED = ("empty", "unselected", "points", "raw", "invalid")

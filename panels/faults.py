@@ -6,11 +6,9 @@ import bpy
 from bpy.types import Context, UILayout
 
 from ..operators.fault_options import selected_view
-from ..scene.names import printable
-from .swatches import swatch
-from .widgets import Sidebar, fields, last_report, paragraph, run_button
-
-_LEGEND_ROWS = 24  # a longer legend pushes all else out of sight
+from ..operators.results import last_report
+from .legend import draw_legend
+from .widgets import Sidebar, fields, paragraph, run_button
 
 
 class STRATAMESH_PT_faults(Sidebar, bpy.types.Panel):
@@ -83,14 +81,9 @@ def _draw_view(layout: UILayout, context: Context, view: Any, heading: str = "")
     paragraph(layout, context, view["report"]["message"])
     for warning in view["report"]["warnings"]:
         paragraph(layout, context, warning, "ERROR")
-    column = layout.column(align=True)
-    column.scale_y = 0.85
     if heading:
-        column.label(text=heading)
-    for label, color in view["legend"][:_LEGEND_ROWS]:
-        column.label(text=printable(label), icon_value=swatch(color), translate=False)
-    if len(view["legend"]) > _LEGEND_ROWS:
-        column.label(text=f"and {len(view['legend']) - _LEGEND_ROWS} more")
+        layout.label(text=heading)
+    draw_legend(layout, context, view["legend"], most_columns=1)
 
 
 CLASSES = (

@@ -3,7 +3,8 @@
 import bpy
 from bpy.types import Context
 
-from .widgets import Sidebar, last_report, paragraph, run_button
+from ..operators.results import last_report
+from .widgets import Sidebar, paragraph, run_button
 
 
 class STRATAMESH_PT_improve(Sidebar, bpy.types.Panel):

@@ -9,11 +9,10 @@ from bpy.types import Context, UILayout
 from ..operators.quality import COLOR_MODES
 from ..scene import freshness, jobs, members, records
 from ..scene.names import printable
-from .swatches import swatch
+from .legend import draw_legend
 from .widgets import Sidebar, ending, holder, letters, paragraph, progress_bar
 
 _MODE_NAMES = {mode: name for mode, name, _ in COLOR_MODES}
-_LEGEND_ROWS = 24  # a longer legend pushes all else out of sight
 _FIGURES = (("Triangles", "triangles", "{:,}"), ("Mean Q", "q_mean", "{:.2f}"), ("Worst Q", "q_min", "{:.2f}"))
 _POOR = ("Angles < 30°", "angles_under_30_pct", "{:.1f}%")
 
@@ -49,17 +48,6 @@ def _draw_stale(layout: UILayout, context: Context, mode: str) -> None:
     else:
         paragraph(layout, context, "Changed since it was measured.", "FILE_REFRESH")
     layout.operator("stratamesh.quality", text="Measure Again").color_by = mode
-
-
-def draw_legend(layout: UILayout, context: Context, entries: list[Any]) -> None:
-    columns = 2 if len(entries) > 5 else 1
-    room = letters(context, 1 / columns, icon=True)
-    grid = layout.grid_flow(columns=columns, even_columns=True, align=True)
-    grid.scale_y = 0.85
-    for label, color in entries[:_LEGEND_ROWS]:
-        grid.label(text=ending(label, room), icon_value=swatch(color), translate=False)
-    if len(entries) > _LEGEND_ROWS:
-        layout.label(text=f"and {len(entries) - _LEGEND_ROWS} more")
 
 
 def _draw_histogram(layout: UILayout, columns: Mapping[str, Mapping[str, Any]]) -> None:

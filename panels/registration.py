@@ -9,7 +9,7 @@ import bpy
 
 from ..kernels.cache_folder import use_cache_folder
 from ..scene import freshness, jobs, marks, warm_up
-from . import menus, swatches
+from . import legend, menus
 
 _PACKAGE = __name__.rsplit(".", 2)[0]
 
@@ -49,6 +49,7 @@ MODULES = (
     "operators.corefine",
     "operators.juxtapose",
     "operators.convexify",
+    "operators.export_cells",
     "operators.export_model",
     "operators.mesh_everything",
     "operators.save_recipe",
@@ -92,7 +93,7 @@ def unregister() -> None:
     atexit.unregister(unregister)
     if job := jobs.current():
         jobs.release(job)
-    for part in (warm_up, marks, freshness, menus, swatches):
+    for part in (warm_up, marks, freshness, menus, legend):
         part.unregister()
     while _registered:
         cls = _registered.pop()

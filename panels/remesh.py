@@ -4,8 +4,9 @@ import bpy
 from bpy.types import Context
 
 from ..operators.remesh import merges_of
+from ..operators.results import last_report
 from .guide import Link, draw_result
-from .widgets import Sidebar, clickable_list, fields, last_report, paragraph, run_button
+from .widgets import Sidebar, clickable_list, fields, paragraph, run_button
 
 
 class STRATAMESH_PT_remesh(Link, bpy.types.Panel):

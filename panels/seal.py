@@ -5,6 +5,7 @@ from typing import Any
 import bpy
 from bpy.types import Context, UILayout
 
+from ..model.wording import counted
 from ..operators.contacts import contact_title, sealing_record
 from ..operators.domain import surface_names
 from ..operators.seal import changes_of
@@ -43,7 +44,7 @@ def _draw_box(layout: UILayout, settings: Any) -> None:
 
 def _draw_leaks(layout: UILayout, context: Context) -> None:
     leaks = marks.leaks()
-    paragraph(layout, context, f"It leaks in {len(leaks)} place{'s' * (len(leaks) > 1)}, drawn in red.", "ERROR")
+    paragraph(layout, context, f"It leaks in {counted(len(leaks), 'place')}, drawn in red.", "ERROR")
     clickable_list(layout, context, leaks, "stratamesh.show_seal_change", "seal_changes")
     if gap := max((leak["gap"] or 0.0) for leak in leaks):
         layout.operator("stratamesh.seal", text=f"Seal with Gap {gap:g}").gap = gap

@@ -4,7 +4,8 @@ import bpy
 from bpy.types import Context
 
 from ..operators.fill_holes import holes_of
-from .widgets import Sidebar, clickable_list, fields, last_report, paragraph, run_button
+from ..operators.results import last_report
+from .widgets import Sidebar, clickable_list, fields, paragraph, run_button
 
 _LISTED = 6  # fits or extensions; the report has them all
 

@@ -9,7 +9,7 @@ from bpy.props import IntProperty
 from bpy.types import Context, Object, UILayout
 
 from ..operators.base import Mixin
-from ..scene import jobs, members, records
+from ..scene import jobs, members
 from ..scene.names import printable
 
 _LETTER = 6.1  # mean width in pixels of a letter of the interface font, at scale 1
@@ -39,12 +39,6 @@ class StratameshPages(bpy.types.PropertyGroup):
 def holder(context: Context) -> Object | None:
     """The object that keeps the results for what is selected."""
     return next(iter(members.selected_heads(context)), None)
-
-
-def last_report(context: Context) -> Mapping[str, Any]:
-    """The report of the step that made the selected model."""
-    head = holder(context)
-    return records.peek(head, records.REPORT).get("report", {}) if head else {}
 
 
 def fields(layout: UILayout, settings: Any, *names: str) -> None:

@@ -47,7 +47,8 @@ def test_the_cut_moves_and_the_worst_cells_show(example):
     layout = MagicMock()
     for method in ("row", "column", "split", "box", "grid_flow"):
         getattr(layout, method).return_value = layout
-    panels.STRATAMESH_PT_cells.draw(MagicMock(layout=layout), bpy.context)
+    for panel in (panels.STRATAMESH_PT_cells, panels.STRATAMESH_PT_cell_quality):
+        panel.draw(MagicMock(layout=layout), bpy.context)
     assert all(hasattr(*call.args) for call in layout.prop.call_args_list) and layout.progress.called
     assert sum(records.load(obj, volumes.CELLS)["histograms"]["tetra"]) == len(mesh)
 

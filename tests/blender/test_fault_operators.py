@@ -29,7 +29,7 @@ def areas(obj):
 
 def drawn_labels(panel):
     layout = MagicMock()
-    layout.column.return_value = layout
+    layout.column.return_value = layout.grid_flow.return_value = layout
     panel.draw(MagicMock(layout=layout), bpy.context)
     return [call.kwargs["text"] for call in layout.label.call_args_list]
 

@@ -36,6 +36,11 @@ def test_disabling_leaves_no_trace_and_enabling_again_works():
     assert ops.load_example() == {"FINISHED"}
 
 
+def test_no_class_takes_the_place_of_another():
+    names = [cls.__name__ for cls in registration._registered]
+    assert len(set(names)) == len(names) and all(cls.is_registered for cls in registration._registered)
+
+
 def test_search_finds_every_public_operator():
     operators = [cls for cls in registration._registered if issubclass(cls, bpy.types.Operator)]
     assert {cls.bl_idname for cls in operators if "INTERNAL" not in cls.bl_options} == set(menus.ENTRIES)

@@ -1,0 +1,83 @@
+"""Write stored cells to a file."""
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.props import EnumProperty, StringProperty
+from bpy.types import Context, Event
+
+from .. import formats
+from ..formats.cells.solvers import SOLVERS
+from ..scene import history, members, records, volumes
+from ..scene.jobs import Work
+from ..steps.progress import Progress
+from .cells import OnCells, required_cells
+from .saving import Saving
+
+PRESETS = [
+    ("plain", "No Simulator", "The format that the suffix names"),
+    *((name, preset.label, f"Write {preset.suffixes[0]} for {preset.label}") for name, preset in SOLVERS.items()),
+]
+_SUFFIXES = formats.suffixes([*formats.writable("VolumeMesh"), *formats.writable("VoronoiGrid")])
+
+
+def file_stem(context: Context) -> str:
+    return bpy.path.clean_name(members.selected_heads(context)[0].name)
+
+
+class Export(Saving):
+    """Writes a file, and adds that to the history of what was written."""
+
+    needs_faces = False
+
+    _holders: list[int] = []
+
+    @property
+    def preset(self) -> str | None:
+        return self.solver if self.solver in SOLVERS else None
+
+    def cells_work(self, context: Context) -> Work:
+        obj = required_cells(context)
+        mesh, path, solver = volumes.read_volume(obj), self.path, self.preset
+        self._holders, self._history = members.identities([obj]), records.peek(obj, records.HISTORY)
+
+        def work(progress: Progress) -> str:
+            done = formats.write(mesh, path, solver=solver, progress=progress)
+            beside = f", with {len(done['written']) - 1} beside it" if len(done["written"]) > 1 else ""
+            return ". ".join([f"Wrote {len(mesh):,} cells to the file {path.name}{beside}", *done["changes"]])
+
+        return work
+
+    def finish(self, context: Context, result: str) -> None:
+        for holder in members.still_there(self._holders):
+            if self._history:
+                history.keep_export(holder, self._history, str(self.path), self.preset, result)
+        self.say(result)
+
+
+class STRATAMESH_OT_export_cells(OnCells, Export, bpy.types.Operator):
+    """Write the cells, plain or for a simulator, with true coordinates and z up"""
+
+    bl_idname = "stratamesh.export_cells"
+    bl_label = "Export Cells"
+
+    filter_glob: StringProperty(default=";".join(f"*{suffix}" for suffix in _SUFFIXES), options={"HIDDEN"})
+    solver: EnumProperty(name="For", items=PRESETS, options={"SKIP_SAVE"})
+
+    def invoke(self, context: Context, event: Event) -> set[Any]:
+        return self.ask_for_file(context, file_stem(context) + _SUFFIXES[0])
+
+    def check(self, context: Context) -> bool:
+        """Keep the file browser's name in step with the preset."""
+        path, allowed = Path(self.filepath), SOLVERS[self.solver].suffixes if self.solver in SOLVERS else _SUFFIXES
+        if not bpy.path.basename(self.filepath) or path.suffix.lower() in allowed:
+            return False
+        self.filepath = str(path.with_suffix(allowed[0]))
+        return True
+
+    def prepare(self, context: Context) -> Work:
+        return self.cells_work(context)
+
+
+CLASSES = (STRATAMESH_OT_export_cells,)

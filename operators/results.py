@@ -1,0 +1,63 @@
+"""A step's result: adding it to the scene, reading its report back, and looking at a place that the report lists."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from bpy.props import IntProperty
+from bpy.types import Context, Object
+
+from ..model.errors import OptionError
+from ..scene import history, members, records, viewport
+from .base import Action, LongAction
+
+if TYPE_CHECKING:
+    from ..model.model import Model
+    from ..scene.measures import Measures
+
+
+def add_result(
+    action: LongAction, context: Context, result: tuple["Model", "Measures"], suffix: str, color_by: str = "SURFACE"
+) -> Object:
+    """Add a model in the place of the action's source. From a button, hide the source, which would show through."""
+    from ..scene.writing import add_model
+
+    root = add_model(context, result[0], action._source.placement, result[1], suffix=suffix, color_by=color_by)
+    history.keep(root, action._history, result[0])
+    if action.interactive:
+        action.hide_source(context)
+    viewport.show_colors(edges=True)
+    return root
+
+
+def last_report(context: Context) -> Mapping[str, Any]:
+    """The report of the step that made the selected model."""
+    heads = members.selected_heads(context)
+    return records.peek(heads[0], records.REPORT).get("report", {}) if heads else {}
+
+
+class ShowPlace(Action):
+    """Looks at one of `entries`, each of which has a "message" and a "place"."""
+
+    bl_options = {"INTERNAL"}
+    noun = "entry"
+
+    index: IntProperty(name="Entry", description="Its place in the list, from 0", options={"SKIP_SAVE"})
+
+    @staticmethod
+    def entries(context: Context) -> Sequence[Mapping[str, Any]]:
+        raise NotImplementedError
+
+    @classmethod
+    def description(cls, context: Context, properties: Any) -> str:
+        entries = cls.entries(context)
+        known = 0 <= properties.index < len(entries)
+        return f"{entries[properties.index]['message']}.\nClick to look there" if known else ""
+
+    def run(self, context: Context) -> None:
+        from ..scene.findings import show_place
+        from ..scene.reading import read_source
+
+        entries = self.entries(context)
+        if not 0 <= self.index < len(entries):
+            raise OptionError(f"There is no {self.noun} {self.index}: the list has {len(entries)}")
+        show_place(context, read_source(context), entries[self.index]["place"])
