@@ -156,12 +156,12 @@ def test_the_places_of_the_sites_decide_which_layers_are_thin():
         assert from_the_centre(mesh, "prism_pct") == pytest.approx([0, 100, in_thickest, 100], abs=10)
 
 
-def test_sites_within_a_thin_layer_turn_it_to_tetrahedra():
+@pytest.mark.parametrize("seed", [0, 1])
+def test_sites_within_a_thin_layer_turn_it_to_tetrahedra(seed):
     model = g.nested_spheres(radii=FIGURE_9)
-    mesh = mixed(model, sites=200, region_sites={model.regions.names[model.regions.volumes.argmax()]: 1500})
+    mesh = mixed(model, sites=200, region_sites={model.regions.names[model.regions.volumes.argmax()]: 1500}, seed=seed)
     assert_sound(mesh, model)
-    _, inner, outer = from_the_centre(mesh, "prism_pct")
-    assert inner > 95 and outer == 0
+    assert from_the_centre(mesh, "prism_pct") == pytest.approx([0, 100, 0], abs=1)
 
 
 def test_every_layer_of_a_tall_pile_gets_prisms():

@@ -7,7 +7,8 @@ import numpy as np
 from ....kernels.graphs.rows import number_rows
 from ....kernels.spatial.nearest import Nearest, index_shapes, nearest
 from ....kernels.surgery.surgeon import Complex
-from ....model.arrays import Floats, Ints, lengths
+from ....model.arrays import Floats, Ints, area_vectors, lengths, unit_vectors
+from ....model.polygons import sums
 from ...remesh.original import Original
 from .edges import edges_of, neighbour_mean
 from .facing import Links
@@ -35,7 +36,7 @@ def find_images(original: Original, mesh: Complex, size: Floats, links: Links, w
     first, row = number_rows(rows)
     (link, vertex), triangles = rows[first].T, row.reshape(-1, 3)
     start, target, size = mesh.points[vertex], links.target[link], size[vertex]
-    foot = nearest(original.shapes, start, target)
+    foot = _straight_across(original, start, triangles, target)
 
     features = original.features
     sides = np.flatnonzero(features.line.ravel() >= 0)
@@ -52,6 +53,13 @@ def find_images(original: Original, mesh: Complex, size: Floats, links: Links, w
     group = np.where(nearest(lines, place, target).distance < _CLEAR * size, -1, target)
     group[bound] = features.line.ravel()[sides[on_line.triangle[bound]]]
     return Images(link, vertex, place, group, triangles)
+
+
+def _straight_across(original: Original, start: Floats, triangles: Ints, target: Ints) -> Nearest:
+    """Along the source's normals. The nearest points would crowd on the edges of a coarse, convex target."""
+    gap = nearest(original.shapes, start, target).distance
+    normal = unit_vectors(sums(triangles.ravel(), np.repeat(area_vectors(start[triangles]), 3, axis=0), len(start)))
+    return nearest(original.shapes, start + gap[:, None] * normal, target)._replace(distance=gap)
 
 
 def _leaning(foot: Nearest, on_line: Nearest, bound: np.ndarray, triangles: Ints) -> Floats:

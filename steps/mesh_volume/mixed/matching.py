@@ -29,7 +29,7 @@ from .images import Images, find_images
 from .stacks import NO_STACKS, Sheets, Stacks, Wishes
 
 _CREASE, _KINK = 45.0, 30.0  # degrees, as in a remesh
-_STRAY = 0.12  # in edge lengths: how far matching may take a surface from where it was
+_STRAY = 0.2  # in edge lengths: how far matching may move a surface. An edge across a bend of 45 degrees needs this
 _FLOOR = 0.05  # the quality that triangles may fall to on the way
 _ROUNDS = 3  # of removing, moving and flipping; each frees the way for the next
 _LOCKED = 2**40  # in the column SITE: a vertex that is part of a column, or that the caller has pinned
