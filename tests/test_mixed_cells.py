@@ -113,9 +113,10 @@ def test_layers_far_thinner_than_their_roughness():
         return [base, base + first, base + first + 0.2]
 
     model = g.layer_cake(heights, cells=50)
-    mesh = mixed(model, sites=2500)
-    assert_sound(mesh, model, 1e-6)
-    assert min(share for name, share in mesh.report["prism_pct"].items() if name in ("h1_1", "h2_1")) > 90
+    for wells, volume_error in ((None, 1e-6), ({"w": [(300, 400, 0), (350, 420, -450)]}, 1e-3)):
+        mesh = mixed(model, sites=2500, wells=wells)
+        assert_sound(mesh, model, volume_error)
+        assert min(share for name, share in mesh.report["prism_pct"].items() if name in ("h1_1", "h2_1")) > 90
 
 
 def test_a_layer_is_not_pinched_at_a_fault(faulted):
@@ -168,8 +169,9 @@ def test_every_layer_of_a_tall_pile_gets_prisms():
     """One diagram for all regions would have its bisectors within some of these layers."""
     tops = np.cumsum([40, 5, 50, 10, 30, 55, 8, 45, 20, 50, 35])
     model = g.layer_cake(lambda u, v: [g.fold(u, v) / 3 - 460 + top for top in tops], cells=10)
-    for options in ({}, {"receivers": {"r": (5.0, 5.0, 0.0)}}):
+    for method, options in (("draped", {}), ("matched", {"simplify": 0.01})):
         mesh = mixed(model, size=70.0, **options)
+        assert mesh.report["method"] == method
         assert_sound(mesh, model)
         assert sum(share > 95 for share in mesh.report["prism_pct"].values()) >= len(tops) - 1
 
@@ -243,11 +245,12 @@ def test_a_remeshed_model_is_matched_at_its_own_size(faulted):
     assert len(mesh.surface_model().triangles) == pytest.approx(len(remeshed.triangles), rel=0.05)
 
 
-def test_wells_and_receivers_pass_between_the_prisms():
-    model, place = g.thin_layers(thickness=10.0), (700.0, 300.0, -100.0)
+@pytest.mark.parametrize("method", ["draped", "matched"])
+def test_wells_and_receivers_pass_between_the_prisms(method, faulted):
+    model, place = faulted if method == "matched" else g.thin_layers(thickness=10.0), (700.0, 300.0, -100.0)
     mesh = mixed(model, sites=1500, wells={"w": [(300, 400, 0), (350, 420, -450)]}, receivers={"r": place}, sublayers=2)
     assert_sound(mesh, model)
-    assert sm.check(mesh).ok and prism_shares(mesh)[:2].min() > 70
+    assert mesh.report["method"] == method and sm.check(mesh).ok and prism_shares(mesh)[:2].min() > 70
     assert tuple(mesh.points[mesh.receivers["r"]]) == place
     assert mesh.points[mesh.wells["w"][[0, -1]], 2] == pytest.approx([0, -450])
 

@@ -45,6 +45,9 @@ class Seeds(NamedTuple):
     def only(self, rows: Bools | Ints) -> "Seeds":
         return Seeds(self.points[rows], self.size[rows], self.label[rows], self.depth[rows], self.even[rows])
 
+    def clear_of(self, fixed: Floats) -> "Seeds":
+        return self.only(cKDTree(fixed).query(self.points)[0] > _APART * self.size)
+
     @property
     def moving(self) -> Bools:
         return (self.depth < _NEAR * self.size) | ~self.even

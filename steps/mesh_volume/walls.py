@@ -40,14 +40,18 @@ class Walls(NamedTuple):
 
 
 def prepare_walls(model: Model, options: Options, sizes: Sizes, progress: Progress) -> Walls:
-    original = index_shapes(model.points, model.triangles) if options.wells or options.receivers else None
-    if original is not None:
-        _require_inside(model, original, options, sizes)
+    require_receivers_inside(model, options, sizes)
     walls = model if sizes.keeps_surfaces else _remeshed(model, options, sizes, within(progress, 0, 0.9))
+    return with_guides(walls, options, sizes, within(progress, 0.9, 1))
+
+
+def with_guides(walls: Model, options: Options, sizes: Sizes, progress: Progress) -> Walls:
+    """Lay the wells and receivers through these surfaces, whose points keep their numbers."""
     report: dict[str, Any] = {"surfaces_kept": sizes.keeps_surfaces, "size": sizes.size}
-    if original is None:
+    if not (options.wells or options.receivers):
         return Walls(walls, walls.points, {}, {}, report)
-    progress(0.9, "Laying wells and receivers")
+    progress(0.0, "Laying wells and receivers")
+    original = index_shapes(sizes.model.points, sizes.model.triangles)
     laid = lay_wells(dict(options.wells), walls, original, sizes.at)
     wanted = np.array(list(options.receivers.values())).reshape(-1, 3)
     receivers = _placed(wanted, walls, original, sizes)
@@ -69,9 +73,11 @@ def _remeshed(model: Model, options: Options, sizes: Sizes, progress: Progress) 
     return without_caps(remesh(model, simplify=options.simplify, seed=options.seed, progress=progress, **how))
 
 
-def _require_inside(model: Model, shapes: Shapes, options: Options, sizes: Sizes) -> None:
-    places = np.array(list(options.receivers.values())).reshape(-1, 3)
-    distance = nearest(shapes, places).distance
+def require_receivers_inside(model: Model, options: Options, sizes: Sizes) -> None:
+    if not options.receivers:
+        return
+    places = np.array(list(options.receivers.values()))
+    distance = nearest(index_shapes(model.points, model.triangles), places).distance
     far = _outside(model, places) & (distance > _OUTSIDE * sizes.at(places))
     if far.any():
         row = int(far.argmax())

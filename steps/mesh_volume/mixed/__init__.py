@@ -25,7 +25,7 @@ from ..sites import Seeds
 from ..sizes import Sizes, find_sizes
 from ..tetgen_process import TetGenProcess
 from ..tetrahedra import flat_cell_warning
-from ..walls import prepare_walls
+from ..walls import prepare_walls, require_receivers_inside, with_guides
 from .cavities import Cavities, Guides, Spoiled, fill_cavities
 from .columns import Facing, Survey, find_columns
 from .lifting import drape
@@ -89,11 +89,32 @@ def _survey(fixed: Floats, sizes: Sizes, options: Options, wishes: Wishes, progr
 
 def _lay_out(model: Model, options: Options, sizes: Sizes, wishes: Wishes, progress: Progress) -> _Layout:
     """From one map if the model is a plain pile of layers, and else by matching remeshed surfaces."""
-    if not (sizes.keeps_surfaces or options.graded or options.simplify or options.wells or options.receivers):
+    if not (sizes.keeps_surfaces or options.graded or options.simplify):
         progress(0.0, "Looking for a pile of layers")
+        require_receivers_inside(model, options, sizes)
         survey = _survey(np.empty((0, 3)), sizes, options, wishes, within(progress, 0, 0.3))
         if draped := drape(model, survey, sizes.size, wishes, np.random.default_rng(int(options.seed))):
-            return _Layout(model, *draped, {}, {}, {"method": "draped", "surfaces_kept": False, "size": sizes.size})
+            return _pierced(_Layout(model, *draped, {}, {}, {}), options, sizes, within(progress, 0.3, 1))
+    return _matched(model, options, sizes, wishes, progress)
+
+
+def _pierced(pile: _Layout, options: Options, sizes: Sizes, progress: Progress) -> _Layout:
+    """A draped pile, with the wells and receivers laid through it."""
+    draft, surface = pile.sheets.draft(pile.model.names)
+    walls = with_guides(draft, options, sizes, progress)
+    pile = pile._replace(wells=walls.wells, receivers=walls.receivers, report=walls.report | {"method": "draped"})
+    if not len(nodes := np.r_[walls.pinned, walls.edges.ravel()]):
+        return pile
+    region, pierced = np.full(len(draft.regions) + 1, -1), walls.model
+    region[draft.regions.sides] = pile.sheets.sides
+    return pile._replace(
+        sheets=Sheets(walls.points, pierced.triangles, surface[pierced.surface], region[pierced.regions.sides]),
+        stacks=pile.stacks.between(pierced.triangles),
+        inner=pile.inner.clear_of(walls.points[nodes]),
+    )
+
+
+def _matched(model: Model, options: Options, sizes: Sizes, wishes: Wishes, progress: Progress) -> _Layout:
     walls = prepare_walls(model, options, sizes, within(progress, 0.3, 0.6))
     surfaces, count = turned_over(walls.model, wound_against_patch(walls.model)), len(walls.model.points)
     guides = np.r_[walls.pinned, walls.edges.ravel()]

@@ -7,7 +7,7 @@ import numpy as np
 from ....kernels.graphs.rows import find_rows, number_rows
 from ....kernels.spatial.nearest import index_shapes, nearest
 from ....model.arrays import Bools, Floats, Ints
-from ....model.model import Model, Surface
+from ....model.model import Model
 from ....model.regions import enclosed_volumes
 from ....model.validity import check
 from ..sites import Seeds
@@ -143,7 +143,5 @@ def _wall_names(pile: Pile, corners: Floats) -> Ints:
 
 
 def _is_valid(sheets: Sheets, model: Model) -> bool:
-    used, surface = np.unique(sheets.surface, return_inverse=True)
-    bare = tuple(Surface(model.names[index], "boundary") for index in used)
-    draft = Model(sheets.points, sheets.triangles, surface, bare)
+    draft, _ = sheets.draft(model.names)
     return check(draft).ok and len(enclosed_volumes(draft)[1]) == len(model.regions)

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....kernels.graphs.rows import find_sets, number_rows
+from ....kernels.graphs.rows import number_rows
 from ....kernels.spatial.nearest import index_shapes, nearest
 from ....kernels.surgery import mesh as m
 from ....kernels.surgery.chosen import flip_towards
-from ....kernels.surgery.surgeon import Complex, Surgeon
+from ....kernels.surgery.surgeon import Surgeon
 from ....model.arrays import Bools, Ints
 from ....model.model import Model
 from ...progress import Progress
@@ -72,7 +72,8 @@ def match_layers(
         fit_volumes(surgeon, original)
     mesh = surgeon.current()
     sheets = Sheets(mesh.points, mesh.triangles, original.sheet_surface[mesh.sheet], original.sheet_sides[mesh.sheet])
-    return sheets, _complete(mesh, found), inner
+    stacks = Stacks(*(np.concatenate(arrays) for arrays in zip(NO_STACKS, *found, strict=True)))
+    return sheets, stacks.between(mesh.triangles), inner
 
 
 def _match_wave(
@@ -154,15 +155,8 @@ def _in_the_way(surgeon: Surgeon, original: Original, links: Links, images: Imag
     return np.concatenate(doomed)
 
 
-def _touched_sheets(surgeon: Surgeon, vertices: Ints) -> np.ndarray:
+def _touched_sheets(surgeon: Surgeon, vertices: Ints) -> Bools:
     mesh = surgeon.current()
     marked = np.zeros(len(mesh.points), bool)
     marked[vertices] = True
     return np.bincount(mesh.sheet[marked[mesh.triangles].any(axis=1)], minlength=mesh.sheets) > 0
-
-
-def _complete(mesh: Complex, found: list[_Matched]) -> Stacks:
-    """The stacks whose two triangles both came to be."""
-    stacks = Stacks(*(np.concatenate(arrays) for arrays in zip(NO_STACKS, *found, strict=True)))
-    present = find_sets(mesh.triangles, stacks.nodes.reshape(-1, 3)) >= 0
-    return stacks.only(present.reshape(-1, 2).all(axis=1))

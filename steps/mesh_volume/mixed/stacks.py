@@ -8,13 +8,15 @@ a0 --|--- a2      make a prism, two a pyramid and one a tetrahedron.
      a1           Flank k is the face a_k a_k+1 b_k+1 b_k, wound outwards.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ....kernels.graphs.components import components
-from ....kernels.graphs.rows import number_rows
+from ....kernels.graphs.rows import find_sets, number_rows
 from ....model.arrays import Bools, Floats, Ints, lengths, unit_vectors
+from ....model.model import Model, Surface
 
 PARALLEL = np.cos(np.radians(30))  # sheets that open wider than this hold good tetrahedra, and do not face each other
 _UPRIGHT = 0.1  # the least sine of the angle between a column and the triangles that it stands on
@@ -30,6 +32,11 @@ class Sheets(NamedTuple):
     surface: Ints
     sides: Ints  # (m, 2) the region in front and behind, or -1
 
+    def draft(self, names: Sequence[str]) -> tuple[Model, Ints]:
+        """A bare model of them, and the input's number for each of its surfaces."""
+        used, surface = np.unique(self.surface, return_inverse=True)
+        return Model(self.points, self.triangles, surface, tuple(Surface(names[k], "boundary") for k in used)), used
+
 
 class Stacks(NamedTuple):
     nodes: Ints  # (k, 6)
@@ -37,6 +44,10 @@ class Stacks(NamedTuple):
 
     def only(self, rows: Bools | Ints) -> "Stacks":
         return Stacks(self.nodes[rows], self.region[rows])
+
+    def between(self, triangles: Ints) -> "Stacks":
+        """Those that have both their triangles among these."""
+        return self.only((find_sets(triangles, self.nodes.reshape(-1, 3)) >= 0).reshape(-1, 2).all(axis=1))
 
     @property
     def standing(self) -> Bools:
