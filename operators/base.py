@@ -97,6 +97,11 @@ class LongAction(Action):
             history.of(members.still_there(source.heads), source.model, group), verb, options
         )
 
+    @property
+    def hides_source(self) -> bool:
+        """It would show through the result. Without the option `hide_input`, only a script leaves it."""
+        return bool(getattr(self, "hide_input", self.interactive))
+
     def hide_by_default(self) -> None:
         """In `invoke`: from a button or a menu, `hide_input` is on unless it was given."""
         self.hide_input = self.given("hide_input").get("hide_input", True)
@@ -139,8 +144,7 @@ class LongAction(Action):
         if abandoned or (job.done and not _in_gesture(context)):
             self.cancel(context)
             return self.attempt(_raise_cancelled if abandoned else lambda: self._deliver(context))
-        context.workspace.status_text_set(printable(f"{job.title}: {job.fraction:.0%}, {job.stage}. Esc cancels"))
-        viewport.redraw()
+        _show_progress(context, job)
         return {"RUNNING_MODAL"} if escaped else {"PASS_THROUGH"}
 
     def cancel(self, context: Context) -> None:
@@ -161,6 +165,12 @@ class LongAction(Action):
         self._job = jobs.start(type(self).bl_idname, self.bl_label, self.prepare(context))
         self._timer = context.window_manager.event_timer_add(_TICK, window=context.window)
         context.window_manager.modal_handler_add(self)
+        _show_progress(context, self._job)
+
+
+def _show_progress(context: Context, job: jobs.Job) -> None:
+    context.workspace.status_text_set(printable(f"{job.title}: {job.fraction:.0%}, {job.stage}. Esc cancels"))
+    viewport.redraw()
 
 
 def _in_gesture(context: Context) -> bool:

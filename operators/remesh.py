@@ -5,10 +5,9 @@ from typing import Any
 import bpy
 from bpy.types import Context
 
-from ..scene import history, members, records, viewport
 from ..scene.jobs import Work
 from ..steps.progress import Progress, within
-from .results import ShowPlace, last_report
+from .results import ShowPlace, add_result, last_report
 from .sizing import SizedAction, option
 
 
@@ -27,7 +26,6 @@ class STRATAMESH_OT_remesh(SizedAction, bpy.types.Operator):
 
         source, options = self.read(context)
         self.note(source, "remesh", options, group=self.density)
-        self._colors = records.load(members.selected_heads(context)[0], records.LEGEND).get("mode", "SURFACE")
 
         def work(progress: Progress) -> Any:
             from ..steps.remesh import remesh
@@ -39,14 +37,8 @@ class STRATAMESH_OT_remesh(SizedAction, bpy.types.Operator):
         return work
 
     def finish(self, context: Context, result: Any) -> None:
-        from ..scene.writing import add_model
-
-        model, measures = result
-        root = add_model(context, model, self._source.placement, measures, suffix="remeshed", color_by=self._colors)
-        history.keep(root, self._history, model)
-        if self.hide_input:
-            self.hide_source(context)
-        viewport.show_colors(edges=True)
+        model = result[0]
+        add_result(self, context, result, "remeshed")
         for merge in model.report["merges"]:
             self.say(merge["message"])
         self.say(model.report["summary"])

@@ -13,20 +13,29 @@ from .base import Action, LongAction
 if TYPE_CHECKING:
     from ..model.model import Model
     from ..scene.measures import Measures
+    from ..scene.reading import Source
 
 
 def add_result(
-    action: LongAction, context: Context, result: tuple["Model", "Measures"], suffix: str, color_by: str = "SURFACE"
+    action: LongAction, context: Context, result: tuple["Model", "Measures"], suffix: str, color_by: str = ""
 ) -> Object:
-    """Add a model in the place of the action's source. From a button, hide the source, which would show through."""
+    """Add a model in the place of the action's source. Hide the source, if `hides_source` says so."""
     from ..scene.writing import add_model
 
+    color_by = color_by or _colors_of(action._source, result[1])
     root = add_model(context, result[0], action._source.placement, result[1], suffix=suffix, color_by=color_by)
     history.keep(root, action._history, result[0])
-    if action.interactive:
+    if action.hides_source:
         action.hide_source(context)
     viewport.show_colors(edges=True)
     return root
+
+
+def _colors_of(source: "Source", measures: "Measures") -> str:
+    """A result is coloured as its source is, so that the two can be compared."""
+    legends = (records.peek(head, records.LEGEND) for head in members.still_there(source.heads))
+    mode: str = next(legends, dict[str, Any]()).get("mode", "SURFACE")
+    return "SURFACE" if mode == "DEVIATION" and measures.deviation is None else mode
 
 
 def last_report(context: Context) -> Mapping[str, Any]:

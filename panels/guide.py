@@ -3,7 +3,7 @@
 from bpy.types import Context, UILayout
 
 from ..operators.surfaces import is_stale
-from ..scene import members, records, volumes
+from ..scene import freshness, members, records, volumes
 from .widgets import Sidebar, holder, paragraph, run_button
 
 # Each stage, with the panel that takes it further.
@@ -12,6 +12,7 @@ _NEXT = {
     "unselected": "Data",
     "points": "Data",
     "raw": "Seal",
+    "stale": "Seal",
     "unchecked": "Check",
     "invalid": "Check",
     "sealed": "Remesh",
@@ -37,6 +38,7 @@ _FIRST = {
     "unselected": "First click a model, in Data.",
     "points": "First fit surfaces, in Data.",
     "raw": "First seal the surfaces.",
+    "stale": "First reseal the model.",
     "invalid": "First mend what Check found.",
 }
 _MEANWHILE = {
@@ -55,6 +57,8 @@ def stage_of(context: Context) -> str:
     if members.only_points(*heads):
         return "points"
     measured, checked = records.peek(heads[0], records.QUALITY), records.peek(heads[0], records.CHECK)
+    if is_stale(context) and not (checked and not freshness.is_stale(heads, checked["fingerprint"])):
+        return "stale"  # until a check says more
     if not checked.get("ok") and (len(heads) > 1 or measured.get("open") or not measured.get("regions")):
         return "raw"
     if checked and not checked["ok"]:

@@ -55,7 +55,7 @@ def _draw_result(layout: UILayout, context: Context) -> None:
     record = records.peek(head, records.REPORT) if head else {}
     report = record.get("report", {})
     if "closed" in report:
-        paragraph(layout, context, f"{report['summary']}. The gap was {report['gap']:g}.", "CHECKMARK")
+        paragraph(layout, context, f"{report['summary']}. The gap was {report['gap']:.3g}.", "CHECKMARK")
         for warning in report["warnings"]:
             paragraph(layout, context, warning, "ERROR")
         if (raw := record.get("input", "")) in context.scene.objects:

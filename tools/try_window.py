@@ -1,4 +1,4 @@
-"""Use the add-on in a real Blender window: the panels, progress, Esc, undo, findings and the file browsers.
+"""Use the add-on in a real Blender window: the panels, progress, Esc, undo, findings, file browsers and dragging.
 
 The bpy wheel draws nothing and runs no modal operator, so the tests cannot do this. With xvfb, x11-apps and netpbm:
 
@@ -18,7 +18,7 @@ from pathlib import Path
 
 import bpy
 
-TOURS = ("basics", "tutorial", "panels")
+TOURS = ("basics", "tutorial", "panels", "editing")
 
 sys.path.append(str(Path(__file__).resolve().parent))
 hands = import_module("window.hands")

@@ -50,6 +50,7 @@ def cancel_remesh_undo():
     yield from run(ops.check)
     assert records.load(head(), records.CHECK)["ok"]
     click(ops.remesh, sites=300_000)
+    yield from until(lambda: jobs.current().fraction > 0)
     yield from shoot("basics_progress")
     yield from press("ESC")
     yield from until(lambda: not jobs.current())
@@ -113,7 +114,7 @@ def hover_over_a_grey_button():
     yield from unfold("data")
     sidebar = view("UI")["region"]
     for nudge in range(3):  # over Mesh Everything
-        at = {"x": sidebar.x + 100 + nudge, "y": sidebar.y + sidebar.height - 110}
+        at = {"x": sidebar.x + 100 + nudge, "y": sidebar.y + sidebar.height - 125}
         view()["window"].event_simulate("MOUSEMOVE", "NOTHING", **at)
         yield 0.3
     yield 2.0

@@ -8,6 +8,7 @@ from itertools import count
 from pathlib import Path
 
 import bpy
+from mathutils import Euler
 
 FOLDER = Path(sys.argv[sys.argv.index("--") + 1]).resolve()
 PACKAGE = next(name for name in bpy.context.preferences.addons.keys() if name.endswith("stratamesh"))  # noqa: SIM118
@@ -77,7 +78,9 @@ def browse(operator, folder, name, picture, **options):
 
 
 def shoot(name):
-    yield 1.2
+    yield 0.6
+    view("UI")["region"].tag_redraw()  # Blender makes room for a panel that has grown one drawing late
+    yield 0.8
     with open(FOLDER / f"{name}.png", "wb") as picture:  # Blender's own screenshot is black under xvfb
         subprocess.run("xwd -root -silent | xwdtopnm -quiet | pnmtopng", shell=True, stdout=picture, check=True)
 
@@ -116,6 +119,13 @@ def clear_scene():
     view()["area"].spaces[0].shading.show_xray = False
     bpy.context.scene.cursor.location = (0, 0, 0)
     bpy.ops.ed.undo_push(message="Empty scene")
+
+
+def turn_view(distance=7200):
+    """From the south, with the model clear of the sidebar."""
+    eye = view()["area"].spaces[0].region_3d
+    eye.view_rotation = Euler((1.2, 0.0, 0.35)).to_quaternion()
+    eye.view_location, eye.view_distance = (distance / 10, 0, 0), distance
 
 
 def open_sidebar():

@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import bpy
-from mathutils import Euler
 
 from .hands import (
     FOLDER,
@@ -15,18 +14,11 @@ from .hands import (
     records,
     run,
     shoot,
+    turn_view,
     unfold,
-    view,
 )
 
 GRIDS = Path(__file__).parents[2] / "docs" / "tutorial"
-
-
-def turn_view():
-    """From the south, with the model clear of the sidebar."""
-    eye = view()["area"].spaces[0].region_3d
-    eye.view_rotation = Euler((1.2, 0.0, 0.35)).to_quaternion()
-    eye.view_location, eye.view_distance = (700, 0, 0), 7200
 
 
 def import_and_fill():
