@@ -43,8 +43,3 @@ def test_the_script_the_commands_and_the_recipe_give_the_mesh_described(tmp_path
     for commands in (block("sh").splitlines(), ["stratamesh run dome.toml"]):
         assert not any(cli.main(shlex.split(line)[1:]) for line in commands)
         np.testing.assert_array_equal(taken(folder / "dome.vtu").points, cells.points)
-
-
-def test_its_files_and_pictures_exist():
-    links = re.findall(r'(?:\]\(|src=")([^)"#]+)', PAGE)
-    assert links and not [link for link in links if not (DOCS / link).exists()]

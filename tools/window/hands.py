@@ -123,7 +123,8 @@ def clear_scene():
 
 def turn_view(distance=7200):
     """From the south, with the model clear of the sidebar."""
-    eye = view()["area"].spaces[0].region_3d
+    space = view()["area"].spaces[0]
+    eye, space.overlay.show_text = space.region_3d, False
     eye.view_rotation = Euler((1.2, 0.0, 0.35)).to_quaternion()
     eye.view_location, eye.view_distance = (distance / 10, 0, 0), distance
 
