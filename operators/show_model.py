@@ -1,11 +1,11 @@
-"""Switch between the models of a scene."""
+"""Choose what is seen: one model of the scene, and its walls or its inside."""
 
 import bpy
 from bpy.props import StringProperty
-from bpy.types import Context
+from bpy.types import Context, Object
 
 from ..model.errors import OptionError
-from ..scene import members, viewport
+from ..scene import members, records, viewport
 from .base import Action
 
 
@@ -33,4 +33,24 @@ class STRATAMESH_OT_show_model(Action, bpy.types.Operator):
             viewport.keep_in_sight(context, surfaces)
 
 
-CLASSES = (STRATAMESH_OT_show_model,)
+class STRATAMESH_OT_toggle_walls(Action, bpy.types.Operator):
+    """Hide the boundary surfaces to see the horizons and faults, or show them again. They still count in every step"""
+
+    bl_idname = "stratamesh.toggle_walls"
+    bl_label = "Look Inside"
+    bl_options = {"UNDO", "INTERNAL"}
+
+    def run(self, context: Context) -> None:
+        walls = walls_of(context)
+        members.select_heads_only(context)  # hiding a selected wall would deselect its model
+        members.set_hidden(context, walls, any(obj.visible_get() for obj in walls))
+
+
+def walls_of(context: Context) -> list[Object]:
+    """The boundary surfaces of the selected models, if there is anything in view within them."""
+    surfaces = members.surfaces_of(*filter(members.is_root, members.selected_heads(context)))
+    walls = [obj for obj in surfaces if records.peek(obj, records.SURFACE).get("kind") == "boundary"]
+    return walls if any(obj.visible_get() for obj in set(surfaces) - set(walls)) else []
+
+
+CLASSES = (STRATAMESH_OT_show_model, STRATAMESH_OT_toggle_walls)

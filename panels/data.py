@@ -7,7 +7,7 @@ from ..model.wording import counted
 from ..scene import jobs, members, records, volumes, warm_up
 from ..scene.names import given_name
 from .guide import Link
-from .widgets import Sidebar, ending, holder, letters, paragraph, progress_bar, run_button
+from .widgets import Sidebar, ending, holder, letters, paragraph, progress_bar, run_button, walls_button
 
 _LOADERS = ("stratamesh.import_model", "stratamesh.load_example")
 
@@ -61,6 +61,7 @@ def _draw_selection(layout: UILayout, context: Context, heads: list[Object]) -> 
         paragraph(layout, context, f"{heads[-1].name} is selected too, and counts as a surface.", "INFO")
     if members.is_root(heads[0]):
         layout.prop(heads[0].stratamesh, "exaggeration", text="Exaggeration")
+        walls_button(layout, context)
 
 
 class STRATAMESH_PT_surfaces(Sidebar, bpy.types.Panel):

@@ -9,6 +9,7 @@ from bpy.props import IntProperty
 from bpy.types import Context, Object, UILayout
 
 from ..operators.base import Mixin
+from ..operators.show_model import walls_of
 from ..scene import jobs, members
 from ..scene.names import printable
 
@@ -80,6 +81,12 @@ def run_button(layout: UILayout, operator: str, text: str, icon: Any, *, small: 
         button = row.operator(operator, text=text, icon=icon)
         for name, value in options.items():
             setattr(button, name, value)
+
+
+def walls_button(layout: UILayout, context: Context) -> None:
+    if walls := walls_of(context):
+        shown = any(obj.visible_get() for obj in walls)
+        layout.operator("stratamesh.toggle_walls", icon="HIDE_OFF", depress=not shown)
 
 
 def progress_bar(layout: UILayout, job: jobs.Job) -> None:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -83,7 +84,9 @@ def test_every_zip_is_valid_and_has_the_same_pinned_packages(tmp_path):
     assert len(archives) == 6
     for archive in map(zipfile.ZipFile, archives):
         manifest = tomllib.loads(archive.read("blender_manifest.toml").decode())
-        assert len(manifest["wheels"]) == 14 and archive.filename.endswith(f"{manifest['platforms'][0]}.zip")
+        assert archive.filename.endswith(f"{manifest['platforms'][0]}.zip")
+        bundled = {Path(wheel).name.split("-")[0].replace("_", "-") for wheel in manifest["wheels"]}
+        assert bundled == set(re.findall(r"^([\w-]+)==", pinned, re.M)) - {"bpy", "numpy"}
         for wheel in manifest["wheels"]:
             name, version = Path(wheel).name.split("-")[:2]
             assert f"{name.replace('_', '-')}=={version}" in pinned and wheel[2:] in archive.namelist()

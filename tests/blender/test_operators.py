@@ -204,3 +204,12 @@ def test_show_model_switches(example):
     assert head() == first
     assert not any(obj.visible_get() for obj in members.surfaces_of(second))
     assert all(obj.visible_get() for obj in members.surfaces_of(first))
+
+
+def test_looking_inside_hides_only_the_walls_and_keeps_the_model_selected(example):
+    root = add(example)
+    select(surface("Top"))
+    for hidden in ({each.name for each in example.surfaces if each.kind == "boundary"}, set()):
+        ops.toggle_walls()
+        assert {obj.name for obj in root.children if not obj.visible_get()} == hidden
+        assert_same(selected_model(), example)

@@ -76,8 +76,7 @@ def open_the_model():
     yield from shoot("editing_waiting")
     yield from press("ESC")
     assert not tool()
-    members.set_hidden(bpy.context, [bpy.data.objects[name] for name in ("Top", "South")], True)
-    bpy.ops.ed.undo_push(message="Hide")
+    click(ops.toggle_walls)
 
 
 def drag_and_cancel():
@@ -114,12 +113,13 @@ def drag_confirm_undo():
 
 def sculpt_and_reseal():
     regions = sorted(each["name"] for each in records.load(head(), records.QUALITY)["regions"])
-    before, start = shape(), pixel(point_of("Top Shale", (2000, -1900, 0)))
+    before = shape()
     with bpy.context.temp_override(**view()):
         members.select_only(bpy.context, [bpy.data.objects["Top Shale"]])
         bpy.ops.object.mode_set(mode="SCULPT")
     yield from unfold("seal", "edit")
-    end = yield from pull(start, (45, 0))
+    assert bpy.context.tool_settings.sculpt.brush, "This Blender has no brushes: copy bpy's datafiles/assets into it"
+    end = yield from pull(pixel(point_of("Top Shale", (2000, -1800, 0))), (45, 0))
     yield from mouse("LEFTMOUSE", "RELEASE", end)
     yield from until(lambda: is_stale(bpy.context))
     assert shape() != before
