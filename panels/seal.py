@@ -12,7 +12,7 @@ from ..operators.seal import changes_of
 from ..scene import marks, records
 from ..scene.exact_box import LIMITS
 from ..scene.names import printable
-from .guide import Link, draw_result
+from .guide import Link, draw_result, stage_of
 from .widgets import Sidebar, clickable_list, fields, holder, page_of, paragraph, run_button
 
 
@@ -22,10 +22,11 @@ class STRATAMESH_PT_seal(Link, bpy.types.Panel):
     def draw(self, context: Context) -> None:
         layout = self.layout
         self.advise(context)
-        run_button(layout, "stratamesh.seal", "Seal", "MOD_BOOLEAN")
+        if not (stale := stage_of(context) == "stale"):  # then the advice is Reseal
+            run_button(layout, "stratamesh.seal", "Seal", "MOD_BOOLEAN")
         if marks.leaks():
             _draw_leaks(layout, context)
-        else:
+        elif not stale:
             _draw_result(layout, context)
 
 

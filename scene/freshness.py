@@ -10,7 +10,7 @@ from typing import Any
 
 import bpy
 from bpy.app.handlers import persistent
-from bpy.types import Object
+from bpy.types import Collection, Object
 
 from ..model.errors import StratameshError
 from . import members, recent, viewport
@@ -61,11 +61,13 @@ def forget() -> None:
 
 @persistent
 def _on_update(scene: Any, depsgraph: Any) -> None:
-    if any(
-        update.is_updated_geometry or update.is_updated_transform or isinstance(update.id, bpy.types.Collection)
-        for update in depsgraph.updates
-    ):
+    if any(map(_may_reshape, depsgraph.updates)):
         doubt()
+
+
+def _may_reshape(update: Any) -> bool:
+    sculpted = getattr(update.id.original, "mode", "") == "SCULPT"  # a stroke is announced as a change of shading
+    return sculpted or update.is_updated_geometry or update.is_updated_transform or isinstance(update.id, Collection)
 
 
 @persistent

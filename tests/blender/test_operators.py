@@ -213,3 +213,14 @@ def test_looking_inside_hides_only_the_walls_and_keeps_the_model_selected(exampl
         ops.toggle_walls()
         assert {obj.name for obj in root.children if not obj.visible_get()} == hidden
         assert_same(selected_model(), example)
+
+
+def test_a_stroke_in_sculpt_mode_raises_a_doubt(example):
+    add(example)
+    select(obj := surface("Top Shale"))
+    for mode, trusted in (("OBJECT", True), ("SCULPT", False)):
+        bpy.ops.object.mode_set(mode=mode)
+        freshness.refresh()
+        obj.color[0] /= 2  # like a stroke, this updates only the shading
+        bpy.context.view_layer.update()
+        assert bool(freshness._trusted) == trusted

@@ -113,16 +113,15 @@ def drag_confirm_undo():
 
 def sculpt_and_reseal():
     regions = sorted(each["name"] for each in records.load(head(), records.QUALITY)["regions"])
-    before = shape()
     with bpy.context.temp_override(**view()):
         members.select_only(bpy.context, [bpy.data.objects["Top Shale"]])
         bpy.ops.object.mode_set(mode="SCULPT")
     yield from unfold("seal", "edit")
     assert bpy.context.tool_settings.sculpt.brush, "This Blender has no brushes: copy bpy's datafiles/assets into it"
-    end = yield from pull(pixel(point_of("Top Shale", (2000, -1800, 0))), (45, 0))
+    end = yield from pull(pixel(point_of("Top Shale", (1700, -1900, 0))), (60, 14))
     yield from mouse("LEFTMOUSE", "RELEASE", end)
     yield from until(lambda: is_stale(bpy.context))
-    assert shape() != before
+    assert not part("model.validity").check(part("scene.reading").read_model(bpy.context)).ok
     yield from shoot("editing_stale")
     yield from run(ops.reseal)
     yield from shoot("editing_resealed")
