@@ -50,7 +50,7 @@ def test_a_preset_says_when_it_splits(mesh, tmp_path, solver):
         assert read.volumes.sum() == pytest.approx(mesh.volumes.sum())
 
 
-def test_the_command_takes_the_options_of_prisms(tmp_path, capsys):
+def test_the_command_and_a_recipe_take_the_options_of_prisms(tmp_path, capsys):
     sm.write(model := g.thin_layers(cells=4), tmp_path / "in.ml")
     arguments = ["volume", str(tmp_path / "in.ml"), "--cells", "mixed", "--sites", "400", "-o", str(tmp_path / "m.vtu")]
     options = "--sublayers 2 --sublayers h1=3 --no-prisms h2 --prisms h0 --sites-on surfaces --region-sites above_h2=20"
@@ -60,3 +60,12 @@ def test_the_command_takes_the_options_of_prisms(tmp_path, capsys):
     assert len(meshio.read(tmp_path / "m.vtu").cells_dict["wedge"]) == len(same.wedges)
     assert json.loads(capsys.readouterr().out)["prism_pct"] == pytest.approx(same.report["prism_pct"])
     assert main([*arguments, "--sublayers", "many"]) and "N or NAME=N" in "".join(capsys.readouterr())
+
+    (tmp_path / "r.toml").write_text(
+        'format = 1\n[[step]]\ndo = "read"\nfiles = ["in.ml"]\n'
+        '[[step]]\ndo = "mesh_volume"\ncells = "mixed"\nsites = 400\nsites_on = "surfaces"\n'
+        'prisms = {h2 = false, h0 = true}\nsublayers = {"*" = 2, h1 = 3}\nregion_sites = {above_h2 = 20}\n'
+        '[[step]]\ndo = "write"\nfile = "r.vtu"\n'
+    )
+    sm.run_recipe(tmp_path / "r.toml")
+    assert (tmp_path / "r.vtu").read_bytes() == (tmp_path / "m.vtu").read_bytes()

@@ -31,6 +31,14 @@ def test_mixed_cells_equal_the_functions_and_show_by_type():
     assert {name: sum(counts) for name, counts in histograms.items()} == {b.type: len(b.nodes) for b in wanted.blocks()}
 
 
+@pytest.mark.parametrize("sites_on", ["surfaces", "regions"])
+def test_sites_go_where_the_function_puts_them(sites_on):
+    add(model := g.thin_layers(cells=4))
+    ops.mesh_volume(cells="mixed", sites=300, sites_on=sites_on, region_sites="h0=40")
+    wanted = sm.mesh_volume(model, cells="mixed", sites=300, sites_on=sites_on, region_sites={"h0": 40})
+    assert np.array_equal(volumes.read_volume(bpy.context.active_object).nodes, wanted.nodes)
+
+
 def test_quadrilaterals_are_shown_and_drawn_without_diagonals():
     add(g.thin_layers(thickness=30.0, cells=6))
     ops.mesh_volume(cells="mixed", sites=200)
