@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial import cKDTree
+from test_seal_robustness import on_one_grid
 
 import stratamesh as sm
 from stratamesh.model.split import as_tetrahedra
@@ -127,6 +128,14 @@ def test_a_layer_is_not_pinched_at_a_fault(faulted):
     assert np.abs(rise).min() > 9
     on_fault = mesh.faces[mesh.face_surface == faulted.index("fault")]
     assert (on_fault[:, 3] >= 0).any() and len(mesh.pyramids)
+
+
+@pytest.mark.parametrize(("seed", "sites"), [(16, 390), (44, 417)])
+def test_matching_spares_the_volume_of_a_small_region(seed, sites):
+    model = sm.seal(on_one_grid(np.random.default_rng(seed)))
+    mesh = mixed(model, sites=sites, seed=seed)
+    assert_sound(mesh, model, 0.02)
+    assert len(mesh.wedges)
 
 
 def from_the_centre(mesh, name):

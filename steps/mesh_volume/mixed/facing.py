@@ -22,6 +22,12 @@ class Links(NamedTuple):
     region: Ints
     wave: Ints  # the links of a wave can be matched at once, after those of earlier waves
     of_face: Ints  # (m, 2) the link that the front and the back of each triangle is a source for, or -1
+    held: Bools  # for each sheet, whether it must keep its triangles
+
+    def holding(self, held: Bools) -> "Links":
+        return self._replace(
+            of_face=np.where(np.r_[held[self.target], True][self.of_face], -1, self.of_face), held=held
+        )
 
 
 def find_links(original: Original, columns: Facing, forced: Bools) -> Links:
@@ -34,7 +40,7 @@ def find_links(original: Original, columns: Facing, forced: Bools) -> Links:
     source, target, wave = _directed(rows[first, :2], area)
     of_face, leads = np.full(sides.shape, -1), ends[:, 0] == source[link]
     of_face[triangle[leads], side[leads]] = link[leads]
-    return Links(source, target, rows[first, 2], wave, of_face)
+    return Links(source, target, rows[first, 2], wave, of_face, np.zeros(original.features.sheets, bool))
 
 
 def _forced(original: Original, forced: Bools) -> Facing:

@@ -14,9 +14,9 @@ from ....kernels.spatial.nearest import index_shapes, nearest
 from ....kernels.surgery import mesh as m
 from ....kernels.surgery.chosen import flip_towards
 from ....kernels.surgery.surgeon import Surgeon
-from ....model.arrays import Bools, Ints
+from ....model.arrays import Bools, Floats, Ints, area_vectors, lengths
 from ....model.model import Model
-from ...progress import Progress
+from ...progress import Progress, within
 from ...remesh.fit import fit_volumes
 from ...remesh.original import Original
 from ...remesh.reach import claim_vertices
@@ -36,6 +36,8 @@ _LOCKED = 2**40  # in the column SITE: a vertex that is part of a column, or tha
 _TAKE = 0.5  # in edge lengths: a vertex that cannot move is a partner from this far
 _CROWDED = 0.05  # in edge lengths: a partner that is stuck this near another vertex would force flat cells
 _COVERED = 0.25  # in edge lengths: a vertex this near the image of the source makes way
+_SMALL = 16.0  # in squared edge lengths: a region with less wall has room for only a few prisms
+_DRIFT = 0.005  # of its volume: those are not worth more
 
 
 class _Matched(NamedTuple):
@@ -55,9 +57,19 @@ def match_layers(
     links = find_links(original, columns, wishes.forced)
     if not len(links.wave):
         return sheets, NO_STACKS, inner
-    witnesses = original.witnesses(float(size.max()), 0.0)
-    reach = _STRAY * size[model.triangles[witnesses.triangle]].mean(axis=1)
-    surgeon = Surgeon(original.features, size, witnesses._replace(reach=reach))
+    sheets, stacks = _operate(original, size, links, may_change, progress)
+    if (spoiled := _spoiled_regions(original, sheets)).any():
+        held = np.r_[spoiled, False][original.sheet_sides].any(axis=1)
+        original.features.pinned[model.triangles[held[original.features.sheet]]] = True
+        sheets, stacks = _operate(original, size, links.holding(held), may_change, within(progress, 1, 1))
+    return sheets, stacks, inner
+
+
+def _operate(
+    original: Original, size: Floats, links: Links, may_change: bool, progress: Progress
+) -> tuple[Sheets, Stacks]:
+    reach = _STRAY * size[original.model.triangles].mean(axis=1)
+    surgeon = Surgeon(original.features, size, original.witnesses(float(size.max()), lambda own: reach[own.triangle]))
     if not may_change:
         surgeon.vertex[:, m.SITE] = _LOCKED
     found: list[_Matched] = []
@@ -73,7 +85,19 @@ def match_layers(
     mesh = surgeon.current()
     sheets = Sheets(mesh.points, mesh.triangles, original.sheet_surface[mesh.sheet], original.sheet_sides[mesh.sheet])
     stacks = Stacks(*(np.concatenate(arrays) for arrays in zip(NO_STACKS, *found, strict=True)))
-    return sheets, stacks.between(mesh.triangles), inner
+    return sheets, stacks.between(mesh.triangles)
+
+
+def _spoiled_regions(original: Original, sheets: Sheets) -> Bools:
+    """The small regions that matching has shrunk or swollen: they have too few free vertices to make up for it."""
+    model = original.model
+    corners = sheets.points[sheets.triangles] - model.bounds.mean(axis=0)
+    cones = np.einsum("ij,ij->i", area_vectors(corners), corners[:, 0]) / 3
+    volumes, areas = (
+        np.bincount(sheets.sides.ravel() + 1, values.ravel())[1:]
+        for values in (cones[:, None] * [-1, 1], np.repeat(lengths(area_vectors(corners)), 2))
+    )
+    return np.logical_and(areas < _SMALL * original.size**2, np.abs(volumes / model.regions.volumes - 1) > _DRIFT)
 
 
 def _match_wave(
@@ -94,7 +118,8 @@ def _match_wave(
     for _ in range(_ROUNDS):
         surgeon.remove(doomed, np.inf, _FLOOR)
         movers = movers[~surgeon.move(partner[movers], images.place[movers], _FLOOR)]
-        flip_towards(surgeon.mesh, chosen, _touched_sheets(surgeon, np.r_[partner[partner >= 0], images.vertex]))
+        touched = _touched_sheets(surgeon, np.r_[partner[partner >= 0], images.vertex])
+        flip_towards(surgeon.mesh, chosen, touched & ~links.held)
     return matched
 
 
