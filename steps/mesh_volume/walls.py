@@ -30,13 +30,17 @@ class Walls(NamedTuple):
 
     @property
     def edges(self) -> Ints:
-        """(k, 2): those of all wells, once each."""
-        pairs = [np.column_stack([path[:-1], path[1:]]) for path in self.wells.values()]
-        return np.unique(np.sort(np.concatenate([np.empty((0, 2), np.int64), *pairs]), axis=1), axis=0)
+        return well_edges(self.wells)
 
     @property
     def pinned(self) -> Ints:
         return np.array(list(self.receivers.values()), np.int64)
+
+
+def well_edges(wells: dict[str, Ints]) -> Ints:
+    """(k, 2): those of all wells, once each."""
+    pairs = [np.column_stack([path[:-1], path[1:]]) for path in wells.values()]
+    return np.unique(np.sort(np.concatenate([np.empty((0, 2), np.int64), *pairs]), axis=1), axis=0)
 
 
 def prepare_walls(model: Model, options: Options, sizes: Sizes, progress: Progress) -> Walls:

@@ -25,7 +25,7 @@ from ..sites import Seeds
 from ..sizes import Sizes, find_sizes
 from ..tetgen_process import TetGenProcess
 from ..tetrahedra import flat_cell_warning
-from ..walls import prepare_walls, require_receivers_inside, with_guides
+from ..walls import prepare_walls, require_receivers_inside, well_edges, with_guides
 from .cavities import Cavities, Guides, Spoiled, fill_cavities
 from .columns import Facing, Survey, find_columns
 from .lifting import drape
@@ -137,8 +137,7 @@ def _matched(model: Model, options: Options, sizes: Sizes, wishes: Wishes, progr
 def _filled(
     layout: _Layout, options: Options, sizes: Sizes, started: TetGenProcess | None, progress: Progress
 ) -> tuple[Settled, Cavities]:
-    pairs = [np.column_stack([path[:-1], path[1:]]) for path in layout.wells.values()]
-    edges = np.unique(np.sort(np.concatenate([np.empty((0, 2), np.int64), *pairs]), axis=1), axis=0)
+    edges = well_edges(layout.wells)
     guides = Guides(np.unique(np.r_[edges.ravel(), np.array(list(layout.receivers.values()), np.int64)]), edges)
     ends = layout.sheets.points[np.concatenate([edges, np.repeat(guides.nodes[:, None], 2, axis=1)])]
     obstacles = Obstacles(ends.mean(axis=1), lengths(ends[:, 1] - ends[:, 0]) / 2)
