@@ -1,6 +1,6 @@
-"""Mixed cells beside tetrahedra, in time and in number; and how orthogonal Voronoi cells are.
+"""Mixed cells beside tetrahedra, in time and in number; and how well Voronoi cells suit a two-point flux.
 
-STRATAMESH_TEST_DATA=DIR python benchmarks/mixed.py [time] [count] [voronoi]
+STRATAMESH_TEST_DATA=DIR python benchmarks/mixed.py [time] [count] [voronoi] [flux]
 """
 
 import os
@@ -10,8 +10,11 @@ from pathlib import Path
 
 import numpy as np
 from remesh import MODELS, public
+from scipy.sparse import coo_matrix, diags
+from scipy.sparse.linalg import spsolve
 
 import stratamesh as sm
+from stratamesh.model.volume_mesh import OUTER_SIDES
 
 
 @cache
@@ -72,6 +75,30 @@ def voronoi() -> None:
         )
 
 
+def flux_error(grid: sm.VoronoiGrid, extent: np.ndarray, axis: int) -> float:
+    """Per cent, through a box of one conductivity, between two opposite sides."""
+    links, outer, cells = grid.two_point, grid.boundary, len(grid)
+    between = coo_matrix((links.area / links.distances.sum(axis=1), tuple(links.cells.T)), (cells, cells))
+    between = between + between.T
+    inlet, outlet = (
+        np.bincount(outer.cell, (outer.side == OUTER_SIDES.index(side)) * outer.area / outer.distance, cells)
+        for side in (("west", "east"), ("south", "north"), ("bottom", "top"))[axis]
+    )
+    head = spsolve((diags(np.ravel(between.sum(axis=1)) + inlet + outlet) - between).tocsc(), inlet)
+    return float(100 * (outlet @ head * extent[axis] ** 2 / extent.prod() - 1))
+
+
+def flux() -> None:
+    print("| Model | Stretch | Sites | West to east | South to north | Upwards |")
+    for name in ("modelA2", "modelA4"):
+        for stretch, sites in ((1, 600), (1, 6_000), (30, 600), (30, 6_000)):
+            model = public(name)
+            model = model.replace(points=model.points * [stretch, stretch, 1])
+            grid, extent = sm.mesh_volume(model, cells="voronoi", sites=sites), np.ptp(model.bounds, axis=0)
+            errors = " | ".join(f"{flux_error(grid, extent, axis):+.1f}%" for axis in range(3))
+            print(f"| {name} | {stretch} | {sites:,} | {errors} |", flush=True)
+
+
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ("time", "count", "voronoi"):
-        {"time": time_, "count": count, "voronoi": voronoi}[part]()
+    for part in sys.argv[1:] or ("time", "count", "voronoi", "flux"):
+        {"time": time_, "count": count, "voronoi": voronoi, "flux": flux}[part]()
