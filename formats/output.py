@@ -42,11 +42,12 @@ def put(stream: BinaryIO, *lines: str) -> None:
 
 def put_rows(stream: BinaryIO, keyword: str, *blocks: np.ndarray, separator: str = " ") -> None:
     """Write a line for each row of the blocks, side by side. Floats get the fewest digits that are exact."""
+    from ..kernels.printing import printed  # loads Numba
+
     columns = [column for block in blocks for column in np.atleast_2d(block.T)]
-    line = separator.join(([keyword] if keyword else []) + ["%r"] * len(columns)) + "\n"
     for start in range(0, len(columns[0]), ROWS_AT_ONCE):
-        rows = zip(*(column[start : start + ROWS_AT_ONCE].tolist() for column in columns), strict=True)
-        stream.write("".join([line % row for row in rows]).encode())
+        rows = [column[start : start + ROWS_AT_ONCE] for column in columns]
+        stream.write(printed(rows, keyword and keyword + separator, separator))
 
 
 def one_line(text: str, forbidden: str = "") -> str:
@@ -73,7 +74,13 @@ def safe_names(names: Iterable[str], clean: Callable[[str], str] = one_line) -> 
 
 def distinct_corners(nodes: Ints, values: Floats) -> tuple[Ints, Ints]:
     """One corner for each distinct node and values, and which of those each corner equals."""
-    _, first, vertex = np.unique(nodes, return_index=True, return_inverse=True)
+    from ..kernels.graphs.keys import first_equal  # loads Numba
+
+    leader = first_equal(nodes)
+    first = np.flatnonzero(leader == np.arange(len(nodes)))
+    first, rank = first[np.argsort(nodes[first])], np.empty_like(leader)
+    rank[first] = np.arange(len(first))
+    vertex = rank[leader]
     bits = np.ascontiguousarray(values).view(np.int64)
     if (bits[first][vertex] != bits).any():
         _, first, vertex = np.unique(np.c_[nodes, bits], axis=0, return_index=True, return_inverse=True)
