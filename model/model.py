@@ -23,7 +23,7 @@ ZPositive = Literal["elevation", "depth"]
 MAX_COORDINATE = 1e15
 
 _GEOMETRY = ("points", "triangles", "surface")
-_FROM_GEOMETRY = ("topology", "areas", "bounds", "_by_surface", "_welding")  # cached properties that need no more
+_FROM_GEOMETRY = ("topology", "areas", "bounds", "_by_surface", "_welding", "_enclosure")  # cached, from these alone
 
 
 @dataclass(frozen=True, eq=False)
@@ -201,6 +201,12 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<Model {self.name!r}: {len(self.surfaces)} surfaces, {len(self.triangles)} triangles>"
+
+    @cached_property
+    def _enclosure(self) -> tuple[Ints, Floats]:
+        from .regions import find_enclosure
+
+        return find_enclosure(self)
 
     @cached_property
     def _by_surface(self) -> tuple[Ints, Ints]:

@@ -67,7 +67,11 @@ def find_regions(model: Model) -> Regions:
 
 
 def enclosed_volumes(model: Model) -> tuple[Ints, Floats]:
-    """The (m, 2) regions on the sides of each triangle, and their volumes, with no names yet."""
+    """The (m, 2) regions on the sides of each triangle, and their volumes, with no names yet. Read-only."""
+    return model._enclosure
+
+
+def find_enclosure(model: Model) -> tuple[Ints, Floats]:
     edges = model.topology.edges
     triangle = np.arange(len(edges.next)) // 3
     leaving, entering = 2 * triangle + ~edges.forward, (2 * triangle + edges.forward)[edges.next]

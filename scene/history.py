@@ -96,7 +96,7 @@ def shape_of(data: "Model | Survey") -> str:
     arrays += [np.nan_to_num(each.values) for part in parts for each in part.properties.values()]
     digest = hashlib.sha256(ascii([(part.name, list(part.properties)) for part in parts]).encode())
     for array in arrays:
-        digest.update((array + 0).tobytes())  # adding makes -0.0 into 0.0
+        digest.update((array + 0 if array.dtype.kind == "f" else array).ravel().data)  # adding makes -0.0 into 0.0
     return digest.hexdigest()[:16]
 
 

@@ -23,27 +23,23 @@ class Measures(NamedTuple):
 
 def measure(model: Model, before: Model | None = None) -> Measures:
     """Measure a model, and compare it with the one it was made from. Touches no Blender data."""
+    from ..kernels.threads import together
     from ..model.distance import deviation  # loads Numba, which a job does away from the main thread
 
-    shape, regions = quality(model), model.regions
-    on_triangles = {
-        "quality": shape.quality,
-        "min_angle": shape.min_angle,
-        "radius_ratio": shape.radius_ratio,
-        "patch": model.topology.patch,
-        "region_front": regions.front,
-        "region_back": regions.back,
-    }
+    (regions, heights), (shapes, figures), away, earlier = together(
+        lambda: (model.regions, _heights(model)),
+        lambda: _shapes(model),
+        lambda: None if before is None else deviation(model, before),
+        lambda: {} if before is None else {"before": _figures(quality(before))},
+    )
+    numbers = {"patch": model.topology.patch, "region_front": regions.front, "region_back": regions.back}
     record = {
-        "fingerprint": fingerprint(model),
-        "now": _figures(shape),
-        "open": _is_open(model),
-        "regions": [{**row, "z": z} for row, z in zip(regions.as_list(), _heights(model), strict=True)],
+        **figures,
+        # A free border on other than a fault tells raw surfaces without a full check.
+        "open": not model.of_kind("fault")[model.topology.free_sides // 3].all(),
+        "regions": [{**row, "z": z} for row, z in zip(regions.as_list(), heights, strict=True)],
     }
-    if before is None:
-        return Measures(on_triangles, None, record)
-    record["before"] = _figures(quality(before))
-    return Measures(on_triangles, deviation(model, before), record)
+    return Measures(shapes | numbers, away, record | earlier)
 
 
 def store_measures(
@@ -68,10 +64,11 @@ def store_measures(
     records.amend(holder, records.QUALITY, **measures.record)
 
 
-def _is_open(model: Model) -> bool:
-    """Whether a surface other than a fault has a free border, which tells raw surfaces without a full check."""
-    edges = model.topology.edges
-    return not model.of_kind("fault")[edges.first[edges.valence == 1] // 3].all()
+def _shapes(model: Model) -> tuple[dict[str, np.ndarray], dict[str, Any]]:
+    """The attributes and the entries of the record that need no topology."""
+    shape = quality(model)
+    on_triangles = {"quality": shape.quality, "min_angle": shape.min_angle, "radius_ratio": shape.radius_ratio}
+    return on_triangles, {"fingerprint": fingerprint(model), "now": _figures(shape)}
 
 
 def _heights(model: Model) -> list[float]:

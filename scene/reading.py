@@ -136,14 +136,18 @@ def _assemble(
     sides = np.concatenate([part.labels for part in parts])
     if ranked:
         order = np.argsort(np.concatenate([part.point_rank for part in parts]), kind="stable")
-        place = np.empty_like(order)
-        place[order] = np.arange(len(order))
-        points, triangles = points.take(order, axis=0), place[triangles]
+        points, place = points.take(order, axis=0), np.empty_like(order)
+        # The copies of a contact's point now follow each other, so an unedited model needs no search to weld it.
+        opens = np.r_[True, np.logical_or.reduce([axis[1:] != axis[:-1] for axis in points.T])]
+        place[order] = np.cumsum(opens) - 1
+        points, triangles = points.compress(opens, axis=0), place[triangles]
         # The running maximum keeps each surface's own order, which is that of its property rows.
         order = np.argsort(np.concatenate([np.maximum.accumulate(part.face_rank) for part in parts]), kind="stable")
         triangles, owner, sides = (column.take(order, axis=0) for column in (triangles, owner, sides))
     labels = RegionLabels(names, sides) if names else None
-    return Model(points, triangles, owner, tuple(surfaces), labels=labels, **fields).welded()
+    model = Model(points, triangles, owner, tuple(surfaces), labels=labels, **fields)
+    recent.recall(model)
+    return model.welded()
 
 
 def _beside(obj: Object, model: Model) -> placement.Placement:

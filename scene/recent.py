@@ -12,11 +12,16 @@ if TYPE_CHECKING:
 _last: "Model | None" = None
 
 
-def remember(model: "Model") -> None:
-    """Keep this model in place of the last, with all that was derived from that one and still holds."""
-    global _last
+def recall(model: "Model") -> None:
+    """Give a model all that was derived from the last one, if their points and triangles are equal."""
     if _last is not None:
         model.adopt_derived(_last)
+
+
+def remember(model: "Model") -> None:
+    """Keep this model in place of the last."""
+    global _last
+    recall(model)
     _last = model
 
 

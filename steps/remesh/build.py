@@ -7,10 +7,11 @@ import numpy as np
 from ...kernels.surgery.mesh import GROUP
 from ...kernels.surgery.surgeon import Surgeon, Witnesses
 from ...kernels.threads import thread_count, together
+from ...kernels.voronoi.dual import dual_polygons
 from ...model.arrays import Floats, Ints
 from ...model.errors import StratameshError
 from ..progress import Progress, within
-from .dual import dual_mesh, lines_reach, witnesses_on
+from .dual import dual_mesh, lines_reach, same_sheets, witnesses_on
 from .fit import fit_volumes
 from .options import Options
 from .original import STRAY, Draft, Original
@@ -67,8 +68,10 @@ class _Builder:
             return self._refined(begun if begun and not thin else self._begun(thin))
 
         self.cells, refined = together(lambda: cutter.relaxed(first, progress), refine)
-        self._vertices, self._ready = together(
-            lambda: vertices_of_pieces(self.cells, sizing, original.shapes), lambda: refined and Start.of(refined)
+        self._vertices, self._ready, self._polygons = together(
+            lambda: vertices_of_pieces(self.cells, sizing, original.shapes),
+            lambda: refined and Start.of(refined),
+            lambda: dual_polygons(self.cells.diagram) if self._tries_dual else None,
         )
 
     def rough_meshes(self, progress: Progress) -> Iterator[tuple[str, Surgeon]]:
@@ -82,8 +85,8 @@ class _Builder:
             yield "surgery", start.surgeon
 
     def _dual(self) -> Surgeon | None:
-        dual = dual_mesh(self._original, self._sizing, self.cells, self._vertices)
-        if dual is None:
+        dual = dual_mesh(self._original, self._sizing, self.cells, self._vertices, self._polygons)
+        if dual is None or not same_sheets(dual, self._original.features):
             return None
 
         def hung() -> Surgeon | None:

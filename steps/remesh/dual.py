@@ -11,7 +11,7 @@ from ...kernels.graphs.edges import edge_keys, side_ends
 from ...kernels.graphs.keys import find_keys, first_equal
 from ...kernels.spatial.nearest import index_segments, nearest
 from ...kernels.surgery.surgeon import Complex, Witnesses
-from ...kernels.voronoi.dual import dual_polygons
+from ...kernels.threads import in_chunks
 from ...model.arrays import Floats, Ints, unit_vectors
 from .gaps import fill_gaps
 from .line_sites import LineSites, sides_along
@@ -31,16 +31,10 @@ def lines_reach(on_lines: LineSites, domain: Complex, witnesses: Witnesses) -> b
     return bool((nearest(shapes, witnesses.points[own], witnesses.group[own]).distance <= witnesses.reach[own]).all())
 
 
-def dual_mesh(original: Original, sizing: Sizing, cells: Cells, vertices: Vertices) -> Complex | None:
-    """The dual, closed up to the lines; None if its sheets do not come out with their topology."""
+def dual_mesh(original: Original, sizing: Sizing, cells: Cells, vertices: Vertices, polygons: Ints) -> Complex | None:
+    """The dual, closed up to the lines; None if it cannot be closed. `polygons` are from `dual_polygons`."""
     domain, on_lines, count = sizing.domain, cells.on_lines, len(vertices.points)
-    polygons = dual_polygons(cells.diagram)
-    triangles, source = vertices.of_piece[cells.piece[polygons]], cells.diagram.triangle[polygons[:, 0]]
-    up = unit_vectors(face_vectors(domain.points, domain.triangles[source]))
-    facing = np.einsum("ij,ij->i", unit_vectors(face_vectors(vertices.points, np.maximum(triangles, 0))), up) > _FACING
-    kept = facing & (triangles >= 0).all(axis=1)
-    triangles, sheet = triangles[kept], domain.sheet[source[kept]]
-
+    triangles, sheet = _facing_triangles(domain, cells, vertices, polygons)
     edge, side, forward = sides_along(domain, on_lines)
     rim = np.where(forward[:, None], on_lines.edges[edge], on_lines.edges[edge, ::-1])
     line_keys = edge_keys(on_lines.edges, count)
@@ -59,8 +53,12 @@ def dual_mesh(original: Original, sizing: Sizing, cells: Cells, vertices: Vertic
     triangles, sheet = np.concatenate([triangles, filled[:, 1:]]), np.r_[sheet, filled[:, 0]]
 
     line = np.r_[on_lines.edge_group, -1][find_keys(line_keys, edge_keys(side_ends(triangles), count))].reshape(-1, 3)
-    dual = Complex(vertices.points, triangles, sheet, line, vertices.group < 0, domain.sheets, domain.groups)
-    return dual if np.array_equal(_euler(dual), _euler(original.features)) else None
+    return Complex(vertices.points, triangles, sheet, line, vertices.group < 0, domain.sheets, domain.groups)
+
+
+def same_sheets(one: Complex, other: Complex) -> bool:
+    """Whether each sheet has the same topology in both."""
+    return np.array_equal(_euler(one), _euler(other))
 
 
 def witnesses_on(mesh: Complex, witnesses: Witnesses) -> Witnesses | None:
@@ -69,6 +67,21 @@ def witnesses_on(mesh: Complex, witnesses: Witnesses) -> Witnesses | None:
     if (found.distance > witnesses.reach).any():
         return None
     return witnesses._replace(triangle=np.r_[np.arange(len(mesh.triangles)), mesh.line_sides() // 3][found.triangle])
+
+
+def _facing_triangles(domain: Complex, cells: Cells, vertices: Vertices, polygons: Ints) -> tuple[Ints, Ints]:
+    """The dual triangles that have three vertices and face as the surface does, and their sheets."""
+
+    def facing(start: int, stop: int) -> tuple[Ints, Ints]:
+        own = polygons[start:stop]
+        triangles, source = vertices.of_piece[cells.piece[own]], cells.diagram.triangle[own[:, 0]]
+        up = unit_vectors(face_vectors(domain.points, domain.triangles[source]))
+        cosine = np.einsum("ij,ij->i", unit_vectors(face_vectors(vertices.points, np.maximum(triangles, 0))), up)
+        kept = (cosine > _FACING) & (triangles >= 0).all(axis=1)
+        return triangles[kept], domain.sheet[source[kept]]
+
+    triangles, sheet = map(np.concatenate, zip(*in_chunks(facing, len(polygons), grain=8192), strict=True))
+    return triangles, sheet
 
 
 def _directed(rows: Ints, count: int) -> Ints:

@@ -79,6 +79,7 @@ class Original:
         self.features: Complex = find_features(model, size, crease_angle, self.kink_angle)
         self.tolerated = _tolerated(model)
         self.repairs: list[str] = []  # what was done to the input first
+        self._checked: Model | None = None  # the last draft, whose topology the result can take over
         self._sheet_triangle = first_of_each(self.features.sheet, self.features.sheets)
         self.sheet_surface = model.surface[self._sheet_triangle]
 
@@ -139,24 +140,29 @@ class Original:
 
     def dressed(self, draft: Draft) -> Model:
         """The draft with all that the original carries, its triangles in the order of the surfaces."""
-        order = np.lexsort((draft.sheet, self.sheet_surface[draft.sheet]))
-        used, triangles = renumbered(draft.triangles[order], len(draft.points))
+        draft = self._in_order(draft)
+        used, triangles = renumbered(draft.triangles, len(draft.points))
         source = self.model.replace(labels=self.model.regions.labels()) if len(self.model.regions) else self.model
-        return transfer.remeshed(source, draft.points[used], triangles, draft.sheet[order], self.shapes)
+        result = transfer.remeshed(source, draft.points[used], triangles, draft.sheet, self.shapes)
+        if self._checked is not None:
+            result.adopt_derived(self._checked)
+        return result
 
     def flaw(self, draft: Draft) -> str | None:
         """Why the draft is not valid or not of the original's topology, or None."""
         lost = np.flatnonzero(np.bincount(draft.sheet, minlength=self.features.sheets) == 0)
         if len(lost):
             return f"a part of {self._sheet_text(lost[0])} is lost"
-        model = self.bare(draft)
-        for finding in check(model).findings:
+        draft = self._in_order(draft)
+        model = self._checked = self.bare(draft)
+        report, (new, volumes) = together(lambda: check(model), lambda: enclosed_volumes(model))
+        for finding in report.findings:
             if finding.kind not in self.tolerated:
                 return finding.message
         if model.topology.counts() != self.model.topology.counts():
             return f"it has {model.topology.counts()} for {self.model.topology.counts()}"
         # Each region must be walled by the same sides of the same sheets.
-        old, (new, volumes) = self.sheet_sides[draft.sheet], enclosed_volumes(model)
+        old = self.sheet_sides[draft.sheet]
         image = np.full(len(self.model.regions) + 1, -1)
         image[old] = new
         image[-1] = -1
@@ -175,6 +181,10 @@ class Original:
         worst = int(np.abs(change).argmax())
         clause = f"the volume of {before.names[worst]!r} changed by {change[worst]:+.1f}%"
         return float(abs(change[worst])), [clause] * int(abs(change[worst]) > _NOTABLE)
+
+    def _in_order(self, draft: Draft) -> Draft:
+        order = np.argsort(self.sheet_surface[draft.sheet] * self.features.sheets + draft.sheet, kind="stable")
+        return Draft(draft.points, draft.triangles.take(order, axis=0), draft.sheet[order])
 
     def _sheet_text(self, sheet: int) -> str:
         place = self.model.points[self.model.triangles[self._sheet_triangle[sheet], 0]]
