@@ -21,6 +21,6 @@ def run(options: argparse.Namespace, progress: Progress) -> Outcome:
     from ..steps.crop import crop
 
     def step(model: "Model", progress: Progress) -> "Model":
-        return crop(model, **domain_options(options, model), progress=progress)
+        return crop(model, **domain_options(options), progress=progress)
 
     return run_step(options, progress, step)

@@ -24,6 +24,6 @@ def run(options: argparse.Namespace, progress: Progress) -> Outcome:
     from ..steps.extend import extend
 
     def step(model: "Model", **chosen: Any) -> "Model":
-        return extend(model, **domain_options(options, model), **chosen)
+        return extend(model, **domain_options(options), **chosen)
 
     return run_step(options, progress, step, "surfaces", "method")

@@ -48,7 +48,7 @@ def add_domain(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--rotation", type=float, metavar="DEGREES", help="turn the box anticlockwise about its centre")
 
 
-def domain_options(options: argparse.Namespace, model: "Model") -> dict[str, Any]:
+def domain_options(options: argparse.Namespace) -> dict[str, Any]:
     chosen = given(options, "box", "rotation")
     if options.domain:
         chosen["domain"] = formats.read_model(options.domain, **read_options(options))
@@ -62,7 +62,7 @@ def run(options: argparse.Namespace, progress: Progress) -> Outcome:
     contacts += [Contact(name, None) for name in options.free] + [Contact(*pair) for pair in options.rest]
 
     def step(model: "Model", **chosen: Any) -> "Model":
-        return seal(model, contacts=contacts, **domain_options(options, model), **chosen)
+        return seal(model, contacts=contacts, **domain_options(options), **chosen)
 
     try:
         return run_step(options, progress, step, "gap", "top", "bottom", "hard", read=_read_geology)

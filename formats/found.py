@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..model.arrays import Floats, Ints
+from ..model.closed import is_closed
 from ..model.kinds import guess_kind
 from ..model.model import Kind, Model, RegionLabels, RegionName, Surface, ZPositive
 from ..model.survey import PointSet, Survey, Well
@@ -36,7 +37,7 @@ def surface_of(name: str, kind: Kind | None, mesh: tuple[Floats, Ints] | None = 
     guess = guess_kind(name, False)
     if mesh is None:
         guess = "horizon" if guess == "boundary" else guess
-    elif guess != guess_kind(name, True) and _is_closed(*mesh):
+    elif guess != guess_kind(name, True) and is_closed(*mesh):
         guess = guess_kind(name, True)
     return Surface(name, guess, notes={"kind_guessed": "yes"})
 
@@ -44,22 +45,6 @@ def surface_of(name: str, kind: Kind | None, mesh: tuple[Floats, Ints] | None = 
 def point_set_of(name: str, kind: Kind | None, points: Floats, **fields: Any) -> PointSet:
     surface = surface_of(name, kind)
     return PointSet(name, points, surface.kind, notes={**surface.notes, **fields.pop("notes", {})}, **fields)
-
-
-def _is_closed(points: Floats, triangles: Ints) -> bool:
-    """Whether every edge is used an even number of times, wherever equal points were stored twice.
-
-    Equal edges have equal hashes, which cancel in pairs; that others do is a chance of one in 2^64.
-    """
-    bits = (points + 0.0).view(np.uint64)
-    corners = _scramble(_scramble(_scramble(bits[:, 0]) + bits[:, 1]) + bits[:, 2])[triangles]
-    return not np.bitwise_xor.reduce(_scramble(corners + corners[:, [1, 2, 0]]), axis=None)
-
-
-def _scramble(bits: np.ndarray) -> np.ndarray:
-    odd = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio
-    bits = (bits ^ (bits >> np.uint64(32))) * odd
-    return (bits ^ (bits >> np.uint64(29))) * odd + odd
 
 
 def distinctly_named(items: Sequence[Named]) -> tuple[Named, ...]:

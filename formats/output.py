@@ -1,5 +1,7 @@
 """What all writers share: whole files, exact numbers and harmless names."""
 
+import csv
+import io
 import os
 import secrets
 import shutil
@@ -48,6 +50,12 @@ def put_rows(stream: BinaryIO, keyword: str, *blocks: np.ndarray, separator: str
     for start in range(0, len(columns[0]), ROWS_AT_ONCE):
         rows = [column[start : start + ROWS_AT_ONCE] for column in columns]
         stream.write(printed(rows, keyword and keyword + separator, separator))
+
+
+def put_csv(stream: BinaryIO, rows: Iterable[Iterable[object]]) -> None:
+    text = io.TextIOWrapper(stream, encoding="utf-8", errors="replace", newline="")
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    text.detach()
 
 
 def one_line(text: str, forbidden: str = "") -> str:

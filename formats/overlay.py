@@ -1,8 +1,7 @@
 """Write an overlay or a juxtaposition: its polygons as VTK XML, or its connections as CSV."""
 
-import csv
-import io
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -11,11 +10,10 @@ from ..model.arrays import ranks_within
 from ..model.juxtaposition import Connection, Juxtaposition
 from ..model.overlay import Overlay
 from ..model.refinement import Refinement
-from .output import put
+from .output import put, put_csv
 from .tables.writer import guarded
-from .vtk.writer import TRIANGLE, put_arrays
-
-_POLYGON = 7  # VTK's cell type
+from .vtk.cell_types import POLYGON, TRIANGLE
+from .vtk.writer import put_arrays, put_opening
 
 
 def write_vtu(overlay: Overlay, stream: BinaryIO) -> None:
@@ -33,7 +31,7 @@ def write_allan(result: Juxtaposition, stream: BinaryIO) -> None:
 
 def write_csv(overlay: Overlay, stream: BinaryIO) -> None:
     titles = ("face_a", "face_b", "area_a", "area_b", "gap")
-    _put_table(stream, titles, zip(*(getattr(overlay, title).tolist() for title in titles), strict=True))
+    put_csv(stream, chain([titles], zip(*(getattr(overlay, title).tolist() for title in titles), strict=True)))
 
 
 def write_connections(result: Juxtaposition, stream: BinaryIO) -> None:
@@ -46,15 +44,7 @@ def put_connections(report: Mapping[str, Any], stream: BinaryIO) -> None:
     rows = (
         [guarded(report["fault"]), *(guarded(row[name]) for name in names), row[area]] for row in report["connections"]
     )
-    _put_table(stream, ("fault", *Connection._fields), rows)
-
-
-def _put_table(stream: BinaryIO, titles: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    text = io.TextIOWrapper(stream, encoding="utf-8", errors="replace", newline="")
-    table = csv.writer(text, lineterminator="\n")
-    table.writerow(titles)
-    table.writerows(rows)
-    text.detach()
+    put_csv(stream, [("fault", *Connection._fields), *rows])
 
 
 def _put_polygons(stream: BinaryIO, meshes: Sequence[Refinement], more: Mapping[str, np.ndarray]) -> None:
@@ -67,14 +57,13 @@ def _put_polygons(stream: BinaryIO, meshes: Sequence[Refinement], more: Mapping[
     cells = {
         "connectivity": corners[(np.cumsum(sizes) - sizes)[order][polygon] + rank],
         "offsets": np.cumsum(sizes[order]),
-        "types": np.where(sizes[order] == 3, TRIANGLE, _POLYGON).astype(np.uint8),
+        "types": np.where(sizes[order] == 3, TRIANGLE, POLYGON).astype(np.uint8),
     }
     data = {
         name: np.concatenate([getattr(mesh, name) for mesh in meshes]) for name in ("piece", "face_a", "face_b", "gap")
     }
-    put(stream, '<?xml version="1.0" encoding="UTF-8"?>')
-    put(stream, '<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">')
-    put(stream, "<UnstructuredGrid>", f'<Piece NumberOfPoints="{shifts[-1]}" NumberOfCells="{len(sizes)}">')
+    put_opening(stream, "UnstructuredGrid")
+    put(stream, f'<Piece NumberOfPoints="{shifts[-1]}" NumberOfCells="{len(sizes)}">')
     put_arrays(stream, "Points", {"Points": np.concatenate([mesh.points for mesh in meshes])})
     put_arrays(stream, "Cells", cells)
     put_arrays(stream, "CellData", {name: values[order] for name, values in {**data, **more}.items()})

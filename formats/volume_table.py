@@ -1,11 +1,10 @@
 """The volumes of regions as CSV, a row a realisation."""
 
-import csv
-import io
 from collections.abc import Iterable
 from typing import BinaryIO
 
 from ..model.volume_table import VolumeTable
+from .output import put_csv
 from .tables.writer import guarded
 
 
@@ -16,7 +15,4 @@ def write(table: VolumeTable, stream: BinaryIO) -> None:
 
 def put_table(stream: BinaryIO, rows: Iterable[Iterable[object]]) -> None:
     """Texts are guarded, so that a spreadsheet does not take a name for a formula."""
-    text = io.StringIO()
-    cells = ([guarded(cell) if isinstance(cell, str) and cell else cell for cell in row] for row in rows)
-    csv.writer(text, lineterminator="\n").writerows(cells)
-    stream.write(text.getvalue().encode(errors="replace"))
+    put_csv(stream, ([guarded(cell) if isinstance(cell, str) and cell else cell for cell in row] for row in rows))

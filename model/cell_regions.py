@@ -1,6 +1,7 @@
 """What every kind of cell mesh derives from the regions of its cells."""
 
 from abc import ABC, abstractmethod
+from typing import Any
 
 import numpy as np
 
@@ -42,3 +43,9 @@ class CellRegions(ABC):
         """(c,) index into `fault_blocks`."""
         index = {name: number for number, name in enumerate(self.fault_blocks)}
         return np.array([index[region.fault_block] for region in self.regions])[self.region]
+
+    def region_table(self) -> list[dict[str, Any]]:
+        """Each region's names, volume and number of cells, in JSON types."""
+        counts = np.bincount(self.region, minlength=len(self.regions))
+        rows = zip(self.regions, self.region_volumes.tolist(), counts.tolist(), strict=True)
+        return [own._asdict() | {"volume": volume, "cells": count} for own, volume, count in rows]

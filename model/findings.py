@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from .arrays import Ints
 from .model import Model
+from .wording import counted
 
 FindingKind = Literal["degenerate", "duplicate", "crossing", "free_border", "crossing_horizons"]
 
@@ -51,7 +52,7 @@ class Verdict(ABC):
         """One line: the verdict and what was checked."""
 
     def _verdict(self) -> str:
-        return "Valid" if self.ok else f"Not valid ({len(self.findings):,} finding{'s' * (len(self.findings) > 1)})"
+        return "Valid" if self.ok else f"Not valid ({counted(len(self.findings), 'finding')})"
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 Kind = Literal["horizon", "unconformity", "fault", "boundary"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
+LAYERS: tuple[Kind, ...] = ("horizon", "unconformity")  # the kinds that part layers
 ZPositive = Literal["elevation", "depth"]
 
 # Exact predicates multiply three coordinates, and must not overflow. Nothing on Earth comes close.

@@ -14,7 +14,7 @@ from ..kernels.faces import face_vectors
 from ..kernels.graphs.components import components
 from ..kernels.graphs.keys import first_equal
 from .arrays import Floats, Ints
-from .model import Model, RegionName
+from .model import LAYERS, Model, RegionName
 
 # Regions are numbered along this direction: west to east, with ties broken southwards and downwards.
 # The odd slopes keep symmetric layouts from tying.
@@ -80,7 +80,7 @@ def _numbering(model: Model, sides: Ints, count: int) -> list[int]:
 def _layers(model: Model, sides: Ints, given: list[RegionName]) -> list[str]:
     if all(name.layer for name in given):
         return [name.layer for name in given]
-    area, layered = np.repeat(model.areas, 2), np.repeat(model.of_kind("horizon", "unconformity"), 2)
+    area, layered = np.repeat(model.areas, 2), np.repeat(model.of_kind(*LAYERS), 2)
     own, other = sides.ravel(), sides[:, ::-1].ravel()
     layers = {region: name.layer for region, name in enumerate(given) if name.layer}
     beyond: dict[int, list[int]] = {}
@@ -121,7 +121,7 @@ def _caps(model: Model, sides: Ints, count: int) -> list[list[tuple[int, int]]]:
     rise = face_vectors(model.points, model.triangles)[:, 2] * (sides[:, 0] != sides[:, 1])
     below, above = np.where(rise > 0, sides[:, 1], sides[:, 0]), np.where(rise > 0, sides[:, 0], sides[:, 1])
     plan = np.bincount(below + 1, np.abs(rise), count + 1)[1:]
-    horizon = np.where(model.of_kind("horizon", "unconformity"), model.surface, -1)
+    horizon = np.where(model.of_kind(*LAYERS), model.surface, -1)
     caps = []
     for owner in (below, above):
         covers = [

@@ -16,7 +16,7 @@ from ..kernels.threads import together
 from .arrays import Bools, Floats, Ints, lengths
 from .errors import Cancelled, InvalidModelError, place_text
 from .findings import CheckReport, Finding, FindingKind
-from .model import Model
+from .model import LAYERS, Model
 
 MAX_FINDINGS = 100  # of each kind, the largest; `CheckReport.counts` has the totals
 
@@ -64,7 +64,7 @@ def duplicate_pairs(model: Model) -> Ints:
 
 def crossing_horizons(model: Model) -> Ints:
     """(k, 2) sides of two layer boundaries that pass through each other along their common edge."""
-    edges, layered = model.topology.edges, model.of_kind("horizon", "unconformity")
+    edges, layered = model.topology.edges, model.of_kind(*LAYERS)
     found = []
     for edge in np.flatnonzero(np.bincount(edges.edge, np.repeat(layered, 3)) >= 4):
         fan = [edges.first[edge]]

@@ -20,6 +20,7 @@ from .model import Model, Surface
 from .validity import MAX_FINDINGS, degenerate_triangles, duplicate_pairs
 from .volume_mesh import FRONT, VolumeMesh, face_centres, triangulated
 from .volume_quality import cell_quality
+from .wording import counted
 
 _DEFECTS = {
     "inverted": "flat or inside out",
@@ -49,7 +50,7 @@ class CellReport(Verdict):
 
     def summary(self) -> str:
         sizes = {"cell": len(self.mesh), "node": len(self.mesh.points), "region": len(self.mesh.regions)}
-        return f"{self._verdict()}: {', '.join(_counted(count, what) for what, count in sizes.items())}"
+        return f"{self._verdict()}: {', '.join(counted(count, what) for what, count in sizes.items())}"
 
     def as_dict(self) -> dict[str, Any]:
         findings = [finding.as_dict() for finding in self.findings]
@@ -58,12 +59,11 @@ class CellReport(Verdict):
 
 def describe(mesh: VolumeMesh) -> dict[str, Any]:
     """What a mesh consists of and how well it is shaped, in JSON types."""
-    rows = zip(mesh.regions, mesh.region_volumes, np.bincount(mesh.region, minlength=len(mesh.regions)), strict=True)
     return {
         "cells": len(mesh),
         "nodes": len(mesh.points),
         "regions": len(mesh.regions),
-        "region_table": [own._asdict() | {"volume": float(size), "cells": int(count)} for own, size, count in rows],
+        "region_table": mesh.region_table(),
         "face_groups": {group.name: len(group.rows) for group in mesh.face_groups},
         "quality": cell_quality(mesh).as_dict(),
     }
@@ -110,7 +110,7 @@ def _by_region(mesh: VolumeMesh, kind: str, cells: Ints) -> list[CellFinding]:
     for region in np.unique(mesh.region[cells])[:MAX_FINDINGS]:
         own = cells[mesh.region[cells] == region]
         place = tuple(mesh.points[mesh.nodes[own[0], :4]].mean(axis=0).tolist())
-        what = f"{_counted(len(own), 'cell')} of {mesh.regions[region].name!r} {'are' if len(own) > 1 else 'is'}"
+        what = f"{counted(len(own), 'cell')} of {mesh.regions[region].name!r} {'are' if len(own) > 1 else 'is'}"
         found.append(CellFinding(kind, f"{what} {_DEFECTS[kind]}, at {place_text(place)}", own, place))
     return found
 
@@ -120,7 +120,7 @@ def _loose_faces(mesh: VolumeMesh, rows: Ints) -> list[CellFinding]:
     for surface in np.unique(mesh.face_surface[rows])[:MAX_FINDINGS]:
         own = rows[mesh.face_surface[rows] == surface]
         place = tuple(face_centres(mesh.points, mesh.faces[own[:1]])[0].tolist())
-        what = f"{mesh.surfaces[surface].name!r} has {_counted(len(own), 'face')} that no cell has"
+        what = f"{mesh.surfaces[surface].name!r} has {counted(len(own), 'face')} that no cell has"
         found.append(CellFinding("loose_face", f"{what}, at {place_text(place)}", rows[:0], place))
     return found
 
@@ -153,7 +153,3 @@ def _broken_wells(mesh: VolumeMesh) -> list[CellFinding]:
             message = f"well {name!r} leaves the edges of the cells at {place_text(place)}"
             found.append(CellFinding("well", message, path[:0], place))
     return found
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -7,6 +7,7 @@ import numpy as np
 
 from .arrays import Floats, lengths
 from .errors import place_text
+from .findings import Verdict
 from .polygons import sums
 from .volume_validity import CellFinding
 from .voronoi_grid import VoronoiGrid
@@ -37,20 +38,13 @@ class GridQuality:
         return spread(skew, area) | {"over_10_pct": spread(100.0 * (skew > _SKEWED), area)["mean"]}
 
 
-@dataclass(frozen=True, eq=False)
-class GridReport:
+@dataclass(frozen=True, eq=False, repr=False)
+class GridReport(Verdict):
     mesh: VoronoiGrid
     findings: tuple[CellFinding, ...]
 
-    @property
-    def ok(self) -> bool:
-        return not self.findings
-
-    def __bool__(self) -> bool:
-        return self.ok
-
     def summary(self) -> str:
-        return f"{'Valid' if self.ok else 'Not valid'}: {len(self.mesh):,} Voronoi cells"
+        return f"{self._verdict()}: {len(self.mesh):,} Voronoi cells"
 
     def as_dict(self) -> dict[str, Any]:
         return {"ok": self.ok, **describe_grid(self.mesh), "findings": [each.as_dict() for each in self.findings]}
@@ -81,12 +75,11 @@ def check_grid(grid: VoronoiGrid) -> GridReport:
 
 def describe_grid(grid: VoronoiGrid) -> dict[str, Any]:
     """What a grid consists of and how orthogonal it is, in JSON types."""
-    rows = zip(grid.regions, grid.region_volumes, np.bincount(grid.region, minlength=len(grid.regions)), strict=True)
     return {
         "cells": len(grid),
         "connections": len(grid.connections.area),
         "regions": len(grid.regions),
-        "region_table": [own._asdict() | {"volume": float(size), "cells": int(count)} for own, size, count in rows],
+        "region_table": grid.region_table(),
         "quality": grid_quality(grid).as_dict(),
     }
 

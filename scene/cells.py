@@ -8,14 +8,14 @@ from bpy.types import Context, Object
 
 from . import attributes, colors, members, records, viewport
 from .names import fitted
+from .placement import link_beside
 from .reading import Source
 from .writing import all_or_nothing
 
 
 def add_cells(context: Context, source: Source, cells: Any) -> Object:
     """Add the result of `voronoi_cells` beside its model, and select it. It is a picture, and no surface."""
-    model, (origin, matrix, _) = source.model, source.placement
-    root = next(filter(members.is_root, members.still_there(source.heads)), None)
+    model, origin = source.model, source.placement.origin
     name = f"{fitted(model.name, 40)} Voronoi cells"
     with all_or_nothing():
         mesh = attributes.new_mesh(name, cells.points - origin, np.arange(len(cells.points)), cells.starts)
@@ -26,11 +26,7 @@ def add_cells(context: Context, source: Source, cells: Any) -> Object:
         mesh.materials.append(colors.material())
         obj = bpy.data.objects.new(name, mesh)
         records.store(obj, records.VIEW, {"shows": "voronoi_cells"})
-        if root:
-            obj.parent = root
-        else:
-            obj.matrix_basis = matrix
-        (root.users_collection[0] if root else context.scene.collection).objects.link(obj)
+        link_beside(context, obj, source.heads, source.placement)
     members.select_only(context, [obj])
     viewport.show_colors(edges=False)  # the edges are those of the clipped triangles, and would hide the cells
     return obj

@@ -62,6 +62,12 @@ def distinct(numbers: Ints) -> Floats:
     return np.array([palette.distinct(int(number)) for number in present])[which]
 
 
+def ramp(shares: Floats) -> Floats:
+    """A colour for each share, from poor at 0 to good at 1."""
+    stops = np.linspace(0, 1, len(palette.RAMP))
+    return np.column_stack([np.interp(shares, stops, band) for band in np.transpose(palette.RAMP)])
+
+
 def material() -> Material:
     """The one material of all models, which shows the colour attribute in renders."""
     for known in bpy.data.materials:
@@ -94,9 +100,8 @@ def _values(mesh: Mesh, name: str) -> np.ndarray:
 def _by_ramp(meshes: Sequence[Mesh], name: str, poor: float, good: float, unit: str) -> tuple[list[Floats], Legend]:
     stops = np.linspace(0, 1, len(palette.RAMP))
     shares = [(_values(mesh, name) - poor) / (good - poor) for mesh in meshes]
-    colors = [np.column_stack([np.interp(own, stops, band) for band in np.transpose(palette.RAMP)]) for own in shares]
     legend = [(f"{poor + stop * (good - poor):.3g}{unit}", palette.RAMP[k]) for k, stop in enumerate(stops)]
-    return colors, legend[::-1]
+    return [ramp(own) for own in shares], legend[::-1]
 
 
 def _by_region(meshes: Sequence[Mesh], regions: list[dict[str, Any]], field: str) -> tuple[list[Floats], Legend]:

@@ -73,8 +73,7 @@ def _cell_types(mesh: VolumeMesh | VoronoiGrid) -> Ints:
 
 def _colors(mesh: VolumeMesh | VoronoiGrid, cell: Ints, mode: str) -> tuple[Floats, colors.Legend]:
     if mode == "QUALITY":
-        stops, quality = np.linspace(0, 1, len(palette.RAMP)), _measured(mesh).quality[cell]
-        painted = np.column_stack([np.interp(quality, stops, band) for band in np.transpose(palette.RAMP)])
+        stops, painted = np.linspace(0, 1, len(palette.RAMP)), colors.ramp(_measured(mesh).quality[cell])
         return painted, [(f"{stop:.3g}", color) for stop, color in zip(stops, palette.RAMP, strict=True)][::-1]
     if mode == "CELL_TYPE":
         legend = [(name.capitalize(), palette.distinct(k)) for k, name in enumerate(_TYPES)]

@@ -15,6 +15,7 @@ from ..model.refinement import Refinement
 from . import attributes, colors, members, palette, records, viewport
 from .fault_sides import OVERLAY, FaultSides
 from .names import fitted
+from .placement import link_beside
 from .reading import Source
 from .writing import all_or_nothing
 
@@ -37,7 +38,7 @@ def add_refined(
     objects = []
     with all_or_nothing():
         for label, side, polygons in zip("ab", (sides.a, sides.b), refined, strict=True):
-            ramp = np.column_stack([np.interp(polygons.gap, stops, band) for band in np.transpose(palette.RAMP)])
+            ramp = colors.ramp((polygons.gap / widest + 1) / 2)
             mesh = _polygon_mesh(f"{fitted(side.model.name, 40)} refined", sides.source, polygons)
             colors.put_colors(mesh, np.where(polygons.piece[:, None] < 0, palette.NO_DATA, ramp))
             record = {**view, "side": label, "legend": [*legend[::-1], ("No partner", palette.NO_DATA)]}
@@ -97,11 +98,6 @@ def _new_view(mesh: Mesh, record: Mapping[str, Any]) -> Object:
 
 
 def _add_view(context: Context, source: Source, mesh: Mesh, record: Mapping[str, Any]) -> Object:
-    """Under the empty of the source, or where its plain meshes are."""
-    obj, root = _new_view(mesh, record), next(filter(members.is_root, members.still_there(source.heads)), None)
-    if root:
-        obj.parent = root
-    else:
-        obj.matrix_basis = source.placement.matrix
-    (root.users_collection[0] if root else context.scene.collection).objects.link(obj)
+    obj = _new_view(mesh, record)
+    link_beside(context, obj, source.heads, source.placement)
     return obj

@@ -162,9 +162,8 @@ def _surface_material() -> Material:
     lit = node("Math", facing, 0.56, 0.50, operation="MULTIPLY_ADD")[0]
     x, y, z = node("SeparateXYZ", node("Attribute", attribute_name=_TO_EDGES)["Vector"])
     gap = node("Math", x, node("Math", y, z, operation="MINIMUM")[0], operation="MINIMUM")[0]
-    unlined = node("Math", node("Math", gap, _LINE / 2, operation="LESS_THAN")[0], -0.8, 1.0, operation="MULTIPLY_ADD")[
-        0
-    ]
+    on_edge = node("Math", gap, _LINE / 2, operation="LESS_THAN")[0]
+    unlined = node("Math", on_edge, -0.8, 1.0, operation="MULTIPLY_ADD")[0]
     strength = node("Math", lit, unlined, operation="MULTIPLY")[0]
     shader = node("Emission", node("VertexColor", layer_name=attributes.COLOR)["Color"], strength)[0]
     tree.links.new(shader, tree.get_output_node("ALL").inputs["Surface"])

@@ -60,6 +60,16 @@ def place(root: Object, placement: Placement) -> None:
     set_exaggeration(root, placement.exaggeration)
 
 
+def link_beside(context: Context, obj: Object, heads: Sequence[int], placement: Placement) -> None:
+    """Put a picture under the empty of the model that it shows, or else where its plain meshes are."""
+    root = next(filter(members.is_root, members.still_there(heads)), None)
+    if root:
+        obj.parent = root
+    else:
+        obj.matrix_basis = placement.matrix
+    (root.users_collection[0] if root else context.scene.collection).objects.link(obj)
+
+
 def exaggeration(root: Object) -> float:
     return float(records.peek(root, records.MODEL).get("exaggeration", 1.0))
 

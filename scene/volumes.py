@@ -9,11 +9,11 @@ from bpy.types import Context, Object
 from ..model.errors import InvalidModelError
 from . import members, records
 from .names import fitted
+from .placement import Placement, link_beside
 
 if TYPE_CHECKING:
     from ..model.volume_mesh import VolumeMesh
     from ..model.voronoi_grid import VoronoiGrid
-    from .placement import Placement
 
     Cells = VolumeMesh | VoronoiGrid
 
@@ -76,15 +76,12 @@ def _histograms(mesh: "Cells") -> dict[str, list[int]]:
     return {name: np.bincount(own, minlength=_BINS).tolist() for name, own in bins.items()}
 
 
-def add_volume(
-    context: Context, where: "Placement", heads: list[int], mesh: "Cells", stored: tuple[Any, Any]
-) -> Object:
+def add_volume(context: Context, where: Placement, heads: list[int], mesh: "Cells", stored: tuple[Any, Any]) -> Object:
     """Add cells beside their model, and select them. `stored` comes from `prepared`."""
     from .cutaway import show
     from .writing import all_or_nothing
 
-    (record, arrays), (origin, matrix, _) = stored, where
-    root = next(filter(members.is_root, members.still_there(heads)), None)
+    (record, arrays), origin = stored, where.origin
     name = f"{fitted(mesh.name, 40)} cells"
     with all_or_nothing():
         obj = bpy.data.objects.new(name, bpy.data.meshes.new(name))
@@ -92,11 +89,9 @@ def add_volume(
         records.store(obj, CELLS, {**record, "origin": list(origin)})
         records.store(obj, records.VIEW, {"shows": "cells"})
         _remember(record["digest"], mesh)
-        obj.parent, obj.show_all_edges = root, True
-        if not root:
-            obj.matrix_basis = matrix
+        obj.show_all_edges = True
         show(obj)
-        (root.users_collection[0] if root else context.scene.collection).objects.link(obj)
+        link_beside(context, obj, heads, where)
     members.select_only(context, [obj])
     return obj
 

@@ -11,11 +11,11 @@ from ..kernels.spatial.crossings import crossing_pairs
 from ..model.arguments import require_model
 from ..model.arrays import Floats
 from ..model.errors import InvalidModelError, OptionError, place_text
-from ..model.model import Model, Surface
+from ..model.model import LAYERS, Model, Surface
 from ..model.validity import check, degenerate_triangles
 from .fill.holes import GENTLE
 from .fill.lifting import guides_among
-from .fill.patches import LAYERS, chosen_surfaces, joined
+from .fill.patches import chosen_surfaces, joined
 from .fill.rims import Sheet
 from .fill.skirt import skirt_for
 from .fit.heights import PLAN, frame_facing, require_method

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from numbers import Integral
 
 from ..model.arguments import require_model
 from ..model.errors import OptionError
@@ -21,7 +22,7 @@ def set_geology(
         notes = {key: value for key, value in own.notes.items() if key != "kind_guessed"}
         surfaces[model.index(name)] = replace(own, kind=kind, notes=notes)
     for name, rank in (ages or {}).items():
-        if not isinstance(rank, int) or isinstance(rank, bool):
+        if not isinstance(rank, Integral) or isinstance(rank, bool):
             raise OptionError(f"The age of {name!r} is {rank!r}; it must be a whole number")
-        surfaces[model.index(name)] = replace(surfaces[model.index(name)], age=rank)
+        surfaces[model.index(name)] = replace(surfaces[model.index(name)], age=int(rank))
     return model.replace(surfaces=tuple(surfaces))

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..kernels.graphs.edges import edge_keys
 from ..kernels.spatial.nearest import nearest
 from ..kernels.surgery import mesh as m
 from ..kernels.surgery.surgeon import Surgeon
@@ -142,8 +143,7 @@ def _run(operation: str, surgeon: Surgeon, original: Original, frozen: Ints) -> 
     if operation == "collapse":
         return surgeon.remove(np.flatnonzero(surgeon.movable), _SHORT, _FLOOR)
     ends, _ = surgeon.long_edges(_LONG)
-    key = [len(surgeon.points), 1]
-    free = ~np.isin(np.sort(ends, axis=1) @ key, frozen @ key)
+    free = ~np.isin(edge_keys(ends, len(surgeon.points)), edge_keys(frozen, len(surgeon.points)))
     ends, middles = ends[free], surgeon.middles(ends[free])
     made = surgeon.split(ends, middles)
     made, new = made[made >= 0], made >= 0

@@ -1,7 +1,5 @@
 """Write point sets, or wells, as CSV."""
 
-import csv
-import io
 from collections.abc import Iterable, Iterator
 from typing import BinaryIO
 
@@ -9,20 +7,9 @@ import numpy as np
 
 from ...model.errors import WriteError
 from ...model.survey import PointSet, Survey
-from ..output import one_line
+from ..output import one_line, put_csv
 
-_FORMULA = (
-    "=",
-    "+",
-    "-",
-    "@",
-    "#",
-    "!",
-    "*",
-    "%",
-    "/",
-    "'",
-)  # a spreadsheet runs the first four; the others open comments
+_FORMULA = tuple("=+-@#!*%/'")  # a spreadsheet runs the first four; the others open comments
 
 
 def guarded(text: str) -> str:
@@ -41,11 +28,7 @@ def write(survey: Survey, stream: BinaryIO) -> None:
     unit = f" [{one_line(survey.unit, '()[]')}]" if survey.unit else ""
     axes = [title + unit for title in ("x", "y", survey.z_positive)]
     sign = (1, 1, -1 if survey.z_positive == "depth" else 1)
-    text = io.TextIOWrapper(stream, encoding="utf-8", errors="replace", newline="")
-    csv.writer(text, lineterminator="\n").writerows(
-        _wells(survey, axes, sign) if survey.wells else _picks(survey, axes, sign)
-    )
-    text.detach()
+    put_csv(stream, _wells(survey, axes, sign) if survey.wells else _picks(survey, axes, sign))
 
 
 def _wells(survey: Survey, axes: list[str], sign: tuple[int, ...]) -> Iterator[Iterable[object]]:

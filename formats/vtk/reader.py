@@ -11,10 +11,9 @@ from ..flat import Flat, unflatten
 from ..found import Found
 from ..polygons import require_mesh, triangulate
 from ..source import Source
+from .cell_types import PIXEL, POLYGON, QUAD, STRIP, TRIANGLE
 from .document import Document
 
-# VTK's cell types
-TRIANGLE, STRIP, POLYGON, PIXEL, QUAD = 5, 6, 7, 8, 9
 _CORNERS_OF_CURVED = {22: 3, 34: 3, 23: 4, 28: 4}  # their corners come first
 _POLY_DATA = {"Verts": 2, "Lines": 4, "Polys": POLYGON, "Strips": STRIP}  # in the order of the cell data
 

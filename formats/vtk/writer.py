@@ -12,8 +12,8 @@ from ...model.quality import quality
 from .. import extras
 from ..flat import Flat, flatten
 from ..output import one_line, put
+from .cell_types import TRIANGLE
 
-TRIANGLE = 5  # VTK's cell type
 _TYPES = {"f": "Float", "i": "Int", "u": "UInt"}
 
 
@@ -50,8 +50,7 @@ def _connectivity(flat: Flat) -> dict[str, np.ndarray]:
 
 
 def _put_file(stream: BinaryIO, sort: str, flat: Flat, cell_tag: str, cells: Mapping[str, np.ndarray]) -> None:
-    put(stream, '<?xml version="1.0" encoding="UTF-8"?>')
-    put(stream, f'<VTKFile type="{sort}" version="1.0" byte_order="LittleEndian" header_type="UInt64">', f"<{sort}>")
+    put_opening(stream, sort)
     # As bytes, since some readers cannot skip an array of strings.
     put_arrays(stream, "FieldData", {extras.MARK: np.frombuffer(extras.encode(**flat.fields).encode(), np.uint8)})
     put(stream, f'<Piece NumberOfPoints="{len(flat.points)}" NumberOf{cell_tag}="{len(flat.triangles)}">')
@@ -60,6 +59,11 @@ def _put_file(stream: BinaryIO, sort: str, flat: Flat, cell_tag: str, cells: Map
     put_arrays(stream, "PointData", flat.on_points)
     put_arrays(stream, "CellData", flat.on_triangles)
     put(stream, "</Piece>", f"</{sort}>", "</VTKFile>")
+
+
+def put_opening(stream: BinaryIO, sort: str) -> None:
+    put(stream, '<?xml version="1.0" encoding="UTF-8"?>')
+    put(stream, f'<VTKFile type="{sort}" version="1.0" byte_order="LittleEndian" header_type="UInt64">', f"<{sort}>")
 
 
 def put_arrays(stream: BinaryIO, tag: str, arrays: Mapping[str, np.ndarray]) -> None:

@@ -45,6 +45,5 @@ def _springs(sheet: Sheet, rows: Bools) -> tuple[csr_array, Floats]:
     inner = (sheet.neighbours[rows] >= 0)[..., None]
     pull = np.cross(unit_vectors(sheet.normals[rows])[:, None], ahead * inner - behind * np.roll(inner, 1, axis=1))
     bend = np.column_stack([np.bincount(centre.ravel(), axis, count) for axis in pull.reshape(-1, 3).T])
-    return csr_array((weight.ravel(), (np.tile(centre.ravel(), 2), ends.ravel())), shape=(count, count)), as_floats(
-        bend
-    )
+    springs = csr_array((weight.ravel(), (np.tile(centre.ravel(), 2), ends.ravel())), shape=(count, count))
+    return springs, as_floats(bend)

@@ -9,14 +9,14 @@ from ...kernels.spatial.crossings import crossing_pairs
 from ...model.arguments import require_model
 from ...model.arrays import lengths
 from ...model.errors import place_text
-from ...model.model import KINDS, MAX_COORDINATE, Model
+from ...model.model import KINDS, LAYERS, MAX_COORDINATE, Model
 from ...model.validity import degenerate_triangles, duplicate_pairs
 from ..fit.heights import PLAN, require_method
 from ..progress import Progress, reporting, silent, within
 from ..remesh.options import require_number
 from .holes import patch_for, span_of, spans_a_heave
 from .lifting import Guide, guides_among
-from .patches import LAYERS, Patch, chosen_surfaces, joined
+from .patches import Patch, chosen_surfaces, joined
 from .rims import Loop, Sheet
 
 MARK = "filled"

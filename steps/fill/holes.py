@@ -8,10 +8,11 @@ import numpy as np
 from ...kernels.planar import regions
 from ...kernels.planar.delaunay import TangledError, triangulate_region
 from ...model.arrays import Floats, Ints, lengths, unit_vectors
+from ...model.model import LAYERS
 from ..fit.heights import PLAN, frame_facing
 from .heaves import is_heave, measure_gap
 from .lifting import Guide, heights_at, support
-from .patches import LAYERS, Patch
+from .patches import Patch
 from .rims import FACING, Loop, Sheet, spanned
 
 GENTLE = 0.5  # the cosine of the steepest dip at which a hole is still seen from above

@@ -8,10 +8,8 @@ import numpy as np
 
 from ...model.arrays import Floats, Ints
 from ...model.errors import OptionError
-from ...model.model import Kind, Model, Property, Surface
+from ...model.model import Model, Property, Surface
 from ..fit.heights import VARIANCE, squared
-
-LAYERS: tuple[Kind, ...] = ("horizon", "unconformity")
 
 
 class Patch(NamedTuple):

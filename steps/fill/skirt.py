@@ -12,10 +12,11 @@ from ...kernels.planar import regions
 from ...kernels.planar.delaunay import TangledError, side_pairs, triangulate_region
 from ...model.arrays import Floats, Ints, lengths
 from ...model.errors import InvalidModelError, OptionError, place_text
+from ...model.model import LAYERS
 from ..fit.heights import PLAN
 from .heaves import heave_triangles, measure_gap
 from .lifting import Guide, heights_at, support
-from .patches import LAYERS, Patch
+from .patches import Patch
 from .rims import Sheet
 
 LEAST_NODES = 2_500  # across the domain: how large triangles may grow away from the old border

@@ -7,7 +7,7 @@ import numpy as np
 from ...kernels.spatial.nearest import index_shapes, nearest
 from ...model.arguments import require_model
 from ...model.arrays import Floats
-from ...model.model import Model
+from ...model.model import LAYERS, Model
 
 _PROBES = 200  # triangles of a horizon that tell its height over another
 _PRIOR = 1e-3  # the weight of mean elevations, which decide between horizons that do not overlap
@@ -16,7 +16,7 @@ _PRIOR = 1e-3  # the weight of mean elevations, which decide between horizons th
 def guess_ages(model: Model) -> Model:
     """Give an age rank to each horizon and unconformity that has none: the lower, the older."""
     require_model(model, "guess_ages")
-    layers = [index for index, surface in enumerate(model.surfaces) if surface.kind in ("horizon", "unconformity")]
+    layers = [index for index, surface in enumerate(model.surfaces) if surface.kind in LAYERS]
     if all(model.surfaces[index].age is not None for index in layers):
         return model
     layers.sort(key=model.names.__getitem__)

@@ -11,8 +11,9 @@ from scipy.spatial import ConvexHull, QhullError
 from ...kernels.spatial.crossings import triangles_above
 from ...model.arguments import require_model
 from ...model.arrays import Bools, Floats, Ints
+from ...model.closed import is_closed
 from ...model.errors import OptionError
-from ...model.model import MAX_COORDINATE, Model, RegionLabels, Surface
+from ...model.model import LAYERS, MAX_COORDINATE, Model, RegionLabels, Surface
 from ...model.regions import enclosed_volumes
 from ...model.transfer import with_triangles
 from ..intersect import intersect
@@ -53,8 +54,8 @@ class Box(NamedTuple):
 def propose_domain(model: Model) -> Box:
     """The box that the horizons just span, with room above and below. Without horizons, a box around everything."""
     require_model(model, "propose_domain")
-    layers = [index for index, surface in enumerate(model.surfaces) if surface.kind in ("horizon", "unconformity")]
-    layers = [index for index in layers if not is_closed(model.part(index)[1])]
+    layers = [index for index, surface in enumerate(model.surfaces) if surface.kind in LAYERS]
+    layers = [index for index in layers if not is_closed(*model.part(index))]
     low, high = model.bounds
     room = _MARGIN * np.maximum(high - low, _MARGIN * _MARGIN * model.diagonal)
     bounds, rotation = np.column_stack([low - room, high + room]), 0.0
@@ -128,12 +129,6 @@ def outer_skin(points: Floats, triangles: Ints) -> Bools:
         return np.zeros(0, bool)
     outside = enclosed_volumes(Model.single(Surface("walls"), points, triangles))[0] < 0
     return outside[:, 0] != outside[:, 1]
-
-
-def is_closed(triangles: Ints) -> bool:
-    following = np.roll(triangles, 1, axis=1)
-    edges = np.minimum(triangles, following) * (triangles.max() + 1) + np.maximum(triangles, following)
-    return bool((np.unique(edges, return_counts=True)[1] % 2 == 0).all())
 
 
 def is_within(points: Floats, skin: Ints, probes: Floats) -> Bools:

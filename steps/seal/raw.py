@@ -10,10 +10,11 @@ from ...kernels.graphs.edges import RadialEdges, radial_edges
 from ...kernels.intersection.soup import repeated
 from ...kernels.spatial.nearest import Shapes, index_shapes
 from ...model.arrays import Bools, Floats, Ints, area_vectors, unit_vectors
+from ...model.closed import is_closed
 from ...model.model import Model
 from ..intersect import surface_ranks
 from .ages import guess_ages
-from .domain import is_closed, outer_skin
+from .domain import outer_skin
 
 _LEAST_GAP = 1e-5  # of the diagonal: what files with six digits cannot tell from a contact
 _LEAST_PLACES = 2**12  # nor can a gap be fewer units of the coordinates' last place than this
@@ -88,7 +89,7 @@ class Raw:
         bodies = self.is_layer & (counts > 0)
         bodies[self.surface[self.edges.first[self.edges.valence == 1] // 3]] = False
         for index in np.flatnonzero(bodies):
-            bodies[index] = is_closed(self.model.part(index)[1])
+            bodies[index] = is_closed(*self.model.part(index))
         return bodies
 
     @cached_property
