@@ -67,10 +67,12 @@ def holding(grip: Grip, pull: Pull, stop: Stop | None) -> Grip | None:
         return None
     if stop.cause == "meets" and not pull.yields:
         return None
-    hold = Hold(stop.culprits, max(zone.radius if stop.cause == "meets" else 4 * stop.travel, 1.5 * grip.edge))
-    pulling = pull.handles[lengths(pull.by) > 0]
-    if len(pulling) and lengths(hold.points[:, None] - pulling).min() < 0.7 * hold.width:
-        return None
+    width = max(zone.radius if stop.cause == "meets" else 4 * stop.travel, 1.5 * grip.edge)
+    if len(pulling := pull.handles[lengths(pull.by) > 0]):  # a hold must leave the handles nearly free
+        width = min(width, lengths(stop.culprits[:, None] - pulling).min() / 0.7)
+        if width < max(2 * min(stop.travel, lengths(pull.by).max()), grip.edge / 2):
+            return None
+    hold = Hold(stop.culprits, width)
     return Grip(grip.whole, grip.name, replace(zone, holds=(*zone.holds, hold)), grip.reach, pull.grazing)
 
 
