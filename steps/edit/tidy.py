@@ -13,12 +13,12 @@ from .grip import Grip
 from .hindrances import Pose
 from .tolerances import bend_witnesses, handle_witnesses, less_drift, triangle_reach, wall_reach
 
-_CREASE, _NO_KINKS = 30.0, 180.0  # degrees
-_LONG = 1.6  # in edge lengths
+_CREASE, _NO_KINKS = 60.0, 180.0  # degrees; milder folds are kept by their witnesses alone
+_LONG = 1.5  # in edge lengths
 _SPECK = 0.02  # in edge lengths: corners that are closer together become one
 _GROWTH = 0.5  # of the edge length with the distance from what has moved
 # For each round, the edges under which a vertex goes, and the quality that this may leave.
-_ROUNDS = ((0.1, 0.0), (0.3, 0.1), (0.5, 0.25), (0.7, 0.3), (0.7, 0.4), (0.7, 0.5), *[(2.0, IMPROVING)] * 3)
+_ROUNDS = [(0.1, 0.0), (0.3, 0.1), (0.5, 0.25)] + 2 * [(0.7, 0.3), (0.7, 0.4), (0.7, 0.5), *[(2.0, IMPROVING)] * 3]
 
 
 def posed(grip: Grip, pose: Pose) -> Model:

@@ -69,16 +69,22 @@ def random_move(model, random):
     }
 
 
+def crosses_another(model, surface, at, by, radius):
+    """Whether the way leads through another surface, on which this one must then end."""
+    hits = igl.ray_mesh_intersect(at, by, model.points, model.triangles[model.surface != model.index(surface)], True)
+    return any(hit[1] < 1 for hit in hits)
+
+
 def moved_at_random(model, count, seed):
     """Yields each model of a run of moves, after testing what its report claims."""
     random, start = np.random.default_rng(seed), model
     for done in range(1, count + 1):
         options = random_move(model, random)
-        model = sm.move(model, **options)
+        before, model = model, sm.move(model, **options)
         assert_sealed_like(model, start, exactly=done % 30 == 0 or done == count)
         if model.report["arrived"]:
             miss = distances(options["at"] + options["by"], model, options["surface"])[0]
-            assert miss <= 0.01 * np.linalg.norm(options["by"])
+            assert miss <= 0.01 * np.linalg.norm(options["by"]) or crosses_another(before, **options)
         else:
             assert model.report["stopped_by"]["surface"] in model.names
         yield model
