@@ -112,7 +112,7 @@ def attributes():
     """Those that the spreadsheet shows, on each sort of object."""
     build()
     for obj in bpy.data.objects:
-        yield from (f"custom property {key}" for key in obj.keys() if key.startswith("stratamesh"))  # noqa: SIM118
+        yield from (f"custom property {key}" for key, value in obj.items() if isinstance(value, str))
         sort = "a view" if "stratamesh_view" in obj else "a surface"
         for each in obj.data.attributes if obj.data else ():
             if not each.name.startswith(".") and each.name not in ("position", "sharp_face", "porosity", "dip"):
