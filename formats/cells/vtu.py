@@ -12,7 +12,7 @@ from ...model.volume_mesh import VolumeMesh
 from ...model.volume_quality import cell_quality
 from .. import extras
 from ..output import one_line, put, safe_names
-from ..vtk.writer import put_arrays
+from ..vtk.writer import put_arrays, put_opening
 from .groups import Files, Group, legend_file, named_groups
 
 CELL_CODES = {"tetra": 10, "pyramid": 14, "wedge": 13}
@@ -87,9 +87,7 @@ def _put_grid(
         "offsets": np.cumsum(np.repeat([nodes.shape[1] for _, nodes in blocks], counts), dtype=np.int64),
         "types": np.repeat(np.array([code for code, _ in blocks], np.uint8), counts),
     }
-    put(stream, '<?xml version="1.0" encoding="UTF-8"?>')
-    put(stream, '<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">')
-    put(stream, "<UnstructuredGrid>")
+    put_opening(stream, "UnstructuredGrid")
     if fields:
         put_arrays(stream, "FieldData", fields)
     put(stream, f'<Piece NumberOfPoints="{len(points)}" NumberOfCells="{sum(counts)}">')

@@ -7,7 +7,7 @@ import numpy as np
 from ...model.voronoi_grid import VoronoiGrid
 from .. import extras
 from ..output import one_line, put, unique
-from ..vtk.writer import put_arrays
+from ..vtk.writer import put_arrays, put_opening
 
 POLYHEDRON = 42  # VTK's cell type
 
@@ -32,9 +32,7 @@ def write(grid: VoronoiGrid, stream: BinaryIO) -> None:
         "faceoffsets": stream_starts[1:] + np.arange(1, len(grid) + 1),
     }
     names = {"name": grid.name, "unit": grid.unit, "regions": [list(region) for region in grid.regions]}
-    put(stream, '<?xml version="1.0" encoding="UTF-8"?>')
-    put(stream, '<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">')
-    put(stream, "<UnstructuredGrid>")
+    put_opening(stream, "UnstructuredGrid")
     put_arrays(stream, "FieldData", {extras.MARK: np.frombuffer(extras.encode(**names).encode(), np.uint8)})
     put(stream, f'<Piece NumberOfPoints="{len(grid.points)}" NumberOfCells="{len(grid)}">')
     put_arrays(stream, "Points", {"Points": grid.points})
