@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..kernels.faces import face_vectors
 from ..kernels.spatial.nearest import Shapes, index_shapes, nearest
-from .arrays import Bools, Floats, Ints, area_vectors, lengths
+from .arrays import Bools, Floats, Ints, lengths
 from .errors import OptionError
 from .model import Model, Surface
 from .topology import wound_against_patch
@@ -69,7 +70,7 @@ class Sheet:
     @cached_property
     def normals(self) -> Floats:
         """As long as the triangles' areas."""
-        return area_vectors(np.take(self.points, self.triangles, axis=0))
+        return face_vectors(self.points, self.triangles)
 
     @cached_property
     def areas(self) -> Floats:

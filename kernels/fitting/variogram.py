@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy import ndarray
-from scipy.linalg import LinAlgError, cholesky, solve_triangular
 from scipy.optimize import minimize
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import pdist, squareform
 
+from .elimination import eliminate
 from .interpolation import Basis, Neighbourhoods
 
 # The share of the sill at a distance in ranges. All reach 95% or more at the range.
@@ -122,12 +122,10 @@ class _Likelihood:
         squares = log_scale = count = 0.0
         for points, differences in self.blocks:
             gamma = squareform(MODELS[model](pdist(variogram.warped(points))) + nugget)
-            try:
-                factor = cholesky(gamma[1:, :1] + gamma[:1, 1:] - gamma[1:, 1:], lower=True, check_finite=False)
-            except LinAlgError:
+            own = eliminate(gamma[1:, :1] + gamma[:1, 1:] - gamma[1:, 1:], differences.copy())
+            if own[0] == np.inf:
                 return _Trial(1e300, parameters, variogram._replace(nugget=nugget))
-            squares += np.square(solve_triangular(factor, differences, lower=True, check_finite=False)).sum()
-            log_scale += np.log(np.diag(factor)).sum()
+            squares, log_scale = squares + own[0], log_scale + own[1]
             count += len(differences)
         sill = max(float(squares / count), 1e-150)
         return _Trial(

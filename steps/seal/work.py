@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...kernels.faces import face_centres, face_vectors
 from ...kernels.graphs.components import components
 from ...kernels.graphs.edges import RadialEdges, radial_edges
 from ...kernels.intersection.crumbs import collapse_thin
 from ...kernels.intersection.soup import Soup, merged
 from ...kernels.spatial.nearest import Shapes, index_shapes
-from ...model.arrays import Bools, Floats, Ints, area_vectors, lengths
+from ...model.arrays import Bools, Floats, Ints, lengths
 from ...model.errors import OptionError
 from ...model.model import Model, Surface
 from ...model.regions import enclosed_volumes
@@ -121,12 +122,11 @@ class Work:
 
     @cached_property
     def areas(self) -> Floats:
-        return lengths(area_vectors(self.points[self.triangles]))
+        return lengths(face_vectors(self.points, self.triangles))
 
     @cached_property
     def centres(self) -> Floats:
-        a, b, c = self.triangles.T
-        return (self.points[a] + self.points[b] + self.points[c]) / 3
+        return face_centres(self.points, self.triangles)
 
     @cached_property
     def changed(self) -> Bools:
