@@ -12,7 +12,7 @@ from ..operators.results import last_report
 from ..operators.surfaces import is_stale
 from ..scene import records
 from .guide import draw_reseal, stage_of
-from .widgets import Sidebar, ending, fields, holder, letters, paragraph, run_button
+from .widgets import Sidebar, ending, fields, holder, letters, paragraph, run_button, walls_button
 
 _ROWS = 8  # of a table: the largest
 _UNSEALED = ("empty", "unselected", "points", "raw", "invalid")
@@ -38,7 +38,8 @@ class STRATAMESH_PT_edit(Sidebar, bpy.types.Panel):
         if stage_of(context) in _UNSEALED:
             paragraph(layout, context, "First select a sealed model.")
         else:
-            paragraph(layout, context, "Hide what is in the way, then drag a horizon or a fault.", "FORWARD")
+            paragraph(layout, context, "Look inside, then drag a horizon or a fault.", "FORWARD")
+            walls_button(layout, context)
         run_button(layout, "stratamesh.drag", "Drag Surface", "VIEW_PAN")
         fields(layout, settings, "radius", "in_place")
         if "volumes" in (report := last_report(context)):

@@ -9,6 +9,7 @@ from .hands import (
     clear_scene,
     click,
     head,
+    in_sidebar,
     jobs,
     members,
     models,
@@ -112,10 +113,9 @@ def leak_and_seal():
 def hover_over_a_grey_button():
     clear_scene()
     yield from unfold("data")
-    sidebar = view("UI")["region"]
-    for nudge in range(3):  # over Mesh Everything
-        at = {"x": sidebar.x + 100 + nudge, "y": sidebar.y + sidebar.height - 125}
-        view()["window"].event_simulate("MOUSEMOVE", "NOTHING", **at)
+    x, y = in_sidebar(125)  # over Mesh Everything
+    for nudge in range(3):
+        view()["window"].event_simulate("MOUSEMOVE", "NOTHING", x=x + nudge, y=y)
         yield 0.3
     yield 2.0
     yield from shoot("basics_tooltip")

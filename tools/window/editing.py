@@ -10,6 +10,7 @@ from .hands import (
     clear_scene,
     click,
     head,
+    in_sidebar,
     members,
     models,
     ops,
@@ -59,8 +60,14 @@ def pull(start, way):
     return end
 
 
+def press_drag_surface():
+    """With the mouse, since the tool must get from the sidebar to the view."""
+    yield from press("LEFTMOUSE", at=in_sidebar(281))
+    yield from until(tool)
+
+
 def begin_drag(way):
-    assert click(ops.drag) == {"RUNNING_MODAL"}
+    yield from press_drag_surface()
     end = yield from pull(pixel(point_of("Top Shale", (-1800, -1500, 0))), way)
     assert tool().drag.name == "Top Shale" and tool().preview.by[2] > 0
     return end
@@ -72,7 +79,7 @@ def open_the_model():
     turn_view(10_000)
     yield from unfold("edit")
     yield from shoot("editing_panel")
-    click(ops.drag)
+    yield from press_drag_surface()
     yield from shoot("editing_waiting")
     yield from press("ESC")
     assert not tool()
@@ -85,7 +92,9 @@ def drag_and_cancel():
     radius = tool().radius
     yield from mouse("WHEELUPMOUSE", "PRESS", end)
     assert tool().radius > radius
+    turn_view(8400)
     yield from shoot("editing_drag")
+    turn_view(10_000)
     yield from mouse("MOUSEMOVE", "NOTHING", (end[0], end[1] + 250))
     assert tool().preview.stopped
     yield from shoot("editing_stopped")
@@ -118,7 +127,7 @@ def sculpt_and_reseal():
         bpy.ops.object.mode_set(mode="SCULPT")
     yield from unfold("seal", "edit")
     assert bpy.context.tool_settings.sculpt.brush, "This Blender has no brushes: copy bpy's datafiles/assets into it"
-    end = yield from pull(pixel(point_of("Top Shale", (1700, -1900, 0))), (60, 14))
+    end = yield from pull(pixel(point_of("Top Shale", (2000, -1800, 0))), (45, 0))
     yield from mouse("LEFTMOUSE", "RELEASE", end)
     yield from until(lambda: is_stale(bpy.context))
     assert not part("model.validity").check(part("scene.reading").read_model(bpy.context)).ok

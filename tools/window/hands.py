@@ -30,6 +30,12 @@ def view(region="WINDOW"):
     return {"window": window, "area": area, "region": next(each for each in area.regions if each.type == region)}
 
 
+def in_sidebar(down):
+    """The pixel that is so far below the top of the sidebar."""
+    sidebar = view("UI")["region"]
+    return sidebar.x + 100, sidebar.y + sidebar.height - down
+
+
 def click(operator, **options):
     """Call an operator as its button does."""
     with bpy.context.temp_override(**view()):
