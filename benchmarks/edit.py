@@ -72,9 +72,8 @@ def main() -> None:
         spots = model.points[model.triangles[rows]].mean(axis=1)
         times, counts = zip(*(drag_steps(root, at, RADIUS * scale, TRAVEL * scale) for at in spots), strict=True)
         median, mean = 1e3 * np.median(times), 1e3 * np.mean(times)
-        print(
-            f"| {len(model.triangles):,} | {np.mean(counts):,.0f} | {median:.1f} | {mean:.1f} | {1e3 * remesh / mean:.0f} |"
-        )
+        sizes = f"{len(model.triangles):,} | {np.mean(counts):,.0f}"
+        print(f"| {sizes} | {median:.1f} | {mean:.1f} | {1e3 * remesh / mean:.0f} |")
     sm.unregister()
 
 
