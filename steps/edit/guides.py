@@ -9,9 +9,10 @@ import numpy as np
 
 from ...kernels.editing.descent import Ground, ground_of
 from ...kernels.graphs.components import first_of_each, members
+from ...kernels.graphs.edges import following
 from ...kernels.graphs.rows import number_rows
 from ...model.arrays import Floats, Ints, area_vectors, lengths, unit_vectors
-from .roles import Roles
+from .roles import Roles, inward
 
 
 class Guides(NamedTuple):
@@ -26,6 +27,7 @@ class Guidance(NamedTuple):
     ground: Ground  # the triangles of the roles, then the edges of the rails
     shape_triangle: Ints  # a triangle on each shape
     own: Guides
+    tips: Floats  # (r, 3, 3) for each own row, projects onto the direction that leaves a free border; else zero
     walls: Guides  # one row for each point that rests on any
     contact_normals: Floats  # of the wall under each contact edge
 
@@ -47,7 +49,18 @@ def find_guides(roles: Roles) -> Guidance:
 
     rails, rail_group, rail_triangle = _put_on_rails(roles, walls, row, roles.sheet[wall])
     ground = ground_of(points, np.r_[roles.triangles, rails], np.r_[roles.sheet, roles.sheet.max() + 1 + rail_group])
-    return Guidance(ground, np.r_[np.arange(len(area)), rail_triangle], own, walls, contact_normals)
+    tips = _tips(roles, own, walls)
+    return Guidance(ground, np.r_[np.arange(len(area)), rail_triangle], own, tips, walls, contact_normals)
+
+
+def _tips(roles: Roles, own: Guides, walls: Guides) -> Floats:
+    """A fault's tip line is a part of its shape."""
+    sides = np.flatnonzero(roles.model.topology.edges.valence[roles.model.topology.edges.edge] == 1)
+    ends = roles.triangles.ravel()[np.r_[sides, following(sides)]] - len(roles.model.points)
+    ways, into = np.tile(inward(roles.model, sides), (2, 1)), np.zeros((len(roles.source), 3))
+    np.add.at(into, ends[ends >= 0], ways[ends >= 0])
+    into[walls.point] = 0
+    return _outer(unit_vectors(into))[own.point]
 
 
 def _outer(directions: Floats) -> Floats:

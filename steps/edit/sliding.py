@@ -18,7 +18,7 @@ from .roles import Roles
 from .window import Field
 
 # Stiffnesses, where that of an even triangle is about 1.
-_STIFF, _FIRM, _SLACK = 1e4, 30.0, 3e-3
+_STIFF, _TIP, _FIRM, _SLACK = 1e4, 300.0, 30.0, 3e-3
 _ALONG_CONTACT = 3.0  # so that a corner takes its neighbours on the line along
 _SLIVER = 0.05  # area for each squared length: a flatter triangle resists strain as if it were this large
 _FLATTEST = 1e-4  # area for each squared length: a flatter triangle is no stiffer
@@ -45,6 +45,7 @@ class Sliding:
         self._point, self._home = np.r_[own.point, walls.point], np.r_[own.home, walls.home]
         stiffness = np.r_[self._own_stiffness(width, grazing), np.full(len(walls.point), 10 * _STIFF)]
         self._springs = stiffness[:, None, None] * np.r_[own.across, walls.across]
+        self._springs[: len(own.point)] += np.minimum(stiffness[: len(own.point), None, None], _TIP) * guidance.tips
         led = np.r_[np.ones(self._fixed, bool), np.isin(np.arange(len(self._start)), self._led)]
         led_contacts = led[roles.contacts].all(axis=1)
         self._leader = self._membrane(roles, roles.leading) + self._strings(roles, led_contacts)

@@ -69,6 +69,14 @@ def test_horizons_follow_a_fault_and_keep_their_shape():
     assert drift(model, moved, "h") * model.diagonal > 35
 
 
+@pytest.mark.parametrize("by", [(0, 40, 0), (25, 30, 0)])
+def test_the_tip_of_a_fault_goes_where_it_is_pulled(by):
+    model = HARD["dying fault"]()
+    points = model.part(model.index("fault"))[0]
+    tip = points[points[:, 1] == points[:, 1].max()]
+    assert_arrives(model, "fault", tip[tip[:, 2].argmax()], by, 250.0)
+
+
 @pytest.mark.parametrize(("by", "other", "room"), [(-5000, "low", 300), (5000, "box", 400)])
 def test_a_move_that_goes_too_far_stops_short_and_says_why(by, other, room):
     moved = sm.move(block(), "high", (350, 500, 600), (0, 0, by), 340.0)
