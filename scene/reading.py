@@ -11,7 +11,7 @@ from bpy.types import Context, Object
 from ..model.arrays import Ints
 from ..model.errors import InvalidModelError
 from ..model.kinds import guess_kind
-from ..model.model import Model, Property, RegionLabels, RegionName, Surface
+from ..model.model import MAX_COORDINATE, Model, Property, RegionLabels, RegionName, Surface
 from . import members, placement, recent, records
 from .names import given_name, unused
 from .parts import Part, read_part
@@ -128,7 +128,8 @@ def _assemble(
     """Weld the parts. If `ranked`, points and triangles regain their stored order, on which results depend."""
     own_points = joined([part.positions for part in parts])
     for surface, points, part in zip(surfaces, own_points, parts, strict=True):
-        Model.single(surface, points, part.cut.points)  # an error here gives the vertex's number in its own mesh
+        if not (np.abs(points) <= MAX_COORDINATE).all():
+            Model.single(surface, points, part.cut.points)  # its error gives the vertex's number in its own mesh
     starts = np.cumsum([0, *map(len, own_points)])
     points = np.concatenate(own_points)
     triangles = np.concatenate([part.cut.points + start for part, start in zip(parts, starts, strict=False)])
