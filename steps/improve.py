@@ -13,7 +13,7 @@ from ..kernels.graphs.edges import edge_keys
 from ..kernels.spatial.nearest import nearest
 from ..kernels.surgery import mesh as m
 from ..kernels.surgery.surgeon import Surgeon
-from ..model.arguments import require_model
+from ..model.arguments import require_model, require_number
 from ..model.arrays import Bools, Floats, Ints
 from ..model.errors import OptionError, StratameshError
 from ..model.model import Model
@@ -21,7 +21,7 @@ from ..model.quality import quality
 from ..model.validity import require_valid
 from .progress import Progress, reporting, silent
 from .remesh.fit import fit_volumes
-from .remesh.options import Options, require_number
+from .remesh.options import Options
 from .remesh.original import Draft, Original, wound
 from .remesh.sizing import CELL_AREA, nominal_size
 

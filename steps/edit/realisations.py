@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 
 from ...kernels.spatial.nearest import index_shapes, nearest
-from ...model.arguments import require_model
+from ...model.arguments import require_model, require_number
 from ...model.arrays import Floats, area_vectors, lengths
 from ...model.errors import OptionError, StratameshError
 from ...model.model import Model
 from ...model.volume_table import VolumeTable
 from ..progress import Progress, reporting, silent, within
-from ..remesh.options import require_number
 from .grip import Grip
 from .reports import held_entries, stop_entry, volume_table
 from .search import Pull

@@ -6,12 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...kernels.spatial.nearest import index_shapes, nearest
-from ...model.arguments import require_model
+from ...model.arguments import require_model, require_number
 from ...model.arrays import Floats, Ints, area_vectors, lengths, unit_vectors
 from ...model.errors import OptionError, place_text
 from ...model.model import MAX_COORDINATE, Model
 from ...model.validity import require_valid
-from ..remesh.options import require_number
 from ..remesh.original import wound
 
 DEFAULT_RADIUS = 0.15  # of the diagonal

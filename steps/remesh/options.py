@@ -3,8 +3,8 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from numbers import Real
 
+from ...model.arguments import is_number, require_number
 from ...model.arrays import Floats
 from ...model.errors import OptionError
 from ...model.model import Model
@@ -35,7 +35,7 @@ class Options:
         if self.sites is not None:
             require_number("sites", self.sites, MIN_SITES, MAX_SITES, whole=True)
         for name, length in (("size", self.size), ("tolerance", self.tolerance)):
-            if length is not None and not (_is_number(length) and 0 < length < math.inf):
+            if length is not None and not (is_number(length) and 0 < length < math.inf):
                 raise OptionError(f"{name} is {length!r}; it must be a length above zero")
         require_number("contrast", self.contrast, 1, MAX_CONTRAST)
         require_number("simplify", self.simplify, 0, 1e15)
@@ -53,15 +53,6 @@ class Options:
             raise OptionError(f"density is 'faults', but {model.name!r} has no fault")
 
 
-def require_number(name: str, value: float, least: float, most: float, whole: bool = False) -> None:
-    if not (_is_number(value) and least <= value <= most and (not whole or value == int(value))):
-        raise OptionError(f"{name} is {value!r}; it must be a {'whole ' * whole}number from {least:,} to {most:,.0f}")
-
-
 def require_affordable(sites: float, cause: str) -> None:
     if sites > MAX_SITES:
         raise OptionError(f"{cause} would take about {sites:.3g} sites; the limit is {MAX_SITES:,}")
-
-
-def _is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
