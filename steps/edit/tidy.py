@@ -14,7 +14,7 @@ from .hindrances import Pose
 from .tolerances import bend_witnesses, handle_witnesses, less_drift, triangle_reach, wall_reach
 
 _CREASE, _NO_KINKS = 60.0, 180.0  # degrees; milder folds are kept by their witnesses alone
-_LONG = 1.5  # in edge lengths
+_LONG = 1.6  # in edge lengths
 _SPECK = 0.02  # in edge lengths: corners that are closer together become one
 _GROWTH = 0.5  # of the edge length with the distance from what has moved
 # For each round, the edges under which a vertex goes, and the quality that this may leave.

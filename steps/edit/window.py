@@ -16,7 +16,7 @@ from ...model.transfer import with_triangles
 
 Field = Callable[[Floats], Floats]  # the displacements that are wanted at some points
 
-_EDGES_A_RADIUS = 4.0  # of the longest ones; most are then a sixth of it
+_EDGES_A_RADIUS = 3.0  # of the longest ones; most are then a fifth of it
 _MAX_ROUNDS = 64  # each halves the longest edges
 
 
