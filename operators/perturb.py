@@ -1,6 +1,5 @@
 """Random realisations of the selected model, and the table of their volumes."""
 
-from pathlib import Path
 from typing import Any
 
 import bpy
@@ -12,6 +11,7 @@ from ..scene import members, records
 from ..scene.jobs import Work
 from ..steps.progress import Progress, within
 from .edit_options import EditAction, option
+from .saving import Saving
 
 
 class Realising(EditAction):
@@ -45,31 +45,25 @@ class STRATAMESH_OT_perturb(Realising, bpy.types.Operator):
         return self.work_of(**self.field_options())
 
 
-class STRATAMESH_OT_perturbed_volumes(Realising, bpy.types.Operator):
+class STRATAMESH_OT_perturbed_volumes(Saving, Realising, bpy.types.Operator):
     """Write the volumes of the regions in many random realisations to a table"""
 
     bl_idname = "stratamesh.perturbed_volumes"
     bl_label = "Tabulate Volumes"
     remembered = (*STRATAMESH_OT_perturb.remembered, "count")
-    shows_result, can_abandon = False, False
 
     count: option("count")
-    filepath: StringProperty(name="File", description="A .csv", subtype="FILE_PATH")
     filter_glob: StringProperty(default="*.csv", options={"HIDDEN"})
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
         self.recall(context)
-        if self.given("filepath"):
-            return self.execute(context)
-        self.filepath = "volumes.csv"
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
+        return self.execute(context) if self.given("filepath") else self.ask_for_file(context, "volumes.csv")
 
     def draw(self, context: Context) -> None:
         self.layout.prop(self, "count")
 
     def prepare(self, context: Context) -> Work:
-        path, model, count = Path(bpy.path.abspath(self.filepath)), self.read(context).model, self.count
+        path, model, count = self.path, self.read(context).model, self.count
         formats.writer_for(path, "VolumeTable")
         options = self.field_options()
 

@@ -104,14 +104,15 @@ def _on_any(model: Model, triangles: Bools) -> Bools:
 
 
 def _refined(model: Model, name: str, zone: Zone) -> Model:
-    """Halve the longest edges of the surface in the zone. Its shape stays."""
+    """Halve the longest edges of the surface in the zone, and once more at its centres. Its shape stays."""
     points, triangles, parent = model.points, model.triangles, np.arange(len(model.triangles))
     open_to_split = (model.surface == model.index(name)) & zone.meets(points[triangles])
     for _ in range(_MAX_ROUNDS):
         rows = np.flatnonzero(open_to_split[parent])
         corners = points[triangles[rows]]
         length = lengths(corners[:, [1, 2, 0]] - corners)
-        long = np.flatnonzero((length.max(axis=1) > zone.edge) & zone.meets(corners))
+        at_centre = zone.meets(corners, -zone.radius) & (zone.centres is not None)
+        long = np.flatnonzero((length.max(axis=1) > np.where(at_centre, 0.5, 1) * zone.edge) & zone.meets(corners))
         if not len(long):
             break
         long = long[np.argsort(-length[long].max(axis=1), kind="stable")]
