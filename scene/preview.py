@@ -25,7 +25,7 @@ class StandIn:
         self._live: Bools | None = None
         self._shown = np.array([obj.visible_get() for obj in objects])
         self._hidden = [(obj, obj.select_get()) for obj in objects if obj.visible_get()]
-        self._colors = colors.distinct(np.arange(len(objects)))
+        self._colors = np.array([_usual_color(obj.data, index) for index, obj in enumerate(objects)])
         self.brushed, self.rest = (self._add(context, name) for name in ("Under the brush", "Beyond the brush"))
         for obj, _ in self._hidden:
             obj.hide_set(True)
@@ -58,3 +58,10 @@ class StandIn:
         attributes.fill_mesh(mesh, points[used] - self._source.placement.origin, corners, 3 * np.arange(len(rows) + 1))
         if len(rows):
             colors.put_colors(mesh, self._colors[surface[rows]])
+
+
+def _usual_color(mesh: Mesh, index: int) -> Floats:
+    painted = attributes.get(mesh, attributes.COLOR, "CORNER", "BYTE_COLOR")
+    if painted is None or not len(painted):
+        return colors.distinct(np.array([index]))[0]
+    return painted[np.argsort(painted.sum(axis=1))[len(painted) // 2], :3].astype(float)
