@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...model.arguments import require_model
-from ...model.errors import InvalidModelError, OptionError
+from ...model.errors import InvalidModelError, OptionError, place_text
 from ...model.model import Model
 from ...model.validity import check, require_valid
 from ..progress import Progress, reporting, silent, within
@@ -74,7 +74,8 @@ def seal(
         work = _closed(work, {raw.model.index(name): up for name, up in lids.items()}, within(tell, 0.35, 0.8))
         work = drop_flat_fringe(work)
         if raw.is_wall[work.surface].all() and not raw.is_wall.all():
-            raise OptionError(f"Nothing of {model.name!r} is within the domain. Mind that z points up")
+            span = " to ".join(map(place_text, model.bounds))
+            raise OptionError(f"Nothing of {model.name!r} is within the domain. Mind that z points up: it spans {span}")
         tell(0.8, "Collapsing slivers")
         result = finished(work)
         report = {"gap": plan.gap, "gap_chosen": gap is None, "domain": domain_entry}
