@@ -4,11 +4,13 @@ If a realisation of an ensemble fails, the others finish and the exit status is 
 """
 
 import argparse
+from pathlib import Path
+from typing import Any
 
 from ..steps.progress import Progress
 from .common import FAILED, Outcome, given
 
-_LISTED = 20  # failures in the text; the table has them all
+_LISTED = 20  # failures or warnings in the text; the report has them all
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,10 +26,20 @@ def run(options: argparse.Namespace, progress: Progress) -> Outcome:
     report = run_recipe(options.recipe, **given(options, "workers", "scheduler"), progress=progress)
     lines = []
     for step in report["steps"]:
-        lines.append(f"{step['do']}: {step.get('summary') or step.get('message') or 'done'}")
+        lines.append(f"{step['do']}: {_summary(step)}")
         lines += [f"  warning: {text}" for text in step.get("warnings", ())]
     if rows := report.get("realisations"):
         failed = [row for row in rows if not row["ok"]]
         lines.append(f"{len(rows) - len(failed):,} of {len(rows):,} realisations finished. Wrote {report['table']}")
         lines += [f"  realisation {row['realisation']} failed: {row['error']}" for row in failed[:_LISTED]]
+        warned = [f"  realisation {row['realisation']}: {text}" for row in rows for text in row.get("warnings", ())]
+        lines += warned[:_LISTED] + [f"  {len(warned):,} warnings in all; see --json"] * (len(warned) > _LISTED)
+    lines += [f"Fell short: {text}" for text in report["fell_short"]]
+    if not report["written"]:
+        lines.append('No file was written. To keep the result, add a step with do = "write"')
     return Outcome(report, "\n".join(lines), 0 if report["ok"] else FAILED)
+
+
+def _summary(step: dict[str, Any]) -> str:
+    parts = [fit["message"] for fit in step.get("fits", ())] or [Path(file).name for file in step.get("files", ())]
+    return str(step.get("summary") or step.get("message") or "; ".join(parts) or "done")

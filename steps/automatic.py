@@ -2,8 +2,9 @@
 
 from typing import Any, NamedTuple
 
+from ..model.errors import InvalidModelError
 from ..model.model import Model
-from ..model.survey import Survey
+from ..model.survey import PointSet, Survey
 from ..model.validity import check
 from .extend import extend
 from .fill import fill_holes
@@ -11,6 +12,7 @@ from .fit import fit_surface
 from .mesh_volume import mesh_volume
 from .progress import Progress, within
 from .seal import LeakError, seal
+from .seal.domain import joined
 
 _MOST_SITES = 12_000  # a site for each node of a seismic grid would make millions of cells
 
@@ -21,8 +23,33 @@ class Stage(NamedTuple):
     result: Any
 
 
-def mesh_everything(data: Model | Survey, progress: Progress) -> list[Stage]:
-    """The steps that were needed, with their results. The last gives the cells.
+def with_added(model: Model, more: Model | Survey, progress: Progress) -> Model:
+    """More raw surfaces, in the model's unit. Picks and sticks are fitted, unless a surface has their name already."""
+    if not isinstance(more, Survey):
+        return joined(model, more).replace(report={"summary": f"Added {', '.join(more.names)}"})
+    if not (new := unfitted(model, more)):
+        raise InvalidModelError(f"{more.name!r} adds nothing: it holds only wells, or picks of surfaces that are there")
+    result = with_added(model, fit_surface(more.replace(point_sets=new), progress=progress), progress)
+    return result.replace(report={**result.report, "warnings": left_out(model, more)})
+
+
+def unfitted(model: Model, survey: Survey) -> tuple[PointSet, ...]:
+    """The point sets that do not bear the name of a surface. The others are its own picks."""
+    taken = {name.casefold() for name in model.names}
+    return tuple(each for each in survey.point_sets if each.name.casefold() not in taken)
+
+
+def left_out(model: Model, survey: Survey) -> list[str]:
+    new = [each.name for each in unfitted(model, survey)]
+    old = [each.name for each in survey.point_sets if each.name not in new]
+    return [
+        *(f"The points of {name!r} were left out: a surface has that name" for name in old),
+        *(f"The well {well.name!r} was left out: give it as an option of the cells" for well in survey.wells),
+    ]
+
+
+def mesh_everything(data: Model | Survey, progress: Progress, picks: Survey | None = None) -> list[Stage]:
+    """The steps that were needed, with their results. The last gives the cells. `picks` are added to a model.
 
     There is no `remesh` before it: mixed cells remesh the sealed model themselves, so that thin layers match.
     """
@@ -30,6 +57,9 @@ def mesh_everything(data: Model | Survey, progress: Progress) -> list[Stage]:
     if isinstance(data, Survey):
         data = fit_surface(data, progress=within(progress, 0.0, 0.1))
         stages.append(Stage("fit_surface", {}, data))
+    elif picks is not None:
+        data = with_added(data, picks, within(progress, 0.0, 0.1))
+        stages.append(Stage("add_files", {}, data))
     if stages or not (check(data, progress=within(progress, 0.1, 0.15)).ok and len(data.regions)):
         stages += _sealing(data, within(progress, 0.15, 0.45))
         data = stages[-1].result

@@ -38,5 +38,5 @@ def test_a_scheduler_with_no_worker_or_none_at_all_is_reported(monkeypatch):
 
 def test_without_dask_the_error_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(sm.OptionError, match=r"stratamesh\[dask\]"), cluster.connected(None, None, 1):
+    with pytest.raises(sm.OptionError, match=r"dask\[distributed\]"), cluster.connected(None, None, 1):
         pass

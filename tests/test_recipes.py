@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from raw_shapes import box, faulted_layers, join
+from raw_shapes import box, faulted_layers, join, level
 
 import stratamesh as sm
 from stratamesh import cli
@@ -64,6 +64,44 @@ def test_a_domain_is_a_file_and_a_contact_without_on_is_free(recipe, tmp_path):
     assert sm.read(tmp_path / "a.ml").regions.volumes.sum() == pytest.approx(800**3)
 
 
+def test_files_with_another_z_and_unit_and_fault_sticks_are_added(recipe, tmp_path, capsys):
+    (folder := tmp_path / "[grids]").mkdir()
+    for name, z in (("b", 700.0), ("a", 400.0)):
+        sm.write(join(level(name, z)), folder / f"{name}.stl")
+    sm.write(join(level("ground", 0.1, (0, 1), (0, 1))), tmp_path / "ground.stl")
+    rows = [f"{500 + z / 10},{y},{z},F1" for y in range(-100, 1200, 200) for z in range(-300, 1000, 200)]
+    (tmp_path / "sticks.csv").write_text("\n".join(["x,y,depth,name", *rows, "0,0,400,A"]))
+    steps = [
+        step("read", 'files = "[grids]/*.stl"', 'z = "depth"', 'unit = "m"'),
+        step("add_files", 'files = "ground.stl"', 'unit = "km"'),
+        step("add_files", 'files = "sticks.csv"'),
+        step("seal", "box = [0, 1000, 0, 1000, -800, 200]"),
+    ]
+    assert cli.main(["run", str(recipe(*steps))]) == 0
+    printed = capsys.readouterr().out
+    assert "read: a.stl; b.stl" in printed and "'A' were left out" in printed and "No file was written" in printed
+    sm.run_recipe(recipe(*steps, step("write", 'file = "a.ml"')))
+    model = sm.read(tmp_path / "a.ml")
+    assert model.names[:4] == ["a", "b", "ground", "F1"] and len(model.regions) == 8
+    assert model.points[model.triangles[model.rows(2)], 2] == pytest.approx(100)
+
+
+def test_points_that_were_not_fitted_are_refused_with_the_cure(recipe, tmp_path):
+    (tmp_path / "picks.csv").write_text("x,y,z\n0,0,0\n1,0,0\n0,1,0\n")
+    with pytest.raises(sm.OptionError, match=r"step 2 \(seal\).*hold points.*fit_surface"):
+        sm.run_recipe(recipe(step("read", 'files = "picks.csv"'), step("seal")))
+
+
+@pytest.mark.parametrize(("by", "status"), [(20, 0), (900, 1)])
+def test_a_move_that_falls_short_is_written_and_fails_the_run(recipe, tmp_path, capsys, by, status):
+    sm.write(sm.seal(join(box(), level("a", 400.0), level("b", 600.0))), tmp_path / "a.ml")
+    moving = step("move", 'surface = "a"', "at = [500, 500, 400]", f"by = [0, 0, {by}]")
+    assert (
+        cli.main(["run", str(recipe(step("read", 'files = "a.ml"'), moving, step("write", 'file = "b.ml"')))]) == status
+    )
+    assert ("Fell short" in capsys.readouterr().out) == bool(status) and (tmp_path / "b.ml").exists()
+
+
 @pytest.mark.parametrize(
     ("steps", "message"),
     [
@@ -78,6 +116,17 @@ def test_a_domain_is_a_file_and_a_contact_without_on_is_free(recipe, tmp_path):
         ([READ, step("seal", "gap = true")], "gap is true; it must be a number"),
         ([READ, step("seal", "gap = 2,5")], "line 7.*decimal point"),
         ([READ, step("seal", "top = “h”")], "plain quotes"),
+        ([READ, step("seal", "top = h")], "top = h. Put text in quotes"),
+        ([READ, step("seal", "hard = [h]")], "Put text in quotes"),
+        ([READ, step("seal", "gap: 3")], "Write = between"),
+        ([READ, step("seal", "box = (0, 1)")], "square brackets"),
+        ([READ, step("fill_holes", "heaves = True")], "small letters"),
+        ([READ, step("perturb", "amplitude = {Top Shale = 3}")], "Put a name in quotes"),
+        ([READ, step("perturb", "amplitude = {a = 1, Åre = 3}")], "Put a name in quotes"),
+        ([READ, 'do = "seal"'], "Begin each step with a line"),
+        (['[step]\ndo = "read"\n' * 2], "in double brackets"),
+        ([READ, step("write", 'for = "ogs"')], "Did you mean 'solver'"),
+        ([step("read", 'files = "data/*.gri"')], r"there is no file .*\*.gri"),
         ([READ, step("seal", 'box = [0, "1"]')], "it must be a list in which each is a number"),
         ([READ, step("seal", 'contacts = [{surface = "f", onto = "h"}]')], "there is no key 'onto'"),
         ([READ, step("seal", 'domain = "none.ts"')], "there is no file .*none.ts"),

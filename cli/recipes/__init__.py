@@ -6,7 +6,7 @@ from typing import Any
 
 from ...model.errors import OptionError
 from ...steps.progress import Progress, reporting, silent
-from .chain import run_chain, with_inputs
+from .chain import run_chain, shortfalls, with_inputs
 from .ensemble import run_ensemble
 from .reading import read_recipe
 
@@ -22,6 +22,7 @@ def run_recipe(
 
     An ensemble runs on Dask: on `workers` local processes, by default one a core, or at the address
     `scheduler`. Its report lists the "realisations", and is not "ok" if any of them failed.
+    Nor is it if a `move` or a `fit_to_points` "fell_short".
 
     Raises `ReadError` or `OptionError` before any work if the recipe is wrong, and else what a step raises.
     """
@@ -36,4 +37,6 @@ def run_recipe(
             report = run_ensemble(steps, recipe.ensemble, workers, scheduler, tell)
         else:
             report = run_chain(steps, None, tell)[1]
-    return {"ok": True, **report, "assumed": [*report["assumed"], *assumed]}
+    short = shortfalls(report["steps"])
+    ok = report.get("ok", True) and not short
+    return {**report, "ok": ok, "fell_short": short, "assumed": [*report["assumed"], *assumed]}

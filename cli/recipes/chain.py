@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from ...model.errors import Cancelled, StratameshError
+from ...model.errors import Cancelled, OptionError, StratameshError
 from ...steps.progress import Progress, within
-from .reading import Files, Step
+from .reading import NOUNS, Files, Step
 from .verbs import FILE_OPTIONS, VERBS, Verb
 
 
@@ -34,12 +34,30 @@ def run_chain(steps: Sequence[Step], data: Any, progress: Progress) -> tuple[Any
         if "progress" in inspect.signature(verb.function).parameters:
             options["progress"] = _named(within(progress, done / len(steps), (done + 1) / len(steps)), step.verb)
         with _blaming(step):
+            _require_sort(data, verb)
             result = verb.function(data, **options) if verb.takes else verb.function(**options)
         if verb.gives:  # a step that makes no report of its own hands on the one before
             data, result = result, {} if verb.takes and result.report is data.report else result.report
         entries.append({**result, "do": step.verb})
     gathered = {key: [each for entry in entries for each in entry.get(key, ())] for key in ("written", "assumed")}
     return data, {"steps": entries, **gathered}
+
+
+def shortfalls(entries: Sequence[dict[str, Any]]) -> list[str]:
+    """The summary of each step that gave less than was asked for. Its own command would exit with 1."""
+    return [
+        f"{entry['do']}: {entry['summary']}"
+        for entry in entries
+        if not entry.get("arrived", True) or not all(each["fitted"] for each in entry.get("misfits", ()))
+    ]
+
+
+def _require_sort(data: Any, verb: Verb) -> None:
+    """What files hold is known only once they are read."""
+    held = type(data).__name__
+    if verb.takes and held in ("Survey", "VolumeMesh") and held not in verb.takes:
+        cure = '. Put a step before it: do = "fit_surface"' * (held == "Survey")
+        raise OptionError(f"it takes {NOUNS[verb.takes[0]]}, but the files hold {NOUNS[held]}{cure}")
 
 
 def _named(progress: Progress, verb: str) -> Progress:

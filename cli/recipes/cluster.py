@@ -40,7 +40,7 @@ def connected(workers: int | None, scheduler: str | None, tasks: int) -> Iterato
         import dask
         from distributed import Client
     except ImportError as error:
-        raise OptionError("An ensemble needs Dask. Install it with: pip install 'stratamesh[dask]'") from error
+        raise OptionError("An ensemble needs Dask. Install it with: pip install 'dask[distributed]'") from error
     with ExitStack() as stack:
         stack.enter_context(dask.config.set({"distributed.admin.large-graph-warning-threshold": "1TB"}))
         try:

@@ -7,7 +7,7 @@ from typing import Any
 from ...model.errors import StratameshError
 from ...steps.progress import Progress, silent, within
 from . import cluster
-from .chain import run_chain
+from .chain import run_chain, shortfalls
 from .reading import NUMBER, Ensemble, Step
 from .verbs import VERBS, make_folder_for
 
@@ -59,7 +59,7 @@ def realise(model: Any, steps: Sequence[Step]) -> dict[str, Any]:
         for step in steps:
             data, report = run_chain([step], data, silent)
             written += report["written"]
-            warnings += report["steps"][0].get("warnings", ())
+            warnings += [*report["steps"][0].get("warnings", ()), *shortfalls(report["steps"])]
             model = data if VERBS[step.verb].gives == ("Model",) else model
     except StratameshError as error:  # not every one survives pickling
         return _failure(error) | {"written": written}

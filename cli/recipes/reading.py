@@ -1,6 +1,7 @@
 """Read a recipe, and find all that can be found wrong with it before any work."""
 
 import difflib
+import glob
 import json
 import os
 import re
@@ -18,8 +19,21 @@ from .verbs import FILE_OPTIONS, SYNONYMS, VERBS
 FORMAT = 1  # raise it when a release writes what an earlier one would misread
 NUMBER = "{realisation}"  # in the name of a file
 MAX_REALISATIONS = 100_000
-_NOUNS = {"Model": "surfaces", "Survey": "points", "VolumeMesh": "cells", "VoronoiGrid": "cells"}
+NOUNS = {"Model": "surfaces", "Survey": "points", "VolumeMesh": "cells", "VoronoiGrid": "cells"}
 _CELLS = (("tetra", "VolumeMesh"), ("voronoi", "VoronoiGrid"))  # what a preset takes, and the class that has it
+# What is commonly wrong in a line that is not TOML, and its cure.
+_SLIPS = (
+    (r"^```", "Delete the lines of backquotes"),
+    (r"\\", "In a path, write / for \\"),
+    ("[“”‘’„]", 'Use plain quotes: "'),
+    (r"=\s*-?\d+[, ']\d", "Write a number with a decimal point, and no other mark"),
+    (r"^\[step\]", "Begin each step with [[step]], in double brackets"),
+    (r"=\s*(True|False)\b", "Write true and false in small letters"),
+    (r'^[\w-]+\s*:|"\s*:', "Write = between a name and its value"),
+    (r"=\s*\(", "Write a list in square brackets"),
+    (r"[{,]\s*(\w+ +\w[\w ]*|\w*[^\x00-\x7f]\w*|\*)\s*=", "Put a name in quotes, unless it is one plain word"),
+    (r"=\s*\[?\s*(?!true\b|false\b)[^\W\d]", "Put text in quotes"),
+)
 
 
 class Files(NamedTuple):
@@ -77,14 +91,13 @@ def _document(path: Path) -> dict[str, Any]:
 
 def _advice(text: str, complaint: str) -> str:
     found = re.search(r"at line (\d+)", complaint)
-    line = text.split("\n")[int(found[1]) - 1] if found else ""
-    if line.startswith("```"):
-        return ". Delete the lines of backquotes"
-    if "\\" in line:
-        return ". In a path, write / for \\"
-    if re.search("[“”‘’„]", line):
-        return '. Use plain quotes: "'
-    return ". Write a number with a decimal point, and no other mark" if re.search(r"=\s*-?\d+[, ']\d", line) else ""
+    if not found and "end of document" not in complaint:
+        return ""
+    line = (text.split("\n")[int(found[1]) - 1] if found else text.rstrip().rpartition("\n")[2]).strip()
+    cure = next((f". {cure}" for slip, cure in _SLIPS if re.search(slip, line)), "")
+    if not cure and "overwrite" in complaint:
+        cure = ". Begin each step with a line [[step]], and give each option once"
+    return f": {line[:80]}{cure}"
 
 
 def _step(table: dict[str, Any], path: Path, number: int) -> Step:
@@ -100,7 +113,7 @@ def _step(table: dict[str, Any], path: Path, number: int) -> Step:
     for name, value in options.items():
         annotation, where = parameters[name].annotation, f"{label}: {name}"
         if name == "files":
-            options[name] = _paths(value, path, where)
+            options[name] = _inputs(value, path, where)
         elif name in FILE_OPTIONS and (files := _files(value, path, where)):
             options[name] = files
         elif name in FILE_OPTIONS and (name in ("domain", "new") or not isinstance(value, list | dict)):
@@ -144,6 +157,15 @@ def _paths(value: Any, recipe: Path, where: str) -> list[str]:
     return [os.path.abspath(recipe.parent / each) for each in listed]
 
 
+def _inputs(value: Any, recipe: Path, where: str) -> list[str]:
+    """A * in the name of a file that is not there stands for any letters. The matches come in order of name."""
+    found = []
+    for path in _paths(value, recipe, where):
+        pattern = "*".join(map(glob.escape, path.split("*")))
+        found += [path] if os.path.exists(path) else sorted(glob.glob(pattern)) or [path]
+    return found
+
+
 def _files(value: Any, recipe: Path, where: str) -> Files | None:
     """From a name, a list of names, or a table with the options of `read`. None for data written in place."""
     table = value if isinstance(value, dict) else {"files": value}
@@ -153,7 +175,7 @@ def _files(value: Any, recipe: Path, where: str) -> Files | None:
     _require_known(choices, VERBS["read"].options, where, "option")
     if not suits(choices, dict[str, str]):
         raise OptionError(f"{where}: {' and '.join(choices)} must be text in quotes")
-    return Files(_paths(table["files"], recipe, where), choices)
+    return Files(_inputs(table["files"], recipe, where), choices)
 
 
 def _require_order(steps: list[Step]) -> None:
@@ -164,10 +186,10 @@ def _require_order(steps: list[Step]) -> None:
         if verb.takes and not held:
             raise OptionError(f'{step.label}: nothing has been read yet. Begin with: do = "read"')
         if held and not verb.takes:
-            raise OptionError(f"{step.label}: only the first step reads. List all files there")
+            raise OptionError(f'{step.label}: only the first step reads. For more files: do = "add_files"')
         if held and not {*held} & {*verb.takes}:
-            given = _NOUNS.get(held[0], "a diagram")
-            raise OptionError(f"{step.label}: it takes {_NOUNS[verb.takes[0]]}, but the steps before it give {given}")
+            given = NOUNS.get(held[0], "a diagram")
+            raise OptionError(f"{step.label}: it takes {NOUNS[verb.takes[0]]}, but the steps before it give {given}")
         if step.verb == "write":
             _require_format(step, held)
         held = verb.gives or held

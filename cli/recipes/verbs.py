@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ... import formats
-from ...model.errors import InvalidModelError, WriteError
-from ...steps.progress import Progress
+from ...model.errors import InvalidModelError, ReadError, WriteError
+from ...steps.progress import Progress, within
 
 _PACKAGE = __name__.rsplit(".", 3)[0]
 ANYTHING = ("Model", "Survey", "VolumeMesh", "VoronoiGrid", "Juxtaposition")
@@ -34,6 +34,7 @@ class Verb(NamedTuple):
 VERBS = {
     "read": Verb("cli.recipes.verbs:read", (), ("Model", "Survey", "VolumeMesh")),
     "example": Verb("cli.recipes.verbs:example", ()),
+    "add_files": Verb("cli.recipes.verbs:add_files"),
     "fit_surface": Verb("steps.fit:fit_surface", ("Survey", "Model")),
     "fill_holes": Verb("steps.fill:fill_holes"),
     "extend": Verb("steps.extend:extend"),
@@ -64,6 +65,8 @@ SYNONYMS = {
     "export": "write",
     "export_model": "write",
     "export_cells": "write",
+    "for": "solver",
+    "output": "file",
 }
 # The options whose value may be files, with what reads them.
 FILE_OPTIONS = {
@@ -86,6 +89,36 @@ def read(
     progress: Progress,
 ) -> Any:
     return formats.read(*files, z=z, unit=unit, encoding=encoding, columns=columns, progress=progress)
+
+
+def add_files(
+    model: Any,
+    files: list[str],
+    z: str | None = None,
+    unit: str | None = None,
+    encoding: str | None = None,
+    columns: str | None = None,
+    *,
+    progress: Progress,
+) -> Any:
+    from ...formats.found import scaled
+    from ...model.model import Model
+    from ...model.survey import Survey
+    from ...model.units import METRES
+    from ...steps.automatic import with_added
+
+    more = read(files, z, unit, encoding, columns, progress=within(progress, 0.0, 0.2))
+    if not isinstance(more, Model | Survey):
+        raise ReadError(f"{files[0]}: it holds cells, not surfaces or points")
+    assumed = list(more.report["assumed"])
+    if model.unit and more.unit and model.unit != more.unit:
+        if model.unit not in METRES or more.unit not in METRES:
+            raise ReadError(f"{files[0]}: {more.unit!r} cannot be converted to {model.unit!r}")
+        assumed.append(f"{more.name}: {more.unit} was converted to {model.unit}")
+        factor = METRES[more.unit] / METRES[model.unit]
+        more = scaled(more, factor, factor, unit=model.unit)
+    result = with_added(model, more, within(progress, 0.2, 1.0))
+    return result.replace(unit=model.unit or more.unit, report={**result.report, "assumed": assumed})
 
 
 def example(raw: bool = False) -> Any:
