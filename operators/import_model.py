@@ -8,6 +8,7 @@ from bpy.props import CollectionProperty, EnumProperty, StringProperty
 from bpy.types import Context, Event
 
 from .. import formats
+from ..model.errors import ReadError
 from ..model.wording import counted
 from ..scene import history, members, placement, viewport
 from ..scene.jobs import Work
@@ -19,7 +20,7 @@ _ONCE = {"HIDDEN", "SKIP_SAVE"}
 
 
 class STRATAMESH_OT_import_model(LongAction, bpy.types.Operator):
-    """Read one or more files of surfaces or grids as one model, or of picks and wells"""
+    """Read one or more files of surfaces or grids as one model, and those of picks and wells as another"""
 
     bl_idname = "stratamesh.import_model"
     bl_label = "Import Model"
@@ -62,29 +63,37 @@ class STRATAMESH_OT_import_model(LongAction, bpy.types.Operator):
         paths = self._paths()
         choices = {name: getattr(self, name) or None for name in ("unit", "encoding", "columns")}
         choices["z"] = None if self.z == "auto" else self.z
-        self._history = history.begun("read", {"files": [str(path.absolute()) for path in paths], **choices})
 
         def work(progress: Progress) -> Any:
-            data = formats.read(*paths, **choices, progress=within(progress, 0.0, 0.6))
+            found = _read_by_sort(paths, choices, within(progress, 0.0, 0.6))
             progress(0.6, "Finding regions")
-            return data, measure(data) if isinstance(data, Model) else None
+            return [(data, measure(data) if isinstance(data, Model) else None, made) for data, made in found]
 
         return work
 
     def finish(self, context: Context, result: Any) -> None:
         from ..scene.surveys import add_survey
-        from ..scene.writing import add_model
+        from ..scene.writing import add_model, all_or_nothing
 
-        model, measures = result
-        root = add_model(context, model, measures=measures) if measures else add_survey(context, model)
-        history.keep(root, self._history, model)
+        roots = []
+        with all_or_nothing():
+            for data, measures, made in result:
+                roots.append(add_model(context, data, measures=measures) if measures else add_survey(context, data))
+                history.keep(roots[-1], made, data)
+        if len(roots) > 1:
+            members.select_only(context, roots)
         if self.interactive:
-            placement.hide_other_areas(context, root)
-        viewport.frame_objects(context, members.meshes_of(root))
+            placement.hide_other_areas(context, roots[0])
+        viewport.frame_objects(context, [obj for root in roots for obj in members.meshes_of(root)])
+        for data, measures, _ in result:
+            self._tell(data, measures)
+
+    def _tell(self, model: Any, measures: Any) -> None:
         for assumption in model.report.get("assumed", ()):
             self.say(assumption)
         if measures:
-            self.say(f"Imported {model.name}: {len(model.surfaces)} surfaces, {len(model.triangles):,} triangles")
+            surfaces, triangles = counted(len(model.surfaces), "surface"), counted(len(model.triangles), "triangle")
+            self.say(f"Imported {model.name}: {surfaces}, {triangles}")
         else:
             sets, wells = counted(len(model.point_sets), "point set"), counted(len(model.wells), "well")
             self.say(f"Imported {model.name}: {sets}, {wells}")
@@ -95,6 +104,24 @@ class STRATAMESH_OT_import_model(LongAction, bpy.types.Operator):
         )
         several = [folder / file.name for file in self.files if file.name]
         return several or ([Path(bpy.path.abspath(self.filepath))] if self.filepath else [])
+
+
+def _read_by_sort(paths: list[Path], choices: dict[str, Any], progress: Progress) -> list[tuple[Any, Any]]:
+    """What the files hold, with its history: one model or survey, or a model and a survey if they mix the two."""
+    from ..model.model import Model
+
+    def read(group: list[Path]) -> tuple[Any, Any]:
+        made = history.begun("read", {"files": [str(path.absolute()) for path in group], **choices})
+        return formats.read(*group, **choices, progress=progress), made
+
+    try:
+        return [read(paths)]
+    except ReadError:
+        surfaces = [path for path in paths if len(paths) > 1 and isinstance(read([path])[0], Model)]
+        if len(surfaces) in (0, len(paths)):
+            raise
+    formats.read_survey(*paths, **choices, progress=progress)  # only together can they show a mirrored z
+    return [read(surfaces), read([path for path in paths if path not in surfaces])]
 
 
 class STRATAMESH_FH_model(bpy.types.FileHandler):

@@ -3,7 +3,7 @@
 from typing import Any
 
 import bpy
-from bpy.types import Context
+from bpy.types import Context, Object
 
 from ..scene import history, members, viewport, volumes
 from ..scene.jobs import Work
@@ -25,15 +25,19 @@ class STRATAMESH_OT_mesh_everything(LongAction, bpy.types.Operator):
         from ..scene.surveys import is_survey, read_survey
 
         heads = members.selected_heads(context)
-        data, self._placement = read_survey(context) if is_survey(heads) else read_source(context)[:2]
-        self._heads, self._history, self._unit = members.identities(heads), history.of(heads, data), data.unit
+        points = [] if is_survey(heads) else [head for head in heads if members.only_points(head)]
+        main = [head for head in heads if head not in points]
+        data, self._placement = read_survey(context) if is_survey(heads) else read_source(context, main)[:2]
+        self._heads, self._history, self._unit = members.identities(heads), history.of(main, data), data.unit
+        self._warnings: list[str] = []
+        picks = self._picks(context, points, data) if points else None
 
         def work(progress: Progress) -> Any:
             from ..steps.automatic import mesh_everything
             from ..steps.seal import LeakError
 
             try:
-                stages = mesh_everything(data, within(progress, 0.0, 0.95))
+                stages = mesh_everything(data, within(progress, 0.0, 0.95), picks)
             except LeakError as error:
                 return error  # to be drawn first, which only the main thread may do
             progress(0.95, "Measuring the result")
@@ -42,6 +46,22 @@ class STRATAMESH_OT_mesh_everything(LongAction, bpy.types.Operator):
 
         return work
 
+    def _picks(self, context: Context, heads: list[Object], model: Any) -> Any:
+        """The points that are selected beside surfaces, if any of them are still to be fitted."""
+        from ..scene.reading import model_fields
+        from ..scene.surveys import read_survey
+        from ..steps.automatic import left_out, unfitted
+
+        selected = members.selected_heads(context)
+        model_fields(selected)  # refuses different units
+        survey = read_survey(context, heads, next(filter(members.is_root, selected), None))[0]
+        if not unfitted(model, survey):
+            self._warnings = left_out(model, survey)
+            return None
+        files = history.as_files(heads[0], survey) if len(heads) == 1 else None
+        self._history = history.extended(self._history, "add_files", files) if isinstance(files, dict) else None
+        return survey
+
     def finish(self, context: Context, result: Any) -> None:
         from ..scene.writing import add_model, all_or_nothing
 
@@ -49,21 +69,22 @@ class STRATAMESH_OT_mesh_everything(LongAction, bpy.types.Operator):
         stages, measures, stored = result
         made, heads, mesh = self._history, members.still_there(self._heads), stages[-1].result
         for verb, options, model in stages[:-1]:
-            made = history.summed_up(history.extended(made, verb, options), model.report.get("summary", ""))
+            if verb != "add_files":  # `_picks` has noted that, with the files
+                made = history.summed_up(history.extended(made, verb, options), model.report.get("summary", ""))
         with all_or_nothing():
-            parents = heads
+            parents = [head for head in heads if not members.only_points(head)]
             if len(stages) > 1:
                 sealed = stages[-2].result
                 parents = [add_model(context, sealed, self._placement, measures, suffix="sealed", color_by="LAYER")]
                 history.keep(parents[0], made, sealed)
+                made = made or history.of(parents, sealed)
             cells = volumes.add_volume(context, self._placement, members.identities(parents), mesh, stored)
             history.keep(cells, history.extended(made, "mesh_volume", stages[-1].options), mesh)
         covering = [obj for head in {*heads, *parents} for obj in members.meshes_of(head) if obj != cells]
         members.set_hidden(context, covering, True)
         viewport.show_colors(edges=True)
-        for stage in stages:
-            for warning in stage.result.report.get("warnings", ()):
-                self.say(warning, "WARNING")
+        for warning in (*self._warnings, *(text for each in stages for text in each.result.report.get("warnings", ()))):
+            self.say(warning, "WARNING")
         self.say(mesh.report["summary"])
 
 

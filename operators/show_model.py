@@ -1,8 +1,10 @@
 """Choose what is seen: one model of the scene, and its walls or its inside."""
 
+from typing import Any
+
 import bpy
-from bpy.props import StringProperty
-from bpy.types import Context, Object
+from bpy.props import BoolProperty, StringProperty
+from bpy.types import Context, Event, Object
 
 from ..model.errors import OptionError
 from ..scene import members, records, viewport
@@ -10,7 +12,7 @@ from .base import Action
 
 
 class STRATAMESH_OT_show_model(Action, bpy.types.Operator):
-    """Show and select this model, and hide the others"""
+    """Show and select this model, and hide the others. With Shift, add it to the selection"""
 
     bl_idname = "stratamesh.show_model"
     bl_label = "Show Model"
@@ -18,17 +20,23 @@ class STRATAMESH_OT_show_model(Action, bpy.types.Operator):
     needs_selection = False
 
     name: StringProperty(name="Model", description="The name of the model's empty", options={"SKIP_SAVE"})
+    extend: BoolProperty(name="Extend", description="Keep the models that are selected", options={"SKIP_SAVE"})
+
+    def invoke(self, context: Context, event: Event) -> set[Any]:
+        self.extend |= event.shift
+        return self.execute(context)
 
     def run(self, context: Context) -> None:
         roots = {root.name: root for root in members.roots(context)}
         if self.name not in roots:
             raise OptionError(f"There is no model {self.name!r}. The scene has: {', '.join(roots) or 'none'}")
         members.leave_edit_mode(context)
+        chosen = [roots[self.name], *filter(members.is_root, members.selected_heads(context) if self.extend else ())]
         for root in roots.values():
             members.set_hidden(context, members.meshes_of(root), True)
-        surfaces = members.surfaces_of(roots[self.name])
-        members.set_hidden(context, [*surfaces, roots[self.name]], False)
-        members.select_only(context, [roots[self.name]])
+        surfaces = members.surfaces_of(*chosen)
+        members.set_hidden(context, [*surfaces, *chosen], False)
+        members.select_only(context, chosen)
         if surfaces:
             viewport.keep_in_sight(context, surfaces)
 

@@ -11,6 +11,7 @@ _NEXT = {
     "empty": "Data",
     "unselected": "Data",
     "points": "Data",
+    "both": "Data",
     "raw": "Seal",
     "stale": "Seal",
     "unchecked": "Check",
@@ -25,6 +26,7 @@ _TO_DO = {
     "empty": "Import your files, or load the example.",
     "unselected": "Click a model to work on it.",
     "points": "These are points. Fit surfaces through them.",
+    "both": "Mesh Everything takes both surfaces and points. For single steps, click the points and fit them first.",
     "raw": "Seal closes the gaps between surfaces.",
     "unchecked": "Check that the model is valid.",
     "invalid": "Click a finding to see it. Seal mends most.",
@@ -37,6 +39,7 @@ _FIRST = {
     "empty": "First import a model, in Data.",
     "unselected": "First click a model, in Data.",
     "points": "First fit surfaces, in Data.",
+    "both": "First fit or deselect the points, in Data.",
     "raw": "First seal the surfaces.",
     "stale": "First reseal the model.",
     "invalid": "First mend what Check found.",
@@ -56,6 +59,8 @@ def stage_of(context: Context) -> str:
         return "cells"
     if members.only_points(*heads):
         return "points"
+    if any(map(members.only_points, heads)):
+        return "both"
     measured, checked = records.peek(heads[0], records.QUALITY), records.peek(heads[0], records.CHECK)
     if is_stale(context) and not (checked and not freshness.is_stale(heads, checked["fingerprint"])):
         return "stale"  # until a check says more

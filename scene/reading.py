@@ -57,6 +57,8 @@ def read_source(
     for head in heads:
         root = head if members.is_root(head) else frame
         own = members.surfaces_of(head)
+        if len(heads) > 1 and members.only_points(head):
+            raise InvalidModelError(f"{head.name!r} has only points. Deselect it, or fit surfaces to it alone first")
         if not own:
             raise InvalidModelError(f"Model {head.name!r} is empty: it has no surface")
         table = [RegionName(*row) for row in records.load(head, records.MODEL).get("region_names", ())]

@@ -98,6 +98,51 @@ def test_mesh_everything_takes_picks_to_cells_and_can_be_replayed(tmp_path):
     assert_replays(tmp_path / "a.toml", ".vtu")
 
 
+def surfaces_and_sticks(folder, **choices):
+    sm.write(join(level("a", 2400.0), level("b", 2700.0)), folder / "layers.stl")
+    rows = [f"{500 + z / 10},{y},{2000 + z},F1" for y in range(-100, 1200, 200) for z in range(100, 1100, 150)]
+    (folder / "sticks.csv").write_text("\n".join(["x,y,depth,fault", *rows]))
+    ops.import_model(directory=str(folder), files=[{"name": "sticks.csv"}, {"name": "layers.stl"}], **choices)
+
+
+def test_surfaces_and_fault_sticks_are_imported_meshed_and_replayed_together(tmp_path):
+    surfaces_and_sticks(tmp_path, z="depth")
+    with pytest.raises(RuntimeError, match=r"sticks.*has only points"):
+        ops.seal()
+    ops.mesh_everything()
+    mesh = volumes.read_volume(volumes.selected(bpy.context))
+    assert sm.check(mesh).ok and len(mesh.regions) == 6
+    assert saved(tmp_path / "a.toml") == ["read", "add_files", "seal", "mesh_volume", "write"]
+    assert_replays(tmp_path / "a.toml", ".vtu")
+
+
+def test_surfaces_that_would_be_upside_down_beside_the_sticks_are_refused(tmp_path):
+    before = scene_state()
+    with pytest.raises(RuntimeError, match="look like depths"):
+        surfaces_and_sticks(tmp_path)
+    assert scene_state() == before
+
+
+def test_edited_sticks_give_a_recipe_that_starts_from_the_sealed_model(tmp_path):
+    surfaces_and_sticks(tmp_path, z="depth")
+    bpy.data.objects["F1"].location.x = 50
+    ops.mesh_everything()
+    assert saved(tmp_path / "a.toml") == ["read", "mesh_volume", "write"]
+    assert_replays(tmp_path / "a.toml", ".vtu")
+
+
+def test_fitted_faults_join_the_selection_and_are_not_fitted_twice(tmp_path):
+    surfaces_and_sticks(tmp_path, z="depth")
+    layers, sticks = (root.name for root in members.roots(bpy.context))
+    ops.show_model(name=sticks)
+    ops.fit_surface()
+    ops.show_model(name=layers, extend=True)
+    ops.show_model(name=sticks, extend=True)
+    assert len(members.selected_heads(bpy.context)) == 3 and bpy.data.objects["a"].visible_get()
+    ops.mesh_everything()
+    assert len(volumes.read_volume(volumes.selected(bpy.context)).regions) == 6
+
+
 def test_mesh_everything_leaves_the_scene_alone_if_it_leaks():
     add(join(box(), level("h", 500.0, (-20, 600))))
     before = scene_state()
