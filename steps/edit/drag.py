@@ -37,15 +37,18 @@ class Drag:
         self._volumes = model.regions.volumes
         self._grip = self._new_grip(_FIRST_TRAVEL * self.radius)
         self.live = self._grip.window.taken  # the triangles that a preview replaces; the same array until they change
+        self._reach = self._grip.reach
 
     def to(self, by: Floats) -> Preview:
         pull, pose, share, stop = brush_pull(self.name, self.handle, by, self.radius), None, 1.0, None
-        if pull.travel > noise(self.model):
-            if pull.reach(self.model) > self._grip.reach:
-                self._grip = self._new_grip(_ROOM * pull.travel)
-                self.live = self._grip.window.taken
-            self._grip, _, (share, pose, stop) = search(self._grip, pull)
+        if pull.reach(self.model) > self._grip.reach:
+            self._grip = self._new_grip(_ROOM * pull.travel)
         grip = self._grip
+        if pull.travel > noise(self.model):
+            grip, _, (share, pose, stop) = search(grip, pull, worthwhile=1.0)
+            self._grip = grip if grip.zone.holds else self._grip
+        if grip.reach != self._reach:
+            self.live, self._reach = grip.window.taken, grip.reach
         if pose is None:
             rows = np.arange(len(grip.model.triangles))
             pose = Pose(grip.points, grip.model.triangles, rows, grip.roles.moving, np.zeros_like(grip.points))

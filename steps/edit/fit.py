@@ -16,7 +16,7 @@ from ..progress import Progress, reporting, silent, within
 from .brush import brush_pull
 from .grip import Grip
 from .hindrances import Stop
-from .markers import Markers, feet_under, gather, reconciled
+from .markers import Markers, beyond_reach, feet_under, gather, reconciled
 from .reports import stop_entry, volume_table
 from .search import Pull
 from .stride import noise, pulled
@@ -78,7 +78,13 @@ class _Tie:
                 f"{name!r}, which is too far. Are the markers in depth, and the model in elevation?"
             )
         feet = feet_under(model, name, markers.points) if self._starts is None else self._starts
-        self.goals = reconciled(feet, markers.points)
+        self.outside = beyond_reach(model, name, markers.points)
+        if self.outside.all():
+            raise OptionError(
+                f"The markers of {name!r}, such as that at {place_text(markers.points[0])}, are all outside the model. "
+                "Are they in depth, and the model in elevation?"
+            )
+        self.goals = reconciled(feet, np.where(self.outside[:, None], feet, markers.points))
 
     def misfits(self, model: Model, points: Floats) -> Floats:
         own = model.triangles[model.rows(model.index(self.name))]
@@ -146,6 +152,7 @@ def _report(before: Model, after: Model, ties: list[_Tie], unmatched: list[str])
             if left > tie.tolerance:
                 why = stop_entry(tie.name, stop, point)["message"] if stop else "a marker or a contact is too close"
                 why = why if (point == tie.goals[marker]).all() else "a marker beside it contradicts it"
+                why = "it is outside the model" if tie.outside[marker] else why
                 warnings.append(f"{tie.name!r} misses marker {label} at {place_text(point)} by {left:.4g}: {why}")
     fitted = sum(each["fitted"] for each in misfits)
     was, worst = (max(each[key] for each in misfits) for key in ("before", "after"))

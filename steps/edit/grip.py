@@ -11,10 +11,9 @@ from ...model.model import Model
 from .guides import find_guides
 from .hindrances import Hindrances, Pose, Stop
 from .roles import find_roles
-from .sliding import Sliding
+from .sliding import KEEN, Grazing, Sliding
 from .window import Field, Zone, open_window
 
-GRAZING = 0.15  # the sine of the angle under which a contact is too flat to slide all the way
 _SNAP = 1e-3  # of the travel or of an edge, whichever is less
 _MODEST = 0.4  # of the radius
 _ASTRAY = 0.2  # in edges: a border that is further from its wall has run off it
@@ -22,9 +21,10 @@ _NEEDLE = 0.05  # of the other sides of the triangles there: a shorter edge of a
 
 
 class Grip:
-    def __init__(self, model: Model, name: str, zone: Zone, reach: float, grazing: float = GRAZING) -> None:
+    def __init__(self, model: Model, name: str, zone: Zone, reach: float, grazing: Grazing) -> None:
         """No point may be displaced further than `reach`."""
         self.whole, self.name, self.zone, self.reach = model, name, zone, reach
+        self.grazing = grazing
         self.window = open_window(model, name, zone, reach)
         self.model = local = self.window.model
         inside = (
@@ -38,6 +38,13 @@ class Grip:
         self._hindrances = Hindrances(roles)
         area = lengths(self._hindrances.normals)
         self.edge = float(np.sqrt(4 / np.sqrt(3) * (area @ area) / area.sum()))
+
+    @cached_property
+    def keen(self) -> "Grip | None":
+        """A grip in which contacts slide that bend in this one, if there are any."""
+        if not self._sliding.could_slide:
+            return None
+        return Grip(self.whole, self.name, self.zone, max(self.reach, self.zone.radius / 2), KEEN)
 
     def under(self, places: Floats) -> tuple[Floats, Floats]:
         """The (k, 3, 3) corners of the surface's triangle at each place, and their weights there."""

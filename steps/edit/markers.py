@@ -11,13 +11,14 @@ from ...kernels.graphs.components import components
 from ...kernels.spatial.nearest import index_shapes, nearest
 from ...kernels.spatial.rays import first_hits
 from ...model.arguments import wrong_sort
-from ...model.arrays import Floats, lengths
+from ...model.arrays import Bools, Floats, lengths
 from ...model.errors import OptionError, place_text
 from ...model.model import Model
 from ...model.survey import PointSet, Survey, Well
 
 MAX_MARKERS = 2000  # on one surface: they are solved for together
 _STEEP = 3.0  # a horizon is lifted straight up to a marker, unless that is this many times the shortest way
+_MARGIN = 1e-3  # of the diagonal
 _CLIFF = 2.0  # the difference of two displacements, for each unit of the distance between them
 
 
@@ -69,6 +70,13 @@ def feet_under(model: Model, name: str, points: Floats) -> Floats:
     rise = np.where(above < below, above, -below)
     upright = np.abs(rise) <= _STEEP * found.distance
     return np.where(upright[:, None], points + np.where(upright, rise, 0.0)[:, None] * ups, found.point)
+
+
+def beyond_reach(model: Model, name: str, points: Floats) -> Bools:
+    """The markers outside the box of the model, for a surface that lies within its regions."""
+    if (model.regions.sides[model.rows(model.index(name))] < 0).any():
+        return np.zeros(len(points), bool)
+    return lengths(points - np.clip(points, *model.bounds)) > _MARGIN * model.diagonal
 
 
 def reconciled(feet: Floats, points: Floats) -> Floats:

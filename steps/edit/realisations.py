@@ -1,7 +1,7 @@
 """`perturb`: a realisation of a sealed model from a correlated random field; and the volumes of many."""
 
 import hashlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from ...kernels.spatial.nearest import index_shapes, nearest
 from ...model.arguments import require_model, require_number
 from ...model.arrays import Floats, area_vectors, lengths
 from ...model.errors import OptionError, StratameshError
-from ...model.model import Model
+from ...model.model import MAX_COORDINATE, Model
 from ...model.volume_table import VolumeTable
 from ..progress import Progress, reporting, silent, within
 from .grip import Grip
@@ -22,7 +22,8 @@ from .window import Field, Zone
 
 MAX_SEED, MAX_REALISATIONS = 2**63 - 1, 100_000
 _AMPLITUDE, _CORRELATION = 0.001, 0.2  # of the diagonal, by default
-_SHORTEST_CORRELATION = 0.005  # of the diagonal: the surfaces are refined to follow the field
+_MAX_TRIANGLES = 200_000  # of a surface that is refined to follow its field: the solve then takes about a gigabyte
+_TRIANGLES_A_BUMP = 50  # on a square as wide as the correlation
 _WAVES = 256  # enough for the sum to be Gaussian to the eye and to a histogram
 _PEAK = 3.0  # standard deviations
 
@@ -107,7 +108,7 @@ def _options(model: Model, amplitude: Amplitude, correlation: float | None) -> t
     """Faults come first: the horizons follow them, and then take their own fields whole."""
     if correlation is None:
         correlation = _CORRELATION * model.diagonal
-    require_number("correlation", correlation, float(f"{_SHORTEST_CORRELATION * model.diagonal:.2g}"), 1e15)
+    require_number("correlation", correlation, 0, MAX_COORDINATE)
     default = _AMPLITUDE * model.diagonal if amplitude is None else amplitude
     given: dict[str, Any] = dict(default) if isinstance(default, Mapping) else {"*": default}
     for name, value in given.items():
@@ -119,7 +120,15 @@ def _options(model: Model, amplitude: Amplitude, correlation: float | None) -> t
     if not inner:
         raise OptionError(f"{model.name!r} has no horizon or fault to perturb")
     amplitudes = {surface.name: float(given.get(surface.name, given.get("*", 0))) for surface in inner}
-    return {name: value for name, value in amplitudes.items() if value}, float(correlation)
+    amplitudes = {name: value for name, value in amplitudes.items() if value}
+    for name in amplitudes:
+        shortest = np.sqrt(_TRIANGLES_A_BUMP * model.areas[model.rows(model.index(name))].sum() / _MAX_TRIANGLES)
+        if correlation < shortest:
+            raise OptionError(
+                f"correlation is {correlation:g}: {name!r} would need over {_MAX_TRIANGLES:,} triangles to follow it. "
+                f"Give {1.01 * shortest:.3g} or more"
+            )
+    return amplitudes, float(correlation)
 
 
 def _random_field(model: Model, name: str, seed: int, deviation: float, correlation: float) -> Field:
@@ -146,7 +155,7 @@ def _random_field(model: Model, name: str, seed: int, deviation: float, correlat
     return field
 
 
-def _held(field: Field) -> Any:
+def _held(field: Field) -> Callable[[Grip, Floats, Floats], Field]:
     def shape(grip: Grip, handles: Floats, by: Floats) -> Field:
         return lambda points: field(points) * grip.zone.freedom(points)[:, None]
 

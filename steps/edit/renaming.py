@@ -15,10 +15,12 @@ def after_adding(model: Model, added: list[str]) -> Model:
     return model.replace(labels=model.labels._replace(sides=np.where(np.isin(sides, lower), -1, model.labels.sides)))
 
 
-def before_merging(model: Model, gone: Bools) -> Model:
-    """The regions under the horizons that are to go lose their labels, so that a layer keeps the name of its top."""
-    labels, sides = model.regions.labels(), model.regions.sides
-    lower = _lower_regions(model, sides, gone & ~model.of_kind("fault"))
+def before_merging(model: Model, name: str, gone: Bools) -> Model:
+    """Take the labels from the regions that are named after a horizon that is to go, or else from those under it."""
+    labels, sides, gone = model.regions.labels(), model.regions.sides, gone & ~model.of_kind("fault")
+    namesake = np.array([*(layer == name for layer in model.regions.layer), False])[sides]
+    settled = gone & (namesake[:, 0] != namesake[:, 1])
+    lower = np.r_[sides[settled][namesake[settled]], _lower_regions(model, sides, gone & ~settled)]
     return model.replace(labels=labels._replace(sides=np.where(np.isin(sides, lower), -1, sides)))
 
 

@@ -8,8 +8,9 @@ import numpy as np
 
 from ...model.arrays import Floats, lengths
 from ...model.model import Model
-from .grip import GRAZING, Grip
+from .grip import Grip
 from .hindrances import Pose, Stop
+from .sliding import USUAL, Grazing
 from .window import Field, Hold, Zone, scaled
 
 _LEAST_SHARE = 1 / 40  # of a modest field: if the mesh cannot take this much, it will not take the rest
@@ -18,6 +19,7 @@ _CLOSE_ENOUGH = 0.85  # of the share that is known to be too much
 # What is left open before an obstacle, in diagonals: the first if there is room for it, and never under the second.
 _CLEARANCE, _LEAST_CLEARANCE = 2e-4, 1e-6
 _JAMMED = 0.2  # a spot that lets less than this share pass is held
+_WORTHWHILE = 0.24  # the strides then suffice
 _MAX_HOLDS = 16
 _SLIDE = 3  # how far a border may slide, for each unit of travel
 
@@ -31,7 +33,7 @@ class Pull(NamedTuple):
     by: Floats  # (k, 3) what is wanted there
     shape: Callable[[Grip, Floats, Floats], Field]  # makes the field of a grip, the handles and `by`
     travel: float  # of the whole edit, which sets its tolerances
-    grazing: float = GRAZING
+    grazing: Grazing = USUAL
     yields: bool = False  # whether an obstacle stops only the part that meets it
 
     def grip_on(self, model: Model) -> Grip:
@@ -48,8 +50,15 @@ class Reached(NamedTuple):
     stop: Stop | None  # why it was no more
 
 
-def search(grip: Grip, pull: Pull) -> tuple[Grip, Field, Reached]:
-    """The grip that comes back has the holds that it took."""
+def search(grip: Grip, pull: Pull, worthwhile: float = _WORTHWHILE) -> tuple[Grip, Field, Reached]:
+    """The grip that comes back has the holds that it took.
+
+    Contacts at low angles slide all the way if a `worthwhile` share of the field then fits, and else bend.
+    """
+    if grip.grazing == USUAL and not grip.zone.holds and (keen := grip.keen):
+        field = pull.shape(keen, pull.handles, pull.by)
+        if (reached := furthest(keen, field, pull.travel, least=worthwhile)).share >= worthwhile:
+            return keen, field, reached
     while True:
         field = pull.shape(grip, pull.handles, pull.by)
         reached = furthest(grip, field, pull.travel)
@@ -76,11 +85,13 @@ def holding(grip: Grip, pull: Pull, stop: Stop | None) -> Grip | None:
     return Grip(grip.whole, grip.name, replace(zone, holds=(*zone.holds, hold)), grip.reach, pull.grazing)
 
 
-def furthest(grip: Grip, field: Field, travel: float, most: float = 1.0) -> Reached:
+def furthest(grip: Grip, field: Field, travel: float, most: float = 1.0, least: float = 0.0) -> Reached:
     """Pose the window at the largest share of the field that is found to fit."""
     share, best, too_much = most * grip.free_share(scaled(field, most)), Reached(0.0, None, None), np.inf
     modest = min(most, grip.modest_share(field))
     for _ in range(_TRIES):
+        if share < least:
+            break
         outcome = grip.pose(scaled(field, share), travel)
         if isinstance(outcome, Pose):
             best = Reached(share, outcome, best.stop)

@@ -22,9 +22,18 @@ _STIFF, _TIP, _FIRM, _SLACK = 1e4, 300.0, 30.0, 3e-3
 _ALONG_CONTACT = 3.0  # so that a corner takes its neighbours on the line along
 _SLIVER = 0.05  # area for each squared length: a flatter triangle resists strain as if it were this large
 _FLATTEST = 1e-4  # area for each squared length: a flatter triangle is no stiffer
-_FOLLOWER_GRAZES = 0.35  # the sine of an angle under which a follower is bent, since extending it would go too far
 _ROUNDS = 8  # of finding the guides again from where the points have got to
 _SETTLED = 1e-3  # of the longest displacement
+
+
+class Grazing(NamedTuple):
+    """The sines of the angles under which a contact would slide too far, so that its sheet bends instead."""
+
+    leader: float
+    follower: float
+
+
+KEEN, USUAL, CAUTIOUS = Grazing(0.04, 0.04), Grazing(0.15, 0.35), Grazing(0.6, 0.35)
 
 
 class Slide(NamedTuple):
@@ -34,8 +43,8 @@ class Slide(NamedTuple):
 
 
 class Sliding:
-    def __init__(self, roles: Roles, guidance: Guidance, width: float, grazing: float) -> None:
-        """Within `width` of a contact whose angle has a sine under `grazing`, the leader bends and slides less."""
+    def __init__(self, roles: Roles, guidance: Guidance, width: float, grazing: Grazing) -> None:
+        """Within `width` of a contact that grazes, its sheet bends and slides less."""
         self._guidance, self._fixed = guidance, len(roles.model.points)
         self._start = roles.model.points[roles.source]
         own, walls = guidance.own, guidance.walls
@@ -103,7 +112,7 @@ class Sliding:
         load += np.column_stack([np.bincount(self._point, pull, len(load)) for pull in pulls])
         return self._factors.solve(load.ravel()).reshape(-1, 3)
 
-    def _own_stiffness(self, width: float, grazing: float) -> Floats:
+    def _own_stiffness(self, width: float, grazing: Grazing) -> Floats:
         own, walls = self._guidance.own, self._guidance.walls
         held = np.zeros((len(self._start), 3, 3))
         held[walls.point] = walls.across
@@ -111,8 +120,13 @@ class Sliding:
         held[own.point[self._leads]] = own.across[self._leads]
         on_leader = np.where(np.isin(own.point, self._led), _sines(own.across, held[own.point]), 1.0)
         sine = np.where(self._leads, sine, on_leader)
-        stiffness, sheet = np.where(self._leads | self._flat, _STIFF, _FIRM), self._guidance.ground.group[own.home]
-        grazes = (sine < np.where(self._leads, grazing, _FOLLOWER_GRAZES)) & ~self._flat
+        # A follower resists a slide by the square of the sine, so one at a low angle must be the stiffer.
+        firm, sheet = np.full(len(sine), _FIRM), self._guidance.ground.group[own.home]
+        for low in np.unique(sheet[~self._leads & (grazing.follower <= sine) & (sine < USUAL.follower)]):
+            firm[sheet == low] = _STIFF
+        stiffness = np.where(self._leads | self._flat, _STIFF, firm)
+        grazes = (sine < np.where(self._leads, *grazing)) & ~self._flat
+        self.could_slide = bool((grazes & (sine >= np.where(self._leads, *KEEN))).any())
         for bent in np.unique(sheet[grazes]):
             places = self._start[own.point[sheet == bent]]
             away = cKDTree(places[grazes[sheet == bent]]).query(places)[0] / width

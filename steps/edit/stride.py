@@ -14,16 +14,18 @@ from ..progress import Progress
 from .grip import Grip
 from .hindrances import Pose, Stop
 from .search import Pull, Reached, furthest, holding, search
+from .sliding import CAUTIOUS
 from .subject import foot_on
 from .tidy import posed, tidied
+from .tolerances import walls_stay
 from .window import Field, scaled
 
 ARRIVED = 0.006  # of the travel: what may be left of it
 _STRIDES = 8
+_LEEWAYS = (1.0, 0.5, 0.1)  # of what tidying may stray, until the walls are found to have stayed
 _LEAST_RETRY = 0.05  # a smaller share that the whole model refuses is not halved again
 _AIMS = 2  # corrections of a pose for the way in which it has missed its handles
 _LEAST_GAIN = 0.02  # of what is left, or of the radius: a stride that gains less has met its limit
-_STEEP = 0.6  # the sine of the angle under which contacts bend, once sliding them has failed
 
 
 class Pulled(NamedTuple):
@@ -46,9 +48,9 @@ def pulled(model: Model, pull: Pull, progress: Progress) -> Pulled:
         if stop and stop.cause == "meets":
             break
         if _left(pull, done) > left - _LEAST_GAIN * min(left, pull.zone.radius):
-            if pull.grazing == _STEEP:
+            if pull.grazing == CAUTIOUS:
                 break
-            pull = pull._replace(grazing=_STEEP)
+            pull = pull._replace(grazing=CAUTIOUS)
     return Pulled(model, pull, done, stop)
 
 
@@ -115,7 +117,11 @@ def _remainder(model: Model, grip: Grip, pull: Pull, share: float) -> Pull:
 def _versions(grip: Grip, pose: Pose, goals: Floats, travel: float, origin: Model) -> Iterator[Model]:
     """Surgery sees the window alone, so the whole may refuse its work and yet take the pose."""
     window = posed(grip, pose)
-    yield tidied(grip, pose, window, goals, travel, origin)
+    for leeway in _LEEWAYS:
+        tidy = tidied(grip, pose, window, goals, travel, origin, leeway)
+        if walls_stay(grip, window, tidy, origin):
+            yield tidy
+            break
     yield window
 
 

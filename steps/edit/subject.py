@@ -46,7 +46,7 @@ def point_option(label: str, value: ArrayLike) -> Floats:
 def radius_option(radius: float | None, model: Model, label: str = "radius") -> float:
     if radius is None:
         return DEFAULT_RADIUS * model.diagonal
-    require_number(label, radius, _SMALLEST_RADIUS * model.diagonal, MAX_COORDINATE)
+    require_number(label, radius, float(f"{_SMALLEST_RADIUS * model.diagonal:.1g}"), MAX_COORDINATE)
     return float(radius)
 
 

@@ -32,11 +32,11 @@ def posed(grip: Grip, pose: Pose) -> Model:
     return cut.replace(labels=model.labels._replace(sides=sides[pose.parent])).welded()
 
 
-def tidied(grip: Grip, pose: Pose, model: Model, handles: Floats, travel: float, origin: Model) -> Model:
+def tidied(grip: Grip, pose: Pose, model: Model, handles: Floats, travel: float, origin: Model, leeway: float) -> Model:
     """`model` is the posed window, and `origin` the whole before the edit. The leader stays closest to `handles`."""
     features, is_open = find_features(model, grip.edge, _CREASE, _NO_KINKS), _open_points(grip, pose, model)
     features, size = features._replace(pinned=features.pinned | ~is_open), _sizes(grip, pose, model)
-    leads, least = model.surface == model.index(grip.name), wall_reach(origin.diagonal, travel)
+    leads, least = model.surface == model.index(grip.name), leeway * wall_reach(origin.diagonal, travel)
     way = lengths(pose.shift)[grip.roles.triangles[pose.parent]].max(axis=1) * ~model.of_kind("boundary")
     way[grip.roles.leading[pose.parent]] = np.maximum(way, travel)[grip.roles.leading[pose.parent]]
     bent = bend_witnesses(model, features, is_open, triangle_reach(least, way, size[model.triangles].mean(axis=1)))

@@ -7,9 +7,11 @@ from ...kernels.surgery.surgeon import Complex, Witnesses
 from ...model.arrays import Bools, Floats
 from ...model.model import Model
 from ..remesh.features import bends
+from .grip import Grip
 
-# Of the diagonal. Between its witnesses a wall can get a quarter further, which is under the promised 0.05%.
-WALL_STRAY = 3.2e-4
+# Of the diagonal: how far a wall may stray at its witnesses, and at the samples between. The promise is 0.05%.
+WALL_STRAY, _WALL_LIMIT = 3.2e-4, 4.4e-4
+_SAMPLES = np.array([(a, b, 4 - a - b) for a in range(4) for b in range(min(4, 5 - a)) if a + b]) / 4
 _OF_TRAVEL = 0.2  # so a small edit leaves small traces
 _HANDLE_STRAY = 0.002  # of the travel
 _OF_WAY, _OF_EDGE = 0.15, 0.08  # what has moved far may stray by the less of these: of its own way, and of an edge
@@ -51,6 +53,18 @@ def less_drift(witnesses: Witnesses, model: Model, walls: Bools, origin: Model) 
     reach = witnesses.reach.copy()
     reach[own] = np.maximum(reach[own] - nearest(shapes, witnesses.points[own], surface).distance, reach[own] / 20)
     return witnesses._replace(reach=reach)
+
+
+def walls_stay(grip: Grip, posed: Model, tidy: Model, origin: Model) -> bool:
+    """Whether the tidied window's walls are near those of the model before the edit, and cover the posed ones."""
+    walls, movers = (set(grip.model.surface[rows].tolist()) for rows in (grip.roles.walls, grip.roles.moving))
+    for name in (grip.model.names[index] for index in walls - movers):
+        for one, other in ((tidy, origin), (posed, tidy)):
+            samples = (_SAMPLES @ one.points[one.triangles[one.rows(one.index(name))]]).reshape(-1, 3)
+            shapes = index_shapes(other.points, other.triangles[other.rows(other.index(name))])
+            if nearest(shapes, samples).distance.max() > _WALL_LIMIT * origin.diagonal:
+                return False
+    return True
 
 
 def handle_witnesses(features: Complex, leads: Bools, handles: Floats, travel: float) -> Witnesses:

@@ -21,6 +21,7 @@ from .reports import volume_table
 from .subject import editable
 
 _OTHER_GAPS = (2.0, 0.8)  # times the chosen one
+_SPECK = 1e-5  # of the whole volume
 
 
 def add_surface(
@@ -53,6 +54,7 @@ def add_surface(
         result = regrouped(after_adding(sealed, new.names))
         tell(1.0, "Added")
     extras = {key: sealed.report[key] for key in ("gap", "closed", "trimmed", "dropped_surfaces", "warnings")}
+    extras["warnings"] = [*extras["warnings"], *_specks(start, result)]
     return result.replace(report=_report(f"Added {', '.join(map(repr, new.names))}", start, result) | extras)
 
 
@@ -67,9 +69,8 @@ def remove_surface(model: Model, surface: str, *, progress: Progress = silent) -
         start = editable(model, [surface], "remove_surface")
         tell(0.4, "Closing the horizons")
         kept = needed_triangles(start, surface)
-        result, inherited = bequeathed(
-            before_merging(start, (start.surface == start.index(surface)) & ~kept), surface, kept
-        )
+        gone = (start.surface == start.index(surface)) & ~kept
+        result, inherited = bequeathed(before_merging(start, surface, gone), surface, kept)
         result = wound(result)
         require_valid(result, f"{surface!r} cannot be removed")
         result = regrouped(result)
@@ -122,6 +123,14 @@ def _require_fitting(model: Model, new: Model) -> None:
             raise OptionError(f"{model.name!r} has a surface {own.name!r} already. Give the new one another name")
         if own.kind == "boundary":
             raise OptionError(f"{own.name!r} is a boundary. Give it another kind, or use `crop` to change the domain")
+
+
+def _specks(before: Model, after: Model) -> list[str]:
+    regions, known = after.regions, set(before.regions.names)
+    tiny = regions.volumes < _SPECK * regions.volumes.sum()
+    names = [name for name, small in zip(regions.names, tiny, strict=True) if small and name not in known]
+    cause = "The new surface nearly lies on another, or just clips a corner"
+    return [f"{len(names)} of the new regions have next to no volume, such as {names[0]!r}. {cause}"] if names else []
 
 
 def _changes(before: list[str], after: list[str]) -> dict[str, list[str]]:

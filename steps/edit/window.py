@@ -112,7 +112,7 @@ def _refined(model: Model, name: str, zone: Zone) -> Model:
         corners = points[triangles[rows]]
         length = lengths(corners[:, [1, 2, 0]] - corners)
         at_centre = zone.meets(corners, -zone.radius) & (zone.centres is not None)
-        long = np.flatnonzero((length.max(axis=1) > np.where(at_centre, 0.5, 1) * zone.edge) & zone.meets(corners))
+        long = np.flatnonzero((length.max(axis=1) > np.where(at_centre, 0.7, 1) * zone.edge) & zone.meets(corners))
         if not len(long):
             break
         long = long[np.argsort(-length[long].max(axis=1), kind="stable")]

@@ -50,6 +50,12 @@ def test_a_marker_beyond_another_horizon_is_reported_and_spoils_no_other():
     assert missed["marker"] == "0" and 50 < missed["after"] < 80 and "'low'" in fitted.report["warnings"][0]
 
 
+def test_a_marker_outside_the_model_is_not_followed():
+    fitted = sm.fit_to_points(block(), [(1100, 500, 650), (300, 500, 630)], "high", radius=300)
+    assert len(assert_reported_truly(fitted)) == 1 and "outside the model" in fitted.report["warnings"][0]
+    assert distances((1000, 500, 600), fitted, "high") < 0.1
+
+
 def test_a_horizon_makes_room_for_another():
     fitted = sm.fit_to_points(block(), {"high": [(350, 500, 280)], "low": [(350, 500, 150)]}, radius=340)
     assert not assert_reported_truly(fitted)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from edit_helpers import assert_sealed_like, block, distances, drift, faulted, moved_at_random, samples
-from generated import HARD, shuffled, terrain
+from generated import HARD, layer_cake, shuffled, terrain
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from references import corner_sets
@@ -67,6 +67,20 @@ def test_horizons_follow_a_fault_and_keep_their_shape():
     heights = moved.part(moved.index("h"))[0][:, 2]
     assert np.minimum(np.abs(heights - 400), np.abs(heights - 500)).max() < 1
     assert drift(model, moved, "h") * model.diagonal > 35
+
+
+@pytest.mark.parametrize(("name", "by"), [("wedge", -10), ("wedge", 10), ("base", 10), ("base", -10)])
+def test_a_contact_at_a_low_angle_slides_all_the_way(name, by):
+    """The wedge ends on the base at x = 500, at 8°."""
+    model = layer_cake(lambda u, v: [-250.0, np.maximum(-250 + 140 * (0.5 - u), -250)], cells=16)
+    model = model.replace(surfaces=(sm.Surface("base", "horizon"), sm.Surface("wedge", "horizon"), *model.surfaces[2:]))
+    moved = sm.move(model, name, (500, 400, -250), (0, 0, by), 390.0)
+    assert_sealed_like(moved, model)
+    points = moved.part(moved.index("wedge"))[0]
+    tip = points[(np.abs(points[:, 1] - 400) < 50) & (distances(points, moved, "base") < 1e-9), 0]
+    assert moved.report["arrived"] and tip - 500 == pytest.approx((by if name == "wedge" else -by) / 0.14, rel=0.2)
+    if name == "base":
+        assert np.abs(points[:, 2] + 250 - 0.14 * (500 - points[:, 0])).max() < 1.5
 
 
 @pytest.mark.parametrize("by", [(0, 40, 0), (25, 30, 0)])

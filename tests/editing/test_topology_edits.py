@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from edit_helpers import assert_sealed_like, block, faulted
 from generated import onlap
-from raw_shapes import join, level, upright
+from raw_shapes import join, level, sheet, upright
 from references import crossing_pairs
 
 import stratamesh as sm
@@ -42,6 +42,19 @@ def test_removing_a_horizon_merges_its_layers():
     after = volumes(removed)
     assert len(untouched(before, after)) == 6 and "Top Sandstone" not in removed.names
     assert after["Shale west"] == pytest.approx(before["Shale west"] + before["Sandstone west"])
+
+
+def test_a_removed_body_leaves_its_host_the_name():
+    bowl = sheet("salt", lambda u, v: (u, v, 150 + ((u - 350) ** 2 + (v - 500) ** 2) / 300), (50, 650), (200, 800), 12)
+    before = volumes(block())
+    added = sm.add_surface(block(), join(bowl), gap=150)
+    assert len(volumes(added)) > len(before)
+    assert volumes(sm.remove_surface(added, "salt")).keys() == before.keys()
+
+
+def test_a_surface_that_just_clips_a_corner_is_warned_of():
+    corner = upright("corner", lambda y, z: 5 - y)
+    assert "next to no volume" in sm.add_surface(block(), join(corner), gap=0.1).report["warnings"][-1]
 
 
 def test_removing_a_fault_leaves_its_throw_as_a_step_in_the_horizon():
