@@ -39,12 +39,14 @@ def needed_triangles(model: Model, name: str) -> Bools:
         raise OptionError(f"{name!r} bounds the model, which would be open without it. Use `crop` to change the domain")
     needed = np.zeros(model.topology.patch_count, bool)
     sides, ends = _resting(model, own)
+    layer = np.unique([*regions.layer, ""], return_inverse=True)[1][regions.sides[own]]
     if is_fault:
-        layer = np.array([*regions.layer, ""])[regions.sides[own]]
         needed[patch[own][layer[:, 0] != layer[:, 1]]] = len(sides) > 0
-    else:  # a horizon that ends on it goes straight on, and not back under itself
-        onward = -np.einsum("ij,ij->i", inward(model, sides), inward(model, ends)) * _side_lengths(model, sides)
-        np.logical_or.at(needed, patch[sides // 3], np.bincount(patch[sides // 3], onward)[patch[sides // 3]] > 0)
+    else:  # a horizon that ends on it goes straight on, and not back under itself, as far as it parts the same layers
+        claim = patch[sides // 3] * len(model.surfaces) + model.surface[ends // 3]
+        onward = np.bincount(claim, _straightness(model, sides, ends) * _side_lengths(model, sides))[claim] > 0
+        parted = layer.min(axis=1) * (len(regions) + 1) + layer.max(axis=1)
+        needed[patch[own][np.isin(parted, parted[np.isin(patch[own], patch[sides[onward] // 3])])]] = True
     edge, area = model.topology.edges.edge[sides], np.bincount(patch, model.areas)
     alone = np.bincount(model.topology.edges.edge[np.repeat(~own, 3)])[edge] == 1
     while (loose := np.flatnonzero(alone & ~np.isin(edge, edge[needed[patch[sides // 3]]]))).size:
@@ -66,17 +68,23 @@ def _resting(model: Model, own: Bools) -> tuple[Ints, Ints]:
     return found[:, 0], found[:, 1]
 
 
+def _straightness(model: Model, sides: Ints, ends: Ints) -> Floats:
+    """The cosine of the turn that a horizon makes in going on into the triangle of each side."""
+    return -np.einsum("ij,ij->i", inward(model, sides), inward(model, ends))
+
+
 def _side_lengths(model: Model, sides: Ints) -> Floats:
     corner = model.triangles.ravel()
     return lengths(model.points[corner[sides]] - model.points[corner[following(sides)]])
 
 
 def _heirs(model: Model, kept: Bools) -> Ints:
-    """For each kept triangle, the horizon with the longest border on its patch, or else on the nearest that has one."""
+    """For each kept triangle, the horizon that runs best into its patch, or else into the nearest that has one."""
     patch = model.topology.patch
     sides, ends = _resting(model, kept)
     claims = np.zeros((model.topology.patch_count, len(model.surfaces)))
-    np.add.at(claims, (patch[sides // 3], model.surface[ends // 3]), _side_lengths(model, sides))
+    weight = _side_lengths(model, sides) * (1.001 + _straightness(model, sides, ends))
+    np.add.at(claims, (patch[sides // 3], model.surface[ends // 3]), weight)
     heir, claimed = claims.argmax(axis=1), patch[sides // 3]
     for orphan in np.setdiff1d(patch[kept], claimed) if len(claimed) else ():
         centre = model.points[model.triangles[patch == orphan, 0]].mean(axis=0)

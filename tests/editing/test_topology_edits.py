@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from edit_helpers import assert_sealed_like, block, faulted
 from generated import onlap
-from raw_shapes import join, level, sheet, upright
+from raw_shapes import box, join, level, sheet, upright
 from references import crossing_pairs
 
 import stratamesh as sm
@@ -68,6 +68,15 @@ def test_a_horizon_that_ended_on_the_removed_one_is_closed():
     model = onlap()
     removed = sm.remove_surface(model, "h0")
     assert sum(volumes(removed).values()) == pytest.approx(model.regions.volumes.sum()) and removed.report["inherited"]
+
+
+def test_truncated_beds_take_the_part_of_the_unconformity_over_their_own_layer():
+    beds = [level(name, lambda x, y, z=z: z + 0.6 * x, age=age) for name, z, age in (("a", 450, 3), ("b", 200, 4))]
+    eroded = level("eroded", 700.0, kind="unconformity", age=1), upright("fault", 600.0, age=2)
+    model = sm.seal(join(box(), *beds, *eroded))
+    before, after = volumes(model), volumes(sm.remove_surface(model, "eroded"))
+    below = [name for name, layer in zip(model.regions.names, model.regions.layer, strict=True) if layer in "ab"]
+    assert len(below) == 4 and untouched(before, after) == below and len(after) == 5
 
 
 def test_reseal_closes_a_surface_that_was_moved_alone():
