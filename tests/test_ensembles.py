@@ -2,6 +2,7 @@
 
 import socket
 import sys
+from types import FunctionType, ModuleType
 
 import psutil
 import pytest
@@ -23,8 +24,18 @@ def test_a_dead_worker_costs_only_its_own_task_and_all_listens_on_loopback():
     assert [outcomes[k] for k in (0, 2, 4, 5)] == list("abcd")
 
 
-def test_a_scheduler_with_no_worker_or_none_at_all_is_reported(monkeypatch):
+def test_a_worker_that_lacks_a_package_says_so_and_lives_on(monkeypatch):
+    with cluster.connected(1, None, 1) as client:
+        here = ModuleType("only_on_the_client")
+        here.act = FunctionType(act.__code__, vars(here))
+        monkeypatch.setitem(sys.modules, here.__name__, here)
+        workers = client.nthreads()
+        (outcome,) = cluster.run_all(client, here.act, [("a",)], silent)
+        assert "only_on_the_client" in str(outcome) and "Install Stratamesh" in str(outcome)
+        assert cluster.run_all(client, act, [("b",)], silent) == ["b"] and client.nthreads() == workers
 
+
+def test_a_scheduler_with_no_worker_or_none_at_all_is_reported(monkeypatch):
     monkeypatch.setattr(cluster, "PATIENCE_SECONDS", 0.3)
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 1.0)
     with cluster._local_cluster(0) as idle, cluster.connected(None, idle.scheduler_address, 1) as client:

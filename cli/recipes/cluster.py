@@ -1,6 +1,7 @@
 """Run independent tasks on Dask, so that one that fails or kills its worker costs no other."""
 
 import logging
+import pickle
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -107,7 +108,7 @@ def _run(
         tell("" if threads else "Waiting for a worker")
         while waiting and len(running) < (1 if alone else max(1, threads)):
             index = waiting.popleft()
-            future = client.submit(_call, function, _Parcel(tasks[index]), pure=False)
+            future = client.submit(pickle.loads, pickle.dumps(_Call(function, tasks[index])), pure=False)
             future.add_done_callback(lambda _: ended.set())
             running[future] = index
         ended.wait(_POLL_SECONDS)
@@ -118,15 +119,17 @@ def _run(
         future.release()
 
 
-class _Parcel:
-    """Arguments that Dask does not look into: it takes some tuples and strings for tasks and keys."""
+class _Call:
+    """A call that is made when it is unpickled, so that Dask carries only bytes.
 
-    def __init__(self, arguments: tuple) -> None:
-        self.arguments = arguments
+    Dask takes some tuples and strings for tasks and keys, and a worker that cannot import a task shuts down.
+    """
 
+    def __init__(self, function: Callable[..., Any], arguments: tuple) -> None:
+        self.function, self.arguments = function, arguments
 
-def _call(function: Callable[..., Any], parcel: _Parcel) -> Any:
-    return function(*parcel.arguments)
+    def __reduce__(self) -> tuple[Callable[..., Any], tuple]:
+        return self.function, self.arguments
 
 
 def _threads(client: Any) -> int | None:
@@ -146,5 +149,7 @@ def _outcome(future: Any) -> Any:
         return WorkerDied("Its worker died. It may have run out of memory")
     except CancelledError:
         return WorkerDied("The scheduler dropped it")
+    except ModuleNotFoundError as error:
+        return StratameshError(f"Its worker lacks a package ({error}). Install Stratamesh where the workers run")
     except Exception as error:
         return error
