@@ -72,7 +72,7 @@ def test_a_horizon_that_ended_on_the_removed_one_is_closed():
 
 def test_truncated_beds_take_the_part_of_the_unconformity_over_their_own_layer():
     beds = [level(name, lambda x, y, z=z: z + 0.6 * x, age=age) for name, z, age in (("a", 450, 3), ("b", 200, 4))]
-    eroded = level("eroded", 700.0, kind="unconformity", age=1), upright("fault", 600.0, age=2)
+    eroded = level("eroded", 700.0, kind="unconformity", age=1), upright("fault", 300.0, age=2)
     model = sm.seal(join(box(), *beds, *eroded))
     before, after = volumes(model), volumes(sm.remove_surface(model, "eroded"))
     below = [name for name, layer in zip(model.regions.names, model.regions.layer, strict=True) if layer in "ab"]
