@@ -73,6 +73,21 @@ def test_flow_on_the_uge_file(series, tmp_path):
     )
 
 
+@pytest.mark.parametrize("cells", ["voronoi", "mixed"])
+def test_the_points_of_a_uge_file_give_the_true_distances(cells, tmp_path):
+    mesh = sm.mesh_volume(faulted_thin_layer(), cells=cells, sites=200)
+    sm.write(mesh, tmp_path / "grid.uge", solver="pflotran")
+    rows, wanted = np.loadtxt(tmp_path / "grid.uge", skiprows=len(mesh) + 2), links_of(mesh).distances
+    ends = mesh.centres[rows[:, :2].astype(int) - 1]
+    distances = np.linalg.norm(ends - rows[:, None, 2:5], axis=2)
+    assert distances.sum(axis=1) == pytest.approx(np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1))
+    assert distances[:, 0] / distances.sum(axis=1) == pytest.approx(wanted[:, 0] / wanted.sum(axis=1))
+    if cells == "voronoi":
+        west = np.loadtxt(tmp_path / "grid_west.ex", skiprows=1)
+        sites = mesh.sites[west[:, 0].astype(int) - 1]
+        assert west[:, 1:4] == pytest.approx(sites * [0, 1, 1] + [mesh.points[:, 0].min(), 0, 0], abs=1e-6)
+
+
 def test_flow_on_the_tough_file(series, tmp_path):
     import toughio
 

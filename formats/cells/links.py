@@ -12,7 +12,6 @@ from ...model.volume_mesh import OUTER_SIDES, VolumeMesh, face_area_vectors, fac
 class Links(NamedTuple):
     cells: Ints  # (k, 2)
     area: Floats
-    centre: Floats  # (k, 3) of the face
     distances: Floats  # (k, 2) from each cell's centre to the face
 
 
@@ -26,15 +25,19 @@ def links_of(mesh: Any) -> Links:
     cells, faces = np.column_stack([slots, across[slots]]) // mesh.adjacency.width, slot_faces(mesh.nodes, slots)
     area, centre = face_area_vectors(mesh.points, faces), face_centres(mesh.points, faces)
     distances = np.abs(np.einsum("ijk,ik->ij", mesh.centres[cells] - centre[:, None], unit_vectors(area)))
-    return Links(cells, lengths(area), centre, distances)
+    return Links(cells, lengths(area), distances)
 
 
 def outer_links(mesh: Any) -> dict[str, tuple[Ints, Floats, Floats]]:
-    """For each outer side: its cells, and the centres and areas of their faces on it."""
+    """For each outer side: its cells, and a point and the area of their faces on it.
+
+    A site is not above the middle of its face, so there the point is the one straight out from it.
+    """
     if isinstance(mesh, VolumeMesh):
         side, cell, centre = mesh.face_side, mesh.face_cells[:, 1], face_centres(mesh.points, mesh.faces)
         area = lengths(face_area_vectors(mesh.points, mesh.faces))
     else:
-        side, cell, centre, area = (getattr(mesh.boundary, name) for name in ("side", "cell", "centre", "area"))
+        cell, side, area, _, normal, distance = mesh.boundary
+        centre = mesh.centres[cell] + distance[:, None] * normal
     sides = ((name, side == index) for index, name in enumerate(OUTER_SIDES))
     return {name: (cell[own], centre[own], area[own]) for name, own in sides if own.any()}

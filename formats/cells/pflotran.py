@@ -46,7 +46,11 @@ def write_uge(mesh: Any, stream: BinaryIO) -> None:
     put(stream, f"CELLS {len(mesh)}")
     put_rows(stream, "", np.arange(1, len(mesh) + 1), mesh.centres, mesh.volumes)
     put(stream, f"CONNECTIONS {len(links.cells)}")
-    put_rows(stream, "", links.cells + 1, links.centre, links.area)
+    # PFLOTRAN is given no distances, and takes them from the face's point. The centroid of a skewed face would
+    # give a thin layer the wrong share of the path, or lie beyond one of the cells.
+    start, end = mesh.centres[links.cells.T]
+    share = links.distances[:, :1] / links.distances.sum(axis=1, keepdims=True)
+    put_rows(stream, "", links.cells + 1, start + share * (end - start), links.area)
 
 
 def _put_boundary(cells: Ints, centres: Floats, areas: Floats, stream: BinaryIO) -> None:
