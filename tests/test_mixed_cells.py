@@ -174,6 +174,13 @@ def test_sites_within_a_thin_layer_turn_it_to_tetrahedra(seed):
     assert from_the_centre(mesh, "prism_pct") == pytest.approx([0, 100, 0], abs=1)
 
 
+def test_sublayers_in_a_layer_without_prisms_are_reported():
+    model = g.layer_cake(lambda u, v: [-260.0, -250.0], cells=3)
+    (warning,) = mixed(model, size=90, sublayers={"h0": 3, "h1": 3}).report["warnings"]
+    assert "fill 0% of 'h0'. Force prisms" in warning
+    assert not mixed(model, size=90, sublayers={"h0": 3}, prisms={"h0": True}).report["warnings"]
+
+
 def test_every_layer_of_a_tall_pile_gets_prisms():
     """One diagram for all regions would have its bisectors within some of these layers."""
     tops = np.cumsum([40, 5, 50, 10, 30, 55, 8, 45, 20, 50, 35])

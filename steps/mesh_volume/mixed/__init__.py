@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....kernels.cells.shapes import WEDGE, dihedral_range
-from ....model.arrays import Floats, Ints, lengths
+from ....model.arrays import Bools, Floats, Ints, lengths
 from ....model.errors import StratameshError, place_text
 from ....model.model import Model
 from ....model.topology import wound_against_patch
@@ -37,7 +37,9 @@ from .sublayers import Cuts
 
 _FILL_TRIES = 6  # each gives up the stacks whose faces TetGen could not keep
 _TETS_A_SITE = 7
-_FORCED_SHARE = 50.0  # per cent: a forced region with less in prisms is named in the report
+_FORCED_SHARE = (
+    50.0  # per cent: a region that is forced, or named for sublayers, and has less in prisms is named in the report
+)
 
 
 class _Layout(NamedTuple):
@@ -65,7 +67,7 @@ def mixed_cells(model: Model, options: Options, progress: Progress) -> VolumeMes
         settled, cavities = _filled(layout, options, sizes, tetgen, within(progress, 0.6, 0.95))
     progress(0.95, "Assembling the cells")
     mesh = _assembled(layout, settled, cavities, sublayers)
-    return mesh.replace(report=layout.report | _report(mesh, wishes, cavities))
+    return mesh.replace(report=layout.report | _report(mesh, wishes, cavities, _named_for_sheets(model, options)))
 
 
 def _wishes(model: Model, options: Options) -> Wishes:
@@ -76,6 +78,15 @@ def _wishes(model: Model, options: Options) -> Wishes:
 def _sublayers(model: Model, options: Options) -> Ints:
     counts = options.sublayers if isinstance(options.sublayers, Mapping) else {"*": options.sublayers}
     return np.array([count or 1 for count in by_region(model, counts, "sublayers")], np.int64)
+
+
+def _named_for_sheets(model: Model, options: Options) -> dict[str, Bools]:
+    """The regions of each name that is given sublayers of its own."""
+    counts = options.sublayers if isinstance(options.sublayers, Mapping) else {}
+    names = by_region(model, {name: name for name in counts}, "sublayers")
+    return {
+        name: np.array([own == name for own in names]) for name in names if name not in (None, "*") and counts[name] > 1
+    }
 
 
 def _survey(fixed: Floats, sizes: Sizes, options: Options, wishes: Wishes, progress: Progress) -> Survey:
@@ -178,7 +189,7 @@ def _assembled(layout: _Layout, settled: Settled, cavities: Cavities, sublayers:
     )
 
 
-def _report(mesh: VolumeMesh, wishes: Wishes, cavities: Cavities) -> dict[str, Any]:
+def _report(mesh: VolumeMesh, wishes: Wishes, cavities: Cavities, in_sheets: dict[str, Bools]) -> dict[str, Any]:
     names = [region.name for region in mesh.regions]
     in_prisms = np.bincount(mesh.region, mesh.volumes * (mesh.cell_type == WEDGE), len(names))
     share = 100 * in_prisms / mesh.region_volumes
@@ -191,6 +202,10 @@ def _report(mesh: VolumeMesh, wishes: Wishes, cavities: Cavities) -> dict[str, A
         warnings.append(
             "There are no prisms: no layer is thinner than the cells. Choose a larger size, or force prisms"
         )
+    for name, regions in in_sheets.items():
+        if (filled := np.average(share[regions], weights=mesh.region_volumes[regions])) < _FORCED_SHARE:
+            advice = "" if wishes.forced[regions].all() else ". Force prisms there"
+            warnings.append(f"Sublayers cut only prisms, and those fill {filled:.0f}% of {name!r}{advice}")
     return {
         "prism_pct": dict(zip(names, share.tolist(), strict=True)),
         "region_sites": dict(zip(names, cavities.sites.tolist(), strict=True)),
