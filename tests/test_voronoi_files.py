@@ -44,6 +44,24 @@ def assert_layers_in_series(grid, z, pairs, conductance_for):
     assert (matrix @ head)[top].sum() == pytest.approx(g.WIDTH * g.LENGTH / resistance[-1], rel=0.001)
 
 
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"size": 130, "region_sizes": {"h3": 80}},
+        {"size": 110, "region_sizes": {"h0": 60, "above_h3": 85}},
+        {"size": 130, "region_sites": {"h0": 600}},
+        {"size": 130, "region_sites": {"h2": 200}},
+    ],
+    ids=str,
+)
+def test_finer_regions_keep_layers_in_series(options):
+    grid = voronoi(g.layer_cake(lambda u, v: LEVELS[1:-1], cells=3), **options)
+    links = grid.two_point
+    assert_layers_in_series(grid, grid.sites[:, 2], links.cells, lambda k: links.area / (links.distances / k).sum(1))
+    for layer, count in options.get("region_sites", {}).items():
+        assert grid.report["region_sites"][f"{layer}_1"] == pytest.approx(count, rel=0.1)
+
+
 def test_vtu_holds_closed_polyhedra(tmp_path):
     grid = voronoi(g.onlap(cells=6), sites=100, properties={"volume": 2.0})
     sm.write(grid, tmp_path / "grid.vtu")

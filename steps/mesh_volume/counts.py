@@ -9,7 +9,7 @@ from ...kernels.spatial.nearest import Shapes, index_shapes
 from ...model.arrays import Bools, Floats, Ints
 from ...model.model import Model
 from .options import by_region
-from .sites import CUBE, SizeAt, interior_sites, seed_sites
+from .sites import CUBE, SizeAt, seed_sites
 
 SITE_VOLUME = CUBE**3 / 2  # in cubed edge lengths: a cube of the lattice holds two sites
 _TRIES = 6
@@ -46,25 +46,17 @@ def counted_spacings(
     return spacings, counted
 
 
-def counted_sites(model: Model, counts: Mapping[str, int], seed: int) -> tuple[Floats, Ints, Bools]:
-    """Sites, their regions, and which regions have a count."""
-    spacings, counted = counted_spacings(model.points, model.triangles, model.regions.sides, model, counts, seed)
-    found = [interior_sites(*shapes[:2], sides, size_at, seed=seed) for shapes, sides, size_at in spacings]
-    sites, labels = zip((np.empty((0, 3)), np.empty(0, np.int64)), *found, strict=True)
-    return np.concatenate(sites), np.concatenate(labels), counted
-
-
 def _about(count: int, size: float, shapes: Shapes, sides: Ints, seed: int) -> SizeAt:
     """Correct the spacing until the count is met, since sites keep clear of the walls."""
     tried = []
     for _ in range(_TRIES):
-        ratio = len(seed_sites(shapes, sides, _everywhere(size), None, seed).points) / count
+        ratio = len(seed_sites(shapes, sides, everywhere(size), None, seed).points) / count
         tried.append((abs(ratio - 1), size))
         if abs(ratio - 1) <= _TOLERANCE:
             break
         size *= max(ratio, 0.4) ** 0.28
-    return _everywhere(min(tried, key=lambda row: row[0])[1])
+    return everywhere(min(tried, key=lambda row: row[0])[1])
 
 
-def _everywhere(size: float) -> SizeAt:
+def everywhere(size: float) -> SizeAt:
     return lambda places: np.full(len(places), size)

@@ -9,12 +9,13 @@ from ....model.errors import OptionError, place_text
 from ....model.model import Model
 from ....model.voronoi_grid import VoronoiGrid
 from ...progress import Progress, within
-from ..counts import counted_groups, counted_sites
+from ..counts import counted_groups, everywhere
 from ..memory import require_room
 from ..options import Options
 from ..sites import interior_sites, labels_at
 from ..sizes import Sizes, find_sizes
 from .build import build_grid
+from .counted import in_given_numbers
 from .pairs import CLEAR, Sites, extended, paired_sites
 from .report import checked_report
 
@@ -28,15 +29,20 @@ def voronoi_grid(model: Model, options: Options, progress: Progress) -> VoronoiG
     sizes, rng = find_sizes(model, options), np.random.default_rng(int(options.seed))
     cells = sizes.estimate()[0] / _TETS_A_SITE + sum(count for _, count in counted_groups(model, options.region_sites))
     require_room(cells, _TRIANGLES_A_CELL * cells + len(model.triangles))
-    sites = paired_sites(model, _guiding_sites(model, options, sizes), sizes.at, rng, within(progress, 0, 0.2))
-    sites = _with_interior(model, sites, options, sizes, within(progress, 0.2, 0.35))
+
+    def place(sizes: Sizes, inner: Floats) -> Sites:
+        sites = paired_sites(model, _guiding_sites(model, options, sizes), sizes.at, rng, within(progress, 0, 0.2))
+        return _with_interior(sites, sizes, inner, int(options.seed), within(progress, 0.2, 0.35))
+
+    sites = in_given_numbers(model, options, sizes, place)
     grid = build_grid(model, sites, rng, within(progress, 0.35, 1))
     wells = {name: _cells_at(grid, model, _along(path, sizes, _WELL_STEPS)) for name, path in options.wells.items()}
     places = np.array(list(options.receivers.values())).reshape(-1, 3)
+    placed = dict(zip(model.regions.names, np.bincount(grid.region).tolist(), strict=True))
     return grid.replace(
         wells={name: _passed(name, cells) for name, cells in wells.items()},
         receivers=dict(zip(options.receivers, _cells_at(grid, model, places, onto=True).tolist(), strict=True)),
-        report=checked_report(grid, model) | {"size": sizes.size},
+        report=checked_report(grid, model) | {"size": sizes.size, "region_sites": placed},
     )
 
 
@@ -55,15 +61,18 @@ def _guiding_sites(model: Model, options: Options, sizes: Sizes) -> Sites:
     return extended(none, Sites(places, region).only((region >= 0) & (depth > _WELL_CLEAR * size)), sizes.at, 0.0)
 
 
-def _with_interior(model: Model, sites: Sites, options: Options, sizes: Sizes, progress: Progress) -> Sites:
-    points, triangles, sides, seed = model.points, model.triangles, model.regions.sides, int(options.seed)
-    given, region, counted = counted_sites(model, options.region_sites, seed)
-    sites = Sites(np.concatenate([sites.points, given]), np.r_[sites.region, region])
-    if counted.all():
-        return sites
-    rest = np.where(np.r_[counted, True][sides], -1, sides)
-    inner = interior_sites(points, triangles, rest, sizes.at, fixed=sites.points, seed=seed, progress=progress)
-    return extended(sites, Sites(*inner), sizes.at, CLEAR)
+def _with_interior(sites: Sites, sizes: Sizes, least: Floats, seed: int, progress: Progress) -> Sites:
+    """`least` is the smallest spacing for each region. One that is wider than the model leaves it no inner site."""
+    model = sizes.model
+    least = np.where(least > sizes.in_region, least, 0.0)
+    for spacing in np.unique(least[least < model.diagonal]).tolist():
+        sides = np.where(np.r_[least == spacing, False][model.regions.sides], model.regions.sides, -1)
+        size_at = everywhere(spacing) if spacing else sizes.at
+        inner = interior_sites(
+            model.points, model.triangles, sides, size_at, fixed=sites.points, seed=seed, progress=progress
+        )
+        sites = extended(sites, Sites(*inner), sizes.at, CLEAR)
+    return sites
 
 
 def _regions_at(model: Model, places: Floats) -> Ints:

@@ -38,13 +38,14 @@ class _Columns(NamedTuple):
 
 
 def paired_sites(model: Model, sites: Sites, size_at: SizeAt, rng: np.random.Generator, progress: Progress) -> Sites:
-    """Add to `sites`: horizons first, then faults. The outside needs no pairs, and gets sites where there is room."""
+    """Add to `sites`: horizons, then faults, those that want most first. The outside gets sites where there is room."""
     shapes, sides = index_shapes(model.points, model.triangles), model.regions.sides
     normals = unit_vectors(area_vectors(model.points[model.triangles]))
     rank = np.where((sides < 0).any(axis=1), 2, model.of_kind("fault") * 1)
     group = np.where((sides < 0).all(axis=1), -1, rank * len(model.surfaces) + model.surface)
     groups = np.unique(group[group >= 0])
-    groups = groups[np.lexsort((-np.bincount(group + 1, model.areas)[groups + 1], groups // len(model.surfaces)))]
+    wanted = np.bincount(group + 1, model.areas / size_at(model.points[model.triangles].mean(axis=1)) ** 2)
+    groups = groups[np.lexsort((-wanted[groups + 1], groups // len(model.surfaces)))]
     feet, foot_group = np.empty((0, 3)), np.empty(0, np.int64)
     for done, own in enumerate(groups):
         progress(done / len(groups), "Pairing sites across the surfaces")
@@ -70,20 +71,22 @@ def extended(sites: Sites, more: Sites, size_at: SizeAt, apart: float) -> Sites:
 def _columns(samples: Samples, shapes: Shapes, sides: Ints, normals: Floats, size_at: SizeAt) -> _Columns:
     start, triangle = np.tile(samples.points, (2, 1)), np.tile(samples.triangle, 2)
     heading = np.concatenate([samples.normal, -samples.normal])
-    size = np.tile(size_at(samples.points), 2)
     found: list[tuple[Floats, Ints, Floats, Ints]] = []
     while True:
         region = sides[triangle, (np.einsum("ij,ij->i", heading, normals[triangle]) < 0) * 1]
-        hit, gap = first_hits(shapes, start, heading, triangle)
+        (hit, gap), size = first_hits(shapes, start, heading, triangle), size_at(start)
         inside, thin = (region >= 0) & (hit >= 0), gap < _THIN * size
-        offset = np.where(thin, gap / 2, _OFFSET * size)
+        # The side with the finer cells decides, so that both take the layer for thin or both for thick.
+        facing = thin & inside & (sides[hit] >= 0).all(axis=1)
+        thin[facing] = gap[facing] < _THIN * size_at(start[facing] + gap[facing, None] * heading[facing])
+        offset = np.where(thin, gap / 2, _OFFSET * np.minimum(size, gap / _THIN))
         if not found:  # inside one region only the bisector can follow the surface, so the two must be equally far
             within = sides[triangle, 0] == sides[triangle, 1]
             offset[within] = np.minimum(offset, np.roll(offset, len(samples.points)))[within]
         onward = inside & thin & (np.abs(np.einsum("ij,ij->i", heading, normals[hit])) > _PARALLEL)
         points = (start + offset[:, None] * heading)[inside]
         start, heading = start[onward] + gap[onward, None] * heading[onward], heading[onward]
-        triangle, size = hit[onward], size[onward]
+        triangle = hit[onward]
         found.append((points, region[inside], start, triangle))
         if not len(start):
             points, region, feet, foot_triangle = (np.concatenate(arrays) for arrays in zip(*found, strict=True))
