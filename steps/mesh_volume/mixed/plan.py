@@ -9,6 +9,7 @@ from ....kernels.graphs.chains import find_chains
 from ....kernels.graphs.components import components
 from ....kernels.graphs.rows import find_rows, find_sets, number_rows
 from ....kernels.spatial.crossings import triangles_above
+from ....kernels.spatial.nearest import index_shapes, nearest
 from ....kernels.voronoi.centroidal import relax_sites
 from ....kernels.voronoi.diagram import RestrictedVoronoi
 from ....model.arrays import Floats, Ints, area_vectors, lengths, unit_vectors
@@ -34,7 +35,8 @@ class Plan(NamedTuple):
 def draw_plan(pile: Pile, size: float, rng: np.random.Generator) -> Plan | None:
     """None if the outline is too ragged for this edge length."""
     border, outline = _along(*_outline(pile), size)
-    fixed = _spaced(np.concatenate([border, _within_small_regions(pile, size)]), _pinch_points(pile, size), size)
+    within = _within_small_regions(pile, border, outline, size)
+    fixed = _spaced(np.concatenate([border, within]), _pinch_points(pile, size), size)
     triangles = _triangulated(fixed, outline)
     if triangles is None:
         return None
@@ -77,16 +79,23 @@ def _along(points: Floats, ends: Ints, stop: np.ndarray, size: float) -> tuple[F
     return np.concatenate(made), np.concatenate(edges)
 
 
-def _within_small_regions(pile: Pile, size: float) -> Floats:
-    """For each region that the map could miss, the place where it is thickest."""
-    model, places = pile.model, [np.empty((0, 2))]
+def _within_small_regions(pile: Pile, border: Floats, outline: Ints, size: float) -> Floats:
+    """For each region that the map could miss, a place where it is thick, and clear of the outline if it can be.
+
+    Regions share a place where they can, since two that are close would make thin triangles.
+    """
+    model, places = pile.model, np.empty((0, 2))
     cover = model.regions.volumes[pile.order] / pile.thickness
-    for rank in np.flatnonzero(cover < _SMALL * size**2):
+    rim = index_shapes(np.pad(border, ((0, 0), (0, 1))), np.ascontiguousarray(outline[:, [0, 1, 1]]))
+    for rank in np.argsort(cover, kind="stable")[: np.count_nonzero(cover < _SMALL * size**2)]:
         own = (pile.ranks == rank).any(axis=1)
         part = pile._replace(level=pile.level[own], ranks=pile.ranks[own])
-        centres = model.points[model.triangles[part.level]].mean(axis=1)[:, :2]
-        places.append(centres[None, sound(part, centres).thickness[rank].argmax()])
-    return np.unique(np.concatenate(places), axis=0)
+        centres = np.concatenate([places, model.points[model.triangles[part.level]].mean(axis=1)[:, :2]])
+        room = np.minimum(nearest(rim, np.pad(centres, ((0, 0), (0, 1)))).distance, _CLEAR * size)
+        merit = sound(part, centres).thickness[rank] * room
+        if merit[: len(places)].max(initial=0) < merit.max() / 2:
+            places = np.concatenate([places, centres[None, merit.argmax()]])
+    return places
 
 
 def _pinch_points(pile: Pile, size: float) -> Floats:
