@@ -181,6 +181,24 @@ def test_sublayers_in_a_layer_without_prisms_are_reported():
     assert not mixed(model, size=90, sublayers={"h0": 3}, prisms={"h0": True}).report["warnings"]
 
 
+def test_a_fault_without_throw_leaves_a_thin_layer_all_in_prisms():
+    cake = g.layer_cake(lambda u, v: [-262.0, -250.0], cells=3)
+    corners = np.array([(400, -50, -550), (550, 900, -550), (650, 900, 50), (500, -50, 50)], float)
+    parts = [(own, cake.points, cake.triangles[cake.surface == k]) for k, own in enumerate(cake.surfaces)]
+    model = sm.seal(sm.Model.from_surfaces([*parts, (sm.Surface("F", "fault"), corners, [(0, 1, 2), (0, 2, 3)])]))
+    mesh = mixed(model, sites=600)
+    assert_sound(mesh, model)
+    assert [mesh.report["prism_pct"][name] for name in ("h1_1", "h1_2")] == pytest.approx([100, 100])
+
+
+@pytest.mark.parametrize("sites", [4, 20, 50])
+def test_a_pile_a_few_cells_wide_is_all_prisms(sites):
+    model = g.layer_cake(lambda u, v: [-300.0, -262.0, -250.0], cells=24)
+    mesh = mixed(model, sites=sites)
+    assert_sound(mesh, model)
+    assert len(mesh.wedges) == len(mesh) and sm.quality(mesh).min_dihedral.min() > 15
+
+
 def test_every_layer_of_a_tall_pile_gets_prisms():
     """One diagram for all regions would have its bisectors within some of these layers."""
     tops = np.cumsum([40, 5, 50, 10, 30, 55, 8, 45, 20, 50, 35])

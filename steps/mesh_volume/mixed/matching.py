@@ -146,12 +146,16 @@ def _fixed_partners(surgeon: Surgeon, images: Images, links: Links) -> tuple[Int
 
 def _claim_partners(surgeon: Surgeon, images: Images, partner: Ints, has_room: Bools) -> Ints:
     """Fill in `partner` with vertices that are near, or new. Returns the images that those must move to."""
-    rows = np.flatnonzero((partner < 0) & (images.group >= 0) & has_room)
+    wanting = np.flatnonzero((partner < 0) & (images.group >= 0) & has_room)
+    # Where a surface parts a layer without offset, the links on its two sides need the same partners on its line.
+    first, twin = number_rows(np.column_stack([images.vertex, images.group])[wanting])
+    rows = np.sort(wanting[first])
     claim_vertices(surgeon, Vertices(images.place[rows], surgeon.size[images.vertex[rows]], images.group[rows], rows))
     site = surgeon.vertex[:, m.SITE]
     claimed = np.flatnonzero((site >= 0) & (site < _LOCKED))
     rows = rows[site[claimed]]
     partner[rows], site[claimed] = claimed, _LOCKED
+    partner[wanting] = partner[wanting[first[twin]]]
     return rows
 
 
