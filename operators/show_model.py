@@ -34,7 +34,8 @@ class STRATAMESH_OT_show_model(Action, bpy.types.Operator):
         chosen = [roots[self.name], *filter(members.is_root, members.selected_heads(context) if self.extend else ())]
         for root in roots.values():
             members.set_hidden(context, members.meshes_of(root), True)
-        surfaces = members.surfaces_of(*chosen)
+        wells = [obj for root in chosen if members.only_points(root) for obj in members.meshes_of(root)]
+        surfaces = list({*members.surfaces_of(*chosen), *wells})
         members.set_hidden(context, [*surfaces, *chosen], False)
         members.select_only(context, chosen)
         if surfaces:

@@ -143,6 +143,18 @@ def test_fitted_faults_join_the_selection_and_are_not_fitted_twice(tmp_path):
     assert len(volumes.read_volume(volumes.selected(bpy.context)).regions) == 6
 
 
+def test_wells_are_shown_by_a_click_and_left_out_of_mesh_everything(tmp_path):
+    sm.write(join(level("a", 400.0), level("b", 700.0)), tmp_path / "layers.stl")
+    (tmp_path / "wells.csv").write_text("well,x,y,z\nW1,200,200,50\nW1,220,210,900\n")
+    ops.import_model(directory=str(tmp_path), files=[{"name": "wells.csv"}, {"name": "layers.stl"}])
+    layers, wells = (root.name for root in members.roots(bpy.context))
+    ops.show_model(name=wells)
+    assert bpy.data.objects["W1"].visible_get() and not bpy.data.objects["a"].visible_get()
+    ops.show_model(name=layers, extend=True)
+    ops.mesh_everything()
+    assert saved(tmp_path / "a.toml") == ["read", "seal", "mesh_volume", "write"]
+
+
 def test_mesh_everything_leaves_the_scene_alone_if_it_leaks():
     add(join(box(), level("h", 500.0, (-20, 600))))
     before = scene_state()
