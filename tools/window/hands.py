@@ -57,6 +57,15 @@ def press(key, window=None, at=(300, 400), **modifiers):
     yield 0.5
 
 
+def shift_click(at):
+    """A button learns of Shift from the key itself, not from the mouse's event."""
+    window = view()["window"]
+    window.event_simulate("LEFT_SHIFT", "PRESS", x=at[0], y=at[1], shift=True)
+    yield from press("LEFTMOUSE", at=at, shift=True)
+    window.event_simulate("LEFT_SHIFT", "RELEASE", x=at[0], y=at[1])
+    yield 0.2
+
+
 def type_text(text):
     for letter in text:
         view()["window"].event_simulate(letter.upper().replace(" ", "SPACE"), "PRESS", unicode=letter, x=300, y=400)
