@@ -67,7 +67,7 @@ class _Tie:
     """One surface and its markers."""
 
     def __init__(self, model: Model, name: str, markers: Markers, radius: float, tolerance: float | None) -> None:
-        self.name, self.markers, self.radius = name, markers, radius
+        self.name, self.markers, self.radius, self._origin = name, markers, radius, model
         self.before = self.misfits(model, markers.points)
         self.tolerance = max(_TOLERANCE * self.before.max() if tolerance is None else tolerance, noise(model))
         self.stops: dict[int, Stop | None] = {}
@@ -104,7 +104,7 @@ class _Tie:
             pull = Pull(
                 self.name, Zone(radius, handles[near]), handles[near], by[near], _bumps, float(lengths(by).max())
             )
-            outcome = pulled(model, pull, within(progress, level / _LEVELS, (level + 1) / _LEVELS))
+            outcome = pulled(model, pull, within(progress, level / _LEVELS, (level + 1) / _LEVELS), self._origin)
             model = outcome.model
             if outcome.stop:
                 return self._one_by_one(model, progress) if last else model
@@ -121,7 +121,7 @@ class _Tie:
             others = np.flatnonzero((apart < self.radius) & (apart > self.radius / 20))
             holds = tuple(Hold(feet[other, None], float(apart[other])) for other in others)
             pull = brush_pull(self.name, feet[marker], self.goals[marker] - feet[marker], self.radius, holds)
-            model, _, _, self.stops[int(marker)] = pulled(model, pull, within(progress, 1.0, 1.0))
+            model, _, _, self.stops[int(marker)] = pulled(model, pull, within(progress, 1.0, 1.0), self._origin)
         return model
 
 
@@ -150,7 +150,11 @@ def _report(before: Model, after: Model, ties: list[_Tie], unmatched: list[str])
             entry = {"surface": tie.name, "marker": label, "place": point.tolist(), "before": float(tie.before[marker])}
             misfits.append(entry | {"after": left, "fitted": bool(left <= tie.tolerance)})
             if left > tie.tolerance:
-                why = stop_entry(tie.name, stop, point)["message"] if stop else "a marker or a contact is too close"
+                why = (
+                    stop_entry(tie.name, stop, point)["message"]
+                    if stop
+                    else "a contact or another marker leaves it no room"
+                )
                 why = why if (point == tie.goals[marker]).all() else "a marker beside it contradicts it"
                 why = "it is outside the model" if tie.outside[marker] else why
                 warnings.append(f"{tie.name!r} misses marker {label} at {place_text(point)} by {left:.4g}: {why}")

@@ -12,6 +12,7 @@ from ...model.arrays import Floats, area_vectors, lengths
 from ...model.errors import OptionError, StratameshError
 from ...model.model import MAX_COORDINATE, Model
 from ...model.volume_table import VolumeTable
+from ...model.wording import counted
 from ..progress import Progress, reporting, silent, within
 from .grip import Grip
 from .reports import held_entries, stop_entry, volume_table
@@ -55,7 +56,8 @@ def perturb(
         for done, (name, deviation) in enumerate(amplitudes.items()):
             field, none = _random_field(start, name, int(seed), deviation, correlation), np.empty((0, 3))
             pull = Pull(name, Zone(correlation), none, none, _held(field), _PEAK * deviation, yields=True)
-            outcome = pulled(result, pull, within(tell, done / len(amplitudes), (done + 1) / len(amplitudes)))
+            stage = within(tell, done / len(amplitudes), (done + 1) / len(amplitudes))
+            outcome = pulled(result, pull, stage, start)
             result, holds = outcome.model, outcome.pull.zone.holds
             entries.append({"surface": name, "amplitude": deviation, "share": outcome.share, "held": len(holds)})
             warnings += [entry["message"] for entry in held_entries(name, holds) if outcome.share]
@@ -172,8 +174,9 @@ def _report(
         entry["moved_rms"] = float(np.sqrt(np.average(away**2, weights=after.areas[rows])))
     volumes = volume_table(before, after)
     change = max((abs(row["change"]) / (row["volume"] - row["change"]) for row in volumes), default=0.0)
+    surfaces = counted(len(entries), "surface")
     return {
-        "summary": f"Perturbed {len(entries)} surfaces with seed {seed}; volumes changed by up to {change:.1%}",
+        "summary": f"Perturbed {surfaces} with seed {seed}; volumes changed by up to {change:.1%}",
         "seed": seed,
         "correlation": correlation,
         "perturbed": entries,

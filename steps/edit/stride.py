@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.arrays import Floats, lengths
-from ...model.excerpt import spliced
+from ...model.excerpt import excerpt, spliced
 from ...model.model import Model
 from ...model.regions import enclosed_volumes
 from ...model.validity import check
@@ -35,9 +35,12 @@ class Pulled(NamedTuple):
     stop: Stop | None
 
 
-def pulled(model: Model, pull: Pull, progress: Progress) -> Pulled:
-    """Stride until the surface passes through the ends of all handles, or can go no further."""
-    origin, done, stop = model, 0.0, None
+def pulled(model: Model, pull: Pull, progress: Progress, start: Model | None = None) -> Pulled:
+    """Stride until the surface passes through the ends of all handles, or can go no further.
+
+    In an edit of many pulls, the domain's boundary is held to that of the model at the `start`.
+    """
+    origin, done, stop = model if start is None else _with_boundary_of(start, model), 0.0, None
     for count in range(_STRIDES):
         left = _left(pull, done)
         if left <= max(ARRIVED * pull.travel, noise(model)):
@@ -57,6 +60,12 @@ def pulled(model: Model, pull: Pull, progress: Progress) -> Pulled:
 def noise(model: Model) -> float:
     """A displacement that rounding would swallow."""
     return float(1e4 * np.spacing(np.abs(model.bounds).max()))
+
+
+def _with_boundary_of(start: Model, model: Model) -> Model:
+    """To measure against: it is not sealed."""
+    bounding = start.of_kind("boundary")
+    return spliced(model, model.of_kind("boundary"), excerpt(start, bounding)) if bounding.any() else model
 
 
 def _left(pull: Pull, done: float) -> float:

@@ -54,6 +54,7 @@ def test_realisations_of_hard_and_public_models_are_valid(name, request):
     for seed in range(2):
         realisation = sm.perturb(model, seed)
         assert_sealed_like(realisation, model)
+        assert all(drift(model, realisation, each.name) < 5e-4 for each in model.surfaces if each.kind == "boundary")
         assert np.median([row["moved_rms"] / row["amplitude"] for row in realisation.report["perturbed"]]) > 0.3
 
 
