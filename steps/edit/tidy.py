@@ -6,7 +6,7 @@ from scipy.spatial import cKDTree
 from ...kernels.surgery import mesh as m
 from ...kernels.surgery.surgeon import IMPROVING, Complex, Surgeon, Witnesses
 from ...model import transfer
-from ...model.arrays import Bools, Floats, Ints, lengths
+from ...model.arrays import Bools, Floats, lengths
 from ...model.model import Model
 from ..remesh.features import find_features
 from .grip import Grip
@@ -95,16 +95,17 @@ def _open_points(grip: Grip, pose: Pose, model: Model) -> Bools:
 
 def _sizes(grip: Grip, pose: Pose, model: Model) -> Floats:
     """The edge length that the window had around each point. Slivers have no say in it."""
-    before, area = grip.model.triangles, grip.model.areas
-    size = np.sqrt(4 / np.sqrt(3) * area)
-    for _ in range(2):
-        size = _at_points(before, size, area)[before].mean(axis=1)
-    size = _at_points(model.triangles, size[pose.parent], model.areas)
+    # A mean of lengths, or one across surfaces, would let coarse parts eat fine ones, move by move.
+    scale = _at_corners(grip.model, np.log(4 / np.sqrt(3) * grip.model.areas) / 2).mean(axis=1)
+    size = np.full(len(model.points), np.inf)
+    np.minimum.at(size, model.triangles, np.exp(_at_corners(model, scale[pose.parent])))
     moved = np.unique(model.triangles[grip.roles.leading[pose.parent]])
     away = cKDTree(model.points[moved]).query(model.points)[0]
     return np.minimum(size, 0.75 * grip.zone.edge + _GROWTH * away)
 
 
-def _at_points(triangles: Ints, values: Floats, weights: Floats) -> Floats:
-    corners = triangles.ravel()
-    return np.bincount(corners, np.repeat(values * weights, 3)) / np.bincount(corners, np.repeat(weights, 3))
+def _at_corners(model: Model, values: Floats) -> Floats:
+    """For each corner, the mean of the values of its surface's triangles around its point."""
+    _, fan = np.unique((model.triangles * len(model.surfaces) + model.surface[:, None]).ravel(), return_inverse=True)
+    weights = np.repeat(model.areas, 3)
+    return (np.bincount(fan, np.repeat(values, 3) * weights) / np.bincount(fan, weights))[fan].reshape(-1, 3)

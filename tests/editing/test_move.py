@@ -6,6 +6,7 @@ from edit_helpers import assert_sealed_like, block, distances, drift, faulted, m
 from generated import HARD, layer_cake, shuffled, terrain
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from raw_shapes import box, join, level
 from references import corner_sets
 
 import stratamesh as sm
@@ -161,6 +162,14 @@ def test_an_unsealed_model_is_refused_and_a_move_can_be_cancelled():
 
     with pytest.raises(sm.Cancelled):
         sm.move(model, "low", (1, 1, 300), (0, 0, 5), progress=cancel)
+
+
+def test_many_moves_keep_the_resolution_of_a_fine_horizon_in_a_coarse_box():
+    start = model = sm.seal(join(box(), level("h", lambda x, y: 500 + 40 * np.sin(x / 150), cells=24)))
+    for step in range(12):
+        at = model.part(model.index("h"))[0][0]
+        model = sm.move(model, "h", at, (0, 0, (-1) ** step * 15), 1500.0)
+    assert len(model.rows(model.index("h"))) == pytest.approx(len(start.rows(start.index("h"))), rel=0.3)
 
 
 @pytest.mark.parametrize("count", [5, pytest.param(60, marks=pytest.mark.sweep)])
