@@ -13,11 +13,12 @@ from ..model.polygons import Polygons
 from ..model.skin import skin
 from ..model.volume_mesh import CELL_TYPES, VolumeMesh
 from ..model.voronoi_grid import VoronoiGrid
-from . import attributes, colors, palette, records
+from . import attributes, colors, palette, recent, records
 from .cut_settings import DEFAULT_CUT
 from .volumes import CELLS, CUT, read_volume
 
 _measured = lru_cache(maxsize=1)(measure)
+recent.forgetters.append(_measured.cache_clear)
 _TYPES = (*CELL_TYPES, "polyhedron")
 
 

@@ -4,12 +4,14 @@ A script keeps its `Model`, and with it the topology and the regions. An operato
 time, and would work them out again.
 """
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from ..model.model import Model
 
 _last: "Model | None" = None
+forgetters: list[Callable[[], None]] = []  # they empty the other caches of large results
 
 
 def recall(model: "Model") -> None:
@@ -28,3 +30,5 @@ def remember(model: "Model") -> None:
 def forget() -> None:
     global _last
     _last = None
+    for forgetter in forgetters:
+        forgetter()

@@ -7,7 +7,7 @@ import bpy
 from bpy.types import Context, Object
 
 from ..model.errors import InvalidModelError
-from . import members, records
+from . import members, recent, records
 from .names import fitted
 from .placement import Placement, link_beside
 
@@ -23,6 +23,7 @@ _ARRAYS = "_stratamesh_cell_arrays"  # the underscore hides it from the Custom P
 _BINS = 7  # of 10 degrees: no tetrahedron's smallest angle is over 70.5
 
 _last: dict[str, "Cells"] = {}  # the cells last used, by digest, so that dragging the cut is quick
+recent.forgetters.append(_last.clear)
 
 
 def selected(context: Context) -> Object | None:
