@@ -2,6 +2,7 @@
 
 import pytest
 from generated import cube
+from raw_shapes import box, join, level
 
 import stratamesh as sm
 from stratamesh.cli import main
@@ -52,3 +53,10 @@ def test_a_cut_msh_is_called_so(folder, cells):
 def test_the_surfaces_never_overwrite_the_cells(folder, capsys):
     assert main(["volume", "m.ml", "-o", "z.vtu", "--surfaces-out", str(folder / "z.vtu")]) == 2
     assert "same file" in capsys.readouterr().err and not (folder / "z.vtu").exists()
+
+
+def test_well_shaped_horizons_in_a_bare_box_are_remeshed():
+    fine = sm.remesh(join(level("h", 500.0)), sites=1500)
+    model = sm.seal(join(box(), (fine.surfaces[0], fine.points, fine.triangles)))
+    assert sm.quality(model).quality.mean() > 0.85
+    assert sm.mesh_volume(model).report["quality"]["by_type"]["tetra"]["mean_min_dihedral"] > 48

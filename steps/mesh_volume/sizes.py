@@ -120,7 +120,10 @@ def _keeps_surfaces(model: Model, options: Options) -> bool:
     if options.keep_surfaces is not None:
         return bool(options.keep_surfaces)
     asked = options.sites is not None or options.size is not None or options.graded or options.simplify
-    return not asked and bool(quality(model).quality.mean() > _REMESHED_QUALITY)
+    if asked:
+        return False
+    shape = quality(model).quality  # by area too, or fine horizons would hide a box of a few huge triangles
+    return bool(min(shape.mean(), np.average(shape, weights=model.areas)) > _REMESHED_QUALITY)
 
 
 def _base_size(model: Model, options: Options, keep: bool) -> float:
