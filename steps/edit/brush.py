@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...model.arrays import Floats, lengths
+from ...kernels.spatial.nearest import index_shapes, nearest
+from ...kernels.spatial.rays import first_hits
+from ...model.arrays import Floats, lengths, unit_vectors
 from ...model.model import Model
 from ..progress import Progress, reporting, silent, within
 from .grip import Grip
@@ -14,6 +16,8 @@ from .search import Pull
 from .stride import Pulled, noise, pulled
 from .subject import editable, point_option, radius_option, require_near
 from .window import Field, Hold, Zone, falloff
+
+_INSET = 1e-3  # of the way to a triangle's centre: off the contact, so that a ray from there meets the wall
 
 
 def move(
@@ -56,9 +60,25 @@ def _brush(grip: Grip, handles: Floats, by: Floats) -> Field:
     return lambda points: np.minimum(bump(points) / top, 1.0)[:, None] * by[0]
 
 
+def _gap(model: Model, name: str, goal: Floats, allowed: float) -> Floats:
+    """The way from a surface to a point; none if the point is beyond another surface, on which this one ends."""
+    own = model.surface == model.index(name)
+    found = nearest(index_shapes(model.points, model.triangles[own]), goal[None])
+    foot = found.point[0]
+    if found.distance[0] <= allowed or own.all():
+        return goal - foot
+    start = foot + _INSET * (model.points[model.triangles[own][found.triangle[0]]].mean(axis=0) - foot)
+    others, way = index_shapes(model.points, model.triangles[~own]), goal - start
+    distance = first_hits(others, start[None], unit_vectors(way)[None], np.array([-1]))[1][0]
+    return np.zeros(3) if distance < lengths(way) else goal - foot
+
+
 def _report(before: Model, pull: Pull, outcome: Pulled) -> dict[str, Any]:
-    asked, left = pull.by[0], outcome.pull.by[0]
-    arrived = lengths(left) <= max(0.01 * pull.travel, noise(before))
+    asked, allowed = pull.by[0], max(0.01 * pull.travel, noise(before))
+    left = outcome.pull.by[0]
+    if lengths(left) <= allowed:  # over many strides along a wall, the handle can have lost its way
+        left = _gap(outcome.model, pull.name, pull.handles[0] + asked, allowed)
+    arrived = lengths(left) <= allowed
     moved = asked - left if outcome.model is not before else np.zeros(3)
     entry = None if arrived else stop_entry(pull.name, outcome.stop, pull.handles[0])
     summary = f"Moved {pull.name!r} by {pull.travel if arrived else lengths(moved):.4g} {before.unit}".rstrip()
