@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels.graphs.edges import radial_edges
-from ...model.arrays import Floats, Ints, lengths
+from ...model.arrays import Bools, Floats, Ints, lengths
 from ...model.model import Model
 from .brush import brush_pull
 from .grip import Grip
@@ -55,14 +55,13 @@ class Drag:
         volumes = self._volumes + grip.volume_changes(pose, len(self._volumes))
         stopped = stop_entry(self.name, stop, self.handle)["message"] if share < 1 and stop else ""
         surface = np.array([self.model.index(name) for name in grip.model.names])[grip.model.surface[pose.parent]]
-        contacts = self._contacts(pose, surface)
+        contacts = self._contacts(pose, surface, grip.roles.leading[pose.parent])
         return Preview(pose.points, pose.triangles, surface, contacts, share * by, volumes, stopped)
 
     def _new_grip(self, travel: float) -> Grip:
         return brush_pull(self.name, self.handle, np.array([0.0, 0.0, travel]), self.radius).grip_on(self.model)
 
-    def _contacts(self, pose: Pose, surface: Ints) -> Floats:
-        leading = self._grip.roles.leading[pose.parent]
+    def _contacts(self, pose: Pose, surface: Ints, leading: Bools) -> Floats:
         shared = np.zeros(len(pose.points), bool)
         shared[pose.triangles[surface != self.model.index(self.name)]] = True
         edges = radial_edges(pose.points, pose.triangles[leading])

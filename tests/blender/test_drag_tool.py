@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import bpy
 import numpy as np
 import pytest
+from generated import layer_cake
 from raw_shapes import box, join, level, upright
 from scene_helpers import add, assert_same, head, ops, record, scene_state, selected_model, surface
 
@@ -153,6 +154,14 @@ def test_a_fault_goes_across_its_plane_and_keys_change_the_way(block):
     assert hand.to(130, 0, shift=True).by == pytest.approx([40, 0, 0], abs=0.1)
     hand.send("Z")
     assert hand.tool.preview.by[0] == 0
+
+
+def test_a_contact_at_a_low_angle_is_drawn_where_it_slides_to():
+    model = sm.remesh(layer_cake(lambda u, v: [-250.0, np.maximum(-250 + 140 * (0.5 - u), -250)]), sites=3000)
+    add(model.replace(points=model.points + MAP))
+    hand = Hand(spot=(480, 400, -247), view=DOWN, radius=250.0, up=(0, 1, 0))
+    ends = hand.pull(5).contacts.reshape(-1, 3) - MAP
+    assert ends[:, 2] == pytest.approx(-250, abs=0.01) and 520 < ends[:, 0].max() < 545
 
 
 def test_from_above_up_on_the_screen_is_up(block):
