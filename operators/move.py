@@ -69,7 +69,7 @@ class STRATAMESH_OT_fit_to_points(EditAction, bpy.types.Operator):
         selected = [head.name for head in members.selected_heads(context) if members.only_points(head)]
         head = named_head(context, self.points or next(iter(selected), ""), "the markers")
         self.read(context, without=members.root_of(head) or head)
-        frame = next(filter(members.is_root, members.still_there(self._source.heads)), None)
+        frame = members.root_among(self._source.heads)
         survey = read_survey(context, [head], frame)[0]
         return self.work_of(head, points=survey, **self.given("surface", "radius", "tolerance"))
 

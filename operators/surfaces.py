@@ -57,7 +57,7 @@ class STRATAMESH_OT_add_surface(Sealing, bpy.types.Operator):
         heads = sorted(members.selected_heads(context), key=lambda head: not _is_sealed(head))
         head = named_head(context, self.new or (heads[1].name if len(heads) == 2 else ""), "the new surface")
         self.read(context, without=members.root_of(head) or head)
-        frame = next(filter(members.is_root, members.still_there(self._source.heads)), None)
+        frame = members.root_among(self._source.heads)
         options = {key: value for key, value in self.given("name", "kind", "age").items() if value != GUESS}
         return self.work_of(head, new=read_source(context, [head], frame=frame).model, **options)
 

@@ -68,7 +68,7 @@ def _of_selection() -> list[Marks]:
 
 
 def _in_view(marks: Marks, points: Sequence[Sequence[float]]) -> list[Vector]:
-    root = next(filter(members.is_root, members.still_there(marks.heads)), None)
+    root = members.root_among(marks.heads)
     matrix: Matrix = root.matrix_world if root else marks.placement.matrix
     origin = marks.placement.origin
     return [matrix @ Vector([a - b for a, b in zip(point, origin, strict=True)]) for point in points]

@@ -110,3 +110,8 @@ def set_hidden(context: Context, objects: Iterable[Object], hidden: bool) -> Non
         if obj.name in context.view_layer.objects:
             obj.hide_set(hidden)
             obj.hide_render = hidden
+
+
+def root_among(heads: Sequence[int]) -> Object | None:
+    """The first model's empty that is still there, of those with these `identities`."""
+    return next(filter(is_root, still_there(heads)), None)

@@ -62,7 +62,7 @@ def place(root: Object, placement: Placement) -> None:
 
 def link_beside(context: Context, obj: Object, heads: Sequence[int], placement: Placement) -> None:
     """Put a picture under the empty of the model that it shows, or else where its plain meshes are."""
-    root = next(filter(members.is_root, members.still_there(heads)), None)
+    root = members.root_among(heads)
     if root:
         obj.parent = root
     else:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...kernels.spatial.nearest import index_shapes, nearest
-from ...model.arguments import require_model, require_number
+from ...model.arguments import named_numbers, require_model, require_number
 from ...model.arrays import Floats, area_vectors, lengths
 from ...model.errors import OptionError, StratameshError
 from ...model.model import MAX_COORDINATE, Model
@@ -96,14 +96,7 @@ def perturbed_volumes(
 
 def parse_amplitudes(texts: Iterable[str]) -> dict[str, float]:
     """From words like "20" and "Top=35"."""
-    amplitudes = {}
-    for text in texts:
-        name, _, value = text.rpartition("=")
-        try:
-            amplitudes[name.strip() or "*"] = float(value)
-        except ValueError:
-            raise OptionError(f"The amplitude {text.strip()!r} must be a length, or NAME=LENGTH") from None
-    return amplitudes
+    return named_numbers(texts, float, lambda text: f"The amplitude {text.strip()!r} must be a length, or NAME=LENGTH")
 
 
 def _options(model: Model, amplitude: Amplitude, correlation: float | None) -> tuple[dict[str, float], float]:

@@ -3,19 +3,14 @@
 from collections.abc import Iterable
 from typing import Any
 
+from ...model.arguments import named_numbers
 from ...model.errors import OptionError
 
 
 def named_lengths(entries: Iterable[str]) -> dict[str, float]:
     """From entries such as "sand=25"."""
-    lengths = {}
-    for entry in filter(str.strip, entries):
-        name, _, length = entry.rpartition("=")
-        try:
-            lengths[name.strip()] = float(length)
-        except ValueError:
-            raise OptionError(f"A region's size is given as {entry!r}; it must be NAME=LENGTH") from None
-    return lengths
+    complaint = "A region's size is given as {!r}; it must be NAME=LENGTH".format
+    return named_numbers(filter(str.strip, entries), float, complaint, unnamed="")
 
 
 def layering(
@@ -35,11 +30,5 @@ def layering(
 
 def _named_counts(entries: Iterable[str], what: str) -> dict[str, int]:
     """A count without a name is for all regions."""
-    counts = {}
-    for entry in filter(str.strip, entries):
-        name, _, count = entry.rpartition("=")
-        try:
-            counts[name.strip() or "*"] = int(count)
-        except ValueError:
-            raise OptionError(f"{what} are given as {entry!r}; it must be N or NAME=N") from None
-    return counts
+    complaint = f"{what} are given as {{!r}}; it must be N or NAME=N".format
+    return named_numbers(filter(str.strip, entries), int, complaint)
