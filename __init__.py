@@ -44,7 +44,7 @@ _PUBLIC = {
     "Contact": "steps.seal",
     "LeakError": "steps.seal",
     "set_geology": "steps.geology",
-    "crop": "steps.crop",
+    "crop": "steps.seal.crop",
     "fit_surface": "steps.fit",
     "fill_holes": "steps.fill",
     "extend": "steps.extend",

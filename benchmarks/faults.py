@@ -16,7 +16,7 @@ import numpy as np
 
 import stratamesh as sm
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests" / "faults"))
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests" / "helpers"))
 from fault_helpers import double_saddle, grid, halves, sheet, surface, wave
 
 

@@ -6,7 +6,7 @@ Exits with 0 if they do, 1 if they do not, and 2 if a file cannot be read.
 import argparse
 
 from .. import formats
-from ..steps.progress import Progress, within
+from ..meshing.progress import Progress, within
 from .common import FAILED, READING, Outcome, add_inputs, read_inputs
 
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .. import formats
+from ..meshing.progress import Progress, within
 from ..model.units import METRES
-from ..steps.progress import Progress, within
 
 if TYPE_CHECKING:
     from ..model.model import Model

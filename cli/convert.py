@@ -3,7 +3,7 @@
 import argparse
 
 from .. import formats
-from ..steps.progress import Progress, within
+from ..meshing.progress import Progress, within
 from .common import Outcome, add_inputs, add_output, read_options, written
 from .volume import add_solver, write_cells
 

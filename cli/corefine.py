@@ -8,8 +8,8 @@ import argparse
 from typing import TYPE_CHECKING
 
 from .. import formats
+from ..meshing.progress import Progress, within
 from ..model.errors import OptionError
-from ..steps.progress import Progress, within
 from .common import FAILED, READING, WRITING, Outcome, add_inputs, add_output, given, read_options
 
 if TYPE_CHECKING:

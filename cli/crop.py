@@ -3,7 +3,7 @@
 import argparse
 from typing import TYPE_CHECKING
 
-from ..steps.progress import Progress
+from ..meshing.progress import Progress
 from .common import Outcome, add_inputs, add_output, run_step
 from .seal import add_domain, domain_options
 
@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace, progress: Progress) -> Outcome:
-    from ..steps.crop import crop
+    from ..steps.seal.crop import crop
 
     def step(model: "Model", progress: Progress) -> "Model":
         return crop(model, **domain_options(options), progress=progress)

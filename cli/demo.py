@@ -13,8 +13,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from ..meshing.progress import Progress
 from ..model.errors import OptionError, StratameshError, WriteError
-from ..steps.progress import Progress
 from .common import FAILED, Outcome
 
 _PACKAGE = __name__.rsplit(".", 2)[0]

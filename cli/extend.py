@@ -3,7 +3,7 @@
 import argparse
 from typing import TYPE_CHECKING, Any
 
-from ..steps.progress import Progress
+from ..meshing.progress import Progress
 from .common import Outcome, add_inputs, add_output, run_step
 from .fit_surface import add_method
 from .seal import add_domain, domain_options

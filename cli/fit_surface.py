@@ -4,7 +4,7 @@ import argparse
 from typing import TYPE_CHECKING
 
 from .. import formats
-from ..steps.progress import Progress, within
+from ..meshing.progress import Progress, within
 from .common import READING, Outcome, add_inputs, add_output, read_options, run_step
 
 if TYPE_CHECKING:

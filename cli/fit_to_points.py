@@ -7,7 +7,7 @@ import argparse
 from typing import TYPE_CHECKING, Any
 
 from .. import formats
-from ..steps.progress import Progress
+from ..meshing.progress import Progress
 from .common import FAILED, Outcome, add_inputs, add_output, read_options, run_step
 from .move import add_radius
 

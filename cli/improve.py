@@ -2,7 +2,7 @@
 
 import argparse
 
-from ..steps.progress import Progress
+from ..meshing.progress import Progress
 from .common import Outcome, add_inputs, add_output, run_step
 
 OPTIONS = ("operations", "surfaces", "size", "tolerance", "rounds", "crease_angle")

@@ -4,7 +4,7 @@ import argparse
 from typing import TYPE_CHECKING
 
 from .. import formats
-from ..steps.progress import Progress
+from ..meshing.progress import Progress
 from .common import Outcome, add_inputs, add_output, run_step
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ written and the exit status is 1.
 import argparse
 
 from .. import formats
-from ..steps.progress import Progress, within
+from ..meshing.progress import Progress, within
 from .common import FAILED, READING, WRITING, Outcome, add_inputs, add_output, given, read_inputs
 
 

@@ -5,7 +5,7 @@ A move that goes too far stops short. The model is then still written, and the s
 
 import argparse
 
-from ..steps.progress import Progress
+from ..meshing.progress import Progress
 from .common import FAILED, Outcome, add_inputs, add_output, run_step
 
 

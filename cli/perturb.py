@@ -3,8 +3,8 @@
 import argparse
 
 from .. import formats
+from ..meshing.progress import Progress, within
 from ..model.errors import OptionError
-from ..steps.progress import Progress, within
 from .common import READING, WRITING, Outcome, add_inputs, add_output, given, read_inputs, run_step
 
 

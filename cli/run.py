@@ -7,7 +7,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from ..steps.progress import Progress
+from ..meshing.progress import Progress
 from .common import FAILED, Outcome, given
 
 _LISTED = 20  # failures or warnings in the text; the report has them all

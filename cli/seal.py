@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .. import formats
+from ..meshing.progress import Progress
 from ..model.errors import ReadError
-from ..steps.progress import Progress
 from .common import FAILED, Outcome, add_inputs, add_output, given, read_inputs, read_options, run_step
 
 if TYPE_CHECKING:

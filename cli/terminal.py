@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, TextIO
 
-from ..steps.progress import Progress, silent
+from ..meshing.progress import Progress, silent
 from .common import Outcome
 
 BAR_WIDTH = 20

@@ -7,8 +7,8 @@ from typing import Any
 
 from .. import formats
 from ..formats.cells.solvers import SOLVERS
+from ..meshing.progress import Progress, within
 from ..model.errors import OptionError
-from ..steps.progress import Progress, within
 from .common import READING, WRITING, Outcome, add_inputs, add_output, given, read_inputs, read_options
 
 OPTIONS = (

@@ -4,9 +4,9 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
+from ..meshing.progress import Progress, reporting, silent
 from ..model.arguments import wrong_sort
 from ..model.errors import WriteError
-from ..steps.progress import Progress, reporting, silent
 from .cells.solvers import CELL_SUFFIXES
 from .table import FORMATS, Format, load, readable, suffixes, writable
 

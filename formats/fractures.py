@@ -7,8 +7,9 @@ import re
 
 import numpy as np
 
+from ..meshing.domain import Box
+from ..model.excerpt import combined
 from ..model.model import MAX_COORDINATE, Model, Surface
-from ..steps.seal.domain import Box, joined
 from .found import Found
 from .polygons import triangulate
 from .source import Source
@@ -29,7 +30,7 @@ def read(source: Source) -> list[Found]:
     triangles, polygon = triangulate(points, np.arange(len(points)), sizes)
     surfaces = tuple(Surface(f"fracture_{index + 1}", "fault") for index in range(len(polygons)))
     network = Model(points, triangles, polygon, surfaces, name=source.path.stem)
-    return [Found(joined(network, Box(tuple(limits.reshape(2, 3).T.ravel())).model()))]
+    return [Found(combined(network, Box(tuple(limits.reshape(2, 3).T.ravel())).model()))]
 
 
 def _rows(source: Source) -> list[tuple[int, np.ndarray]]:

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple, cast, get_args
 
 import numpy as np
 
+from ..meshing.progress import Progress
 from ..model.errors import InvalidModelError, OptionError, ReadError
 from ..model.model import Model, ZPositive
 from ..model.survey import Survey, nodes_of
 from ..model.units import METRES, NOT_LENGTHS, unit_named
-from ..steps.progress import Progress
 from . import PathLike, read_cells
 from .found import Found, age_ranks, distinctly_named, scaled, stack
 from .source import Choices, Source

@@ -1,11 +1,13 @@
 """Take some triangles out of a model with all that they carry, and put others back in their place."""
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
 
 from .arrays import Bools, Ints
-from .model import Model, Surface
+from .model import Model, RegionLabels, Surface
+from .transfer import with_triangles
 
 
 def excerpt(model: Model, kept: Bools) -> Model:
@@ -47,6 +49,28 @@ def spliced(model: Model, taken: Bools, new: Model) -> Model:
     )
     rows = np.flatnonzero(np.r_[~taken, np.ones(len(new.triangles), bool)])
     return reordered(both, rows[np.argsort(both.surface[rows], kind="stable")]).welded()
+
+
+def combined(model: Model, added: Model) -> Model:
+    """A model with more surfaces after its own. One whose name is taken gets a number."""
+    surfaces = list(model.surfaces)
+    for new in added.surfaces:
+        names = itertools.chain([new.name], (f"{new.name}_{number}" for number in itertools.count(2)))
+        taken = {surface.name for surface in surfaces}
+        surfaces.append(replace(new, name=next(name for name in names if name not in taken)))
+    unnamed = np.full((len(added.triangles), 2), -1)
+    return model.replace(
+        points=np.concatenate([model.points, added.points]),
+        triangles=np.concatenate([model.triangles, added.triangles + len(model.points)]),
+        surface=np.r_[model.surface, added.surface + len(model.surfaces)],
+        surfaces=tuple(surfaces),
+        labels=model.labels and RegionLabels(model.labels.names, np.concatenate([model.labels.sides, unnamed])),
+    ).welded()
+
+
+def only(model: Model, kept: Bools) -> Model:
+    """Some triangles of a model."""
+    return with_triangles(model, model.points, model.triangles[kept], np.flatnonzero(kept)).welded()
 
 
 def _with_rows(model: Model, index: int, rows: Ints) -> Surface:

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 import bpy
 from bpy.types import Context, Event
 
+from ..meshing.progress import silent
 from ..model.errors import Cancelled, StratameshError
 from ..scene import history, jobs, members, viewport
 from ..scene.exact_box import as_typed
 from ..scene.names import printable
-from ..steps.progress import silent
 
 if TYPE_CHECKING:
     from ..scene.reading import Source

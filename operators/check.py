@@ -6,10 +6,10 @@ import bpy
 from bpy.props import IntProperty
 from bpy.types import Context, Object
 
+from ..meshing.progress import Progress
 from ..model.errors import OptionError
 from ..scene import freshness, members, records, volumes
 from ..scene.jobs import Work
-from ..steps.progress import Progress
 from .base import Action, LongAction
 
 

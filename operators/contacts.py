@@ -11,11 +11,11 @@ import bpy
 from bpy.props import IntProperty, StringProperty
 from bpy.types import Context, Event, Object
 
+from ..meshing.progress import Progress
 from ..model.errors import OptionError
 from ..scene import marks, members, records
 from ..scene.jobs import Work
 from ..scene.names import printable
-from ..steps.progress import Progress
 from .base import Action
 from .domain import DomainAction, option, surface_names
 

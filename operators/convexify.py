@@ -5,9 +5,9 @@ from typing import Any
 import bpy
 from bpy.types import Context
 
+from ..meshing.progress import Progress, within
 from ..scene import history, viewport
 from ..scene.jobs import Work
-from ..steps.progress import Progress, within
 from .fault_options import FaultAction, option
 
 

@@ -7,11 +7,11 @@ from bpy.props import EnumProperty, StringProperty
 from bpy.types import Context
 
 from .. import formats
+from ..meshing.progress import Progress, within
 from ..model.errors import InvalidModelError, OptionError
 from ..scene import members
 from ..scene.jobs import Work
 from ..scene.names import printable
-from ..steps.progress import Progress, within
 from .fault_options import FaultAction, FaultExport, option
 
 

@@ -5,8 +5,8 @@ from typing import Any
 import bpy
 from bpy.types import Context
 
+from ..meshing.progress import Progress, within
 from ..scene.jobs import Work
-from ..steps.progress import Progress, within
 from .domain import DomainAction
 from .results import add_result
 
@@ -25,7 +25,7 @@ class STRATAMESH_OT_crop(DomainAction, bpy.types.Operator):
         self.note(source, "crop", options)
 
         def work(progress: Progress) -> Any:
-            from ..steps.crop import crop
+            from ..steps.seal.crop import crop
 
             model = crop(source.model, **options, progress=within(progress, 0.0, 0.95))
             return model, measure(model)

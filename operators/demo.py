@@ -11,8 +11,8 @@ from typing import Any
 import bpy
 
 from .. import register
+from ..meshing.progress import Progress, reporting
 from ..scene import members, picture, records, volumes
-from ..steps.progress import Progress, reporting
 
 _SITES = 4000  # triangles that are large enough to see in the picture
 _FILES = (

@@ -7,11 +7,11 @@ import bpy
 from bpy.props import BoolProperty, FloatVectorProperty, IntProperty, PointerProperty, StringProperty
 from bpy.types import Context, Event, Object
 
+from ..meshing.progress import Progress, within
 from ..model.errors import OptionError
 from ..scene import history, members, records
 from ..scene.jobs import Work
 from ..scene.names import given_name
-from ..steps.progress import Progress, within
 from .base import LongAction
 from .domain import surface_names
 from .options import OptionTable, entry, length

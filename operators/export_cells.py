@@ -9,9 +9,9 @@ from bpy.types import Context, Event
 
 from .. import formats
 from ..formats.cells.solvers import SOLVERS
+from ..meshing.progress import Progress
 from ..scene import history, members, records, volumes
 from ..scene.jobs import Work
-from ..steps.progress import Progress
 from .cells import OnCells, required_cells
 from .saving import Saving
 

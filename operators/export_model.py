@@ -8,9 +8,9 @@ from bpy.props import BoolProperty, EnumProperty, StringProperty
 from bpy.types import Context, Event
 
 from .. import formats
+from ..meshing.progress import Progress
 from ..scene import history, members, volumes
 from ..scene.jobs import Work
-from ..steps.progress import Progress
 from .export_cells import PRESETS, Export, file_stem
 
 _WRITTEN = [*formats.writable(), *formats.writable("Survey")]

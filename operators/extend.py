@@ -5,8 +5,8 @@ from typing import Any
 import bpy
 from bpy.types import Context
 
+from ..meshing.progress import Progress, within
 from ..scene.jobs import Work
-from ..steps.progress import Progress, within
 from .domain import DomainAction
 from .results import add_result
 from .survey_options import named_surfaces, option, take_from_sidebar

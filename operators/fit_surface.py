@@ -5,9 +5,9 @@ from typing import Any
 import bpy
 from bpy.types import Context
 
+from ..meshing.progress import Progress, within
 from ..scene import history, members, viewport
 from ..scene.jobs import Work
-from ..steps.progress import Progress, within
 from .base import LongAction
 from .survey_options import option, take_from_sidebar
 

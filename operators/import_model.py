@@ -8,11 +8,11 @@ from bpy.props import CollectionProperty, EnumProperty, StringProperty
 from bpy.types import Context, Event
 
 from .. import formats
+from ..meshing.progress import Progress, within
 from ..model.errors import ReadError
 from ..model.wording import counted
 from ..scene import history, members, placement, viewport
 from ..scene.jobs import Work
-from ..steps.progress import Progress, within
 from .base import LongAction
 
 _SUFFIXES = formats.suffixes(formats.readable())

@@ -6,9 +6,9 @@ import bpy
 from bpy.props import BoolProperty, CollectionProperty, EnumProperty, IntProperty
 from bpy.types import Context, Event
 
+from ..meshing.progress import Progress, within
 from ..scene import members
 from ..scene.jobs import Work
-from ..steps.progress import Progress, within
 from .base import LongAction
 from .results import add_result
 from .sizing import option

@@ -7,11 +7,11 @@ from bpy.props import StringProperty
 from bpy.types import Context
 
 from .. import formats
+from ..meshing.progress import Progress, within
 from ..model.errors import OptionError, WriteError
 from ..scene import members
 from ..scene.exact_box import as_typed
 from ..scene.jobs import Work
-from ..steps.progress import Progress, within
 from .fault_options import FaultAction, FaultExport, faults_of, option, selected_view
 
 

@@ -6,9 +6,9 @@ import bpy
 from bpy.props import BoolProperty
 from bpy.types import Context
 
+from ..meshing.progress import Progress
 from ..scene import history, members, placement, viewport
 from ..scene.jobs import Work
-from ..steps.progress import Progress
 from .base import LongAction
 
 

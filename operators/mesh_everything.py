@@ -5,9 +5,9 @@ from typing import Any
 import bpy
 from bpy.types import Context, Object
 
+from ..meshing.progress import Progress, within
 from ..scene import history, members, viewport, volumes
 from ..scene.jobs import Work
-from ..steps.progress import Progress, within
 from .base import LongAction
 from .seal import show_leaks
 

@@ -8,10 +8,10 @@ import bpy
 from bpy.types import Context, Event
 
 from .. import formats
+from ..meshing.progress import Progress, within
 from ..model.errors import OptionError
 from ..scene import history, viewport, volumes
 from ..scene.jobs import Work
-from ..steps.progress import Progress, within
 from .base import LongAction
 from .volume_options import OPTIONS, option
 

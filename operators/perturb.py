@@ -7,9 +7,9 @@ from bpy.props import StringProperty
 from bpy.types import Context, Event
 
 from .. import formats
+from ..meshing.progress import Progress, within
 from ..scene import members, records
 from ..scene.jobs import Work
-from ..steps.progress import Progress, within
 from .edit_options import EditAction, option
 from .saving import Saving
 

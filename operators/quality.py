@@ -6,10 +6,10 @@ import bpy
 from bpy.props import EnumProperty
 from bpy.types import Context
 
+from ..meshing.progress import Progress
 from ..model.errors import OptionError
 from ..scene import freshness, members, records, viewport
 from ..scene.jobs import Work
-from ..steps.progress import Progress
 from .base import LongAction
 
 COLOR_MODES = (

@@ -7,11 +7,11 @@ from bpy.props import StringProperty
 from bpy.types import Context, Event
 
 from .. import formats
+from ..meshing.progress import Progress
 from ..model.errors import OptionError, StratameshError, WriteError
 from ..model.wording import counted
 from ..scene import history, members, records, volumes
 from ..scene.jobs import Work
-from ..steps.progress import Progress
 from .saving import Saving
 
 

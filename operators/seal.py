@@ -7,11 +7,11 @@ import bpy
 from bpy.props import CollectionProperty
 from bpy.types import Context
 
+from ..meshing.progress import Progress, within
 from ..scene import marks, members, records
 from ..scene.jobs import Work
 from ..scene.names import printable
 from ..scene.placement import Placement
-from ..steps.progress import Progress, within
 from .contacts import ContactAction, keep_contacts, sealing_record
 from .domain import option
 from .results import ShowPlace, add_result, last_report

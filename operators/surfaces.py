@@ -6,10 +6,10 @@ import bpy
 from bpy.props import EnumProperty, IntProperty, StringProperty
 from bpy.types import Context
 
+from ..meshing.progress import Progress
 from ..scene import members, records
 from ..scene.jobs import Work
 from ..scene.settings import GUESS, KINDS
-from ..steps.progress import Progress
 from .edit_options import EditAction, chosen_surface, named_head, option
 from .seal import show_leaks
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from threading import Thread
 from typing import Any
 
-from ..steps.progress import Progress, reporting
+from ..meshing.progress import Progress, reporting
 
 # Runs away from the main thread, so it must not touch Blender's data.
 Work = Callable[[Progress], Any]

@@ -2,7 +2,9 @@
 
 from typing import Any, NamedTuple
 
+from ..meshing.progress import Progress, within
 from ..model.errors import InvalidModelError
+from ..model.excerpt import combined
 from ..model.model import Model
 from ..model.survey import PointSet, Survey
 from ..model.validity import check
@@ -10,9 +12,7 @@ from .extend import extend
 from .fill import fill_holes
 from .fit import fit_surface
 from .mesh_volume import mesh_volume
-from .progress import Progress, within
 from .seal import LeakError, seal
-from .seal.domain import joined
 
 _MOST_SITES = 12_000  # a site for each node of a seismic grid would make millions of cells
 
@@ -26,7 +26,7 @@ class Stage(NamedTuple):
 def with_added(model: Model, more: Model | Survey, progress: Progress) -> Model:
     """More raw surfaces, in the model's unit. Picks and sticks are fitted, unless a surface has their name already."""
     if not isinstance(more, Survey):
-        return joined(model, more).replace(report={"summary": f"Added {', '.join(more.names)}"})
+        return combined(model, more).replace(report={"summary": f"Added {', '.join(more.names)}"})
     if not (new := unfitted(model, more)):
         raise InvalidModelError(f"{more.name!r} adds nothing: it holds only wells, or picks of surfaces that are there")
     result = with_added(model, fit_surface(more.replace(point_sets=new), progress=progress), progress)

@@ -8,6 +8,9 @@ from scipy.spatial import ConvexHull, QhullError
 
 from ..kernels.planar import regions
 from ..kernels.spatial.crossings import crossing_pairs
+from ..meshing.domain import chosen_domain
+from ..meshing.heights import PLAN, frame_facing, require_method
+from ..meshing.progress import Progress, reporting, silent, within
 from ..model.arguments import require_model
 from ..model.arrays import Floats
 from ..model.errors import InvalidModelError, OptionError, place_text
@@ -18,9 +21,6 @@ from .fill.lifting import guides_among
 from .fill.patches import chosen_surfaces, joined
 from .fill.rims import Sheet
 from .fill.skirt import skirt_for
-from .fit.heights import PLAN, frame_facing, require_method
-from .progress import Progress, reporting, silent, within
-from .seal.domain import chosen_domain
 
 MARK = "extended"
 

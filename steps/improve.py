@@ -13,17 +13,17 @@ from ..kernels.graphs.edges import edge_keys
 from ..kernels.spatial.nearest import nearest
 from ..kernels.surgery import mesh as m
 from ..kernels.surgery.surgeon import Surgeon
+from ..meshing.options import Options
+from ..meshing.original import Draft, Original, wound
+from ..meshing.progress import Progress, reporting, silent
+from ..meshing.sizing import CELL_AREA, nominal_size
+from ..meshing.volume_fit import fit_volumes
 from ..model.arguments import require_model, require_number
 from ..model.arrays import Bools, Floats, Ints
 from ..model.errors import OptionError, StratameshError
 from ..model.model import Model
 from ..model.quality import quality
 from ..model.validity import require_valid
-from .progress import Progress, reporting, silent
-from .remesh.fit import fit_volumes
-from .remesh.options import Options
-from .remesh.original import Draft, Original, wound
-from .remesh.sizing import CELL_AREA, nominal_size
 
 OPERATIONS = ("smooth", "swap", "collapse", "split")
 MAX_ROUNDS = 100

@@ -1,21 +1,15 @@
 """`intersect`: insert into all surfaces the curves where they meet (Dassi et al. 2012, sections 2 and 3)."""
 
-from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..kernels.graphs.chains import find_chains
-from ..kernels.intersection.arrangement import Arrangement, arrange
+from ..meshing.arrangement import intersected
+from ..meshing.progress import Progress, reporting, silent
 from ..model.arguments import require_model
-from ..model.arrays import Bools, Floats, Ints, lengths
-from ..model.errors import InvalidModelError, place_text
-from ..model.model import Model, Surface
-from ..model.transfer import with_triangles
-from .progress import Progress, reporting, silent
-
-# Where surfaces coincide, the first of these kinds keeps the shared part.
-_PRECEDENCE = ("boundary", "fault", "unconformity", "horizon")
+from ..model.arrays import Floats, Ints, lengths
+from ..model.model import Model
 
 
 class Curves(NamedTuple):
@@ -43,12 +37,8 @@ def intersect(model: Model, *, progress: Progress = silent) -> Model:
     require_model(model, "intersect")
     with reporting(progress) as tell:
         tell(0.0, "Intersecting")
-        model = model.welded()
-        cut = arranged(
-            model, model.points, model.triangles, model.surface, surface_ranks(model.surfaces)[model.surface]
-        )
+        result, _ = intersected(model)
         tell(0.8, "Finding patches")
-        result = with_triangles(model, cut.points, cut.triangles, cut.parent).welded()
         report = {
             "triangles": len(result.triangles),
             "patches": result.topology.patch_count,
@@ -65,35 +55,3 @@ def intersection_curves(model: Model) -> Curves:
     edges = model.topology.edges
     used, ends = np.unique(edges.ends[model.topology.on_line & (edges.valence > 1)], return_inverse=True)
     return Curves(model.points[used], ends.reshape(-1, 2))
-
-
-def surface_ranks(surfaces: Sequence[Surface], hard: Collection[str] = ()) -> Ints:
-    """Each surface's turn to keep a stretch that it shares with others: it is the one that would cut them."""
-    keys = []
-    for surface in surfaces:
-        kind, age = _PRECEDENCE.index(surface.kind), surface.age or 0
-        firm = surface.kind in ("boundary", "fault") or surface.name in hard
-        keys.append((not firm, kind, -age if surface.kind == "horizon" else age, surface.name))
-    return np.argsort(sorted(range(len(keys)), key=keys.__getitem__))
-
-
-def arranged(
-    model: Model,
-    points: Floats,
-    triangles: Ints,
-    surface: Ints,
-    rank: Ints,
-    fresh: Bools | None = None,
-) -> Arrangement:
-    """`arrange` triangles of a model's surfaces, or raise an error that says where it failed."""
-    cut = arrange(points, triangles, rank, fresh)
-    if not len(cut.triangles):
-        raise InvalidModelError(f"Model {model.name!r} has no triangle with any area")
-    if len(cut.stuck):
-        one, other = (model.names[surface[row]] for row in cut.stuck[0])
-        place = place_text(points[triangles[cut.stuck[0, 0]]].mean(axis=0))
-        raise InvalidModelError(
-            f"{one!r} and {other!r} run too close together near {place} for float64 to keep them apart. "
-            "Remove one of them there, or move the model nearer to the origin"
-        )
-    return cut

@@ -6,6 +6,7 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..meshing.progress import Progress, reporting, silent, within
 from ..model.arguments import require_model
 from ..model.arrays import Floats, Ints, unit_vectors
 from ..model.errors import InvalidModelError, OptionError
@@ -17,7 +18,6 @@ from ..model.sheet import Sheet
 from ..model.validity import require_valid
 from ..model.wording import counted
 from .corefine import corefine
-from .progress import Progress, reporting, silent, within
 
 NORMAL_FAULTING = -90.0  # the rake of a hanging wall that moves down the dip (Aki and Richards 1980)
 _LEVEL = 1e-6  # a component of the mean normal that is smaller counts as none

@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..kernels.spatial.nearest import index_shapes, nearest
+from ..meshing.options import Density, Options
+from ..meshing.original import prepare
+from ..meshing.progress import Progress, reporting, silent, within
+from ..meshing.sites import centroidal_cells
+from ..meshing.sizing import find_sizing, nominal_size
 from ..model.arguments import require_model
 from ..model.arrays import Floats, Ints
 from ..model.model import Model
-from .progress import Progress, reporting, silent, within
-from .remesh.options import Density, Options
-from .remesh.original import prepare
-from .remesh.sites import centroidal_cells
-from .remesh.sizing import find_sizing, nominal_size
 
 
 class VoronoiCells(NamedTuple):

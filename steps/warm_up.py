@@ -6,8 +6,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from ..meshing.progress import Progress
 from ..model.distance import deviation
-from .progress import Progress
 from .raw_example import raw_example
 
 _SITES = 1500  # few, but enough for prisms and pyramids

@@ -9,6 +9,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+pytest.register_assert_rewrite("edit_helpers", "fault_helpers", "format_helpers", "references")
+
 ROOT = Path(__file__).resolve().parents[1]
 
 

@@ -11,7 +11,7 @@ import pytest
 import stratamesh
 
 ROOT = Path(__file__).resolve().parents[1]
-LAYERS = ("panels", "operators", "scene", "cli", "formats", "steps", "model", "kernels")  # from the top down
+LAYERS = ("panels", "operators", "scene", "cli", "formats", "steps", "meshing", "model", "kernels")  # from the top down
 BLENDER = {"bpy", "bmesh", "mathutils", "bpy_extras", "gpu", "gpu_extras", "blf"}
 SOURCES = sorted(path.relative_to(ROOT) for layer in LAYERS for path in (ROOT / layer).rglob("*.py"))
 

@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 from typing import Any
 
+from ...meshing.progress import Progress, reporting, silent
 from ...model.errors import OptionError
-from ...steps.progress import Progress, reporting, silent
 from .chain import run_chain, shortfalls, with_inputs
 from .ensemble import run_ensemble
 from .reading import read_recipe

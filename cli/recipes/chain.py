@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from ...meshing.progress import Progress, within
 from ...model.errors import Cancelled, OptionError, StratameshError
-from ...steps.progress import Progress, within
 from .reading import NOUNS, Files, Step
 from .verbs import FILE_OPTIONS, VERBS, Verb
 

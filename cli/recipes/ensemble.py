@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from ...meshing.progress import Progress, silent, within
 from ...model.errors import StratameshError
-from ...steps.progress import Progress, silent, within
 from . import cluster
 from .chain import run_chain, shortfalls
 from .reading import NUMBER, Ensemble, Step

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ... import formats
+from ...meshing.progress import Progress, within
 from ...model.errors import InvalidModelError, ReadError, WriteError
-from ...steps.progress import Progress, within
 
 _PACKAGE = __name__.rsplit(".", 3)[0]
 ANYTHING = ("Model", "Survey", "VolumeMesh", "VoronoiGrid", "Juxtaposition")

@@ -4,8 +4,8 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+from ...meshing.progress import Progress
 from ...model.errors import OptionError, WriteError
-from ...steps.progress import Progress
 from ..output import replacing
 from ..table import load
 from .solvers import SOLVERS, Solver

@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from ...meshing.progress import Progress, reporting, silent
 from ...model.arrays import Bools, area_vectors
 from ...model.convexified import Convexified, ConvexMap, plain_fields
 from ...model.errors import OptionError
@@ -15,7 +16,6 @@ from ...model.topology import wound_against_patch
 from ...model.transfer import turned_over
 from ...model.validity import require_valid
 from ..corefine.sides import Side, as_model
-from ..progress import Progress, reporting, silent
 from .report import describe
 from .sweeper import Sweeper
 

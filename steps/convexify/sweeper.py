@@ -11,10 +11,10 @@ from ...kernels.convex.sweeps import Rules, merge_nodes, smooth_nodes, swap_edge
 from ...kernels.spatial.nearest import index_shapes
 from ...kernels.surgery.mesh import EDIT_ROWS, FACES
 from ...kernels.surgery.surgeon import Surgeon
+from ...meshing.features import find_features
 from ...model.arrays import Bools, Ints, area_vectors, unit_vectors
 from ...model.model import Model
 from ...model.transfer import remeshed, turned_over
-from ..remesh.features import find_features
 
 _FLAT = 1e-12  # of the diagonal: a shallower fold is rounding
 _RELAXATION = 0.5  # the paper's alpha, and its beta

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from ...kernels.overlay.clipping import Projection
 from ...kernels.overlay.pieces import Pieces
+from ...meshing.progress import Progress, reporting, silent, within
 from ...model.errors import InvalidModelError, OptionError, place_text
 from ...model.overlay import Overlay
 from ...model.sheet import Sheet
-from ..progress import Progress, reporting, silent, within
 from .attempt import limits_for
 from .drift import drift_warnings
 from .facing import STEEPEST, wind_alike

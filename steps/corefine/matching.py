@@ -8,9 +8,9 @@ import numpy as np
 
 from ...kernels.overlay.clipping import Projection
 from ...kernels.overlay.pieces import Pieces
+from ...meshing.progress import Progress
 from ...model.arrays import Bools
 from ...model.sheet import Sheet
-from ..progress import Progress
 from .attempt import Attempt, Limits, attempt
 from .directions import Directions
 from .unfolding import unfolded

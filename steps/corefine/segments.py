@@ -6,10 +6,10 @@ from ...kernels.graphs.components import components, first_of_each, members
 from ...kernels.overlay.clipping import Projection
 from ...kernels.overlay.pieces import Pieces
 from ...kernels.spatial.nearest import nearest
+from ...meshing.progress import Progress, within
 from ...model.arrays import Bools, Ints, unit_vectors
 from ...model.model import Model, Surface
 from ...model.sheet import Sheet
-from ..progress import Progress, within
 from .attempt import Limits
 from .matching import Match, match
 

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from ...kernels.spatial.nearest import index_shapes, nearest
 from ...kernels.spatial.rays import first_hits
+from ...meshing.progress import Progress, reporting, silent, within
 from ...model.arrays import Floats, lengths, unit_vectors
 from ...model.model import Model
-from ..progress import Progress, reporting, silent, within
 from .grip import Grip
 from .reports import held_entries, stop_entry, volume_table
 from .search import Pull

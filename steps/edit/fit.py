@@ -8,11 +8,11 @@ from scipy import sparse
 from scipy.spatial import cKDTree
 
 from ...kernels.spatial.nearest import index_shapes, nearest
+from ...meshing.progress import Progress, reporting, silent, within
 from ...model.arguments import require_model, require_number
 from ...model.arrays import Floats, lengths
 from ...model.errors import OptionError, place_text
 from ...model.model import Model
-from ..progress import Progress, reporting, silent, within
 from .brush import brush_pull
 from .grip import Grip
 from .hindrances import Stop

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from ...kernels.spatial.nearest import index_shapes, nearest
+from ...meshing.progress import Progress, reporting, silent, within
 from ...model.arguments import named_numbers, require_model, require_number
 from ...model.arrays import Floats, area_vectors, lengths
 from ...model.errors import OptionError, StratameshError
 from ...model.model import MAX_COORDINATE, Model
 from ...model.volume_table import VolumeTable
 from ...model.wording import counted
-from ..progress import Progress, reporting, silent, within
 from .grip import Grip
 from .reports import held_entries, stop_entry, volume_table
 from .search import Pull

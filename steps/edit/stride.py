@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...meshing.progress import Progress
 from ...model.arrays import Floats, lengths
 from ...model.excerpt import excerpt, spliced
 from ...model.model import Model
 from ...model.regions import enclosed_volumes
 from ...model.validity import check
-from ..progress import Progress
 from .grip import Grip
 from .hindrances import Pose, Stop
 from .search import Pull, Reached, furthest, holding, search

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...kernels.spatial.nearest import index_shapes, nearest
+from ...meshing.original import wound
 from ...model.arguments import require_model, require_number
 from ...model.arrays import Floats, Ints, area_vectors, lengths, unit_vectors
 from ...model.errors import OptionError, place_text
 from ...model.model import MAX_COORDINATE, Model
 from ...model.validity import require_valid
-from ..remesh.original import wound
 
 DEFAULT_RADIUS = 0.15  # of the diagonal
 _SMALLEST_RADIUS = 1e-6  # of the diagonal

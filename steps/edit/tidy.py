@@ -5,10 +5,10 @@ from scipy.spatial import cKDTree
 
 from ...kernels.surgery import mesh as m
 from ...kernels.surgery.surgeon import IMPROVING, Complex, Surgeon, Witnesses
+from ...meshing.features import find_features
 from ...model import transfer
 from ...model.arrays import Bools, Floats, lengths
 from ...model.model import Model
-from ..remesh.features import find_features
 from .grip import Grip
 from .hindrances import Pose
 from .tolerances import bend_witnesses, handle_witnesses, less_drift, triangle_reach, wall_reach

@@ -4,9 +4,9 @@ import numpy as np
 
 from ...kernels.spatial.nearest import index_shapes, nearest
 from ...kernels.surgery.surgeon import Complex, Witnesses
+from ...meshing.features import bends
 from ...model.arrays import Bools, Floats
 from ...model.model import Model
-from ..remesh.features import bends
 from .grip import Grip
 
 # Of the diagonal: how far a wall may stray at its witnesses, and at the samples between. The promise is 0.05%.

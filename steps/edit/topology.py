@@ -6,15 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from ...meshing.original import wound
+from ...meshing.progress import Progress, reporting, silent, within
 from ...model.arguments import require_model
 from ...model.errors import OptionError
-from ...model.excerpt import excerpt
+from ...model.excerpt import combined, excerpt
 from ...model.model import KINDS, Kind, Model
 from ...model.validity import require_valid
-from ..progress import Progress, reporting, silent, within
-from ..remesh.original import wound
 from ..seal import Contact, LeakError, seal
-from ..seal.domain import joined
 from .heirs import bequeathed, needed_triangles
 from .renaming import after_adding, before_merging, regrouped
 from .reports import volume_table
@@ -45,7 +44,7 @@ def add_surface(
         start, new = editable(model, (), "add_surface"), _described(new, name, kind, age)
         _require_fitting(start, new)
         blind = [Contact(own.name, None) for own in start.surfaces if own.kind == "fault"]
-        sealed = seal(joined(start, new), gap=gap, contacts=blind, progress=within(tell, 0.05, 0.95))
+        sealed = seal(combined(start, new), gap=gap, contacts=blind, progress=within(tell, 0.05, 0.95))
         if lost := [own for own in new.names if own not in sealed.names]:
             raise OptionError(
                 f"Nothing of {lost[0]!r} is left in {model.name!r}: it lies outside, or on a surface that is there. "

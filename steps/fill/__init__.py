@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...kernels.spatial.crossings import crossing_pairs
+from ...meshing.heights import PLAN, require_method
+from ...meshing.progress import Progress, reporting, silent, within
 from ...model.arguments import require_model, require_number
 from ...model.arrays import lengths
 from ...model.errors import place_text
 from ...model.model import KINDS, LAYERS, MAX_COORDINATE, Model
 from ...model.validity import degenerate_triangles, duplicate_pairs
-from ..fit.heights import PLAN, require_method
-from ..progress import Progress, reporting, silent, within
 from .holes import patch_for, span_of, spans_a_heave
 from .lifting import Guide, guides_among
 from .patches import Patch, chosen_surfaces, joined

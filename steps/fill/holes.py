@@ -7,9 +7,9 @@ import numpy as np
 
 from ...kernels.planar import regions
 from ...kernels.planar.delaunay import TangledError, triangulate_region
+from ...meshing.heights import PLAN, frame_facing
 from ...model.arrays import Floats, Ints, lengths, unit_vectors
 from ...model.model import LAYERS
-from ..fit.heights import PLAN, frame_facing
 from .heaves import is_heave, measure_gap
 from .lifting import Guide, heights_at, support
 from .patches import Patch

@@ -8,9 +8,9 @@ from scipy.spatial import cKDTree
 from ...kernels.fitting.interpolation import GLOBAL_LIMIT, thinned
 from ...kernels.fitting.variogram import ONE_BLOCK, USUAL_MODELS, Variogram, fit_variogram
 from ...kernels.spatial.nearest import barycentric, index_shapes, nearest
+from ...meshing.heights import Heights, interpolate
 from ...model.arrays import Floats, lengths
 from ...model.model import LAYERS, Model
-from ..fit.heights import Heights, interpolate
 from .rims import Sheet
 
 FEW_PLACES = 12  # up to this many new points lie so near the rim that any variogram gives the same

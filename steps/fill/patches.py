@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...meshing.heights import VARIANCE, squared
 from ...model.arrays import Floats, Ints
 from ...model.errors import OptionError
 from ...model.model import Model, Property, Surface
-from ..fit.heights import VARIANCE, squared
 
 
 class Patch(NamedTuple):

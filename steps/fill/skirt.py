@@ -10,10 +10,10 @@ from ...kernels.graphs.components import components
 from ...kernels.graphs.edges import edge_keys, side_ends
 from ...kernels.planar import regions
 from ...kernels.planar.delaunay import TangledError, side_pairs, triangulate_region
+from ...meshing.heights import PLAN
 from ...model.arrays import Floats, Ints, lengths
 from ...model.errors import InvalidModelError, OptionError, place_text
 from ...model.model import LAYERS
-from ..fit.heights import PLAN
 from .heaves import heave_triangles, measure_gap
 from .lifting import Guide, heights_at, support
 from .patches import Patch

@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 from ...kernels.fitting.normals import principal_axes
 from ...kernels.fitting.variogram import MODELS, USUAL_MODELS
 from ...kernels.spatial.nearest import index_shapes, nearest
+from ...meshing.heights import PLAN, VARIANCE, frame_facing, require_method, squared
+from ...meshing.progress import Progress, reporting, silent, within
 from ...model.arguments import require_number, wrong_sort
 from ...model.errors import InvalidModelError, OptionError, place_text
 from ...model.model import MAX_COORDINATE, Model, Property, Surface
 from ...model.survey import PointSet, Survey, nodes_of
 from ...model.validity import require_valid
-from ..progress import Progress, reporting, silent, within
-from .heights import PLAN, VARIANCE, frame_facing, require_method, squared
 from .implicit import implicit_surface
 from .sheet import FLAT, Fitted, doubles_back, sheet_through
 

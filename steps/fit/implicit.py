@@ -7,11 +7,11 @@ from ...kernels.fitting.interpolation import CUBIC, Interpolant, thinned
 from ...kernels.fitting.isosurface import zero_set
 from ...kernels.fitting.normals import NEIGHBOURS, oriented_normals
 from ...kernels.fitting.trimming import trimmed
+from ...meshing.progress import Progress, within
 from ...model.arrays import Floats, Ints, lengths
 from ...model.errors import InvalidModelError, place_text
 from ...model.model import Model, Surface
 from ...model.survey import PointSet
-from ..progress import Progress, within
 from ..remesh import remesh
 from .sheet import Fitted, edge_length
 

@@ -9,10 +9,10 @@ from scipy.spatial import cKDTree
 from ...kernels.fitting.interpolation import merged, thinned
 from ...kernels.fitting.variogram import fit_variogram
 from ...kernels.planar import regions
+from ...meshing.heights import PLAN, described, interpolate
 from ...model.arrays import Floats, Ints, lengths
 from ...model.errors import InvalidModelError, OptionError, place_text
 from ...model.survey import PointSet
-from .heights import PLAN, described, interpolate
 
 FLAT = 1e-6  # of the extent: points that are less wide than this lie in a row
 SAME_PLACE = 1e-7  # of the extent

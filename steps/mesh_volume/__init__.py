@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...meshing.progress import Progress, reporting, silent, within
 from ...model.arrays import Floats
 from ...model.errors import InvalidModelError, OptionError
 from ...model.model import Model
@@ -13,7 +14,6 @@ from ...model.validity import require_valid
 from ...model.volume_mesh import VolumeMesh
 from ...model.volume_validity import describe, require_valid_cells
 from ...model.voronoi_grid import VoronoiGrid
-from ..progress import Progress, reporting, silent, within
 from .mixed import mixed_cells
 from .options import Options, chosen_faults, named_points, well_paths
 from .properties import evaluate, find_laws

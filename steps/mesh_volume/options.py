@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from ...meshing.options import MAX_SITES, MIN_SITES
 from ...model.arguments import require_number
 from ...model.arrays import Floats
 from ...model.errors import OptionError
 from ...model.model import MAX_COORDINATE, Model
 from ...model.survey import Survey, Well
 from ...model.units import METRES
-from ..remesh.options import MAX_SITES, MIN_SITES
 
 MAX_SUBLAYERS = 1000
 SITES_ON = ("both", "surfaces", "regions")

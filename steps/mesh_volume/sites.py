@@ -16,8 +16,8 @@ from ...kernels.cells.lloyd import lloyd_step
 from ...kernels.spatial.crossings import triangles_above
 from ...kernels.spatial.nearest import Shapes, index_shapes, nearest
 from ...kernels.voronoi.neighbours import find_neighbours
+from ...meshing.progress import Progress, silent
 from ...model.arrays import Bools, Floats, Ints, lengths, ranks_within
-from ..progress import Progress, silent
 
 SizeAt = Callable[[Floats], Floats]
 

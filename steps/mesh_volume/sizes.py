@@ -7,11 +7,11 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...kernels.spatial.nearest import Shapes, index_shapes, nearest
+from ...meshing.sizing import CELL_AREA
 from ...model.arrays import Floats, Ints, lengths
 from ...model.errors import OptionError, place_text
 from ...model.model import Model
 from ...model.quality import quality
-from ..remesh.sizing import CELL_AREA
 from .options import Options, by_region
 from .sites import CUBE, SizeAt, labels_at
 

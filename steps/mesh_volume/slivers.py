@@ -7,8 +7,8 @@ from ...kernels.cells.improve import begin, improve
 from ...kernels.cells.tets import FREE, MAX_FAN, PINNED, ROWS, WALL, Tets, edge_keys
 from ...kernels.graphs.components import members
 from ...kernels.threads import in_parallel
+from ...meshing.progress import Progress, silent
 from ...model.arrays import Ints
-from ..progress import Progress, silent
 from .shells import Filled, renumbered
 
 # For each round, the angles in degrees under which a tetrahedron gets flips, and gets a cavity dug.

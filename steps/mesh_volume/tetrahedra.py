@@ -3,12 +3,12 @@
 import numpy as np
 
 from ...kernels.cells.shapes import dihedral_range
+from ...meshing.progress import Progress, within
 from ...model.arrays import Floats, Ints
 from ...model.errors import place_text
 from ...model.model import Model
 from ...model.volume_mesh import VolumeMesh
 from ...model.volume_quality import SLIVER_ANGLE
-from ..progress import Progress, within
 from .assemble import assemble
 from .memory import require_room
 from .options import Options

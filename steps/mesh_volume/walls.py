@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...kernels.spatial.nearest import Shapes, index_shapes, nearest
+from ...meshing.progress import Progress, within
 from ...model.arrays import Bools, Floats, Ints, lengths
 from ...model.errors import OptionError, place_text
 from ...model.model import Model
-from ..progress import Progress, within
 from ..remesh import remesh
 from .caps import without_caps
 from .options import Options

@@ -9,18 +9,18 @@ from typing import Any
 import numpy as np
 
 from ...kernels.threads import together
+from ...meshing.options import Density, Options
+from ...meshing.original import Draft, Original, prepare
+from ...meshing.progress import Progress, reporting, silent, within
+from ...meshing.sizing import find_sizing, nominal_size
 from ...model.arguments import require_model
 from ...model.distance import sampled_distance
 from ...model.errors import StratameshError, place_text
 from ...model.model import Model
 from ...model.quality import quality
 from ...model.validity import require_valid
-from ..progress import Progress, reporting, silent, within
 from .build import build_mesh
-from .options import Density, Options
-from .original import Draft, Original, prepare
 from .simplify import simplify as merge_features
-from .sizing import find_sizing, nominal_size
 
 _TOLERANCE_TRIES = (1.0, 0.75, 0.5, 0.25)  # shares of the tolerance to aim for, until the result is within it
 

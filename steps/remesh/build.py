@@ -8,19 +8,19 @@ from ...kernels.surgery.mesh import GROUP
 from ...kernels.surgery.surgeon import Surgeon, Witnesses
 from ...kernels.threads import thread_count, together
 from ...kernels.voronoi.dual import dual_polygons
+from ...meshing.options import Options
+from ...meshing.original import STRAY, Draft, Original
+from ...meshing.progress import Progress, within
+from ...meshing.reach import Start, reach_vertices
+from ...meshing.refine import split_long_edges
+from ...meshing.sites import Cells, Cutter, first_sites
+from ...meshing.sizing import Sizing
+from ...meshing.vertices import vertices_of_pieces
+from ...meshing.volume_fit import fit_volumes
 from ...model.arrays import Floats, Ints
 from ...model.errors import StratameshError
-from ..progress import Progress, within
 from .dual import dual_mesh, lines_reach, same_sheets, witnesses_on
-from .fit import fit_volumes
-from .options import Options
-from .original import STRAY, Draft, Original
 from .polish import polish
-from .reach import Start, reach_vertices
-from .refine import split_long_edges
-from .sites import Cells, Cutter, first_sites
-from .sizing import Sizing
-from .vertices import vertices_of_pieces
 
 # Witnesses bound the distance from the input to the new mesh. The rest of a tolerance is for the places between them.
 _TOLERANCE_SHARE = 0.85

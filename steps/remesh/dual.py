@@ -12,13 +12,13 @@ from ...kernels.graphs.keys import find_keys, first_equal
 from ...kernels.spatial.nearest import index_segments, nearest
 from ...kernels.surgery.surgeon import Complex, Witnesses
 from ...kernels.threads import in_chunks
+from ...meshing.line_sites import LineSites, sides_along
+from ...meshing.original import Original
+from ...meshing.sites import Cells
+from ...meshing.sizing import Sizing
+from ...meshing.vertices import Vertices
 from ...model.arrays import Floats, Ints, unit_vectors
 from .gaps import fill_gaps
-from .line_sites import LineSites, sides_along
-from .original import Original
-from .sites import Cells
-from .sizing import Sizing
-from .vertices import Vertices
 
 _FACING = 0.5  # cosine: a dual triangle that turns further from the surface is left to the gap filler
 _MAX_GAPS = 0.7  # open edges for each triangle; beyond this the sites do not resolve the model

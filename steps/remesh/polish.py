@@ -4,7 +4,7 @@ import numpy as np
 
 from ...kernels.spatial.nearest import Shapes, nearest
 from ...kernels.surgery.surgeon import Surgeon
-from ..progress import Progress
+from ...meshing.progress import Progress
 
 _ROUNDS = 4
 _LONG, _SHORT = 1.65, 0.6  # in wanted edge lengths

@@ -11,13 +11,13 @@ import numpy as np
 
 from ...kernels.graphs.components import first_of_each
 from ...kernels.surgery.surgeon import Complex, Surgeon
+from ...meshing.original import STRAY, Draft, Original
+from ...meshing.progress import Progress, silent
 from ...model.arrays import Floats, Ints, lengths
 from ...model.errors import place_text
 from ...model.model import Model, Surface
 from ...model.regions import enclosed_volumes
 from ...model.validity import check
-from ..progress import Progress, silent
-from .original import STRAY, Draft, Original
 from .polish import polish
 
 _MAX_ROUNDS = 12  # each merges all that it can; a merge opens the way for few others

@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from ...meshing.domain import Box, box_entry, chosen_domain, propose_domain
+from ...meshing.progress import Progress, reporting, silent, within
 from ...model.arguments import require_model
 from ...model.errors import InvalidModelError, OptionError, place_text
+from ...model.excerpt import combined, only
 from ...model.model import Model
 from ...model.validity import check, require_valid
-from ..progress import Progress, reporting, silent, within
 from .ages import guess_ages
 from .bubbles import drop_bubbles
 from .contacts import Contact, Plan
-from .domain import Box, box_entry, chosen_domain, joined, only, propose_domain
 from .extension import extensions
 from .finish import finished
 from .holes import closures, pinched
@@ -132,7 +133,7 @@ def _planned(
         proposal = propose_domain(model)
         walls, entry = proposal.model(), box_entry(proposal, "proposed")
     if walls is not None:
-        model = walls if own_walls.all() else joined(only(model, ~own_walls) if own_walls.any() else model, walls)
+        model = walls if own_walls.all() else combined(only(model, ~own_walls) if own_walls.any() else model, walls)
     raw = Raw(model, lids, hard)
     if gap is not None and gap > raw.size / 4:
         raise OptionError(f"The gap is {gap:g}; it must be under a quarter of the model's size, {raw.size:.6g}")

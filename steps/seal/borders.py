@@ -6,8 +6,8 @@ import numpy as np
 
 from ...kernels.graphs.components import components
 from ...kernels.spatial.nearest import Shapes, index_shapes, nearest
+from ...meshing.domain import is_within
 from ...model.arrays import Bools, Floats, Ints, area_vectors, lengths, unit_vectors
-from .domain import is_within
 from .raw import Raw
 
 SHARES = np.linspace(0, 1, 5)  # where an edge is sampled

@@ -4,11 +4,11 @@ import numpy as np
 
 from ...kernels.surgery.mesh import FRESH
 from ...kernels.surgery.surgeon import IMPROVING, Surgeon, Witnesses
+from ...meshing.original import Original
 from ...model import transfer
 from ...model.arrays import Bools, Floats, Ints, area_vectors, lengths
 from ...model.model import Model, Surface
 from ...model.topology import wound_against_patch
-from ..remesh.original import Original
 from .work import Work
 
 _SLIVER = 0.05  # a triangle whose height is under this share of its length

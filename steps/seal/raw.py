@@ -9,12 +9,12 @@ from ...kernels.graphs.components import components
 from ...kernels.graphs.edges import RadialEdges, radial_edges
 from ...kernels.intersection.soup import repeated
 from ...kernels.spatial.nearest import Shapes, index_shapes
+from ...meshing.arrangement import surface_ranks
+from ...meshing.domain import outer_skin
 from ...model.arrays import Bools, Floats, Ints, area_vectors, unit_vectors
 from ...model.closed import is_closed
 from ...model.model import Model
-from ..intersect import surface_ranks
 from .ages import guess_ages
-from .domain import outer_skin
 
 _LEAST_GAP = 1e-5  # of the diagonal: what files with six digits cannot tell from a contact
 _LEAST_PLACES = 2**12  # nor can a gap be fewer units of the coordinates' last place than this

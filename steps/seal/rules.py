@@ -12,8 +12,8 @@ import numpy as np
 
 from ...kernels.graphs.components import components
 from ...kernels.spatial.nearest import nearest
+from ...meshing.domain import is_within
 from ...model.arrays import Bools, Floats, Ints, area_vectors, unit_vectors
-from .domain import is_within
 from .work import Work
 
 _CLEAR = 0.9  # of a piece's contact must be on the wrong side for the piece to go

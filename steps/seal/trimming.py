@@ -6,9 +6,9 @@ from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from ...kernels.graphs.components import components, first_of_each, members
 from ...kernels.spatial.nearest import index_segments, nearest
+from ...meshing.domain import is_within, outer_skin
 from ...model.arrays import Bools, Ints
 from .borders import FREE
-from .domain import is_within, outer_skin
 from .work import Work
 
 _STRIP = 0.5  # an overshoot's free border is at least this share of its contact; a leak's is less

@@ -12,11 +12,11 @@ from ...kernels.graphs.edges import RadialEdges, radial_edges
 from ...kernels.intersection.crumbs import collapse_thin
 from ...kernels.intersection.soup import Soup, merged
 from ...kernels.spatial.nearest import Shapes, index_shapes
+from ...meshing.arrangement import arranged
 from ...model.arrays import Bools, Floats, Ints, lengths
 from ...model.errors import OptionError
 from ...model.model import Model, Surface
 from ...model.regions import enclosed_volumes
-from ..intersect import arranged
 from .contacts import Plan
 from .raw import Raw
 

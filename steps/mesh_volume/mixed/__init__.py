@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....kernels.cells.shapes import WEDGE, dihedral_range
+from ....meshing.progress import Progress, within
 from ....model.arrays import Bools, Floats, Ints, lengths
 from ....model.errors import StratameshError, place_text
 from ....model.model import Model
 from ....model.topology import wound_against_patch
 from ....model.transfer import turned_over
 from ....model.volume_mesh import VolumeMesh, padded
-from ...progress import Progress, within
 from ..assemble import assemble
 from ..counts import SITE_VOLUME, counted_groups
 from ..memory import require_room

@@ -6,9 +6,9 @@ import numpy as np
 
 from ....kernels.graphs.rows import find_rows
 from ....kernels.spatial.nearest import index_shapes, nearest
+from ....meshing.progress import Progress, within
 from ....model.arrays import Floats, Ints
 from ....model.volume_mesh import padded
-from ...progress import Progress, within
 from ..options import Options
 from ..shells import fill_shells
 from ..sites import SAFE, Seeds, labels_at

@@ -7,8 +7,8 @@ import numpy as np
 from ....kernels.graphs.rows import number_rows
 from ....kernels.spatial.nearest import index_shapes
 from ....kernels.spatial.rays import first_hits
+from ....meshing.original import Original
 from ....model.arrays import Bools, Floats, Ints, area_vectors, unit_vectors
-from ...remesh.original import Original
 from .columns import Facing
 
 _FORCED_PARALLEL = np.cos(np.radians(55))

@@ -7,9 +7,9 @@ import numpy as np
 from ....kernels.graphs.rows import number_rows
 from ....kernels.spatial.nearest import Nearest, index_shapes, nearest
 from ....kernels.surgery.surgeon import Complex
+from ....meshing.original import Original
 from ....model.arrays import Floats, Ints, area_vectors, lengths, unit_vectors
 from ....model.polygons import sums
-from ...remesh.original import Original
 from .edges import edges_of, neighbour_mean
 from .facing import Links
 

@@ -14,13 +14,13 @@ from ....kernels.spatial.nearest import index_shapes, nearest
 from ....kernels.surgery import mesh as m
 from ....kernels.surgery.chosen import flip_towards
 from ....kernels.surgery.surgeon import Surgeon
+from ....meshing.original import Original
+from ....meshing.progress import Progress, within
+from ....meshing.reach import claim_vertices
+from ....meshing.vertices import Vertices
+from ....meshing.volume_fit import fit_volumes
 from ....model.arrays import Bools, Floats, Ints, area_vectors, lengths
 from ....model.model import Model
-from ...progress import Progress, within
-from ...remesh.fit import fit_volumes
-from ...remesh.original import Original
-from ...remesh.reach import claim_vertices
-from ...remesh.vertices import Vertices
 from ..sites import Seeds
 from .columns import Survey
 from .edges import edge_lengths, edges_of

@@ -14,10 +14,10 @@ from ....kernels.spatial.nearest import Shapes, index_shapes
 from ....kernels.voronoi.diagram import RestrictedVoronoi
 from ....kernels.voronoi.neighbours import find_neighbours
 from ....kernels.voronoi.solid import Walls, find_walls, restrict
+from ....meshing.progress import Progress
 from ....model.arrays import Bools, Floats, Ints, area_vectors, lengths, unit_vectors
 from ....model.model import Model, Surface
 from ....model.polygons import sums
-from ...progress import Progress
 from ..counts import Spacing, counted_spacings
 from ..options import Options
 from ..sites import Seeds, SizeAt, held_inside, seed_sites

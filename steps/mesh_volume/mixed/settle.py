@@ -12,8 +12,8 @@ from scipy.spatial import cKDTree
 
 from ....kernels.graphs.rows import find_sets, number_rows
 from ....kernels.spatial.nearest import index_shapes, nearest
+from ....meshing.progress import Progress
 from ....model.arrays import Bools, Floats, Ints, lengths
-from ...progress import Progress
 from .edges import edges_of
 from .flanks import TRIES, Flanks
 from .rooms import Rooms, Skins, crossing_cells, find_rooms, invaded_cells

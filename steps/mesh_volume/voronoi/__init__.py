@@ -4,11 +4,11 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ....kernels.spatial.nearest import index_shapes, nearest
+from ....meshing.progress import Progress, within
 from ....model.arrays import Floats, Ints, lengths, ranks_within
 from ....model.errors import OptionError, place_text
 from ....model.model import Model
 from ....model.voronoi_grid import VoronoiGrid
-from ...progress import Progress, within
 from ..counts import counted_groups, everywhere
 from ..memory import require_room
 from ..options import Options

@@ -8,12 +8,12 @@ import numpy as np
 from ....kernels.spatial.nearest import index_shapes, nearest
 from ....kernels.spatial.rays import first_hits
 from ....kernels.voronoi.diagram import Diagram
+from ....meshing.progress import Progress
 from ....model.arrays import Floats, Ints, lengths, unit_vectors
 from ....model.errors import StratameshError, place_text
 from ....model.model import Model
 from ....model.polygons import joined
 from ....model.voronoi_grid import Connections, VoronoiGrid
-from ...progress import Progress
 from .connections import Contacts, across_surfaces, find_contacts, on_boundary, within_region
 from .pairs import Sites
 from .restricted import RegionCells, Shell, restrict_to_region

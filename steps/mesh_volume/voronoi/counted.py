@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ....meshing.sizing import CELL_AREA
 from ....model.arrays import Bools, Floats
 from ....model.model import Model
-from ...remesh.sizing import CELL_AREA
 from ..counts import SITE_VOLUME, counted_groups
 from ..options import Options
 from ..sizes import Sizes, find_sizes

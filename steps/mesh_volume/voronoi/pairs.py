@@ -10,9 +10,9 @@ import numpy as np
 
 from ....kernels.spatial.nearest import Shapes, index_shapes
 from ....kernels.spatial.rays import first_hits
+from ....meshing.progress import Progress
 from ....model.arrays import Floats, Ints, area_vectors, unit_vectors
 from ....model.model import Model
-from ...progress import Progress
 from .samples import Samples, SizeAt, clear_of, sample_surface, thinned
 
 # All in edge lengths.

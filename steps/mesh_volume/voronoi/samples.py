@@ -9,9 +9,9 @@ from scipy.spatial import cKDTree
 from ....kernels.spatial.nearest import index_shapes, nearest
 from ....kernels.voronoi.centroidal import relax_sites
 from ....kernels.voronoi.diagram import RestrictedVoronoi
+from ....meshing.sizing import CELL_AREA
 from ....model.arrays import Bools, Floats, Ints, area_vectors, lengths, unit_vectors
 from ....model.polygons import sums
-from ...remesh.sizing import CELL_AREA
 
 SizeAt = Callable[[Floats], Floats]
 

@@ -1,0 +1,1 @@
+"""What the steps share: features, sizes, bounds on distance, domains, interpolation of heights, and progress."""

@@ -1,0 +1,46 @@
+"""What a step says of its work. A report is a dict of JSON types, so that it can be stored and printed as it is."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+Report = Mapping[str, Any]
+
+
+class Attempt(NamedTuple):
+    """A fallback that was taken. Each field is a clause for the user."""
+
+    tried: str  # what was tried first
+    why: str  # why it would not do, with the place if there is one
+    instead: str  # what was done instead
+
+
+def step_report(
+    step: str,
+    summary: str,
+    facts: Mapping[str, Any] | None = None,
+    *,
+    warnings: Iterable[str] = (),
+    attempts: Iterable[Attempt] = (),
+    called: Iterable[Report] = (),
+) -> dict[str, Any]:
+    """The report of the public function `step`: one line that sums it up, and its own `facts` by name.
+
+    `called` holds the reports of the steps that it called. They are kept whole under that key, and their warnings and
+    attempts come before its own, so that a front end has one list of each to show.
+    """
+    called = [dict(report) for report in called]
+    warned = [*(text for report in called for text in report["warnings"]), *warnings]
+    tried = [entry for report in called for entry in report["attempts"]]
+    return {
+        "step": step,
+        "summary": summary,
+        **(facts or {}),
+        "warnings": list(dict.fromkeys(warned)),
+        "attempts": [*tried, *({"step": step, **attempt._asdict()} for attempt in attempts)],
+        **({"called": called} if called else {}),
+    }
+
+
+def with_warnings(report: Report, warnings: Iterable[str]) -> dict[str, Any]:
+    """A finished report with more warnings, after its own."""
+    return {**report, "warnings": list(dict.fromkeys([*report["warnings"], *warnings]))}
