@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -89,22 +89,14 @@ def scaled(data: Data, across: float, up: float, **fields: Any) -> Data:
     if across == up == 1:
         return data if all(getattr(data, name) == value for name, value in fields.items()) else replace(data, **fields)
 
-    def moved(item: Any, **changes: Any) -> Any:
-        return replace(item, points=item.points * (across, across, up) + 0.0, **changes)
+    def move(points: Floats) -> Floats:
+        return points * (across, across, up) + 0.0
 
-    if isinstance(data, Model):
-        if data.labels and up < 0:
-            fields["labels"] = data.labels._replace(sides=data.labels.sides[:, ::-1].copy())
-        return moved(data, **fields)
-    wells = [
-        moved(
-            well,
-            measured_depth=well.measured_depth * abs(up),
-            markers={k: v * abs(up) for k, v in well.markers.items()},
-        )
-        for well in data.wells
-    ]
-    return replace(data, point_sets=tuple(map(moved, data.point_sets)), wells=tuple(wells), **fields)
+    if isinstance(data, Survey):
+        return cast(Data, data.moved(move, abs(up), **fields))
+    if data.labels and up < 0:
+        fields["labels"] = data.labels._replace(sides=data.labels.sides[:, ::-1].copy())
+    return replace(data, points=move(data.points), **fields)
 
 
 def age_ranks(times: Sequence[float]) -> list[int]:

@@ -161,6 +161,8 @@ def _joined(items: list[Item], files: list[str], assumed: list[str]) -> Model | 
         data, sets = parts[0], distinctly_named([each for part in parts for each in part.point_sets])
         wells = distinctly_named([each for part in parts for each in part.wells])
         members = {"point_sets": _dated(sets, items, assumed), "wells": list(wells)}
+        for sort in ("orientations", "map_lines"):
+            members[sort] = [each for part in parts for each in getattr(part, sort)]
     data = data.replace(**members, name=name, report={"files": files, "assumed": list(dict.fromkeys(assumed))})
     return data.welded() if isinstance(data, Model) else data
 
