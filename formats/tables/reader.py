@@ -7,9 +7,9 @@ import numpy as np
 
 from ...model.arrays import Floats, Ints
 from ...model.model import KINDS, MAX_COORDINATE, Property, ZPositive
-from ...model.survey import PointSet, Survey, Well
+from ...model.survey import MapLine, Orientations, PointSet, Survey, Well
 from ..deviation import minimum_curvature
-from ..found import Found, point_set_of
+from ..found import Found, point_set_of, surface_of
 from ..grids.grid import DEGREES, NO_HEIGHT
 from ..output import unique
 from ..source import Source
@@ -29,6 +29,10 @@ _LINE_LABEL = re.compile(r"(?i)\s*((in|x)line)?[-:]?\s*")  # text that names no 
 
 def read(source: Source) -> list[Found]:
     sheet = _Sheet(source)
+    if "line" in sheet.roles and not sheet.z_column:
+        return [Found(Survey(name=sheet.table.name, map_lines=tuple(sheet.map_lines())), "elevation")]
+    if {"dip", "azimuth", "polarity"} <= sheet.roles.keys():
+        return [Found(Survey(name=sheet.table.name, orientations=tuple(sheet.orientations())), sheet.z)]
     if sheet.holds_wells():
         return [sheet.found(wells=tuple(sheet.wells()))]
     return [sheet.found(point_sets=tuple(sheet.point_sets()))]
@@ -42,7 +46,7 @@ class _Sheet:
         self.z_column, self.z = vertical(self.roles)
         self.axes = [column for column in (self.roles.get("x"), self.roles.get("y"), self.z_column) if column]
         self.deviated = {"md", "inclination", "azimuth"} <= self.roles.keys()
-        if len(self.axes) < 3 and not self.deviated:
+        if len(self.axes) < 3 - ("line" in self.roles) and not self.deviated:
             raise source.error(self._what_is_missing(), max(self.table.offsets[0] - 1, 0))
         if "z" not in self.roles and {"elevation", "depth"} <= self.roles.keys():
             both = " and ".join(shown(self.roles[role].title) for role in ("elevation", "depth"))
@@ -95,6 +99,22 @@ class _Sheet:
                     lines=_lines(sticks[rows]) if "stick" in self.roles or breaks.any() else (),
                     properties={key: Property(each.values[rows], each.unit) for key, each in properties.items()},
                 )
+
+    def map_lines(self) -> Iterator[MapLine]:
+        points = np.c_[self._finite("x"), self._finite("y")]
+        return (MapLine(name, points[rows]) for name, rows in self._groups("line").items())
+
+    def orientations(self) -> Iterator[Orientations]:
+        points = np.column_stack([self._values(column) for column in self.axes])
+        dip, towards, polarity = (
+            np.radians(self._finite("dip")),
+            np.radians(self._finite("azimuth")),
+            self._finite("polarity"),
+        )
+        normals = np.c_[np.sin(dip) * np.sin(towards), np.sin(dip) * np.cos(towards), np.cos(dip)]
+        normals[polarity < 0] *= -1
+        for name, rows in self._groups("surface").items():
+            yield Orientations(name, points[rows], normals[rows], polarity[rows] != 0, surface_of(name, None).kind)
 
     def wells(self) -> Iterator[Well]:
         count = len(self.table.offsets)
