@@ -25,6 +25,8 @@ class Found:
     z: ZPositive | None = None  # what the z values are; None if the file does not say
     z_unit: str = ""  # if it may differ from the unit of x and y
     times: Mapping[str, float] = field(default_factory=dict)  # by surface name; they become age ranks
+    crs: str = ""  # the coordinate system, as the file spells it
+    seems_degrees: bool = False  # the file gives no unit, and x and y look like longitude and latitude
 
 
 def surface_of(name: str, kind: Kind | None, mesh: tuple[Floats, Ints] | None = None) -> Surface:

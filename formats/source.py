@@ -39,6 +39,10 @@ class Choices(NamedTuple):
     unit: str | None = None
     encoding: str | None = None
     columns: str | None = None
+    z_unit: str | None = None
+    crs: str | None = None
+    source_crs: str | None = None
+    override: bool = False
 
 
 class Source:
