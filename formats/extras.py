@@ -11,7 +11,12 @@ from .source import Source
 VERSION = 1  # of the JSON. Later releases may add keys, which earlier ones ignore
 MARK = "stratamesh"
 
-_TYPES = {"name": str, "unit": str, "z_positive": str, "kind": str, "age": int, "surfaces": list, "regions": list}
+_TYPES = {
+    **dict.fromkeys(("name", "unit", "z_positive", "kind", "crs"), str),
+    "age": int,
+    "surfaces": list,
+    "regions": list,
+}
 
 
 def encode(**fields: Any) -> str:

@@ -1,8 +1,9 @@
 """What a reader hands back, and the pieces that readers build it from."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar, cast
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -27,6 +28,11 @@ class Found:
     times: Mapping[str, float] = field(default_factory=dict)  # by surface name; they become age ranks
     crs: str = ""  # the coordinate system, as the file spells it
     seems_degrees: bool = False  # the file gives no unit, and x and y look like longitude and latitude
+
+
+class Item(NamedTuple):
+    path: Path
+    found: Found
 
 
 def surface_of(name: str, kind: Kind | None, mesh: tuple[Floats, Ints] | None = None) -> Surface:
@@ -99,6 +105,11 @@ def scaled(data: Data, across: float, up: float, **fields: Any) -> Data:
     if data.labels and up < 0:
         fields["labels"] = data.labels._replace(sides=data.labels.sides[:, ::-1].copy())
     return replace(data, points=move(data.points), **fields)
+
+
+def mapped(data: Data, move: Callable[..., Floats]) -> Data:
+    """On another map. `move` takes (n, 3) points there, or with `back=True` from there."""
+    return cast(Data, data.moved(move)) if isinstance(data, Survey) else replace(data, points=move(data.points))
 
 
 def age_ranks(times: Sequence[float]) -> list[int]:

@@ -18,6 +18,12 @@ _RUNS = {"VERTEX": ("VERTEX",), "FACET": ("ENDLOOP", "ENDFACET", "FACET", "OUTER
 _FACET_TEXT = "facet normal %.6g %.6g %.6g\n outer loop\n" + "  vertex %r %r %r\n" * 3 + " endloop\nendfacet\n"
 
 
+def is_binary_stl(data: bytes) -> bool:
+    """It has no mark, but its count of facets gives its size."""
+    count = int.from_bytes(data[HEADER_BYTES - 4 : HEADER_BYTES], "little")
+    return count > 0 and len(data) == HEADER_BYTES + count * _FACET.itemsize
+
+
 def read(source: Source) -> list[Found]:
     count = int.from_bytes(source.data[HEADER_BYTES - 4 : HEADER_BYTES], "little")
     size = HEADER_BYTES + count * _FACET.itemsize

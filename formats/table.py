@@ -12,7 +12,7 @@ class Format(NamedTuple):
     suffixes: tuple[str, ...]  # lower case, the usual one first
     reader: str = ""  # (Source) -> list[Found]
     writers: tuple[tuple[str, str], ...] = ()  # (name of the class written, (object, binary stream) -> None)
-    signature: str = ""  # a pattern in the first lines. With one, the suffix is only a hint
+    signature: str = ""  # a pattern in the first lines, which counts for more than the suffix
 
     def writer(self, holds: str) -> str:
         return dict(self.writers).get(_WRITTEN_AS.get(holds, holds), "")
@@ -24,6 +24,11 @@ def _of_any_cells(writer: str) -> tuple[tuple[str, str], ...]:
 
 _WRITTEN_AS = {"Convexified": "Model"}  # classes that use the writers of another
 _GOCAD = r"^[ \t]*GOCAD[ \t]+\w"
+_OBJ = r"\A(?:[ \t]*(?:#|mtllib |usemtl |[og] ).*\n|[ \t]*\n)*+[ \t]*v([ \t]+[-+.\d]\S*){3}"
+_DXF = r"\AAutoCAD Binary DXF|^[ \t]*0\s+SECTION\s+2\s+(?:HEADER|TABLES|BLOCKS|ENTITIES)\b"
+_GEOJSON = r'\A[^\w{]*\{(?s:.*)"type"\s*:\s*"(?:Feature|Geometry|Multi|Point|LineString|Polygon)'
+_ZMAP_LINES = r"^[ \t]*@.*[,;][ \t]*(?:DATA|VERT|FALT|CNTR)\b"
+_IRAP_LINES = r"^[ \t]*(?:999(?:[.,]0*)?(?:[ \t,;]+|$)){3}$"
 _NONE = "(?!)"  # for a format that has no signature, but suffixes that others use too
 # The first row of numbers has six, and the next nine or more. Commas part the cells, or else the decimals.
 _ROW = r"[ \t]*(?:{0}(?:, *{0}){{{2}}}|{1}(?:[; \t]+{1}){{{2}}})".format
@@ -32,19 +37,21 @@ _TITLES, _BLANKS = r'(?:(?![ \t]*"?[-+.\d]).*\n)*', r"(?:[,; \t\r]*\n|#.*\n)+"
 _FRACTURES = rf"\A{_TITLES}{_ROW(*_CELLS, 5)}{_BLANKS}{_ROW(*_CELLS, 8)}"
 
 FORMATS: tuple[Format, ...] = (
-    Format("GOCAD Model3d", (".ml",), "gocad.reader:read", (("Model", "gocad.model3d_writer:write"),)),
-    Format("GOCAD TSurf", (".ts", ".tsurf"), "gocad.reader:read", (("Model", "gocad.writer:write_surfaces"),)),
-    Format("Wavefront OBJ", (".obj",), "obj:read", (("Model", "obj:write"),)),
+    Format("GOCAD Model3d", (".ml",), "gocad.reader:read", (("Model", "gocad.model3d_writer:write"),), _GOCAD),
+    Format("GOCAD TSurf", (".ts", ".tsurf"), "gocad.reader:read", (("Model", "gocad.writer:write_surfaces"),), _GOCAD),
+    Format("Wavefront OBJ", (".obj",), "obj:read", (("Model", "obj:write"),), _OBJ),
     Format(
         "VTK unstructured grid",
         (".vtu",),
         "vtk.reader:read",
         (("Model", "vtk.writer:write_vtu"), ("VolumeMesh", "cells.vtu:write"), ("VoronoiGrid", "voronoi.vtu:write")),
+        r"\A\s*<(?s:.*)VTKFile\b",
     ),
     Format("VTK polygons", (".vtp",), "vtk.reader:read", (("Model", "vtk.writer:write_vtp"),)),
-    Format("STL", (".stl",), "stl:read", (("Model", "stl:write"),)),
-    Format("PLY", (".ply",), "ply.mesh:read", (("Model", "ply.mesh:write"),)),
-    Format("DXF", (".dxf",), "dxf.reader:read", (("Model", "dxf.writer:write"),)),
+    Format("Legacy VTK", (".vtk",), "vtk.legacy:read", signature=r"^\W*#\s*vtk\s+DataFile"),
+    Format("STL", (".stl",), "stl:read", (("Model", "stl:write"),), r"^[ \t]*solid\b.*\s+facet\s+normal\b"),
+    Format("PLY", (".ply",), "ply.mesh:read", (("Model", "ply.mesh:write"),), r"^\W*ply\s+(?:comment.*\s+)*format\b"),
+    Format("DXF", (".dxf",), "dxf.reader:read", (("Model", "dxf.writer:write"),), _DXF),
     Format(
         "Irap grid",
         (".gri", ".irap", ".fgr", ".irapbin", ".irapasc"),
@@ -54,11 +61,18 @@ FORMATS: tuple[Format, ...] = (
     Format("ZMAP+ grid", (".zmap", ".zmp", ".zmapplus"), "grids.zmap:read", signature=r"^[ \t]*@.*[,;][ \t]*GRID\b"),
     Format("Surfer grid", (".grd",), "grids.surfer:read", signature=r"\ADS[BR]B|^[ \t]*DSAA\b"),
     Format("ESRI ASCII grid", (".asc",), "grids.esri:read", signature=r"^[ \t]*ncols[ \t;]+\d"),
-    Format("GeoTIFF", (".tif", ".tiff"), "grids.geotiff:read"),
+    Format("CPS-3 grid", (".cps", ".cps3"), "grids.cps3:read", signature=r"^[ \t]*FSASCI\b"),
+    Format("GeoTIFF", (".tif", ".tiff"), "grids.geotiff:read", signature=r"\A(?-i:II[*+]\0|MM\0[*+])"),
+    Format("SRTM tile", (".hgt",), "grids.srtm:read"),
+    Format("Shapefile", (".shp",), "maps.shapefile:read", signature=r"\A\0\0'\n\0{20}"),
+    Format("GeoJSON", (".geojson", ".json"), "maps.geojson:read", signature=_GEOJSON),
+    Format("ZMAP+ points and lines", (".zmap",), "maps.zmap:read", signature=_ZMAP_LINES),
+    Format("Irap polygons", (".pol",), "maps.irap:read", signature=_IRAP_LINES),
+    Format("Archive of such files", (".zip", ".gz"), "archives:refuse"),
     Format("GOCAD points, lines and wells", (".vs", ".pl", ".wl", ".mx", ".gp"), "gocad.reader:read", signature=_GOCAD),
     Format(
         "Table of points or wells",
-        (".csv", ".xyz", ".txt", ".dat", ".tsv", ".poi", ".pts", ".pol"),
+        (".csv", ".xyz", ".txt", ".dat", ".tsv", ".poi", ".pts"),
         "tables.reader:read",
         (("Survey", "tables.writer:write"),),
         signature=_NONE,

@@ -2,7 +2,8 @@
 
 # Metres in each unit.
 METRES = {"m": 1.0, "km": 1000.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "ftUS": 1200 / 3937, "in": 0.0254}
-NOT_LENGTHS = ("ms", "msec", "s", "sec", "deg", "degree", "degrees", "°")  # as files of time or longitude have
+DEGREES = ("deg", "degree", "degrees", "°")
+NOT_LENGTHS = ("ms", "msec", "s", "sec", *DEGREES)  # as files of time or longitude have
 
 _SPELLINGS = {
     "m": "m meter meters metre metres",

@@ -5,6 +5,7 @@ A drawing with no faces gives its points and polylines, such as contours, as poi
 
 import io
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -20,10 +21,15 @@ from ...model.survey import Survey
 from .. import extras
 from ..found import Found, point_set_of
 from ..polygons import grouped_model, require_mesh, triangulate
+from ..projection import system_beside
 from ..source import Source
 from .writer import UNIT_CODES
 
 MAX_NESTING = 16  # of blocks; a block that inserts itself would never end
+TEMPLATE_UNITS = ("in", "mm")  # AutoCAD's blank drawings say so, whatever is then drawn in them
+
+_SOLIDS = {"3DSOLID", "BODY", "REGION", "SURFACE", "EXTRUDEDSURFACE", "LOFTEDSURFACE", "SWEPTSURFACE", "PLANESURFACE"}
+_ANNOTATIONS = {"TEXT", "MTEXT", "ATTRIB", "ATTDEF", "DIMENSION", "LEADER", "MULTILEADER", "VIEWPORT"}
 
 Shape = tuple[str, list[Any]]  # layer and positions
 
@@ -31,16 +37,27 @@ Shape = tuple[str, list[Any]]  # layer and positions
 def read(source: Source) -> list[Found]:
     faces: list[Shape] = []
     strokes: list[Shape] = []
+    left_out, curved = Counter[str](), 0
     with source.library_errors("ezdxf", "DXF"):
         drawing, fields = _load(source)
         source.require_count(_expanded_count(source, drawing.modelspace(), {}, 0), "entities")
         for entity, layer in _entities(drawing.modelspace(), "0"):
+            before = len(faces) + len(strokes)
             faces += [(layer, ring) for ring in _faces(entity) if len(ring) > 2]
             strokes += [(layer, line) for line in _strokes(entity) if line]
+            if len(faces) + len(strokes) == before and entity.dxftype() not in _ANNOTATIONS:
+                left_out[entity.dxftype()] += 1
+            curved += _has_arcs(entity)
         code = drawing.header.get("$INSUNITS") if "$INSUNITS" in source.head() or drawing.dxfversion > "AC1009" else 0
     frame = {"name": source.path.stem, "unit": next((unit for unit, own in UNIT_CODES.items() if own == code), "")}
+    _report_losses(source, left_out, 0 if faces else curved)
+    if frame["unit"] in TEMPLATE_UNITS and not fields and not source.choices.override:
+        source.assume(f"its unit is {frame['unit']}, as in a blank drawing. If that is wrong, give unit, with override")
+    crs = "" if fields else system_beside(source)
     if not faces:
-        return [Found(Survey(_point_sets(source, strokes), (), frame["name"], frame["unit"]))] if strokes else []
+        return (
+            [Found(Survey(_point_sets(source, strokes), (), frame["name"], frame["unit"]), crs=crs)] if strokes else []
+        )
     if strokes:
         source.assume(f"points and lines were left out: {len(strokes)}")
     layers = {layer: k for k, layer in enumerate(dict.fromkeys(layer for layer, _ in faces))}
@@ -51,7 +68,20 @@ def read(source: Source) -> list[Found]:
     given = {layers.get(str(each.get("layer")), -1): each for each in fields.get("surfaces", [])}
     names = [_name(source, layer) for layer in layers]
     model = grouped_model(points, triangles, group, names, given, **{**frame, **extras.model_fields(fields)})
-    return [Found(model, "elevation" if fields else None)]
+    return [Found(model, "elevation" if fields else None, crs=crs)]
+
+
+def _report_losses(source: Source, left_out: Counter[str], curved: int) -> None:
+    if left_out:
+        listed = ", ".join(f"{count} {sort}" for sort, count in left_out.items())
+        advice = ". Turn solids into meshes first (MESHSMOOTH in AutoCAD)" if left_out.keys() & _SOLIDS else ""
+        source.assume(f"entities that are no mesh, polyline or point were left out: {listed}{advice}")
+    if curved:
+        source.assume(f"polylines whose arcs were read as straight segments: {curved}")
+
+
+def _has_arcs(entity: Any) -> bool:
+    return entity.dxftype() in ("LWPOLYLINE", "POLYLINE") and bool(entity.has_arc)
 
 
 def _load(source: Source) -> tuple[Drawing, dict[str, Any]]:

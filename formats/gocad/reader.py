@@ -1,6 +1,7 @@
 """Read the objects of a GOCAD file."""
 
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -71,7 +72,13 @@ def _surface(item: GocadObject, listed_kind: Kind | None = None) -> Model:
 
 def _frame_notes(item: GocadObject) -> dict[str, str]:
     said = {note: " ".join(item.words(keyword)) for note, keyword in FRAME_NOTES.items()}
-    return {note: value for note, value in said.items() if value.lower() not in ("", "unknown", "default")}
+    notes = {note: value for note, value in said.items() if value.lower() not in ("", "unknown", "default")}
+    codes = (
+        re.search(r"(?i)\bEPSG\W{0,2}(\d{4,5})\b", notes.get(note, "")) for note in ("projection", "coordinate_system")
+    )
+    if crs := item.extras.get("crs") or next((f"EPSG:{code[1]}" for code in codes if code), ""):
+        notes = {note: value for note, value in notes.items() if value != crs} | {"crs": crs}
+    return notes
 
 
 def _sealed_model(header: Model3d, waiting: list[GocadObject]) -> list[Found]:

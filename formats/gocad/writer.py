@@ -75,13 +75,15 @@ def put_head(stream: BinaryIO, sort: str, header: Mapping[str, str], frame: Any,
     """`frame` is anything with a unit, a z direction and notes."""
     put(stream, f"GOCAD {sort} 1", "HEADER {", *(f"{key}:{value}" for key, value in header.items()), "}")
     put(stream, "GOCAD_ORIGINAL_COORDINATE_SYSTEM")
+    crs = frame.notes.get("crs", "")
+    notes = {"projection": crs, **frame.notes} if crs.startswith("EPSG:") else frame.notes
     for note, keyword in FRAME_NOTES.items():
-        value = one_line(frame.notes.get(note, "Default" if keyword == "NAME" else "Unknown"), '"{}')
+        value = one_line(notes.get(note, "Default" if keyword == "NAME" else "Unknown"), '"{}')
         put(stream, f'{keyword} "{value}"' if " " in value else f"{keyword} {value}")
     unit = one_line(frame.unit or "unknown", '"{}')
     put(stream, 'AXIS_NAME "X" "Y" "Z"', f'AXIS_UNIT "{unit}" "{unit}" "{unit}"')
     put(stream, f"ZPOSITIVE {frame.z_positive.capitalize()}", "END_ORIGINAL_COORDINATE_SYSTEM")
-    put(stream, "# " + extras.encode(**fields))
+    put(stream, "# " + extras.encode(**fields, crs=crs))
 
 
 def stratigraphic_positions(model: Model, spelling: Spelling) -> dict[str, str]:

@@ -1,15 +1,14 @@
 """From the nodes of a grid to a surface."""
 
 import math
-import re
 from typing import NamedTuple
 
 import numpy as np
 
 from ...model.arrays import Floats
-from ...model.model import MAX_COORDINATE, Model
-from ...model.units import unit_named
+from ...model.model import MAX_COORDINATE, Model, ZPositive
 from ..found import Found, surface_of
+from ..projection import seem_degrees, system_beside
 from ..source import Source
 
 NO_HEIGHT = 1e20  # programs mark undefined nodes with 1e30, 1e33, 1.7e38 or 3.4e38, of either sign
@@ -59,6 +58,9 @@ def grid_surface(
     *,
     unit: str = "",
     z_unit: str = "",
+    z: ZPositive | None = None,
+    crs: str = "",
+    name: str = "",
 ) -> list[Found]:
     """A surface through the defined nodes of `heights`, which is (rows, columns).
 
@@ -67,9 +69,11 @@ def grid_surface(
     (ax, ay), (ux, uy) = lattice.across, lattice.up
     if not (np.abs(np.array(lattice)) <= MAX_COORDINATE).all() or ax * uy == ay * ux:
         raise source.error("the header's origin, spacing or rotation is zero, NaN or out of range")
-    with np.errstate(invalid="ignore"):  # a signalling NaN is no data like any other
+    with np.errstate(invalid="ignore", over="ignore"):  # a signalling NaN is no data like any other
         heights = heights.astype(np.float64)
-        defined = (np.abs(heights) < NO_HEIGHT) & (heights != undefined)
+        # The mark is often printed with other digits than the values, so compare in single precision.
+        blank = heights.astype(np.float32) == np.float32(undefined)
+        defined = (np.abs(heights) < NO_HEIGHT) & ~blank
     triangles = _triangles(defined)
     if not len(triangles):
         raise source.error("the grid has no three defined nodes side by side")
@@ -80,12 +84,11 @@ def grid_surface(
     row, column = np.divmod(np.flatnonzero(used), heights.shape[1])
     x, y = lattice.origin
     points: Floats = np.c_[x + column * ax + row * ux, y + column * ay + row * uy, heights.ravel()[used]]
-    if not (unit := unit or _unit_beside(source)) and not source.choices.unit and _looks_like_degrees(points):
-        raise source.error(f"it seems that {DEGREES}. If they are lengths, give their unit")
     triangles = (np.cumsum(used) - 1)[triangles if ax * uy > ay * ux else triangles[:, ::-1]]
-    surface = surface_of(source.path.stem, None)
+    surface = surface_of(name or source.path.stem, None)
     owner = np.zeros(len(triangles), np.int64)
-    return [Found(Model(points, triangles, owner, (surface,), surface.name, unit), None, z_unit)]
+    model = Model(points, triangles, owner, (surface,), surface.name, unit)
+    return [Found(model, z, z_unit, crs=crs or system_beside(source), seems_degrees=seem_degrees(points))]
 
 
 def _triangles(defined: np.ndarray) -> np.ndarray:
@@ -95,21 +98,3 @@ def _triangles(defined: np.ndarray) -> np.ndarray:
     shapes = np.array([[0, 1, width + 1], [0, width + 1, width], [0, 1, width], [1, width + 1, width]])
     row, column, shape = np.nonzero(np.stack([a & b & c, a & c & d, a & b & d & ~c, b & c & d & ~a], axis=-1))
     return (row * width + column)[:, None] + shapes[shape]
-
-
-def _looks_like_degrees(points: Floats) -> bool:
-    """Within the range of longitude and latitude, and ten times as high as it is wide."""
-    extent = np.ptp(points, axis=0)
-    return bool((np.abs(points[:, :2]) <= (360, 90)).all() and extent[2] > 10 * extent[:2].max())
-
-
-def _unit_beside(source: Source) -> str:
-    """The unit of x and y in the .prj file that a GIS writes beside a grid."""
-    beside = source.path.with_suffix(".prj")
-    if not beside.is_file() or not beside.stat().st_size:
-        return ""
-    text = Source(beside).text
-    if re.match(r"\s*(GEOGCS|GEOGCRS|GEODCRS|Projection\s+GEOGRAPHIC)", text, re.IGNORECASE):
-        raise source.error(f"{beside.name} says that {DEGREES}")
-    units = re.findall(r'UNIT\["([^"]*)"', re.split("VERT_?CR?S", text)[0])
-    return unit_named(units[-1]) if units else ""

@@ -1,1 +1,1 @@
-"""VTK XML files: .vtu and .vtp."""
+"""VTK files: .vtu and .vtp, which are XML, and the legacy .vtk."""

@@ -1,21 +1,17 @@
-"""Read the surfaces of a .vtu or .vtp."""
+"""Read the surfaces of a .vtu or .vtp, or else its lines and points."""
 
 from typing import Any
 from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from ...model.arrays import Ints, ranks_within
+from ...model.arrays import Ints
 from .. import extras
-from ..flat import Flat, unflatten
 from ..found import Found
-from ..polygons import require_mesh, triangulate
 from ..source import Source
-from .cell_types import PIXEL, POLYGON, QUAD, STRIP, TRIANGLE
+from .cell_types import POLY_DATA
 from .document import Document
-
-_CORNERS_OF_CURVED = {22: 3, 34: 3, 23: 4, 28: 4}  # their corners come first
-_POLY_DATA = {"Verts": 2, "Lines": 4, "Polys": POLYGON, "Strips": STRIP}  # in the order of the cell data
+from .pieces import Piece, found_in
 
 
 def read(source: Source) -> list[Found]:
@@ -24,8 +20,7 @@ def read(source: Source) -> list[Found]:
     if not pieces:
         raise source.error("this is not a VTK UnstructuredGrid or PolyData")
     fields = _fields(document)
-    flats = (_piece(document, piece, fields) for piece in pieces)
-    return [unflatten(source, flat) for flat in flats if len(flat.triangles)]
+    return found_in(source, [_piece(document, piece) for piece in pieces], fields)
 
 
 def _fields(document: Document) -> dict[str, Any]:
@@ -36,26 +31,20 @@ def _fields(document: Document) -> dict[str, Any]:
     return extras.decode(document.source, codes.tobytes().decode()) or {}
 
 
-def _piece(document: Document, piece: Element, fields: dict[str, Any]) -> Flat:
-    source, count = document.source, document.count(piece, "NumberOfPoints")
+def _piece(document: Document, piece: Element) -> Piece:
+    count = document.count(piece, "NumberOfPoints")
     points = document.array(piece.find("Points/DataArray"), count) if count else np.empty((0, 3))
     if points.shape[1] != 3:
-        raise source.error(f"points have {points.shape[1]} coordinates, not 3")
+        raise document.source.error(f"points have {points.shape[1]} coordinates, not 3")
     corners, sizes, types = _cells(document, piece)
-    corners = require_mesh(source, points, corners)
-    rings, ring_sizes, cell = _rings(corners, sizes, types)
-    if other := len(sizes) - len(np.unique(cell)):
-        source.assume(f"cells that are no faces were left out: {other}")
-    triangles, ring = triangulate(points, rings, ring_sizes)
-    on_cells = document.arrays(piece.find("CellData"), len(sizes))
-    on_triangles = {name: values[cell[ring]] for name, values in on_cells.items()}
-    return Flat(points, triangles, document.arrays(piece.find("PointData"), count), on_triangles, fields)
+    on_points = document.arrays(piece.find("PointData"), count)
+    return Piece(points, corners, sizes, types, on_points, document.arrays(piece.find("CellData"), len(sizes)))
 
 
 def _cells(document: Document, piece: Element) -> tuple[np.ndarray, Ints, np.ndarray]:
     """Point indices end to end, and each cell's size and type."""
     blocks = [(np.empty(0), np.empty(0, np.int64), np.empty(0))]
-    for tag, cell_type in (("Cells", 0), *_POLY_DATA.items()):
+    for tag, cell_type in (("Cells", 0), *POLY_DATA.items()):
         if count := document.count(piece, f"NumberOf{tag}"):
             corners = document.array(piece.find(f"{tag}/DataArray[@Name='connectivity']")).ravel()
             ends = document.array(piece.find(f"{tag}/DataArray[@Name='offsets']"), count)[:, 0]
@@ -66,18 +55,3 @@ def _cells(document: Document, piece: Element) -> tuple[np.ndarray, Ints, np.nda
             blocks.append((corners, np.diff(ends.astype(np.int64), prepend=0), types))
     corners, sizes, types = map(np.concatenate, zip(*blocks, strict=True))
     return corners, sizes, types
-
-
-def _rings(corners: Ints, sizes: Ints, types: np.ndarray) -> tuple[Ints, Ints, Ints]:
-    """The faces as polygons: their corners end to end, their sizes, and the cell of each."""
-    ring_size = np.where(np.isin(types, (TRIANGLE, POLYGON, QUAD)), sizes, 0)
-    for cell_type, count in {**_CORNERS_OF_CURVED, STRIP: 3, PIXEL: 4}.items():
-        ring_size[(types == cell_type) & (sizes >= count)] = count
-    ring_count = np.where(ring_size < 3, 0, np.where(types == STRIP, sizes - 2, 1))
-    cell, along = ranks_within(ring_count)
-    ring, within = ranks_within(ring_size[cell])
-    along = along[ring]
-    # Every other triangle of a strip is listed backwards, and a pixel's corners in a zigzag.
-    within = np.where(along % 2 == 1, 2 - within, within)
-    within = np.where(types[cell[ring]] == PIXEL, within ^ (within >> 1), within)
-    return corners[(np.cumsum(sizes) - sizes)[cell[ring]] + along + within], ring_size[cell], cell

@@ -1,0 +1,114 @@
+"""ZMAP+ files of points and lines. The header gives each field a line, with its title, type and no-data mark."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.arrays import Floats
+from ...model.model import Property
+from ...model.survey import Survey
+from ..found import Found, point_set_of
+from ..grids.grid import NO_HEIGHT
+from ..grids.zmap import header_fields
+from ..projection import seem_degrees, system_beside
+from ..source import Source
+from ..text import lines, number, shown, to_number
+from .features import lines_on_map
+from .outlines import marked
+
+X, Y, Z, SEGMENT = 1, 2, 3, 35  # types of field
+_OPENING = re.compile(r"(?im)^[ \t]*@.*[,;][ \t]*(DATA|VERT|FALT|CNTR)\b.*")
+_CLOSING = re.compile(r"(?m)^[ \t]*@.*")
+_SYSTEM = re.compile(r"(?i)Coordinate system is '([^'\n]+)'")
+
+
+class Field(NamedTuple):
+    title: str
+    type: float
+    columns: slice  # of characters on a line
+    no_data: float
+
+
+def read(source: Source) -> list[Found]:
+    opening = _OPENING.search(source.text)
+    closing = opening and _CLOSING.search(source.text, opening.end())
+    if not opening or not closing:
+        raise source.error("the header is cut short: it needs '@name, DATA, 80, 1', a line a field, and a closing @")
+    fields = [_field(source, *line) for line in lines(source, opening.end(), closing.start()) if line[1][0] != "!"]
+    types = [field.type for field in fields]
+    if X not in types or Y not in types:
+        raise source.error("the header has no fields of type 1 and 2, which are x and y", opening.start())
+    rows = [(at, line) for at, line in lines(source, closing.end()) if not re.match(r"[!#]|\+\s*[A-Za-z]", line)]
+    if not rows:
+        raise source.error("the file is cut short: no row follows the header", closing.start())
+    cells = [_cells(source, fields, *row) for row in rows]
+    axes = [types.index(axis) for axis in (X, Y, Z) if axis in types]
+    points = np.array(
+        [[_value(source, fields[k], own[k], at) for k in axes] for own, (at, _) in zip(cells, rows, strict=True)]
+    )
+    names = [own[types.index(SEGMENT)] if SEGMENT in types else "" for own in cells]
+    others = {k: field for k, field in enumerate(fields) if k not in axes and field.type != SEGMENT}
+    drawn = SEGMENT in types or opening[1].upper() != "DATA"
+    survey = _survey(source, points, names if drawn else None, _properties(source, others, cells))
+    said = _SYSTEM.search(source.text, 0, opening.start())
+    return [Found(survey, crs=said[1] if said else system_beside(source), seems_degrees=seem_degrees(survey.points))]
+
+
+def _field(source: Source, offset: int, line: str) -> Field:
+    """title, number, type, (a count), (a line), first column, last column, (blank), no-data: RMS leaves some out."""
+    title, *rest = header_fields(line)
+    values = [to_number(word) if word else None for word in rest]
+    if len(values) < 2 or values[1] is None:
+        raise source.error(f"{shown(line)} does not describe a field: it needs a title, a number and a type", offset)
+    gap = next((k for k, value in enumerate(values) if value is None and k > 3), len(values))
+    first, last = values[gap - 2 : gap] if gap > 3 else (None, None)
+    sound = first is not None and last is not None and 0 < first <= last < 1000
+    mark = next((value for value in values[gap : gap + 3] if value is not None), np.nan)
+    return Field(title, values[1], slice(int(first) - 1, int(last)) if sound else slice(0), mark)  # type: ignore[arg-type]
+
+
+def _cells(source: Source, fields: list[Field], offset: int, line: str) -> list[str]:
+    """By blanks, or else by the header's columns: a field may be empty, or touch the next."""
+    for separator in (r"[\s;]+", r"\s*,\s*"):
+        if len(cells := re.split(separator, line.strip(";, "))) == len(fields):
+            return cells
+    whole = source.text[source.text.rfind("\n", 0, offset) + 1 : offset] + line
+    if len(whole) < fields[-1].columns.stop and len(whole) not in [field.columns.stop for field in fields[1:]]:
+        fields = []  # it stops within a number
+    if not fields or not all(field.columns.stop for field in fields):
+        raise source.error(f"{shown(line)} does not have the fields of the header. Is the file cut short?", offset)
+    return [whole[field.columns].strip() for field in fields]
+
+
+def _value(source: Source, field: Field, cell: str, offset: int) -> float:
+    value = number(source, cell, offset) if cell else np.nan
+    return value if abs(value) < NO_HEIGHT and value != field.no_data else np.nan
+
+
+def _properties(source: Source, fields: dict[int, Field], cells: list[list[str]]) -> dict[str, Floats]:
+    properties = {}
+    for k, field in fields.items():
+        if any(own[k] and to_number(own[k]) is None for own in cells):
+            source.assume(f"the field {shown(field.title)} is text, and was left out")
+        else:
+            properties[field.title] = np.array([[_value(source, field, own[k], 0)] for own in cells])
+    return properties
+
+
+def _survey(source: Source, points: Floats, names: list[str] | None, properties: dict[str, Floats]) -> Survey:
+    """A line ends where the segment's name changes, or at a row with no x."""
+    stem, placed = source.path.stem, ~np.isnan(points[:, :2]).any(axis=1)
+    segment = np.cumsum(~placed | np.r_[False, np.array(names[1:]) != np.array(names[:-1])]) if names else None
+    if points.shape[1] == 2 or np.isnan(points[:, 2]).all():
+        if segment is None:
+            raise source.error("its points have no z, and it joins none into a line")
+        runs = np.split(points[placed, :2], np.flatnonzero(np.diff(segment[placed])) + 1)
+        return Survey(name=stem, map_lines=lines_on_map(source, [(stem, run, {}) for run in runs]))
+    kept = placed & ~np.isnan(points[:, 2])
+    if lost := int((placed & ~kept).sum() if names else (~kept).sum()):
+        source.assume(f"rows with an undefined coordinate were left out: {lost}")
+    rows = [] if segment is None else np.split(np.arange(kept.sum()), np.flatnonzero(np.diff(segment[kept])) + 1)
+    held = {title: Property(values[kept]) for title, values in properties.items()}
+    picks = point_set_of(stem, None, points[kept], lines=[row for row in rows if len(row) > 1], properties=held)
+    return Survey((marked(picks),), name=stem)

@@ -1,0 +1,28 @@
+"""Tell a file's format by its content. The suffix decides only where the content does not."""
+
+import re
+
+from . import read_cells
+from .archives import Member
+from .source import Source
+from .stl import is_binary_stl
+from .table import Format, readable, suffixes
+
+
+def format_of(source: Source) -> Format:
+    head, suffix = source.head(), source.path.suffix.lower()
+    named = [entry for entry in readable() if suffix in entry.suffixes]
+    for entry in (*named, *readable()):
+        if entry.signature and re.search(entry.signature, head, re.I | re.M):
+            return entry
+    if is_binary_stl(source.data):
+        return next(entry for entry in readable() if ".stl" in entry.suffixes)
+    if named:
+        return named[0]
+    refuse_cells(source)
+    raise source.error(f"the format is unknown. These are read: {', '.join(suffixes(readable()))}")
+
+
+def refuse_cells(source: Source) -> None:
+    if not isinstance(source, Member) and read_cells(source.path) is not None:
+        raise source.error("it holds volume cells, not surfaces. Give the model that they were made from")
