@@ -36,17 +36,23 @@ def read(
     unit: str | None = None,
     encoding: str | None = None,
     columns: str | None = None,
+    z_unit: str | None = None,
+    crs: str | None = None,
+    source_crs: str | None = None,
+    override: bool = False,
     progress: Progress = silent,
 ) -> Any:
     """Join files, in their order, with z up: surfaces and grids into a `Model`, or points and wells into a `Survey`.
 
-    `z` ("depth" or "elevation"), `unit` and `encoding` apply to files that do not say. `columns`, such as
+    `z` ("depth" or "elevation"), `unit`, `z_unit`, `source_crs` and `encoding` apply to files that do not say; with
+    `override`, the first four apply to all. `crs`, as "EPSG:32611", is the system to project to. `columns`, such as
     "id,x,y,z,surface", names the columns of tables. The result's `report["assumed"]` lists what had to be
     assumed. One file of cells gives a `VolumeMesh`. Raises `ReadError`, naming the file and the line.
     """
     if (cells := read_cells(*paths)) is not None:
         return cells
-    return _read(paths, "", progress, z=z, unit=unit, encoding=encoding, columns=columns)
+    frame: dict[str, Any] = {"z_unit": z_unit, "crs": crs, "source_crs": source_crs, "override": override}
+    return _read(paths, "", progress, z=z, unit=unit, encoding=encoding, columns=columns, **frame)
 
 
 def read_cells(*paths: PathLike) -> Any:
@@ -57,17 +63,17 @@ def read_cells(*paths: PathLike) -> Any:
     return load("cells.reader:read_cells")(Path(paths[0])) if known else None
 
 
-def read_model(*paths: PathLike, progress: Progress = silent, **choices: str | None) -> "Model":
+def read_model(*paths: PathLike, progress: Progress = silent, **choices: Any) -> "Model":
     """As `read`, but a file of points or wells is refused."""
     return cast("Model", _read(paths, "Model", progress, **choices))
 
 
-def read_survey(*paths: PathLike, progress: Progress = silent, **choices: str | None) -> "Survey":
+def read_survey(*paths: PathLike, progress: Progress = silent, **choices: Any) -> "Survey":
     """As `read`, but the nodes of surfaces and grids become point sets."""
     return cast("Survey", _read(paths, "Survey", progress, **choices))
 
 
-def _read(paths: tuple[PathLike, ...], wanted: str, progress: Progress, **choices: str | None) -> "Model | Survey":
+def _read(paths: tuple[PathLike, ...], wanted: str, progress: Progress, **choices: Any) -> "Model | Survey":
     from .reading import read_files
     from .source import Choices
 

@@ -20,7 +20,7 @@ PYTHONS = {"4.5": "3.11", "5.2": "3.13"}  # by the version of Blender
 PLATFORMS = {
     "linux-x64": ["manylinux_2_28_x86_64", "manylinux_2_27_x86_64", "manylinux_2_24_x86_64", "manylinux2014_x86_64"],
     "windows-x64": ["win_amd64"],
-    "macos-arm64": ["macosx_12_0_arm64"],
+    "macos-arm64": ["macosx_12_0_arm64", "macosx_14_0_arm64"],  # the second only for pyproj, which has no other
 }
 
 
