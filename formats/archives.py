@@ -16,7 +16,7 @@ MAX_MEMBERS = 10_000  # a delivery of maps has tens
 CHUNK = 2**24  # bytes unpacked at once while they are only counted
 
 _PROSE = (".txt", ".json", ".dat")  # beside data in a more telling format, these are notes and metadata
-_COMPANIONS = (".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn", ".sbx", ".inc", ".init")
+_COMPANIONS = (".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn", ".sbx", ".inc")
 
 
 class Member(Source):

@@ -9,12 +9,15 @@ import numpy as np
 
 from ..model.arrays import Floats, Ints
 from ..model.closed import is_closed
+from ..model.corner_point import CornerPointGrid
 from ..model.kinds import guess_kind
 from ..model.model import Kind, Model, RegionLabels, RegionName, Surface, ZPositive
 from ..model.survey import PointSet, Survey, Well
+from .grids3d.placing import Grid3d, mapped_grid, scaled_grid
 from .output import unique
+from .source import Source
 
-Data = TypeVar("Data", bound=Model | Survey)
+Data = TypeVar("Data", bound=Model | Survey | Grid3d)
 Named = TypeVar("Named", Surface, PointSet, Well)
 
 
@@ -22,12 +25,19 @@ Named = TypeVar("Named", Surface, PointSet, Well)
 class Found:
     """Something that a file holds, in the file's own coordinates and not welded. Its `unit` is that of x and y."""
 
-    data: Model | Survey
+    data: Model | Survey | Grid3d
     z: ZPositive | None = None  # what the z values are; None if the file does not say
     z_unit: str = ""  # if it may differ from the unit of x and y
     times: Mapping[str, float] = field(default_factory=dict)  # by surface name; they become age ranks
     crs: str = ""  # the coordinate system, as the file spells it
     seems_degrees: bool = False  # the file gives no unit, and x and y look like longitude and latitude
+
+
+class CellValues(NamedTuple):
+    """Properties of a corner-point grid, which may be in another file."""
+
+    source: Source
+    add_to: Callable[[CornerPointGrid], CornerPointGrid]
 
 
 class Item(NamedTuple):
@@ -102,6 +112,8 @@ def scaled(data: Data, across: float, up: float, **fields: Any) -> Data:
 
     if isinstance(data, Survey):
         return cast(Data, data.moved(move, abs(up), **fields))
+    if not isinstance(data, Model):
+        return cast(Data, scaled_grid(data, (across, across, up), **fields))
     if data.labels and up < 0:
         fields["labels"] = data.labels._replace(sides=data.labels.sides[:, ::-1].copy())
     return replace(data, points=move(data.points), **fields)
@@ -109,7 +121,9 @@ def scaled(data: Data, across: float, up: float, **fields: Any) -> Data:
 
 def mapped(data: Data, move: Callable[..., Floats]) -> Data:
     """On another map. `move` takes (n, 3) points there, or with `back=True` from there."""
-    return cast(Data, data.moved(move)) if isinstance(data, Survey) else replace(data, points=move(data.points))
+    if isinstance(data, Model):
+        return replace(data, points=move(data.points))
+    return cast(Data, data.moved(move) if isinstance(data, Survey) else mapped_grid(data, move))
 
 
 def age_ranks(times: Sequence[float]) -> list[int]:

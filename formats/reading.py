@@ -12,32 +12,36 @@ from ..model.model import Model
 from ..model.survey import Survey, nodes_of
 from . import PathLike
 from .archives import unpacked
-from .found import Item, age_ranks, distinctly_named, stack
+from .found import CellValues, Found, Item, age_ranks, distinctly_named, stack
 from .frame import into_one_frame, require_choices
+from .grids3d.joining import only_grid
+from .grids3d.placing import Grid3d
 from .recognition import format_of, refuse_cells
 from .source import Choices, Source
 from .table import load
 
 
-def read_files(paths: Sequence[PathLike], choices: Choices, wanted: str, progress: Progress) -> Model | Survey:
+def read_files(paths: Sequence[PathLike], choices: Choices, wanted: str, progress: Progress) -> Model | Survey | Grid3d:
     """`wanted` is "Model" or "Survey", or "" for a model if there is any surface."""
     if not paths:
         raise OptionError("Give at least one file to read")
     require_choices(choices)
     items: list[Item] = []
+    cell_values: list[CellValues] = []
     assumed: list[str] = []
     for done, path in enumerate(map(Path, paths)):
         progress(done / len(paths), f"Reading {path.name}")
         for source in unpacked(Source(path, choices), assumed):
-            items += _read_file(source, assumed)
-    items = _of_one_sort(items, wanted, assumed)
+            items += _read_file(source, cell_values, assumed)
+    grid = only_grid(items, cell_values, wanted, assumed)
+    items = [grid] if grid else _of_one_sort(items, wanted, assumed)
     into_one_frame(items, choices, assumed)
     data = _assembled(items, [os.fspath(path) for path in paths], assumed)
     progress(1.0, "Read")
     return data
 
 
-def _read_file(source: Source, assumed: list[str]) -> list[Item]:
+def _read_file(source: Source, cell_values: list[CellValues], assumed: list[str]) -> list[Item]:
     try:
         found = load(format_of(source).reader)(source)
     except ModuleNotFoundError as error:
@@ -48,7 +52,8 @@ def _read_file(source: Source, assumed: list[str]) -> list[Item]:
         refuse_cells(source)
         raise source.error("the file is empty of triangles" + "".join(f". {note}" for note in source.assumed))
     assumed += source.assumed
-    return [Item(source.path, each) for each in found]
+    cell_values += [each for each in found if isinstance(each, CellValues)]
+    return [Item(source.path, each) for each in found if isinstance(each, Found)]
 
 
 def _of_one_sort(items: list[Item], wanted: str, assumed: list[str]) -> list[Item]:
@@ -65,11 +70,14 @@ def _of_one_sort(items: list[Item], wanted: str, assumed: list[str]) -> list[Ite
     return surfaces or items
 
 
-def _assembled(items: list[Item], files: list[str], assumed: list[str]) -> Model | Survey:
+def _assembled(items: list[Item], files: list[str], assumed: list[str]) -> Model | Survey | Grid3d:
     parts: list[Any] = [found.data for _, found in items]
     name = parts[0].name if len(items) == 1 else items[0].path.stem if len(files) == 1 else "model"
-    if isinstance(parts[0], Model):
-        data: Model | Survey = (model := stack(parts))
+    if isinstance(parts[0], Grid3d):
+        data: Model | Survey | Grid3d = parts[0]
+        members: dict[str, Any] = {}
+    elif isinstance(parts[0], Model):
+        data = model = stack(parts)
         members = {"surfaces": _dated(model.surfaces, items, assumed)}
     else:
         data, sets = parts[0], distinctly_named([each for part in parts for each in part.point_sets])
@@ -83,7 +91,7 @@ def _assembled(items: list[Item], files: list[str], assumed: list[str]) -> Model
 
 def _dated(members: Sequence[Any], items: list[Item], assumed: list[str]) -> list[Any]:
     """Surfaces or point sets, with the age ranks that all the files' times give."""
-    origins = [(path, name, found.times.get(name)) for path, found in items for name in found.data.names]
+    origins = [(path, name, found.times.get(name)) for path, found in items for name in cast(Model, found.data).names]
     ranks = iter(age_ranks([time for _, _, time in origins if time is not None]))
     dated = []
     for member, (path, name, time) in zip(members, origins, strict=True):

@@ -3,7 +3,7 @@
 import math
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -66,6 +66,17 @@ def system_named(text: str) -> System:
         return system
     z: ZPositive = "elevation" if upright.direction == "up" else "depth"
     return system._replace(z_unit=_unit_of(upright), z=z, vertical_datum=datum)
+
+
+def of_cf_parameters(parameters: Mapping[str, Any]) -> str:
+    """The WKT of a NetCDF file's grid mapping, or else the name of its method."""
+    from pyproj import CRS
+    from pyproj.exceptions import CRSError
+
+    try:
+        return str(CRS.from_cf(dict(parameters)).to_wkt())
+    except (CRSError, KeyError):
+        return str(parameters["grid_mapping_name"])
 
 
 def in_unit(system: System, unit: str) -> System:

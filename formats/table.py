@@ -29,6 +29,8 @@ _DXF = r"\AAutoCAD Binary DXF|^[ \t]*0\s+SECTION\s+2\s+(?:HEADER|TABLES|BLOCKS|E
 _GEOJSON = r'\A[^\w{]*\{(?s:.*)"type"\s*:\s*"(?:Feature|Geometry|Multi|Point|LineString|Polygon)'
 _ZMAP_LINES = r"^[ \t]*@.*[,;][ \t]*(?:DATA|VERT|FALT|CNTR)\b"
 _IRAP_LINES = r"^[ \t]*(?:999(?:[.,]0*)?(?:[ \t,;]+|$)){3}$"
+_GRDECL = r"^[ \t]*(?:SPECGRID|COORD|ZCORN|ACTNUM|MAPAXES|PORO|PERM[XYZ]|NTG)[ \t]*(?:--.*)?\n(?:--.*|\s)*+[-+.\d]"
+_EGRID = r"\A(?:\0\0\0\x10|\s*')(?:FILEHEAD|INTEHEAD)"
 _NONE = "(?!)"  # for a format that has no signature, but suffixes that others use too
 # The first row of numbers has six, and the next nine or more. Commas part the cells, or else the decimals.
 _ROW = r"[ \t]*(?:{0}(?:, *{0}){{{2}}}|{1}(?:[; \t]+{1}){{{2}}})".format
@@ -68,6 +70,12 @@ FORMATS: tuple[Format, ...] = (
     Format("GeoJSON", (".geojson", ".json"), "maps.geojson:read", signature=_GEOJSON),
     Format("ZMAP+ points and lines", (".zmap",), "maps.zmap:read", signature=_ZMAP_LINES),
     Format("Irap polygons", (".pol",), "maps.irap:read", signature=_IRAP_LINES),
+    Format("NetCDF grid", (".nc", ".nc4", ".cdf"), "grids3d.netcdf:read", signature=r"\A(?-i:CDF[\1\2\5]|\x89HDF)"),
+    Format("Eclipse text grid", (".grdecl", ".data"), "grids3d.grdecl:read", signature=_GRDECL),
+    Format("Eclipse grid or properties", (".egrid", ".fegrid", ".init", ".finit"), "grids3d.egrid:read", (), _EGRID),
+    Format(
+        "ROFF grid or properties", (".roff", ".roffasc", ".roffbin"), "grids3d.roff:read", (), r"^\W*roff-(asc|bin)"
+    ),
     Format("Archive of such files", (".zip", ".gz"), "archives:refuse"),
     Format("GOCAD points, lines and wells", (".vs", ".pl", ".wl", ".mx", ".gp"), "gocad.reader:read", signature=_GOCAD),
     Format(

@@ -1,0 +1,118 @@
+"""RMS's ROFF grids and properties, binary or ASCII, through roffio. In its arrays k runs fastest, and upwards."""
+
+import io
+import math
+import re
+import warnings
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import roffio
+
+from ...model.arrays import Floats
+from ...model.corner_point import CornerPointGrid
+from ..found import CellValues, Found
+from ..source import Source
+from .pillars import Shape, corners_on, grid_shape, require_size
+
+UNDEFINED, UNDEFINED_BYTE = -999, 255
+# A node has 1, 2, 4 or 8 values of z for the 8 cells around it: below before above, south before north, west before
+# east. By that number, the value that each cell takes.
+_SHARING = np.zeros((9, 8), np.int64)
+_SHARING[[2, 4, 8]] = np.arange(8) // 4, np.arange(8) % 4, np.arange(8)
+
+Tags = dict[str, Any]
+
+
+def read(source: Source) -> Sequence[Found | CellValues]:
+    with source.library_errors("roffio", "ROFF file"), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        tags = _tags(source)
+        shape = grid_shape(source, [tags.get("dimensions", {}).get(key, 0) for key in ("nx", "ny", "nz")])
+        found = [Found(_grid(source, tags, shape), "depth")] if "cornerlines" in tags else []
+        properties, codes = _properties(source, tags["parameter"], shape)
+    if not found and not properties:
+        raise source.error("it holds neither a grid nor a property of one")
+    return [*found, CellValues(source, partial(_with_properties, source, shape, properties, codes))]
+
+
+def _tags(source: Source) -> Tags:
+    """By their names in lower case. "parameter" is a list, since it may come again."""
+    stream: io.IOBase = io.BytesIO(source.data)
+    if not source.data.startswith(b"roff-bin"):
+        start = re.search(r"(?i)roff-asc", source.text)
+        # Its words are in lower case, and names within quotes stay as they are.
+        pieces = source.text[start.start() if start else 0 :].split('"')
+        stream = io.StringIO('"'.join(piece if k % 2 else piece.lower() for k, piece in enumerate(pieces)))
+    tags: Tags = {"parameter": []}
+    with roffio.lazy_read(stream) as listed:
+        for tag, keys in listed:
+            own = {key.lower(): value for key, value in keys}
+            if tag == "parameter":
+                tags[tag].append(own)
+            else:
+                tags[tag.lower()] = own
+    if "eof" not in tags:
+        raise source.error("the file is cut short: it has no tag eof")
+    return tags
+
+
+def _array(values: Any) -> np.ndarray:
+    return np.frombuffer(values, np.uint8) if isinstance(values, bytes) else np.asarray(values)
+
+
+def _by_cell(source: Source, name: str, values: Any, shape: Shape) -> np.ndarray:
+    require_size(source, name, _array(values), math.prod(shape))
+    return _array(values).reshape(shape)[..., ::-1]
+
+
+def _grid(source: Source, tags: Tags, shape: Shape) -> CornerPointGrid:
+    offset = np.array([tags.get("translate", {}).get(f"{axis}offset", 0) for axis in "xyz"], np.float64)
+    scale = np.array(
+        [tags.get("scale", {}).get(f"{axis}scale", own) for axis, own in zip("xyz", (1, 1, -1), strict=True)],
+        np.float64,
+    )
+    lines = _array(tags["cornerlines"]["data"]).astype(np.float64)
+    require_size(source, "cornerLines", lines, 6 * (shape[0] + 1) * (shape[1] + 1))
+    pillars = (lines.reshape(shape[0] + 1, shape[1] + 1, 2, 3)[:, :, ::-1] + offset) * scale
+    depths = (_corner_z(source, tags.get("zvalues", {}), shape) + offset[2]) * scale[2]
+    active = _by_cell(source, "active", tags["active"]["data"], shape) if "active" in tags else np.ones(shape)
+    return CornerPointGrid(corners_on(pillars, depths), active != 0, name=source.path.stem)
+
+
+def _corner_z(source: Source, given: Tags, shape: Shape) -> Floats:
+    (ni, nj, nk), values = shape, _array(given.get("data", ()))
+    nodes = (ni + 1) * (nj + 1) * (nk + 1)
+    splits = _array(given["splitenz"]).astype(np.int64) if "splitenz" in given else np.ones(nodes, np.int64)
+    require_size(source, "splitEnz", splits, nodes)
+    if not np.isin(splits, (1, 2, 4, 8)).all():
+        raise source.error("a node is split into another number of values than 1, 2, 4 or 8")
+    require_size(source, "zvalues", values, int(splits.sum()))
+    firsts, splits = (each.reshape(ni + 1, nj + 1, nk + 1) for each in (np.cumsum(splits) - splits, splits))
+    z = np.empty((*shape, 8))
+    for corner in range(8):
+        a, b, c = corner & 1, corner >> 1 & 1, corner >> 2
+        node = np.s_[a : a + ni, b : b + nj, 1 - c : 1 - c + nk]
+        z[..., corner] = values[firsts[node] + _SHARING[splits[node], (1 - a) + 2 * (1 - b) + 4 * c]]
+    return z[:, :, ::-1]
+
+
+def _properties(source: Source, listed: list[Tags], shape: Shape) -> tuple[dict[str, Floats], dict[str, Any]]:
+    properties, codes = {}, {}
+    for each in listed:
+        name, values = str(each["name"]), _by_cell(source, str(each["name"]), each["data"], shape)
+        blank = values == (UNDEFINED_BYTE if values.dtype == np.uint8 else UNDEFINED)
+        properties[name] = np.where(blank, np.nan, values.astype(np.float64))
+        if "codenames" in each and "codevalues" in each:
+            codes[name] = dict(zip(_array(each["codevalues"]).tolist(), map(str, each["codenames"]), strict=True))
+    return properties, codes
+
+
+def _with_properties(
+    source: Source, shape: Shape, properties: dict[str, Floats], codes: dict[str, Any], grid: CornerPointGrid
+) -> CornerPointGrid:
+    if shape != grid.shape:
+        raise source.error(f"it is of a grid of {list(shape)} cells, not {list(grid.shape)}")
+    return grid.replace(properties={**grid.properties, **properties}, codes={**grid.codes, **codes})
