@@ -26,6 +26,8 @@ _PUBLIC = {
     "Orientations": "model.survey",
     "PointSet": "model.survey",
     "Survey": "model.survey",
+    "CornerPointGrid": "model.corner_point",
+    "RegularGrid": "model.regular_grid",
     "Well": "model.survey",
     "VolumeMesh": "model.volume_mesh",
     "VoronoiGrid": "model.voronoi_grid",
