@@ -5,8 +5,10 @@ import io
 import os
 import secrets
 import shutil
+import signal
+import threading
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -17,14 +19,16 @@ from ..model.errors import WriteError
 
 ROWS_AT_ONCE = 50_000  # bounds the memory that Python's numbers and strings take
 
+_ENDING_SIGNALS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+_parts: set[Path] = set()  # the temporary files that are being written
+
 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """A stream to a temporary file, which takes the place of `path` only if all goes well."""
-    target = Path(os.path.realpath(path))  # a link stays a link
-    temporary = target.with_name(f".stratamesh-{secrets.token_hex(6)}.part")
     try:
-        try:
+        target = Path(os.path.realpath(path))  # a link stays a link
+        with _part_beside(target) as temporary:
             with open(temporary, "xb") as stream:
                 yield stream
                 stream.flush()
@@ -32,10 +36,38 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             if target.exists():
                 shutil.copymode(target, temporary)
             os.replace(temporary, target)
-        finally:
-            temporary.unlink(missing_ok=True)
     except OSError as error:
         raise WriteError(f"Cannot write {path}: {error.strerror or error}") from error
+
+
+@contextmanager
+def _part_beside(target: Path) -> Iterator[Path]:
+    """A name for a temporary file, which is gone afterwards, and also if the process is told to end meanwhile.
+
+    Only the main thread can take a signal, and one that the program handles or ignores is left to it.
+    """
+    part = target.with_name(f".stratamesh-{secrets.token_hex(6)}.part")
+    on_main = threading.current_thread() is threading.main_thread()
+    taken = [each for each in _ENDING_SIGNALS if on_main and signal.getsignal(each) == signal.SIG_DFL]
+    _parts.add(part)
+    try:
+        for each in taken:
+            signal.signal(each, _end)
+        yield part
+    finally:
+        part.unlink(missing_ok=True)
+        _parts.discard(part)
+        for each in taken:
+            signal.signal(each, signal.SIG_DFL)
+
+
+def _end(number: int, frame: object) -> None:
+    """Remove the files being written, and end as the signal would have."""
+    for part in list(_parts):
+        with suppress(OSError):
+            part.unlink()
+    signal.signal(number, signal.SIG_DFL)
+    signal.raise_signal(number)
 
 
 def put(stream: BinaryIO, *lines: str) -> None:

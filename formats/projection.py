@@ -1,5 +1,7 @@
 """Bring files into one coordinate system: the one that the user chose, or else the one that they share."""
 
+import html
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -41,10 +43,13 @@ def within_degrees(points: Floats) -> bool:
 
 
 def system_beside(source: Source) -> str:
-    """The definition in the .prj file that a GIS writes beside its data, or ""."""
+    """The definition in the .prj file that a GIS writes beside its data, or in GDAL's .aux.xml; or ""."""
     found = beside(source, source.path.stem + ".prj")
-    head = found.head().lstrip("\ufeff \t\n") if found else ""
-    return found.text.strip() if found and head[:1] not in "<" else ""  # OpenGeoSys's projects are XML in a .prj
+    if found and found.head().lstrip()[:1] not in "<":  # OpenGeoSys's projects are XML in a .prj
+        return found.text.strip()
+    found = beside(source, source.path.name + ".aux.xml")
+    said = re.search(r"<SRS\b[^>]*>([^<]+)", found.data.decode(errors="replace")) if found else None
+    return html.unescape(said[1]) if said else ""
 
 
 def units_of(choices: Choices, across: str, up: str) -> tuple[str, str]:
@@ -105,6 +110,8 @@ def project(items: Sequence[Item], choices: Choices, assumed: list[str]) -> Syst
                 f"{path}: it is in {system.label}, but {first[0].name} is in {first[1].label}. "
                 f"Give crs, such as {_short(first[1])}, to bring them into one system"
             )
+    if common:
+        _report_stretch(items[0].found.data.bounds, common, assumed)
     return common
 
 
@@ -130,6 +137,9 @@ def _own_system(path: Path, found: Found, choices: Choices, target: System | Non
         assumed.append(f"{path.name}: it says {across}, which overrules the choice of {choices.unit}; see override")
     if speaker := system or target:
         found.z, found.z_unit = found.z or speaker.z, found.z_unit or speaker.z_unit
+    if found.crs and across not in ("", "m", DEGREE) and not (found.z_unit or choices.z_unit or choices.override):
+        if found.data.bounds[:, 2].any():
+            assumed.append(f"{path.name}: it gives no unit for z, so {across} was assumed; give z_unit if not")
     if choices.override:
         across, found.z_unit = _overridden(path, across, found.z_unit, choices, assumed)
     found.data = replace(found.data, unit=across) if across != found.data.unit else found.data
@@ -247,6 +257,17 @@ def _same_places(points: Floats, system: System, other: System) -> bool:
         return True
     moved = transformed(points, system, in_unit(other, system.unit)) - points
     return bool(np.abs(moved).max() * METRES.get(system.unit, 1.0) <= SAME_PLACE)
+
+
+def _report_stretch(points: Floats, system: System, assumed: list[str]) -> None:
+    """Web maps are in Mercator's projection, whose metres are not the ground's."""
+    if re.match("Mercator|Popular Visualisation", system.method):
+        longitude, latitude = _middle(points, system)
+        if np.isfinite(latitude) and (stretch := 1 / np.cos(np.radians(latitude))) > 1.01:
+            code = zone_of(longitude, latitude)[0]
+            assumed.append(
+                f"{system.label} makes lengths {stretch:.2f} times too long here. For true ones, give crs {code}"
+            )
 
 
 def _short(system: System) -> str:

@@ -41,7 +41,17 @@ class System(NamedTuple):
     @property
     def label(self) -> str:
         """For a message."""
-        return self.crs.name if "[" in self.text else f"{self.text} ({self.crs.name})"
+        if "[" not in self.text:
+            return f"{self.text} ({self.crs.name})"
+        return (
+            f"a custom {self.method or 'geographic'} system" if self.crs.name.startswith("unknown") else self.crs.name
+        )
+
+    @property
+    def method(self) -> str:
+        """Of its projection, such as "Transverse Mercator"."""
+        projection = (self.crs.source_crs if self.crs.is_bound else self.crs).coordinate_operation
+        return projection.method_name if projection else ""
 
 
 @lru_cache(maxsize=64)

@@ -69,6 +69,7 @@ FORMATS: tuple[Format, ...] = (
     Format("Shapefile", (".shp",), "maps.shapefile:read", signature=r"\A\0\0'\n\0{20}"),
     Format("GeoJSON", (".geojson", ".json"), "maps.geojson:read", signature=_GEOJSON),
     Format("ZMAP+ points and lines", (".zmap",), "maps.zmap:read", signature=_ZMAP_LINES),
+    Format("CPS-3 lines", (".cps",), "maps.cps3:read", signature=r"^[ \t]*FFASCI\b"),
     Format("Irap polygons", (".pol",), "maps.irap:read", signature=_IRAP_LINES),
     Format("NetCDF grid", (".nc", ".nc4", ".cdf"), "grids3d.netcdf:read", signature=r"\A(?-i:CDF[\1\2\5]|\x89HDF)"),
     Format("Eclipse text grid", (".grdecl", ".data"), "grids3d.grdecl:read", signature=_GRDECL),

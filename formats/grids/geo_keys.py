@@ -14,6 +14,7 @@ MODEL_TYPE, RASTER_TYPE, CITATION = 1024, 1025, 1026
 GEOGRAPHIC_SYSTEM, DATUM, PROJECTED_SYSTEM, PROJECTED_CITATION = 2048, 2050, 3072, 3073
 PROJECTION, METHOD, LINEAR_UNITS, VERTICAL_SYSTEM, VERTICAL_UNITS = 3074, 3075, 3076, 4096, 4099
 ANGULAR_UNITS, PRIME_MERIDIAN, MAJOR_AXIS, MINOR_AXIS, INVERSE_FLATTENING = 2054, 2051, 2057, 2058, 2059
+TO_WGS_84 = 2062  # GDAL's key for the shift of a datum that has no code
 GEOGRAPHIC, USER_DEFINED = 2, 32767
 
 _UNITS = {9001: "m", 9002: "ft", 9003: "ftUS", 9036: "km"}  # by EPSG code
@@ -36,7 +37,8 @@ class GeoKeys(dict[int, Any]):
             if place == TEXTS:
                 self[key] = str(tags.get(TEXTS, ""))[value : value + count].rstrip("|")
             elif place == NUMBERS and value < np.size(tags.get(NUMBERS, ())):
-                self[key] = float(np.ravel(tags[NUMBERS])[value])
+                numbers = np.ravel(tags[NUMBERS])[value : value + max(count, 1)].tolist()
+                self[key] = ",".join(map(str, numbers)) if key == TO_WGS_84 else float(numbers[0])
             elif not place:
                 self[key] = value
 
@@ -65,7 +67,8 @@ class GeoKeys(dict[int, Any]):
         if self._code(DATUM) and 6000 < self[DATUM] < 7000:  # EPSG numbers these 2000 above their systems
             return f"EPSG:{self[DATUM] - 2000}"
         shape = f"+rf={self[INVERSE_FLATTENING]}" if self.get(INVERSE_FLATTENING) else f"+b={self.get(MINOR_AXIS)}"
-        return f"+proj=longlat +a={self[MAJOR_AXIS]} {shape}" if MAJOR_AXIS in self else ""
+        shift = f" +towgs84={self[TO_WGS_84]}" if TO_WGS_84 in self else ""
+        return f"+proj=longlat +a={self[MAJOR_AXIS]} {shape}{shift}" if MAJOR_AXIS in self else ""
 
     def _projected(self) -> str:
         cited = str(self.get(PROJECTED_CITATION) or self.get(CITATION) or "")
@@ -76,8 +79,9 @@ class GeoKeys(dict[int, Any]):
         base, plain = system_named(self._geographic() or "?"), system_named(self._conversion() or "?")
         if base.unit != DEGREE or not base.crs or not plain.crs or self.unit not in METRES:
             return cited or "user-defined"
-        definition = plain.crs.to_json_dict() | {"base_crs": base.crs.to_json_dict(), "name": cited or "user-defined"}
-        whole = system_named(json.dumps(definition))
+        datum = base.crs.to_json_dict()
+        definition = plain.crs.to_json_dict() | {"base_crs": datum.get("source_crs", datum), "name": cited or "unknown"}
+        whole = system_named(json.dumps(datum | {"source_crs": definition} if base.crs.is_bound else definition))
         return str(in_unit(whole, self.unit).crs.to_wkt()) if whole.crs else cited or "user-defined"
 
     def _conversion(self) -> str:

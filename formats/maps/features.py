@@ -19,7 +19,7 @@ from ..projection import within_degrees
 from ..source import Source
 from ..tables.reader import read as read_table
 from ..text import to_number
-from .outlines import are_contours, are_sticks
+from .outlines import are_contours, are_sticks, lines_on_map
 
 # Titles of attributes, in lower case and with only their letters. An earlier one is preferred.
 _NAMES = ("surface", "horizon", "fault", "faultname", "formation", "name", "label")
@@ -63,17 +63,6 @@ def found_in(source: Source, features: Sequence[Feature], crs: str, z: ZPositive
         found.append(Found(Survey(name=source.path.stem, map_lines=tuple(rings)), z))
     degrees = all(within_degrees(each.points) for each in features)
     return [replace(each, crs=crs, seems_degrees=degrees) for each in found]
-
-
-def lines_on_map(source: Source, lines: Iterable[tuple[str, Floats, Mapping[str, str]]]) -> tuple[MapLine, ...]:
-    """From the name, points and notes of each. One that ends where it began is a polygon."""
-    drawn = []
-    for name, points, notes in lines:
-        if len(points) < 2:
-            source.assume("lines of a single point were left out")
-        else:
-            drawn.append(MapLine(name, points, len(points) > 3 and bool((points[0] == points[-1]).all()), notes=notes))
-    return tuple(drawn)
 
 
 def _without_empty_z(features: Sequence[Feature]) -> Sequence[Feature]:

@@ -41,8 +41,10 @@ def read(source: Source) -> list[Found]:
 def _require_whole_records(source: Source) -> None:
     """pyshp trusts the counts within a record, and would build what they claim."""
     data, at = source.data, HEADER_BYTES
-    if len(data) < max(HEADER_BYTES, 2 * int.from_bytes(data[24:28])):
+    if len(data) < max(HEADER_BYTES, length := 2 * int.from_bytes(data[24:28])):
         raise source.error("the file is cut short")
+    if 0 < len(data) - length < 8:  # too little for a shape
+        data = source.data = data[:length]
     while at < len(data):
         size, sort = 2 * int.from_bytes(data[at + 4 : at + 8]), int.from_bytes(data[at + 8 : at + 12], "little")
         counts = 1 if sort % 10 == MULTIPOINT else 2 if sort % 10 in (LINE, POLYGON) or sort == MULTIPATCH else 0

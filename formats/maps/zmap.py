@@ -6,16 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.arrays import Floats
-from ...model.model import Property
-from ...model.survey import Survey
-from ..found import Found, point_set_of
+from ..found import Found
 from ..grids.grid import NO_HEIGHT
 from ..grids.zmap import header_fields
 from ..projection import seem_degrees, system_beside
 from ..source import Source
 from ..text import lines, number, shown, to_number
-from .features import lines_on_map
-from .outlines import marked
+from .outlines import survey_of_rows
 
 X, Y, Z, SEGMENT = 1, 2, 3, 35  # types of field
 _OPENING = re.compile(r"(?im)^[ \t]*@.*[,;][ \t]*(DATA|VERT|FALT|CNTR)\b.*")
@@ -50,7 +47,7 @@ def read(source: Source) -> list[Found]:
     names = [own[types.index(SEGMENT)] if SEGMENT in types else "" for own in cells]
     others = {k: field for k, field in enumerate(fields) if k not in axes and field.type != SEGMENT}
     drawn = SEGMENT in types or opening[1].upper() != "DATA"
-    survey = _survey(source, points, names if drawn else None, _properties(source, others, cells))
+    survey = survey_of_rows(source, points, names if drawn else None, _properties(source, others, cells))
     said = _SYSTEM.search(source.text, 0, opening.start())
     return [Found(survey, crs=said[1] if said else system_beside(source), seems_degrees=seem_degrees(survey.points))]
 
@@ -94,21 +91,3 @@ def _properties(source: Source, fields: dict[int, Field], cells: list[list[str]]
         else:
             properties[field.title] = np.array([[_value(source, field, own[k], 0)] for own in cells])
     return properties
-
-
-def _survey(source: Source, points: Floats, names: list[str] | None, properties: dict[str, Floats]) -> Survey:
-    """A line ends where the segment's name changes, or at a row with no x."""
-    stem, placed = source.path.stem, ~np.isnan(points[:, :2]).any(axis=1)
-    segment = np.cumsum(~placed | np.r_[False, np.array(names[1:]) != np.array(names[:-1])]) if names else None
-    if points.shape[1] == 2 or np.isnan(points[:, 2]).all():
-        if segment is None:
-            raise source.error("its points have no z, and it joins none into a line")
-        runs = np.split(points[placed, :2], np.flatnonzero(np.diff(segment[placed])) + 1)
-        return Survey(name=stem, map_lines=lines_on_map(source, [(stem, run, {}) for run in runs]))
-    kept = placed & ~np.isnan(points[:, 2])
-    if lost := int((placed & ~kept).sum() if names else (~kept).sum()):
-        source.assume(f"rows with an undefined coordinate were left out: {lost}")
-    rows = [] if segment is None else np.split(np.arange(kept.sum()), np.flatnonzero(np.diff(segment[kept])) + 1)
-    held = {title: Property(values[kept]) for title, values in properties.items()}
-    picks = point_set_of(stem, None, points[kept], lines=[row for row in rows if len(row) > 1], properties=held)
-    return Survey((marked(picks),), name=stem)

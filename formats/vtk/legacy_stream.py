@@ -21,7 +21,6 @@ CELL_LISTS = dict(zip(("VERTICES", "LINES", "POLYGONS", "TRIANGLE_STRIPS"), POLY
 _WIDTHS = {"VECTORS": 3, "NORMALS": 3, "TENSORS": 9, "TENSORS6": 6, "GLOBAL_IDS": 1, "PEDIGREE_IDS": 1, "EDGE_FLAGS": 1}
 _OPENING = re.compile(rb"(?im)^[ \t]*(ASCII|BINARY)\s+DATASET[ \t]+(\w+)")
 _LINE = re.compile(rb"\s*([^\n]*)\n?")
-_METADATA = re.compile(rb"(?is).*?(?=\n[ \t\r]*\n\s*(?:[A-Z_]{5}|\S+ \d+ \d+ \w)|\s*\Z)")
 
 
 class Stream:
@@ -30,11 +29,12 @@ class Stream:
     def __init__(self, source: Source) -> None:
         self.source = source
         opening = _OPENING.search(source.data)
-        self.binary = bool(opening) and opening[1].upper() == b"BINARY"  # type: ignore[index]
+        self.binary = opening is not None and opening[1].upper() == b"BINARY"
         self.data = source.data if self.binary else source.text.encode()
         if not (opening := _OPENING.search(self.data)):
             raise source.error("this is not a legacy VTK file: it has no ASCII or BINARY before a DATASET")
         self.dataset, self.at = opening[2].decode().upper(), opening.end()
+        self.width = 3  # of the last array
 
     def error(self, cause: str) -> Exception:
         if self.binary:
@@ -43,13 +43,23 @@ class Stream:
 
     def line(self) -> list[str]:
         """The words of the next line that has any, and none at the end."""
-        found = _LINE.match(self.data, self.at)
-        assert found
-        self.at, words = found.end(), found[1].decode(errors="replace").split()
-        if words[:1] and words[0].upper() == "METADATA":  # names of components and ranges, up to an empty line
-            self.at = _METADATA.match(self.data, self.at - 1).end()  # type: ignore[union-attr]
-            return self.line()
-        return words
+        while True:
+            found = _LINE.match(self.data, self.at)
+            assert found
+            self.at, words = found.end(), found[1].decode(errors="replace").split()
+            if "".join(words[:1]).upper() != "METADATA":
+                return words
+            self._skip_metadata()
+
+    def _skip_metadata(self) -> None:
+        """It ends at an empty line. But each component of the last array has a line, empty if it has no name."""
+        while line := self._whole_line().strip():
+            for _ in range(self.width if line.upper() == b"COMPONENT_NAMES" else 0):
+                self._whole_line()
+
+    def _whole_line(self) -> bytes:
+        start, self.at = self.at, self.data.find(b"\n", self.at) + 1 or len(self.data)
+        return self.data[start : self.at]
 
     def comes(self, keyword: bytes) -> bool:
         return bool(re.compile(rb"(?i)\s*" + keyword + rb"\b").match(self.data, self.at))
@@ -89,7 +99,7 @@ class Stream:
                 size = (8, 4, 2, 1)[self.data[self.at] >> 6]
                 self.at += size + int.from_bytes(self.data[self.at : self.at + size]) % 2 ** (8 * size - 2)
             else:
-                self.at = self.data.find(b"\n", self.at) + 1
+                self._whole_line()
 
     def _spelled(self, count: int) -> Floats:
         words = self.data[self.at :].split(None, count)
@@ -176,6 +186,7 @@ class Dataset:
             raise stream.error(f"{shown(words[0])} has no meaning here: the counts do not fit the data")
 
     def _array(self, name: str, rows: int, width: int, sort: str) -> None:
+        self.stream.width = min(width, len(self.stream.data))
         if sort.lower() in ("string", "utf8_string"):
             self.stream.skip_strings(rows * width)
             self.stream.source.assume(f"the array of text {shown(unquote(name))} was left out")
