@@ -8,17 +8,20 @@ from ..kernels.intersection.arrangement import Arrangement, arrange
 from ..model.arrays import Bools, Floats, Ints
 from ..model.errors import InvalidModelError, place_text
 from ..model.model import Model, Surface
+from ..model.report import Attempt
 from ..model.transfer import with_triangles
+from ..model.wording import counted
 
 # Where surfaces coincide, the first of these kinds keeps the shared part.
 _PRECEDENCE = ("boundary", "fault", "unconformity", "horizon")
 
 
-def intersected(model: Model) -> tuple[Model, Arrangement]:
-    """The model with its triangles meeting only in shared edges and vertices, and the cut that made it so."""
+def intersected(model: Model) -> tuple[Model, list[Attempt]]:
+    """The model with its triangles meeting only in shared edges and vertices, and the fallbacks that took."""
     model = model.welded()
-    cut = arranged(model, model.points, model.triangles, model.surface, surface_ranks(model.surfaces)[model.surface])
-    return with_triangles(model, cut.points, cut.triangles, cut.parent).welded(), cut
+    rank = surface_ranks(model.surfaces)[model.surface]
+    cut, attempts = arranged(model, model.points, model.triangles, model.surface, rank)
+    return with_triangles(model, cut.points, cut.triangles, cut.parent).welded(), attempts
 
 
 def surface_ranks(surfaces: Sequence[Surface], hard: Collection[str] = ()) -> Ints:
@@ -38,7 +41,7 @@ def arranged(
     surface: Ints,
     rank: Ints,
     fresh: Bools | None = None,
-) -> Arrangement:
+) -> tuple[Arrangement, list[Attempt]]:
     """`arrange` triangles of a model's surfaces, or raise an error that says where it failed."""
     cut = arrange(points, triangles, rank, fresh)
     if not len(cut.triangles):
@@ -50,4 +53,10 @@ def arranged(
             f"{one!r} and {other!r} run too close together near {place} for float64 to keep them apart. "
             "Remove one of them there, or move the model nearer to the origin"
         )
-    return cut
+    if not cut.grid:
+        return cut, []
+    names = ", ".join(repr(model.names[index]) for index in np.unique(surface[cut.snapped]))
+    place = place_text(points[triangles[cut.snapped[0]]].mean(axis=0))
+    why = f"triangles of {names} nearly coincide, as at {place}, and crossed again when their cuts were rounded"
+    instead = f"the corners of {counted(len(cut.snapped), 'triangle')} were snapped to a grid of {cut.grid:.2g}"
+    return cut, [Attempt("cutting the surfaces where they lie", why, instead)]

@@ -41,6 +41,11 @@ def step_report(
     }
 
 
+def provenance(report: Report) -> dict[str, Any]:
+    """The files that were read and what was assumed of them. That still holds after a step that moves nothing."""
+    return {key: report[key] for key in ("files", "assumed") if key in report}
+
+
 def with_warnings(report: Report, warnings: Iterable[str]) -> dict[str, Any]:
     """A finished report with more warnings, after its own."""
     return {**report, "warnings": list(dict.fromkeys([*report["warnings"], *warnings]))}

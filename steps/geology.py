@@ -7,6 +7,8 @@ from numbers import Integral
 from ..model.arguments import require_model
 from ..model.errors import OptionError
 from ..model.model import KINDS, Model
+from ..model.report import provenance, step_report
+from ..model.wording import counted
 
 
 def set_geology(
@@ -25,4 +27,7 @@ def set_geology(
         if not isinstance(rank, Integral) or isinstance(rank, bool):
             raise OptionError(f"The age of {name!r} is {rank!r}; it must be a whole number")
         surfaces[model.index(name)] = replace(surfaces[model.index(name)], age=int(rank))
-    return model.replace(surfaces=tuple(surfaces))
+    given = {"kinds": dict(kinds or {}), "ages": {name: int(rank) for name, rank in (ages or {}).items()}}
+    summary = f"Set {counted(len(given['kinds']), 'kind')} and {counted(len(given['ages']), 'age')}"
+    report = step_report("set_geology", summary, given | provenance(model.report))
+    return model.replace(surfaces=tuple(surfaces), report=report)

@@ -1,6 +1,6 @@
 """`intersect`: insert into all surfaces the curves where they meet (Dassi et al. 2012, sections 2 and 3)."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from ..meshing.progress import Progress, reporting, silent
 from ..model.arguments import require_model
 from ..model.arrays import Floats, Ints, lengths
 from ..model.model import Model
+from ..model.report import Attempt, step_report
 
 
 class Curves(NamedTuple):
@@ -37,16 +38,25 @@ def intersect(model: Model, *, progress: Progress = silent) -> Model:
     require_model(model, "intersect")
     with reporting(progress) as tell:
         tell(0.0, "Intersecting")
-        result, _ = intersected(model)
+        result, attempts = intersected(model)
         tell(0.8, "Finding patches")
-        report = {
-            "triangles": len(result.triangles),
-            "patches": result.topology.patch_count,
-            "curve_length": intersection_curves(result).length,
-            "dropped_surfaces": [name for name in model.names if name not in result.names],
-        }
+        report = _report(model, result, attempts)
         tell(1.0, "Intersected")
     return result.replace(report=report)
+
+
+def _report(model: Model, result: Model, attempts: list[Attempt]) -> dict[str, Any]:
+    patches, length = result.topology.patch_count, intersection_curves(result).length
+    dropped = [name for name in model.names if name not in result.names]
+    facts = {
+        "triangles": len(result.triangles),
+        "patches": patches,
+        "curve_length": length,
+        "dropped_surfaces": dropped,
+    }
+    summary = f"Patches: {patches:,}; length of the curves: {length:,.6g} {model.unit}".strip()
+    warnings = [f"Nothing is left of {name!r}: it lies on other surfaces, or has no area" for name in dropped]
+    return step_report("intersect", summary, facts, warnings=warnings, attempts=attempts)
 
 
 def intersection_curves(model: Model) -> Curves:

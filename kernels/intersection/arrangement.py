@@ -1,7 +1,7 @@
 """Make any triangles meet only in shared edges and vertices, with float64 coordinates.
 
 The cut is exact, but rounding its points can make pieces cross again. So the pieces are tested and
-cut anew until none does. Where that does not settle, as between sheets that coincide but for rounding,
+cut anew until none does. Where that does not settle, as between surfaces that coincide but for rounding,
 the work starts again with their points on a coarser grid, where near misses are exact contacts or clear ones.
 """
 
@@ -34,6 +34,8 @@ class Arrangement(NamedTuple):
     triangles: ndarray  # in the order of their parents
     parent: ndarray  # the input triangle that each lies in
     stuck: ndarray  # (k, 2) input triangles whose pieces still cross; empty on success
+    grid: float  # the step of the grid that points had to be snapped to, or 0
+    snapped: ndarray  # the input triangles whose corners were
 
 
 def arrange(points: ndarray, triangles: ndarray, rank: ndarray, fresh: ndarray | None = None) -> Arrangement:
@@ -48,15 +50,14 @@ def arrange(points: ndarray, triangles: ndarray, rank: ndarray, fresh: ndarray |
     start = start._replace(fresh=np.ones_like(start.fresh) if fresh is None else start.fresh | fresh[start.parent])
     troubled = np.zeros(len(triangles), bool)
     for grid in _GRIDS:
-        soup = start
+        soup, step, snapped = start, min(grid * last_place, coarsest), np.flatnonzero(troubled)
         if grid:
-            soup = _snapped(start, troubled[start.parent], min(grid * last_place, coarsest))
-            soup = tidied(soup, rank, _THINNEST * last_place)
+            soup = tidied(_snapped(start, troubled[start.parent], step), rank, _THINNEST * last_place)
         soup, pairs = _settled(soup, rank, _THINNEST * last_place, troubled)
         if not len(pairs):
             break
     order = np.argsort(soup.parent, kind="stable")
-    return Arrangement(soup.points, soup.triangles[order], soup.parent[order], soup.parent[pairs])
+    return Arrangement(soup.points, soup.triangles[order], soup.parent[order], soup.parent[pairs], float(step), snapped)
 
 
 def _settled(soup: Soup, rank: ndarray, tolerance: float, troubled: ndarray) -> tuple[Soup, ndarray]:
@@ -66,7 +67,7 @@ def _settled(soup: Soup, rank: ndarray, tolerance: float, troubled: ndarray) -> 
         if not len(pairs):
             break
         before = len(pairs)
-        soup = tidied(_joined(_cut(soup, pairs, rank), done, tolerance * 4**done), rank, tolerance * 4**done)
+        soup = tidied(_fused(_cut(soup, pairs, rank), done, tolerance * 4**done), rank, tolerance * 4**done)
         pairs = fresh_crossings(soup)
         troubled[soup.parent[pairs]] = True
         if done and len(pairs) > max(before, _FEW_PAIRS):
@@ -83,7 +84,7 @@ def _cut(soup: Soup, pairs: ndarray, rank: ndarray) -> Soup:
     )
 
 
-def _joined(soup: Soup, done: int, tolerance: float) -> Soup:
+def _fused(soup: Soup, done: int, tolerance: float) -> Soup:
     """After a second cut, merge the fresh points that nearly coincide, whether or not an edge joins them."""
     if not done:
         return soup

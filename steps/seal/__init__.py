@@ -12,6 +12,7 @@ from ...model.arguments import require_model
 from ...model.errors import InvalidModelError, OptionError, place_text
 from ...model.excerpt import combined, only
 from ...model.model import Model
+from ...model.report import Attempt, Report, step_report
 from ...model.validity import check, require_valid
 from .ages import guess_ages
 from .bubbles import drop_bubbles
@@ -23,7 +24,7 @@ from .raw import Raw
 from .report import closed_gaps, leaks, trimmed_pieces, warnings
 from .rules import apply_rules
 from .trimming import drop_beyond, drop_dangling, drop_flat_fringe, drop_outside
-from .work import NOTHING, Work
+from .work import NOTHING, Addition, Work
 
 __all__ = ["Box", "Contact", "LeakError", "find_contacts", "guess_ages", "propose_domain", "seal"]
 
@@ -79,8 +80,8 @@ def seal(
             raise OptionError(f"Nothing of {model.name!r} is within the domain. Mind that z points up: it spans {span}")
         tell(0.8, "Collapsing slivers")
         result = finished(work)
-        report = {"gap": plan.gap, "gap_chosen": gap is None, "domain": domain_entry}
-        result = result.replace(report=_report(model, work, result, lids) | report)
+        choices = {"gap": plan.gap, "gap_chosen": gap is None, "domain": domain_entry}
+        result = result.replace(report=_report(model, work, result, lids, choices))
         tell(0.95, "Checking")
         _require_sealed(result)
         tell(1.0, "Sealed")
@@ -154,14 +155,22 @@ def _closed(work: Work, lids: Mapping[int, bool], progress: Progress) -> Work:
         work = _trimmed(work, lids)
         if done > _GENTLE_ROUNDS:
             work = drop_dangling(pinched(work))
-        addition = closures(work, done >= _GENTLE_ROUNDS)
+        last_resort = done >= _GENTLE_ROUNDS
+        addition = closures(work, last_resort)
         if not len(addition.parent):
-            work = drop_bubbles(drop_dangling(drop_bubbles(work).without_crumbs()))
-            addition = closures(work, True) if work.is_leaking else NOTHING
+            work = drop_bubbles(drop_dangling(drop_bubbles(work).without_noise()))
+            addition, last_resort = closures(work, True) if work.is_leaking else NOTHING, True
             if not len(addition.parent):
                 return work
-        work = work.adding(addition)
+        work = (work.noting(_last_resort(work, addition)) if last_resort else work).adding(addition)
     return drop_bubbles(_trimmed(work, lids))
+
+
+def _last_resort(work: Work, addition: Addition) -> Attempt:
+    name = work.raw.model.names[work.raw.surface[addition.parent[0]]]
+    place = place_text(np.r_[work.points, addition.points][addition.triangles[0, 0]])
+    why = f"{name!r} was still open at {place}"
+    return Attempt("extending borders and capping narrow holes", why, "caps of any shape were allowed within the gap")
 
 
 def _trimmed(work: Work, lids: Mapping[int, bool]) -> Work:
@@ -173,11 +182,11 @@ def _trimmed(work: Work, lids: Mapping[int, bool]) -> Work:
     return work if ruled is work else drop_dangling(ruled)
 
 
-def _report(source: Model, work: Work, result: Model, lids: Mapping[str, bool]) -> dict[str, Any]:
+def _report(source: Model, work: Work, result: Model, lids: Mapping[str, bool], choices: Report) -> dict[str, Any]:
     closed, trimmed, open_runs = closed_gaps(work), trimmed_pieces(work), leaks(work)
     count = len(result.regions)
-    return {
-        "summary": f"Regions: {count}; gaps closed: {len(closed)}; pieces trimmed: {len(trimmed)}",
+    summary = f"Regions: {count}; gaps closed: {len(closed)}; pieces trimmed: {len(trimmed)}"
+    facts = {
         "regions": count,
         "ages": {name: age for name, age in zip(work.raw.model.names, work.raw.ages, strict=True) if age is not None},
         "contacts": [contact._asdict() for contact in work.plan.contacts()],
@@ -185,8 +194,9 @@ def _report(source: Model, work: Work, result: Model, lids: Mapping[str, bool]) 
         "trimmed": trimmed,
         "leaks": open_runs,
         "dropped_surfaces": [name for name in source.names if name not in result.names],
-        "warnings": warnings(source, work, trimmed, lids),
+        **choices,
     }
+    return step_report("seal", summary, facts, warnings=warnings(source, work, trimmed, lids), attempts=work.attempts)
 
 
 def _require_sealed(result: Model) -> None:

@@ -7,7 +7,9 @@ import numpy as np
 from ...kernels.spatial.nearest import index_shapes, nearest
 from ...model.arguments import require_model
 from ...model.arrays import Floats
-from ...model.model import LAYERS, Model
+from ...model.model import LAYERS, Model, Surface
+from ...model.report import provenance, step_report
+from ...model.wording import counted
 
 _PROBES = 200  # triangles of a horizon that tell its height over another
 _PRIOR = 1e-3  # the weight of mean elevations, which decide between horizons that do not overlap
@@ -16,9 +18,18 @@ _PRIOR = 1e-3  # the weight of mean elevations, which decide between horizons th
 def guess_ages(model: Model) -> Model:
     """Give an age rank to each horizon and unconformity that has none: the lower, the older."""
     require_model(model, "guess_ages")
+    surfaces = dated_surfaces(model)
+    guessed = {new.name: new.age for old, new in zip(model.surfaces, surfaces, strict=True) if old.age != new.age}
+    summary = f"Guessed {counted(len(guessed), 'age')}"
+    report = step_report("guess_ages", summary, {"guessed": guessed} | provenance(model.report))
+    return model.replace(surfaces=surfaces, report=report)
+
+
+def dated_surfaces(model: Model) -> tuple[Surface, ...]:
+    """The model's surfaces, with the missing ages guessed."""
     layers = [index for index, surface in enumerate(model.surfaces) if surface.kind in LAYERS]
     if all(model.surfaces[index].age is not None for index in layers):
-        return model
+        return model.surfaces
     layers.sort(key=model.names.__getitem__)
     downward = [layers[place] for place in np.argsort(-_heights(model, layers), kind="stable")]
     given = [(place, own) for place, index in enumerate(downward) if (own := model.surfaces[index].age) is not None]
@@ -27,7 +38,7 @@ def guess_ages(model: Model) -> Model:
         own = surfaces[index].age
         age = age + 1 if own is None else own
         surfaces[index] = replace(surfaces[index], age=age)
-    return model.replace(surfaces=tuple(surfaces))
+    return tuple(surfaces)
 
 
 def _heights(model: Model, layers: list[int]) -> Floats:

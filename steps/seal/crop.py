@@ -14,6 +14,7 @@ from ...model.errors import InvalidModelError, OptionError
 from ...model.excerpt import combined
 from ...model.model import Model
 from ...model.regions import enclosed_volumes
+from ...model.report import step_report
 from ...model.validity import require_valid
 from .contacts import Plan
 from .finish import finished
@@ -50,7 +51,7 @@ def crop(
         raw = Raw(combined(model, walls))
         # Where a new wall lies on an old one, the old one stays.
         raw.rank -= len(raw.rank) * (raw.is_wall & (np.arange(len(raw.rank)) < len(model.surfaces)))
-        work = Work.start(Plan(raw, 0.0, (), sealed=True), NOTHING).without_crumbs()
+        work = Work.start(Plan(raw, 0.0, (), sealed=True), NOTHING).without_noise()
         kept = _kept_regions(work, model, walls)
         if not kept.any():
             raise OptionError(f"Nothing of {model.name!r} is within the {'domain' if box is None else 'box'}")
@@ -58,13 +59,11 @@ def crop(
         result = finished(work.without(~kept[work.regions[0]].any(axis=1), "outside"))
         result = _named(result, model, _STEP * raw.least_gap)
         require_valid(result, f"{model.name!r} cannot be cropped there")
-        report = {
-            "summary": f"Kept {result.regions.volumes.sum() / model.regions.volumes.sum():.1%} of the volume",
-            "regions": len(result.regions),
-            "dropped_surfaces": [name for name in model.names if name not in result.names],
-        }
+        summary = f"Kept {result.regions.volumes.sum() / model.regions.volumes.sum():.1%} of the volume"
+        dropped = [name for name in model.names if name not in result.names]
+        facts = {"regions": len(result.regions), "dropped_surfaces": dropped}
         tell(1.0, "Cropped")
-    return result.replace(report=report)
+    return result.replace(report=step_report("crop", summary, facts, attempts=work.attempts))
 
 
 def _kept_regions(work: Work, model: Model, walls: Model) -> Bools:

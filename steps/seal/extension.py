@@ -61,11 +61,11 @@ def _offsets(ends: Ints, count: int, direction: Floats, reach: Floats) -> Floats
     lead = by_reach[first_of_each(node[by_reach], count)]
     # An edge that runs the same way as its neighbour advances as far, so that the node does not slide sideways.
     reach = np.maximum(reach, reach[lead][node] * np.einsum("ij,ij->i", direction, direction[lead][node]))
-    wish, matrix = np.zeros((count, 3)), np.tile(_STIFFNESS * np.eye(3), (count, 1, 1))
-    np.add.at(wish, node, reach[:, None] * direction)
+    advance, matrix = np.zeros((count, 3)), np.tile(_STIFFNESS * np.eye(3), (count, 1, 1))
+    np.add.at(advance, node, reach[:, None] * direction)
     np.add.at(matrix, node, direction[:, :, None] * direction[:, None, :])
-    wish += _STIFFNESS * reach[lead, None] * unit_vectors(wish)
-    offsets = np.linalg.solve(matrix, wish[:, :, None])[:, :, 0]
+    advance += _STIFFNESS * reach[lead, None] * unit_vectors(advance)
+    offsets = np.linalg.solve(matrix, advance[:, :, None])[:, :, 0]
     return unit_vectors(offsets) * np.minimum(lengths(offsets), _MITRE * reach[lead])[:, None]
 
 

@@ -17,6 +17,9 @@ from ...kernels.graphs.components import members
 from ...kernels.intersection.spanning import span_loop
 from ...kernels.spatial.nearest import index_segments, nearest
 from ...model.arrays import Floats, Ints, lengths, unit_vectors
+from ...model.errors import place_text
+from ...model.report import Attempt
+from ...model.wording import counted
 from .borders import ANY, LOOK_AHEAD, Borders, aimed, bare_borders
 from .extension import projections
 from .work import NOTHING, Addition, Work
@@ -179,7 +182,11 @@ def pinched(work: Work) -> Work:
         for run in openings.runs()
         if openings.is_hole(run) and openings.borders.length[run.rows].sum() <= openings.gap[run.rows].min()
     ]
-    return work.contracting(openings.borders.ends[np.concatenate(rows)]) if rows else work
+    if not rows:
+        return work
+    ends = openings.borders.ends[np.concatenate(rows)]
+    why = f"{counted(len(rows), 'small hole')} stayed open, as at {place_text(work.points[ends[0, 0]])}"
+    return work.contracting(ends).noting(Attempt("capping holes", why, "each was shrunk to a point"))
 
 
 def _chosen_caps(openings: Openings, runs: list[Run], last_resort: bool) -> Iterator[tuple[list[Run], Cap]]:

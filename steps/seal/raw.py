@@ -14,7 +14,7 @@ from ...meshing.domain import outer_skin
 from ...model.arrays import Bools, Floats, Ints, area_vectors, unit_vectors
 from ...model.closed import is_closed
 from ...model.model import Model
-from .ages import guess_ages
+from .ages import dated_surfaces
 
 _LEAST_GAP = 1e-5  # of the diagonal: what files with six digits cannot tell from a contact
 _LEAST_PLACES = 2**12  # nor can a gap be fewer units of the coordinates' last place than this
@@ -30,7 +30,7 @@ class Raw:
         self.is_fault: Bools = kinds == "fault"  # these three and `rank` are by surface
         self.is_wall: Bools = kinds == "boundary"
         self.is_layer: Bools = ~self.is_fault & ~self.is_wall
-        self.hard, dated = hard, guess_ages(model).surfaces
+        self.hard, dated = hard, dated_surfaces(model)
         self.ages = [surface.age for surface in dated]  # given or guessed
         self.rank = surface_ranks(dated, hard)
 
@@ -75,12 +75,12 @@ class Raw:
         return unit_vectors(area_vectors(self.model.points[self.model.triangles[self.row]]))
 
     @cached_property
-    def sheet(self) -> Ints:
+    def component(self) -> Ints:
         """For each triangle, the connected part of its surface."""
         here = np.arange(len(self.edges.next)) // 3
         there = self.edges.next // 3
-        joined = self.surface[here] == self.surface[there]
-        return components(len(self.triangles), here[joined], there[joined])[1]
+        same = self.surface[here] == self.surface[there]
+        return components(len(self.triangles), here[same], there[same])[1]
 
     @cached_property
     def is_body(self) -> Bools:

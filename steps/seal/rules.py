@@ -77,13 +77,13 @@ def _removed(work: Work, gone: Bools, reason: str, later: list[int]) -> Work:
     if not gone.any():
         return work
     gone, parent = gone.copy(), work.parent.copy()
-    for heir in later:
+    for successor in later:
         rows = np.flatnonzero(gone)
-        away = nearest(work.raw.given_shapes, work.centres[rows], np.full(len(rows), heir)).distance
-        rows = rows[(away <= work.raw.noise) & (work.raw.surface == heir).any()]
+        away = nearest(work.raw.given_shapes, work.centres[rows], np.full(len(rows), successor)).distance
+        rows = rows[(away <= work.raw.noise) & (work.raw.surface == successor).any()]
         gone[rows], parent[rows] = (
             False,
-            nearest(work.raw.shapes, work.centres[rows], np.full(len(rows), heir)).triangle,
+            nearest(work.raw.shapes, work.centres[rows], np.full(len(rows), successor)).triangle,
         )
     return replace(work, parent=parent).without(gone, reason)
 

@@ -69,16 +69,16 @@ def drop_flat_fringe(work: Work) -> Work:
 
 
 def _main_patches(work: Work) -> Bools:
-    """The largest patch of each raw sheet, which is no overshoot. A crumb of a horizon has none."""
+    """The largest patch of each connected part of a raw surface: no overshoot. A speck of a horizon has none."""
     rows = np.flatnonzero(~work.added)
-    sheet = np.full(work.patch.max() + 1, -1)
-    sheet[work.patch[rows]] = work.raw.sheet[work.parent[rows]]
+    component = np.full(work.patch.max() + 1, -1)
+    component[work.patch[rows]] = work.raw.component[work.parent[rows]]
     area = work.by_patch(work.areas[rows], rows)
     is_fault = work.by_patch(work.raw.is_fault[work.surface]) > 0
     area[~is_fault & (area <= work.plan.gap**2)] = 0.0
-    largest = np.zeros(work.raw.sheet.max() + 2)
-    np.maximum.at(largest, sheet, area)
-    return (area == largest[sheet]) & (area > 0)
+    largest = np.zeros(work.raw.component.max() + 2)
+    np.maximum.at(largest, component, area)
+    return (area == largest[component]) & (area > 0)
 
 
 def _dangling_patches(work: Work) -> Bools:

@@ -9,7 +9,7 @@ import numpy as np
 from ...kernels.faces import face_centres, face_vectors
 from ...kernels.graphs.components import components
 from ...kernels.graphs.edges import RadialEdges, radial_edges
-from ...kernels.intersection.crumbs import collapse_thin
+from ...kernels.intersection.slivers import collapse_thin
 from ...kernels.intersection.soup import Soup, merged
 from ...kernels.spatial.nearest import Shapes, index_shapes
 from ...meshing.arrangement import arranged
@@ -17,6 +17,7 @@ from ...model.arrays import Bools, Floats, Ints, lengths
 from ...model.errors import OptionError
 from ...model.model import Model, Surface
 from ...model.regions import enclosed_volumes
+from ...model.report import Attempt
 from .contacts import Plan
 from .raw import Raw
 
@@ -48,6 +49,7 @@ class Work:
     added: Bools  # whether a triangle was made to close a gap
     loose: Bools  # whether it may be trimmed: it was added, or is within the gap of a resting border
     removed: tuple[Removal, ...] = ()
+    attempts: tuple[Attempt, ...] = ()  # the fallbacks taken so far
 
     @classmethod
     def start(cls, plan: Plan, addition: Addition) -> "Work":
@@ -66,11 +68,13 @@ class Work:
         fresh = np.r_[np.zeros_like(self.added) if fresh is None else fresh, new]
         surface, triangles = raw.surface[parent], np.concatenate([self.triangles, addition.triangles])
         points = np.concatenate([self.points, addition.points])
-        cut = arranged(raw.model, points, triangles, surface, _ranks(raw, surface, added), fresh)
+        cut, attempts = arranged(raw.model, points, triangles, surface, _ranks(raw, surface, added), fresh)
         loose = loose[cut.parent]
         unsure = ~loose & (fresh | (np.bincount(cut.parent, minlength=len(fresh)) > 1))[cut.parent]
         loose[unsure] = _in_rim(self.plan, cut.points[cut.triangles[unsure]], surface[cut.parent[unsure]])
-        return Work(self.plan, cut.points, cut.triangles, parent[cut.parent], added[cut.parent], loose, self.removed)
+        parent, added = parent[cut.parent], added[cut.parent]
+        attempted = (*self.attempts, *attempts)
+        return Work(self.plan, cut.points, cut.triangles, parent, added, loose, self.removed, attempted)
 
     def without(self, gone: Bools, reason: str) -> "Work":
         """Returns self if nothing goes."""
@@ -82,10 +86,10 @@ class Work:
             )
         kept, told = ~gone, gone & ~self.added
         removed = (*self.removed, Removal(reason, self.triangles[told], self.surface[told]))
-        triangles, parent = self.triangles[kept], self.parent[kept]
-        return Work(self.plan, self.points, triangles, parent, self.added[kept], self.loose[kept], removed)
+        triangles, parent, added, loose = (own[kept] for own in (self.triangles, self.parent, self.added, self.loose))
+        return Work(self.plan, self.points, triangles, parent, added, loose, removed, self.attempts)
 
-    def without_crumbs(self) -> "Work":
+    def without_noise(self) -> "Work":
         """Collapse what rounding has made of exact contacts."""
         start = self._soup(self.changed)
         soup = collapse_thin(start, _ranks(self.raw, self.surface, self.added), self.raw.noise, self._firmness())
@@ -112,6 +116,9 @@ class Work:
         firmness = np.zeros(len(self.points), np.int64)
         firmness[used] = (np.linalg.eigvalsh(held) > _CREASE).sum(axis=1)
         return firmness
+
+    def noting(self, attempt: Attempt) -> "Work":
+        return replace(self, attempts=(*self.attempts, attempt))
 
     def loosened(self, rows: Bools) -> "Work":
         return replace(self, loose=self.loose | rows)

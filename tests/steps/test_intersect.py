@@ -64,7 +64,14 @@ def test_an_overlap_is_kept_once_by_the_fault_in_any_order():
 def test_a_surface_wholly_within_another_is_reported():
     result = cut_cleanly(join(level("large", 0.0, cells=1, kind="fault"), level("small", 0.0, (600, 700), (100, 200))))
     assert result.report["dropped_surfaces"] == ["small"]
+    assert [text.split(":")[0] for text in result.report["warnings"]] == ["Nothing is left of 'small'"]
     assert result.areas.sum() == pytest.approx(1040**2)
+
+
+def test_points_that_are_snapped_to_a_grid_leave_a_trace():
+    assert cut_cleanly(coplanar_sheets(0)).report["attempts"] == []
+    (attempt,) = cut_cleanly(moved(coplanar_sheets(0), TURN, 5e6)).report["attempts"]
+    assert "'h0'" in attempt["why"] and "snapped to a grid" in attempt["instead"]
 
 
 def test_a_surface_that_crosses_itself():
