@@ -8,6 +8,7 @@ from ..meshing.progress import Progress, reporting, silent
 from ..model.arguments import wrong_sort
 from ..model.errors import WriteError
 from .cells.solvers import CELL_SUFFIXES
+from .reports import with_read_report, write_report
 from .table import FORMATS, Format, load, readable, suffixes, writable
 
 if TYPE_CHECKING:
@@ -54,7 +55,8 @@ def read_cells(*paths: PathLike) -> Any:
     if len(paths) != 1 or not isinstance(paths[0], str | os.PathLike):
         return None
     known = Path(paths[0]).suffix.lower() in CELL_SUFFIXES
-    return load("cells.reader:read_cells")(Path(paths[0])) if known else None
+    cells = load("cells.reader:read_cells")(Path(paths[0])) if known else None
+    return None if cells is None else with_read_report(cells)
 
 
 def read_model(*paths: PathLike, progress: Progress = silent, **choices: str | None) -> "Model":
@@ -72,7 +74,7 @@ def _read(paths: tuple[PathLike, ...], wanted: str, progress: Progress, **choice
     from .source import Choices
 
     with reporting(progress) as report:
-        return read_files(paths, Choices(**choices), wanted, report)
+        return cast("Model | Survey", with_read_report(read_files(paths, Choices(**choices), wanted, report)))
 
 
 def writer_for(path: PathLike, holds: str = "Model") -> str:
@@ -94,8 +96,8 @@ def writer_for(path: PathLike, holds: str = "Model") -> str:
 def write(model: Any, path: PathLike, *, solver: str | None = None, progress: Progress = silent) -> dict[str, Any]:
     """Write in the format that the suffix names, whole or not at all. Raises `WriteError`.
 
-    `solver` names a simulator's preset for cells. Returns the paths as "written", and as "changes" some
-    sentences on what the preset changed.
+    `solver` names a simulator's preset for cells. Returns a report, with the paths as "written", and as
+    "changes" some sentences on what the preset changed.
     """
     from .output import replacing
 
@@ -110,4 +112,4 @@ def write(model: Any, path: PathLike, *, solver: str | None = None, progress: Pr
         report(0.0, f"Writing {Path(path).name}")
         writer(model, stream)
         report(1.0, f"Writing {Path(path).name}")
-    return {"written": [str(path)], "changes": []}
+    return write_report([Path(path)])

@@ -7,6 +7,7 @@ from typing import Any
 from ...meshing.progress import Progress
 from ...model.errors import OptionError, WriteError
 from ..output import replacing
+from ..reports import write_report
 from ..table import load
 from .solvers import SOLVERS, Solver
 
@@ -25,7 +26,7 @@ def preset_for(path: Path, solver: str) -> Solver:
 
 
 def write_for(mesh: Any, path: Path, solver: str, progress: Progress) -> dict[str, Any]:
-    """Returns the paths as "written", and sentences on what was changed for the simulator as "changes"."""
+    """Write the files of a preset, and return the report."""
     preset = preset_for(path, solver)
     mesh, changes = _suited(mesh, preset)
     files = load(preset.files)(mesh, path.suffix.lower())
@@ -38,7 +39,7 @@ def write_for(mesh: Any, path: Path, solver: str, progress: Progress) -> dict[st
             stream = stack.enter_context(replacing(target))
             writer(stream)
             stream.flush()  # a full disk shows here, before any file has taken its place
-    return {"written": [str(target) for target in targets], "changes": changes}
+    return write_report(targets, changes)
 
 
 def _suited(mesh: Any, preset: Solver) -> tuple[Any, list[str]]:
