@@ -10,9 +10,12 @@ from ..model.wording import counted
 
 def with_read_report(data: Any) -> Any:
     """What was read, with its reader's facts and warnings as a report. What was `assumed` is a note, not a warning."""
-    if hasattr(data, "surfaces"):
+    from ..model.model import Model
+    from ..model.survey import Survey
+
+    if isinstance(data, Model):
         held = f"{counted(len(data.surfaces), 'surface')} of {counted(len(data.triangles), 'triangle')}"
-    elif hasattr(data, "point_sets"):
+    elif isinstance(data, Survey):
         held = f"{counted(len(data.point_sets), 'point set')} and {counted(len(data.wells), 'well')}"
     else:
         held = counted(len(data), "cell")
