@@ -14,7 +14,7 @@ from ..kernels.faces import face_vectors
 from ..kernels.graphs.components import components
 from ..kernels.graphs.keys import first_equal
 from .arrays import Floats, Ints
-from .model import LAYERS, Model, RegionName
+from .surfaces import LAYERS, RegionName, SurfaceMesh
 
 # Regions are numbered along this direction: west to east, with ties broken southwards and downwards.
 # The odd slopes keep symmetric layouts from tying.
@@ -23,7 +23,7 @@ _NUMBERING = np.array([1.0, 0.3183, -0.1171])
 _CAP_SHARE = 0.02
 
 
-def name_regions(model: Model, sides: Ints, count: int) -> list[RegionName]:
+def name_regions(model: SurfaceMesh, sides: Ints, count: int) -> list[RegionName]:
     """Name the `count` regions found on the (m, 2) `sides` of the triangles."""
     if not count:
         return []
@@ -57,7 +57,7 @@ def _totals(owner: Ints, choice: Ints, weight: Floats) -> Iterable[tuple[int, in
     return [(*divmod(int(keys[k]), span), float(total[k])) for k in pairs[np.lexsort((keys[pairs], -total[pairs]))]]
 
 
-def _given_names(model: Model, sides: Ints, count: int) -> list[RegionName]:
+def _given_names(model: SurfaceMesh, sides: Ints, count: int) -> list[RegionName]:
     """The label on most of each region's walls. When a region has been cut, its largest part keeps the name."""
     given: dict[int, RegionName] = {}
     if model.labels is not None:
@@ -70,14 +70,14 @@ def _given_names(model: Model, sides: Ints, count: int) -> list[RegionName]:
     return [given.get(region, RegionName("")) for region in range(count)]
 
 
-def _numbering(model: Model, sides: Ints, count: int) -> list[int]:
+def _numbering(model: SurfaceMesh, sides: Ints, count: int) -> list[int]:
     position = ((model.points - model.bounds[0]) @ _NUMBERING)[model.triangles].sum(axis=1)
     owner, area = sides.ravel() + 1, np.repeat(model.areas, 2)
     mean = np.bincount(owner, area * np.repeat(position, 2), count + 1)[1:] / np.bincount(owner, area, count + 1)[1:]
     return np.argsort(mean, kind="stable").tolist()
 
 
-def _layers(model: Model, sides: Ints, given: list[RegionName]) -> list[str]:
+def _layers(model: SurfaceMesh, sides: Ints, given: list[RegionName]) -> list[str]:
     if all(name.layer for name in given):
         return [name.layer for name in given]
     area, layered = np.repeat(model.areas, 2), np.repeat(model.of_kind(*LAYERS), 2)
@@ -113,7 +113,7 @@ def _layers(model: Model, sides: Ints, given: list[RegionName]) -> list[str]:
     return [layers.get(region, "region") for region in range(len(given))]
 
 
-def _caps(model: Model, sides: Ints, count: int) -> list[list[tuple[int, int]]]:
+def _caps(model: SurfaceMesh, sides: Ints, count: int) -> list[list[tuple[int, int]]]:
     """Pairs of a region and a horizon above it, then of a region and a horizon below it; the widest covers first.
 
     An unconformity caps many layers, so it comes last, and names only those that have no horizon of their own.
@@ -133,7 +133,7 @@ def _caps(model: Model, sides: Ints, count: int) -> list[list[tuple[int, int]]]:
     return caps
 
 
-def _fault_blocks(model: Model, sides: Ints, given: list[RegionName], order: list[int]) -> list[str]:
+def _fault_blocks(model: SurfaceMesh, sides: Ints, given: list[RegionName], order: list[int]) -> list[str]:
     joins = sides[~model.of_kind("fault") & (sides[:, 0] >= 0) & (sides[:, 1] >= 0)]
     _, block = components(len(given), joins[:, 0], joins[:, 1])
     names = {block[region]: given[region].fault_block for region in order if given[region].fault_block}

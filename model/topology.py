@@ -6,14 +6,14 @@ than two line edges meet.
 """
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
 from ..kernels.graphs.chains import find_chains
 from ..kernels.graphs.components import components, first_of_each
 from ..kernels.graphs.edges import RadialEdges, radial_edges
-from .arrays import Bools, Ints
-from .model import Model
+from .arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,29 +38,36 @@ class Topology:
         return {"patches": self.patch_count, "lines": len(self.lines), "corners": len(self.corners)}
 
 
-def find_topology(model: Model) -> Topology:
-    edges = radial_edges(model.points, model.triangles)
+class Connected(Protocol):
+    """A model, as far as its winding is concerned."""
+
+    @property
+    def topology(self) -> Topology: ...
+
+
+def find_topology(points: Floats, triangles: Ints, surface: Ints) -> Topology:
+    edges = radial_edges(points, triangles)
     here, there = edges.first // 3, edges.next[edges.first] // 3
-    inside = (edges.valence == 2) & (model.surface[here] == model.surface[there])
-    patch_count, patch = components(len(model.triangles), here[inside], there[inside])
+    inside = (edges.valence == 2) & (surface[here] == surface[there])
+    patch_count, patch = components(len(triangles), here[inside], there[inside])
     line_ends = edges.ends[~inside]
-    degree = np.bincount(line_ends.ravel(), minlength=len(model.points))
+    degree = np.bincount(line_ends.ravel(), minlength=len(points))
     return Topology(
         edges=edges,
         on_line=~inside,
         patch=patch,
-        patch_surface=model.surface[first_of_each(patch, patch_count)],
-        lines=find_chains(line_ends, np.zeros(len(model.points), bool)).split(),
+        patch_surface=surface[first_of_each(patch, patch_count)],
+        lines=find_chains(line_ends, np.zeros(len(points), bool)).split(),
         corners=np.flatnonzero((degree > 0) & (degree != 2)),
     )
 
 
-def wound_against_patch(model: Model) -> Bools:
+def wound_against_patch(model: Connected) -> Bools:
     """The triangles to turn over so that each patch is wound like its first triangle.
 
     A one-sided patch, such as a Moebius strip, is left as it is.
     """
-    topology, count = model.topology, len(model.triangles)
+    topology, count = model.topology, len(model.topology.patch)
     here = topology.edges.first[~topology.on_line]
     there = topology.edges.next[here]
     clash = topology.edges.forward[here] == topology.edges.forward[there]

@@ -1,6 +1,7 @@
 """The layers of the package, and what a wheel of it holds."""
 
 import ast
+import graphlib
 import subprocess
 import sys
 import tomllib
@@ -36,6 +37,16 @@ def test_imports_are_relative_and_point_down():
         if names[0] == "stratamesh" or (names[0] == "" and names[1] in LAYERS[: LAYERS.index(path.parts[0])])
     ]
     assert not wrong
+
+
+def test_the_modules_of_the_model_import_each_other_in_no_circle():
+    """Imports within functions count, and so do those for annotations."""
+    modules = {path.stem: path for path in SOURCES if path.parts[0] == "model"}
+    needs = {
+        stem: {names[2] for names in imports(path) if names[:2] == ("", "model")} for stem, path in modules.items()
+    }
+    order = list(graphlib.TopologicalSorter(needs).static_order())
+    assert order.index("topology") < order.index("regions") < order.index("model")
 
 
 def test_no_blender_below_the_scene():
