@@ -10,12 +10,12 @@ from ..kernels.convex.history import ENDED_BY, MADE_BY, History, follow
 from ..kernels.threads import in_chunks
 from .arrays import Floats, Ints
 from .model import Model
-from .sheet import Sheet, as_points
+from .oriented_mesh import OrientedMesh, as_points
 
 
 class ConvexMap(NamedTuple):
-    original: Sheet  # its triangles are the history's first shapes
-    convex: Sheet
+    original: OrientedMesh  # its triangles are the history's first shapes
+    convex: OrientedMesh
     shapes: Ints  # the shape of each triangle of `convex`
     history: History
 

@@ -1,8 +1,8 @@
 """`Overlay`: the common refinement of two meshes, with the map between them."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,14 +13,25 @@ from ..kernels.overlay.pieces import Pieces, outlines
 from ..kernels.spatial.nearest import index_shapes, nearest
 from .arrays import Floats, Ints, ranks_within
 from .errors import OptionError
+from .oriented_mesh import OrientedMesh, as_points, weights_in
 from .polygons import next_corners
 from .refinement import Refinement, refinement
-from .sheet import Sheet, as_points, weights_in
+from .report import Attempt, step_report
 
 SideName = Literal["a", "b"]
 
 WHOLE = 1e-10  # a face is wholly matched if its pieces leave less than this share of it
 _IN_PIECE = 1e-10  # of the size: a point this near to a piece is in it. Map coordinates are rounded about as much
+
+
+class Notes(NamedTuple):
+    """How the sides were matched."""
+
+    rounds: int = 0  # of projecting
+    unfolded_points: int = 0
+    warnings: Sequence[str] = ()
+    attempts: Sequence[Attempt] = ()
+    failure: str = ""  # why there is no piece
 
 
 class Overlay:
@@ -32,13 +43,13 @@ class Overlay:
 
     def __init__(
         self,
-        a: Sheet,
-        b: Sheet,
+        a: OrientedMesh,
+        b: OrientedMesh,
         origin: Floats,
         projection: Projection,
         parts: Pieces,
         unit: str,
-        notes: Mapping[str, Any],
+        notes: Notes,
         blur: float = 0.0,
     ) -> None:
         """Made by `corefine`. `parts` are the pieces of triangles: those of one pair of faces make a piece.
@@ -47,7 +58,7 @@ class Overlay:
         """
         self._slack = blur + 4 * np.spacing(np.abs(origin).max())
         self.unit, self.names = unit, (a.name, b.name)
-        self._sheets, self._origin, self._projection, self._notes = (a, b), origin, projection, notes
+        self._meshes, self._origin, self._projection, self._notes = (a, b), origin, projection, notes
         self._triangles = parts.a, parts.b
         self.face_a: Ints = a.face[parts.a]
         self.face_b: Ints = b.face[parts.b]
@@ -55,7 +66,7 @@ class Overlay:
         self.area_b: Floats = parts.share_b * b.areas[parts.b]
         self.gap: Floats = parts.gap if np.sum(parts.gap * self.area_a) >= 0 else -parts.gap
         self._piece = np.arange(len(parts.a))
-        if any((np.diff(sheet.face) <= 0).any() for sheet in self._sheets):
+        if any((np.diff(mesh.face) <= 0).any() for mesh in self._meshes):
             self._join_parts(b.face_count)
 
     def __len__(self) -> int:
@@ -82,10 +93,12 @@ class Overlay:
     @cached_property
     def report(self) -> dict[str, Any]:
         """Figures in JSON types."""
-        matched = [min(1.0, float(self._areas(k).sum() / self._sheets[k].areas.sum())) for k in range(2)]
+        matched = [min(1.0, float(self._areas(k).sum() / self._meshes[k].areas.sum())) for k in range(2)]
         shares = " and ".join(f"{share:.1%} of {name!r}" for share, name in zip(matched, self.names, strict=True))
-        return {
-            "message": f"{len(self):,} piece{' covers' if len(self) == 1 else 's cover'} {shares}",
+        notes = self._notes
+        message = notes.failure or f"{len(self):,} piece{' covers' if len(self) == 1 else 's cover'} {shares}"
+        facts = {
+            "message": message,
             "pieces": len(self),
             "matched_a": matched[0],
             "matched_b": matched[1],
@@ -93,11 +106,11 @@ class Overlay:
             "area_b": float(self.area_b.sum()),
             "gap_range": [float(self.gap.min()), float(self.gap.max())] if len(self) else None,
             "unit": self.unit,
-            "rounds": 0,
-            "unfolded_points": 0,
-            "warnings": [],
-            **self._notes,
+            "rounds": notes.rounds,
+            "unfolded_points": notes.unfolded_points,
         }
+        warnings = [notes.failure] if notes.failure else notes.warnings
+        return step_report("corefine", message, facts, warnings=warnings, attempts=notes.attempts)
 
     def to_b(self, points: ArrayLike) -> Floats:
         """The partners on b of (n, 3) points on a. A row is NaN where there is none."""
@@ -110,7 +123,7 @@ class Overlay:
     def weights(self, *, to: SideName = "b", density: bool = False, whole: bool = False) -> csr_matrix:
         """The matrix of `transfer`: a row for each face of side `to`, a column for each face of the other."""
         target = _side_index(to)
-        faces, counts = (self.face_a, self.face_b), [sheet.face_count for sheet in self._sheets]
+        faces, counts = (self.face_a, self.face_b), [mesh.face_count for mesh in self._meshes]
         side = target if density else 1 - target
         total: np.ndarray = np.bincount(faces[side], self._areas(side), counts[side])
         if not density and not whole:
@@ -143,10 +156,10 @@ class Overlay:
         """A side cut into polygons: the pieces, in the same order on both sides, then the unmatched rest."""
         index = _side_index(side)
         traced = outlines(self._projection, *self._triangles)
-        points, corners, starts, triangle = refinement(self._sheets, self._triangles, traced, index, WHOLE)
+        points, corners, starts, triangle = refinement(self._meshes, self._triangles, traced, index, WHOLE)
         piece = np.r_[self._piece, np.full(len(triangle) - len(self._piece), -1)]
         faces = [np.r_[self.face_a, -1][piece], np.r_[self.face_b, -1][piece]]
-        faces[index] = self._sheets[index].face[triangle]
+        faces[index] = self._meshes[index].face[triangle]
         gap = np.r_[self.gap, np.nan][piece]
         return Refinement(points + self._origin, corners, starts, piece, faces[0], faces[1], gap)
 
@@ -161,13 +174,13 @@ class Overlay:
         self.gap = moment / self.area_a
 
     def _unmatched(self, side: int) -> Floats:
-        sheet = self._sheets[side]
-        area = np.bincount(sheet.face, sheet.areas)
+        mesh = self._meshes[side]
+        area = np.bincount(mesh.face, mesh.areas)
         rest = area - np.bincount((self.face_a, self.face_b)[side], self._areas(side), len(area))
         return np.where(rest > WHOLE * area, rest, 0.0)
 
     def _face_values(self, values: ArrayLike, side: int) -> Floats:
-        count = self._sheets[side].face_count
+        count = self._meshes[side].face_count
         try:
             array = np.asarray(values, np.float64)
         except (TypeError, ValueError) as error:
@@ -180,7 +193,7 @@ class Overlay:
 
     def _partners(self, given: ArrayLike, side: int) -> Floats:
         """The map is linear on each triangle of a fan about the middle of each piece."""
-        points, own = as_points(given), self._sheets[side]
+        points, own = as_points(given), self._meshes[side]
         partners = np.full(points.shape, np.nan)
         rows, triangles, feet = own.locate(points - self._origin)
         near = np.flatnonzero(own.around(triangles)[self._triangles[side]])
@@ -198,8 +211,8 @@ class Overlay:
         triangles = [own[parts] for own in self._triangles]
         starts, *weights = outlines(self._projection, *triangles)
         part, places = ranks_within(np.diff(starts))[0], []
-        for sheet, own, corners in zip(self._sheets, triangles, weights, strict=True):
-            ring = sheet.at(own[part], corners)
+        for mesh, own, corners in zip(self._meshes, triangles, weights, strict=True):
+            ring = mesh.at(own[part], corners)
             places.append(np.concatenate([ring, np.add.reduceat(ring, starts[:-1]) / np.diff(starts)[:, None]]))
         return places, np.column_stack([np.arange(len(part)), next_corners(starts), len(part) + part])
 

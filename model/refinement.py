@@ -6,8 +6,8 @@ import numpy as np
 
 from ..kernels.overlay.pieces import Outlines
 from .arrays import Floats, Ints, area_vectors, lengths, ranks_within
+from .oriented_mesh import OrientedMesh
 from .polygons import next_corners
-from .sheet import Sheet
 
 _ON_SIDE = 1e-11  # a barycentric weight under this is rounding
 _TRIANGLE = np.eye(3)
@@ -32,25 +32,27 @@ class Refinement(NamedTuple):
 
 
 def refinement(
-    sheets: tuple[Sheet, Sheet], triangles: tuple[Ints, Ints], traced: Outlines, side: int, whole: float
+    meshes: tuple[OrientedMesh, OrientedMesh], triangles: tuple[Ints, Ints], traced: Outlines, side: int, whole: float
 ) -> tuple[Floats, Ints, Ints, Ints]:
     """The points, corners and starts of one side's polygons, and the triangle that each lies in."""
-    sheet, part = sheets[side], ranks_within(np.diff(traced.starts))[0]
+    mesh, part = meshes[side], ranks_within(np.diff(traced.starts))[0]
     owner, weights = triangles[side][part], traced[1 + side]
-    _, first, point = np.unique(_names(sheets, triangles, traced, part), return_index=True, return_inverse=True)
-    rest_triangle, rest_sizes, rest_weights = _rest(len(sheet.triangles), owner, weights, point, traced.starts, whole)
-    rest_points = sheet.at(np.repeat(rest_triangle, rest_sizes), rest_weights)
-    points, weld = np.unique(np.r_[sheet.at(owner[first], weights[first]), rest_points], axis=0, return_inverse=True)
+    _, first, point = np.unique(_names(meshes, triangles, traced, part), return_index=True, return_inverse=True)
+    rest_triangle, rest_sizes, rest_weights = _rest(len(mesh.triangles), owner, weights, point, traced.starts, whole)
+    rest_points = mesh.at(np.repeat(rest_triangle, rest_sizes), rest_weights)
+    points, weld = np.unique(np.r_[mesh.at(owner[first], weights[first]), rest_points], axis=0, return_inverse=True)
     corners = weld.ravel()[np.r_[point, len(first) + np.arange(len(rest_points))]]
     triangle, sizes = np.r_[triangles[side], rest_triangle], np.r_[np.diff(traced.starts), rest_sizes]
     starts, (polygon, rank) = np.r_[0, np.cumsum(sizes)], ranks_within(sizes)
-    corners = corners[starts[polygon] + np.where(sheet.turned[triangle[polygon]], sizes[polygon] - 1 - rank, rank)]
+    corners = corners[starts[polygon] + np.where(mesh.turned[triangle[polygon]], sizes[polygon] - 1 - rank, rank)]
     return *_without_repeats(points, corners, polygon), starts, triangle
 
 
-def _names(sheets: tuple[Sheet, Sheet], triangles: tuple[Ints, Ints], traced: Outlines, part: Ints) -> Ints:
+def _names(
+    meshes: tuple[OrientedMesh, OrientedMesh], triangles: tuple[Ints, Ints], traced: Outlines, part: Ints
+) -> Ints:
     """A number for each corner, the same in all pieces: a point of a, a point of b, or two edges that cross."""
-    (a, b), (in_a, in_b) = sheets, (own[part] for own in triangles)
+    (a, b), (in_a, in_b) = meshes, (own[part] for own in triangles)
     crossing = a.edges[in_a, (traced.on_a.argmin(axis=1) + 1) % 3] * len(b.ends)
     crossing += b.edges[in_b, (traced.on_b.argmin(axis=1) + 1) % 3]
     name = np.where(traced.on_b.max(axis=1) == 1, -1 - b.triangles[in_b, traced.on_b.argmax(axis=1)], crossing)

@@ -29,16 +29,21 @@ def step_report(
     attempts come before its own, so that a front end has one list of each to show.
     """
     called = [dict(report) for report in called]
-    warned = [*(text for report in called for text in report["warnings"]), *warnings]
-    tried = [entry for report in called for entry in report["attempts"]]
+    warned = [*(text for report in called for text in report.get("warnings", ())), *warnings]
+    tried = [entry for report in called for entry in report.get("attempts", ())]
     return {
         "step": step,
         "summary": summary,
         **(facts or {}),
         "warnings": list(dict.fromkeys(warned)),
-        "attempts": [*tried, *({"step": step, **attempt._asdict()} for attempt in attempts)],
+        "attempts": [*tried, *_entries(step, attempts)],
         **({"called": called} if called else {}),
     }
+
+
+def facts_of(report: Report) -> dict[str, Any]:
+    """A report without the keys that all reports have."""
+    return {key: own for key, own in report.items() if key not in ("step", "summary", "warnings", "attempts", "called")}
 
 
 def provenance(report: Report) -> dict[str, Any]:
@@ -49,3 +54,12 @@ def provenance(report: Report) -> dict[str, Any]:
 def with_warnings(report: Report, warnings: Iterable[str]) -> dict[str, Any]:
     """A finished report with more warnings, after its own."""
     return {**report, "warnings": list(dict.fromkeys([*report["warnings"], *warnings]))}
+
+
+def with_attempts(report: Report, attempts: Iterable[Attempt]) -> dict[str, Any]:
+    """A finished report with the fallbacks that led to its step, before its own."""
+    return {**report, "attempts": [*_entries(report["step"], attempts), *report["attempts"]]}
+
+
+def _entries(step: str, attempts: Iterable[Attempt]) -> list[dict[str, str]]:
+    return [{"step": step, **attempt._asdict()} for attempt in dict.fromkeys(attempts)]

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .arrays import Floats
+from .report import step_report
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,4 +43,5 @@ class VolumeTable:
         if widest:
             summary += f"; {widest['name']!r} varies most, by {widest['sd'] / widest['base']:.2%} of its volume"
         damped = f"In {len(self.damped)} of them a surface had no room for its whole field, which narrows the spread"
-        return {"summary": summary, "statistics": rows, "warnings": [damped] * bool(self.damped)}
+        facts = {"statistics": rows, "damped_seeds": list(self.damped)}
+        return step_report("perturbed_volumes", summary, facts, warnings=[damped] * bool(self.damped))

@@ -6,6 +6,7 @@ from ..meshing.progress import Progress, within
 from ..model.errors import InvalidModelError
 from ..model.excerpt import combined
 from ..model.model import Model
+from ..model.report import Attempt, step_report, with_attempts
 from ..model.survey import PointSet, Survey
 from ..model.validity import check
 from .extend import extend
@@ -26,11 +27,13 @@ class Stage(NamedTuple):
 def with_added(model: Model, more: Model | Survey, progress: Progress) -> Model:
     """More raw surfaces, in the model's unit. Picks and sticks are fitted, unless a surface has their name already."""
     if not isinstance(more, Survey):
-        return combined(model, more).replace(report={"summary": f"Added {', '.join(more.names)}"})
+        return combined(model, more).replace(report=step_report("add_files", f"Added {', '.join(more.names)}"))
     if not (new := unfitted(model, more)):
         raise InvalidModelError(f"{more.name!r} adds nothing: it holds only wells, or picks of surfaces that are there")
-    result = with_added(model, fit_surface(more.replace(point_sets=new), progress=progress), progress)
-    return result.replace(report={**result.report, "warnings": left_out(model, more)})
+    fitted = fit_surface(more.replace(point_sets=new), progress=progress)
+    summary = f"Added {', '.join(fitted.names)}"
+    report = step_report("add_files", summary, warnings=left_out(model, more), called=[fitted.report])
+    return combined(model, fitted).replace(report=report)
 
 
 def unfitted(model: Model, survey: Survey) -> tuple[PointSet, ...]:
@@ -70,12 +73,15 @@ def mesh_everything(data: Model | Survey, progress: Progress, picks: Survey | No
 def _sealing(model: Model, progress: Progress) -> list[Stage]:
     """Horizons are extended only if they leak without, and only where no boundary says how far they go."""
     filled = fill_holes(model, progress=within(progress, 0.0, 0.2))
+    filled = filled.replace(report={**filled.report, "warnings": []})  # seal closes what is left open, or says where
     stages = [Stage("fill_holes", {}, filled)] if filled.report["filled"] else []
     model = filled if stages else model
     try:
         return [*stages, Stage("seal", {}, seal(model, progress=within(progress, 0.2, 0.6)))]
-    except LeakError:
+    except LeakError as error:
         if model.of_kind("boundary").any():
             raise
+        attempt = Attempt("sealing the surfaces as they are", str(error), "the horizons were extended first")
     wide = extend(model, progress=within(progress, 0.6, 0.7))
+    wide = wide.replace(report=with_attempts(wide.report, [attempt]))
     return [*stages, Stage("extend", {}, wide), Stage("seal", {}, seal(wide, progress=within(progress, 0.7, 1.0)))]

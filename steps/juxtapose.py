@@ -12,9 +12,10 @@ from ..model.arrays import Floats, Ints, unit_vectors
 from ..model.errors import InvalidModelError, OptionError
 from ..model.juxtaposition import Connection, Juxtaposition
 from ..model.model import MAX_COORDINATE, Model, Surface
+from ..model.oriented_mesh import OrientedMesh
 from ..model.overlay import Overlay
 from ..model.regions import Regions
-from ..model.sheet import Sheet
+from ..model.report import step_report
 from ..model.validity import require_valid
 from ..model.wording import counted
 from .corefine import corefine
@@ -75,12 +76,12 @@ def _hanging_side(fault: Model) -> tuple[Floats, np.ndarray]:
 
     That is upwards; for a vertical fault eastwards, or else northwards.
     """
-    sheet = Sheet.of(fault, fault.points[0])
-    parts = np.column_stack([np.bincount(sheet.part, axis) for axis in sheet.normals.T])
-    sign = np.where(parts @ parts[np.bincount(sheet.part, sheet.areas).argmax()] < 0, -1.0, 1.0)
+    mesh = OrientedMesh.of(fault, fault.points[0])
+    parts = np.column_stack([np.bincount(mesh.part, axis) for axis in mesh.normals.T])
+    sign = np.where(parts @ parts[np.bincount(mesh.part, mesh.areas).argmax()] < 0, -1.0, 1.0)
     up = unit_vectors(sign @ parts)
     leading = next((value for value in up[[2, 0, 1]] if abs(value) > _LEVEL), 1.0)
-    return up * np.sign(leading), sheet.turned ^ (sign * leading < 0)[sheet.part]
+    return up * np.sign(leading), mesh.turned ^ (sign * leading < 0)[mesh.part]
 
 
 def _slip_vector(slip: float | ArrayLike, rake: float | None, up: Floats) -> Floats:
@@ -121,7 +122,7 @@ def _describe(name: str, step: Floats, connections: list[Connection], overlay: O
         message = f"{found} across {name!r}; {across / total:.1%} of the area joins different layers"
     else:
         message = f"No layers face each other across {name!r}" + ("" if len(overlay) else f". {overlay.message}")
-    return {
+    facts = {
         "message": message,
         "fault": name,
         "slip": step.tolist(),
@@ -130,5 +131,5 @@ def _describe(name: str, step: Floats, connections: list[Connection], overlay: O
         "area": float(total),
         "unmatched_footwall": float(overlay.unmatched_a.sum()),
         "unmatched_hanging_wall": float(overlay.unmatched_b.sum()),
-        "warnings": overlay.report["warnings"],
     }
+    return step_report("juxtapose", message, facts, warnings=[] if connections else [message], called=[overlay.report])

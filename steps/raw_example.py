@@ -11,7 +11,7 @@ import numpy as np
 from ..model.arrays import Floats, Ints
 from ..model.model import Model, Surface
 
-Sheet = tuple[Floats, Ints]
+Mesh = tuple[Floats, Ints]
 
 _CORNER = (512_000.0, 6_780_000.0, 0.0)  # map coordinates, too large for float32
 _WIDTH, _LENGTH, _DEPTH = 6000.0, 4000.0, 2400.0  # metres
@@ -24,11 +24,11 @@ _OVERSHOOT = 25.0  # of the faults and the walls
 def raw_example() -> Model:
     """Three horizons, two faults and six sides that do not meet. `seal` makes 12 regions of them."""
     horizons = [
-        (Surface(name, "horizon", age=len(_HORIZONS) - k), *_joined([_horizon(depth, block) for block in range(3)]))
+        (Surface(name, "horizon", age=len(_HORIZONS) - k), *_stacked([_horizon(depth, block) for block in range(3)]))
         for k, (name, depth) in enumerate(_HORIZONS)
     ]
     faults = [(Surface(f"{name} fault", "fault"), *_upright(side)) for name, side in (("West", 1), ("East", 2))]
-    sides = [(Surface(name, "boundary"), *sheet) for name, sheet in _sides().items()]
+    sides = [(Surface(name, "boundary"), *mesh) for name, mesh in _sides().items()]
     parts = [(surface, np.round(points + _CORNER, 3), rows) for surface, points, rows in horizons + faults + sides]
     return Model.from_surfaces(parts, name="Graben", unit="m")
 
@@ -47,7 +47,7 @@ def _divide(side: int, y: Floats, z: Floats) -> Floats:
     return (0 * y, west, east, 0 * y + _WIDTH)[side]
 
 
-def _horizon(depth: float, block: int) -> Sheet:
+def _horizon(depth: float, block: int) -> Mesh:
     def height(x: Floats, y: Floats) -> Floats:
         return _fold(x, y) - depth - (block == 1) * _THROW * (1 - 0.25 * y / _LENGTH)
 
@@ -62,10 +62,10 @@ def _horizon(depth: float, block: int) -> Sheet:
         x = (1 - u) * border(block, y) + u * border(block + 1, y)
         return x, y, height(x, y)
 
-    return _sheet(place, 20, 12)
+    return _grid(place, 20, 12)
 
 
-def _upright(side: int) -> Sheet:
+def _upright(side: int) -> Mesh:
     """A fault, or the west or east wall."""
 
     def place(u: Floats, v: Floats) -> tuple[Floats, ...]:
@@ -73,23 +73,23 @@ def _upright(side: int) -> Sheet:
         z = _upwards(v, _divide(side, y, 0 * y), y)
         return _divide(side, y, z), y, z
 
-    return _sheet(place, 24, 5)
+    return _grid(place, 24, 5)
 
 
-def _sides() -> dict[str, Sheet]:
-    def across(y: float) -> Sheet:
+def _sides() -> dict[str, Mesh]:
+    def across(y: float) -> Mesh:
         def place(u: Floats, v: Floats) -> tuple[Floats, ...]:
             x, ys = _beyond(u, _WIDTH), 0 * u + y
             return x, ys, _upwards(v, x, ys)
 
-        return _sheet(place, 24, 4)
+        return _grid(place, 24, 4)
 
-    def lid(height: Callable[[Floats, Floats], Floats], columns: int) -> Sheet:
+    def lid(height: Callable[[Floats, Floats], Floats], columns: int) -> Mesh:
         def place(u: Floats, v: Floats) -> tuple[Floats, ...]:
             x, y = _beyond(u, _WIDTH), _beyond(v, _LENGTH)
             return x, y, height(x, y)
 
-        return _sheet(place, columns, 11)
+        return _grid(place, columns, 11)
 
     return {
         "West": _upright(0),
@@ -110,7 +110,7 @@ def _upwards(share: Floats, x: Floats, y: Floats) -> Floats:
     return share * (_ground(x, y) + _DEPTH + 2 * _OVERSHOOT) - _DEPTH - _OVERSHOOT
 
 
-def _sheet(place: Callable[[Floats, Floats], tuple[Floats, ...]], columns: int, rows: int) -> Sheet:
+def _grid(place: Callable[[Floats, Floats], tuple[Floats, ...]], columns: int, rows: int) -> Mesh:
     """A grid over u and v, which both run from 0 to 1."""
     u, v = np.meshgrid(np.linspace(0, 1, columns + 1), np.linspace(0, 1, rows + 1), indexing="ij")
     low = (np.arange(columns)[:, None] * (rows + 1) + np.arange(rows)).ravel()
@@ -118,7 +118,7 @@ def _sheet(place: Callable[[Floats, Floats], tuple[Floats, ...]], columns: int, 
     return np.stack(place(u, v), axis=-1).reshape(-1, 3), quads[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
 
 
-def _joined(sheets: list[Sheet]) -> Sheet:
-    starts = np.cumsum([0, *(len(points) for points, _ in sheets)])
-    rows = [triangles + start for (_, triangles), start in zip(sheets, starts, strict=False)]
-    return np.concatenate([points for points, _ in sheets]), np.concatenate(rows)
+def _stacked(meshes: list[Mesh]) -> Mesh:
+    starts = np.cumsum([0, *(len(points) for points, _ in meshes)])
+    rows = [triangles + start for (_, triangles), start in zip(meshes, starts, strict=False)]
+    return np.concatenate([points for points, _ in meshes]), np.concatenate(rows)

@@ -49,6 +49,24 @@ def test_the_modules_of_the_model_import_each_other_in_no_circle():
     assert order.index("topology") < order.index("regions") < order.index("model")
 
 
+def test_steps_call_only_each_others_public_functions():
+    """What they share besides belongs in meshing/ or model/. Examples are data, which any step may load."""
+    borrowed = [
+        f"{path} imports {'.'.join(names)}"
+        for path in SOURCES
+        for names in imports(path)
+        if path.parts[0] == "steps" and names[:2] == ("", "steps") and names[2] != Path(path.parts[1]).stem
+        if not names[2].endswith("example") and (len(names) != 4 or names[3] not in stratamesh.__all__)
+    ]
+    assert not borrowed
+
+
+def test_formats_know_no_step():
+    formats = [path for path in SOURCES if path.parts[0] == "formats"]
+    assert formats
+    assert not [str(path) for path in formats if any(names[:2] == ("", "steps") for names in imports(path))]
+
+
 def test_no_blender_below_the_scene():
     below = [path for path in SOURCES if LAYERS.index(path.parts[0]) > LAYERS.index("scene")]
     assert below

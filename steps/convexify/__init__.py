@@ -6,16 +6,16 @@ from typing import Literal
 import numpy as np
 
 from ...meshing.progress import Progress, reporting, silent
+from ...meshing.sides import Side, as_model
 from ...model.arrays import Bools, area_vectors
 from ...model.convexified import Convexified, ConvexMap, plain_fields
 from ...model.errors import OptionError
 from ...model.findings import FindingKind
 from ...model.model import Model
-from ...model.sheet import Sheet
+from ...model.oriented_mesh import OrientedMesh
 from ...model.topology import wound_against_patch
 from ...model.transfer import turned_over
 from ...model.validity import require_valid
-from ..corefine.sides import Side, as_model
 from .report import describe
 from .sweeper import Sweeper
 
@@ -56,7 +56,9 @@ def convexify(
         result = sweeper.model()
         require_valid(result, "Convexifying failed", allow=_TOLERATED)
         origin = np.zeros(3)
-        mapping = ConvexMap(Sheet.of(model, origin), Sheet.of(result, origin), sweeper.shapes, sweeper.history)
+        mapping = ConvexMap(
+            OrientedMesh.of(model, origin), OrientedMesh.of(result, origin), sweeper.shapes, sweeper.history
+        )
         described = {**plain_fields(result), "report": describe(sweeper)}
         report(1.0, "Done")
         return Convexified(**described, mapping=mapping, stages=tuple(stages))

@@ -8,6 +8,7 @@ from scipy.spatial import ConvexHull, QhullError
 from ...kernels.convex.shape import CONCAVE, HELD, SADDLE
 from ...kernels.spatial.nearest import index_shapes, nearest
 from ...model.arrays import Floats, lengths
+from ...model.report import Attempt, step_report
 from ...model.wording import counted
 from .sweeper import Sweeper
 
@@ -21,8 +22,11 @@ def describe(sweeper: Sweeper) -> dict[str, Any]:
     longest = ends[np.argsort(-lengths(ends[:, 1] - ends[:, 0]), kind="stable")[:_LISTED]]
     left = {0: "No edge stays", 1: "1 edge stays"}.get(len(valleys), f"{len(valleys):,} edges stay")
     edits = f"merged {counted(sweeper.merges, 'node')} and swapped {counted(sweeper.swaps, 'edge')}"
-    return {
-        "summary": f"{counted(sweeper.sweeps, 'sweep')} {edits}. {left} concave",
+    summary, attempts = f"{counted(sweeper.sweeps, 'sweep')} {edits}. {left} concave", []
+    if sweeper.overhanging_sweeps:
+        instead = f"overhangs were allowed in the last {counted(sweeper.overhanging_sweeps, 'sweep')}"
+        attempts.append(Attempt("keeping all triangles facing one way", "hollows were left", instead))
+    facts = {
         "sweeps": sweeper.sweeps,
         "merged_nodes": sweeper.merges,
         "swapped_edges": sweeper.swaps,
@@ -33,6 +37,7 @@ def describe(sweeper: Sweeper) -> dict[str, Any]:
         "depth_inside_hull": float(depth.max(initial=0)),
         "concave_places": longest.mean(axis=1).tolist(),
     }
+    return step_report("convexify", summary, facts, attempts=attempts)
 
 
 def _depths(points: Floats, free: Floats) -> Floats:

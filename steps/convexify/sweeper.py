@@ -33,7 +33,7 @@ class Sweeper:
         self.flat = _FLAT * model.diagonal + 4 * np.spacing(np.abs(model.bounds).max())
         self.history = begin_history(start.points, start.triangles, np.arange(len(start.triangles)))
         self._renumber(start.triangles, self.history.current)
-        self.sweeps = self.merges = self.swaps = 0
+        self.sweeps = self.merges = self.swaps = self.overhanging_sweeps = 0
         normals = area_vectors(start.points[start.triangles])
         view: np.ndarray = np.column_stack([np.bincount(start.sheet, axis) for axis in normals.T])
         self._rules = Rules(self.flat, unit_vectors(view), np.empty((2 * EDIT_ROWS, 3)))
@@ -58,6 +58,7 @@ class Sweeper:
             self._rules.facing[:] = 0.0
             return self.sweep(smooth)
         self.sweeps, self.merges, self.swaps = self.sweeps + 1, self.merges + merges, self.swaps + swaps
+        self.overhanging_sweeps += not self._rules.facing.any()
         triangles, shapes = self.surgeon.current().triangles, self.shapes
         self.surgeon.reindex()
         self._renumber(triangles, shapes)

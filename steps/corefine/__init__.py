@@ -1,6 +1,7 @@
 """Co-refine the two sides of a fault (Agélas et al., section 2, after Jiao and Heath 2004)."""
 
 import math
+from collections.abc import Iterator
 from numbers import Real
 
 import numpy as np
@@ -9,16 +10,18 @@ from numpy.typing import ArrayLike
 from ...kernels.overlay.clipping import Projection
 from ...kernels.overlay.pieces import Pieces
 from ...meshing.progress import Progress, reporting, silent, within
+from ...meshing.sides import Side, as_model
 from ...model.errors import InvalidModelError, OptionError, place_text
-from ...model.overlay import Overlay
-from ...model.sheet import Sheet
-from .attempt import limits_for
+from ...model.oriented_mesh import OrientedMesh
+from ...model.overlay import Notes, Overlay
+from ...model.report import Attempt
+from ...model.wording import counted
 from .drift import drift_warnings
 from .facing import STEEPEST, wind_alike
 from .matching import Match, match, matched_share
 from .segments import match_apart, partner_groups
-from .sides import Side, as_model
 from .slivers import without_slivers
+from .trial import limits_for
 
 _FURTHEST = 5.0  # in diagonals of the larger side: surfaces that are further apart have nothing to do with each other
 
@@ -46,24 +49,26 @@ def corefine(
         if model_a.unit and model_b.unit and model_a.unit != model_b.unit:
             raise InvalidModelError(f"{model_a.name!r} is in {model_a.unit}, but {model_b.name!r} is in {model_b.unit}")
         origin = model_a.bounds.mean(axis=0)
-        one, other, angle = wind_alike(Sheet.of(model_a, origin, face_a), Sheet.of(model_b, origin, face_b))
-        for sheet in (one, other):
-            if not sheet.areas.any():
-                raise InvalidModelError(f"{sheet.name!r} has no area: all its triangles are degenerate")
+        one, other, angle = wind_alike(
+            OrientedMesh.of(model_a, origin, face_a), OrientedMesh.of(model_b, origin, face_b)
+        )
+        for mesh in (one, other):
+            if not mesh.areas.any():
+                raise InvalidModelError(f"{mesh.name!r} has no area: all its triangles are degenerate")
         reach = float(max_gap or _FURTHEST * max(one.diagonal, other.diagonal))
         found = _best_match(one, other, reach, within(report, 0.1, 0.95)) if angle <= STEEPEST else None
         projection, pieces = _within_reach(found, reach) if found else _nothing(one, other)
         pieces, blur = without_slivers((one, other), origin, projection, pieces)
-        notes = _notes(found._replace(pieces=pieces), (one, other), origin) if found else {}
+        notes = _notes(found._replace(pieces=pieces), (one, other), origin) if found else Notes()
         if not len(pieces.a):
             cause = f"neither lies over the other within {reach:.6g}" if found else f"they meet at {angle:.0f} degrees"
-            notes["message"] = f"{one.name!r} and {other.name!r} do not face each other: {cause}"
+            notes = notes._replace(failure=f"{one.name!r} and {other.name!r} do not face each other: {cause}")
         overlay = Overlay(one, other, origin, projection, pieces, model_a.unit or model_b.unit, notes, blur)
         report(1.0, "Done")
         return overlay
 
 
-def _best_match(a: Sheet, b: Sheet, reach: float, progress: Progress) -> Match:
+def _best_match(a: OrientedMesh, b: OrientedMesh, reach: float, progress: Progress) -> Match:
     """All parts at once, which suits patches that abut. If that fails somewhere, each with its partner too."""
     limits = limits_for(a, b, reach)
     together = match((a, b), limits, within(progress, 0.0, 0.7))
@@ -80,13 +85,13 @@ def _within_reach(found: Match, reach: float) -> tuple[Projection, Pieces]:
     return found.projection, pieces if near.all() else pieces.only(near)
 
 
-def _nothing(a: Sheet, b: Sheet) -> tuple[Projection, Pieces]:
+def _nothing(a: OrientedMesh, b: OrientedMesh) -> tuple[Projection, Pieces]:
     projection = Projection(a.points, a.triangles, a.edges, np.empty((0, 3)), b.points, b.triangles, 0.0)
     return projection, Pieces(*np.empty((3, 0), np.int64), *np.empty((3, 0)))
 
 
-def _notes(found: Match, sheets: tuple[Sheet, Sheet], origin: np.ndarray) -> dict[str, object]:
-    a, failed, warnings = sheets[0], np.flatnonzero(found.failed), []
+def _notes(found: Match, meshes: tuple[OrientedMesh, OrientedMesh], origin: np.ndarray) -> Notes:
+    a, failed, warnings = meshes[0], np.flatnonzero(found.failed), []
     if len(failed) and len(found.pieces.a):
         place = origin + a.points[a.triangles[failed[a.areas[failed].argmax()]]].mean(axis=0)
         warnings.append(
@@ -94,5 +99,17 @@ def _notes(found: Match, sheets: tuple[Sheet, Sheet], origin: np.ndarray) -> dic
             f"{place_text(place)}. What folds or overlaps there is left without a partner"
         )
     if found.rounds > 1 and len(found.pieces.a):
-        warnings += drift_warnings(sheets, origin, found.projection, found.pieces)
-    return {"rounds": found.rounds, "unfolded_points": found.moved, "warnings": warnings}
+        warnings += drift_warnings(meshes, origin, found.projection, found.pieces)
+    return Notes(found.rounds, found.moved, warnings, list(_attempts(found, a.name)))
+
+
+def _attempts(found: Match, name: str) -> Iterator[Attempt]:
+    if found.groups > 1:
+        instead = f"each of {found.groups} segments was matched with its own partner"
+        yield Attempt("matching all segments at once", "they overlap or branch", instead)
+    if found.rounds > 1:
+        instead = f"the directions were smoothed, in {found.rounds} rounds"
+        yield Attempt(f"projecting along the normals of {name!r}", "the map was not one to one", instead)
+    if found.moved:
+        instead = f"the folds were flattened for the projection, at {counted(found.moved, 'point')}"
+        yield Attempt("smoothing the directions", "some triangles stayed hidden behind others", instead)

@@ -8,16 +8,18 @@ from ...kernels.overlay.pieces import Pieces, outlines
 from ...kernels.spatial.nearest import nearest
 from ...model.arrays import Floats
 from ...model.errors import place_text
-from ...model.sheet import Sheet
+from ...model.oriented_mesh import OrientedMesh
 
 _FAR = 4.0  # times the distance between the sides: a straight path at 75 degrees to the normal is about as long
 _SLIGHT = 0.1  # of the triangle's longest edge: a shorter drift changes few partners
 _SAMPLES, _WIDEST, _SUSPECTS = 10_000, 500, 300  # pieces spread evenly, with the widest gaps, and looked into
 
 
-def drift_warnings(sheets: tuple[Sheet, Sheet], origin: Floats, projection: Projection, pieces: Pieces) -> list[str]:
+def drift_warnings(
+    meshes: tuple[OrientedMesh, OrientedMesh], origin: Floats, projection: Projection, pieces: Pieces
+) -> list[str]:
     """Name the worst place where partners are much further apart than the sides are anywhere around it."""
-    (a, b), count = sheets, len(pieces.a)
+    (a, b), count = meshes, len(pieces.a)
     widest = np.argpartition(-np.abs(pieces.gap), min(_WIDEST, count - 1))[:_WIDEST]
     some = pieces.only(np.union1d(np.arange(0, count, 1 + count // _SAMPLES), widest))
     starts, *corners = outlines(projection, some.a, some.b)

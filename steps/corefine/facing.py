@@ -1,7 +1,7 @@
-"""Whether two sheets face each other, and how to wind them alike.
+"""Whether two meshes face each other, and how to wind them alike.
 
-Samples of each sheet compare their normals with those of the nearest triangles of the other. Curled
-sheets agree place by place, rough ones only in the mean, so normals are blurred at several widths, and
+Samples of each mesh compare their normals with those of the nearest triangles of the other. Curled
+meshes agree place by place, rough ones only in the mean, so normals are blurred at several widths, and
 the width at which they agree best decides.
 """
 
@@ -13,22 +13,22 @@ from scipy.spatial.distance import cdist
 from ...kernels.graphs.components import first_of_each
 from ...kernels.spatial.nearest import nearest
 from ...model.arrays import Bools, Floats, Ints, lengths, unit_vectors
-from ...model.sheet import Sheet
+from ...model.oriented_mesh import OrientedMesh
 
-STEEPEST = 75.0  # degrees: sheets that meet at a larger angle cross, and do not face each other
-_SAMPLES = 400  # triangles of each sheet that vote
+STEEPEST = 75.0  # degrees: meshes that meet at a larger angle cross, and do not face each other
+_SAMPLES = 400  # triangles of each mesh that vote
 _BLURS = (0.0, 2.0, 8.0)  # in units of the usual gap plus an edge
 _CURLED = 0.1  # normals whose mean is shorter than this have no common direction
 
 
 class _Samples(NamedTuple):
     rows: Ints  # _SAMPLES triangles spread evenly over the area, then one of each part
-    nearest: Ints  # on the other sheet
+    nearest: Ints  # on the other mesh
     distance: Floats
 
 
-def wind_alike(a: Sheet, b: Sheet) -> tuple[Sheet, Sheet, float]:
-    """Turn parts over to agree with the parts nearest to them. Also returns the sheets' angle, in degrees."""
+def wind_alike(a: OrientedMesh, b: OrientedMesh) -> tuple[OrientedMesh, OrientedMesh, float]:
+    """Turn parts over to agree with the parts nearest to them. Also returns the meshes' angle, in degrees."""
     from_a, from_b = _sample(a, b), _sample(b, a)
     in_a, in_b = np.r_[from_a.rows, from_b.nearest], np.r_[from_a.nearest, from_b.rows]
     distance = np.r_[from_a.distance, from_b.distance]
@@ -48,7 +48,7 @@ def wind_alike(a: Sheet, b: Sheet) -> tuple[Sheet, Sheet, float]:
     return a.turned_over(turn[a.part]), b.turned_over(turn[parts_a + b.part]), angle
 
 
-def _sample(own: Sheet, other: Sheet) -> _Samples:
+def _sample(own: OrientedMesh, other: OrientedMesh) -> _Samples:
     order = own.shapes.tree.items
     running = np.cumsum(own.areas[order])
     spread = order[np.searchsorted(running, (np.arange(_SAMPLES) + 0.5) / _SAMPLES * running[-1])]
@@ -57,18 +57,18 @@ def _sample(own: Sheet, other: Sheet) -> _Samples:
     return _Samples(rows, found.triangle, found.distance)
 
 
-def _centres(sheet: Sheet, rows: Ints) -> Floats:
-    return sheet.points[sheet.triangles[rows]].mean(axis=1)
+def _centres(mesh: OrientedMesh, rows: Ints) -> Floats:
+    return mesh.points[mesh.triangles[rows]].mean(axis=1)
 
 
-def _blurred(sheet: Sheet, rows: Ints, samples: Ints, width: float) -> Floats:
+def _blurred(mesh: OrientedMesh, rows: Ints, samples: Ints, width: float) -> Floats:
     """Normals, averaged with those of the samples on the same part."""
-    own, samples = unit_vectors(sheet.normals[rows]), samples[:_SAMPLES]
+    own, samples = unit_vectors(mesh.normals[rows]), samples[:_SAMPLES]
     if not width:
         return own
-    weight = np.maximum(1 - cdist(_centres(sheet, rows), _centres(sheet, samples)) / (2 * width), 0)
-    weight *= sheet.part[rows, None] == sheet.part[samples]
-    mean = (own + np.einsum("ij,jk->ik", weight, unit_vectors(sheet.normals[samples]))) / (1 + weight.sum(1)[:, None])
+    weight = np.maximum(1 - cdist(_centres(mesh, rows), _centres(mesh, samples)) / (2 * width), 0)
+    weight *= mesh.part[rows, None] == mesh.part[samples]
+    mean = (own + np.einsum("ij,jk->ik", weight, unit_vectors(mesh.normals[samples]))) / (1 + weight.sum(1)[:, None])
     return mean / np.maximum(lengths(mean), _CURLED)[:, None]
 
 

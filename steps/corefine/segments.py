@@ -9,12 +9,12 @@ from ...kernels.spatial.nearest import nearest
 from ...meshing.progress import Progress, within
 from ...model.arrays import Bools, Ints, unit_vectors
 from ...model.model import Model, Surface
-from ...model.sheet import Sheet
-from .attempt import Limits
+from ...model.oriented_mesh import OrientedMesh
 from .matching import Match, match
+from .trial import Limits
 
 
-def partner_groups(a: Sheet, b: Sheet) -> list[tuple[Ints, Ints]]:
+def partner_groups(a: OrientedMesh, b: OrientedMesh) -> list[tuple[Ints, Ints]]:
     """Triangles of a and of b that belong together: each part joins the one that most of it lies along."""
     parts_a, parts_b = int(a.part.max()) + 1, int(b.part.max()) + 1
     partner = np.r_[parts_a + _partners(a, b), _partners(b, a)]
@@ -22,8 +22,10 @@ def partner_groups(a: Sheet, b: Sheet) -> list[tuple[Ints, Ints]]:
     return list(zip(members(group[a.part], count), members(group[parts_a + b.part], count), strict=True))
 
 
-def match_apart(a: Sheet, b: Sheet, groups: list[tuple[Ints, Ints]], limits: Limits, progress: Progress) -> Match:
-    """Match each group on its own, and number the triangles as in the whole sheets again."""
+def match_apart(
+    a: OrientedMesh, b: OrientedMesh, groups: list[tuple[Ints, Ints]], limits: Limits, progress: Progress
+) -> Match:
+    """Match each group on its own, and number the triangles as in the whole meshes again."""
     found = [
         match((_only(a, in_a), _only(b, in_b)), limits, within(progress, k / len(groups), (k + 1) / len(groups)))
         for k, (in_a, in_b) in enumerate(groups)
@@ -33,18 +35,19 @@ def match_apart(a: Sheet, b: Sheet, groups: list[tuple[Ints, Ints]], limits: Lim
         own.pieces._replace(a=in_a[own.pieces.a], b=in_b[own.pieces.b])
         for own, (in_a, in_b) in zip(found, groups, strict=True)
     ]
-    joined = Pieces(*map(np.concatenate, zip(*pieces, strict=True)))
+    found_pieces = Pieces(*map(np.concatenate, zip(*pieces, strict=True)))
     failed: Bools = np.concatenate([own.failed for own in found])[rank_a]
     return Match(
-        _joined([own.projection for own in found], rank_a, rank_b),
-        joined.only(np.argsort(joined.a, kind="stable")),
+        _stacked([own.projection for own in found], rank_a, rank_b),
+        found_pieces.only(np.argsort(found_pieces.a, kind="stable")),
         failed,
         max(own.rounds for own in found),
         sum(own.moved for own in found),
+        len(groups),
     )
 
 
-def _partners(own: Sheet, other: Sheet) -> Ints:
+def _partners(own: OrientedMesh, other: OrientedMesh) -> Ints:
     near = nearest(other.shapes, own.points[own.triangles].mean(axis=1)).triangle
     weight = np.abs(np.einsum("ij,ij->i", own.normals, unit_vectors(other.normals[near])))
     parts = int(other.part.max()) + 1
@@ -53,12 +56,12 @@ def _partners(own: Sheet, other: Sheet) -> Ints:
     return theirs[first_of_each(mine, int(own.part.max()) + 1)]
 
 
-def _only(sheet: Sheet, rows: Ints) -> Sheet:
-    used, triangles = np.unique(sheet.triangles[rows], return_inverse=True)
-    return Sheet.of(Model.single(Surface(sheet.name), sheet.points[used], triangles.reshape(-1, 3)), np.zeros(3))
+def _only(mesh: OrientedMesh, rows: Ints) -> OrientedMesh:
+    used, triangles = np.unique(mesh.triangles[rows], return_inverse=True)
+    return OrientedMesh.of(Model.single(Surface(mesh.name), mesh.points[used], triangles.reshape(-1, 3)), np.zeros(3))
 
 
-def _joined(projections: list[Projection], rank_a: Ints, rank_b: Ints) -> Projection:
+def _stacked(projections: list[Projection], rank_a: Ints, rank_b: Ints) -> Projection:
     def stacked(items: str, indices: str, rank: Ints) -> tuple[np.ndarray, Ints]:
         tables = [getattr(own, items) for own in projections]
         starts = np.cumsum([0, *map(len, tables)])

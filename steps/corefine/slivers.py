@@ -5,25 +5,25 @@ import numpy as np
 from ...kernels.overlay.clipping import Projection
 from ...kernels.overlay.pieces import Pieces, outlines
 from ...model.arrays import Bools, Floats, Ints, lengths, ranks_within
-from ...model.sheet import Sheet
+from ...model.oriented_mesh import OrientedMesh
 
 _ROUNDING = 4.0  # units in the last place of the largest coordinate: both sides may have been turned and moved
 _OWN_SHAPE = 1e-3  # a thin piece that has more of a triangle is thin because the triangle is
 
 
 def without_slivers(
-    sheets: tuple[Sheet, Sheet], origin: Floats, projection: Projection, pieces: Pieces
+    meshes: tuple[OrientedMesh, OrientedMesh], origin: Floats, projection: Projection, pieces: Pieces
 ) -> tuple[Pieces, float]:
     """The other pieces, and the most that a sliver's width can have been.
 
     A sliver's area goes to the other pieces of its triangles, so that a covered face stays wholly matched.
     """
-    a, b = sheets
-    rounding = _ROUNDING * np.spacing(max(np.abs(sheet.points + origin).max() for sheet in sheets))
+    a, b = meshes
+    rounding = _ROUNDING * np.spacing(max(np.abs(mesh.points + origin).max() for mesh in meshes))
     rows = np.flatnonzero(np.maximum(pieces.share_a, pieces.share_b) < _OWN_SHAPE)
     # Rounding tilts the directions too, and the gap is their lever.
     blur = rounding * (1 + np.abs(pieces.gap[rows]) / a.longest[pieces.a[rows]])
-    thin = _thinner(sheets, projection, pieces.only(rows), blur)
+    thin = _thinner(meshes, projection, pieces.only(rows), blur)
     if not thin.any():
         return pieces, 0.0
     kept = np.ones(len(pieces.a), bool)
@@ -34,9 +34,9 @@ def without_slivers(
     return pieces.only(kept)._replace(share_a=shares[0], share_b=shares[1]), 2 * float(blur[thin].max())
 
 
-def _thinner(sheets: tuple[Sheet, Sheet], projection: Projection, pieces: Pieces, width: Floats) -> Bools:
+def _thinner(meshes: tuple[OrientedMesh, OrientedMesh], projection: Projection, pieces: Pieces, width: Floats) -> Bools:
     """Whether each piece's area is under its length times `width`, on both sides."""
-    a, b = sheets
+    a, b = meshes
     area = np.maximum(pieces.share_a * a.areas[pieces.a], pieces.share_b * b.areas[pieces.b])
     thin = area <= width * np.maximum(a.longest[pieces.a], b.longest[pieces.b])
     if thin.any():

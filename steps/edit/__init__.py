@@ -7,7 +7,7 @@ grip                       poses one zone: `window`, `roles`, `guides` and `slid
 hindrances                 what stops a pose
 tidy, tolerances           retriangulate after a pose
 drag                       previews for the viewport
-topology                   the verbs that add and remove surfaces, with `heirs` and `renaming`
+topology                   the verbs that add and remove surfaces, with `removal` and `renaming`
 """
 
 from .brush import move

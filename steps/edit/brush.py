@@ -10,6 +10,7 @@ from ...kernels.spatial.rays import first_hits
 from ...meshing.progress import Progress, reporting, silent, within
 from ...model.arrays import Floats, lengths, unit_vectors
 from ...model.model import Model
+from ...model.report import step_report
 from .grip import Grip
 from .reports import held_entries, stop_entry, volume_table
 from .search import Pull
@@ -82,8 +83,11 @@ def _report(before: Model, pull: Pull, outcome: Pulled) -> dict[str, Any]:
     moved = asked - left if outcome.model is not before else np.zeros(3)
     entry = None if arrived else stop_entry(pull.name, outcome.stop, pull.handles[0])
     summary = f"Moved {pull.name!r} by {pull.travel if arrived else lengths(moved):.4g} {before.unit}".rstrip()
-    return {
-        "summary": summary + (f" of {pull.travel:.4g}: {entry['message']}" if entry else ""),
+    summary += f" of {pull.travel:.4g}: {entry['message']}" if entry else ""
+    held = held_entries(pull.name, outcome.pull.zone.holds) if outcome.model is not before else []
+    warnings = [own["message"] for own in held]
+    warnings += [f"{pull.name!r} did not get all the way: {entry['message']}"] if entry else []
+    facts = {
         "surface": pull.name,
         "at": pull.handles[0].tolist(),
         "radius": pull.zone.radius,
@@ -91,6 +95,7 @@ def _report(before: Model, pull: Pull, outcome: Pulled) -> dict[str, Any]:
         "moved": moved.tolist(),
         "arrived": bool(arrived),
         "stopped_by": entry,
-        "held": held_entries(pull.name, outcome.pull.zone.holds) if outcome.model is not before else [],
+        "held": held,
         "volumes": volume_table(before, outcome.model),
     }
+    return step_report("move", summary, facts, warnings=warnings, attempts=outcome.attempts)

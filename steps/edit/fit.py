@@ -13,6 +13,7 @@ from ...model.arguments import require_model, require_number
 from ...model.arrays import Floats, lengths
 from ...model.errors import OptionError, place_text
 from ...model.model import Model
+from ...model.report import Attempt, step_report
 from .brush import brush_pull
 from .grip import Grip
 from .hindrances import Stop
@@ -71,6 +72,7 @@ class _Tie:
         self.before = self.misfits(model, markers.points)
         self.tolerance = max(_TOLERANCE * self.before.max() if tolerance is None else tolerance, noise(model))
         self.stops: dict[int, Stop | None] = {}
+        self.attempts: list[Attempt] = []
         self._starts = None if markers.starts is None else require_near(model, name, markers.starts, radius)
         if self._starts is None and self.before.max() > max(radius, model.diagonal / 4):
             raise OptionError(
@@ -106,14 +108,21 @@ class _Tie:
             )
             outcome = pulled(model, pull, within(progress, level / _LEVELS, (level + 1) / _LEVELS), self._origin)
             model = outcome.model
+            self.attempts += outcome.attempts
             if outcome.stop:
-                return self._one_by_one(model, progress) if last else model
+                return self._one_by_one(model, outcome.stop, progress) if last else model
             if lengths(outcome.pull.by).max() > self.tolerance and outcome.pull.grazing != pull.grazing:
-                radius /= _FINER
+                tried, radius = f"bending {self.name!r} within {radius:.4g} of its markers", radius / _FINER
+                why, instead = "close markers disagree", f"the radius became {radius:.4g}"
+                self.attempts += [Attempt(tried, why, instead)] if level + 1 < _LEVELS else []
         return model
 
-    def _one_by_one(self, model: Model, progress: Progress) -> Model:
+    def _one_by_one(self, model: Model, stop: Stop, progress: Progress) -> Model:
         """An obstacle at one marker has stopped them all. The others hold the surface while each goes on."""
+        why = stop_entry(self.name, stop, stop.place)["message"]
+        self.attempts.append(
+            Attempt(f"fitting all markers of {self.name!r} at once", why, "they were fitted one by one")
+        )
         misfits = self.misfits(model, self.goals)
         for marker in np.argsort(-misfits, kind="stable")[: min(_ALONE, (misfits > self.tolerance).sum())]:
             feet = feet_under(model, self.name, self.goals)
@@ -121,7 +130,9 @@ class _Tie:
             others = np.flatnonzero((apart < self.radius) & (apart > self.radius / 20))
             holds = tuple(Hold(feet[other, None], float(apart[other])) for other in others)
             pull = brush_pull(self.name, feet[marker], self.goals[marker] - feet[marker], self.radius, holds)
-            model, _, _, self.stops[int(marker)] = pulled(model, pull, within(progress, 1.0, 1.0), self._origin)
+            outcome = pulled(model, pull, within(progress, 1.0, 1.0), self._origin)
+            model, self.stops[int(marker)] = outcome.model, outcome.stop
+            self.attempts += outcome.attempts
         return model
 
 
@@ -161,9 +172,8 @@ def _report(before: Model, after: Model, ties: list[_Tie], unmatched: list[str])
     fitted = sum(each["fitted"] for each in misfits)
     was, worst = (max(each[key] for each in misfits) for key in ("before", "after"))
     summary = f"Fitted {fitted} of {len(misfits)} markers; the largest misfit went from {was:.4g} to {worst:.3g}"
-    return {
-        "summary": f"{summary} {before.unit}".rstrip(),
-        "misfits": misfits,
-        "warnings": warnings,
-        "volumes": volume_table(before, after),
-    }
+    facts = {"misfits": misfits, "volumes": volume_table(before, after)}
+    attempts = [attempt for tie in ties for attempt in tie.attempts]
+    return step_report(
+        "fit_to_points", f"{summary} {before.unit}".rstrip(), facts, warnings=warnings, attempts=attempts
+    )

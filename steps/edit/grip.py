@@ -11,7 +11,7 @@ from ...model.model import Model
 from .guides import find_guides
 from .hindrances import Hindrances, Pose, Stop
 from .roles import find_roles
-from .sliding import KEEN, Grazing, Sliding
+from .sliding import SLIDING, Grazing, Sliding
 from .window import Field, Zone, open_window
 
 _SNAP = 1e-3  # of the travel or of an edge, whichever is less
@@ -39,12 +39,17 @@ class Grip:
         area = lengths(self._hindrances.normals)
         self.edge = float(np.sqrt(4 / np.sqrt(3) * (area @ area) / area.sum()))
 
+    @property
+    def bends_contacts(self) -> bool:
+        """Whether a surface bends at a contact that could slide."""
+        return self._sliding.could_slide
+
     @cached_property
-    def keen(self) -> "Grip | None":
+    def all_sliding(self) -> "Grip | None":
         """A grip in which contacts slide that bend in this one, if there are any."""
-        if not self._sliding.could_slide:
+        if not self.bends_contacts:
             return None
-        return Grip(self.whole, self.name, self.zone, max(self.reach, self.zone.radius / 2), KEEN)
+        return Grip(self.whole, self.name, self.zone, max(self.reach, self.zone.radius / 2), SLIDING)
 
     def under(self, places: Floats) -> tuple[Floats, Floats]:
         """The (k, 3, 3) corners of the surface's triangle at each place, and their weights there."""

@@ -12,6 +12,7 @@ from ...model.arguments import named_numbers, require_model, require_number
 from ...model.arrays import Floats, area_vectors, lengths
 from ...model.errors import OptionError, StratameshError
 from ...model.model import MAX_COORDINATE, Model
+from ...model.report import step_report
 from ...model.volume_table import VolumeTable
 from ...model.wording import counted
 from .grip import Grip
@@ -52,7 +53,7 @@ def perturb(
         amplitudes, correlation = _options(model, amplitude, correlation)
         require_number("seed", seed, 0, MAX_SEED, whole=True)
         result = start = editable(model, amplitudes, "perturb")
-        entries, warnings = [], []
+        entries, warnings, attempts = [], [], []
         for done, (name, deviation) in enumerate(amplitudes.items()):
             field, none = _random_field(start, name, int(seed), deviation, correlation), np.empty((0, 3))
             pull = Pull(name, Zone(correlation), none, none, _held(field), _PEAK * deviation, yields=True)
@@ -60,12 +61,14 @@ def perturb(
             outcome = pulled(result, pull, stage, start)
             result, holds = outcome.model, outcome.pull.zone.holds
             entries.append({"surface": name, "amplitude": deviation, "share": outcome.share, "held": len(holds)})
+            attempts += outcome.attempts
             warnings += [entry["message"] for entry in held_entries(name, holds) if outcome.share]
             if outcome.share < 0.99:
                 why = stop_entry(name, outcome.stop, start.part(start.index(name))[0][0])["message"]
                 warnings.append(f"{name!r} took only {outcome.share:.0%} of its field: {why}")
         tell(1.0, "Perturbed")
-    return result.replace(report=_report(start, result, int(seed), correlation, entries, warnings))
+    summary, facts = _described(start, result, int(seed), correlation, entries)
+    return result.replace(report=step_report("perturb", summary, facts, warnings=warnings, attempts=attempts))
 
 
 def perturbed_volumes(
@@ -157,9 +160,9 @@ def _held(field: Field) -> Callable[[Grip, Floats, Floats], Field]:
     return shape
 
 
-def _report(
-    before: Model, after: Model, seed: int, correlation: float, entries: list[dict[str, Any]], warnings: list[str]
-) -> dict[str, Any]:
+def _described(
+    before: Model, after: Model, seed: int, correlation: float, entries: list[dict[str, Any]]
+) -> tuple[str, dict[str, Any]]:
     shapes = index_shapes(before.points, before.triangles, before.surface, len(before.surfaces))
     for entry in entries:
         rows = after.rows(after.index(entry["surface"]))
@@ -167,12 +170,5 @@ def _report(
         entry["moved_rms"] = float(np.sqrt(np.average(away**2, weights=after.areas[rows])))
     volumes = volume_table(before, after)
     change = max((abs(row["change"]) / (row["volume"] - row["change"]) for row in volumes), default=0.0)
-    surfaces = counted(len(entries), "surface")
-    return {
-        "summary": f"Perturbed {surfaces} with seed {seed}; volumes changed by up to {change:.1%}",
-        "seed": seed,
-        "correlation": correlation,
-        "perturbed": entries,
-        "warnings": warnings,
-        "volumes": volumes,
-    }
+    summary = f"Perturbed {counted(len(entries), 'surface')} with seed {seed}; volumes changed by up to {change:.1%}"
+    return summary, {"seed": seed, "correlation": correlation, "perturbed": entries, "volumes": volumes}

@@ -25,7 +25,7 @@ _SLIDE = 3  # how far a border may slide, for each unit of travel
 
 
 class Pull(NamedTuple):
-    """A wish to displace one surface."""
+    """The displacement that is asked of one surface."""
 
     name: str
     zone: Zone
@@ -55,10 +55,10 @@ def search(grip: Grip, pull: Pull, worthwhile: float = _WORTHWHILE) -> tuple[Gri
 
     Contacts at low angles slide all the way if a `worthwhile` share of the field then fits, and else bend.
     """
-    if grip.grazing == USUAL and not grip.zone.holds and (keen := grip.keen):
-        field = pull.shape(keen, pull.handles, pull.by)
-        if (reached := furthest(keen, field, pull.travel, least=worthwhile)).share >= worthwhile:
-            return keen, field, reached
+    if grip.grazing == USUAL and not grip.zone.holds and (free := grip.all_sliding):
+        field = pull.shape(free, pull.handles, pull.by)
+        if (reached := furthest(free, field, pull.travel, least=worthwhile)).share >= worthwhile:
+            return free, field, reached
     while True:
         field = pull.shape(grip, pull.handles, pull.by)
         reached = furthest(grip, field, pull.travel)

@@ -33,7 +33,7 @@ class Grazing(NamedTuple):
     follower: float
 
 
-KEEN, USUAL, CAUTIOUS = Grazing(0.04, 0.04), Grazing(0.15, 0.35), Grazing(0.6, 0.35)
+SLIDING, USUAL, CAUTIOUS = Grazing(0.04, 0.04), Grazing(0.15, 0.35), Grazing(0.6, 0.35)
 
 
 class Slide(NamedTuple):
@@ -126,7 +126,7 @@ class Sliding:
             firm[sheet == low] = _STIFF
         stiffness = np.where(self._leads | self._flat, _STIFF, firm)
         grazes = (sine < np.where(self._leads, *grazing)) & ~self._flat
-        self.could_slide = bool((grazes & (sine >= np.where(self._leads, *KEEN))).any())
+        self.could_slide = bool((grazes & (sine >= np.where(self._leads, *SLIDING))).any())
         for bent in np.unique(sheet[grazes]):
             places = self._start[own.point[sheet == bent]]
             away = cKDTree(places[grazes[sheet == bent]]).query(places)[0] / width

@@ -7,9 +7,11 @@ import numpy as np
 
 from ...meshing.progress import Progress
 from ...model.arrays import Floats, lengths
+from ...model.errors import place_text
 from ...model.excerpt import excerpt, spliced
 from ...model.model import Model
 from ...model.regions import enclosed_volumes
+from ...model.report import Attempt
 from ...model.validity import check
 from .grip import Grip
 from .hindrances import Pose, Stop
@@ -33,6 +35,7 @@ class Pulled(NamedTuple):
     pull: Pull  # what is left of it, with the spots that were held
     share: float  # of the field that was carried out
     stop: Stop | None
+    attempts: list[Attempt]
 
 
 def pulled(model: Model, pull: Pull, progress: Progress, start: Model | None = None) -> Pulled:
@@ -41,12 +44,14 @@ def pulled(model: Model, pull: Pull, progress: Progress, start: Model | None = N
     In an edit of many pulls, the domain's boundary is held to that of the model at the `start`.
     """
     origin, done, stop = model if start is None else _with_boundary_of(start, model), 0.0, None
+    attempts: list[Attempt] = []
     for count in range(_STRIDES):
         left = _left(pull, done)
         if left <= max(ARRIVED * pull.travel, noise(model)):
-            return Pulled(model, pull, done, None)
+            return Pulled(model, pull, done, None, attempts)
         progress(max(count / _STRIDES, 1 - left / pull.travel), f"Moving {pull.name}")
-        model, pull, share, stop = _stride(model, pull, origin)
+        model, pull, share, stop, tried = _stride(model, pull, origin)
+        attempts += tried
         done += share * (1 - done)
         if stop and stop.cause == "meets":
             break
@@ -54,7 +59,7 @@ def pulled(model: Model, pull: Pull, progress: Progress, start: Model | None = N
             if pull.grazing == CAUTIOUS:
                 break
             pull = pull._replace(grazing=CAUTIOUS)
-    return Pulled(model, pull, done, stop)
+    return Pulled(model, pull, done, stop, attempts)
 
 
 def noise(model: Model) -> float:
@@ -74,22 +79,43 @@ def _left(pull: Pull, done: float) -> float:
 
 def _stride(model: Model, pull: Pull, origin: Model) -> Pulled:
     grip, field, reached = search(pull.grip_on(model), pull)
+    attempts: list[Attempt] = []
     while reached.pose is not None:
         pose = _aimed(grip, pull, reached)
         goals = pull.handles + reached.share * pull.by
-        for window in _versions(grip, pose, goals, pull.travel, origin):
+        for window, is_tidy in _versions(grip, pose, goals, pull.travel, origin):
             result = spliced(model, grip.window.taken, window)
             if (refusal := _flaw(grip, pose, result)) is None:
                 result = result.replace(labels=result.regions.labels())
-                return Pulled(result, _remainder(result, grip, pull, reached.share), reached.share, reached.stop)
+                attempts += _concessions(grip, is_tidy)
+                rest = _remainder(result, grip, pull, reached.share)
+                return Pulled(result, rest, reached.share, reached.stop, attempts)
+        assert refusal is not None
+        tried, why = f"{reached.share:.0%} of what was left to move {pull.name!r}", _refusal_text(refusal)
         if freer := holding(grip, pull, refusal):
             grip, field, reached = search(freer, pull)
+            attempts.append(Attempt(tried, why, "that spot was held still"))
         elif reached.share >= _LEAST_RETRY * grip.modest_share(field):
             reached = furthest(grip, field, pull.travel, reached.share / 2)
+            attempts.append(Attempt(tried, why, "half as much was tried"))
         else:
             reached = Reached(0.0, None, None)
         reached = reached._replace(stop=reached.stop or (refusal if reached.share < 1 else None))
-    return Pulled(model, pull._replace(zone=grip.zone), 0.0, reached.stop)
+    return Pulled(model, pull._replace(zone=grip.zone), 0.0, reached.stop, attempts)
+
+
+def _refusal_text(refusal: Stop) -> str:
+    return f"the model would not have stayed sealed at {place_text(refusal.place)}, beside {refusal.surface!r}"
+
+
+def _concessions(grip: Grip, is_tidy: bool) -> Iterator[Attempt]:
+    """What a stride that succeeded had to do without."""
+    if grip.bends_contacts:
+        tried = f"sliding all contacts of {grip.name!r}"
+        yield Attempt(tried, "some lie at so low an angle that they would go too far", "the surfaces bent there")
+    if not is_tidy:
+        why = "it would have moved another surface, or broken the seal"
+        yield Attempt(f"retriangulating around {grip.name!r}", why, "the triangles stay as the move left them")
 
 
 def _aimed(grip: Grip, pull: Pull, reached: Reached) -> Pose:
@@ -123,15 +149,15 @@ def _remainder(model: Model, grip: Grip, pull: Pull, share: float) -> Pull:
     return pull._replace(zone=grip.zone.around(handles), handles=handles, by=(1 - share) * pull.by + miss)
 
 
-def _versions(grip: Grip, pose: Pose, goals: Floats, travel: float, origin: Model) -> Iterator[Model]:
-    """Surgery sees the window alone, so the whole may refuse its work and yet take the pose."""
+def _versions(grip: Grip, pose: Pose, goals: Floats, travel: float, origin: Model) -> Iterator[tuple[Model, bool]]:
+    """Surgery sees the window alone, so the whole may refuse its work and yet take the pose, untidied."""
     window = posed(grip, pose)
     for leeway in _LEEWAYS:
         tidy = tidied(grip, pose, window, goals, travel, origin, leeway)
         if walls_stay(grip, window, tidy, origin):
-            yield tidy
+            yield tidy, True
             break
-    yield window
+    yield window, False
 
 
 def _flaw(grip: Grip, pose: Pose, result: Model) -> Stop | None:

@@ -12,9 +12,10 @@ from ...model.arguments import require_model
 from ...model.errors import OptionError
 from ...model.excerpt import combined, excerpt
 from ...model.model import KINDS, Kind, Model
+from ...model.report import Attempt, facts_of, step_report
 from ...model.validity import require_valid
 from ..seal import Contact, LeakError, seal
-from .heirs import bequeathed, needed_triangles
+from .removal import needed_triangles, without_surface
 from .renaming import after_adding, before_merging, regrouped
 from .reports import volume_table
 from .subject import editable
@@ -52,9 +53,12 @@ def add_surface(
             )
         result = regrouped(after_adding(sealed, new.names))
         tell(1.0, "Added")
-    extras = {key: sealed.report[key] for key in ("gap", "closed", "trimmed", "dropped_surfaces", "warnings")}
-    extras["warnings"] = [*extras["warnings"], *_specks(start, result)]
-    return result.replace(report=_report(f"Added {', '.join(map(repr, new.names))}", start, result) | extras)
+    summary = _summary(f"Added {', '.join(map(repr, new.names))}", start, result)
+    facts = _facts(start, result) | {
+        key: sealed.report[key] for key in ("gap", "closed", "trimmed", "dropped_surfaces")
+    }
+    report = step_report("add_surface", summary, facts, warnings=_specks(start, result), called=[sealed.report])
+    return result.replace(report=report)
 
 
 def remove_surface(model: Model, surface: str, *, progress: Progress = silent) -> Model:
@@ -69,12 +73,13 @@ def remove_surface(model: Model, surface: str, *, progress: Progress = silent) -
         tell(0.4, "Closing the horizons")
         kept = needed_triangles(start, surface)
         gone = (start.surface == start.index(surface)) & ~kept
-        result, inherited = bequeathed(before_merging(start, surface, gone), surface, kept)
+        result, inherited = without_surface(before_merging(start, surface, gone), surface, kept)
         result = wound(result)
         require_valid(result, f"{surface!r} cannot be removed")
         result = regrouped(result)
         tell(1.0, "Removed")
-    return result.replace(report=_report(f"Removed {surface!r}", start, result) | {"inherited": inherited})
+    summary, facts = _summary(f"Removed {surface!r}", start, result), _facts(start, result) | {"inherited": inherited}
+    return result.replace(report=step_report("remove_surface", summary, facts))
 
 
 def reseal(model: Model, *, gap: float | None = None, progress: Progress = silent) -> Model:
@@ -83,20 +88,29 @@ def reseal(model: Model, *, gap: float | None = None, progress: Progress = silen
     with reporting(progress) as tell:
         sealed = seal(model, gap=gap, progress=within(tell, 0.0, 0.5))
         known = [name.name for name in model.labels.names] if model.labels else sealed.regions.names
-        # A gap that is just wide enough can shut a sliver of rock off, or open a window, that another leaves alone.
-        for done, factor in enumerate(_OTHER_GAPS if gap is None and sealed.regions.names != sorted(known) else ()):
-            with suppress(LeakError, OptionError):
-                stage = within(tell, 0.5 + done / 4, 0.75 + done / 4)
-                other = seal(model, gap=factor * sealed.report["gap"], progress=stage)
-                if other.regions.names == sorted(known):
-                    sealed = other
-                    break
+        attempts = []
+        if gap is None and sealed.regions.names != sorted(known):
+            tried = f"sealing with a gap of {sealed.report['gap']:.4g}"
+            if other := _with_another_gap(model, sealed.report["gap"], sorted(known), within(tell, 0.5, 1.0)):
+                sealed = other
+                attempts.append(Attempt(tried, "the regions changed", f"the gap became {other.report['gap']:.4g}"))
     result = regrouped(sealed)
     changes = _changes(known, result.regions.names)
-    summary = "Resealed" + "".join(f"; {key} regions: {', '.join(names)}" for key, names in changes.items() if names)
-    return result.replace(
-        report={**sealed.report, "summary": summary, **{f"{k}_regions": v for k, v in changes.items()}}
-    )
+    told = [f"{key.replace('_', ' ')}: {', '.join(names)}" for key, names in changes.items() if names]
+    warnings = [f"The region {name!r} is gone" for name in changes["lost_regions"]]
+    summary, facts = "; ".join(["Resealed", *told]), facts_of(sealed.report) | changes
+    report = step_report("reseal", summary, facts, warnings=warnings, attempts=attempts, called=[sealed.report])
+    return result.replace(report=report)
+
+
+def _with_another_gap(model: Model, gap: float, regions: list[str], progress: Progress) -> Model | None:
+    """A gap that is just wide enough can shut a sliver of rock off, or open a window, that another leaves alone."""
+    for done, factor in enumerate(_OTHER_GAPS):
+        with suppress(LeakError, OptionError):
+            stage = within(progress, done / len(_OTHER_GAPS), (done + 1) / len(_OTHER_GAPS))
+            if (sealed := seal(model, gap=factor * gap, progress=stage)).regions.names == regions:
+                return sealed
+    return None
 
 
 def _described(surface: Model, name: str | None, kind: Kind | None, age: int | None) -> Model:
@@ -134,14 +148,14 @@ def _specks(before: Model, after: Model) -> list[str]:
 
 def _changes(before: list[str], after: list[str]) -> dict[str, list[str]]:
     return {
-        "new": [name for name in after if name not in before],
-        "lost": [name for name in before if name not in after],
+        "new_regions": [name for name in after if name not in before],
+        "lost_regions": [name for name in before if name not in after],
     }
 
 
-def _report(what: str, before: Model, after: Model) -> dict[str, Any]:
-    return {
-        "summary": f"{what}: {len(after.regions)} regions for {len(before.regions)}",
-        **{f"{key}_regions": names for key, names in _changes(before.regions.names, after.regions.names).items()},
-        "volumes": volume_table(before, after),
-    }
+def _summary(what: str, before: Model, after: Model) -> str:
+    return f"{what}: {len(after.regions)} regions for {len(before.regions)}"
+
+
+def _facts(before: Model, after: Model) -> dict[str, Any]:
+    return {**_changes(before.regions.names, after.regions.names), "volumes": volume_table(before, after)}

@@ -14,10 +14,12 @@ from ...meshing.progress import Progress, reporting, silent, within
 from ...model.arguments import require_number, wrong_sort
 from ...model.errors import InvalidModelError, OptionError, place_text
 from ...model.model import MAX_COORDINATE, Model, Property, Surface
+from ...model.report import Attempt, step_report
 from ...model.survey import PointSet, Survey, nodes_of
 from ...model.validity import require_valid
+from ...model.wording import counted
+from .height_field import FLAT, Fitted, doubles_back, height_field_through
 from .implicit import implicit_surface
-from .sheet import FLAT, Fitted, doubles_back, sheet_through
 
 STEEP = 60.0  # degrees of dip, beyond which a surface is fitted from the side
 
@@ -39,16 +41,17 @@ def fit_surface(
     survey = _as_survey(points)
     _require_options(method, size, variogram)
     models = (variogram,) if variogram else USUAL_MODELS
-    parts, entries = [], []
+    parts, entries, fits = [], [], []
     with reporting(progress) as report:
         for done, picks in enumerate(survey.point_sets):
             own = within(report, done / len(survey.point_sets), (done + 1) / len(survey.point_sets))
             fitted = _fit(picks, "kriging" if variogram else method, size, models, own)
             parts.append(_checked_part(picks, fitted, survey.unit))
             entries.append(_entry(picks, fitted))
+            fits.append(fitted)
         report(1.0, "Fitted")
     frame: dict[str, Any] = {key: getattr(survey, key) for key in ("name", "unit", "z_positive", "notes")}
-    return Model.from_surfaces(parts, **frame).replace(report={"fits": entries})
+    return Model.from_surfaces(parts, **frame).replace(report=_report(entries, fits))
 
 
 def _as_survey(points: Survey | PointSet | Model | ArrayLike) -> Survey:
@@ -91,11 +94,16 @@ def _fit(picks: PointSet, method: str, size: float | None, models: tuple[str, ..
         )
     gentle = picks.kind != "fault" and abs(axes[2, 2]) > np.cos(np.radians(STEEP))
     if method == "kriging" or (gentle and not doubles_back(picks.points)):
-        return sheet_through(picks, PLAN, size, () if method == "rbf" else models, tick)
+        return height_field_through(picks, PLAN, size, () if method == "rbf" else models, tick)
     frame = frame_facing(axes[2] * np.copysign(1, axes[2, 2]))
     if not doubles_back(picks.points @ frame.T):
-        return sheet_through(picks, frame, size, (), tick)
-    return implicit_surface(picks, size, progress)
+        fitted, instead = height_field_through(picks, frame, size, (), tick), "it was fitted across its mean plane"
+        if not gentle:
+            return fitted
+    else:
+        fitted, instead = implicit_surface(picks, size, progress), "it was fitted as an implicit surface"
+    tried = f"fitting {picks.name!r} as heights over {'the map' if gentle else 'its mean plane'}"
+    return fitted._replace(attempts=(Attempt(tried, "some of its points lie over others", instead),))
 
 
 def _checked_part(picks: PointSet, fitted: Fitted, unit: str) -> tuple[Surface, ArrayLike, ArrayLike]:
@@ -109,11 +117,18 @@ def _checked_part(picks: PointSet, fitted: Fitted, unit: str) -> tuple[Surface, 
 
 def _entry(picks: PointSet, fitted: Fitted) -> dict[str, Any]:
     misfit = nearest(index_shapes(fitted.points, fitted.triangles), picks.points).distance
-    rms, method = float(np.sqrt(np.mean(misfit**2))), fitted.report["method"]
+    rms, method = float(np.sqrt(np.mean(misfit**2))), fitted.facts["method"]
     message = (
         f"{picks.name}: {len(picks.points):,} points by {method}, within {rms:.3g} RMS and {misfit.max():.3g} at most"
     )
-    if fitted.report.get("merged"):
-        message += f"; {fitted.report['merged']:,} were averaged with others at their place"
+    if fitted.facts.get("merged"):
+        message += f"; {fitted.facts['merged']:,} were averaged with others at their place"
     figures = {"points": len(picks.points), "misfit_rms": rms, "misfit_max": float(misfit.max())}
-    return {"surface": picks.name, **fitted.report, **figures, "message": message}
+    return {"surface": picks.name, **fitted.facts, **figures, "message": message}
+
+
+def _report(entries: list[dict[str, Any]], fits: list[Fitted]) -> dict[str, Any]:
+    worst = max(entries, key=lambda entry: entry["misfit_max"])["message"]
+    summary = f"Fitted {counted(len(entries), 'surface')}. " + (f"The least close is {worst}" if entries[1:] else worst)
+    attempts, called = [own for fit in fits for own in fit.attempts], [own for fit in fits for own in fit.called]
+    return step_report("fit_surface", summary, {"fits": entries}, attempts=attempts, called=called)

@@ -13,7 +13,7 @@ from ...model.errors import InvalidModelError, place_text
 from ...model.model import Model, Surface
 from ...model.survey import PointSet
 from ..remesh import remesh
-from .sheet import Fitted, edge_length
+from .height_field import Fitted, edge_length
 
 USUAL_NODES = (2_500, 20_000)  # a node a pick, within these bounds
 DETAIL = 200  # picks that are nearer to each other than this part of the extent, or half an edge, count as one
@@ -45,8 +45,8 @@ def implicit_surface(picks: PointSet, size: float | None, progress: Progress) ->
     nodes, triangles = zero_set(evaluate, points, size, lambda places: tree.query(places)[0] < reach)
     rough = _within_the_picks(picks.name, nodes, triangles, tree, reach, size)
     even = remesh(rough, size=size, crease_angle=180, progress=within(progress, 0.5, 1.0))
-    report = {"method": "rbf", "size": size, "merged": 0}
-    return Fitted(even.points + origin, even.triangles, None, report)
+    facts = {"method": "rbf", "size": size, "merged": 0}
+    return Fitted(even.points + origin, even.triangles, None, facts, called=(even.report,))
 
 
 def _area(points: Floats, gap: float) -> float:

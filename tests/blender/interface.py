@@ -12,6 +12,7 @@ import inspect
 from pathlib import Path
 
 import bpy
+from report_keys import report_keys
 from stored_scene import build
 
 import stratamesh as sm
@@ -121,7 +122,7 @@ def attributes():
 
 def facts():
     """The add-on must be registered, in an empty scene."""
-    return {fact for part in (python, commands, files, recipes, blender, attributes) for fact in part()}
+    return {fact for part in (python, report_keys, commands, files, recipes, blender, attributes) for fact in part()}
 
 
 def listed():

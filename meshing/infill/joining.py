@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...meshing.heights import VARIANCE, squared
 from ...model.arrays import Floats, Ints
 from ...model.errors import OptionError
 from ...model.model import Model, Property, Surface
+from ..heights import VARIANCE, squared
 
 
-class Patch(NamedTuple):
+class Infill(NamedTuple):
     surface: int
     rim: Ints  # points of the model
     points: Floats  # new ones
@@ -29,21 +29,23 @@ def chosen_surfaces(model: Model, names: str | Sequence[str] | None, usual: Sequ
     return sorted({model.index(name) for name in ([names] if isinstance(names, str) else names)})
 
 
-def joined(model: Model, patches: Sequence[Patch], mark: str) -> Model:
-    """The model with the patches' triangles after its own. The triangle property `mark` is 1 on them."""
-    if not patches:
+def with_infills(model: Model, infills: Sequence[Infill], mark: str) -> Model:
+    """The model with the infills' triangles after its own. The triangle property `mark` is 1 on them."""
+    if not infills:
         return model
-    firsts = len(model.points) + np.cumsum([0] + [len(patch.points) for patch in patches])
+    firsts = len(model.points) + np.cumsum([0] + [len(infill.points) for infill in infills])
     triangles = np.concatenate(
-        [np.r_[p.rim, first + np.arange(len(p.points))][p.triangles] for p, first in zip(patches, firsts, strict=False)]
+        [np.r_[p.rim, first + np.arange(len(p.points))][p.triangles] for p, first in zip(infills, firsts, strict=False)]
     )
-    owner = np.repeat([patch.surface for patch in patches], [len(patch.triangles) for patch in patches])
+    owner = np.repeat([infill.surface for infill in infills], [len(infill.triangles) for infill in infills])
     surfaces = [
-        _marked(model, index, own, mark) if (own := [patch for patch in patches if patch.surface == index]) else surface
+        _marked(model, index, own, mark)
+        if (own := [infill for infill in infills if infill.surface == index])
+        else surface
         for index, surface in enumerate(model.surfaces)
     ]
     return model.replace(
-        points=np.concatenate([model.points, *(patch.points for patch in patches)]),
+        points=np.concatenate([model.points, *(infill.points for infill in infills)]),
         triangles=np.r_[model.triangles, triangles],
         surface=np.r_[model.surface, owner],
         surfaces=surfaces,
@@ -51,16 +53,16 @@ def joined(model: Model, patches: Sequence[Patch], mark: str) -> Model:
     )
 
 
-def _marked(model: Model, index: int, patches: Sequence[Patch], mark: str) -> Surface:
+def _marked(model: Model, index: int, infills: Sequence[Infill], mark: str) -> Surface:
     """Other properties have no data on the new triangles."""
-    surface, old, new = model.surfaces[index], len(model.rows(index)), sum(len(patch.triangles) for patch in patches)
+    surface, old, new = model.surfaces[index], len(model.rows(index)), sum(len(infill.triangles) for infill in infills)
     added = {mark: Property(np.ones((new, 1)))}
-    if any(patch.variance is not None for patch in patches):
+    if any(infill.variance is not None for infill in infills):
         corners = [
             np.r_[np.zeros(len(p.rim)), np.full(len(p.points), np.nan) if p.variance is None else p.variance][
                 p.triangles
             ]
-            for p in patches
+            for p in infills
         ]
         added[VARIANCE] = Property(np.concatenate(corners)[..., None], squared(model.unit))
     blank = {name: replace(held, values=np.zeros((old, *held.values.shape[1:]))) for name, held in added.items()}

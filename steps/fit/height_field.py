@@ -12,6 +12,7 @@ from ...kernels.planar import regions
 from ...meshing.heights import PLAN, described, interpolate
 from ...model.arrays import Floats, Ints, lengths
 from ...model.errors import InvalidModelError, OptionError, place_text
+from ...model.report import Attempt, Report
 from ...model.survey import PointSet
 
 FLAT = 1e-6  # of the extent: points that are less wide than this lie in a row
@@ -26,7 +27,9 @@ class Fitted(NamedTuple):
     points: Floats
     triangles: Ints
     variance: Floats | None  # at the points
-    report: dict[str, Any]
+    facts: dict[str, Any]
+    attempts: tuple[Attempt, ...] = ()
+    called: tuple[Report, ...] = ()
 
 
 def doubles_back(local: Floats) -> bool:
@@ -48,7 +51,7 @@ def edge_length(name: str, area: float, size: float | None, nodes: int) -> float
     return size or float(np.sqrt(area / node_area / nodes))
 
 
-def sheet_through(
+def height_field_through(
     picks: PointSet, frame: Floats, size: float | None, models: tuple[str, ...], tick: Callable[[float], object]
 ) -> Fitted:
     """Kriged with one of the variogram `models`, or by r³ if there are none. Picks become nodes where there is room.
@@ -73,8 +76,8 @@ def sheet_through(
     variogram = fit_variogram(data[:, :2], data[:, 2], models) if models else None
     places, triangles = _mesh(outline, data[:, :2], size)
     heights = interpolate(data, places, variogram, tick)
-    report = {**described(variogram), "size": size, "merged": len(local) - len(data)}
-    return Fitted(np.c_[places, heights.values] @ frame, triangles, heights.variance, report)
+    facts = {**described(variogram), "size": size, "merged": len(local) - len(data)}
+    return Fitted(np.c_[places, heights.values] @ frame, triangles, heights.variance, facts)
 
 
 def _leaders(points: Floats, gap: float) -> Ints:

@@ -13,6 +13,7 @@ from ...model.arrays import Floats, Ints, area_vectors, lengths, unit_vectors
 from ...model.model import Model, Surface
 from ...model.topology import wound_against_patch
 
+GENTLE = 0.5  # the cosine of the steepest dip at which a hole is still seen from above
 FACING = 0.2  # the cosine beyond which a normal counts as pointing along another
 
 
@@ -23,7 +24,7 @@ class Loop(NamedTuple):
     hole: bool
 
 
-class Sheet:
+class OpenSurface:
     """One surface of a model, with each piece wound one way. Points keep the model's numbers."""
 
     def __init__(self, model: Model, index: int) -> None:
@@ -88,7 +89,7 @@ class Sheet:
         loops = []
         for cycle, perimeter in zip(cycles, perimeters, strict=True):
             own = int(piece[cycle[0]])
-            # The border of an open sheet is at least as long as a circle of half its area, however it is folded.
+            # The border of an open surface is at least as long as a circle of half its area, however it is folded.
             outer = perimeter == longest[own] and perimeter**2 > 2 * np.pi * piece_areas[own]
             normal = unit_vectors(self._areas[sides[cycle] // 3]).mean(axis=0)
             turning = unit_vectors(spanned(self.points[ends[cycle, 0]])) @ normal

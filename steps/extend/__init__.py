@@ -6,21 +6,21 @@ from typing import Any
 import numpy as np
 from scipy.spatial import ConvexHull, QhullError
 
-from ..kernels.planar import regions
-from ..kernels.spatial.crossings import crossing_pairs
-from ..meshing.domain import chosen_domain
-from ..meshing.heights import PLAN, frame_facing, require_method
-from ..meshing.progress import Progress, reporting, silent, within
-from ..model.arguments import require_model
-from ..model.arrays import Floats
-from ..model.errors import InvalidModelError, OptionError, place_text
-from ..model.model import LAYERS, Model, Surface
-from ..model.validity import check, degenerate_triangles
-from .fill.holes import GENTLE
-from .fill.lifting import guides_among
-from .fill.patches import chosen_surfaces, joined
-from .fill.rims import Sheet
-from .fill.skirt import skirt_for
+from ...kernels.planar import regions
+from ...kernels.spatial.crossings import crossing_pairs
+from ...meshing.domain import chosen_domain
+from ...meshing.heights import PLAN, frame_facing, require_method
+from ...meshing.infill.joining import chosen_surfaces, with_infills
+from ...meshing.infill.lifting import guides_among
+from ...meshing.infill.rims import GENTLE, OpenSurface
+from ...meshing.progress import Progress, reporting, silent, within
+from ...model.arguments import require_model
+from ...model.arrays import Floats
+from ...model.errors import InvalidModelError, OptionError, place_text
+from ...model.model import LAYERS, Model, Surface
+from ...model.report import step_report
+from ...model.validity import check, degenerate_triangles
+from .skirt import skirt_for
 
 MARK = "extended"
 
@@ -40,7 +40,7 @@ def extend(
     The domain is as for `seal`, and counts as its convex hull. With none, it is the model's boundary
     surfaces, or else the rectangle around all surfaces. Nothing that was there changes; new triangles
     come last, with the property "extended" at 1. Holes and heaves stay open. Where they cross
-    another horizon, `report["crossings"]` and the summary say so.
+    another horizon, `report["crossings"]` and the warnings say so.
     """
     require_model(model, "extend")
     require_method(method)
@@ -63,7 +63,8 @@ def extend(
     count = sum(entry["triangles"] > 0 for entry in entries)
     clauses = [f"Extended {count} of {len(entries)} surfaces", *(crossing["message"] for crossing in crossings[:1])]
     summary = "; ".join(clauses) + (f" (and {len(crossings) - 1} more pairs cross)" if len(crossings) > 1 else "")
-    return model.replace(report={"summary": summary, "extended": entries, "crossings": crossings})
+    facts, warnings = {"extended": entries, "crossings": crossings}, [own["message"] for own in crossings]
+    return model.replace(report=step_report("extend", summary, facts, warnings=warnings))
 
 
 def _domain_points(model: Model, walls: Model | None) -> Floats:
@@ -87,26 +88,26 @@ def _extended(
         progress(done, f"Extending {name}")
 
     tick(0.0)
-    sheet = Sheet(model, index)
-    if all(loop.hole or not loop.free_share for loop in sheet.loops):
+    host = OpenSurface(model, index)
+    if all(loop.hole or not loop.free_share for loop in host.loops):
         return model, {"surface": name, "triangles": 0, "message": f"{name} has no free outer border"}
-    gentle = abs(sheet.facing[2]) > GENTLE and sheet.surface.kind != "fault"
-    frame = PLAN if gentle or (method == "kriging" and abs(sheet.facing[2]) > 0.2) else frame_facing(sheet.facing)
-    if not sheet.is_one_layer(frame[2]):
-        place = model.points[sheet.used[(sheet.normals[sheet.used] @ sheet.facing).argmin()]]
+    gentle = abs(host.facing[2]) > GENTLE and host.surface.kind != "fault"
+    frame = PLAN if gentle or (method == "kriging" and abs(host.facing[2]) > 0.2) else frame_facing(host.facing)
+    if not host.is_one_layer(frame[2]):
+        place = model.points[host.used[(host.normals[host.used] @ host.facing).argmin()]]
         raise InvalidModelError(f"{name!r} cannot be extended: it is overturned at {place_text(place)}")
     kriging = method == "kriging" or (method == "auto" and gentle)
-    others = [Sheet(model, k) for k in chosen_surfaces(model, None, LAYERS) if k != index and gentle]
-    patch, guide = skirt_for(sheet, frame, corners, kriging, guides_among(others), tick)
-    if not len(patch.triangles):
+    others = [OpenSurface(model, k) for k in chosen_surfaces(model, None, LAYERS) if k != index and gentle]
+    infill, guide = skirt_for(host, frame, corners, kriging, guides_among(others), tick)
+    if not len(infill.triangles):
         return model, {"surface": name, "triangles": 0, "message": f"{name} reaches the domain already"}
-    result = joined(model, [patch], MARK)
-    _require_sound(result, index, len(sheet.rows))
+    result = with_infills(model, [infill], MARK)
+    _require_sound(result, index, len(host.rows))
     way = "kriging" if kriging else "rbf"
-    message = f"{name}: {len(patch.triangles):,} new triangles by {way}" + (f", following {guide}" if guide else "")
+    message = f"{name}: {len(infill.triangles):,} new triangles by {way}" + (f", following {guide}" if guide else "")
     return result, {
         "surface": name,
-        "triangles": len(patch.triangles),
+        "triangles": len(infill.triangles),
         "method": way,
         "follows": guide or None,
         "message": message,

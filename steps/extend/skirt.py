@@ -1,4 +1,4 @@
-"""The patch that carries a surface from its outer borders to the sides of a convex domain."""
+"""The infill that carries a surface from its outer borders to the sides of a convex domain."""
 
 from collections.abc import Callable
 
@@ -11,43 +11,48 @@ from ...kernels.graphs.edges import edge_keys, side_ends
 from ...kernels.planar import regions
 from ...kernels.planar.delaunay import TangledError, side_pairs, triangulate_region
 from ...meshing.heights import PLAN
+from ...meshing.infill.heaves import heave_triangles, measure_gap
+from ...meshing.infill.joining import Infill
+from ...meshing.infill.lifting import Guide, heights_at, support
+from ...meshing.infill.rims import OpenSurface
 from ...model.arrays import Floats, Ints, lengths
 from ...model.errors import InvalidModelError, OptionError, place_text
 from ...model.model import LAYERS
-from .heaves import heave_triangles, measure_gap
-from .lifting import Guide, heights_at, support
-from .patches import Patch
-from .rims import Sheet
 
 LEAST_NODES = 2_500  # across the domain: how large triangles may grow away from the old border
 ON_THE_WALL = 1e-7  # of the domain's extent
 
 
 def skirt_for(
-    sheet: Sheet, frame: Floats, corners: Floats, kriging: bool, guides: list[Guide], tick: Callable[[float], object]
-) -> tuple[Patch, str]:
+    host: OpenSurface,
+    frame: Floats,
+    corners: Floats,
+    kriging: bool,
+    guides: list[Guide],
+    tick: Callable[[float], object],
+) -> tuple[Infill, str]:
     """Mesh from the outer borders to an outline around both them and the domain, and cut it back to the domain."""
-    rim, segments = _outer_borders(sheet, frame)
-    local, shadow = sheet.points[rim] @ frame.T, regions.hull_of(corners @ frame[:2].T)
+    rim, segments = _outer_borders(host, frame)
+    local, shadow = host.points[rim] @ frame.T, regions.hull_of(corners @ frame[:2].T)
     edge = float(np.median(lengths(local[segments[:, 0], :2] - local[segments[:, 1], :2])))
-    around = _around(sheet.surface.name, shadow, local[:, :2], edge)
+    around = _around(host.surface.name, shadow, local[:, :2], edge)
     largest = max(edge, np.sqrt(regions.area_of(around) / LEAST_NODES))
     size_at = regions.graded_size(local[:, :2], segments, largest)
     outline = regions.divided(around, size_at)
     given = np.r_[local[:, :2], outline]
     try:
         closed = np.r_[segments, regions.loop_segments(len(outline), len(rim))]
-        heaves = _heaves(sheet, frame, rim, given, closed)
+        heaves = _heaves(host, frame, rim, given, closed)
         closed = _odd_edges(np.r_[closed, side_ends(heaves)], len(given))  # as if the heaves were part of the surface
         places, triangles = regions.mesh_region(given, closed, size_at, largest)
     except TangledError as error:
         raise InvalidModelError(
-            f"{sheet.surface.name!r} cannot be extended: its border overlaps itself "
-            f"at {place_text(sheet.points[rim[min(error.point, len(rim) - 1)]])}"
+            f"{host.surface.name!r} cannot be extended: its border overlaps itself "
+            f"at {place_text(host.points[rim[min(error.point, len(rim) - 1)]])}"
         ) from error
     # The step between a heave's lips, taken for a slope, would throw the heights far off.
     lips = rim[heaves] if len(np.unique(heaves)) < len(rim) - 2 else rim[:0]
-    data = support(sheet.points[np.setdiff1d(sheet.used, lips)] @ frame.T, local[~np.isin(rim, lips)])
+    data = support(host.points[np.setdiff1d(host.used, lips)] @ frame.T, local[~np.isin(rim, lips)])
     walls = _walls(corners, shadow, frame)
     if frame is PLAN:  # cut first, so that a neighbour that ends on the walls covers every place
         flat, triangles = _cut_back(np.c_[places, np.zeros((len(places), 2))], triangles, len(rim), walls)
@@ -56,21 +61,21 @@ def skirt_for(
     variance = np.zeros(len(heights.values)) if heights.variance is None else heights.variance
     new = np.c_[np.c_[places[len(rim) :], heights.values] @ frame, variance]
     if frame is not PLAN:
-        new, triangles = _cut_back(np.r_[np.c_[sheet.points[rim], np.zeros(len(rim))], new], triangles, len(rim), walls)
+        new, triangles = _cut_back(np.r_[np.c_[host.points[rim], np.zeros(len(rim))], new], triangles, len(rim), walls)
         new = new[len(rim) :]
-    upright = sheet.facing @ frame[2] > 0
-    return Patch(
-        sheet.index, rim, new[:, :3], new[:, 3] if kriging else None, triangles if upright else triangles[:, ::-1]
+    upright = host.facing @ frame[2] > 0
+    return Infill(
+        host.index, rim, new[:, :3], new[:, 3] if kriging else None, triangles if upright else triangles[:, ::-1]
     ), guide
 
 
-def _outer_borders(sheet: Sheet, frame: Floats) -> tuple[Ints, Ints]:
+def _outer_borders(host: OpenSurface, frame: Floats) -> tuple[Ints, Ints]:
     """The points and segments of the outer borders of all pieces, but for islands in holes."""
-    outer = [loop for loop in sheet.loops if not loop.hole]
-    starts = np.array([sheet.points[loop.points[:2]].mean(axis=0) for loop in outer]) @ frame[:2].T
+    outer = [loop for loop in host.loops if not loop.hole]
+    starts = np.array([host.points[loop.points[:2]].mean(axis=0) for loop in outer]) @ frame[:2].T
     island = np.zeros(len(outer), bool)
-    for hole in (loop for loop in sheet.loops if loop.hole and len(outer) > 1):
-        inside = regions.encloses(sheet.points[hole.points] @ frame[:2].T, starts)
+    for hole in (loop for loop in host.loops if loop.hole and len(outer) > 1):
+        inside = regions.encloses(host.points[hole.points] @ frame[:2].T, starts)
         island |= inside & np.array([loop.piece != hole.piece for loop in outer])
     ends = np.concatenate(
         [
@@ -94,13 +99,13 @@ def _around(name: str, shadow: Floats, rim: Floats, edge: float) -> Floats:
     return regions.widened(regions.hull_of(np.r_[shadow, rim]), edge)
 
 
-def _heaves(sheet: Sheet, frame: Floats, rim: Ints, given: Floats, segments: Ints) -> Ints:
+def _heaves(host: OpenSurface, frame: Floats, rim: Ints, given: Floats, segments: Ints) -> Ints:
     """The triangles that span the heaves between the surface's pieces, and those that open on its border."""
     triangles = triangulate_region(given, segments)
     bays = np.flatnonzero(triangles.max(axis=1) < len(rim))
-    if sheet.surface.kind not in LAYERS or not len(bays):
+    if host.surface.kind not in LAYERS or not len(bays):
         return triangles[:0]
-    local, normals = (values[rim] @ frame.T for values in (sheet.points, sheet.normals))
+    local, normals = (values[rim] @ frame.T for values in (host.points, host.normals))
     gap = measure_gap(local, normals, triangles[bays], segments[segments.max(axis=1) < len(rim)])
     others = np.delete(np.arange(len(triangles)), bays[heave_triangles(gap, triangles[bays])])
     # What heaves cut off from the outline, such as their own tips, is part of them.

@@ -1,4 +1,4 @@
-"""One projection of a sheet onto another, checked piece by piece."""
+"""One projection of a mesh onto another, checked piece by piece."""
 
 from typing import NamedTuple
 
@@ -11,8 +11,8 @@ from ...kernels.overlay.overlaps import CLEAR, CONTESTED, judge_overlaps
 from ...kernels.overlay.pieces import Pieces, Search, find_pieces, outlines
 from ...kernels.threads import in_chunks
 from ...model.arrays import Bools, Floats, Ints, lengths
+from ...model.oriented_mesh import OrientedMesh
 from ...model.overlay import WHOLE
-from ...model.sheet import Sheet
 from .directions import Directions
 
 _TOLERANCE = 2e-15  # of the largest local coordinate: nine units in the last place
@@ -27,11 +27,11 @@ class Limits(NamedTuple):
     tolerance: float  # distances under this are rounding
 
 
-def limits_for(a: Sheet, b: Sheet, reach: float) -> Limits:
+def limits_for(a: OrientedMesh, b: OrientedMesh, reach: float) -> Limits:
     return Limits(reach, _TOLERANCE * max(np.abs(a.points).max(), np.abs(b.points).max()))
 
 
-class Attempt(NamedTuple):
+class Trial(NamedTuple):
     """The valid pieces, and where the others were. Flags and distances are for the triangles of A."""
 
     projection: Projection
@@ -43,8 +43,10 @@ class Attempt(NamedTuple):
     travel: Floats  # how far it was projected
 
 
-def attempt(true: tuple[Sheet, Sheet], a: Sheet, b: Sheet, directions: Directions, limits: Limits) -> Attempt:
-    """Project stand-in `a` onto stand-in `b`. Gaps are measured between the `true` sheets."""
+def trial(
+    true: tuple[OrientedMesh, OrientedMesh], a: OrientedMesh, b: OrientedMesh, directions: Directions, limits: Limits
+) -> Trial:
+    """Project stand-in `a` onto stand-in `b`. Gaps are measured between the `true` meshes."""
     (reach, tolerance), sizes = limits, np.zeros(len(a.points))
     np.maximum.at(sizes, a.triangles.ravel(), np.repeat(a.longest, 3))
     landing = land(a.shapes, b.shapes, directions.at_points, sizes, reach)
@@ -62,7 +64,7 @@ def attempt(true: tuple[Sheet, Sheet], a: Sheet, b: Sheet, directions: Direction
     found = find_pieces(projection, search)
     valid, twisted, failed = _checked(projection, found, (a, b), flipped)
     valid &= (true[1].areas > 0)[found.b]
-    return Attempt(
+    return Trial(
         projection,
         found if valid.all() else found.only(valid),
         failed,
@@ -74,30 +76,30 @@ def attempt(true: tuple[Sheet, Sheet], a: Sheet, b: Sheet, directions: Direction
 
 
 def _checked(
-    projection: Projection, found: Pieces, sheets: tuple[Sheet, Sheet], flipped: Bools
+    projection: Projection, found: Pieces, meshes: tuple[OrientedMesh, OrientedMesh], flipped: Bools
 ) -> tuple[Bools, Bools, Bools]:
     """Which pieces are valid; which triangles of A have twisted or contested ones; and which failed in any way."""
     valid = found.kind == PIECE
-    verdict = np.maximum(*(_overlaps(projection, found, valid, side, sheet) for side, sheet in enumerate(sheets)))
+    verdict = np.maximum(*(_overlaps(projection, found, valid, side, mesh) for side, mesh in enumerate(meshes)))
     twisted = np.zeros(len(flipped), bool)
     twisted[found.a[(found.kind == TWISTED) | (verdict == CONTESTED)]] = True
     failed = twisted | flipped
     failed[found.a[found.kind == HIDDEN]] = True
     valid &= verdict == CLEAR
     if failed.any():
-        valid &= ~_torn(found, valid, sheets[0].around(failed))
+        valid &= ~_torn(found, valid, meshes[0].around(failed))
     return valid, twisted, failed
 
 
-def _overlaps(projection: Projection, found: Pieces, valid: Bools, side: int, sheet: Sheet) -> np.ndarray:
+def _overlaps(projection: Projection, found: Pieces, valid: Bools, side: int, mesh: OrientedMesh) -> np.ndarray:
     """A verdict for each piece. Only triangles that their pieces do not add up to are searched."""
     triangle, share = ((found.a, found.share_a), (found.b, found.share_b))[side]
-    doubtful = np.abs(np.bincount(triangle, share * valid, len(sheet.triangles)) - 1) > WHOLE
+    doubtful = np.abs(np.bincount(triangle, share * valid, len(mesh.triangles)) - 1) > WHOLE
     rows, verdict = np.flatnonzero(valid & doubtful[triangle]), np.full(len(valid), CLEAR, np.int8)
     if len(rows):
         starts, *weights = outlines(projection, found.a[rows], found.b[rows])
         own = triangle[rows]
-        slack = _OVERLAP * projection.tolerance * sheet.longest[own] / np.maximum(sheet.areas[own], 1e-300)
+        slack = _OVERLAP * projection.tolerance * mesh.longest[own] / np.maximum(mesh.areas[own], 1e-300)
         verdict[rows] = judge_overlaps(own, starts, weights[side], found.gap[rows], slack)
     return verdict
 

@@ -1,4 +1,4 @@
-"""Heights for the new points of a patch, from the surface around it and from a horizon that it can follow."""
+"""Heights for the new points of an infill, from the surface around it and from a horizon that it can follow."""
 
 from collections.abc import Callable, Sequence
 
@@ -8,10 +8,10 @@ from scipy.spatial import cKDTree
 from ...kernels.fitting.interpolation import GLOBAL_LIMIT, thinned
 from ...kernels.fitting.variogram import ONE_BLOCK, USUAL_MODELS, Variogram, fit_variogram
 from ...kernels.spatial.nearest import barycentric, index_shapes, nearest
-from ...meshing.heights import Heights, interpolate
 from ...model.arrays import Floats, lengths
 from ...model.model import LAYERS, Model
-from .rims import Sheet
+from ..heights import Heights, interpolate
+from .rims import OpenSurface
 
 FEW_PLACES = 12  # up to this many new points lie so near the rim that any variogram gives the same
 THINNEST = 0.02  # of its mean thickness: a layer that is carried across a gap never gets thinner than this
@@ -35,9 +35,9 @@ class Guide:
         return np.where(found.distance <= self.tolerance, heights, np.nan)
 
 
-def guides_among(sheets: Sequence[Sheet]) -> list[Guide]:
+def guides_among(hosts: Sequence[OpenSurface]) -> list[Guide]:
     up = np.array([0.0, 0.0, 1.0])
-    return [Guide(each.model, each.index) for each in sheets if each.surface.kind in LAYERS and each.is_one_layer(up)]
+    return [Guide(each.model, each.index) for each in hosts if each.surface.kind in LAYERS and each.is_one_layer(up)]
 
 
 def support(local: Floats, rim: Floats, most: int = GLOBAL_LIMIT) -> Floats:

@@ -13,22 +13,22 @@ from ...model.model import Model
 from .roles import inward
 
 
-def bequeathed(model: Model, name: str, kept: Bools) -> tuple[Model, list[dict[str, Any]]]:
+def without_surface(model: Model, name: str, kept: Bools) -> tuple[Model, list[dict[str, Any]]]:
     """The model without a surface, whose `kept` triangles pass to horizons; and the area that each of those gets."""
-    heir, result, gifts = _heirs(model, kept), model, []
-    for index in np.unique(heir[kept]).tolist():
-        rows, surface = kept & (heir == index), model.surfaces[index]
+    taker, result, entries = _takers(model, kept), model, []
+    for index in np.unique(taker[kept]).tolist():
+        rows, surface = kept & (taker == index), model.surfaces[index]
         properties = {
             key: replace(held, values=np.full((rows.sum(), *held.values.shape[1:]), np.nan))
             for key, held in surface.properties.items()
         }
-        gift = excerpt(model, rows).replace(surfaces=(replace(surface, properties=properties),))
-        result = spliced(result, np.zeros(len(result.triangles), bool), gift)
+        taken = excerpt(model, rows).replace(surfaces=(replace(surface, properties=properties),))
+        result = spliced(result, np.zeros(len(result.triangles), bool), taken)
         area = float(model.areas[rows].sum())
-        gifts.append(
+        entries.append(
             {"surface": surface.name, "area": area, "message": f"{surface.name!r} takes an area of {area:.4g}"}
         )
-    return excerpt(result, result.surface != model.index(name)), gifts
+    return excerpt(result, result.surface != model.index(name)), entries
 
 
 def needed_triangles(model: Model, name: str) -> Bools:
@@ -78,15 +78,15 @@ def _side_lengths(model: Model, sides: Ints) -> Floats:
     return lengths(model.points[corner[sides]] - model.points[corner[following(sides)]])
 
 
-def _heirs(model: Model, kept: Bools) -> Ints:
+def _takers(model: Model, kept: Bools) -> Ints:
     """For each kept triangle, the horizon that runs best into its patch, or else into the nearest that has one."""
     patch = model.topology.patch
     sides, ends = _resting(model, kept)
     claims = np.zeros((model.topology.patch_count, len(model.surfaces)))
     weight = _side_lengths(model, sides) * (1.001 + _straightness(model, sides, ends))
     np.add.at(claims, (patch[sides // 3], model.surface[ends // 3]), weight)
-    heir, claimed = claims.argmax(axis=1), patch[sides // 3]
+    taker, claimed = claims.argmax(axis=1), patch[sides // 3]
     for orphan in np.setdiff1d(patch[kept], claimed) if len(claimed) else ():
         centre = model.points[model.triangles[patch == orphan, 0]].mean(axis=0)
-        heir[orphan] = heir[claimed[lengths(model.points[model.triangles.ravel()[sides]] - centre).argmin()]]
-    return heir[patch]
+        taker[orphan] = taker[claimed[lengths(model.points[model.triangles.ravel()[sides]] - centre).argmin()]]
+    return taker[patch]

@@ -1,4 +1,4 @@
-"""`Sheet`: a mesh about a local origin, wound consistently, that knows its neighbours and its input faces."""
+"""`OrientedMesh`: a mesh about a local origin, wound consistently, that knows its neighbours and its input faces."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,14 +13,14 @@ from .errors import OptionError
 from .model import Model, Surface
 from .topology import wound_against_patch
 
-# A point is on a sheet within this share of its size: about what single precision keeps.
-_ON_SHEET = 1e-7
+# A point is on a mesh within this share of its size: about what single precision keeps.
+_ON_MESH = 1e-7
 # Or within this share of a triangle's longest edge, over its inside: the smooth surface that it stands for.
-_OVER_SHEET = 0.25
+_OVER_MESH = 0.25
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
+class OrientedMesh:
     """Triangles keep the order of the model. Side k runs from corner k to corner k + 1."""
 
     name: str
@@ -34,11 +34,11 @@ class Sheet:
     part: Ints  # (m,) the connected part
 
     @classmethod
-    def of(cls, model: Model, origin: Floats, face: Ints | None = None) -> "Sheet":
-        """All surfaces of a welded model as one sheet."""
+    def of(cls, model: Model, origin: Floats, face: Ints | None = None) -> "OrientedMesh":
+        """All surfaces of a welded model as one mesh."""
         count, whole = len(model.triangles), Model.single(Surface(model.name), model.points, model.triangles)
         edges = whole.topology.edges
-        sheet = cls(
+        mesh = cls(
             model.name,
             model.points - origin,
             model.triangles,
@@ -49,9 +49,9 @@ class Sheet:
             np.where(edges.valence[edges.edge] == 2, edges.next // 3, -1).reshape(-1, 3),
             whole.topology.patch,
         )
-        return sheet.turned_over(wound_against_patch(whole))
+        return mesh.turned_over(wound_against_patch(whole))
 
-    def turned_over(self, turn: Bools) -> "Sheet":
+    def turned_over(self, turn: Bools) -> "OrientedMesh":
         """With the flagged triangles wound the other way."""
         if not turn.any():
             return self
@@ -101,12 +101,12 @@ class Sheet:
         return touched[self.triangles].any(axis=1)
 
     def locate(self, points: Floats) -> tuple[Ints, Ints, Floats]:
-        """Which of these points are on the sheet, and for those the triangle and the nearest point of it."""
+        """Which of these points are on the mesh, and for those the triangle and the nearest point of it."""
         rows = np.flatnonzero((np.abs(points - self.points[0]) <= 2 * self.diagonal).all(axis=1))
         found = nearest(self.shapes, points[rows])
         weights = weights_in(self.points[self.triangles[found.triangle]], found.point)
         inside = ((weights[:, [2, 0, 1]] > 1e-9) | (self.neighbours[found.triangle] >= 0)).all(axis=1)
-        on = found.distance <= _ON_SHEET * self.diagonal + inside * _OVER_SHEET * self.longest[found.triangle]
+        on = found.distance <= _ON_MESH * self.diagonal + inside * _OVER_MESH * self.longest[found.triangle]
         return rows[on], found.triangle[on], found.point[on]
 
 
