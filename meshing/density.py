@@ -10,7 +10,6 @@ from ..model.model import Model
 from .options import Options
 from .original import Original
 
-GRADE = 0.25  # the most that the edge length grows over a unit of distance; more costs quality
 _SHARPEST = 95  # percentile of curvature that gets the finest triangles
 
 
@@ -37,7 +36,7 @@ def relative_size(original: Original, domain: Complex, probe: Floats, coarsest: 
     else:
         return 1 / (1 + (options.contrast - 1) * _weights(original, domain, options.density))
     distance = nearest(index_shapes(model.points, features), domain.points).distance
-    return np.minimum(finest + GRADE * distance / coarsest, 1.0)
+    return np.minimum(finest + options.grade * distance / coarsest, 1.0)
 
 
 def curvature(original: Original, domain: Complex, probe: Floats) -> Floats:

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..model.arguments import is_number, require_number
 from ..model.arrays import Floats
 from ..model.errors import OptionError
 from ..model.model import Model
+from .size_field import GRADE, SizeField
 
 MIN_SITES = 4
 MAX_SITES = 5_000_000  # about 16 GB
@@ -28,6 +29,7 @@ class Options:
     simplify: float = 0.0
     crease_angle: float = 45.0
     seed: int = 0
+    grade: float = GRADE
 
     def __post_init__(self) -> None:
         if self.sites is not None and self.size is not None:
@@ -41,6 +43,11 @@ class Options:
         require_number("simplify", self.simplify, 0, 1e15)
         require_number("crease_angle", self.crease_angle, 1, 180)
         require_number("seed", self.seed, 0, 2**63 - 1, whole=True)
+
+    def following(self, field: SizeField) -> "Options":
+        """With the sizes and the grade of a field."""
+        density = (lambda places: field.at(places) / field.size) if field.sources else None
+        return replace(self, size=field.size, density=density, grade=field.grade)
 
     def require_fit(self, model: Model) -> None:
         """Refuse a density that this model has no data for."""

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..kernels.faces import cone_volumes
 from ..kernels.graphs.components import first_of_each
 from ..kernels.graphs.keys import renumbered
 from ..kernels.spatial.nearest import Shapes
@@ -17,6 +18,7 @@ from ..model.errors import place_text
 from ..model.findings import FindingKind
 from ..model.model import Model, Surface
 from ..model.regions import enclosed_volumes
+from ..model.report import Attempt
 from ..model.topology import wound_against_patch
 from ..model.validity import check, require_valid
 from .features import bends, find_features
@@ -25,7 +27,7 @@ from .options import Options
 STRAY = 0.08  # in edge lengths: how far the mesh may be from the input, unless a tolerance says
 _FLAT = 1e-5  # radians: a lesser bend needs no witness
 _SMALL, _SMALL_REACH = 8, 0.15  # a region whose walls are under 8 squared edge lengths keeps 85% of its thickness
-_NOTABLE = 0.5  # per cent of a volume
+NOTABLE = 0.5  # per cent of a volume: a larger change is worth a warning
 _KINK_SHARE = 2 / 3  # of the crease angle: a bent line shows more than a bent sheet
 
 
@@ -35,6 +37,10 @@ class Draft(NamedTuple):
     points: Floats
     triangles: Ints
     sheet: Ints
+
+    @classmethod
+    def of(cls, mesh: Complex) -> "Draft":
+        return cls(mesh.points, mesh.triangles, mesh.sheet)
 
 
 def prepare(model: Model, options: Options, size: float) -> "Original":
@@ -57,14 +63,15 @@ def wound(model: Model) -> Model:
     return transfer.turned_over(model, wound_against_patch(model))
 
 
-def _mended(model: Model) -> tuple[Model, list[str]]:
+def _mended(model: Model) -> tuple[Model, list[Attempt]]:
     defects = [finding for finding in check(model).findings if finding.kind not in _tolerated(model)]
     if not defects:
         return model, []
     from .arrangement import intersected  # few models need it, and its kernels take long to compile
 
     more = f" (and {len(defects) - 1} more)" if len(defects) > 1 else ""
-    return intersected(model)[0], [f"mended first, since {defects[0].message}{more}"]
+    cut, attempts = intersected(model)
+    return cut, [Attempt("taking the surface as it is", defects[0].message + more, "mending it first"), *attempts]
 
 
 def _tolerated(model: Model) -> tuple[FindingKind, ...]:
@@ -78,7 +85,7 @@ class Original:
         self.model, self.size, self.kink_angle = model, size, kink_angle or _KINK_SHARE * crease_angle
         self.features: Complex = find_features(model, size, crease_angle, self.kink_angle)
         self.tolerated = _tolerated(model)
-        self.repairs: list[str] = []  # what was done to the input first
+        self.repairs: list[Attempt] = []  # what was done to the input first
         self._checked: Model | None = None  # the last draft, whose topology the result can take over
         self._sheet_triangle = first_of_each(self.features.sheet, self.features.sheets)
         self.sheet_surface = model.surface[self._sheet_triangle]
@@ -138,7 +145,7 @@ class Original:
         model = Model(draft.points, draft.triangles, self.sheet_surface[draft.sheet], surfaces, unit=self.model.unit)
         return model.welded() if weld else model
 
-    def dressed(self, draft: Draft) -> Model:
+    def as_model(self, draft: Draft) -> Model:
         """The draft with all that the original carries, its triangles in the order of the surfaces."""
         draft = self._in_order(draft)
         used, triangles = renumbered(draft.triangles, len(draft.points))
@@ -171,6 +178,11 @@ class Original:
             return f"the regions beside {self._sheet_text(draft.sheet[wrong.argmax()])} have changed"
         return None
 
+    def volumes(self, draft: Draft) -> Floats:
+        """Those of the regions, between the draft's sheets."""
+        cones = cone_volumes(*draft, np.tile(self.model.bounds.mean(axis=0), (self.features.sheets, 1)))
+        return np.bincount(self.sheet_sides.ravel() + 1, np.outer(cones, [-1.0, 1.0]).ravel())[1:].astype(np.float64)
+
     def volume_change(self, result: Model) -> tuple[float, list[str]]:
         """The largest change of a region's volume in per cent, and a clause about it if it is worth telling."""
         before, after = self.model.regions, result.regions
@@ -180,7 +192,7 @@ class Original:
         change = 100 * (np.array([now.get(name, 0.0) for name in before.names]) / before.volumes - 1)
         worst = int(np.abs(change).argmax())
         clause = f"the volume of {before.names[worst]!r} changed by {change[worst]:+.1f}%"
-        return float(abs(change[worst])), [clause] * int(abs(change[worst]) > _NOTABLE)
+        return float(abs(change[worst])), [clause] * int(abs(change[worst]) > NOTABLE)
 
     def _in_order(self, draft: Draft) -> Draft:
         order = np.argsort(self.sheet_surface[draft.sheet] * self.features.sheets + draft.sheet, kind="stable")

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 
-from ..kernels.surgery import mesh as m
 from ..kernels.surgery.surgeon import Surgeon
 from ..model.arrays import Floats, Ints
 
@@ -23,4 +22,4 @@ def split_long_edges(surgeon: Surgeon, size_at: Callable[[Floats, Ints], Floats]
         if not len(made):
             return
         if size_at is not None:
-            surgeon.size[made] = size_at(surgeon.points[made], surgeon.vertex[made, m.GROUP])
+            surgeon.resize(size_at(surgeon.points[made], surgeon.group[made]), made)

@@ -1,5 +1,6 @@
 """Place the sites and make their restricted Voronoi diagram centroidal (Pellerin et al. 2014, section 3.1)."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,8 @@ from ..kernels.voronoi.lattice import Seeds, grow_lattice
 from ..model.arrays import Floats, Ints, area_vectors, lengths, unit_vectors
 from .line_sites import Lines, LineSites, leaders, sides_along
 from .progress import Progress, within
-from .sizing import CELL_AREA, Sizing
+from .size_field import CELL_AREA
+from .sizing import Sizing
 
 _STEPS = (1, 3)  # Lloyd, then L-BFGS. From lattices, more steps add under 0.001 to the mean quality.
 _COUNT_TOLERANCE = 0.02
@@ -26,7 +28,7 @@ _SCALES = (0.5, 1.3)
 _JITTER = 1e-6
 
 
-class Cells(NamedTuple):
+class CentroidalDiagram(NamedTuple):
     """The centroidal diagram. Its first sites are fixed, on the lines."""
 
     sites: Floats
@@ -39,7 +41,7 @@ class Cells(NamedTuple):
 
 
 class FirstSites(NamedTuple):
-    """The sites before they are relaxed: as in `Cells`."""
+    """The sites before they are relaxed: as in `CentroidalDiagram`."""
 
     sites: Floats
     on_lines: LineSites
@@ -47,31 +49,38 @@ class FirstSites(NamedTuple):
     scale: float
 
 
-class Cutter:
-    """Cuts the domain of a size field into cells. It does not depend on the sites, so it can be made beside them."""
+def centroidal_diagram(
+    sizing: Sizing,
+    rng: np.random.Generator,
+    progress: Progress,
+    while_placing: Callable[[], None] = lambda: None,
+    while_relaxing: Callable[[FirstSites], None] = lambda first: None,
+) -> CentroidalDiagram:
+    """Place the sites and relax them. The caller may give spare threads work of its own meanwhile."""
 
-    def __init__(self, sizing: Sizing) -> None:
-        domain = sizing.domain
-        density = None if sizing.uniform else (sizing.size.max() / sizing.size) ** 4
-        self._voronoi = RestrictedVoronoi(domain.points, domain.triangles, int(sizing.share.sum()) + 1, density)
-        number = first_equal(domain.edge_keys(side_ends(domain.triangles)))
-        self._edge = np.where(domain.line.ravel() < 0, number, -1)
-
-    def relaxed(self, first: FirstSites, progress: Progress) -> Cells:
+    def relaxed() -> CentroidalDiagram:
         movable = np.arange(len(first.sites)) > first.line_site.max(initial=-1)
-        sites = relax_sites(self._voronoi, first.sites, movable, _STEPS, lambda done: progress(done, "Relaxing sites"))
-        diagram = self._voronoi.diagram(sites)
-        pieces, piece = connected_pieces(diagram, self._edge)
-        return Cells(sites, first.on_lines, first.line_site, first.scale, diagram, piece, pieces)
+        sites = relax_sites(voronoi, first.sites, movable, _STEPS, lambda done: relaxing(done, "Relaxing sites"))
+        diagram = voronoi.diagram(sites)
+        pieces, piece = connected_pieces(diagram, inner_edges)
+        return CentroidalDiagram(sites, first.on_lines, first.line_site, first.scale, diagram, piece, pieces)
 
-
-def centroidal_cells(sizing: Sizing, rng: np.random.Generator, progress: Progress) -> Cells:
     progress(0.0, "Placing sites")
-    first, cutter = together(lambda: first_sites(sizing, rng), lambda: Cutter(sizing))
-    return cutter.relaxed(first, within(progress, 0.3, 0.9))
+    relaxing = within(progress, 0.3, 1.0)
+    first, _, (voronoi, inner_edges) = together(lambda: _first_sites(sizing, rng), while_placing, lambda: _cut(sizing))
+    cells: CentroidalDiagram = together(relaxed, lambda: while_relaxing(first))[0]
+    return cells
 
 
-def first_sites(sizing: Sizing, rng: np.random.Generator) -> FirstSites:
+def _cut(sizing: Sizing) -> tuple[RestrictedVoronoi, Ints]:
+    """What cuts the domain into cells, and the edge of each side across which a cell hangs together, or -1."""
+    domain = sizing.domain
+    density = None if sizing.uniform else (sizing.size.max() / sizing.size) ** 4
+    voronoi = RestrictedVoronoi(domain.points, domain.triangles, int(sizing.share.sum()) + 1, density)
+    return voronoi, np.where(domain.line.ravel() < 0, first_equal(domain.edge_keys(side_ends(domain.triangles))), -1)
+
+
+def _first_sites(sizing: Sizing, rng: np.random.Generator) -> FirstSites:
     on_lines, free, scale = _lattices(sizing, rng)
     fixed, line_site = np.unique(leaders(on_lines), return_inverse=True)
     shaken = on_lines.points[fixed] + _JITTER * on_lines.size[fixed, None] * rng.normal(size=(len(fixed), 3))

@@ -1,4 +1,4 @@
-"""The edge length that is wanted at each place."""
+"""The sizes of a remesh, sampled on the surfaces and graded along them."""
 
 from typing import NamedTuple
 
@@ -10,19 +10,19 @@ from ..kernels.spatial.nearest import Shapes, barycentric, nearest
 from ..kernels.surgery.surgeon import Complex, Surgeon
 from ..model.arrays import Floats, Ints, lengths
 from ..model.model import Model
-from .density import GRADE, curvature, relative_size
+from .density import curvature, relative_size
 from .options import Options, require_affordable
 from .original import STRAY, Original
 from .refine import split_long_edges
+from .size_field import CELL_AREA, size_for_sites
 
-CELL_AREA = 3**0.5 / 2  # of a hexagonal cell, in squared edge lengths
 _DEFAULT_SITES = (2_000, 200_000)  # without options, as many as the model has points, within these
 _COARSEST = 1 / 20  # of the diagonal: the edge length on flat parts when only a tolerance is given
 _FIELD_ROUNDS = 3  # of measuring the field and refining the mesh that carries it
 
 
 class Sizing(NamedTuple):
-    """A size field, linear on the triangles of `domain`, which has the groups of the original's features."""
+    """The wanted edge lengths, linear on the triangles of `domain`, which has the groups of the original's features."""
 
     domain: Complex
     shapes: Shapes  # of `domain`
@@ -50,7 +50,7 @@ def nominal_size(model: Model, options: Options) -> float:
     """The edge length of an even mesh for these options."""
     area, sites = float(model.areas.sum()), wanted_sites(model, options)
     if sites is not None:
-        return float(np.sqrt(area / (CELL_AREA * sites)))
+        return size_for_sites(area, sites)
     if options.size is None:
         return _COARSEST * model.diagonal
     require_affordable(area / CELL_AREA / options.size / options.size, f"size={options.size:g}")
@@ -78,13 +78,13 @@ def find_sizing(original: Original, options: Options) -> Sizing:
         relative = relative_size(original, domain, probe, coarsest, options)
         if follows_tolerance:
             relative = np.minimum(relative, _size_for_tolerance(original, domain, probe, options) / coarsest)
-        size = _graded(domain, relative * coarsest)
+        size = _graded(domain, relative * coarsest, options.grade)
         count = float(sites_for(domain, size).sum())
         if sites is None:
             require_affordable(count, "This tolerance" if follows_tolerance else "This size and contrast")
         else:
             size, coarsest = size * np.sqrt(count / sites), coarsest * np.sqrt(count / sites)
-        surgeon.size[:] = size
+        surgeon.resize(size)
     return Sizing(domain, domain.shapes(), size, sites, False, sites_for(domain, size))
 
 
@@ -97,14 +97,14 @@ def _size_for_tolerance(original: Original, domain: Complex, probe: Floats, opti
     return np.maximum(size, max(2 * options.tolerance, 0.5 * np.sqrt(original.model.areas.mean())))
 
 
-def _graded(domain: Complex, size: Floats) -> Floats:
-    """The largest field under `size` that grows by at most GRADE along every edge."""
+def _graded(domain: Complex, size: Floats, grade: float) -> Floats:
+    """The largest field under `size` that grows by at most `grade` along every edge."""
     from scipy.sparse import coo_matrix
     from scipy.sparse.csgraph import dijkstra
 
     count = len(size)
     tail, head = np.divmod(np.unique(domain.edge_keys(side_ends(domain.triangles))), count)
-    rise = GRADE * lengths(domain.points[head] - domain.points[tail])
+    rise = grade * lengths(domain.points[head] - domain.points[tail])
     # Shortest paths from an extra point, which is joined to each one by its size.
     rows, columns = np.r_[tail, head, np.full(count, count)], np.r_[head, tail, np.arange(count)]
     graph = coo_matrix((np.r_[rise, rise, size], (rows, columns)), shape=(count + 1, count + 1))

@@ -4,7 +4,6 @@ import numpy as np
 
 from ..kernels.faces import cone_volumes, face_centres, face_vectors
 from ..kernels.spatial.nearest import nearest
-from ..kernels.surgery import mesh as m
 from ..kernels.surgery.surgeon import Complex, Surgeon
 from ..model.arrays import Floats, lengths, unit_vectors
 from .original import Original
@@ -25,9 +24,9 @@ def fit_volumes(surgeon: Surgeon, original: Original, furthest: float = np.inf) 
     def on_points(values: Floats) -> Floats:
         return np.bincount(mesh.triangles.ravel(), np.repeat(values, 3), len(mesh.points)) / 3
 
-    free = np.flatnonzero(surgeon.movable & (surgeon.vertex[:, m.FREEDOM] == m.FREE))
+    free = np.flatnonzero(surgeon.movable & (surgeon.freedom == 2))
     normal = np.column_stack([on_points(axis) for axis in area.T])[free]
-    size, sheet = surgeon.size[free], surgeon.vertex[free, m.GROUP]
+    size, sheet = surgeon.size[free], surgeon.group[free]
     offset = _MEAN_GAP * on_points(gap)[free] / on_points(lengths(area))[free]
     offset[np.abs(offset) < _NEGLIGIBLE * size] = 0.0
     offset += _balance(original, mesh, sheet, offset, lengths(normal))

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from .cell_shapes import SOLIDS
+from .cells import Cells
 from .errors import InvalidModelError
 from .model import RegionName, Surface
 from .volume_mesh import VolumeMesh
@@ -13,12 +15,12 @@ from .voronoi_packing import grid_arrays, grid_fields
 
 VERSION = 1  # raise it when a release stores what an earlier one would misread
 LOOSE_ARRAYS = ("faces", "face_surface", "face_side", "well_nodes")  # those that are on neither nodes nor cells
-_WIDTHS = {"points": 3, "tetrahedra": 4, "pyramids": 5, "wedges": 6, "faces": 4}
+_WIDTHS = {"points": 3, **{shape.table: shape.corners for shape in SOLIDS}, "faces": 4}
 _COLUMNS = ("region", "face_surface", "face_side")
 _TEXTS = ("name", "unit", "z_positive")
 
 
-def packed(mesh: VolumeMesh | VoronoiGrid) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+def packed(mesh: Cells) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     record = {
         "version": VERSION,
         **{name: getattr(mesh, name) for name in _TEXTS},
@@ -50,7 +52,7 @@ def unpacked(record: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Any
     return mesh
 
 
-def _unpacked(record: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> VolumeMesh | VoronoiGrid:
+def _unpacked(record: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Cells:
     kind, fields = (VoronoiGrid, grid_fields(arrays)) if record.get("voronoi") else (VolumeMesh, _mesh_fields(arrays))
     fields |= {name: str(record[name]) for name in _TEXTS}
     stops = np.cumsum([count for _, count in record["wells"]], dtype=np.int64)

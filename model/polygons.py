@@ -53,7 +53,7 @@ def next_corners(starts: Ints) -> Ints:
     return following
 
 
-def joined(parts: list[Polygons]) -> Polygons:
+def concatenate_polygons(parts: list[Polygons]) -> Polygons:
     sizes = np.concatenate([part.sizes for part in parts])
     return Polygons(np.r_[0, np.cumsum(sizes)], np.concatenate([part.nodes for part in parts]))
 

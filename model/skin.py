@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..kernels.cells.adjacency import ABSENT, slot_faces
+from ..kernels.cells.adjacency import ABSENT
 from .arrays import Bools, Ints
 from .polygons import Polygons
 from .volume_mesh import VolumeMesh
@@ -16,7 +16,7 @@ def skin(mesh: VolumeMesh | VoronoiGrid, chosen: Bools) -> tuple[Polygons, Ints]
     rows, width = np.flatnonzero(chosen), mesh.adjacency.width
     across = mesh.adjacency.across[rows]
     row, face = np.nonzero((across != ABSENT) & ((across < 0) | ~chosen[np.maximum(across, 0) // width]))
-    faces = slot_faces(mesh.nodes, rows[row] * width + face)
+    faces = mesh.slot_faces(rows[row] * width + face)
     return Polygons(np.r_[0, np.cumsum((faces >= 0).sum(axis=1))], faces[faces >= 0]), rows[row]
 
 

@@ -1,21 +1,22 @@
 """`VolumeMesh`: tetrahedra, pyramids and wedges, with their regions and named faces."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..kernels.cells.adjacency import Adjacency, find_adjacency
+from ..kernels.cells.adjacency import Adjacency, cell_faces, find_adjacency
 from ..kernels.cells.shapes import volumes_and_centres
 from ..kernels.graphs.components import members
 from .arrays import Floats, Ints
-from .cell_regions import CellRegions
+from .cell_shapes import SHAPES, SOLIDS
+from .cells import Cells, heading
 from .errors import InvalidModelError
-from .model import MAX_COORDINATE, Kind, Model, RegionLabels, RegionName, Surface, ZPositive
+from .model import MAX_COORDINATE, Kind, Model, RegionLabels
 
-CELL_TYPES = ("tetra", "pyramid", "wedge")  # meshio's names; `cell_type` indexes them
+CELL_TYPES = tuple(shape.name for shape in SOLIDS)  # meshio's names; `cell_type` indexes them
 OUTER_SIDES = ("top", "bottom", "north", "south", "east", "west")
 SIDES = (*OUTER_SIDES, "front", "back")  # the last two are the walls of a split fault
 FRONT, BACK = SIDES.index("front"), SIDES.index("back")
@@ -44,35 +45,25 @@ def _none(*shape: int) -> Any:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class VolumeMesh(CellRegions):
-    """Cells are numbered through the tetrahedra, then the pyramids, then the wedges. z points up.
+class VolumeMesh(Cells):
+    """Cells are numbered through the tetrahedra, then the pyramids, then the wedges.
 
-    Nodes are in meshio's order: the normal of a cell's first three points into it. Treat the arrays
-    as read-only, and use `replace` to make a changed mesh.
+    Nodes are in meshio's order: the normal of a cell's first three points into it.
     """
 
-    points: Floats  # (n, 3)
     tetrahedra: Ints = _none(4)
     pyramids: Ints = _none(5)
     wedges: Ints = _none(6)
-    region: Ints  # (c,) index into `regions`
-    regions: tuple[RegionName, ...]  # name, layer and fault block
     faces: Ints = _none(4)  # the faces of cells that lie on surfaces; a triangle ends in -1
     face_surface: Ints = _none()  # (f,) index into `surfaces`
     face_side: Ints = _none()  # (f,) index into SIDES, or -1 between two cells. A face with a side points outwards
-    surfaces: tuple[Surface, ...] = ()
-    wells: Mapping[str, Ints] = field(default_factory=dict)  # the nodes along each
-    receivers: Mapping[str, int] = field(default_factory=dict)  # the node of each
-    properties: Mapping[str, Floats] = field(default_factory=dict)  # (c,) each
-    name: str = "model"
-    unit: str = ""
-    z_positive: ZPositive = "elevation"  # the convention of the model's source
-    notes: Mapping[str, str] = field(default_factory=dict)
-    report: Mapping[str, Any] = field(default_factory=dict)  # from the step that made it; JSON types
+
+    _GEOMETRY = ("points", "faces", *(shape.table for shape in SOLIDS))
+    _FROM_GEOMETRY = ("cell_type", "nodes", "adjacency", "_integrals")
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "points", np.require(self.points, np.float64, ["C", "W"]))
-        for name in ("tetrahedra", "pyramids", "wedges", "region", "faces", "face_surface", "face_side"):
+        for name in (*(shape.table for shape in SOLIDS), "region", "faces", "face_surface", "face_side"):
             object.__setattr__(self, name, np.require(getattr(self, name), np.int64, ["C", "W"]))
         if self.faces.shape[1:] == (3,):
             object.__setattr__(self, "faces", padded(self.faces, 4))
@@ -80,43 +71,36 @@ class VolumeMesh(CellRegions):
             object.__setattr__(self, "face_side", np.full(len(self.faces), -1, np.int64))
         self._require_sound()
 
-    def replace(self, **changes: Any) -> "VolumeMesh":
-        """A copy with some fields changed."""
-        changed = replace(self, **changes)
-        if not changes.keys() & {"points", "tetrahedra", "pyramids", "wedges", "faces"}:
-            kept = vars(self).keys() & {"nodes", "adjacency", "_integrals"}
-            vars(changed).update({name: vars(self)[name] for name in kept})
-        return changed
-
     def __len__(self) -> int:
-        return len(self.tetrahedra) + len(self.pyramids) + len(self.wedges)
-
-    def __repr__(self) -> str:
-        return f"<VolumeMesh {self.name!r}: {len(self)} cells, {len(self.regions)} regions>"
+        return sum(len(getattr(self, shape.table)) for shape in SOLIDS)
 
     def blocks(self) -> Iterator[Block]:
         """The types of cell that are present."""
         start = 0
-        for name, nodes in zip(CELL_TYPES, (self.tetrahedra, self.pyramids, self.wedges), strict=True):
-            if len(nodes):
-                yield Block(name, nodes, slice(start, start + len(nodes)))
+        for shape in SOLIDS:
+            if len(nodes := getattr(self, shape.table)):
+                yield Block(shape.name, nodes, slice(start, start + len(nodes)))
             start += len(nodes)
 
-    @property
+    @cached_property
     def cell_type(self) -> Ints:
         """(c,) index into CELL_TYPES."""
-        return np.repeat(np.arange(3), [len(self.tetrahedra), len(self.pyramids), len(self.wedges)])
+        return np.repeat(np.arange(len(SOLIDS)), [len(getattr(self, shape.table)) for shape in SOLIDS])
 
     @cached_property
     def nodes(self) -> Ints:
         """All cells in one table: (c, 4) if all are tetrahedra, and else (c, 6), padded with -1."""
         if len(self) == len(self.tetrahedra):
             return self.tetrahedra
-        return np.concatenate([padded(block.nodes, 6) for block in self.blocks()])
+        return np.concatenate([padded(block.nodes, SOLIDS[-1].corners) for block in self.blocks()])
+
+    def slot_faces(self, slots: Ints) -> Ints:
+        """(k, 4): the faces in these slots of `adjacency`, wound out of their cells. A triangle ends in -1."""
+        return cell_faces(self.nodes, self.cell_type, *np.divmod(slots, self.adjacency.width))
 
     @cached_property
     def adjacency(self) -> Adjacency:
-        return find_adjacency(self.nodes, self.faces, len(self.points))
+        return find_adjacency(self.nodes, self.faces, len(self.points), self.cell_type)
 
     @property
     def face_cells(self) -> Ints:
@@ -153,14 +137,13 @@ class VolumeMesh(CellRegions):
         triangles, source = triangulated(self.faces[rows])
         used, surface = np.unique(self.face_surface[rows[source]], return_inverse=True)
         sides = np.r_[self.region, -1][self.face_cells[rows[source]]]
-        fields: dict[str, Any] = {name: getattr(self, name) for name in ("name", "unit", "z_positive", "notes")}
         surfaces = tuple(self.surfaces[index] for index in used)
         labels = RegionLabels(self.regions, sides)
-        return Model(self.points, triangles, surface, surfaces, labels=labels, **fields).welded()
+        return Model(self.points, triangles, surface, surfaces, labels=labels, **heading(self)).welded()
 
     @cached_property
     def _integrals(self) -> tuple[Floats, Floats]:
-        return volumes_and_centres(self.points, self.nodes)
+        return volumes_and_centres(self.points, self.nodes, self.cell_type)
 
     def _require_sound(self) -> None:
         """Kernels trust these shapes and ranges."""
@@ -169,10 +152,8 @@ class VolumeMesh(CellRegions):
             raise InvalidModelError(f"Mesh {self.name!r} is empty: it has no cell")
         if self.points.shape != (count, 3) or not (np.abs(self.points) <= MAX_COORDINATE).all():
             raise InvalidModelError(f"The points of {self.name!r} must be (n, 3), finite and under {MAX_COORDINATE:g}")
-        tables = [(block.type, block.nodes, 4 + CELL_TYPES.index(block.type)) for block in self.blocks()]
-        ranges = [(f"{name} nodes", nodes, (len(nodes), width), 0, count) for name, nodes, width in tables]
         indices: list[tuple[str, Any, tuple[int, ...], int, int]] = [
-            *ranges,
+            *((f"{name} nodes", own, (len(own), SHAPES[name].corners), 0, count) for name, own, _ in self.blocks()),
             ("faces", self.faces, (faces, 4), -1, count),
             ("faces", self.faces[..., :3], (faces, 3), 0, count),
             ("region", self.region, (cells,), 0, len(self.regions)),

@@ -7,10 +7,10 @@ import numpy as np
 
 from ..kernels.cells.shapes import dihedral_range, inverted
 from .arrays import Floats, Ints
+from .cell_shapes import SOLIDS
 from .volume_mesh import CELL_TYPES, VolumeMesh
 
-# The smallest dihedral angle of a tetrahedron, a pyramid and a wedge whose edges are all equal.
-_REGULAR = np.degrees([np.arccos(1 / 3), np.arccos(3**-0.5), np.pi / 3])
+_REGULAR = np.array([shape.regular_dihedral for shape in SOLIDS])
 SLIVER_ANGLE = 10.0  # degrees; the usual mark below which a tetrahedron harms a solver
 
 
@@ -43,6 +43,6 @@ class CellQuality:
 
 
 def cell_quality(mesh: VolumeMesh) -> CellQuality:
-    smallest, largest = dihedral_range(mesh.points, mesh.nodes).T
-    shape = np.minimum(smallest / _REGULAR[mesh.cell_type], 1.0) * ~inverted(mesh.points, mesh.nodes)
+    smallest, largest = dihedral_range(mesh.points, mesh.nodes, mesh.cell_type).T
+    shape = np.minimum(smallest / _REGULAR[mesh.cell_type], 1.0) * ~inverted(mesh.points, mesh.nodes, mesh.cell_type)
     return CellQuality(shape, smallest, largest, mesh.cell_type)

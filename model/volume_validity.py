@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..kernels.cells.adjacency import CLASH, OPEN, slot_faces
+from ..kernels.cells.adjacency import CLASH, OPEN
 from ..kernels.cells.shapes import FACES, inverted
 from ..kernels.spatial.crossings import crossing_pairs
 from .arrays import Ints
@@ -19,7 +19,7 @@ from .findings import Verdict
 from .model import Model, Surface
 from .validity import MAX_FINDINGS, degenerate_triangles, duplicate_pairs
 from .volume_mesh import FRONT, VolumeMesh, face_centres, triangulated
-from .volume_quality import cell_quality
+from .volume_quality import CellQuality, cell_quality
 from .wording import counted
 
 _DEFECTS = {
@@ -54,10 +54,15 @@ class CellReport(Verdict):
 
     def as_dict(self) -> dict[str, Any]:
         findings = [finding.as_dict() for finding in self.findings]
-        return {"ok": self.ok, **describe(self.mesh), "counts": dict(self.counts), "findings": findings}
+        return {
+            "ok": self.ok,
+            **describe(self.mesh, cell_quality(self.mesh)),
+            "counts": dict(self.counts),
+            "findings": findings,
+        }
 
 
-def describe(mesh: VolumeMesh) -> dict[str, Any]:
+def describe(mesh: VolumeMesh, shape: CellQuality) -> dict[str, Any]:
     """What a mesh consists of and how well it is shaped, in JSON types."""
     return {
         "cells": len(mesh),
@@ -65,7 +70,7 @@ def describe(mesh: VolumeMesh) -> dict[str, Any]:
         "regions": len(mesh.regions),
         "region_table": mesh.region_table(),
         "face_groups": {group.name: len(group.rows) for group in mesh.face_groups},
-        "quality": cell_quality(mesh).as_dict(),
+        "quality": shape.as_dict(),
     }
 
 
@@ -77,7 +82,7 @@ def check_cells(mesh: VolumeMesh, *, walled: bool = False) -> CellReport:
     if walled:
         cracked = np.union1d(cracked, np.setdiff1d(open_slots, beside))
     cases = {
-        "inverted": np.flatnonzero(inverted(mesh.points, mesh.nodes)),
+        "inverted": np.flatnonzero(inverted(mesh.points, mesh.nodes, mesh.cell_type)),
         "overshared": np.unique(np.flatnonzero(across.ravel() == CLASH) // width),
         "crack": np.unique(cracked // width),
         "overlap": np.unique(crossing // width),
@@ -98,7 +103,7 @@ def _skin_defects(mesh: VolumeMesh, slots: Ints) -> tuple[Ints, Ints]:
     """The open slots that lie on another one exactly, and those that cut or touch another one."""
     if not len(slots):
         return slots, slots
-    triangles, face = triangulated(slot_faces(mesh.nodes, slots))
+    triangles, face = triangulated(mesh.slot_faces(slots))
     skin = Model.single(Surface("skin"), mesh.points, triangles).welded()
     sound = np.flatnonzero(~degenerate_triangles(skin))
     crossing = face[sound[crossing_pairs(skin.points, skin.triangles[sound])]] if len(sound) else np.empty((0, 2), int)
@@ -132,7 +137,7 @@ def edge_cells(mesh: VolumeMesh, edges: Ints) -> Ints:
     owner = {}
     for cell in np.flatnonzero(marked[mesh.nodes].sum(axis=1) >= 2).tolist():
         row = mesh.nodes[cell]
-        for face in FACES[(row[4:] >= 0).sum()]:
+        for face in FACES[mesh.cell_type[cell]]:
             ring = row[face[face >= 0]].tolist()
             owner.update(dict.fromkeys(zip(ring, ring[1:] + ring[:1], strict=True), cell))
     return np.array([owner.get((a, b), -1) for a, b in edges.tolist()], np.int64)

@@ -1,16 +1,14 @@
 """`VoronoiGrid`: polyhedral cells and their connections, for finite-volume codes."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from .arrays import Floats, Ints, area_vectors, lengths, unit_vectors
-from .cell_regions import CellRegions
+from .cells import Cells
 from .errors import InvalidModelError
-from .model import RegionName, Surface, ZPositive
 from .polygons import Polygons, sums
 
 
@@ -37,30 +35,21 @@ class Boundary(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class VoronoiGrid(CellRegions):
-    """The Voronoi cells of each region's sites, cut off at that region's surfaces. z points up.
+class VoronoiGrid(Cells):
+    """The Voronoi cells of each region's sites, cut off at that region's surfaces.
 
     Cells are numbered from the highest site down. Within a region a face is stored once, for both its
     cells. On a surface each cell has faces of its own, and `connections` says which cells meet there.
     """
 
     sites: Floats  # (c, 3)
-    region: Ints  # (c,) index into `regions`
-    regions: tuple[RegionName, ...]
-    points: Floats  # (n, 3) the corners of the faces
     faces: Polygons  # wound out of their first cell
     face_cells: Ints  # (f, 2); the second is -1 on a surface
     connections: Connections
     boundary: Boundary
-    surfaces: tuple[Surface, ...] = ()
-    wells: Mapping[str, Ints] = field(default_factory=dict)  # the cells along each
-    receivers: Mapping[str, int] = field(default_factory=dict)  # the cell of each
-    properties: Mapping[str, Floats] = field(default_factory=dict)  # (c,) each
-    name: str = "model"
-    unit: str = ""
-    z_positive: ZPositive = "elevation"  # the convention of the model's source
-    notes: Mapping[str, str] = field(default_factory=dict)
-    report: Mapping[str, Any] = field(default_factory=dict)  # from the step that made it; JSON types
+
+    _GEOMETRY = ("sites", "points", "faces", "face_cells")
+    _FROM_GEOMETRY = ("volumes",)
 
     def __post_init__(self) -> None:
         count, (starts, nodes) = len(self.sites), self.faces
@@ -82,18 +71,8 @@ class VoronoiGrid(CellRegions):
         if not (count and in_range and all(len(own) == 1 for own in sizes) and (np.diff(starts) >= 3).all()):
             raise InvalidModelError(f"The arrays of grid {self.name!r} do not fit each other")
 
-    def replace(self, **changes: Any) -> "VoronoiGrid":
-        """A copy with some fields changed."""
-        changed = replace(self, **changes)
-        if not changes.keys() & {"sites", "points", "faces", "face_cells"} and "volumes" in vars(self):
-            vars(changed)["volumes"] = self.volumes
-        return changed
-
     def __len__(self) -> int:
         return len(self.sites)
-
-    def __repr__(self) -> str:
-        return f"<VoronoiGrid {self.name!r}: {len(self)} cells, {len(self.regions)} regions>"
 
     @property
     def centres(self) -> Floats:

@@ -4,25 +4,25 @@ After Dassi et al. (2012, section 4). Every edit is guarded, so a sealed model s
 """
 
 from collections.abc import Collection, Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..kernels.graphs.edges import edge_keys
 from ..kernels.spatial.nearest import nearest
-from ..kernels.surgery import mesh as m
 from ..kernels.surgery.surgeon import Surgeon
 from ..meshing.options import Options
 from ..meshing.original import Draft, Original, wound
 from ..meshing.progress import Progress, reporting, silent
-from ..meshing.sizing import CELL_AREA, nominal_size
+from ..meshing.size_field import equilateral_side
+from ..meshing.sizing import nominal_size
 from ..meshing.volume_fit import fit_volumes
 from ..model.arguments import require_model, require_number
 from ..model.arrays import Bools, Floats, Ints
 from ..model.errors import OptionError, StratameshError
 from ..model.model import Model
 from ..model.quality import quality
+from ..model.report import Attempt, Report, step_report
 from ..model.validity import require_valid
 
 OPERATIONS = ("smooth", "swap", "collapse", "split")
@@ -64,6 +64,7 @@ def improve(
         wanted = _present_size(model) if size is None else np.full(len(model.points), nominal_size(model, options))
         original = Original(wound(model), float(np.median(wanted)), crease_angle)
         original.tolerated = ("free_border",)
+        attempts = []
         for watchful in (False, True):  # edits seldom cross, so first try without testing each
             surgeon, frozen = _surgeon(original, selected, wanted, tolerance, watchful)
             counts = dict.fromkeys(chosen, 0)
@@ -74,14 +75,15 @@ def improve(
             if "smooth" in chosen:
                 fit_volumes(surgeon, original, np.inf if tolerance is None else tolerance / 2)
             tell(0.9, "Checking the result")
-            draft = Draft(*surgeon.current()[:3])
+            draft = Draft.of(surgeon.current())
             if (flaw := original.flaw(draft)) is None:
                 break
+            attempts.append(Attempt("edits that are not tested", flaw, "testing each edit"))
         else:
             raise StratameshError(f"Improving failed its own check: {flaw}. Try a smaller tolerance.")
-        result = original.dressed(draft)
+        result = original.as_model(draft)
         tell(1.0, "Done")
-    return result.replace(report=_report(original, result, counts))
+    return result.replace(report=_report(original, result, counts, attempts))
 
 
 def _chosen_operations(operations: Collection[str]) -> list[str]:
@@ -117,7 +119,7 @@ def _present_size(model: Model) -> Floats:
     for _ in range(_BLUR):
         around = np.bincount(corners, np.repeat(area, 3)) / valence
         area = around[model.triangles].mean(axis=1)
-    return np.sqrt(2 * around / CELL_AREA)
+    return equilateral_side(around)
 
 
 def _surgeon(
@@ -147,11 +149,11 @@ def _run(operation: str, surgeon: Surgeon, original: Original, frozen: Ints) -> 
     ends, middles = ends[free], surgeon.middles(ends[free])
     made = surgeon.split(ends, middles)
     made, new = made[made >= 0], made >= 0
-    surgeon.move(made, nearest(original.shapes, middles[new], surgeon.vertex[made, m.GROUP]).point, _FLOOR)
+    surgeon.move(made, nearest(original.shapes, middles[new], surgeon.group[made]).point, _FLOOR)
     return len(made)
 
 
-def _report(original: Original, after: Model, counts: dict[str, int]) -> dict[str, Any]:
+def _report(original: Original, after: Model, counts: dict[str, int], attempts: list[Attempt]) -> Report:
     old, new = (
         shape.as_dict() | {"radius_ratio_mean": float(shape.radius_ratio.mean())}
         for shape in (quality(original.model), quality(after))
@@ -160,6 +162,7 @@ def _report(original: Original, after: Model, counts: dict[str, int]) -> dict[st
         f"Improved {old['triangles']:,} triangles into {new['triangles']:,}; "
         f"mean radius ratio {old['radius_ratio_mean']:.2f} to {new['radius_ratio_mean']:.2f}"
     )
-    error, warning = original.volume_change(after)
-    summary = "; ".join([summary, *warning])
-    return {"summary": summary, "operations": counts, "volume_error_pct": error, "before": old, "after": new}
+    error, change = original.volume_change(after)
+    facts = {"operations": counts, "volume_error_pct": error, "before": old, "after": new}
+    warnings = [f"In improving, {clause}" for clause in change]
+    return step_report("improve", "; ".join([summary, *change]), facts, warnings=warnings, attempts=attempts)

@@ -8,22 +8,27 @@ from ..kernels.spatial.nearest import index_shapes, nearest
 from ..meshing.options import Density, Options
 from ..meshing.original import prepare
 from ..meshing.progress import Progress, reporting, silent, within
-from ..meshing.sites import centroidal_cells
+from ..meshing.sites import centroidal_diagram
 from ..meshing.sizing import find_sizing, nominal_size
 from ..model.arguments import require_model
 from ..model.arrays import Floats, Ints
 from ..model.model import Model
+from ..model.report import Report, step_report
 
 
-class VoronoiCells(NamedTuple):
-    """Convex polygons that tile the model. Polygon i is points[starts[i]:starts[i + 1]]."""
-
+class _Polygons(NamedTuple):
     points: Floats
     starts: Ints
     site: Ints  # the cell of each polygon
     piece: Ints  # the connected component of its cell, numbered over all cells
     triangle: Ints  # the model's triangle under it
     sites: Floats
+
+
+class VoronoiCells(_Polygons):
+    """Convex polygons that tile the model. Polygon i is points[starts[i]:starts[i + 1]]."""
+
+    report: Report  # no member of the tuple, which callers unpack
 
 
 def voronoi_cells(
@@ -44,7 +49,7 @@ def voronoi_cells(
         tell(0.0, "Checking the input")
         original = prepare(model, options, nominal_size(model, options))
         sizing = find_sizing(original, options)
-        cells = centroidal_cells(sizing, np.random.default_rng(int(seed)), within(tell, 0.15, 1.0))
+        cells = centroidal_diagram(sizing, np.random.default_rng(int(seed)), within(tell, 0.15, 1.0))
         diagram, triangle = cells.diagram, cells.diagram.triangle
         if sizing.domain is not original.features or original.repairs:
             middles = np.add.reduceat(diagram.vertices, diagram.starts[:-1]) / np.diff(diagram.starts)[:, None]
@@ -52,4 +57,8 @@ def voronoi_cells(
             shapes = index_shapes(model.points, model.triangles, model.surface, len(model.surfaces))
             triangle = nearest(shapes, middles, surface).triangle
         tell(1.0, "Done")
-    return VoronoiCells(diagram.vertices, diagram.starts, diagram.site, cells.piece, triangle, cells.sites)
+    result = VoronoiCells(diagram.vertices, diagram.starts, diagram.site, cells.piece, triangle, cells.sites)
+    summary = f"Cut the surfaces into {len(cells.sites):,} cells, in {cells.pieces:,} connected components"
+    facts = {"sites": len(cells.sites), "pieces": int(cells.pieces)}
+    result.report = step_report("voronoi_cells", summary, facts, attempts=original.repairs)
+    return result

@@ -12,7 +12,7 @@ from .groups import Files, cell_sets, named_groups, property_file, put_list, wor
 # A zone's first four nodes are a corner and its three neighbours, as a right-handed frame. For a wedge,
 # 0 1 3 2 4 5 gives that only from VTK's order; from ours it is the mirror image that does.
 _ZONES = {"tetra": ("T4", [0, 1, 2, 3]), "pyramid": ("P5", [0, 1, 3, 4, 2]), "wedge": ("W6", [0, 2, 3, 1, 5, 4])}
-_FACES = {3: "T3", 4: "Q4"}
+_FACES = {"triangle": "T3", "quad": "Q4"}
 _SLOTS = {"region": 1, "layer": 2, "block": 3}
 
 
@@ -35,8 +35,8 @@ def write(mesh: VolumeMesh, stream: BinaryIO) -> None:
     put(stream, "* FACES")
     for group in groups:
         starts.append(starts[-1])
-        for nodes, _ in group.pieces():
-            put_rows(stream, f"F {_FACES[nodes.shape[1]]}", starts[-1] + np.arange(len(nodes)), nodes + 1)
+        for shape, nodes, _ in group.pieces():
+            put_rows(stream, f"F {_FACES[shape.name]}", starts[-1] + np.arange(len(nodes)), nodes + 1)
             starts[-1] += len(nodes)
     put(stream, "* FACE GROUPS")
     for group, start, stop in zip(groups, starts, starts[1:], strict=False):

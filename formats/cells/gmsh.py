@@ -5,13 +5,12 @@ from typing import BinaryIO
 
 import numpy as np
 
+from ...model.cell_shapes import SHAPES
 from ...model.errors import WriteError
 from ...model.volume_mesh import FRONT, VolumeMesh
 from ..output import put, put_rows
 from .groups import Files, Group, legend_file, named_groups, property_file, words
 
-_CELL_CODES = {"tetra": 4, "wedge": 6, "pyramid": 7}
-_LOWER_CODES = {1: 15, 2: 1, 3: 2, 4: 3}  # of a point, a line, a triangle and a quadrilateral, by their nodes
 _FREE_SURFACE, _RUPTURE, _ABSORBING, _FURTHER_FAULTS = 101, 103, 105, 165  # SeisSol's tags
 
 
@@ -53,9 +52,9 @@ def _put_mesh(stream: BinaryIO, mesh: VolumeMesh, regions: Sequence[str], groups
     put(stream, "$MeshFormat", "2.2 0 8", "$EndMeshFormat", "$PhysicalNames", str(len(names)), *names)
     put(stream, "$EndPhysicalNames", "$Nodes", str(len(mesh.points)))
     put_rows(stream, "", np.arange(1, len(mesh.points) + 1), mesh.points)
-    blocks = [(_CELL_CODES[name], mesh.region[rows] + 1, nodes) for name, nodes, rows in mesh.blocks()]
+    blocks = [(SHAPES[name].gmsh, mesh.region[rows] + 1, nodes) for name, nodes, rows in mesh.blocks()]
     for group in groups:
-        blocks += [(_LOWER_CODES[nodes.shape[1]], np.full(len(nodes), group.tag), nodes) for nodes, _ in group.pieces()]
+        blocks += [(shape.gmsh, np.full(len(nodes), group.tag), nodes) for shape, nodes, _ in group.pieces()]
     put(stream, "$EndNodes", "$Elements", str(sum(len(nodes) for _, _, nodes in blocks)))
     first = 1
     for code, tags, nodes in blocks:

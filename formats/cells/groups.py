@@ -4,11 +4,13 @@ import json
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any, BinaryIO, NamedTuple
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
 from ...model.arrays import Ints
+from ...model.cell_shapes import LINE, QUAD, TRIANGLE, VERTEX, Shape
+from ...model.cells import Cells
 from ...model.volume_mesh import VolumeMesh
 from ...model.volume_validity import chain_edges, edge_cells
 from ..output import put, put_rows
@@ -25,18 +27,18 @@ class Group(NamedTuple):
     word: str  # the name in letters, digits and underscores, unlike any other in the mesh
     tag: int  # unique too: regions have 1 and up, and the groups follow
     kind: str  # a surface's kind, "well" or "receiver"
+    dimension: int
     nodes: Ints  # (k, 4) faces, (k, 2) edges or (1, 1)
     cells: Ints  # a cell that has each
 
-    @property
-    def dimension(self) -> int:
-        return {4: 2, 2: 1, 1: 0}[self.nodes.shape[1]]
-
-    def pieces(self) -> Iterator[tuple[Ints, Ints]]:
-        """The nodes and the cells of the elements of each size, without padding."""
-        sizes = (self.nodes >= 0).sum(axis=1)
-        for size in np.unique(sizes):
-            yield self.nodes[sizes == size, :size], self.cells[sizes == size]
+    def pieces(self) -> Iterator[tuple[Shape, Ints, Ints]]:
+        """The elements of each shape: their nodes, without padding, and their cells."""
+        if self.dimension < 2:
+            yield (VERTEX, LINE)[self.dimension], self.nodes, self.cells
+            return
+        for shape, rows in ((TRIANGLE, self.nodes[:, 3] < 0), (QUAD, self.nodes[:, 3] >= 0)):
+            if rows.any():
+                yield shape, self.nodes[rows, : shape.corners], self.cells[rows]
 
 
 def words(names: Iterable[str], taken: Iterable[str] = (), longest: int = _LONGEST) -> list[str]:
@@ -59,30 +61,30 @@ def words(names: Iterable[str], taken: Iterable[str] = (), longest: int = _LONGE
 def named_groups(mesh: VolumeMesh) -> tuple[list[str], list[Group]]:
     """The words for the regions, and the groups. Outer sides have the first claim to their names."""
     behind = np.where(mesh.face_cells[:, 1] >= 0, mesh.face_cells[:, 1], mesh.face_cells[:, 0])
-    found: list[tuple[str, str, Ints, Ints]] = [
-        (own.name, own.kind, mesh.faces[own.rows], behind[own.rows]) for own in mesh.face_groups
+    found: list[tuple[str, str, int, Ints, Ints]] = [
+        (own.name, own.kind, 2, mesh.faces[own.rows], behind[own.rows]) for own in mesh.face_groups
     ]
     for name, path in mesh.wells.items():
         edges = chain_edges(mesh, path)
-        found.append((name, "well", edges, edge_cells(mesh, edges)))
+        found.append((name, "well", 1, edges, edge_cells(mesh, edges)))
     if mesh.receivers:
         home = np.zeros(len(mesh.points) + 1, np.int64)
         home[mesh.nodes] = np.arange(len(mesh))[:, None]
-        found += [(name, "receiver", np.array([[node]]), home[[node]]) for name, node in mesh.receivers.items()]
+        found += [(name, "receiver", 0, np.array([[node]]), home[[node]]) for name, node in mesh.receivers.items()]
     spelled = words([*(row[0] for row in found), *(region.name for region in mesh.regions)])
     first = len(mesh.regions) + 1
     groups = [Group(name, spelled[k], first + k, *rest) for k, (name, *rest) in enumerate(found)]  # type: ignore[arg-type]
     return spelled[len(found) :], groups
 
 
-def legend_file(mesh: Any, ids: Iterable[object], groups: Mapping[str, object] | None = None) -> Files:
+def legend_file(mesh: Cells, ids: Iterable[object], groups: Mapping[str, object] | None = None) -> Files:
     """A file that says which number or word stands for which region and group."""
     regions = [region._asdict() | {"id": own} for region, own in zip(mesh.regions, ids, strict=True)]
     text = json.dumps({"version": 1, "unit": mesh.unit, "regions": regions, "groups": groups or {}}, indent=1)
     return {"_ids.json": lambda stream: put(stream, text)}
 
 
-def property_file(mesh: Any) -> Files:
+def property_file(mesh: Cells) -> Files:
     """For formats that hold no values on cells: a table with a row a cell, numbered from 1."""
 
     def write(stream: BinaryIO) -> None:

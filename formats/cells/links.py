@@ -4,7 +4,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...kernels.cells.adjacency import slot_faces
 from ...model.arrays import Floats, Ints, lengths, unit_vectors
 from ...model.volume_mesh import OUTER_SIDES, VolumeMesh, face_area_vectors, face_centres
 
@@ -22,7 +21,7 @@ def links_of(mesh: Any) -> Links:
         return Links(*(getattr(links, name) for name in Links._fields))
     across = mesh.adjacency.across.ravel()
     slots = np.flatnonzero(across > np.arange(len(across)))
-    cells, faces = np.column_stack([slots, across[slots]]) // mesh.adjacency.width, slot_faces(mesh.nodes, slots)
+    cells, faces = np.column_stack([slots, across[slots]]) // mesh.adjacency.width, mesh.slot_faces(slots)
     area, centre = face_area_vectors(mesh.points, faces), face_centres(mesh.points, faces)
     distances = np.abs(np.einsum("ijk,ik->ij", mesh.centres[cells] - centre[:, None], unit_vectors(area)))
     return Links(cells, lengths(area), distances)

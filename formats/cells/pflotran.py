@@ -12,7 +12,7 @@ from ..output import put, put_rows
 from .groups import Files, Group, legend_file, named_groups, property_file, put_list, words
 from .links import links_of, outer_links
 
-_LETTERS = {"tetra": "T", "pyramid": "P", "wedge": "W"}
+_LETTERS = {"tetra": "T", "pyramid": "P", "wedge": "W", "triangle": "T", "quad": "Q"}
 
 
 def files(mesh: Any, suffix: str) -> Files:
@@ -60,5 +60,5 @@ def _put_boundary(cells: Ints, centres: Floats, areas: Floats, stream: BinaryIO)
 
 def _put_side_set(group: Group, stream: BinaryIO) -> None:
     put(stream, str(len(group.nodes)))
-    for nodes, _ in group.pieces():
-        put_rows(stream, "T" if nodes.shape[1] == 3 else "Q", nodes + 1)
+    for shape, nodes, _ in group.pieces():
+        put_rows(stream, _LETTERS[shape.name], nodes + 1)

@@ -8,18 +8,18 @@ from typing import Any
 
 import numpy as np
 
+from ...model.cell_shapes import SOLIDS, WEDGE
 from ...model.errors import InvalidModelError
 from ...model.kinds import guess_kind
 from ...model.model import RegionName, Surface
 from ...model.packing import LOOSE_ARRAYS, unpacked
-from ...model.volume_mesh import BACK, FRONT, OUTER_SIDES, RESERVED, VolumeMesh, padded
+from ...model.volume_mesh import BACK, CELL_TYPES, FRONT, OUTER_SIDES, RESERVED, VolumeMesh, padded
 from .. import extras
 from ..source import Source
 from ..vtk.document import Document
-from .vtu import CELL_CODES, FIELD_PREFIX, WEDGE_ORDER
+from .vtu import FIELD_PREFIX
 
 _LIBRARY_FORMATS = {".msh": "gmsh", ".inp": "abaqus", ".f3grid": "flac3d"}
-_TABLES = {"tetra": ("tetrahedra", 4), "pyramid": ("pyramids", 5), "wedge": ("wedges", 6)}
 _REGION_ARRAYS = ("region", "MaterialIDs", "attribute", "gmsh:physical")
 _OTHER_SOLIDS = (11, 12, 15, 16, 24, 25, 26, 27, 29, 31, 32, 33, 42)  # VTK's hexahedra, curved cells and polyhedra
 _ONLY = "only linear tetrahedra, pyramids and wedges are read"
@@ -42,7 +42,7 @@ def _read_vtu(source: Source) -> VolumeMesh | None:
     types = np.concatenate([np.empty(0), *(document.array(each).ravel() for each in listed if each is not None)])
     if np.isin(types, _OTHER_SOLIDS).any():
         raise source.error(f"it has cells of VTK type {types[np.isin(types, _OTHER_SOLIDS)][0]:g}; {_ONLY}")
-    if not np.isin(types, list(CELL_CODES.values())).any():
+    if not np.isin(types, [shape.vtk for shape in SOLIDS]).any():
         return None
     if len(pieces) > 1:
         raise source.error(f"it has {len(pieces)} pieces. Merge them into one first")
@@ -50,12 +50,12 @@ def _read_vtu(source: Source) -> VolumeMesh | None:
     arrays["points"] = document.array(piece.find("Points/DataArray"), document.count(piece, "NumberOfPoints"))
     corners = _whole(source, document.array(piece.find("Cells/DataArray[@Name='connectivity']")))
     ends = _whole(source, document.array(piece.find("Cells/DataArray[@Name='offsets']"), len(types)))
-    for name, (table, width) in _TABLES.items():
-        rows.append(np.flatnonzero(types == CELL_CODES[name]))
+    for shape in SOLIDS:
+        rows.append(np.flatnonzero(types == shape.vtk))
         sizes = np.diff(ends, prepend=0)
-        if ends[-1] != len(corners) or (sizes < 0).any() or (sizes[rows[-1]] != width).any():
+        if ends[-1] != len(corners) or (sizes < 0).any() or (sizes[rows[-1]] != shape.corners).any():
             raise source.error("the offsets of the cells do not fit their connectivity")
-        arrays[table] = corners[ends[rows[-1], None] - width + (WEDGE_ORDER if width == 6 else np.arange(width))]
+        arrays[shape.table] = corners[ends[rows[-1], None] - shape.corners + shape.vtk_order]
     found = document.arrays(piece.find("CellData"), len(types))
     values = {name: own[np.concatenate(rows), 0] for name, own in found.items() if own.shape[1] == 1}
     record = _own_record(document, arrays)
@@ -90,16 +90,17 @@ def _read_with_meshio(source: Source) -> VolumeMesh:
             read = import_module(f"{meshio.__name__}.{name}").read(str(source.path))
         except (LookupError, ValueError, AssertionError, StopIteration) as error:
             raise source.error(f"it is cut short or damaged: its nodes and cells do not fit ({error!r})") from error
-    if others := [block.type for block in read.cells if block.dim == 3 and block.type not in _TABLES]:
+    if others := [block.type for block in read.cells if block.dim == 3 and block.type not in CELL_TYPES]:
         raise source.error(f"it has {others[0]} cells; {_ONLY}")
-    solids = [k for name in _TABLES for k, block in enumerate(read.cells) if block.type == name]
+    solids = [k for name in CELL_TYPES for k, block in enumerate(read.cells) if block.type == name]
     if not solids:
         raise source.error("it holds no volume cells")
     arrays = {"points": read.points}
-    for name, (table, width) in _TABLES.items():
-        arrays[table] = np.vstack([np.empty((0, width), int), *(own.data for own in read.cells if own.type == name)])
+    for shape in SOLIDS:
+        blocks = [own.data for own in read.cells if own.type == shape.name]
+        arrays[shape.table] = np.vstack([np.empty((0, shape.corners), int), *blocks])
     if source.path.suffix.lower() == ".f3grid":  # meshio leaves these wedges in VTK's order
-        arrays["wedges"] = arrays["wedges"][:, WEDGE_ORDER]
+        arrays["wedges"] = arrays["wedges"][:, WEDGE.vtk_order]
     values = {name: np.concatenate([own[k] for k in solids]) for name, own in read.cell_data.items()}
     names = {(int(own[1]), int(own[0])): name for name, own in read.field_data.items() if np.shape(own) == (2,)}
     if "gmsh:physical" in values:
@@ -151,7 +152,7 @@ def _named_faces(read: Any, names: Mapping[tuple[int, int], str]) -> dict[str, A
 def _foreign(
     source: Source, fields: Mapping[str, Any], values: Mapping[str, np.ndarray], names: Mapping[tuple[int, int], str]
 ) -> VolumeMesh:
-    count = sum(len(fields[table]) for table, _ in _TABLES.values())
+    count = sum(len(fields[shape.table]) for shape in SOLIDS)
     array = next((name for name in _REGION_ARRAYS if name in values), None)
     tags, region = np.unique(_whole(source, values[array]) if array else np.zeros(count, int), return_inverse=True)
     labels = [names.get((3, int(tag)), f"region_{tag}") for tag in tags]

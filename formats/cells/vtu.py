@@ -7,6 +7,7 @@ from typing import BinaryIO
 import numpy as np
 
 from ...model.arrays import Floats, Ints
+from ...model.cell_shapes import SHAPES, Shape
 from ...model.packing import LOOSE_ARRAYS, packed
 from ...model.volume_mesh import VolumeMesh
 from ...model.volume_quality import cell_quality
@@ -15,10 +16,6 @@ from ..output import one_line, put, safe_names
 from ..vtk.writer import put_arrays, put_opening
 from .groups import Files, Group, legend_file, named_groups
 
-CELL_CODES = {"tetra": 10, "pyramid": 14, "wedge": 13}
-_LOWER_CODES = {1: 1, 2: 3, 3: 5, 4: 9}  # of a vertex, a line, a triangle and a quadrilateral, by their nodes
-# Before version 9.7 of VTK, and in the solvers and meshio, a wedge's first triangle faces outwards.
-WEDGE_ORDER = [0, 2, 1, 3, 5, 4]
 FIELD_PREFIX = "stratamesh_"
 
 Arrays = Mapping[str, np.ndarray]
@@ -47,10 +44,10 @@ def ogs_files(mesh: VolumeMesh, suffix: str) -> Files:
 def geos_files(mesh: VolumeMesh, suffix: str) -> Files:
     """One mesh, with the faces as cells. `attribute` holds the tags."""
     groups = [group for group in named_groups(mesh)[1] if group.dimension == 2]
-    pieces = [(group.tag, nodes, cells) for group in groups for nodes, cells in group.pieces()]
-    blocks = _blocks(mesh) + [(_LOWER_CODES[nodes.shape[1]], nodes) for _, nodes, _ in pieces]
-    tags = np.concatenate([mesh.region + 1, *(np.full(len(cells), tag) for tag, _, cells in pieces)])
-    source = np.concatenate([np.arange(len(mesh)), *(cells for _, _, cells in pieces)])
+    pieces = [(group.tag, *piece) for group in groups for piece in group.pieces()]
+    blocks = _blocks(mesh) + [(shape, nodes) for _, shape, nodes, _ in pieces]
+    tags = np.concatenate([mesh.region + 1, *(np.full(len(cells), tag) for tag, *_, cells in pieces)])
+    source = np.concatenate([np.arange(len(mesh)), *(cells for *_, cells in pieces)])
     on_cells = {"attribute": tags.astype(np.int32), **{name: own[source] for name, own in _properties(mesh).items()}}
     files: Files = {"": lambda stream: _put_grid(stream, mesh.points, blocks, on_cells, {}, {})}
     return files | legend_file(mesh, range(1, len(mesh.regions) + 1), {group.name: group.tag for group in groups})
@@ -58,8 +55,8 @@ def geos_files(mesh: VolumeMesh, suffix: str) -> Files:
 
 def _put_subdomain(mesh: VolumeMesh, group: Group, stream: BinaryIO) -> None:
     used, pieces = np.unique(group.nodes[group.nodes >= 0]), list(group.pieces())
-    blocks = [(_LOWER_CODES[nodes.shape[1]], np.searchsorted(used, nodes)) for nodes, _ in pieces]
-    on_cells = {"bulk_element_ids": np.concatenate([cells for _, cells in pieces]).astype(np.uint64)}
+    blocks = [(shape, np.searchsorted(used, nodes)) for shape, nodes, _ in pieces]
+    on_cells = {"bulk_element_ids": np.concatenate([cells for *_, cells in pieces]).astype(np.uint64)}
     _put_grid(stream, mesh.points[used], blocks, on_cells, {"bulk_node_ids": used.astype(np.uint64)}, {})
 
 
@@ -69,23 +66,23 @@ def _properties(mesh: VolumeMesh) -> dict[str, Floats]:
     return {names[name]: np.asarray(values, np.float64) for name, values in mesh.properties.items()}
 
 
-def _blocks(mesh: VolumeMesh) -> list[tuple[int, Ints]]:
-    return [(CELL_CODES[name], nodes[:, WEDGE_ORDER] if name == "wedge" else nodes) for name, nodes, _ in mesh.blocks()]
+def _blocks(mesh: VolumeMesh) -> list[tuple[Shape, Ints]]:
+    return [(SHAPES[name], nodes) for name, nodes, _ in mesh.blocks()]
 
 
 def _put_grid(
     stream: BinaryIO,
     points: Floats,
-    blocks: Sequence[tuple[int, Ints]],
+    blocks: Sequence[tuple[Shape, Ints]],
     on_cells: Arrays,
     on_points: Arrays,
     fields: Arrays,
 ) -> None:
     counts = [len(nodes) for _, nodes in blocks]
     cells = {
-        "connectivity": np.concatenate([nodes.ravel() for _, nodes in blocks]),
-        "offsets": np.cumsum(np.repeat([nodes.shape[1] for _, nodes in blocks], counts), dtype=np.int64),
-        "types": np.repeat(np.array([code for code, _ in blocks], np.uint8), counts),
+        "connectivity": np.concatenate([nodes.take(shape.vtk_order, axis=1).ravel() for shape, nodes in blocks]),
+        "offsets": np.cumsum(np.repeat([shape.corners for shape, _ in blocks], counts), dtype=np.int64),
+        "types": np.repeat(np.array([shape.vtk for shape, _ in blocks], np.uint8), counts),
     }
     put_opening(stream, "UnstructuredGrid")
     if fields:

@@ -1,7 +1,6 @@
 """Which cells share which faces.
 
-A slot is one face of one cell: cell * width + face, where the width is 4 if all cells are
-tetrahedra, and else 5.
+A slot is one face of one cell: cell * width + face, where the width is the most faces that a cell has.
 """
 
 from typing import NamedTuple
@@ -11,7 +10,7 @@ from numpy import ndarray
 
 from ..jit import kernel, leaf
 from ..threads import in_chunks
-from .shapes import FACES, face_nodes, shape_of
+from .shapes import FACE_COUNT, FACES, TETRAHEDRON, face_nodes, shapes_of
 
 # In place of a slot: no cell is there; a tetrahedron has no fifth face; two cells lie on one side of the face.
 OPEN, ABSENT, CLASH = -1, -2, -3
@@ -34,21 +33,21 @@ class _Buckets(NamedTuple):
     slot: ndarray
 
 
-def find_adjacency(nodes: ndarray, faces: ndarray, point_count: int) -> Adjacency:
+def find_adjacency(nodes: ndarray, faces: ndarray, point_count: int, shapes: ndarray | None = None) -> Adjacency:
     """Pair the faces of the cells, and find among them the (f, 4) `faces`. A triangle ends in -1."""
-    across = np.full((len(nodes), 4 if nodes.shape[1] == 4 else 5), ABSENT)
+    shapes = shapes_of(nodes, shapes)
+    across = np.full((len(nodes), FACE_COUNT[shapes].max(initial=FACE_COUNT[TETRAHEDRON])), ABSENT)
     buckets = _Buckets(np.zeros(point_count + 2, np.int64), *np.empty((2, across.size), np.int64))
-    _fill_buckets(nodes, across.shape[1], buckets)
+    _fill_buckets(nodes, shapes, across.shape[1], buckets)
     found = Adjacency(across, np.full((len(faces), 2), OPEN))
-    in_chunks(_pair_slots, point_count, nodes, buckets, across)
-    in_chunks(_find_faces, len(faces), nodes, buckets, faces, found)
+    in_chunks(_pair_slots, point_count, nodes, shapes, buckets, across)
+    in_chunks(_find_faces, len(faces), nodes, shapes, buckets, faces, found)
     return found
 
 
-def slot_faces(nodes: ndarray, slots: ndarray) -> ndarray:
-    """(k, 4): the nodes of these slots' faces, wound out of their cells. A triangle ends in -1."""
-    cell, face = np.divmod(slots, 4 if nodes.shape[1] == 4 else 5)
-    corners = FACES[(nodes[cell, 4:] >= 0).sum(axis=1), face]
+def cell_faces(nodes: ndarray, shapes: ndarray, cell: ndarray, face: ndarray) -> ndarray:
+    """(k, 4): the nodes of these faces, wound out of their cells. A triangle ends in -1."""
+    corners = FACES[shapes[cell], face]
     return np.where(corners >= 0, nodes[cell[:, None], corners], -1)
 
 
@@ -65,19 +64,19 @@ def _canonical(ring: tuple[int, int, int, int]) -> tuple[int, int, int]:
 
 
 @leaf
-def _opposite(nodes: ndarray, slot: int) -> int:
-    if nodes.shape[1] == 4:
+def _opposite(nodes: ndarray, shapes: ndarray, width: int, slot: int) -> int:
+    if width == FACE_COUNT[TETRAHEDRON]:
         return -1
-    return _canonical(face_nodes(nodes, slot // 5, shape_of(nodes, slot // 5), slot % 5))[2]
+    return _canonical(face_nodes(nodes, slot // width, shapes[slot // width], slot % width))[2]
 
 
 @kernel
-def _fill_buckets(nodes: ndarray, width: int, buckets: _Buckets) -> None:
+def _fill_buckets(nodes: ndarray, shapes: ndarray, width: int, buckets: _Buckets) -> None:
     starts = buckets.starts
     for filling in range(2):
         for cell in range(len(nodes)):
-            shape = shape_of(nodes, cell)
-            for face in range(5 if shape else 4):
+            shape = shapes[cell]
+            for face in range(FACE_COUNT[shape]):
                 node, key, _ = _canonical(face_nodes(nodes, cell, shape, face))
                 if filling:
                     buckets.key[starts[node + 1]], buckets.slot[starts[node + 1]] = key, cell * width + face
@@ -87,7 +86,7 @@ def _fill_buckets(nodes: ndarray, width: int, buckets: _Buckets) -> None:
 
 
 @kernel
-def _pair_slots(nodes: ndarray, buckets: _Buckets, across: ndarray, start: int, stop: int) -> None:
+def _pair_slots(nodes: ndarray, shapes: ndarray, buckets: _Buckets, across: ndarray, start: int, stop: int) -> None:
     width, key, slot = across.shape[1], buckets.key, buckets.slot
     for node in range(start, stop):
         first, end = buckets.starts[node], buckets.starts[node + 1]
@@ -103,17 +102,20 @@ def _pair_slots(nodes: ndarray, buckets: _Buckets, across: ndarray, start: int, 
                 run = i
             other, j = OPEN, run
             while j < end and key[j] >> 1 == key[i] >> 1:
-                if j != i and _opposite(nodes, slot[i]) == _opposite(nodes, slot[j]):
+                if j != i and _opposite(nodes, shapes, width, slot[i]) == _opposite(nodes, shapes, width, slot[j]):
                     other = slot[j] if other == OPEN and key[j] != key[i] else CLASH
                 j += 1
-            cell = slot[i] >> 2 if width == 4 else slot[i] // 5
+            cell = slot[i] >> 2 if width == 4 else slot[i] // width
             across[cell, slot[i] - cell * width] = other
 
 
 @kernel
-def _find_faces(nodes: ndarray, buckets: _Buckets, faces: ndarray, found: Adjacency, start: int, stop: int) -> None:
+def _find_faces(
+    nodes: ndarray, shapes: ndarray, buckets: _Buckets, faces: ndarray, found: Adjacency, start: int, stop: int
+) -> None:
+    width = found.across.shape[1]
     for row in range(start, stop):
         node, key, opposite = _canonical((faces[row, 0], faces[row, 1], faces[row, 2], faces[row, 3]))
         for i in range(buckets.starts[node], buckets.starts[node + 1]):
-            if buckets.key[i] >> 1 == key >> 1 and _opposite(nodes, buckets.slot[i]) == opposite:
+            if buckets.key[i] >> 1 == key >> 1 and _opposite(nodes, shapes, width, buckets.slot[i]) == opposite:
                 found.beside[row, int(buckets.key[i] == key)] = buckets.slot[i]

@@ -1,7 +1,7 @@
 """The three shapes of cell, and their measures.
 
-Kernels take cells as one table of nodes, padded with -1, and tell a row's shape by its length. In
-every shape the normal of the first three nodes points into the cell, as in Gmsh and meshio.
+Kernels take cells as one table of nodes, padded with -1, and the shape of each row; without `shapes`, all are
+tetrahedra. In every shape the normal of the first three nodes points into the cell, as in Gmsh and meshio.
 """
 
 import math
@@ -35,35 +35,34 @@ _FRAMES = np.array(
     ],
     np.int64,
 )
+FACE_COUNT, _FRAME_COUNT = (FACES[:, :, 0] >= 0).sum(axis=1), (_FRAMES[:, :, 0] >= 0).sum(axis=1)
 # [shape, i, j]: whether two faces share an edge.
 _ADJACENT = np.array([[[len((set(a) & set(b)) - {-1}) == 2 for b in own] for a in own] for own in FACES.tolist()])
 
 
-def volumes_and_centres(points: ndarray, nodes: ndarray) -> tuple[ndarray, ndarray]:
+def volumes_and_centres(points: ndarray, nodes: ndarray, shapes: ndarray | None = None) -> tuple[ndarray, ndarray]:
     """Each cell's signed volume and its centroid."""
     volumes, centres = np.empty(len(nodes)), np.empty((len(nodes), 3))
-    in_chunks(_integrate, len(nodes), points, nodes, volumes, centres)
+    in_chunks(_integrate, len(nodes), points, nodes, shapes_of(nodes, shapes), volumes, centres)
     return volumes, centres
 
 
-def dihedral_range(points: ndarray, nodes: ndarray) -> ndarray:
+def dihedral_range(points: ndarray, nodes: ndarray, shapes: ndarray | None = None) -> ndarray:
     """(c, 2): each cell's smallest and largest angle between faces, in degrees."""
     angles = np.empty((len(nodes), 2))
-    in_chunks(_measure_dihedrals, len(nodes), points, nodes, angles)
+    in_chunks(_measure_dihedrals, len(nodes), points, nodes, shapes_of(nodes, shapes), angles)
     return angles
 
 
-def inverted(points: ndarray, nodes: ndarray) -> ndarray:
+def inverted(points: ndarray, nodes: ndarray, shapes: ndarray | None = None) -> ndarray:
     """The cells with a corner Jacobian that is not positive. Exact."""
     flags = np.empty(len(nodes), np.bool_)
-    in_chunks(_mark_inverted, len(nodes), points, nodes, flags)
+    in_chunks(_mark_inverted, len(nodes), points, nodes, shapes_of(nodes, shapes), flags)
     return flags
 
 
-@leaf
-def shape_of(nodes: ndarray, cell: int) -> int:
-    width = nodes.shape[1]
-    return int(width > 4 and nodes[cell, 4] >= 0) + int(width > 5 and nodes[cell, 5] >= 0)
+def shapes_of(nodes: ndarray, shapes: ndarray | None) -> ndarray:
+    return np.full(len(nodes), TETRAHEDRON) if shapes is None else shapes
 
 
 @leaf
@@ -81,11 +80,13 @@ def _cone(a: Vector, b: Vector, c: Vector, volume: float, moment: Vector) -> tup
 
 
 @kernel
-def _integrate(points: ndarray, nodes: ndarray, volumes: ndarray, centres: ndarray, start: int, stop: int) -> None:
+def _integrate(
+    points: ndarray, nodes: ndarray, shapes: ndarray, volumes: ndarray, centres: ndarray, start: int, stop: int
+) -> None:
     """A quadrilateral counts as four triangles about its middle, so that both its cells see the same face."""
     for cell in range(start, stop):
-        shape, origin, volume, moment = shape_of(nodes, cell), at(points, nodes[cell, 0]), 0.0, ZERO
-        for face in range(5 if shape else 1):
+        shape, origin, volume, moment = shapes[cell], at(points, nodes[cell, 0]), 0.0, ZERO
+        for face in range(1 if shape == TETRAHEDRON else FACE_COUNT[shape]):  # the other three hold the origin
             i, j, k, m = face_nodes(nodes, cell, shape, face)
             a, b, c = sub(at(points, i), origin), sub(at(points, j), origin), sub(at(points, k), origin)
             if m < 0:
@@ -100,11 +101,13 @@ def _integrate(points: ndarray, nodes: ndarray, volumes: ndarray, centres: ndarr
 
 
 @kernel
-def _measure_dihedrals(points: ndarray, nodes: ndarray, angles: ndarray, start: int, stop: int) -> None:
+def _measure_dihedrals(
+    points: ndarray, nodes: ndarray, shapes: ndarray, angles: ndarray, start: int, stop: int
+) -> None:
     x, y, z = stack_floats(5), stack_floats(5), stack_floats(5)
     for cell in range(start, stop):
-        shape, highest, lowest = shape_of(nodes, cell), -1.0, 1.0
-        for face in range(5 if shape else 4):
+        shape, highest, lowest = shapes[cell], -1.0, 1.0
+        for face in range(FACE_COUNT[shape]):
             i, j, k, m = face_nodes(nodes, cell, shape, face)
             up = unit(cross(sub(at(points, k), at(points, i)), sub(at(points, m if m >= 0 else k), at(points, j))))
             x[face], y[face], z[face] = up
@@ -119,10 +122,10 @@ def _measure_dihedrals(points: ndarray, nodes: ndarray, angles: ndarray, start: 
 
 
 @kernel
-def _mark_inverted(points: ndarray, nodes: ndarray, flags: ndarray, start: int, stop: int) -> None:
+def _mark_inverted(points: ndarray, nodes: ndarray, shapes: ndarray, flags: ndarray, start: int, stop: int) -> None:
     for cell in range(start, stop):
-        shape, flags[cell] = shape_of(nodes, cell), False
-        for k in range((1, 4, 6)[shape]):
+        shape, flags[cell] = shapes[cell], False
+        for k in range(_FRAME_COUNT[shape]):
             a, b = at(points, nodes[cell, _FRAMES[shape, k, 0]]), at(points, nodes[cell, _FRAMES[shape, k, 1]])
             c, d = at(points, nodes[cell, _FRAMES[shape, k, 2]]), at(points, nodes[cell, _FRAMES[shape, k, 3]])
             if orient3d(a, b, c, d) <= 0:

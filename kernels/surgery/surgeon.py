@@ -125,25 +125,57 @@ class Surgeon:
         return self.mesh.points[: self.mesh.state[m.VERTICES], m.SIZE]
 
     @property
-    def vertex(self) -> ndarray:
+    def _vertex(self) -> ndarray:
         """The table of vertices, removed ones included."""
         return self.mesh.vertex[: self.mesh.state[m.VERTICES]]
 
     @property
+    def group(self) -> ndarray:
+        """The sheet or line of each vertex."""
+        return self._vertex[:, m.GROUP]
+
+    @property
+    def freedom(self) -> ndarray:
+        """In how many directions each vertex may move: 0 if pinned, 1 on a line and 2 on a sheet."""
+        return self._vertex[:, m.FREEDOM]
+
+    @property
+    def site(self) -> ndarray:
+        """The site that each vertex stands for, or -1."""
+        return self._vertex[:, m.SITE]
+
+    @property
+    def triangles(self) -> ndarray:
+        """Those of `current`."""
+        return self.mesh.face[self.live_faces(), :3]
+
+    def assign(self, vertices: ndarray | slice, sites: ndarray | int) -> None:
+        """Let these vertices stand for sites."""
+        self._vertex[vertices, m.SITE] = sites
+
+    def resize(self, size: ndarray, vertices: ndarray | slice = slice(None)) -> None:
+        """Change the edge length that is wanted at these vertices."""
+        self.size[vertices] = size
+
+    def flip_only(self, chosen: ndarray) -> None:
+        """Let `flip` pass over all but the flagged `triangles`, and those that change from now on."""
+        self.mesh.face[self.live_faces(), m.FRESH] = chosen
+
+    @property
     def movable(self) -> ndarray:
         """For each vertex, whether it is in the mesh and not pinned."""
-        return (self.vertex[:, m.STAR] >= 0) & (self.vertex[:, m.FREEDOM] != m.PINNED)
+        return (self._vertex[:, m.STAR] >= 0) & (self._vertex[:, m.FREEDOM] != m.PINNED)
 
     def live_faces(self) -> ndarray:
         """The rows of `mesh.face` that are in the mesh."""
         return np.flatnonzero(self.mesh.face[: self.mesh.state[m.FACES], m.SHEET] >= 0)
 
     def current(self) -> Complex:
-        """The mesh as it stands, with triangles in the order of `live_faces`. Removed vertices are unused."""
+        """The mesh as it stands. Removed vertices are unused."""
         face = self.mesh.face[self.live_faces(), : m.SHEET + 1]
         arrays = self.points, face[:, :3], face[:, m.SHEET], face[:, m.LINE : m.LINE + 3]
         points, triangles, sheet, line = (array.copy() for array in arrays)
-        pinned = self.vertex[:, m.FREEDOM] == m.PINNED
+        pinned = self._vertex[:, m.FREEDOM] == m.PINNED
         return Complex(points, triangles, sheet, line, pinned, self._sheets, self._groups)
 
     def reindex(self, room: int = 0) -> None:
@@ -200,8 +232,8 @@ class Surgeon:
 
     def relax(self, reference: Shapes, step: float = 1.0) -> int:
         """Slide the vertices whose neighbourhood has changed along the reference, where that betters it."""
-        awake = np.flatnonzero(self.movable & (self.vertex[:, m.AWAKE] == 1))
-        self.vertex[awake, m.AWAKE] = 0
+        awake = np.flatnonzero(self.movable & (self._vertex[:, m.AWAKE] == 1))
+        self._vertex[awake, m.AWAKE] = 0
         return int(self.move(*better_places(self.mesh, reference, awake, float(step))).sum())
 
     def long_edges(self, longer_than: float) -> tuple[ndarray, ndarray]:

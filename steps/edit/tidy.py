@@ -3,7 +3,6 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...kernels.surgery import mesh as m
 from ...kernels.surgery.surgeon import IMPROVING, Complex, Surgeon, Witnesses
 from ...meshing.features import find_features
 from ...model import transfer
@@ -44,8 +43,8 @@ def tidied(grip: Grip, pose: Pose, model: Model, handles: Floats, travel: float,
         bent = less_drift(bent, model, grip.roles.walls[pose.parent], origin)
     witnesses = zip(bent, handle_witnesses(features, leads, handles, travel), strict=True)
     surgeon = Surgeon(features, size, Witnesses._make(map(np.concatenate, witnesses)))
-    shapes, face = features.shapes(), surgeon.mesh.face[: len(model.triangles)]
-    face[:, m.FRESH] = is_open[face[:, :3]].any(axis=1)
+    shapes = features.shapes()
+    surgeon.flip_only(is_open[surgeon.triangles].any(axis=1))
     for done, (short, floor) in enumerate(_ROUNDS):
         surgeon.remove(np.flatnonzero(surgeon.movable), short, floor)
         surgeon.flip()

@@ -1,34 +1,37 @@
 """`mesh_volume`: fill a sealed model with cells. docs/cells.md gives the method and its limits."""
 
 from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...meshing.progress import Progress, reporting, silent, within
-from ...model.arrays import Floats
+from ...model.arrays import Floats as Floats
+from ...model.cells import Cells
 from ...model.errors import InvalidModelError, OptionError
 from ...model.model import Model
 from ...model.transfer import with_triangles
 from ...model.validity import require_valid
 from ...model.volume_mesh import VolumeMesh
-from ...model.volume_validity import describe, require_valid_cells
-from ...model.voronoi_grid import VoronoiGrid
+from ...model.volume_validity import describe as describe, require_valid_cells
+from ...model.voronoi_grid import VoronoiGrid as VoronoiGrid
 from .mixed import mixed_cells
 from .options import Options, chosen_faults, named_points, well_paths
 from .properties import evaluate, find_laws
+from .report import Log, mesh_report
 from .shells import naming_surfaces
+from .sizes import remeshes
 from .split import split_along
 from .tetrahedra import tetrahedra
 from .voronoi import voronoi_grid
 
 # Each takes a valid model with one region at least.
-_BUILDERS: dict[str, Callable[[Model, Options, Progress], Any]] = {
+_BUILDERS: dict[str, Callable[[Model, Options, Log, Progress], Cells]] = {
     "tet": tetrahedra,
     "mixed": mixed_cells,
     "voronoi": voronoi_grid,
 }
-_VOLUME_WARNING = 0.5  # per cent: a region that is further from the input's volume is named in the report
 
 
 def mesh_volume(
@@ -71,7 +74,7 @@ def mesh_volume(
 
     cells: "tet"; "mixed", with prisms wherever a layer is thin; both give a `VolumeMesh`. Or "voronoi",
     which gives a `VoronoiGrid`. For mixed cells, prisms: {layer or region: True to force them, False to
-    forbid them}. sublayers: cut prisms into this many sheets; or counts by name. sites_on: "surfaces",
+    forbid them}. sublayers: cut prisms into this many sublayers; or counts by name. sites_on: "surfaces",
     "regions" (`sites` then counts those in the volume) or "both". region_sites: inner sites by name.
 
     Raises `OptionError` for a wrong option or a size that would not fit in memory, `InvalidModelError`
@@ -107,14 +110,13 @@ def mesh_volume(
     with reporting(progress) as tell:
         tell(0.0, "Checking the input")
         model = _fillable(model)
+        options, log = replace(options, remeshes=remeshes(model, options)), Log()
         laws, faults = find_laws(model, properties), chosen_faults(model, split_faults)
         with naming_surfaces(model):
-            mesh = _BUILDERS[cells](model, options, within(tell, 0.03, 0.92))
+            mesh = _BUILDERS[cells](model, options, log, within(tell, 0.03, 0.92))
         tell(0.92, "Checking the cells")
-        if isinstance(mesh, VoronoiGrid):
-            mesh = mesh.replace(properties=evaluate(laws, mesh.region, mesh.centres))
-        else:
-            mesh = _finished(mesh, model, laws, faults)
+        mesh = _finished(mesh, model, faults, log) if isinstance(mesh, VolumeMesh) else mesh
+        mesh = mesh.replace(properties=evaluate(laws, mesh.region, mesh.centres))
         tell(1.0, "Done")
     return mesh
 
@@ -132,27 +134,9 @@ def _fillable(model: Model) -> Model:
     return with_triangles(labelled, model.points, model.triangles[inside], inside).welded()
 
 
-def _finished(mesh: VolumeMesh, model: Model, laws: dict[str, Floats], faults: list[int]) -> VolumeMesh:
+def _finished(mesh: VolumeMesh, model: Model, faults: list[int], log: Log) -> VolumeMesh:
     if faults:
-        mesh = split_along(mesh, faults)
+        whole, mesh = mesh, split_along(mesh, faults)
+        log.facts["doubled_nodes"] = len(mesh.points) - len(whole.points)
     require_valid_cells(mesh, "The cells failed their own check")
-    mesh = mesh.replace(properties=evaluate(laws, mesh.region, mesh.centres))
-    figures = describe(mesh)
-    given = dict(zip(model.regions.names, model.regions.volumes, strict=True))
-    made = {row["name"]: row["volume"] for row in figures["region_table"]}
-    errors = {name: float(100 * abs(made.get(name, 0.0) / volume - 1)) for name, volume in given.items()}
-    warnings = [
-        f"The volume of {name!r} is {error:.2g}% off the input's. A smaller size brings it closer"
-        for name, error in errors.items()
-        if error > _VOLUME_WARNING
-    ]
-    summary = f"Filled {len(made)} region{'s' * (len(made) > 1)} with {len(mesh):,} cells"
-    if len(mesh) > len(mesh.tetrahedra):
-        summary += f" ({len(mesh.wedges):,} prisms, {len(mesh.pyramids):,} pyramids)"
-    if tetra := figures["quality"]["by_type"].get("tetra"):
-        summary += (
-            f"; smallest dihedral angle {tetra['mean_min_dihedral']:.1f}° on average, "
-            f"under 10° in {tetra['under_10_pct']:.3g}% of tetrahedra"
-        )
-    report = {"summary": summary, **mesh.report, **figures, "region_volume_error_pct": max(errors.values())}
-    return mesh.replace(report=report | {"warnings": [*mesh.report.get("warnings", []), *warnings]})
+    return mesh.replace(report=mesh_report(mesh, model, log))

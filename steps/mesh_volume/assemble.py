@@ -1,17 +1,17 @@
 """Make a `VolumeMesh` from bare cells: give it the model's names, and name its outer sides."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...kernels.graphs.components import components
 from ...model.arrays import Floats, Ints, lengths, unit_vectors
+from ...model.cell_shapes import SOLIDS
 from ...model.model import Model
 from ...model.volume_mesh import OUTER_SIDES, VolumeMesh, face_area_vectors
 
 _CREASE = np.cos(np.radians(50))  # a sharper fold within one surface parts two sides, as on a box
-# The mean of a sheet's unit normals is at least this long if it looks one way. On a half cylinder it is 0.64.
+# The mean of a smooth stretch's unit normals is at least this long if it looks one way. On a half cylinder it is 0.64.
 _ONE_WAY = 0.7
 _STEEP = 0.5  # a side that dips more than 60 degrees is a wall
 
@@ -21,13 +21,7 @@ def assemble(model: Model, **fields: Any) -> VolumeMesh:
 
     Faces may be wound either way. Points that no cell uses are dropped.
     """
-    mesh = VolumeMesh(
-        regions=model.regions.labels().names,
-        surfaces=tuple(replace(surface, properties={}) for surface in model.surfaces),
-        **{name: getattr(model, name) for name in ("name", "unit", "z_positive", "notes")},
-        **fields,
-    )
-    mesh = _without_unused_points(mesh)
+    mesh = _without_unused_points(VolumeMesh.in_model(model, **fields))
     across, beside = mesh.adjacency
     inward = (beside[:, 0] >= 0) & (beside[:, 1] < 0)
     faces, beside = np.where(inward[:, None], turned(mesh.faces), mesh.faces), beside.copy()
@@ -46,17 +40,17 @@ def turned(faces: Ints) -> Ints:
 
 
 def outer_sides(points: Floats, faces: Ints, surface: Ints) -> Ints:
-    """The index into OUTER_SIDES of each outward face. A smooth sheet that looks one way is one side."""
+    """The index into OUTER_SIDES of each outward face. A smooth stretch that looks one way is one side."""
     if not len(faces):
         return np.empty(0, np.int64)
     area = face_area_vectors(points, faces)
     normal = unit_vectors(area)
     one, other = touching_faces(faces, len(points))
     smooth = (surface[one] == surface[other]) & (np.einsum("ij,ij->i", normal[one], normal[other]) > _CREASE)
-    count, sheet = components(len(faces), one[smooth], other[smooth])
-    total: Any = np.column_stack([np.bincount(sheet, axis, count) for axis in area.T])
-    one_way = lengths(total) >= _ONE_WAY * np.bincount(sheet, lengths(area), count)
-    x, y, z = np.where(one_way[sheet, None], unit_vectors(total)[sheet], normal).T
+    count, stretch = components(len(faces), one[smooth], other[smooth])
+    total: Any = np.column_stack([np.bincount(stretch, axis, count) for axis in area.T])
+    one_way = lengths(total) >= _ONE_WAY * np.bincount(stretch, lengths(area), count)
+    x, y, z = np.where(one_way[stretch, None], unit_vectors(total)[stretch], normal).T
     wall = np.abs(z) < _STEEP
     # The walls of a turned box keep four names, even at 45 degrees.
     bearing = np.arctan2(y, x)
@@ -88,5 +82,5 @@ def _without_unused_points(mesh: VolumeMesh) -> VolumeMesh:
         points=mesh.points[used[:-1]],
         wells={name: number[path] for name, path in mesh.wells.items()},
         receivers={name: int(number[node]) for name, node in mesh.receivers.items()},
-        **{name: number[getattr(mesh, name)] for name in ("tetrahedra", "pyramids", "wedges", "faces")},
+        **{name: number[getattr(mesh, name)] for name in ("faces", *(shape.table for shape in SOLIDS))},
     )

@@ -90,8 +90,8 @@ def _flipped(model: Model, barred: Bools) -> Ints:
             k = int(model.topology.on_line[edges.edge[3 * row : 3 * row + 3]].argmin())
         other, j = divmod(int(edges.next[3 * row + k]), 3)
         (a, b, tip), far = np.roll(own, -k), model.triangles[other, (j + 2) % 3]
-        joined = int(edge_keys(np.array([[tip, far]]))[0]) in present
-        if model.topology.on_line[edges.edge[3 * row + k]] or joined or barred[other] or used[[a, b, tip, far]].any():
+        exists = int(edge_keys(np.array([[tip, far]]))[0]) in present
+        if model.topology.on_line[edges.edge[3 * row + k]] or exists or barred[other] or used[[a, b, tip, far]].any():
             continue
         new = np.array([[a, far, tip], [far, b, tip]])
         facing, areas = area_vectors(points[[[b, a, far]]])[0], area_vectors(points[new])

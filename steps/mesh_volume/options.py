@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...meshing.options import MAX_SITES, MIN_SITES
+from ...meshing.size_field import GRADE
 from ...model.arguments import require_number
 from ...model.arrays import Floats
 from ...model.errors import OptionError
@@ -32,12 +33,13 @@ _ONLY_FOR = {
 class Options:
     sites: int | None = None
     size: float | None = None
-    keep_surfaces: bool | None = None
+    keep_surfaces: bool | None = None  # as the user gave it
+    remeshes: bool = True  # as it was decided
     region_sizes: Mapping[str, float] = field(default_factory=dict)
     fault_size: float | None = None
     well_size: float | None = None
     point_size: float | None = None
-    grade: float = 0.25
+    grade: float = GRADE
     wells: Mapping[str, Floats] = field(default_factory=dict)
     receivers: Mapping[str, Floats] = field(default_factory=dict)
     refine_at: Floats = field(default_factory=lambda: np.empty((0, 3)))

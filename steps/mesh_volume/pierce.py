@@ -5,6 +5,7 @@ import numpy as np
 from ...kernels.spatial.nearest import barycentric, index_shapes, nearest
 from ...model.arrays import Floats, Ints, area_vectors, lengths, unit_vectors
 from ...model.model import Model
+from ...model.report import Attempt
 from ...model.transfer import with_triangles
 from ...model.validity import check, require_valid
 
@@ -13,7 +14,7 @@ _SHRINK = 0.2  # and if each keeps this share of its area
 _ON_RIM = 0.01  # a place with a smaller barycentric weight goes onto the edge, or the vertex
 
 
-def pierce(model: Model, places: Floats, may_move: bool) -> tuple[Model, Ints]:
+def pierce(model: Model, places: Floats, may_move: bool, attempts: list[Attempt]) -> tuple[Model, Ints]:
     """The model, and its vertex for each place near it.
 
     With `may_move`, a vertex nearby goes to the place, which keeps the triangles well shaped. Otherwise,
@@ -23,8 +24,9 @@ def pierce(model: Model, places: Floats, may_move: bool) -> tuple[Model, Ints]:
         return model, np.empty(0, np.int64)
     if may_move:
         moved, vertices = _pierced(model, places, True)
-        if check(moved).ok:
+        if not (findings := check(moved).findings):
             return moved, vertices
+        attempts.append(Attempt("moving vertices to the wells and receivers", findings[0].message, "adding new ones"))
     split, vertices = _pierced(model, places, False)
     require_valid(split, "The surfaces cannot take the wells and receivers")
     return split, vertices

@@ -15,6 +15,7 @@ from ...meshing.progress import Progress, silent
 from ...model.arrays import Floats, Ints, area_vectors
 from ...model.errors import place_text
 from ...model.model import Model
+from ...model.report import Attempt
 from ...model.volume_mesh import padded
 from .tetgen_process import TetGenError, TetGenProcess, TetGenTimeout
 
@@ -53,6 +54,7 @@ class Filled(NamedTuple):
     across: Ints  # (t, 4) the slot (4 t + k) beyond the face opposite each node, or -1 at a wall
     triangles: Ints  # the walls: the given ones, unless TetGen was allowed to split some
     source: Ints  # the given triangle that each is a part of
+    attempts: tuple[Attempt, ...] = ()
 
 
 def fill_shells(
@@ -74,7 +76,7 @@ def fill_shells(
     """
     facets = triangles if edges is None else np.concatenate([triangles, edges[:, [0, 1, 1]]])
     limit = _SECONDS + _SECONDS_A_POINT * len(points) if seconds is None else seconds
-    origin, failures = _exact_origin(points), []
+    origin, failures = _exact_origin(points), list[TetGenError]()
     for attempt, changes in enumerate(_TRIES):
         order = np.random.default_rng(attempt).permutation(len(facets)) if attempt else np.arange(len(facets))
         options = _KEEP | {"steinerleft": len(points) + 1000, **changes}
@@ -88,7 +90,8 @@ def fill_shells(
                 walls = triangles, np.arange(len(triangles))
                 if not exact and faces[:, :3].max() >= len(points):
                     walls = _pieces(nodes, triangles, faces[:, :3], order[faces[:, 3]])
-                return _labelled(nodes, cells, *walls, sides[walls[1]], exact)
+                filled = _labelled(nodes, cells, *walls, sides[walls[1]], exact)
+                return filled._replace(attempts=_attempts(failures, filled))
             except TetGenError as error:
                 if error.place is None and (facet := process.refused_facet(len(facets))) is not None:
                     error = _error_at("TetGen sees a crossing", points[facets[order[facet]]].mean(axis=0))
@@ -98,6 +101,15 @@ def fill_shells(
     told = next((error for error in failures if error.place is not None), failures[0])
     advice = "Try simplify, or another size or seed, and let the surfaces be remeshed"
     raise TetGenError(f"{str(told).rstrip('.')}. {advice}", told.place)
+
+
+def _attempts(failures: list[TetGenError], filled: Filled) -> tuple[Attempt, ...]:
+    found = [Attempt("a run of TetGen", str(error), "another, with other settings") for error in failures]
+    if len(split := np.flatnonzero(np.bincount(filled.source) > 1)):
+        place = filled.points[filled.triangles[filled.source == split[0]][0]].mean(axis=0)
+        why = f"TetGen could not keep {len(split)} of them, one at {place_text(place)}"
+        found.append(Attempt("keeping every triangle whole", why, "splitting those"))
+    return tuple(found)
 
 
 @contextmanager

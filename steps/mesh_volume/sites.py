@@ -5,7 +5,6 @@ under 60 degrees. So it is laid wherever the size is even, and only the sites ne
 of size have to move.
 """
 
-from collections.abc import Callable
 from itertools import product
 from typing import NamedTuple
 
@@ -13,13 +12,12 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...kernels.cells.lloyd import lloyd_step
-from ...kernels.spatial.crossings import triangles_above
 from ...kernels.spatial.nearest import Shapes, index_shapes, nearest
 from ...kernels.voronoi.neighbours import find_neighbours
+from ...meshing.locate import labels_at
 from ...meshing.progress import Progress, silent
+from ...meshing.size_field import SizeAt
 from ...model.arrays import Bools, Floats, Ints, lengths, ranks_within
-
-SizeAt = Callable[[Floats], Floats]
 
 CUBE = 1.15  # the side of the lattice's cube, in edge lengths: its edges are 1 and 0.87 of that
 _RUNG = 1.12  # between the sizes of two lattices
@@ -106,18 +104,6 @@ def held_inside(shapes: Shapes, sides: Ints, seeds: Seeds, moved: Floats) -> Flo
     far = safe & (lengths(moved - seeds.points) >= room + seeds.depth)
     safe[far] = labels_at(shapes.points, shapes.triangles, sides, moved[far]) == seeds.label[far]
     return np.where(safe[:, None], moved, seeds.points)
-
-
-def labels_at(points: Floats, triangles: Ints, sides: Ints, places: Floats) -> Ints:
-    """The label of the space that each place is in, or -1: the sum of the changes of label on the way up."""
-    if not len(places):
-        return np.empty(0, np.int64)
-    walls = np.flatnonzero(sides[:, 0] != sides[:, 1])
-    place, wall = triangles_above(points, triangles[walls], np.ascontiguousarray(places)).T
-    # A ray crosses a closed wall an odd number of times only from inside, so all other labels cancel.
-    change, label = (sides[walls, 0] + 1) ^ (sides[walls, 1] + 1), np.zeros(len(places), np.int64)
-    np.bitwise_xor.at(label, place, change[wall])
-    return label - 1
 
 
 def _lattices(shapes: Shapes, sides: Ints, size_at: SizeAt, rng: np.random.Generator) -> tuple[np.ndarray, ...]:

@@ -30,7 +30,7 @@ def remove_slivers(
         progress(done / len(_ROUNDS), "Removing slivers")
         marks = [badness_at(angle) for angle in angles]
         in_parallel(lambda space, marks=marks: improve(space, *marks), largest_first)  # type: ignore[misc]
-    return _joined(filled, spaces, labels)
+    return _reassembled(filled, spaces, labels)
 
 
 def _spaces(filled: Filled, labels: Ints, pinned: Ints, edges: Ints) -> list[Tets]:
@@ -55,7 +55,7 @@ def _spaces(filled: Filled, labels: Ints, pinned: Ints, edges: Ints) -> list[Tet
     return spaces
 
 
-def _joined(filled: Filled, spaces: list[Tets], labels: Ints) -> Filled:
+def _reassembled(filled: Filled, spaces: list[Tets], labels: Ints) -> Filled:
     cells, across, total = [], [], 0
     for space in spaces:
         alive = space.nodes[: space.counts[ROWS], 0] >= 0

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...kernels.cells.adjacency import slot_faces
 from ...kernels.graphs.components import components, first_of_each
 from ...model.arrays import Bools, Ints
+from ...model.cell_shapes import SHAPES
 from ...model.volume_mesh import BACK, FRONT, VolumeMesh, face_area_vectors
 from ...model.volume_validity import edge_cells
 from .assemble import turned
@@ -30,17 +30,13 @@ def split_along(mesh: VolumeMesh, faults: list[int]) -> VolumeMesh:
         edges = np.column_stack([path[:-1], path[1:]])
         ends = renumbered(edges, edge_cells(mesh, edges)).ravel()
         wells[name] = ends[np.r_[True, ends[1:] != ends[:-1]]]
-    blocks = {block.type: nodes[block.rows, : block.nodes.shape[1]] for block in mesh.blocks()}
     return mesh.replace(
         points=np.concatenate([mesh.points, mesh.points[copied]]),
-        tetrahedra=blocks.get("tetra", mesh.tetrahedra),
-        pyramids=blocks.get("pyramid", mesh.pyramids),
-        wedges=blocks.get("wedge", mesh.wedges),
+        **{SHAPES[name].table: nodes[rows, : SHAPES[name].corners] for name, _, rows in mesh.blocks()},
         faces=np.concatenate([renumbered(faces, back), renumbered(turned(faces[cut]), front[cut])]),
         face_surface=np.r_[mesh.face_surface, mesh.face_surface[cut]],
         face_side=np.r_[np.where(cut, BACK, mesh.face_side), np.full(cut.sum(), FRONT)],
         wells=wells,
-        report={**mesh.report, "doubled_nodes": len(copied)},
     )
 
 
@@ -53,7 +49,7 @@ def _parted_nodes(mesh: VolumeMesh, cut: Bools) -> tuple[Ints, Ints]:
     (across, beside), width, columns = mesh.adjacency, mesh.adjacency.width, mesh.nodes.shape[1]
     slots = (np.unique(corners // columns)[:, None] * width + np.arange(width)).ravel()
     slots = np.setdiff1d(slots[across.ravel()[slots] > slots], beside[cut])
-    shared = slot_faces(mesh.nodes, slots)
+    shared = mesh.slot_faces(slots)
     row, k = np.nonzero(on_fault[shared])
     ends = []
     for cells in (slots[row] // width, across.ravel()[slots[row]] // width):

@@ -5,16 +5,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...kernels.spatial.nearest import Shapes, index_shapes, nearest
+from ...meshing.locate import regions_at
 from ...meshing.progress import Progress, within
-from ...model.arrays import Bools, Floats, Ints, lengths
+from ...meshing.size_field import SizeField
+from ...model.arrays import Floats, Ints, lengths
 from ...model.errors import OptionError, place_text
 from ...model.model import Model
 from ..remesh import remesh
 from .caps import without_caps
 from .options import Options
 from .pierce import pierce
-from .sites import labels_at
-from .sizes import Sizes
+from .report import Log
 from .wells import ON_SURFACE, Stations, junctions, lay_wells
 
 _OUTSIDE = 0.25  # of an edge length: a receiver no further outside the model goes onto its boundary
@@ -26,7 +27,6 @@ class Walls(NamedTuple):
     points: Floats  # the model's, then the stations and receivers that are on no surface
     wells: dict[str, Ints]
     receivers: dict[str, int]
-    report: dict[str, Any]
 
     @property
     def edges(self) -> Ints:
@@ -43,17 +43,17 @@ def well_edges(wells: dict[str, Ints]) -> Ints:
     return np.unique(np.sort(np.concatenate([np.empty((0, 2), np.int64), *pairs]), axis=1), axis=0)
 
 
-def prepare_walls(model: Model, options: Options, sizes: Sizes, progress: Progress) -> Walls:
+def prepare_walls(model: Model, options: Options, sizes: SizeField, log: Log, progress: Progress) -> Walls:
     require_receivers_inside(model, options, sizes)
-    walls = model if sizes.keeps_surfaces else _remeshed(model, options, sizes, within(progress, 0, 0.9))
-    return with_guides(walls, options, sizes, within(progress, 0.9, 1))
+    walls = _remeshed(model, options, sizes, log, within(progress, 0, 0.9)) if options.remeshes else model
+    return with_guides(walls, options, sizes, log, within(progress, 0.9, 1))
 
 
-def with_guides(walls: Model, options: Options, sizes: Sizes, progress: Progress) -> Walls:
+def with_guides(walls: Model, options: Options, sizes: SizeField, log: Log, progress: Progress) -> Walls:
     """Lay the wells and receivers through these surfaces, whose points keep their numbers."""
-    report: dict[str, Any] = {"surfaces_kept": sizes.keeps_surfaces, "size": sizes.size}
+    log.facts |= {"surfaces_kept": not options.remeshes, "size": sizes.size}
     if not (options.wells or options.receivers):
-        return Walls(walls, walls.points, {}, {}, report)
+        return Walls(walls, walls.points, {}, {})
     progress(0.0, "Laying wells and receivers")
     original = index_shapes(sizes.model.points, sizes.model.triangles)
     laid = lay_wells(dict(options.wells), walls, original, sizes.at)
@@ -61,28 +61,28 @@ def with_guides(walls: Model, options: Options, sizes: Sizes, progress: Progress
     receivers = _placed(wanted, walls, original, sizes)
     shared = np.vstack([junctions(list(laid.values())), receivers.points[~receivers.on_surface]])
     laid = {name: _through(well, shared) for name, well in laid.items()}
-    walls, points, nodes = _as_nodes(walls, [receivers, *laid.values()], not sizes.keeps_surfaces)
+    walls, points, nodes = _as_nodes(walls, [receivers, *laid.values()], options.remeshes, log)
     chains = {name: own[np.r_[True, own[1:] != own[:-1]]] for name, own in zip(laid, nodes[1:], strict=True)}
     moved = dict(zip(options.receivers, lengths(points[nodes[0]] - wanted).tolist(), strict=True))
-    report["receivers_moved"] = {name: distance for name, distance in moved.items() if distance}
-    return Walls(walls, points, chains, dict(zip(options.receivers, nodes[0].tolist(), strict=True)), report)
+    log.facts["receivers_moved"] = {name: distance for name, distance in moved.items() if distance}
+    return Walls(walls, points, chains, dict(zip(options.receivers, nodes[0].tolist(), strict=True)))
 
 
-def _remeshed(model: Model, options: Options, sizes: Sizes, progress: Progress) -> Model:
-    how: dict[str, Any] = {"size": sizes.size}
-    if sizes.sources:
-        how["density"] = lambda places: sizes.at(places) / sizes.size
-    elif options.sites is not None and not options.region_sizes:
-        how = {"sites": options.sites}
-    return without_caps(remesh(model, simplify=options.simplify, seed=options.seed, progress=progress, **how))
+def _remeshed(model: Model, options: Options, sizes: SizeField, log: Log, progress: Progress) -> Model:
+    by_count = options.sites is not None and not (sizes.sources or options.region_sizes)
+    how: dict[str, Any] = {"sites": options.sites} if by_count else {"size": sizes}
+    walls = remesh(model, simplify=options.simplify, seed=options.seed, progress=progress, **how)
+    log.called.append({**walls.report, "warnings": []})  # those are of volumes, which are measured again on the cells
+    log.facts |= {key: walls.report[key] for key in ("merges", "merged_volume_pct") if key in walls.report}
+    return without_caps(walls)
 
 
-def require_receivers_inside(model: Model, options: Options, sizes: Sizes) -> None:
+def require_receivers_inside(model: Model, options: Options, sizes: SizeField) -> None:
     if not options.receivers:
         return
     places = np.array(list(options.receivers.values()))
     distance = nearest(index_shapes(model.points, model.triangles), places).distance
-    far = _outside(model, places) & (distance > _OUTSIDE * sizes.at(places))
+    far = (regions_at(model, places) < 0) & (distance > _OUTSIDE * sizes.at(places))
     if far.any():
         row = int(far.argmax())
         raise OptionError(
@@ -91,16 +91,12 @@ def require_receivers_inside(model: Model, options: Options, sizes: Sizes) -> No
         )
 
 
-def _outside(model: Model, places: Floats) -> Bools:
-    return labels_at(model.points, model.triangles, model.regions.sides, places) < 0
-
-
-def _placed(places: Floats, walls: Model, original: Shapes, sizes: Sizes) -> Stations:
+def _placed(places: Floats, walls: Model, original: Shapes, sizes: SizeField) -> Stations:
     """A receiver on a surface of the input, or just outside the walls, goes on the walls."""
     near = ON_SURFACE * sizes.at(places)
     old, new = nearest(original, places), nearest(index_shapes(walls.points, walls.triangles), places)
-    on_surface = (np.minimum(old.distance, new.distance) <= near) | _outside(walls, places)
-    above = _outside(sizes.model, places) & (old.distance > 1e-9 * near)
+    on_surface = (np.minimum(old.distance, new.distance) <= near) | (regions_at(walls, places) < 0)
+    above = (regions_at(sizes.model, places) < 0) & (old.distance > 1e-9 * near)
     return Stations(np.where(above[:, None], old.point, places), on_surface)
 
 
@@ -124,13 +120,13 @@ def _through(well: Stations, places: Floats) -> Stations:
     return well
 
 
-def _as_nodes(walls: Model, groups: list[Stations], may_move: bool) -> tuple[Model, Floats, list[Ints]]:
+def _as_nodes(walls: Model, groups: list[Stations], may_move: bool, log: Log) -> tuple[Model, Floats, list[Ints]]:
     """The pierced walls, all points, and the nodes of each group. Equal places share a node."""
     places, flags = (np.concatenate(parts) for parts in zip(*groups, strict=True))
     distinct, which = np.unique(places, axis=0, return_inverse=True)
     on_surface = np.bincount(which.ravel(), flags, len(distinct)) > 0
     node = np.empty(len(distinct), np.int64)
-    walls, node[on_surface] = pierce(walls, distinct[on_surface], may_move)
+    walls, node[on_surface] = pierce(walls, distinct[on_surface], may_move, log.attempts)
     node[~on_surface] = len(walls.points) + np.arange((~on_surface).sum())
     stops = np.cumsum([len(group.points) for group in groups])
     return walls, np.concatenate([walls.points, distinct[~on_surface]]), np.split(node[which.ravel()], stops[:-1])

@@ -6,10 +6,11 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...kernels.spatial.nearest import Shapes, index_shapes, nearest
+from ...meshing.locate import regions_at
+from ...meshing.size_field import SizeAt
 from ...model.arrays import Bools, Floats, lengths, unit_vectors
 from ...model.errors import OptionError, place_text
 from ...model.model import Model
-from .sites import SizeAt, labels_at
 
 _STRAY = 0.05  # of an edge length: how far the chain may cut a bend of the path
 ON_SURFACE = 0.005  # of an edge length: a point this near a surface is meant to be on it
@@ -65,11 +66,11 @@ def junctions(wells: list[Stations]) -> Floats:
     s, t = ((np.cross(start[j] - start[i], way[k]) * across).sum(axis=1) / lengths(across) ** 2 for k in (j, i))
     one, other = (start[k] + np.clip(share, 0, 1)[:, None] * way[k] for k, share in ((i, s), (j, t)))
     ends = np.stack([start[i], end[i], start[j], end[j]], axis=1)
-    joined = (ends[:, :2, None] == ends[:, None, 2:]).all(axis=3).any(axis=(1, 2))
+    adjacent = (ends[:, :2, None] == ends[:, None, 2:]).all(axis=3).any(axis=(1, 2))
     reach = ON_SURFACE * np.minimum(length[i], length[j])
     gaps = lengths(ends - one[:, None])
     place = np.where((gaps.min(axis=1) < reach)[:, None], ends[np.arange(len(i)), gaps.argmin(axis=1)], one)
-    found = np.unique(place[(lengths(one - other) < reach) & ~joined], axis=0)
+    found = np.unique(place[(lengths(one - other) < reach) & ~adjacent], axis=0)
     twins = cKDTree(found).query_pairs(ON_SURFACE * length.min(), output_type="ndarray")
     return np.delete(found, twins[:, 1], axis=0)
 
@@ -140,7 +141,7 @@ def _crossings(start: Floats, end: Floats, corners: Floats) -> Floats:
 
 def _inside_parts(marks: Stations, walls: Model, size_at: SizeAt) -> list[Stations]:
     middles = (marks.points[:-1] + marks.points[1:]) / 2
-    inside = np.flatnonzero(labels_at(walls.points, walls.triangles, walls.regions.sides, middles) >= 0)
+    inside = np.flatnonzero(regions_at(walls, middles) >= 0)
     parts = []
     for run in np.split(inside, np.flatnonzero(np.diff(inside) > 1) + 1) if len(inside) else []:
         points, flags = [marks.points[run[0]]], [marks.on_surface[run[0]]]

@@ -12,13 +12,16 @@ from ...kernels.threads import together
 from ...meshing.options import Density, Options
 from ...meshing.original import Draft, Original, prepare
 from ...meshing.progress import Progress, reporting, silent, within
+from ...meshing.size_field import SizeField
 from ...meshing.sizing import find_sizing, nominal_size
 from ...model.arguments import require_model
 from ...model.distance import sampled_distance
 from ...model.errors import StratameshError, place_text
 from ...model.model import Model
 from ...model.quality import quality
+from ...model.report import Attempt, Report, step_report
 from ...model.validity import require_valid
+from ...model.wording import counted
 from .build import build_mesh
 from .simplify import simplify as merge_features
 
@@ -29,7 +32,7 @@ def remesh(
     model: Model,
     *,
     sites: int | None = None,
-    size: float | None = None,
+    size: float | SizeField | None = None,
     tolerance: float | None = None,
     density: Density | None = None,
     contrast: float = 4.0,
@@ -40,8 +43,8 @@ def remesh(
 ) -> Model:
     """Remesh a sealed model, or one surface. The result is valid, with the same patches, lines, corners and regions.
 
-    sites: about this many vertices. size: this edge length instead. tolerance: stay this close to the
-    input; given alone, it also sets the size. density: "curvature", "corners", "faults" or the name of
+    sites: about this many vertices. size: this edge length instead, or a field of them. tolerance: stay this close
+    to the input; given alone, it also sets the size. density: "curvature", "corners", "faults" or the name of
     a property, where edges get up to `contrast` times shorter; or a function from (n, 3) points to their
     edge lengths as shares of the longest. simplify: merge lines and corners that are closer than this.
     crease_angle: keep folds sharper than this many degrees.
@@ -49,56 +52,68 @@ def remesh(
     Raises `OptionError` for an option out of range, and `InvalidModelError` for a model that is not sealed.
     """
     require_model(model, "remesh")
-    options = Options(sites, size, tolerance, density, contrast, simplify, crease_angle, seed)
+    field = size if isinstance(size, SizeField) else None
+    length = None if isinstance(size, SizeField) else size
+    options = Options(sites, length, tolerance, density, contrast, simplify, crease_angle, seed)
+    options = options.following(field) if field else options
     with reporting(progress) as tell:
         tell(0.0, "Checking the input")
         original = prepare(model, options, nominal_size(model, options))
-        draft, report = _within_tolerance(original, options, within(tell, 0.1, 0.7 if simplify else 0.95))
-        merges: list[dict[str, Any]] = []
-        if simplify:
-            simpler, merges = merge_features(original, draft, simplify, within(tell, 0.7, 0.95))
-            if merges:
-                draft = simpler
-                require_valid(original.bare(draft), "Simplifying failed its own check", original.tolerated)
+        attempts = list(original.repairs)
+        draft, facts = _within_tolerance(original, options, attempts, within(tell, 0.1, 0.7 if simplify else 0.95))
+        draft, merging = _simplified(original, draft, simplify, within(tell, 0.7, 0.95))
         tell(0.95, "Carrying properties")
-        result = original.dressed(draft)
-        result = result.replace(report=_report(original, model, result, report | {"merges": merges}))
+        result = original.as_model(draft)
+        result = result.replace(report=_report(original, model, result, facts | merging, attempts))
         tell(1.0, "Done")
     return result
 
 
-def _draft(original: Original, options: Options, progress: Progress) -> tuple[Draft, dict[str, Any]]:
-    progress(0.0, "Measuring the size field")
-    sizing = find_sizing(original, options)
-    draft, cells, method = build_mesh(original, sizing, options, within(progress, 0.05, 1.0))
-    sizes = [cells.scale * float(pick(sizing.size[sizing.domain.used()])) for pick in (np.min, np.max)]
-    return draft, {"sites": len(cells.sites), "size": sizes, "method": method}
-
-
-def _within_tolerance(original: Original, options: Options, progress: Progress) -> tuple[Draft, dict[str, Any]]:
-    if options.tolerance is None:
-        return _draft(original, options, progress)
+def _within_tolerance(
+    original: Original, options: Options, attempts: list[Attempt], progress: Progress
+) -> tuple[Draft, dict[str, Any]]:
     for share in _TOLERANCE_TRIES:
-        draft, report = _draft(original, replace(options, tolerance=share * options.tolerance), progress)
+        progress(0.0, "Measuring the size field")
+        aim = replace(options, tolerance=options.tolerance and share * options.tolerance)
+        sizing = find_sizing(original, aim)
+        draft, cells, method = build_mesh(original, sizing, aim, attempts, within(progress, 0.05, 1.0))
+        sizes = [cells.scale * float(pick(sizing.size[sizing.domain.used()])) for pick in (np.min, np.max)]
+        facts = {"sites": len(cells.sites), "size": sizes, "method": method}
+        if options.tolerance is None:
+            return draft, facts
         new, old = original.bare(draft), original.model
         distance, surface, place = max(sampled_distance(new, old), sampled_distance(old, new), key=lambda row: row[0])
         if distance <= options.tolerance:
-            return draft, report | {"distance": distance}
+            return draft, facts | {"distance": distance}
+        miss = f"{old.names[surface]!r} is {distance:.3g} off at {place_text(place)}"
+        attempts.append(Attempt(f"aiming for {aim.tolerance:g}", miss, "aiming closer"))
     raise StratameshError(
-        f"The tolerance of {options.tolerance:g} cannot be met: {old.names[surface]!r} is {distance:.3g} off "
-        f"at {place_text(place)}. Allow a larger one, or more sites."
+        f"The tolerance of {options.tolerance:g} cannot be met: {miss}. Allow a larger one, or more sites."
     )
 
 
-def _report(original: Original, before: Model, after: Model, details: dict[str, Any]) -> dict[str, Any]:
-    (error, warning), old, new = together(
+def _simplified(original: Original, draft: Draft, distance: float, progress: Progress) -> tuple[Draft, dict[str, Any]]:
+    """With the merges, and by how many per cent they alone changed each region's volume."""
+    simpler, merges = merge_features(original, draft, distance, progress) if distance else (draft, [])
+    if not merges:
+        return draft, {"merges": []}
+    require_valid(original.bare(simpler), "Simplifying failed its own check", original.tolerated)
+    regions = original.model.regions
+    change = 100 * (original.volumes(simpler) - original.volumes(draft)) / regions.volumes
+    return simpler, {"merges": merges, "merged_volume_pct": dict(zip(regions.names, change.tolist(), strict=True))}
+
+
+def _report(original: Original, before: Model, after: Model, facts: dict[str, Any], attempts: list[Attempt]) -> Report:
+    (error, change), old, new = together(
         lambda: original.volume_change(after), lambda: quality(before).as_dict(), lambda: quality(after).as_dict()
     )
     clauses = [
         f"Remeshed {old['triangles']:,} triangles into {new['triangles']:,}",
         f"mean quality {old['q_mean']:.2f} to {new['q_mean']:.2f}",
+        *[counted(len(facts["merges"]), "merge")] * bool(facts["merges"]),
+        *change,
+        *(f"mended first, since {repair.why}" for repair in original.repairs[:1]),
     ]
-    if count := len(details["merges"]):
-        clauses.append(f"{count} merge{'s' * (count > 1)}")
-    figures = {"volume_error_pct": error, "mended": bool(original.repairs), "before": old, "after": new}
-    return {"summary": "; ".join([*clauses, *warning, *original.repairs]), **details, **figures}
+    facts = facts | {"volume_error_pct": error, "mended": bool(original.repairs), "before": old, "after": new}
+    warnings = [f"In remeshing, {clause}" for clause in change]
+    return step_report("remesh", "; ".join(clauses), facts, warnings=warnings, attempts=attempts)

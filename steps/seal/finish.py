@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ...kernels.surgery.mesh import FRESH
 from ...kernels.surgery.surgeon import IMPROVING, Surgeon, Witnesses
 from ...meshing.original import Original
 from ...model import transfer
@@ -40,10 +39,10 @@ def _without_slivers(model: Model, new: Bools, stray: float, noise: float) -> Mo
     surgeon = Surgeon(original.features, size, Witnesses._make(map(np.concatenate, witnesses)))
     surgeon.remove(np.flatnonzero(new), _NEEDLE * stray / size, floor=0.0)
     for thinness, floor in _PASSES:
-        rows = surgeon.live_faces()
-        slivers = rows[_slivers(surgeon.points, surgeon.mesh.face[rows, :3], new, thinness)]
-        surgeon.mesh.face[rows, FRESH], surgeon.mesh.face[slivers, FRESH] = 0, 1
-        surgeon.remove(np.unique(surgeon.mesh.face[slivers, :3]), floor=floor)
+        triangles = surgeon.triangles
+        slivers = _slivers(surgeon.points, triangles, new, thinness)
+        surgeon.flip_only(np.bincount(slivers, minlength=len(triangles)) > 0)
+        surgeon.remove(np.unique(triangles[slivers]), floor=floor)
         surgeon.flip()
     mesh = surgeon.current()
     order = np.lexsort((mesh.sheet, original.sheet_surface[mesh.sheet]))

@@ -10,7 +10,7 @@ from scipy import ndimage
 from scipy.spatial import cKDTree
 
 from stratamesh.kernels.voronoi import solid
-from stratamesh.steps.mesh_volume.sites import labels_at
+from stratamesh.meshing.locate import labels_at
 
 
 def regions_at(model, places):

@@ -6,16 +6,17 @@ import numpy as np
 
 from ....kernels.graphs.rows import find_rows
 from ....kernels.spatial.nearest import index_shapes, nearest
+from ....meshing.locate import labels_at
 from ....meshing.progress import Progress, within
+from ....meshing.size_field import SizeField
 from ....model.arrays import Floats, Ints
 from ....model.volume_mesh import padded
 from ..options import Options
+from ..report import FLAT_ANGLE, Log
 from ..shells import fill_shells
-from ..sites import SAFE, Seeds, labels_at
-from ..sizes import Sizes
+from ..sites import SAFE, Seeds
 from ..slivers import remove_slivers
 from ..tetgen_process import TetGenProcess
-from ..tetrahedra import FLAT_ANGLE
 from ..touching import part_surfaces
 from .settle import Settled
 
@@ -36,7 +37,7 @@ class Cavities(NamedTuple):
     sites: Ints  # how many were placed in each region
 
 
-class Spoiled(Exception):
+class SplitFacesError(Exception):
     """TetGen had to split faces of prisms or pyramids."""
 
     def __init__(self, places: Floats) -> None:
@@ -47,28 +48,29 @@ def fill_cavities(
     settled: Settled,
     inner: Seeds,
     guides: Guides,
-    sizes: Sizes,
+    sizes: SizeField,
     options: Options,
     started: TetGenProcess | None,
+    log: Log,
     progress: Progress,
 ) -> Cavities:
-    """Raises `Spoiled`."""
-    rooms, count = settled.rooms, len(sizes.model.regions)
-    rows, sides = rooms.cavities()
+    """Raises `SplitFacesError`."""
+    partition, count = settled.partition, len(sizes.model.regions)
+    rows, sides = partition.cavities()
     if not len(rows):
         none = np.empty(0, np.int64)
         return Cavities(
-            rooms.points, none.reshape(0, 4), none, settled.faces, settled.face_surface, np.zeros(count, int)
+            partition.points, none.reshape(0, 4), none, settled.faces, settled.face_surface, np.zeros(count, int)
         )
-    used, triangles = np.unique(rooms.triangles[rows], return_inverse=True)
-    corners, triangles = rooms.points[used], triangles.reshape(-1, 3)
+    used, triangles = np.unique(partition.triangles[rows], return_inverse=True)
+    corners, triangles = partition.points[used], triangles.reshape(-1, 3)
     loose = np.setdiff1d(guides.nodes, used)
     sites, label = _in_cavities(inner, settled, corners, triangles, sides)
     old = np.r_[used, loose]
-    own = np.zeros(len(rooms.points), np.int64)
+    own = np.zeros(len(partition.points), np.int64)
     own[old] = np.arange(len(old))
     filled = fill_shells(
-        np.concatenate([rooms.points[old], sites]),
+        np.concatenate([partition.points[old], sites]),
         triangles,
         sides,
         edges=own[guides.edges],
@@ -77,18 +79,19 @@ def fill_cavities(
         started=started,
         progress=within(progress, 0, 0.5),
     )
+    log.attempts += filled.attempts
     split = np.flatnonzero(np.bincount(filled.source) > 1)
-    if len(spoiled := split[(rooms.cell[rows[split]] >= 0).any(axis=1)]):
-        raise Spoiled(corners[triangles[spoiled]].mean(axis=1))
+    if len(shared := split[(partition.cell[rows[split]] >= 0).any(axis=1)]):
+        raise SplitFacesError(corners[triangles[shared]].mean(axis=1))
     filled = remove_slivers(filled, own[guides.nodes], own[guides.edges], within(progress, 0.5, 1))
-    if not sizes.keeps_surfaces:
+    if options.remeshes:
         filled = part_surfaces(filled, sides, own[guides.nodes], FLAT_ANGLE)  # matching can close a wedge
 
-    number = np.r_[old, len(rooms.points) + np.arange(len(filled.points) - len(old))]
+    number = np.r_[old, len(partition.points) + np.arange(len(filled.points) - len(old))]
     pieces = np.isin(filled.source, split)
-    parent = find_rows(settled.faces, padded(rooms.triangles[rows[filled.source[pieces]]], 4))
+    parent = find_rows(settled.faces, padded(partition.triangles[rows[filled.source[pieces]]], 4))
     whole = np.delete(np.arange(len(settled.faces)), parent)
-    points = np.concatenate([rooms.points, filled.points[len(old) :]])
+    points = np.concatenate([partition.points, filled.points[len(old) :]])
     points[used] = filled.points[: len(used)]
     return Cavities(
         points,

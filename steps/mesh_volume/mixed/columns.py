@@ -22,10 +22,10 @@ from ....model.arrays import Bools, Floats, Ints, area_vectors, lengths, unit_ve
 from ....model.polygons import sums
 from ..sites import Seeds
 from .sampling import Sampled, Sampling
-from .stacks import PARALLEL, Sheets
+from .stacks import PARALLEL, Surfaces
 
 
-class Facing(NamedTuple):
+class Columns(NamedTuple):
     """The triangles that columns stand on."""
 
     triangle: Ints
@@ -34,7 +34,7 @@ class Facing(NamedTuple):
 
 
 # From surfaces and the sheet of each triangle to the columns, and the sites inside.
-Survey = Callable[[Sheets, Ints], tuple[Facing, Seeds]]
+ColumnFinder = Callable[[Surfaces, Ints], tuple[Columns, Seeds]]
 
 
 class _Patches(NamedTuple):
@@ -50,23 +50,23 @@ class _Patches(NamedTuple):
         return np.logical_and(opposed, self.sheet[one] != self.sheet[other])
 
 
-def find_columns(sheets: Sheets, sheet: Ints, sampling: Sampling, forbidden: Bools) -> Facing:
-    found = [Facing(*np.empty((3, 0), np.int64))]
+def find_columns(surfaces: Surfaces, sheet: Ints, sampling: Sampling, forbidden: Bools) -> Columns:
+    found = [Columns(*np.empty((3, 0), np.int64))]
     for region, barred in zip(sampling.regions, forbidden, strict=True):
         if len(region.sites) and not barred:
             triangle, side, opposite = _in_region(
-                sheets.points, sheets.triangles[region.rows], sheet[region.rows], region
+                surfaces.points, surfaces.triangles[region.rows], sheet[region.rows], region
             )
-            found.append(Facing(region.rows[triangle], side, region.rows[opposite]))
-    return Facing(*(np.concatenate(arrays) for arrays in zip(*found, strict=True)))
+            found.append(Columns(region.rows[triangle], side, region.rows[opposite]))
+    return Columns(*(np.concatenate(arrays) for arrays in zip(*found, strict=True)))
 
 
-def _in_region(points: Floats, triangles: Ints, sheet: Ints, region: Sampled) -> Facing:
+def _in_region(points: Floats, triangles: Ints, sheet: Ints, region: Sampled) -> Columns:
     wanted = (
         _between_sheets(points, triangles, sheet, region.sites) if region.like_nodes else np.arange(len(region.sites))
     )
     if not len(wanted):
-        return Facing(wanted, wanted, wanted)
+        return Columns(wanted, wanted, wanted)
     diagram = restrict(region.walls, region.sites, wanted, np.full(len(wanted), -1))
     area, triangle = area_vectors(points[triangles]), np.repeat(diagram.polygons[:, 0], 2)
     side, share = np.arange(len(triangle)) % 2, np.repeat(diagram.areas, 2) / lengths(area)[triangle]
@@ -78,7 +78,7 @@ def _in_region(points: Floats, triangles: Ints, sheet: Ints, region: Sampled) ->
     faces = faces[np.argsort(-share[faces], kind="stable")]
     _, largest, own = np.unique(2 * triangle[faces] + side[faces], return_index=True, return_inverse=True)
     faces = faces[largest[np.bincount(own, share[faces]) > 0.5]]
-    return Facing(triangle[faces], side[faces], triangle[partner[faces]])
+    return Columns(triangle[faces], side[faces], triangle[partner[faces]])
 
 
 def _between_sheets(points: Floats, triangles: Ints, sheet: Ints, sites: Floats) -> Ints:

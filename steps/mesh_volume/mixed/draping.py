@@ -14,18 +14,23 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import dijkstra
 
 from ....kernels.graphs.components import components
+from ....kernels.graphs.edges import side_ends
 from ....kernels.spatial.crossings import triangles_above
 from ....model.arrays import Bools, Floats, Ints, area_vectors, lengths
 from ....model.model import Model
-from .edges import edges_of, neighbour_mean
-from .stacks import Wishes
+from .edges import neighbour_mean
+from .stacks import PrismRules
 
 _WALL = 1e-3  # an outer triangle whose unit normal has a smaller z is a vertical wall
 _STEEP, _STEEP_SHARE = 0.7, 0.1  # a map serves if less than this share of the horizons dips over 45 degrees
 _THIN = 1.2  # in edge lengths: a map is worth drawing if some layer is thinner on average
 _NOTHING = 0.01  # of a region's mean thickness: less counts as pinched out
-_CRUMB = 0.002  # of a region's volume: a detached part with less is dropped, a larger one is tied on
+_FRAGMENT = 0.002  # of a region's volume: a detached part with less is dropped, a larger one is tied on
 _FIT_ROUNDS, _FIT_TOLERANCE = 500, 1e-9
+
+
+class DrapeError(Exception):
+    """One map cannot hold the model. The message says why."""
 
 
 class Pile(NamedTuple):
@@ -49,7 +54,7 @@ class Soundings(NamedTuple):
     single: bool  # whether every place has one floor and one roof
 
 
-def as_pile(model: Model, size: float, wishes: Wishes) -> Pile | None:
+def as_pile(model: Model, size: float, rules: PrismRules) -> Pile | None:
     """None unless the model has vertical sides, no fault or overhang, gentle dips, and a layer for prisms."""
     sides, area = model.regions.sides, area_vectors(model.points[model.triangles])
     level = np.flatnonzero(~((sides < 0).any(axis=1) & (np.abs(area[:, 2]) < _WALL * model.areas)))
@@ -71,7 +76,7 @@ def as_pile(model: Model, size: float, wishes: Wishes) -> Pile | None:
     if not cover.all():
         return None
     thickness = model.regions.volumes[order] / cover
-    wanted = ((thickness < _THIN * size) & ~wishes.forbidden[order]) | wishes.forced[order]
+    wanted = ((thickness < _THIN * size) & ~rules.forbidden[order]) | rules.forced[order]
     return Pile(model, order, level, ranks, thickness) if wanted.any() else None
 
 
@@ -92,16 +97,16 @@ def sound(pile: Pile, places: Floats) -> Soundings:
     return Soundings(tops[count], bases[count], np.maximum(tops - bases, 0)[:count], single)
 
 
-def heights(pile: Pile, plan: Floats, triangles: Ints, soundings: Soundings) -> Floats | None:
+def heights(pile: Pile, plan: Floats, triangles: Ints, soundings: Soundings) -> Floats:
     """(ranks + 1, n): the floor and the top of each rank, fitted to the regions' volumes."""
     floor, roof, thickness, _ = soundings
     flat = np.column_stack([plan, np.zeros(len(plan))])
     weight = np.bincount(triangles.ravel(), np.repeat(area_vectors(flat[triangles])[:, 2], 3)) / 3
-    ends = edges_of(triangles)
-    for own, least in zip(thickness, _NOTHING * pile.thickness, strict=True):
+    ends = side_ends(triangles)
+    for region, own, least in zip(pile.order, thickness, _NOTHING * pile.thickness, strict=True):
         own[own < least] = 0.0
         if not own.any():
-            return None
+            raise DrapeError(f"no vertex of the map falls in {pile.model.regions.names[region]!r}")
         _close_narrow_pinches(own, triangles, ends, roof - floor > least)
         _make_whole(own, flat, ends, weight, least)
     volumes = pile.model.regions.volumes[pile.order]
@@ -112,7 +117,7 @@ def heights(pile: Pile, plan: Floats, triangles: Ints, soundings: Soundings) -> 
         floor = floor - lacking
     present = thickness.any(axis=0)
     if not _fit(thickness, weight, np.where(present, roof - floor, 0.0), volumes):
-        return None
+        raise DrapeError("the regions cannot all keep their volumes")
     tops = floor + np.cumsum(thickness, axis=0)
     is_roof = np.cumsum(thickness[::-1], axis=0)[::-1] == thickness
     return np.vstack([floor, np.where(is_roof & present, roof, tops)])
@@ -126,13 +131,13 @@ def _close_narrow_pinches(thickness: Floats, triangles: Ints, ends: Ints, room: 
 
 
 def _make_whole(thickness: Floats, points: Floats, ends: Ints, weight: Floats, least: float) -> None:
-    """Where the map has missed the neck between two parts of a region, drop the crumb or open the neck again."""
+    """Where the map has missed the neck between two parts of a region, drop the fragment or open the neck again."""
     while True:
         present: Bools = thickness > 0
         count, part = components(len(thickness), *np.ascontiguousarray(ends[present[ends].all(axis=1)].T))
         volume = np.bincount(part, weight * thickness, count)
         main = part == volume.argmax()
-        thickness[(volume[part] < _CRUMB * volume.sum()) & ~main] = 0.0
+        thickness[(volume[part] < _FRAGMENT * volume.sum()) & ~main] = 0.0
         strays = np.flatnonzero((thickness > 0) & ~main)
         if not len(strays):
             return
@@ -156,4 +161,4 @@ def _fit(thickness: Floats, weight: Floats, total: Floats, volumes: Floats) -> b
         thickness *= total / np.where(total > 0, thickness.sum(axis=0), 1.0)
         if np.abs(factor - 1).max() < _FIT_TOLERANCE:
             break
-    return bool(np.abs(factor - 1).max() < _CRUMB)
+    return bool(np.abs(factor - 1).max() < _FRAGMENT)

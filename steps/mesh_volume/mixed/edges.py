@@ -1,13 +1,10 @@
-"""The edges of some triangles, and means along them."""
+"""Means along the edges of some triangles."""
 
 import numpy as np
 
+from ....kernels.graphs.edges import side_ends
 from ....kernels.graphs.rows import number_rows
 from ....model.arrays import Floats, Ints, lengths
-
-
-def edges_of(triangles: Ints) -> Ints:
-    return np.column_stack([triangles.ravel(), triangles[:, [1, 2, 0]].ravel()])
 
 
 def neighbour_mean(values: Floats, ends: Ints) -> Floats:
@@ -19,7 +16,7 @@ def neighbour_mean(values: Floats, ends: Ints) -> Floats:
 
 def edge_lengths(points: Floats, triangles: Ints) -> Floats:
     """The usual length of the edges about each point."""
-    ends = np.sort(edges_of(triangles), axis=1)
+    ends = np.sort(side_ends(triangles), axis=1)
     ends = ends[number_rows(ends)[0]]
     length = lengths(points[ends[:, 0]] - points[ends[:, 1]])
     squares, total = (np.bincount(ends.ravel(), np.repeat(own, 2), len(points)) for own in (length**2, length))

@@ -9,7 +9,7 @@ from ....kernels.spatial.nearest import index_shapes
 from ....kernels.spatial.rays import first_hits
 from ....meshing.original import Original
 from ....model.arrays import Bools, Floats, Ints, area_vectors, unit_vectors
-from .columns import Facing
+from .columns import Columns
 
 _FORCED_PARALLEL = np.cos(np.radians(55))
 
@@ -30,7 +30,7 @@ class Links(NamedTuple):
         )
 
 
-def find_links(original: Original, columns: Facing, forced: Bools) -> Links:
+def find_links(original: Original, columns: Columns, forced: Bools) -> Links:
     sheet, sides = original.features.sheet, original.model.regions.sides
     triangle, side, hit = (np.concatenate(both) for both in zip(columns, _forced(original, forced), strict=True))
     ends = np.column_stack([sheet[triangle], sheet[hit]])
@@ -43,12 +43,12 @@ def find_links(original: Original, columns: Facing, forced: Bools) -> Links:
     return Links(source, target, rows[first, 2], wave, of_face, np.zeros(original.features.sheets, bool))
 
 
-def _forced(original: Original, forced: Bools) -> Facing:
+def _forced(original: Original, forced: Bools) -> Columns:
     """From the top of these regions to their base, along rays, wherever the sites are."""
     model, sheet, sides = original.model, original.features.sheet, original.model.regions.sides
     triangle, side = np.nonzero((sides >= 0) & forced[sides])
     if not len(triangle):
-        return Facing(triangle, side, triangle)
+        return Columns(triangle, side, triangle)
     corners = model.points[model.triangles]
     normal = unit_vectors(area_vectors(corners))
     ahead = normal[triangle] * (1 - 2 * side)[:, None]
@@ -58,7 +58,7 @@ def _forced(original: Original, forced: Bools) -> Facing:
     kept = ~(fault[triangle] | fault[hit] | (walls[triangle] & outer[hit]) | (outer[triangle] & walls[hit]))
     kept &= np.abs(np.einsum("ij,ij->i", ahead, normal[hit])) > _FORCED_PARALLEL
     kept &= (hit >= 0) & (sheet[hit] != sheet[triangle])
-    return Facing(triangle[kept], side[kept], hit[kept])
+    return Columns(triangle[kept], side[kept], hit[kept])
 
 
 def _directed(pairs: Ints, area: Floats) -> tuple[Ints, Ints, Ints]:

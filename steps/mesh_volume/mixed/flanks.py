@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from ....kernels.graphs.edges import side_ends
 from ....kernels.graphs.rows import find_sets, number_rows
 from ....model.arrays import Bools, Floats, Ints, area_vectors, lengths, unit_vectors
 from ....model.volume_mesh import face_area_vectors
-from .edges import edges_of
-from .rooms import Skins
-from .stacks import Sheets, Stacks
+from .partition import Skins
+from .stacks import Stacks, Surfaces
 
 _PLANAR = 1e-10  # the share of its area that a quadrilateral on the outside may differ by from its two triangles
 _CAP_ANGLE = 0.02  # the least sine of the angle at which an apex is seen from the corners of its base
@@ -20,11 +20,11 @@ TRIES = len(_ALONG) + len(_OUT)
 class Flanks:
     """Rows are flanks, three a stack."""
 
-    def __init__(self, sheets: Sheets, stacks: Stacks) -> None:
-        self.sheets, self.stacks, quads = sheets, stacks, stacks.flanks
+    def __init__(self, surfaces: Surfaces, stacks: Stacks) -> None:
+        self.surfaces, self.stacks, quads = surfaces, stacks, stacks.flanks
         self.is_quad: Bools = (quads[:, 0] != quads[:, 3]) & (quads[:, 1] != quads[:, 2])
         halves = quads[:, [[0, 1, 2], [0, 2, 3], [1, 2, 3], [1, 3, 0]]]
-        on_surface = find_sets(sheets.triangles, halves.reshape(-1, 3)).reshape(-1, 2, 2)
+        on_surface = find_sets(surfaces.triangles, halves.reshape(-1, 3)).reshape(-1, 2, 2)
         whole = (on_surface >= 0).all(axis=2) & self.is_quad[:, None]
         # Each is turned so that its diagonal starts at node 0: a wall's own, or else the one from its lowest node.
         turned = np.where(whole.any(axis=1), whole[:, 1], quads.argmin(axis=1) % 2 == 1)
@@ -51,8 +51,8 @@ class Flanks:
 
     def apexes(self, rows: Ints, attempt: Ints) -> tuple[Floats, Bools]:
         """Where these flanks' caps have their apex at this attempt, and whether such a pyramid is sound."""
-        corners = self.sheets.points[self.quads[rows]]
-        centre, area = corners.mean(axis=1), face_area_vectors(self.sheets.points, self.quads[rows])
+        corners = self.surfaces.points[self.quads[rows]]
+        centre, area = corners.mean(axis=1), face_area_vectors(self.surfaces.points, self.quads[rows])
         height = _OUT[np.clip(attempt - len(_ALONG), 0, len(_OUT) - 1)] * np.sqrt(lengths(area))
         short, middle = 1 - _ALONG[np.minimum(attempt, len(_ALONG) - 1), None], self._next_middle[rows]
         along = middle + short * (centre - middle)  # exactly `middle` at first, so that caps can share it
@@ -62,7 +62,7 @@ class Flanks:
         return apex, (sines > _CAP_ANGLE).all(axis=1)
 
     def _regions_beyond(self) -> Ints:
-        region, (points, triangles, _, sides) = np.repeat(self.stacks.region, 3), self.sheets
+        region, (points, triangles, _, sides) = np.repeat(self.stacks.region, 3), self.surfaces
         rows = np.flatnonzero(self.wall[:, 0] >= 0)
         wall = self.wall[rows, 0]
         outward, own = area_vectors(points[self.quads[rows, :3]]), area_vectors(points[triangles[wall]])
@@ -77,7 +77,7 @@ class Flanks:
 
     def _unfit_walls(self) -> Bools:
         """Two triangles make no quadrilateral if they are on two surfaces, or bent where nothing is beyond them."""
-        points, surface = self.sheets.points, self.sheets.surface
+        points, surface = self.surfaces.points, self.surfaces.surface
         halves = lengths(area_vectors(points[self.quads[:, :3]])) + lengths(
             area_vectors(points[self.quads[:, [0, 2, 3]]])
         )
@@ -87,8 +87,8 @@ class Flanks:
 
     def _middles_of_next_stacks(self, quads: Ints) -> Floats:
         """Halfway between the triangles beyond each flank's two level edges; NaN if one of those is on a line."""
-        points, triangles = self.sheets.points, self.sheets.triangles
-        sides, wanted = edges_of(triangles), quads.reshape(-1, 2)
+        points, triangles = self.surfaces.points, self.surfaces.triangles
+        sides, wanted = side_ends(triangles), quads.reshape(-1, 2)
         first, edge = number_rows(np.sort(np.concatenate([sides, wanted]), axis=1))
         valence = np.bincount(edge[: len(sides)], minlength=len(first))[edge[len(sides) :]]
         thirds = np.bincount(edge[: len(sides)], triangles[:, [2, 0, 1]].ravel(), len(first))[edge[len(sides) :]]

@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....kernels.graphs.edges import side_ends
 from ....kernels.graphs.rows import number_rows
 from ....kernels.spatial.nearest import Nearest, index_shapes, nearest
 from ....kernels.surgery.surgeon import Complex
 from ....meshing.original import Original
 from ....model.arrays import Floats, Ints, area_vectors, lengths, unit_vectors
 from ....model.polygons import sums
-from .edges import edges_of, neighbour_mean
+from .edges import neighbour_mean
 from .facing import Links
 
 # A column may lean to reach a line: by this many times the thickness (a fault that dips 35 degrees),
@@ -64,7 +65,7 @@ def _straight_across(original: Original, start: Floats, triangles: Ints, target:
 
 def _leaning(foot: Nearest, on_line: Nearest, bound: np.ndarray, triangles: Ints) -> Floats:
     """How far each partner is from the point straight across."""
-    lean, ends = np.zeros_like(foot.point), edges_of(triangles)
+    lean, ends = np.zeros_like(foot.point), side_ends(triangles)
     for _ in range(_SPREAD):
         lean[bound] = (on_line.point - foot.point)[bound]
         lean = neighbour_mean(lean, ends)

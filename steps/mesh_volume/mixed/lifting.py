@@ -11,10 +11,10 @@ from ....model.model import Model
 from ....model.regions import enclosed_volumes
 from ....model.validity import check
 from ..sites import Seeds
-from .columns import Facing, Survey
-from .draping import Pile, as_pile, heights, sound
+from .columns import ColumnFinder, Columns
+from .draping import DrapeError, Pile, heights, sound
 from .plan import Plan, draw_plan
-from .stacks import Sheets, Stacks, Wishes
+from .stacks import PrismRules, Stacks, Surfaces
 
 
 class _Lifted(NamedTuple):
@@ -24,35 +24,32 @@ class _Lifted(NamedTuple):
 
 
 def drape(
-    model: Model, survey: Survey, size: float, wishes: Wishes, rng: np.random.Generator
-) -> tuple[Sheets, Stacks, Seeds] | None:
-    """The new surfaces, checked, their stacks and the inner sites. None unless one map can hold the model."""
-    pile = as_pile(model, size, wishes)
-    plan = pile and draw_plan(pile, size, rng)
-    if pile is None or plan is None or not (soundings := sound(pile, plan.probes)).single:
-        return None
-    z = heights(pile, plan.points, plan.triangles, soundings)
-    if z is None:
-        return None
-    lifted = _lift(plan, z)
+    pile: Pile, find: ColumnFinder, size: float, rules: PrismRules, rng: np.random.Generator
+) -> tuple[Surfaces, Stacks, Seeds]:
+    """The new surfaces, checked, their stacks and the inner sites. Raises `DrapeError`."""
+    plan = draw_plan(pile, size, rng)
+    if not (soundings := sound(pile, plan.probes)).single:
+        raise DrapeError("the model has more than one floor or roof somewhere")
+    lifted = _lift(plan, heights(pile, plan.points, plan.triangles, soundings))
     level, ranks, under = _horizons(plan, lifted)
     region, names = np.r_[pile.order, -1], _horizon_names(pile, lifted.points[level], ranks)
 
-    def walled(stacked: Bools) -> Sheets:
+    def walled(stacked: Bools) -> Surfaces:
         points, walls, wall_rank = _walls(plan, lifted, stacked, size)
         sides = np.concatenate([ranks[:, ::-1], np.column_stack([np.full(len(walls), -1), wall_rank])])
-        return Sheets(
+        return Surfaces(
             points, np.concatenate([level, walls]), np.r_[names, _wall_names(pile, points[walls])], region[sides]
         )
 
     bare = walled(np.zeros_like(lifted.present))
     is_wall = np.arange(len(bare.sides)) >= len(level)
-    columns, inner = survey(bare, number_rows(np.column_stack([bare.sides, is_wall]))[1])
-    stacked = _under_columns(plan, columns, ranks, under, len(pile.order)) | wishes.forced[pile.order, None]
+    columns, inner = find(bare, number_rows(np.column_stack([bare.sides, is_wall]))[1])
+    stacked = _under_columns(plan, columns, ranks, under, len(pile.order)) | rules.forced[pile.order, None]
     stacked &= lifted.present
-    sheets, (rank, triangle) = walled(stacked), np.nonzero(stacked)
+    surfaces, (rank, triangle) = walled(stacked), np.nonzero(stacked)
     nodes = [lifted.node[rank[:, None] + up, plan.triangles[triangle]] for up in (0, 1)]
-    return (sheets, Stacks(np.hstack(nodes), pile.order[rank]), inner) if _is_valid(sheets, model) else None
+    _require_whole(surfaces, pile.model)
+    return surfaces, Stacks(np.hstack(nodes), pile.order[rank]), inner
 
 
 def _lift(plan: Plan, z: Floats) -> _Lifted:
@@ -62,7 +59,7 @@ def _lift(plan: Plan, z: Floats) -> _Lifted:
     return _Lifted(points, node, new[1:, plan.triangles].any(axis=2))
 
 
-def _under_columns(plan: Plan, columns: Facing, ranks: Ints, under: Ints, count: int) -> Bools:
+def _under_columns(plan: Plan, columns: Columns, ranks: Ints, under: Ints, count: int) -> Bools:
     """(ranks, triangles of the map): where columns stand on the base and the top, or at all three corners."""
     level = columns.triangle < len(ranks)
     triangle, side = columns.triangle[level], columns.side[level]
@@ -142,6 +139,9 @@ def _wall_names(pile: Pile, corners: Floats) -> Ints:
     return pile.model.surface[outer[nearest(shapes, corners.mean(axis=1)).triangle]]
 
 
-def _is_valid(sheets: Sheets, model: Model) -> bool:
-    draft, _ = sheets.draft(model.names)
-    return check(draft).ok and len(enclosed_volumes(draft)[1]) == len(model.regions)
+def _require_whole(surfaces: Surfaces, model: Model) -> None:
+    draft, _ = surfaces.draft(model.names)
+    if findings := check(draft).findings:
+        raise DrapeError(findings[0].message)
+    if (count := len(enclosed_volumes(draft)[1])) != len(model.regions):
+        raise DrapeError(f"it has {count} regions for {len(model.regions)}")

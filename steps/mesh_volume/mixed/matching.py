@@ -9,30 +9,30 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....kernels.graphs.edges import side_ends
 from ....kernels.graphs.rows import number_rows
 from ....kernels.spatial.nearest import index_shapes, nearest
-from ....kernels.surgery import mesh as m
 from ....kernels.surgery.chosen import flip_towards
 from ....kernels.surgery.surgeon import Surgeon
+from ....meshing.claims import Targets, claim_vertices
 from ....meshing.original import Original
 from ....meshing.progress import Progress, within
-from ....meshing.reach import claim_vertices
-from ....meshing.vertices import Vertices
 from ....meshing.volume_fit import fit_volumes
 from ....model.arrays import Bools, Floats, Ints, area_vectors, lengths
 from ....model.model import Model
+from ....model.report import Attempt
 from ..sites import Seeds
-from .columns import Survey
-from .edges import edge_lengths, edges_of
+from .columns import ColumnFinder
+from .edges import edge_lengths
 from .facing import Links, find_links
 from .images import Images, find_images
-from .stacks import NO_STACKS, Sheets, Stacks, Wishes
+from .stacks import NO_STACKS, PrismRules, Stacks, Surfaces
 
 _CREASE, _KINK = 45.0, 30.0  # degrees, as in a remesh
 _STRAY = 0.2  # in edge lengths: how far matching may move a surface. An edge across a bend of 45 degrees needs this
 _FLOOR = 0.05  # the quality that triangles may fall to on the way
 _ROUNDS = 3  # of removing, moving and flipping; each frees the way for the next
-_LOCKED = 2**40  # in the column SITE: a vertex that is part of a column, or that the caller has pinned
+_LOCKED = 2**40  # as the site of a vertex that is part of a column, or that the caller has pinned
 _TAKE = 0.5  # in edge lengths: a vertex that cannot move is a partner from this far
 _CROWDED = 0.05  # in edge lengths: a partner that is stuck this near another vertex would force flat cells
 _COVERED = 0.25  # in edge lengths: a vertex this near the image of the source makes way
@@ -46,32 +46,40 @@ class _Matched(NamedTuple):
 
 
 def match_layers(
-    model: Model, survey: Survey, wishes: Wishes, pinned: Ints, may_change: bool, progress: Progress
-) -> tuple[Sheets, Stacks, Seeds]:
+    model: Model,
+    find: ColumnFinder,
+    rules: PrismRules,
+    pinned: Ints,
+    may_change: bool,
+    attempts: list[Attempt],
+    progress: Progress,
+) -> tuple[Surfaces, Stacks, Seeds]:
     """`model` is welded and its patches are wound consistently. Its points keep their numbers, and the pinned stay."""
     size = edge_lengths(model.points, model.triangles)
     original = Original(model, float(np.median(size)), _CREASE, _KINK)
     original.features.pinned[pinned] = True
-    sheets = Sheets(model.points, model.triangles, model.surface, model.regions.sides)
-    columns, inner = survey(sheets, original.features.sheet)
-    links = find_links(original, columns, wishes.forced)
+    surfaces = Surfaces(model.points, model.triangles, model.surface, model.regions.sides)
+    columns, inner = find(surfaces, original.features.sheet)
+    links = find_links(original, columns, rules.forced)
     if not len(links.wave):
-        return sheets, NO_STACKS, inner
-    sheets, stacks = _operate(original, size, links, may_change, progress)
-    if (spoiled := _spoiled_regions(original, sheets)).any():
-        held = np.r_[spoiled, False][original.sheet_sides].any(axis=1)
+        return surfaces, NO_STACKS, inner
+    surfaces, stacks = _operate(original, size, links, may_change, progress)
+    if (distorted := _distorted_regions(original, surfaces)).any():
+        why = f"it changed the volume of {model.regions.names[distorted.argmax()]!r} by over {_DRIFT:.1%}"
+        attempts.append(Attempt("matching the sides of all thin layers", why, "leaving such small regions as they are"))
+        held = np.r_[distorted, False][original.sheet_sides].any(axis=1)
         original.features.pinned[model.triangles[held[original.features.sheet]]] = True
-        sheets, stacks = _operate(original, size, links.holding(held), may_change, within(progress, 1, 1))
-    return sheets, stacks, inner
+        surfaces, stacks = _operate(original, size, links.holding(held), may_change, within(progress, 1, 1))
+    return surfaces, stacks, inner
 
 
 def _operate(
     original: Original, size: Floats, links: Links, may_change: bool, progress: Progress
-) -> tuple[Sheets, Stacks]:
+) -> tuple[Surfaces, Stacks]:
     reach = _STRAY * size[original.model.triangles].mean(axis=1)
     surgeon = Surgeon(original.features, size, original.witnesses(float(size.max()), lambda own: reach[own.triangle]))
     if not may_change:
-        surgeon.vertex[:, m.SITE] = _LOCKED
+        surgeon.assign(slice(None), _LOCKED)
     found: list[_Matched] = []
     waves = int(links.wave.max()) + 1
     for wave in range(waves):
@@ -83,18 +91,20 @@ def _operate(
         surgeon.remove(np.flatnonzero(surgeon.movable), _CROWDED, _FLOOR)
         fit_volumes(surgeon, original)
     mesh = surgeon.current()
-    sheets = Sheets(mesh.points, mesh.triangles, original.sheet_surface[mesh.sheet], original.sheet_sides[mesh.sheet])
+    surfaces = Surfaces(
+        mesh.points, mesh.triangles, original.sheet_surface[mesh.sheet], original.sheet_sides[mesh.sheet]
+    )
     stacks = Stacks(*(np.concatenate(arrays) for arrays in zip(NO_STACKS, *found, strict=True)))
-    return sheets, stacks.between(mesh.triangles)
+    return surfaces, stacks.between(mesh.triangles)
 
 
-def _spoiled_regions(original: Original, sheets: Sheets) -> Bools:
+def _distorted_regions(original: Original, surfaces: Surfaces) -> Bools:
     """The small regions that matching has shrunk or swollen: they have too few free vertices to make up for it."""
     model = original.model
-    corners = sheets.points[sheets.triangles] - model.bounds.mean(axis=0)
+    corners = surfaces.points[surfaces.triangles] - model.bounds.mean(axis=0)
     cones = np.einsum("ij,ij->i", area_vectors(corners), corners[:, 0]) / 3
     volumes, areas = (
-        np.bincount(sheets.sides.ravel() + 1, values.ravel())[1:]
+        np.bincount(surfaces.sides.ravel() + 1, values.ravel())[1:]
         for values in (cones[:, None] * [-1, 1], np.repeat(lengths(area_vectors(corners)), 2))
     )
     return np.logical_and(areas < _SMALL * original.size**2, np.abs(volumes / model.regions.volumes - 1) > _DRIFT)
@@ -103,7 +113,7 @@ def _spoiled_regions(original: Original, sheets: Sheets) -> Bools:
 def _match_wave(
     surgeon: Surgeon, original: Original, links: Links, images: Images, earlier: list[_Matched], may_change: bool
 ) -> _Matched:
-    surgeon.vertex[images.vertex, m.SITE] = _LOCKED
+    surgeon.assign(images.vertex, _LOCKED)
     partner, has_room = _fixed_partners(surgeon, images, links)
     movers = _claim_partners(surgeon, images, partner, has_room) if may_change else partner[:0]
     nodes = np.hstack([images.vertex[images.triangles], partner[images.triangles]])
@@ -112,7 +122,7 @@ def _match_wave(
         return matched
     all_nodes = np.concatenate([own.nodes for own in (*earlier, matched)])
     columns = np.column_stack([all_nodes[:, :3].ravel(), all_nodes[:, 3:].ravel()])
-    chosen = np.concatenate([edges_of(all_nodes[:, :3]), edges_of(all_nodes[:, 3:]), columns])
+    chosen = np.concatenate([side_ends(all_nodes[:, :3]), side_ends(all_nodes[:, 3:]), columns])
     chosen = chosen[(chosen >= 0).all(axis=1)]
     doomed = _in_the_way(surgeon, original, links, images)
     for _ in range(_ROUNDS):
@@ -129,14 +139,14 @@ def _fixed_partners(surgeon: Surgeon, images: Images, links: Links) -> tuple[Int
     Also returns which images have room for a new vertex beside those.
     """
     mesh = surgeon.current()
-    fixed = (mesh.pinned | (surgeon.vertex[:, m.SITE] >= 0))[mesh.triangles]
+    fixed = (mesh.pinned | (surgeon.site >= 0))[mesh.triangles]
     rows = np.column_stack([mesh.triangles[fixed], mesh.sheet[np.nonzero(fixed)[0]]])
     vertex, sheet = rows[number_rows(rows)[0]].T
     shapes = index_shapes(mesh.points, np.repeat(vertex[:, None], 3, axis=1), sheet, mesh.sheets)
     found = nearest(shapes, images.place, links.target[images.link])
     close = np.flatnonzero(found.distance < _TAKE * surgeon.size[images.vertex])
     # A corner goes to a corner, else to a vertex on a line, and among equals to the nearest.
-    freedom = surgeon.vertex[images.vertex[close], m.FREEDOM]
+    freedom = surgeon.freedom[images.vertex[close]]
     close = close[np.lexsort((found.distance[close], freedom))]
     close = close[np.unique(found.triangle[close], return_index=True)[1]]
     partner = np.full(len(images.vertex), -1)
@@ -150,28 +160,29 @@ def _claim_partners(surgeon: Surgeon, images: Images, partner: Ints, has_room: B
     # Where a surface parts a layer without offset, the links on its two sides need the same partners on its line.
     first, twin = number_rows(np.column_stack([images.vertex, images.group])[wanting])
     rows = np.sort(wanting[first])
-    claim_vertices(surgeon, Vertices(images.place[rows], surgeon.size[images.vertex[rows]], images.group[rows], rows))
-    site = surgeon.vertex[:, m.SITE]
+    claim_vertices(surgeon, Targets(images.place[rows], surgeon.size[images.vertex[rows]], images.group[rows]))
+    site = surgeon.site
     claimed = np.flatnonzero((site >= 0) & (site < _LOCKED))
     rows = rows[site[claimed]]
-    partner[rows], site[claimed] = claimed, _LOCKED
+    partner[rows] = claimed
+    surgeon.assign(claimed, _LOCKED)
     partner[wanting] = partner[wanting[first[twin]]]
     return rows
 
 
 def _in_the_way(surgeon: Surgeon, original: Original, links: Links, images: Images) -> Ints:
     """The spare vertices under the image, and on the walls between the two sides."""
-    table, active = surgeon.vertex, np.unique(images.link)
-    spare = np.flatnonzero(surgeon.movable & (table[:, m.SITE] < 0))
-    group, features = table[spare, m.GROUP], original.features
+    active = np.unique(images.link)
+    spare = np.flatnonzero(surgeon.movable & (surgeon.site < 0))
+    group, features = surgeon.group[spare], original.features
     link_of = np.full(features.groups, -1)
     link_of[images.group[images.group >= 0]] = images.link[images.group >= 0]
     under = spare[link_of[group] >= 0]
     shapes = index_shapes(images.place, images.triangles, images.link[images.triangles[:, 0]], len(links.wave))
-    gap = nearest(shapes, surgeon.points[under], link_of[table[under, m.GROUP]]).distance
+    gap = nearest(shapes, surgeon.points[under], link_of[surgeon.group[under]]).distance
     doomed = [under[gap < _COVERED * surgeon.size[under]]]
 
-    rim = edges_of(images.triangles)
+    rim = side_ends(images.triangles)
     rim = rim[(images.group[rim] >= features.sheets).all(axis=1)]
     is_wall = np.zeros(features.groups, bool)
     is_wall[: features.sheets] = np.isin(original.sheet_sides, links.region[active]).any(axis=1)

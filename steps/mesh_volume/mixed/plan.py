@@ -7,14 +7,14 @@ from scipy.spatial import Delaunay, cKDTree
 
 from ....kernels.graphs.chains import find_chains
 from ....kernels.graphs.components import components
+from ....kernels.graphs.edges import side_ends
 from ....kernels.graphs.rows import find_rows, find_sets, number_rows
 from ....kernels.spatial.crossings import triangles_above
 from ....kernels.spatial.nearest import index_shapes, nearest
 from ....kernels.voronoi.centroidal import relax_sites
 from ....kernels.voronoi.diagram import RestrictedVoronoi
 from ....model.arrays import Floats, Ints, area_vectors, lengths, unit_vectors
-from .draping import Pile, sound
-from .edges import edges_of
+from .draping import DrapeError, Pile, sound
 
 _CORNER = np.cos(np.radians(12))  # the outline keeps the points where it turns by more
 _CLEAR = 0.6  # in edge lengths: between a fixed point and the next one to be placed
@@ -23,6 +23,7 @@ _SMALL = 8.0  # in squared edge lengths: a region that covers less gets a point 
 _INWARD = 1e-7  # in edge lengths: a point of the outline is sounded from this far inside
 _STEPS = (2, 6)  # Lloyd, then L-BFGS
 _JITTER = 1e-6  # in edge lengths; four sites on a circle have no Voronoi vertex
+_RAGGED = "the outline is too ragged for this size"
 
 
 class Plan(NamedTuple):
@@ -32,18 +33,15 @@ class Plan(NamedTuple):
     probes: Floats  # (n, 2) where to sound the model for each point
 
 
-def draw_plan(pile: Pile, size: float, rng: np.random.Generator) -> Plan | None:
-    """None if the outline is too ragged for this edge length."""
+def draw_plan(pile: Pile, size: float, rng: np.random.Generator) -> Plan:
+    """Raises `DrapeError` if the outline is too ragged for this edge length."""
     border, outline = _along(*_outline(pile), size)
     within = _within_small_regions(pile, border, outline, size)
     fixed = _spaced(np.concatenate([border, within]), _pinch_points(pile, size), size)
-    triangles = _triangulated(fixed, outline)
-    if triangles is None:
-        return None
-    points = _relaxed(fixed, triangles, size, rng)
+    points = _relaxed(fixed, _triangulated(fixed, outline), size, rng)
     triangles = _triangulated(points, outline)
-    if triangles is None or len(np.unique(triangles)) < len(points):
-        return None
+    if len(np.unique(triangles)) < len(points):
+        raise DrapeError(_RAGGED)
     along = unit_vectors(points[outline[:, 1]] - points[outline[:, 0]])
     probes = points.copy()
     np.add.at(probes, outline.ravel(), np.repeat(_INWARD * size * along[:, ::-1] * [-1, 1], 2, axis=0))
@@ -53,7 +51,7 @@ def draw_plan(pile: Pile, size: float, rng: np.random.Generator) -> Plan | None:
 def _outline(pile: Pile) -> tuple[Floats, Ints, np.ndarray]:
     """The model's points on the map, the edges around its roof, and which points are corners."""
     points, roof = pile.model.points, pile.model.triangles[pile.level[pile.ranks[:, 1] == len(pile.order)]]
-    sides = edges_of(np.where(area_vectors(points[roof])[:, 2:] > 0, roof, roof[:, ::-1]))
+    sides = side_ends(np.where(area_vectors(points[roof])[:, 2:] > 0, roof, roof[:, ::-1]))
     _, edge = number_rows(np.sort(sides, axis=1))
     ends = sides[np.bincount(edge)[edge] == 1]
     leaving, arriving = np.zeros((2, len(points), 2))
@@ -121,20 +119,22 @@ def _spaced(fixed: Floats, candidates: Floats, size: float) -> Floats:
     return np.concatenate([fixed, candidates[kept]])
 
 
-def _triangulated(points: Floats, outline: Ints) -> Ints | None:
-    """The Delaunay triangles within the outline, or None if they do not follow it."""
+def _triangulated(points: Floats, outline: Ints) -> Ints:
+    """The Delaunay triangles within the outline, which they must follow."""
     local = points - points.mean(axis=0)
     # Far points keep the outline off the hull, where points in a row would make flat triangles.
     far = 4 * np.abs(local).max() * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
     triangles = Delaunay(np.concatenate([local, far])).simplices.astype(np.int64)
-    sides = edges_of(triangles)
+    sides = side_ends(triangles)
     inner, twin = find_rows(sides, outline), find_rows(sides, sides[:, ::-1])
     if (inner < 0).any():
-        return None
+        raise DrapeError(_RAGGED)
     plain = np.flatnonzero((twin >= 0) & (find_sets(outline, sides) < 0))
     _, part = components(len(triangles), plain // 3, twin[plain] // 3)
     triangles = triangles[np.isin(part, part[inner // 3])]
-    return triangles if triangles.max() < len(points) else None
+    if triangles.max() >= len(points):
+        raise DrapeError(_RAGGED)
+    return triangles
 
 
 def _relaxed(fixed: Floats, triangles: Ints, size: float, rng: np.random.Generator) -> Floats:

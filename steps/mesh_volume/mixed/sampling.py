@@ -15,15 +15,16 @@ from ....kernels.voronoi.diagram import RestrictedVoronoi
 from ....kernels.voronoi.neighbours import find_neighbours
 from ....kernels.voronoi.solid import Walls, find_walls, restrict
 from ....meshing.progress import Progress
+from ....meshing.size_field import SizeAt, SizeField
 from ....model.arrays import Bools, Floats, Ints, area_vectors, lengths, unit_vectors
 from ....model.model import Model, Surface
 from ....model.polygons import sums
 from ..counts import Spacing, counted_spacings
 from ..options import Options
-from ..sites import Seeds, SizeAt, held_inside, seed_sites
-from ..sizes import Sizes
+from ..sites import Seeds, held_inside, seed_sites
+from ..sizes import beside_walls
 from .edges import edge_lengths
-from .stacks import PARALLEL, Sheets
+from .stacks import PARALLEL, Surfaces
 
 _SHARED = 1.3  # in edge lengths: nodes this near across a region start as one site. That is a gap of about 1.2
 _STEPS = 2  # of Lloyd's method in the regions; thrice as many where no sites on the walls hold the others
@@ -49,13 +50,13 @@ class Sampling(NamedTuple):
 
 
 def place_sites(
-    sheets: Sheets, sheet: Ints, fixed: Floats, sizes: Sizes, options: Options, progress: Progress
+    surfaces: Surfaces, sheet: Ints, fixed: Floats, sizes: SizeField, options: Options, progress: Progress
 ) -> Sampling:
     """`sheet` numbers the smooth stretches of surface between lines. `fixed` are nodes that are on none."""
     progress(0.0, "Placing sites")
-    points, triangles, _, sides = sheets
+    points, triangles, _, sides = surfaces
     shapes, rng = index_shapes(points, triangles), np.random.default_rng(int(options.seed))
-    seeds, pull, counted = _seeds(sheets, shapes, fixed, sizes, options)
+    seeds, pull, counted = _seeds(surfaces, shapes, fixed, sizes, options)
     if options.sites_on == "regions":  # the lattice has to spread out to the walls
         seeds.even[:] = False
     size, moved, regions = edge_lengths(points, triangles), seeds.points.copy(), []
@@ -89,17 +90,17 @@ def place_sites(
 
 
 def _seeds(
-    sheets: Sheets, shapes: Shapes, fixed: Floats, sizes: Sizes, options: Options
+    surfaces: Surfaces, shapes: Shapes, fixed: Floats, sizes: SizeField, options: Options
 ) -> tuple[Seeds, Floats, Bools]:
     """The inner sites, how far the grading pulls each from its centroid, and which regions have a count."""
-    points, triangles, _, sides = sheets
+    points, triangles, _, sides = surfaces
     seed = int(options.seed)
     spacings, counted = counted_spacings(points, triangles, sides, sizes.model, options.region_sites, seed)
     rest = np.where(np.r_[counted, True][sides], -1, sides)
     if options.sites_on != "surfaces" and rest.max() >= 0:
         used, own = np.unique(triangles, return_inverse=True)
         walls = Model.single(Surface("walls"), points[used], own.reshape(-1, 3))
-        spacings.append(Spacing(shapes, rest, sizes.beside(walls)))
+        spacings.append(Spacing(shapes, rest, beside_walls(sizes, walls)))
     parts = [seed_sites(*spacing, fixed, seed) for spacing in spacings]
     pulls = [_pull(part, spacing.size_at) for part, spacing in zip(parts, spacings, strict=True)]
     seeds = Seeds(*(np.concatenate(arrays) for arrays in zip(_NO_SEEDS, *parts, strict=True)))

@@ -10,14 +10,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ....kernels.graphs.edges import side_ends
 from ....kernels.graphs.rows import find_sets, number_rows
 from ....kernels.spatial.nearest import index_shapes, nearest
 from ....meshing.progress import Progress
 from ....model.arrays import Bools, Floats, Ints, lengths
-from .edges import edges_of
 from .flanks import TRIES, Flanks
-from .rooms import Rooms, Skins, crossing_cells, find_rooms, invaded_cells
-from .stacks import Sheets, Stacks, in_islands, well_shaped
+from .partition import Partition, Skins, crossing_cells, find_partition, invaded_cells
+from .stacks import Stacks, Surfaces, in_islands, well_shaped
 
 _GRAZE = 0.015  # of a column's height; the flattest column that is well shaped has 0.05 at its middle
 _CAP_SKIN = np.array([(0, 2, 1), (0, 3, 2), (0, 1, 4), (1, 2, 4), (2, 3, 4), (3, 0, 4)])
@@ -34,15 +34,15 @@ class Settled(NamedTuple):
     stacks: Stacks
     caps: Ints  # (k, 5) pyramids
     cap_region: Ints
-    rooms: Rooms  # its points are the sheets', then the apexes
+    partition: Partition  # its points are the surfaces', then the apexes
     faces: Ints  # (f, 4) of the surfaces: where a flank lies on one, a quadrilateral replaces two triangles
     face_surface: Ints
 
 
-def settle(sheets: Sheets, stacks: Stacks, obstacles: Obstacles, progress: Progress) -> Settled:
-    stacks = stacks.only(well_shaped(sheets.points, stacks) & ~_blocked(sheets.points[stacks.nodes], obstacles))
-    stacks = stacks.only(~_lying_on_columns(stacks) & ~_grazing(sheets, stacks))
-    flanks = Flanks(sheets, stacks)
+def settle(surfaces: Surfaces, stacks: Stacks, obstacles: Obstacles, progress: Progress) -> Settled:
+    stacks = stacks.only(well_shaped(surfaces.points, stacks) & ~_blocked(surfaces.points[stacks.nodes], obstacles))
+    stacks = stacks.only(~_lying_on_columns(stacks) & ~_grazing(surfaces, stacks))
+    flanks = Flanks(surfaces, stacks)
     alive = _fitting_stacks(flanks, ~flanks.faulty.reshape(-1, 3).any(axis=1))
     attempt, cleared = np.zeros(len(flanks.quads), np.int64), np.full(len(flanks.quads), -1)
     rounds = 0
@@ -50,11 +50,13 @@ def settle(sheets: Sheets, stacks: Stacks, obstacles: Obstacles, progress: Progr
         rounds += 1
         progress(1 - 0.8**rounds, "Fitting prisms and pyramids")
         rows, apexes = _choose_caps(flanks, alive, attempt, obstacles)
-        rooms, caps = _with_caps(flanks, alive, rows, apexes)
+        partition, caps = _with_caps(flanks, alive, rows, apexes)
         fresh = cleared[rows] != attempt[rows]
-        misfits = _misfits(rooms, _near(rooms, rooms.points[caps[fresh]]), len(alive), thorough=len(rows) > 0)
+        misfits = _misfits(
+            partition, _near(partition, partition.points[caps[fresh]]), len(alive), thorough=len(rows) > 0
+        )
         if not len(misfits):
-            return Settled(stacks.only(alive), caps, flanks.beyond[rows], rooms, *_faces(flanks, alive))
+            return Settled(stacks.only(alive), caps, flanks.beyond[rows], partition, *_faces(flanks, alive))
         cleared[rows] = attempt[rows]
         attempt[rows[misfits[misfits >= len(alive)] - len(alive)]] += 1
         alive[misfits[misfits < len(alive)]] = False
@@ -62,27 +64,28 @@ def settle(sheets: Sheets, stacks: Stacks, obstacles: Obstacles, progress: Progr
 
 def _lying_on_columns(stacks: Stacks) -> Bools:
     """The stacks with a level edge that is another's column, where two thin parts meet at right angles."""
-    level = edges_of(stacks.nodes.reshape(-1, 3))
+    level = side_ends(stacks.nodes.reshape(-1, 3))
     return np.any(find_sets(stacks.columns, level).reshape(-1, 6) >= 0, axis=1)
 
 
-def _grazing(sheets: Sheets, stacks: Stacks) -> Bools:
+def _grazing(surfaces: Surfaces, stacks: Stacks) -> Bools:
     """The stacks with a column, or a three-sided flank, that runs along a surface without being part of it.
 
     Rounding may leave a gap there, which only flat tetrahedra could fill.
     """
-    columns, flanks, points = stacks.columns, stacks.flanks, sheets.points
+    columns, flanks, points = stacks.columns, stacks.flanks, surfaces.points
     first, column = number_rows(columns)
     ends = columns[first]
-    free = np.flatnonzero((ends[:, 0] != ends[:, 1]) & (find_sets(edges_of(sheets.triangles), ends) < 0))
+    free = np.flatnonzero((ends[:, 0] != ends[:, 1]) & (find_sets(side_ends(surfaces.triangles), ends) < 0))
     pointed = np.flatnonzero((flanks[:, 0] == flanks[:, 3]) != (flanks[:, 1] == flanks[:, 2]))
     third = np.where(flanks[pointed, 1] == flanks[pointed, 2], flanks[pointed, 3], flanks[pointed, 2])
-    pointed = pointed[find_sets(sheets.triangles, np.column_stack([flanks[pointed, :2], third])) < 0]
+    pointed = pointed[find_sets(surfaces.triangles, np.column_stack([flanks[pointed, :2], third])) < 0]
     height = lengths(points[columns[:, 1]] - points[columns[:, 0]])
     probes = np.concatenate([points[ends[free]].mean(axis=1), points[flanks[pointed]].mean(axis=1)])
     tallest = height.reshape(-1, 3).max(axis=1)[pointed // 3]
     close = (
-        nearest(index_shapes(points, sheets.triangles), probes).distance < _GRAZE * np.r_[height[first[free]], tallest]
+        nearest(index_shapes(points, surfaces.triangles), probes).distance
+        < _GRAZE * np.r_[height[first[free]], tallest]
     )
     faulty = np.isin(column, free[close[: len(free)]])
     faulty[pointed[close[len(free) :]]] = True
@@ -91,20 +94,22 @@ def _grazing(sheets: Sheets, stacks: Stacks) -> Bools:
 
 def _fitting_stacks(flanks: Flanks, alive: Bools) -> Bools:
     """Before any cap is placed, so that none is blamed for the fault of a stack."""
-    rooms = find_rooms(flanks.sheets.points, flanks.sheets, flanks.stack_skins(alive))
-    misfits = _misfits(rooms, np.full(len(rooms.triangles), alive.any()), len(alive), thorough=bool(alive.any()))
+    partition = find_partition(flanks.surfaces.points, flanks.surfaces, flanks.stack_skins(alive))
+    misfits = _misfits(
+        partition, np.full(len(partition.triangles), alive.any()), len(alive), thorough=bool(alive.any())
+    )
     while len(misfits):
         alive[misfits] = False
-        rooms = find_rooms(flanks.sheets.points, flanks.sheets, flanks.stack_skins(alive))
-        misfits = _misfits(rooms, np.zeros(len(rooms.triangles), bool), len(alive), thorough=True)
+        partition = find_partition(flanks.surfaces.points, flanks.surfaces, flanks.stack_skins(alive))
+        misfits = _misfits(partition, np.zeros(len(partition.triangles), bool), len(alive), thorough=True)
     return alive
 
 
-def _misfits(rooms: Rooms, untested: Bools, stacks: int, thorough: bool) -> Ints:
+def _misfits(partition: Partition, untested: Bools, stacks: int, thorough: bool) -> Ints:
     """The cells to blame. Numbers from `stacks` up are caps, which take the blame where there is one."""
-    groups = np.concatenate([np.tile(rooms.clashes, 2), crossing_cells(rooms, untested)])
+    groups = np.concatenate([np.tile(partition.clashes, 2), crossing_cells(partition, untested)])
     if not len(groups) and thorough:
-        groups = np.tile(invaded_cells(rooms), 2)
+        groups = np.tile(invaded_cells(partition), 2)
     least = np.where((groups >= stacks).any(axis=1), stacks, 0)
     return np.unique(groups[groups >= least[:, None]])
 
@@ -123,7 +128,9 @@ def _choose_caps(flanks: Flanks, alive: Bools, attempt: Ints, obstacles: Obstacl
         pending, apexes = np.arange(len(rows)), np.empty((len(rows), 3))
         while len(pending):
             apexes[pending], sound = flanks.apexes(rows[pending], attempt[rows[pending]])
-            corners = np.concatenate([flanks.sheets.points[flanks.quads[rows[pending]]], apexes[pending, None]], axis=1)
+            corners = np.concatenate(
+                [flanks.surfaces.points[flanks.quads[rows[pending]]], apexes[pending, None]], axis=1
+            )
             sound[sound] = ~_blocked(corners[sound], obstacles)
             attempt[rows[pending[~sound]]] += 1
             pending = pending[~sound & (attempt[rows[pending]] < TRIES)]
@@ -131,13 +138,13 @@ def _choose_caps(flanks: Flanks, alive: Bools, attempt: Ints, obstacles: Obstacl
             return rows, apexes
 
 
-def _with_caps(flanks: Flanks, alive: Bools, rows: Ints, apexes: Floats) -> tuple[Rooms, Ints]:
+def _with_caps(flanks: Flanks, alive: Bools, rows: Ints, apexes: Floats) -> tuple[Partition, Ints]:
     apexes, apex = np.unique(apexes, axis=0, return_inverse=True)
-    caps = np.column_stack([flanks.quads[rows], len(flanks.sheets.points) + apex.ravel()])
+    caps = np.column_stack([flanks.quads[rows], len(flanks.surfaces.points) + apex.ravel()])
     cell, region = np.repeat(len(alive) + np.arange(len(rows)), 6), np.repeat(flanks.beyond[rows], 6)
     both = zip(flanks.stack_skins(alive), Skins(caps[:, _CAP_SKIN].reshape(-1, 3), cell, region), strict=True)
     skins = Skins(*(np.concatenate(arrays) for arrays in both))
-    return find_rooms(np.concatenate([flanks.sheets.points, apexes]), flanks.sheets, skins), caps
+    return find_partition(np.concatenate([flanks.surfaces.points, apexes]), flanks.surfaces, skins), caps
 
 
 def _balls(corners: Floats) -> tuple[Floats, Floats]:
@@ -157,18 +164,18 @@ def _blocked(corners: Floats, obstacles: Obstacles) -> Bools:
     return _touching(_balls(corners), obstacles)
 
 
-def _near(rooms: Rooms, caps: Floats) -> Bools:
+def _near(partition: Partition, caps: Floats) -> Bools:
     """The triangles that these caps could cross, their own included."""
-    return _touching(_balls(rooms.points[rooms.triangles]), _balls(caps))
+    return _touching(_balls(partition.points[partition.triangles]), _balls(caps))
 
 
 def _faces(flanks: Flanks, alive: Bools) -> tuple[Ints, Ints]:
-    sheets = flanks.sheets
+    surfaces = flanks.surfaces
     rows = np.flatnonzero(np.repeat(alive, 3) & (flanks.wall[:, 0] >= 0))
     rows = rows[np.unique(flanks.wall[rows].min(axis=1), return_index=True)[1]]
-    quads, wall = flanks.quads[rows], sheets.triangles[flanks.wall[rows, 0]]
+    quads, wall = flanks.quads[rows], surfaces.triangles[flanks.wall[rows, 0]]
     alike = ((wall == quads[:, :1]) & (wall[:, [1, 2, 0]] == quads[:, 1:2])).any(axis=1)
-    plain = np.delete(np.arange(len(sheets.triangles)), flanks.wall[rows].ravel())
-    triangles = np.column_stack([sheets.triangles[plain], np.full(len(plain), -1)])
+    plain = np.delete(np.arange(len(surfaces.triangles)), flanks.wall[rows].ravel())
+    triangles = np.column_stack([surfaces.triangles[plain], np.full(len(plain), -1)])
     faces = np.concatenate([triangles, np.where(alike[:, None], quads, quads[:, [0, 3, 2, 1]])])
-    return faces, sheets.surface[np.r_[plain, flanks.wall[rows, 0]]]
+    return faces, surfaces.surface[np.r_[plain, flanks.wall[rows, 0]]]

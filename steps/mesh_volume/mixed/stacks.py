@@ -24,7 +24,7 @@ _FLANKS = np.array([(0, 1, 4, 3), (1, 2, 5, 4), (2, 0, 3, 5)])
 _ISLAND = 4  # fewer stacks than this, on their own, would take more pyramids than they save tetrahedra
 
 
-class Sheets(NamedTuple):
+class Surfaces(NamedTuple):
     """The surfaces to mesh, with the input's numbers for surfaces and regions. Some points may be unused."""
 
     points: Floats
@@ -65,7 +65,7 @@ class Stacks(NamedTuple):
         return np.column_stack([self.nodes[:, :3].ravel(), self.nodes[:, 3:].ravel()])
 
 
-class Wishes(NamedTuple):
+class PrismRules(NamedTuple):
     """For each region, what the user said of prisms."""
 
     forced: Bools

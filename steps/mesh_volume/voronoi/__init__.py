@@ -4,7 +4,9 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ....kernels.spatial.nearest import index_shapes, nearest
+from ....meshing.locate import regions_at
 from ....meshing.progress import Progress, within
+from ....meshing.size_field import SizeField
 from ....model.arrays import Floats, Ints, lengths, ranks_within
 from ....model.errors import OptionError, place_text
 from ....model.model import Model
@@ -12,8 +14,9 @@ from ....model.voronoi_grid import VoronoiGrid
 from ..counts import counted_groups, everywhere
 from ..memory import require_room
 from ..options import Options
-from ..sites import interior_sites, labels_at
-from ..sizes import Sizes, find_sizes
+from ..report import Log
+from ..sites import interior_sites
+from ..sizes import estimate, find_sizes
 from .build import build_grid
 from .counted import in_given_numbers
 from .pairs import CLEAR, Sites, extended, paired_sites
@@ -25,35 +28,38 @@ _WELL_CLEAR = 0.9  # in edge lengths: a well's own sites keep this far from surf
 _WELL_STEPS = 20  # places in each edge length at which a well is asked for its cell
 
 
-def voronoi_grid(model: Model, options: Options, progress: Progress) -> VoronoiGrid:
+def voronoi_grid(model: Model, options: Options, log: Log, progress: Progress) -> VoronoiGrid:
     sizes, rng = find_sizes(model, options), np.random.default_rng(int(options.seed))
-    cells = sizes.estimate()[0] / _TETS_A_SITE + sum(count for _, count in counted_groups(model, options.region_sites))
+    cells = estimate(sizes, options)[0] / _TETS_A_SITE + sum(
+        count for _, count in counted_groups(model, options.region_sites)
+    )
     require_room(cells, _TRIANGLES_A_CELL * cells + len(model.triangles))
 
-    def place(sizes: Sizes, inner: Floats) -> Sites:
+    def place(sizes: SizeField, inner: Floats) -> Sites:
         sites = paired_sites(model, _guiding_sites(model, options, sizes), sizes.at, rng, within(progress, 0, 0.2))
         return _with_interior(sites, sizes, inner, int(options.seed), within(progress, 0.2, 0.35))
 
     sites = in_given_numbers(model, options, sizes, place)
-    grid = build_grid(model, sites, rng, within(progress, 0.35, 1))
+    grid = build_grid(model, sites, rng, log.attempts, within(progress, 0.35, 1))
     wells = {name: _cells_at(grid, model, _along(path, sizes, _WELL_STEPS)) for name, path in options.wells.items()}
     places = np.array(list(options.receivers.values())).reshape(-1, 3)
     placed = dict(zip(model.regions.names, np.bincount(grid.region).tolist(), strict=True))
+    log.facts |= {"size": sizes.size, "region_sites": placed}
     return grid.replace(
         wells={name: _passed(name, cells) for name, cells in wells.items()},
         receivers=dict(zip(options.receivers, _cells_at(grid, model, places, onto=True).tolist(), strict=True)),
-        report=checked_report(grid, model) | {"size": sizes.size, "region_sites": placed},
+        report=checked_report(grid, model, log),
     )
 
 
-def _guiding_sites(model: Model, options: Options, sizes: Sizes) -> Sites:
+def _guiding_sites(model: Model, options: Options, sizes: SizeField) -> Sites:
     """Sites at the receivers and along the wells, where those are well inside a region."""
     receivers = np.array(list(options.receivers.values())).reshape(-1, 3)
     places = np.concatenate([receivers, *(_along(path, sizes, 1) for path in options.wells.values())])
     none = Sites(places[:0], np.empty(0, np.int64))
     if not len(places):
         return none
-    region, size = _regions_at(model, places), sizes.at(places)
+    region, size = regions_at(model, places), sizes.at(places)
     depth = nearest(index_shapes(model.points, model.triangles), places).distance
     if len(far := np.flatnonzero(((region < 0) & (depth > size / 4))[: len(receivers)])):
         name, place = list(options.receivers)[far[0]], place_text(places[far[0]])
@@ -61,7 +67,7 @@ def _guiding_sites(model: Model, options: Options, sizes: Sizes) -> Sites:
     return extended(none, Sites(places, region).only((region >= 0) & (depth > _WELL_CLEAR * size)), sizes.at, 0.0)
 
 
-def _with_interior(sites: Sites, sizes: Sizes, least: Floats, seed: int, progress: Progress) -> Sites:
+def _with_interior(sites: Sites, sizes: SizeField, least: Floats, seed: int, progress: Progress) -> Sites:
     """`least` is the smallest spacing for each region. One that is wider than the model leaves it no inner site."""
     model = sizes.model
     least = np.where(least > sizes.in_region, least, 0.0)
@@ -75,11 +81,7 @@ def _with_interior(sites: Sites, sizes: Sizes, least: Floats, seed: int, progres
     return sites
 
 
-def _regions_at(model: Model, places: Floats) -> Ints:
-    return labels_at(model.points, model.triangles, model.regions.sides, places)
-
-
-def _along(path: Floats, sizes: Sizes, steps: int) -> Floats:
+def _along(path: Floats, sizes: SizeField, steps: int) -> Floats:
     """Places along a path, `steps` to an edge length."""
     length = lengths(np.diff(path, axis=0))
     parts = np.clip(np.ceil(_WELL_STEPS * length / sizes.at(path).min()), 1, 10_000).astype(np.int64)
@@ -91,7 +93,7 @@ def _along(path: Floats, sizes: Sizes, steps: int) -> Floats:
 
 def _cells_at(grid: VoronoiGrid, model: Model, places: Floats, onto: bool = False) -> Ints:
     """The cell that holds each place. Outside the model that is -1, or with `onto` a cell at the nearest surface."""
-    region, cells = _regions_at(model, places), np.full(len(places), -1)
+    region, cells = regions_at(model, places), np.full(len(places), -1)
     if onto and (outside := region < 0).any():
         under = nearest(index_shapes(model.points, model.triangles), places[outside]).triangle
         region[outside] = model.regions.sides[under].max(axis=1)

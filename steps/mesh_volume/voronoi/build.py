@@ -1,7 +1,6 @@
 """From sites to a `VoronoiGrid`."""
 
-from dataclasses import replace
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -12,7 +11,8 @@ from ....meshing.progress import Progress
 from ....model.arrays import Floats, Ints, lengths, unit_vectors
 from ....model.errors import StratameshError, place_text
 from ....model.model import Model
-from ....model.polygons import joined
+from ....model.polygons import concatenate_polygons
+from ....model.report import Attempt
 from ....model.voronoi_grid import Connections, VoronoiGrid
 from .connections import Contacts, across_surfaces, find_contacts, on_boundary, within_region
 from .pairs import Sites
@@ -26,13 +26,17 @@ T = TypeVar("T", bound=tuple)
 _SHAKES = (1e-6, 1e-5, 1e-4, 1e-3, 1e-2)
 
 
-def build_grid(model: Model, sites: Sites, rng: np.random.Generator, progress: Progress) -> VoronoiGrid:
+def build_grid(
+    model: Model, sites: Sites, rng: np.random.Generator, attempts: list[Attempt], progress: Progress
+) -> VoronoiGrid:
     """Every region must hold a site."""
     origin, count = model.bounds.mean(axis=0), 0
     own_sites, parts, contacts, links = [], [], [], []
     for region, (shell, label, beyond) in enumerate(enclosures(model, origin)):
         progress(count / len(sites.points), f"Cutting the cells of {model.regions.names[region]}")
-        own, cells, on_shell = _cells(sites.points[sites.region == region] - origin, shell, rng, model, region)
+        own, cells, on_shell = _cells(
+            sites.points[sites.region == region] - origin, shell, rng, model, region, attempts
+        )
         touching = find_contacts(on_shell, own, shell, label, beyond)
         contacts.append(touching._replace(cell=touching.cell + count))
         inner = within_region(cells, own)
@@ -46,7 +50,7 @@ def build_grid(model: Model, sites: Sites, rng: np.random.Generator, progress: P
 
 
 def _cells(
-    sites: Floats, shell: Shell, rng: np.random.Generator, model: Model, region: int
+    sites: Floats, shell: Shell, rng: np.random.Generator, model: Model, region: int, attempts: list[Attempt]
 ) -> tuple[Floats, RegionCells, Diagram]:
     sites = sites[shell.holds(sites)]
     room = nearest(index_shapes(shell.points, shell.triangles), sites).distance
@@ -55,7 +59,8 @@ def _cells(
         try:
             return shaken, *restrict_to_region(shaken, shell)
         except Degenerate:
-            continue
+            tried = f"the cells of {model.regions.names[region]!r}, with sites shaken by {shake:g} of their room"
+            attempts.append(Attempt(tried, "some sites lie on one sphere", "shaking them more"))
     place = place_text(shell.points[0] + model.bounds.mean(axis=0))
     raise StratameshError(
         f"The Voronoi cells of {model.regions.names[region]!r}, near {place}, do not close. Try another seed."
@@ -82,20 +87,17 @@ def _numbered_downwards(
     boundary = on_boundary(contacts)
     boundary = boundary._replace(cell=number[boundary.cell], centre=boundary.centre + origin)
     links = _lower_first(links._replace(cells=number[links.cells], centre=links.centre + origin))
-    carried: dict[str, Any] = {name: getattr(model, name) for name in ("name", "unit", "z_positive", "notes")}
-    return VoronoiGrid(
+    return VoronoiGrid.in_model(
+        model,
         sites=sites[order],
         region=np.repeat(np.arange(len(parts)), [len(own) for own in own_sites])[order],
-        regions=model.regions.labels().names,
         points=np.concatenate([part.points for part in parts]) + origin,
-        faces=joined(
+        faces=concatenate_polygons(
             [part.faces._replace(nodes=part.faces.nodes + at) for part, at in zip(parts, offsets, strict=False)]
         ),
         face_cells=number[np.concatenate([part.cells for part in parts])],
         connections=links._replace(surface=_with_inner_faults(model, sites[order], links)),
         boundary=boundary,
-        surfaces=tuple(replace(surface, properties={}) for surface in model.surfaces),
-        **carried,
     )
 
 

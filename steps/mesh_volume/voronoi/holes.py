@@ -4,7 +4,7 @@ import numpy as np
 
 from ....kernels.graphs.components import members
 from ....model.arrays import Floats, Ints, lengths, unit_vectors
-from ....model.polygons import Polygons, joined, sums
+from ....model.polygons import Polygons, concatenate_polygons, sums
 
 
 def bridged(points: Floats, rings: Polygons, face: Ints) -> tuple[Polygons, Ints]:
@@ -28,7 +28,7 @@ def bridged(points: Floats, rings: Polygons, face: Ints) -> tuple[Polygons, Ints
         made += outer
         made_face += [number] * len(outer)
     mended = Polygons(np.r_[0, np.cumsum([len(loop) for loop in made])], np.concatenate(made))
-    return joined([rings.take(np.flatnonzero(~holed)), mended]), np.r_[face[~holed], made_face]
+    return concatenate_polygons([rings.take(np.flatnonzero(~holed)), mended]), np.r_[face[~holed], made_face]
 
 
 def _turning(spokes: Floats, normal: Floats) -> float:

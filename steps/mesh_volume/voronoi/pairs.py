@@ -11,9 +11,10 @@ import numpy as np
 from ....kernels.spatial.nearest import Shapes, index_shapes
 from ....kernels.spatial.rays import first_hits
 from ....meshing.progress import Progress
+from ....meshing.size_field import SizeAt
 from ....model.arrays import Floats, Ints, area_vectors, unit_vectors
 from ....model.model import Model
-from .samples import Samples, SizeAt, clear_of, sample_surface, thinned
+from .samples import Samples, clear_of, sample_surface, thinned
 
 # All in edge lengths.
 _OFFSET = 0.42  # from the surface: half the distance between the planes of a close packing

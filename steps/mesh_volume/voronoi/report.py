@@ -8,15 +8,17 @@ from ....kernels.spatial.nearest import index_shapes, nearest
 from ....model.arrays import Floats
 from ....model.errors import InvalidModelError, place_text
 from ....model.model import Model
+from ....model.report import Report
 from ....model.voronoi_grid import VoronoiGrid
 from ....model.voronoi_measure import check_grid, describe_grid, spread
+from ..report import Log
 
 _FILL = 1e-9  # of the model's volume
 _SKEWED = 15.0  # degrees: a flux then takes up a quarter of the gradient along the face
 _AREA_ERROR = 0.25  # well beyond what the steps at a resolved fault's tip add
 
 
-def checked_report(grid: VoronoiGrid, model: Model) -> dict[str, Any]:
+def checked_report(grid: VoronoiGrid, model: Model, log: Log) -> Report:
     if findings := check_grid(grid).findings:
         raise InvalidModelError(f"The cells failed their own check: {findings[0].message}")
     volumes, given, links = grid.region_volumes, model.regions.volumes, grid.connections
@@ -34,7 +36,9 @@ def checked_report(grid: VoronoiGrid, model: Model) -> dict[str, Any]:
         f"{figures['face_distance']['mean']:.2g} from the surfaces"
     )
     surfaces = _by_surface(grid, model)
-    return {"summary": summary, **figures, "surface_table": surfaces, "warnings": _warnings(surfaces)}
+    log.facts |= figures | {"surface_table": surfaces}
+    log.warnings += _warnings(surfaces)
+    return log.report(summary)
 
 
 def _by_surface(grid: VoronoiGrid, model: Model) -> list[dict[str, Any]]:

@@ -1,6 +1,5 @@
 """Even points on one surface, at a spacing that may vary."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,11 +8,9 @@ from scipy.spatial import cKDTree
 from ....kernels.spatial.nearest import index_shapes, nearest
 from ....kernels.voronoi.centroidal import relax_sites
 from ....kernels.voronoi.diagram import RestrictedVoronoi
-from ....meshing.sizing import CELL_AREA
+from ....meshing.size_field import CELL_AREA, SizeAt
 from ....model.arrays import Bools, Floats, Ints, area_vectors, lengths, unit_vectors
 from ....model.polygons import sums
-
-SizeAt = Callable[[Floats], Floats]
 
 _CANDIDATES = 6  # random points for each one wanted
 _APART = 0.72  # in edge lengths: thinned to this, they are as dense as a hexagonal lattice

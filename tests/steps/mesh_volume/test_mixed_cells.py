@@ -15,7 +15,7 @@ import stratamesh as sm
 from stratamesh.model.split import as_tetrahedra
 from stratamesh.steps.mesh_volume.mixed import cavities, sampling
 from stratamesh.steps.mesh_volume.mixed.settle import Obstacles, settle
-from stratamesh.steps.mesh_volume.mixed.stacks import Sheets, Stacks
+from stratamesh.steps.mesh_volume.mixed.stacks import Stacks, Surfaces
 
 FIGURE_9 = (100.0, 74.0, 70.0)  # radii: the outer layer is thick from 1,000 sites, and the inner thin up to 12,000
 FACES = {
@@ -300,14 +300,14 @@ def test_a_stack_with_a_surface_inside_it_is_given_up():
     """A small fault floats within one prism, and crosses none of its faces."""
     pile = mixed(g.thin_layers(thickness=20.0), sites=300)
     surfaces, target = as_tetrahedra(pile), len(pile.wedges) // 2
-    sheets = Sheets(
+    sheets = Surfaces(
         pile.points, surfaces.faces[:, :3], surfaces.face_surface, np.r_[surfaces.region, -1][surfaces.face_cells]
     )
     stacks, none = Stacks(pile.wedges, pile.region[-len(pile.wedges) :]), Obstacles(np.empty((0, 3)), np.empty(0))
     assert (settle(sheets, stacks, none, lambda *_: None).stacks.nodes == pile.wedges[target]).all(axis=1).any()
     speck = pile.points[pile.wedges[target]].mean(axis=0) + np.eye(3)
     rows = speck, [len(pile.points) + np.arange(3)], [0], [[stacks.region[target]] * 2]
-    settled = settle(Sheets(*map(np.concatenate, zip(sheets, rows, strict=True))), stacks, none, lambda *_: None)
+    settled = settle(Surfaces(*map(np.concatenate, zip(sheets, rows, strict=True))), stacks, none, lambda *_: None)
     assert not (settled.stacks.nodes == pile.wedges[target]).all(axis=1).any()
     assert len(settled.stacks.nodes) > 0.8 * len(pile.wedges)
 
@@ -318,7 +318,7 @@ def test_prisms_whose_faces_tetgen_splits_make_way(monkeypatch, faulted):
     def spoiling_once(settled, *rest):
         calls.append(len(settled.stacks.nodes))
         if len(calls) == 1:
-            raise cavities.Spoiled(usual.centres[-1:])
+            raise cavities.SplitFacesError(usual.centres[-1:])
         return fill(settled, *rest)
 
     monkeypatch.setattr("stratamesh.steps.mesh_volume.mixed.fill_cavities", spoiling_once)

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from scipy.spatial import cKDTree
 
 import stratamesh as sm
+from stratamesh.meshing.locate import labels_at
 from stratamesh.model.volume_mesh import OUTER_SIDES
-from stratamesh.steps.mesh_volume.sites import labels_at
 
 
 def voronoi(model, **options):

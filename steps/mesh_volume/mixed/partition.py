@@ -14,7 +14,7 @@ from ....kernels.spatial.crossings import crossing_pairs
 from ....model.arrays import Bools, Floats, Ints
 from ....model.model import Model, Surface
 from ....model.regions import enclosed_volumes
-from .stacks import Sheets
+from .stacks import Surfaces
 
 
 class Skins(NamedTuple):
@@ -25,7 +25,7 @@ class Skins(NamedTuple):
     region: Ints
 
 
-class Rooms(NamedTuple):
+class Partition(NamedTuple):
     """The surfaces' triangles come first, as they were."""
 
     points: Floats
@@ -41,8 +41,8 @@ class Rooms(NamedTuple):
         return rows, sides[rows]
 
 
-def find_rooms(points: Floats, sheets: Sheets, skins: Skins) -> Rooms:
-    count, given = len(sheets.triangles), np.concatenate([sheets.triangles, skins.triangles])
+def find_partition(points: Floats, surfaces: Surfaces, skins: Skins) -> Partition:
+    count, given = len(surfaces.triangles), np.concatenate([surfaces.triangles, skins.triangles])
     first, number = number_rows(np.sort(given, axis=1))
     order = np.argsort(first)
     row = np.argsort(order)[number[count:]]
@@ -50,25 +50,27 @@ def find_rooms(points: Floats, sheets: Sheets, skins: Skins) -> Rooms:
     behind = (_is_even(skins.triangles) == _is_even(triangles[row])).astype(np.int64)
     region = np.empty((len(triangles), 2), np.int64)
     region[row] = skins.region[:, None]
-    region[:count] = sheets.sides
+    region[:count] = surfaces.sides
     cell = np.full(region.shape, -1)
     cell[row, behind] = skins.cell
     holder = np.where(region[row, behind] == skins.region, cell[row, behind], -1)
-    return Rooms(points, triangles, region, cell, np.column_stack([skins.cell, holder])[holder != skins.cell])
+    return Partition(points, triangles, region, cell, np.column_stack([skins.cell, holder])[holder != skins.cell])
 
 
-def crossing_cells(rooms: Rooms, among: Bools) -> Ints:
+def crossing_cells(partition: Partition, among: Bools) -> Ints:
     """(k, 4) the cells on two triangles that cross, or -1. Only the flagged triangles are tested."""
     rows = np.flatnonzero(among)
     if not len(rows):
         return np.empty((0, 4), np.int64)
-    return rooms.cell[rows[crossing_pairs(rooms.points, rooms.triangles[rows])]].reshape(-1, 4)
+    return partition.cell[rows[crossing_pairs(partition.points, partition.triangles[rows])]].reshape(-1, 4)
 
 
-def invaded_cells(rooms: Rooms) -> Ints:
+def invaded_cells(partition: Partition) -> Ints:
     """(k, 2) cells that share a closed space with another cell, or with a cavity (-1). Nothing may cross."""
-    walls = Model(rooms.points, rooms.triangles, np.zeros(len(rooms.triangles), np.int64), (Surface("walls"),))
-    space, cell = enclosed_volumes(walls)[0].ravel() + 1, rooms.cell.ravel()
+    walls = Model(
+        partition.points, partition.triangles, np.zeros(len(partition.triangles), np.int64), (Surface("walls"),)
+    )
+    space, cell = enclosed_volumes(walls)[0].ravel() + 1, partition.cell.ravel()
     least, most = np.full(space.max() + 1, cell.max()), np.full(space.max() + 1, -1)
     np.minimum.at(least, space, cell)
     np.maximum.at(most, space, cell)

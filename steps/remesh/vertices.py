@@ -1,30 +1,25 @@
 """The vertices of the new mesh: one for each connected component of a cell (Pellerin et al. 2014, section 3.2)."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from ..kernels.graphs.components import first_of_each
-from ..kernels.spatial.nearest import Shapes, barycentric, nearest
-from ..model.arrays import Floats, Ints, ranks_within
-from .sites import Cells
-from .sizing import CELL_AREA, Sizing
+from ...kernels.graphs.components import first_of_each
+from ...kernels.spatial.nearest import Shapes, barycentric, nearest
+from ...meshing.claims import Targets
+from ...meshing.sites import CentroidalDiagram
+from ...meshing.size_field import CELL_AREA
+from ...meshing.sizing import Sizing
+from ...model.arrays import Ints, ranks_within
 
 # A piece with less than this share of a cell's area is a corner of a cell that belongs to another
 # sheet. A vertex for it would only make needles (the paper's section 3.3).
 _SCRAP = 0.4
 
 
-class Vertices(NamedTuple):
-    """The sites on lines, then one vertex for each other piece."""
+def vertices_of_pieces(cells: CentroidalDiagram, sizing: Sizing, reference: Shapes) -> tuple[Targets, Ints]:
+    """The sites on lines, then a vertex for each other piece; and each piece's vertex.
 
-    points: Floats
-    size: Floats
-    group: Ints  # the sheet or line; -1 for a pinned point
-    of_piece: Ints  # the vertex that stands for each piece, or -1 for a scrap and a piece on several lines
-
-
-def vertices_of_pieces(cells: Cells, sizing: Sizing, reference: Shapes) -> Vertices:
+    That is -1 for a scrap, and for a piece on several lines.
+    """
     diagram, on_lines, domain = cells.diagram, cells.on_lines, sizing.domain
     piece, held = _held_line_sites(cells, domain.triangles)
     holds = np.bincount(piece, minlength=cells.pieces)
@@ -49,15 +44,15 @@ def vertices_of_pieces(cells: Cells, sizing: Sizing, reference: Shapes) -> Verti
 
     sheet = domain.sheet[diagram.triangle[first[own]]]
     points = nearest(reference, cells.sites[site[own]] + moment[own] / mass[own, None], sheet).point
-    return Vertices(
+    vertices = Targets(
         np.concatenate([on_lines.points, points]),
         np.r_[on_lines.size, cells.scale * size[own]],
         np.r_[on_lines.group, sheet],
-        of_piece,
     )
+    return vertices, of_piece
 
 
-def _held_line_sites(cells: Cells, triangles: Ints) -> tuple[Ints, Ints]:
+def _held_line_sites(cells: CentroidalDiagram, triangles: Ints) -> tuple[Ints, Ints]:
     """Pairs of a piece and a site of `on_lines` that lies on its border."""
     diagram, count = cells.diagram, len(cells.line_site)
     members = np.argsort(cells.line_site, kind="stable")

@@ -1,0 +1,64 @@
+"""`SizeField`: the edge length that is wanted at each place, for surfaces and cells alike."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..kernels.spatial.nearest import Shapes, index_shapes, nearest
+from ..model.arrays import Floats, Ints
+from ..model.model import Model
+from .locate import regions_at
+
+SizeAt = Callable[[Floats], Floats]  # from (n, 3) places to the edge length at each
+
+GRADE = 0.25  # by default, the most that the edge length grows over a unit of distance; more costs quality
+CELL_AREA = 3**0.5 / 2  # of a hexagonal cell, in squared edge lengths
+
+
+class Source(NamedTuple):
+    """Triangles, segments or points from which the size grows."""
+
+    shapes: Shapes
+    size: float
+
+    @classmethod
+    def of(cls, points: Floats, corners: Ints, size: float) -> "Source":
+        """A segment repeats its second corner, and a point its only one."""
+        return cls(index_shapes(np.ascontiguousarray(points), np.ascontiguousarray(corners)), float(size))
+
+    def at(self, places: Floats, grade: float) -> Floats:
+        return self.size + grade * nearest(self.shapes, places).distance
+
+
+@dataclass(frozen=True, eq=False)
+class SizeField:
+    """The least of the size of the region that a place is in, and of what each source asks for there."""
+
+    model: Model
+    in_region: Floats
+    sources: list[Source]
+    grade: float
+
+    @property
+    def size(self) -> float:
+        """The longest edge that is wanted anywhere."""
+        return float(self.in_region.max())
+
+    def at(self, places: Floats) -> Floats:
+        size = np.full(len(places), self.size)
+        if self.in_region.min() < self.size:
+            size = np.r_[self.in_region, self.size][regions_at(self.model, places)]
+        for source in self.sources:
+            size = np.minimum(size, source.at(places, self.grade))
+        return size
+
+
+def size_for_sites(area: float, sites: float) -> float:
+    """The edge length at which surfaces of this area hold this many sites."""
+    return float(np.sqrt(area / (CELL_AREA * sites)))
+
+
+def equilateral_side(area: Floats) -> Floats:
+    return np.sqrt(2 * area / CELL_AREA)
