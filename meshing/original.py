@@ -14,6 +14,7 @@ from ..kernels.surgery.surgeon import Complex, Witnesses
 from ..kernels.threads import together
 from ..model import transfer
 from ..model.arrays import Floats, Ints, lengths, ranks_within
+from ..model.enclosure import first_changed
 from ..model.errors import place_text
 from ..model.findings import FindingKind
 from ..model.model import Model, Surface
@@ -162,20 +163,15 @@ class Original:
             return f"a part of {self._sheet_text(lost[0])} is lost"
         draft = self._in_order(draft)
         model = self._checked = self.bare(draft)
-        report, (new, volumes) = together(lambda: check(model), lambda: enclosed_volumes(model))
+        report, enclosure = together(lambda: check(model), lambda: enclosed_volumes(model))
         for finding in report.findings:
             if finding.kind not in self.tolerated:
                 return finding.message
         if model.topology.counts() != self.model.topology.counts():
             return f"it has {model.topology.counts()} for {self.model.topology.counts()}"
         # Each region must be walled by the same sides of the same sheets.
-        old = self.sheet_sides[draft.sheet]
-        image = np.full(len(self.model.regions) + 1, -1)
-        image[old] = new
-        image[-1] = -1
-        wrong = (image[old] != new).any(axis=1)
-        if wrong.any() or len(volumes) != len(self.model.regions):
-            return f"the regions beside {self._sheet_text(draft.sheet[wrong.argmax()])} have changed"
+        if (row := first_changed(enclosure, self.sheet_sides[draft.sheet], len(self.model.regions))) is not None:
+            return f"the regions beside {self._sheet_text(draft.sheet[max(row, 0)])} have changed"
         return None
 
     def volumes(self, draft: Draft) -> Floats:

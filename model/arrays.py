@@ -38,3 +38,8 @@ def ranks_within(counts: Ints) -> tuple[Ints, Ints]:
     """For runs of these lengths laid end to end: each entry's run, and its place in that run."""
     run = np.repeat(np.arange(len(counts)), counts)
     return run, np.arange(len(run)) - (np.cumsum(counts) - counts)[run]
+
+
+def sums(group: Ints, vectors: Floats, count: int = 0) -> Floats:
+    """The sum of the (n, k) rows in each group, for at least `count` groups."""
+    return np.column_stack([np.bincount(group, column, count) for column in vectors.T]).astype(np.float64)

@@ -11,7 +11,7 @@ from ..kernels.faces import cone_volumes, face_vectors
 from ..kernels.graphs.components import components, first_of_each
 from ..kernels.graphs.edges import RadialEdges
 from ..kernels.spatial.crossings import triangles_above
-from .arrays import Floats, Ints, as_floats, lengths
+from .arrays import Bools, Floats, Ints, as_floats, lengths
 
 
 def find_enclosure(points: Floats, triangles: Ints, edges: RadialEdges) -> tuple[Ints, Floats]:
@@ -32,6 +32,20 @@ def find_enclosure(points: Floats, triangles: Ints, edges: RadialEdges) -> tuple
         around = _shells_around(points, triangles, shell, part, np.where(closed, volume, np.inf))
         region[outside] = np.where(around >= 0, region[around], -1)
     return region[shell], as_floats(np.bincount(region + 1, volume, closed.sum() + 1)[1:])
+
+
+def first_changed(enclosure: tuple[Ints, Floats], old: Ints, count: int, known: Bools | bool = True) -> int | None:
+    """None if the regions are, one for one, the `count` that lay on the (m, 2) `old` sides, where those are `known`.
+
+    Otherwise the first triangle beside which they differ, or -1 if none shows it.
+    """
+    (new, volumes), image = enclosure, np.full(count + 1, -1)
+    image[old] = new
+    image[-1] = -1
+    wrong = (known & (image[old] != new)).any(axis=1)
+    if wrong.any():
+        return int(wrong.argmax())
+    return None if np.array_equal(np.sort(image[:-1]), np.arange(len(volumes))) else -1
 
 
 def _shell_volumes(points: Floats, triangles: Ints, shell: Ints, count: int) -> Floats:

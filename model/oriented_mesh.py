@@ -122,7 +122,10 @@ def as_points(given: ArrayLike) -> Floats:
 
 
 def weights_in(corners: Floats, points: Floats) -> Floats:
-    """Barycentric weights that give the points back to rounding, even in triangles with no area."""
+    """Barycentric weights that give the points back to rounding, even in triangles with no area.
+
+    Pieces of an overlay can be that thin, and there the ratios of areas that `barycentric` takes are only noise.
+    """
     rows = np.arange(len(points))
     tail = lengths(np.roll(corners, -1, axis=1) - corners).argmax(axis=1)
     head, apex = (tail + 1) % 3, (tail + 2) % 3

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Floats, Ints, area_vectors, ranks_within
+from .arrays import Floats, Ints, area_vectors, ranks_within, sums
 
 
 class Polygons(NamedTuple):
@@ -56,8 +56,3 @@ def next_corners(starts: Ints) -> Ints:
 def concatenate_polygons(parts: list[Polygons]) -> Polygons:
     sizes = np.concatenate([part.sizes for part in parts])
     return Polygons(np.r_[0, np.cumsum(sizes)], np.concatenate([part.nodes for part in parts]))
-
-
-def sums(group: Ints, vectors: Floats, count: int) -> Floats:
-    """(count, k): the sum of the (n, k) rows in each group."""
-    return np.column_stack([np.bincount(group, column, count) for column in vectors.T]).astype(np.float64)

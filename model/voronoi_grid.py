@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Floats, Ints, area_vectors, lengths, unit_vectors
+from .arrays import Floats, Ints, area_vectors, lengths, sums, unit_vectors
 from .cells import Cells
 from .errors import InvalidModelError
-from .polygons import Polygons, sums
+from .polygons import Polygons
 
 
 class Connections(NamedTuple):

@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Floats, lengths
+from .arrays import Floats, lengths, sums
 from .errors import place_text
 from .findings import Verdict
-from .polygons import sums
 from .volume_validity import CellFinding
 from .voronoi_grid import VoronoiGrid
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..meshing.progress import Progress, reporting, silent, within
 from ..model.arguments import require_model
-from ..model.arrays import Floats, Ints, unit_vectors
+from ..model.arrays import Floats, Ints, sums, unit_vectors
 from ..model.errors import InvalidModelError, OptionError
 from ..model.juxtaposition import Connection, Juxtaposition
 from ..model.model import MAX_COORDINATE, Model, Surface
@@ -77,7 +77,7 @@ def _hanging_side(fault: Model) -> tuple[Floats, np.ndarray]:
     That is upwards; for a vertical fault eastwards, or else northwards.
     """
     mesh = OrientedMesh.of(fault, fault.points[0])
-    parts = np.column_stack([np.bincount(mesh.part, axis) for axis in mesh.normals.T])
+    parts = sums(mesh.part, mesh.normals)
     sign = np.where(parts @ parts[np.bincount(mesh.part, mesh.areas).argmax()] < 0, -1.0, 1.0)
     up = unit_vectors(sign @ parts)
     leading = next((value for value in up[[2, 0, 1]] if abs(value) > _LEVEL), 1.0)

@@ -6,7 +6,6 @@ worked on side by side: they share the arrays of nodes, and each free node belon
 
 from typing import NamedTuple
 
-import numpy as np
 from numpy import ndarray
 
 from ..jit import inner, leaf
@@ -26,7 +25,7 @@ class Tets(NamedTuple):
     role: ndarray  # of each node
     home: ndarray  # a tetrahedron of each free node, or -1
     awake: ndarray  # whether a free node may have a better place
-    locked: ndarray  # sorted keys, low << 32 | high, of the edges that must stay
+    locked: ndarray  # the sorted `edge_keys`, for 1 << 32 points, of the edges that must stay
     nodes: ndarray  # (rows, 4); a dead row has -1, and then the next dead row
     across: ndarray  # (rows, 4) the slot beyond each face, or -1 at a wall
     badness: ndarray
@@ -176,8 +175,3 @@ def _is_locked(keys: ndarray, key: int) -> bool:
         middle = (low + high) >> 1
         low, high = (middle + 1, high) if keys[middle] < key else (low, middle)
     return low < len(keys) and keys[low] == key
-
-
-def edge_keys(edges: ndarray) -> ndarray:
-    """For `Tets.locked`."""
-    return np.unique(edges.min(axis=1) << 32 | edges.max(axis=1))

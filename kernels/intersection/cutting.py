@@ -14,7 +14,7 @@ from .insertion import insert_cut, insert_node
 from .numbers import POOL_SIZE
 from .points import rounded_points
 from .segments import find_cuts
-from .sheet import (
+from .subdivision import (
     AXIS,
     CUT,
     GHOST,
@@ -26,7 +26,7 @@ from .sheet import (
     RECIPE,
     RIM,
     SENSE,
-    Sheet,
+    Subdivision,
     apex,
     is_inside,
     link,
@@ -98,54 +98,56 @@ def _cut_chunk(
     while start < stop:
         node, half = np.zeros((room, 6), np.int64), np.empty((6 * room, 3), np.int64)
         queue, state = np.empty(6 * room, np.int64), np.zeros(4, np.int64)
-        sheet = Sheet(points, recipes, ends, pool, node, np.empty((room, 3)), half, queue, state)
+        mesh = Subdivision(points, recipes, ends, pool, node, np.empty((room, 3)), half, queue, state)
         out = _Output(np.empty((2 * room, 3), np.int64), np.empty((6 * room, 3)), np.empty(2 * room, np.int64))
-        start, count = _cut_triangles(sheet, jobs, node_of, out, start, stop)
+        start, count = _cut_triangles(mesh, jobs, node_of, out, start, stop)
         results.append((out.corners[:count], out.places[: 3 * count][out.corners[:count].ravel() < 0], out.job[:count]))
         room *= 2
     return results
 
 
 @kernel
-def _cut_triangles(sheet: Sheet, jobs: _Jobs, node_of: ndarray, out: _Output, start: int, stop: int) -> tuple[int, int]:
+def _cut_triangles(
+    mesh: Subdivision, jobs: _Jobs, node_of: ndarray, out: _Output, start: int, stop: int
+) -> tuple[int, int]:
     """Returns the first job that is not done, and the number of pieces written."""
     count = 0
     for job in range(start, stop):
         first, last = jobs.cut_starts[job], jobs.cut_starts[job + 1]
-        _open_sheet(sheet, jobs, job)
-        _insert_ends(sheet, jobs, job, node_of)
+        _open_subdivision(mesh, jobs, job)
+        _insert_ends(mesh, jobs, job, node_of)
         for cut in range(first, last):
-            if not insert_cut(sheet, cut, node_of[sheet.ends[cut, 0]], node_of[sheet.ends[cut, 1]]):
+            if not insert_cut(mesh, cut, node_of[mesh.ends[cut, 0]], node_of[mesh.ends[cut, 1]]):
                 return job, count
-        if count + 2 * sheet.state[NODES] > len(out.job):
+        if count + 2 * mesh.state[NODES] > len(out.job):
             return job, count
-        for slot in range(sheet.state[HALVES] // 2):
-            sheet.queue[slot] = 2 * slot
-        make_delaunay(sheet, sheet.state[HALVES] // 2)
-        count = _write_pieces(sheet, jobs, job, out, count)
+        for slot in range(mesh.state[HALVES] // 2):
+            mesh.queue[slot] = 2 * slot
+        make_delaunay(mesh, mesh.state[HALVES] // 2)
+        count = _write_pieces(mesh, jobs, job, out, count)
     return stop, count
 
 
 @inner
-def _set_node(sheet: Sheet, places: ndarray, node: int, recipe: int, rim: int) -> None:
-    sheet.node[node, RECIPE], sheet.node[node, RIM] = recipe, rim
-    put(sheet.place, node, at(places, recipe))
+def _set_node(mesh: Subdivision, places: ndarray, node: int, recipe: int, rim: int) -> None:
+    mesh.node[node, RECIPE], mesh.node[node, RIM] = recipe, rim
+    put(mesh.place, node, at(places, recipe))
 
 
 @inner
-def _open_sheet(sheet: Sheet, jobs: _Jobs, job: int) -> None:
+def _open_subdivision(mesh: Subdivision, jobs: _Jobs, job: int) -> None:
     """Start with the bare triangle."""
-    half, state = sheet.half, sheet.state
+    half, state = mesh.half, mesh.state
     for side in range(3):
-        _set_node(sheet, jobs.places, _CORNERS + side, jobs.corners[job, side], 1 << side | 1 << (side + 2) % 3)
-        sheet.node[_CORNERS + side, OUT] = 2 * side
+        _set_node(mesh, jobs.places, _CORNERS + side, jobs.corners[job, side], 1 << side | 1 << (side + 2) % 3)
+        mesh.node[_CORNERS + side, OUT] = 2 * side
         half[2 * side, ORIGIN], half[2 * side + 1, ORIGIN] = _CORNERS + side, _CORNERS + (side + 1) % 3
         half[2 * side, CUT] = half[2 * side + 1, CUT] = -1
     link(half, 0, 2, 4)
     link(half, 5, 3, 1)
     state[NODES], state[HALVES] = _FIRST_FREE, 6
-    split(sheet, 1, GHOST, False)
-    a, b, c = at(sheet.place, _CORNERS), at(sheet.place, _CORNERS + 1), at(sheet.place, _CORNERS + 2)
+    split(mesh, 1, GHOST, False)
+    a, b, c = at(mesh.place, _CORNERS), at(mesh.place, _CORNERS + 1), at(mesh.place, _CORNERS + 2)
     axis = dominant_axis(normal(a, b, c))
     if orient2d(flatten(a, axis), flatten(b, axis), flatten(c, axis)) == 0:
         axis = open_axis(a, b, c)
@@ -153,11 +155,11 @@ def _open_sheet(sheet: Sheet, jobs: _Jobs, job: int) -> None:
 
 
 @inner
-def _insert_ends(sheet: Sheet, jobs: _Jobs, job: int, node_of: ndarray) -> None:
+def _insert_ends(mesh: Subdivision, jobs: _Jobs, job: int, node_of: ndarray) -> None:
     """Give each end of a cut a node. Coarse to fine along the list, which keeps flips few and walks short."""
     first, count = jobs.cut_starts[job], jobs.cut_starts[job + 1] - jobs.cut_starts[job]
     for cut in range(first, first + count):
-        node_of[sheet.ends[cut, 0]] = node_of[sheet.ends[cut, 1]] = GHOST
+        node_of[mesh.ends[cut, 0]] = node_of[mesh.ends[cut, 1]] = GHOST
     for side in range(3):
         node_of[jobs.corners[job, side]] = _CORNERS + side
     stride = 1
@@ -167,11 +169,11 @@ def _insert_ends(sheet: Sheet, jobs: _Jobs, job: int, node_of: ndarray) -> None:
         near = _CORNERS
         for cut in range(first, first + count, stride):
             for end in range(2):
-                recipe, node = sheet.ends[cut, end], sheet.state[NODES]
+                recipe, node = mesh.ends[cut, end], mesh.state[NODES]
                 if node_of[recipe] == GHOST:
-                    _set_node(sheet, jobs.places, node, recipe, _rim(sheet.recipes, recipe, jobs.corners, job))
-                    node_of[recipe] = insert_node(sheet, node, near)
-                    sheet.state[NODES] += node_of[recipe] == node
+                    _set_node(mesh, jobs.places, node, recipe, _rim(mesh.recipes, recipe, jobs.corners, job))
+                    node_of[recipe] = insert_node(mesh, node, near)
+                    mesh.state[NODES] += node_of[recipe] == node
                 near = node_of[recipe]
         stride //= 2
 
@@ -189,32 +191,32 @@ def _rim(recipes: ndarray, recipe: int, corners: ndarray, job: int) -> int:
 
 
 @inner
-def _write_pieces(sheet: Sheet, jobs: _Jobs, job: int, out: _Output, count: int) -> int:
-    half = sheet.half
-    for edge in range(sheet.state[HALVES]):
+def _write_pieces(mesh: Subdivision, jobs: _Jobs, job: int, out: _Output, count: int) -> int:
+    half = mesh.half
+    for edge in range(mesh.state[HALVES]):
         if not is_inside(half, edge) or edge > min(half[edge, NEXT], half[half[edge, NEXT], NEXT]):
             continue
         face = half[edge, ORIGIN], tip(half, edge), apex(half, edge)
-        if not _is_covered(sheet, jobs, job, face):
+        if not _is_covered(mesh, jobs, job, face):
             for corner in range(3):
-                out.corners[count, corner] = sheet.node[face[corner], RECIPE]
-                put(out.places, 3 * count + corner, at(sheet.place, face[corner]))
+                out.corners[count, corner] = mesh.node[face[corner], RECIPE]
+                put(out.places, 3 * count + corner, at(mesh.place, face[corner]))
             out.job[count] = job
             count += 1
     return count
 
 
 @inner
-def _is_covered(sheet: Sheet, jobs: _Jobs, job: int, face: tuple[int, int, int]) -> bool:
+def _is_covered(mesh: Subdivision, jobs: _Jobs, job: int, face: tuple[int, int, int]) -> bool:
     """Whether a piece lies within a triangle that wins the overlap."""
     for cover in range(jobs.cover_starts[job], jobs.cover_starts[job + 1]):
         for corner in range(3):
-            _set_node(sheet, jobs.places, _COVER + corner, jobs.covers[cover, corner], 0)
-        outside, test = -turn(sheet, _COVER, _COVER + 1, _COVER + 2), 0
+            _set_node(mesh, jobs.places, _COVER + corner, jobs.covers[cover, corner], 0)
+        outside, test = -turn(mesh, _COVER, _COVER + 1, _COVER + 2), 0
         while test < 9:
             side, node = test % 3, face[test // 3]
-            at_corner = has(triple(jobs.covers, cover), sheet.node[node, RECIPE])
-            if not at_corner and turn(sheet, _COVER + side, _COVER + (side + 1) % 3, node) == outside:
+            at_corner = has(triple(jobs.covers, cover), mesh.node[node, RECIPE])
+            if not at_corner and turn(mesh, _COVER + side, _COVER + (side + 1) % 3, node) == outside:
                 break
             test += 1
         if test == 9:

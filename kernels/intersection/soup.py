@@ -9,6 +9,7 @@ import numpy as np
 from numpy import ndarray
 
 from ..graphs.components import components, first_of_each
+from ..graphs.edges import edge_keys, side_ends
 from ..jit import kernel
 from ..predicates.triangles import is_degenerate
 from ..vectors import corners_of, distance2, norm, normal
@@ -119,10 +120,10 @@ def _is_whole(triangles: ndarray) -> ndarray:
 def _split_edges(soup: Soup, tail: ndarray, head: ndarray, apex: ndarray) -> Soup:
     """Split edges at points that lie on them, in every triangle around. A triangle is split once a call."""
     size = len(soup.points)
-    keys, first = np.unique(np.minimum(tail, head) * size + np.maximum(tail, head), return_index=True)
+    keys, first = np.unique(edge_keys(np.c_[tail, head], size), return_index=True)
     rows = soup.touching(tail)
-    corners, following = soup.triangles[rows], np.roll(soup.triangles[rows], -1, axis=1)
-    own = np.minimum(corners, following) * size + np.maximum(corners, following)
+    corners = soup.triangles[rows]
+    own = edge_keys(side_ends(corners), size).reshape(-1, 3)
     edge = np.where(np.isin(own, keys), np.searchsorted(keys, own), len(keys))
     waits = np.zeros(len(keys) + 1, bool)
     waits[edge[edge > edge.min(axis=1, keepdims=True)]] = waits[-1] = True

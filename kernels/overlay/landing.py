@@ -9,12 +9,13 @@ from numpy import ndarray
 from ..jit import inner, kernel, leaf
 from ..scratch import stack_ints
 from ..spatial.nearest import Shapes, nearest_in_group, nearest_on_triangle
+from ..spatial.rays import line_hit
 from ..spatial.walks import WALK_SIZE, begin, next_near, next_on_line, slots
 from ..threads import in_chunks
 from ..vectors import Vector, along, at, corners_of, cross, distance2, dot, norm, normal, put, sub
 
 # A vertex has no claim on a place that is this many times nearer to another part of its own mesh.
-# A sheet inclined at up to 75 degrees to the directions keeps its claim.
+# A mesh inclined at up to 75 degrees to the directions keeps its claim.
 _RIVAL = 4.0
 _ON_EDGE = 1e-12  # in barycentric weight: a line through an edge must hit one of its triangles
 _APPROACHES = 8  # steps towards the border for a line that misses; two or three are usual
@@ -92,14 +93,12 @@ def _first_hit(target: Shapes, point: Vector, direction: Vector, touch: float) -
 
 @leaf
 def _travel_to(a: Vector, b: Vector, c: Vector, point: Vector, direction: Vector) -> float:
-    """How far along a line it meets a triangle; infinite if it does not."""
-    ab, ac, spoke = sub(b, a), sub(c, a), sub(point, a)
-    up, turn = cross(ab, ac), cross(spoke, direction)
+    """How far along a line it meets a triangle; infinite if it does not, or runs in the triangle's plane."""
+    if line_hit(point, direction, (a, b, c), _ON_EDGE) == np.inf:
+        return np.inf
+    up = normal(a, b, c)
     facing = dot(up, direction)
-    toward_b, toward_c = -dot(ac, turn) / facing, dot(ab, turn) / facing
-    if toward_b >= -_ON_EDGE and toward_c >= -_ON_EDGE and toward_b + toward_c <= 1.0 + _ON_EDGE:
-        return -dot(up, spoke) / facing if facing * facing > 1e-18 * dot(up, up) else np.inf
-    return np.inf
+    return -dot(up, sub(point, a)) / facing if facing * facing > 1e-18 * dot(up, up) else np.inf
 
 
 @inner

@@ -1,4 +1,4 @@
-"""The first triangle that a ray meets. In plain floats: for measuring gaps, not for deciding topology."""
+"""Where rays meet triangles. In plain floats: for measuring gaps, not for deciding topology."""
 
 import numpy as np
 from numpy import ndarray
@@ -23,6 +23,13 @@ def first_hits(shapes: Shapes, origins: ndarray, directions: ndarray, leaving: n
     return triangle, distance
 
 
+def line_hits(origin: ndarray, direction: ndarray, corners: ndarray) -> ndarray:
+    """`line_hit` for one line and (m, 3, 3) corners of triangles, their rims included."""
+    distance = np.empty(len(corners))
+    _hit_triangles(np.array([origin, direction]), np.ascontiguousarray(corners).reshape(-1, 3), distance)
+    return distance
+
+
 @kernel
 def _follow_rays(shapes: Shapes, rays: ndarray, triangle: ndarray, distance: ndarray, start: int, stop: int) -> None:
     tree, walk = shapes.tree, stack_ints(WALK_SIZE)
@@ -33,17 +40,27 @@ def _follow_rays(shapes: Shapes, rays: ndarray, triangle: ndarray, distance: nda
         while next_on_line(tree, walk, origin, direction, (0.0, least), 0.0):
             for slot in slots(tree, walk):
                 item = tree.items[slot]
-                reach = _reach(origin, direction, corners_of(shapes.points, shapes.triangles, item))
+                reach = line_hit(origin, direction, corners_of(shapes.points, shapes.triangles, item), _OVERLAP)
                 if 0.0 < reach < least and item != triangle[ray]:
                     best, least = item, reach
         triangle[ray], distance[ray] = best, least
 
 
+@kernel
+def _hit_triangles(line: ndarray, corners: ndarray, distance: ndarray) -> None:
+    for row in range(len(distance)):
+        triangle = at(corners, 3 * row), at(corners, 3 * row + 1), at(corners, 3 * row + 2)
+        distance[row] = line_hit(at(line, 0), at(line, 1), triangle, _OVERLAP)
+
+
 @leaf
-def _reach(origin: Vector, direction: Vector, corners: tuple[Vector, Vector, Vector]) -> float:
-    """Moeller and Trumbore (1997). Infinite for a miss."""
+def line_hit(origin: Vector, direction: Vector, corners: tuple[Vector, Vector, Vector], margin: float) -> float:
+    """How many directions from its origin a line meets a triangle; infinite for a miss (Möller and Trumbore 1997).
+
+    Barycentric weights may be `margin` under zero.
+    """
     ab, ac, spoke = sub(corners[1], corners[0]), sub(corners[2], corners[0]), sub(origin, corners[0])
     across, turned = cross(direction, ac), cross(spoke, ab)
     whole = dot(ab, across)
     u, v = dot(spoke, across) / whole, dot(direction, turned) / whole
-    return dot(ac, turned) / whole if u >= -_OVERLAP and v >= -_OVERLAP and u + v <= 1.0 + _OVERLAP else np.inf
+    return dot(ac, turned) / whole if u >= -margin and v >= -margin and u + v <= 1.0 + margin else np.inf

@@ -56,10 +56,10 @@ def _find_better_places(
     for row in range(start, stop):
         mover = movers[row]
         here, least = at(mesh.points, mover), (_SETTLED * mesh.points[mover, SIZE]) ** 2
-        wish = along(here, _pull(mesh.points, mesh.face, mesh.vertex[mover, STAR], here), step)
+        target = along(here, _pull(mesh.points, mesh.face, mesh.vertex[mover, STAR], here), step)
         places[row, 0] = np.nan
-        if distance2(here, wish) > least:
-            home, place = nearest_in_group(reference, mesh.vertex[mover, GROUP], wish, mesh.vertex[mover, HOME])
+        if distance2(here, target) > least:
+            home, place = nearest_in_group(reference, mesh.vertex[mover, GROUP], target, mesh.vertex[mover, HOME])
             mesh.vertex[mover, HOME] = home
             if distance2(here, place) > 0.25 * least:
                 put(places, row, place)

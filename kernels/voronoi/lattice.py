@@ -72,22 +72,22 @@ def _grow_lattice(shapes: Shapes, group: ndarray, size: ndarray, seeds: Seeds, g
     parent, turn, seed = count, 0, 0
     while count < len(growth.sites):
         if seed < seeds.together or (parent == count and seed < len(seeds.points)):
-            wish, heading, home = at(seeds.points, seed), at(seeds.heading, seed), seeds.triangle[seed]
-            step, up = _size_at(shapes, size, home, wish), _up(shapes, home)
+            target, heading, home = at(seeds.points, seed), at(seeds.heading, seed), seeds.triangle[seed]
+            step, up = _size_at(shapes, size, home, target), _up(shapes, home)
             seed += 1
         elif parent < count:
             home, step, up = growth.links[parent, 0], growth.sites[parent, 6], at(growth.up, parent)
             row = growth.sites[parent, 3], growth.sites[parent, 4], growth.sites[parent, 5]
             heading = along(along(row, row, _COSINES[turn] - 1.0), cross(up, row), _SINES[turn])
-            wish = along(at(growth.sites, parent), heading, step)
+            target = along(at(growth.sites, parent), heading, step)
             parent, turn = (parent + 1, 0) if turn == 5 else (parent, turn + 1)
         else:
             break
-        if _is_crowded(growth, wish, up, step):
+        if _is_crowded(growth, target, up, step):
             continue
-        home, place = nearest_in_group(shapes, group[home], wish, home)
+        home, place = nearest_in_group(shapes, group[home], target, home)
         step, up = _size_at(shapes, size, home, place), _up(shapes, home)
-        if distance2(wish, place) > 1e-4 * step * step and _is_crowded(growth, place, up, step):
+        if distance2(target, place) > 1e-4 * step * step and _is_crowded(growth, place, up, step):
             continue
         row = unit(along(heading, up, -dot(heading, up)))
         put(growth.sites, count, place)

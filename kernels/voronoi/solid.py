@@ -107,7 +107,7 @@ def restrict(walls: Walls, sites: ndarray, wanted: ndarray, home: ndarray, whole
         asked = asked[np.isin(asked[:, 0], np.concatenate([part.tied for part in new]))]
         if not len(asked):
             break
-    return _joined(parts)._replace(tied=asked[:, 0])
+    return _stacked(parts)._replace(tied=asked[:, 0])
 
 
 def _cut_stretch(
@@ -133,7 +133,7 @@ def _tables(rows: ndarray) -> SolidDiagram:
     return SolidDiagram(pieces, moments, polygons, areas, facets, facet_areas, contacts, edges, tied.ravel())
 
 
-def _joined(parts: list[SolidDiagram]) -> SolidDiagram:
+def _stacked(parts: list[SolidDiagram]) -> SolidDiagram:
     pieces = polygons = facets = 0
     for part in parts:
         for table, offsets in (

@@ -1,6 +1,6 @@
 """Heights for the new points of an infill, from the surface around it and from a horizon that it can follow."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -11,6 +11,7 @@ from ...kernels.spatial.nearest import barycentric, index_shapes, nearest
 from ...model.arrays import Floats, lengths
 from ...model.model import LAYERS, Model
 from ..heights import Heights, interpolate
+from ..progress import Tick
 from .rims import OpenSurface
 
 FEW_PLACES = 12  # up to this many new points lie so near the rim that any variogram gives the same
@@ -56,9 +57,7 @@ def support(local: Floats, rim: Floats, most: int = GLOBAL_LIMIT) -> Floats:
     return np.delete(data, twins.max(axis=1, initial=0), axis=0)
 
 
-def heights_at(
-    data: Floats, places: Floats, kriging: bool, guides: Sequence[Guide], tick: Callable[[float], object]
-) -> tuple[Heights, str]:
+def heights_at(data: Floats, places: Floats, kriging: bool, guides: Sequence[Guide], tick: Tick) -> tuple[Heights, str]:
     """Heights from local points, and the name of the horizon followed, if any.
 
     A layer's thickness varies less than its top, so where a neighbour covers the gap, the thickness is interpolated.

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import breadth_first_order
 from scipy.spatial import cKDTree
 
 from ...kernels.graphs.edges import following, side_ends
-from ...model.arrays import Floats, Ints, area_vectors, lengths, unit_vectors
+from ...model.arrays import Floats, Ints, area_vectors, lengths, sums, unit_vectors
 from ...model.model import Model, Surface
 from ...model.topology import wound_against_patch
 
@@ -41,14 +41,12 @@ class OpenSurface:
     @cached_property
     def normals(self) -> Floats:
         """At each point of the model; zero off this surface."""
-        corners = self.triangles.ravel()
-        sums = [np.bincount(corners, np.repeat(axis, 3), len(self.points)) for axis in self._areas.T]
-        return unit_vectors(np.column_stack(sums))
+        return unit_vectors(sums(self.triangles.ravel(), self._areas.repeat(3, axis=0), len(self.points)))
 
     @cached_property
     def facing(self) -> Floats:
         """The mean normal, with every piece taken the same way up as the largest."""
-        pieces: np.ndarray = np.column_stack([np.bincount(self.piece, axis) for axis in self._areas.T])
+        pieces = sums(self.piece, self._areas)
         return unit_vectors(np.sign(pieces @ pieces[lengths(pieces).argmax()]) @ pieces)
 
     def is_one_layer(self, normal: Floats) -> bool:

@@ -12,7 +12,7 @@ from ...kernels.spatial.nearest import index_shapes
 from ...kernels.surgery.mesh import EDIT_ROWS, FACES
 from ...kernels.surgery.surgeon import Surgeon
 from ...meshing.features import find_features
-from ...model.arrays import Bools, Ints, area_vectors, unit_vectors
+from ...model.arrays import Bools, Ints, area_vectors, sums, unit_vectors
 from ...model.model import Model
 from ...model.transfer import remeshed, turned_over
 
@@ -34,8 +34,7 @@ class Sweeper:
         self.history = begin_history(start.points, start.triangles, np.arange(len(start.triangles)))
         self._renumber(start.triangles, self.history.current)
         self.sweeps = self.merges = self.swaps = self.overhanging_sweeps = 0
-        normals = area_vectors(start.points[start.triangles])
-        view: np.ndarray = np.column_stack([np.bincount(start.sheet, axis) for axis in normals.T])
+        view = sums(start.sheet, area_vectors(start.points[start.triangles]))
         self._rules = Rules(self.flat, unit_vectors(view), np.empty((2 * EDIT_ROWS, 3)))
 
     @property

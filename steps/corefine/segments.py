@@ -6,7 +6,7 @@ from ...kernels.graphs.components import components, first_of_each, members
 from ...kernels.overlay.clipping import Projection
 from ...kernels.overlay.pieces import Pieces
 from ...kernels.spatial.nearest import nearest
-from ...meshing.progress import Progress, within
+from ...meshing.progress import Progress, in_turn
 from ...model.arrays import Bools, Ints, unit_vectors
 from ...model.model import Model, Surface
 from ...model.oriented_mesh import OrientedMesh
@@ -26,10 +26,7 @@ def match_apart(
     a: OrientedMesh, b: OrientedMesh, groups: list[tuple[Ints, Ints]], limits: Limits, progress: Progress
 ) -> Match:
     """Match each group on its own, and number the triangles as in the whole meshes again."""
-    found = [
-        match((_only(a, in_a), _only(b, in_b)), limits, within(progress, k / len(groups), (k + 1) / len(groups)))
-        for k, (in_a, in_b) in enumerate(groups)
-    ]
+    found = [match((_only(a, in_a), _only(b, in_b)), limits, own) for (in_a, in_b), own in in_turn(progress, groups)]
     rank_a, rank_b = (np.argsort(np.concatenate(rows)) for rows in zip(*groups, strict=True))
     pieces = [
         own.pieces._replace(a=in_a[own.pieces.a], b=in_b[own.pieces.b])

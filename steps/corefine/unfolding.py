@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array, diags
 from scipy.sparse.linalg import spsolve
 
-from ...model.arrays import Bools, Floats, Ints, as_floats, lengths, unit_vectors
+from ...model.arrays import Bools, Floats, Ints, as_floats, lengths, sums, unit_vectors
 from ...model.oriented_mesh import OrientedMesh
 
 _WIDEST = 3.0  # radians: a wider corner would tie its point to a line, and the weights must stay finite
@@ -44,6 +44,6 @@ def _springs(mesh: OrientedMesh, rows: Bools) -> tuple[csr_array, Floats]:
     weight = np.tan(angle / 2) / np.maximum(lengths(spokes), 1e-9 * mesh.diagonal)
     inner = (mesh.neighbours[rows] >= 0)[..., None]
     pull = np.cross(unit_vectors(mesh.normals[rows])[:, None], ahead * inner - behind * np.roll(inner, 1, axis=1))
-    bend = np.column_stack([np.bincount(centre.ravel(), axis, count) for axis in pull.reshape(-1, 3).T])
+    bend = sums(centre.ravel(), pull.reshape(-1, 3), count)
     springs = csr_array((weight.ravel(), (np.tile(centre.ravel(), 2), ends.ravel())), shape=(count, count))
     return springs, as_floats(bend)

@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.spatial import cKDTree
 
 from ...kernels.spatial.nearest import index_shapes, nearest
-from ...meshing.progress import Progress, reporting, silent, within
+from ...meshing.progress import Progress, in_turn, reporting, silent, within
 from ...model.arguments import require_model, require_number
 from ...model.arrays import Floats, lengths
 from ...model.errors import OptionError, place_text
@@ -57,9 +57,8 @@ def fit_to_points(
             require_number("tolerance", tolerance, 0, start.diagonal)
         ties = [_Tie(start, name, own, radius, tolerance) for name, own in markers.items()]
         # One surface may be in another's way until it has moved itself, so each gets a second turn.
-        turns = [(tie, last) for last in (False, True) for tie in ties]
-        for done, (tie, last) in enumerate(turns):
-            result = tie.fitted(result, last, within(tell, done / len(turns), (done + 1) / len(turns)))
+        for (tie, last), stage in in_turn(tell, [(tie, last) for last in (False, True) for tie in ties]):
+            result = tie.fitted(result, last, stage)
         tell(1.0, "Fitted")
     return result.replace(report=_report(start, result, ties, unmatched))
 
@@ -94,7 +93,7 @@ class _Tie:
 
     def fitted(self, model: Model, last: bool, progress: Progress) -> Model:
         radius = self.radius
-        for level in range(_LEVELS):
+        for level, stage in in_turn(progress, range(_LEVELS)):
             off = self.misfits(model, self.goals) > self.tolerance
             if not off.any() and self._starts is None:
                 return model
@@ -106,7 +105,7 @@ class _Tie:
             pull = Pull(
                 self.name, Zone(radius, handles[near]), handles[near], by[near], _bumps, float(lengths(by).max())
             )
-            outcome = pulled(model, pull, within(progress, level / _LEVELS, (level + 1) / _LEVELS), self._origin)
+            outcome = pulled(model, pull, stage, self._origin)
             model = outcome.model
             self.attempts += outcome.attempts
             if outcome.stop:

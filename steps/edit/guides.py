@@ -11,7 +11,7 @@ from ...kernels.editing.descent import Ground, ground_of
 from ...kernels.graphs.components import first_of_each, members
 from ...kernels.graphs.edges import following
 from ...kernels.graphs.rows import number_rows
-from ...model.arrays import Floats, Ints, area_vectors, lengths, unit_vectors
+from ...model.arrays import Floats, Ints, area_vectors, lengths, sums, unit_vectors
 from .roles import Roles, inward
 
 
@@ -72,7 +72,7 @@ def _mean_directions(vectors: Floats, owner: Ints, count: int) -> Floats:
     order = np.argsort(-lengths(vectors), kind="stable")
     longest = vectors[order[first_of_each(owner[order], count)]]
     aligned = vectors * np.where(np.einsum("ij,ij->i", vectors, longest[owner]) < 0, -1, 1)[:, None]
-    return unit_vectors(np.column_stack([np.bincount(owner, axis, count) for axis in aligned.T]).astype(float))
+    return unit_vectors(sums(owner, aligned, count))
 
 
 def _wall_normals(roles: Roles, area: Floats, point: Ints, sheet: Ints) -> Floats:

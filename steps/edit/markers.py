@@ -11,7 +11,7 @@ from ...kernels.graphs.components import components
 from ...kernels.spatial.nearest import index_shapes, nearest
 from ...kernels.spatial.rays import first_hits
 from ...model.arguments import wrong_sort
-from ...model.arrays import Bools, Floats, lengths
+from ...model.arrays import Bools, Floats, lengths, sums
 from ...model.errors import OptionError, place_text
 from ...model.model import Model
 from ...model.survey import PointSet, Survey, Well
@@ -87,7 +87,7 @@ def reconciled(feet: Floats, points: Floats) -> Floats:
     at_odds = lengths(by[one] - by[other]) > _CLIFF * lengths(feet[one] - feet[other])
     count, group = components(len(by), one[at_odds], other[at_odds])
     size = np.bincount(group)[:, None]
-    mean = np.column_stack([np.bincount(group, axis, count) for axis in by.T]) / size
+    mean = sums(group, by, count) / size
     return np.where(size[group] > 1, feet + mean[group], points)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...kernels.spatial.nearest import index_shapes, nearest
-from ...meshing.progress import Progress, reporting, silent, within
+from ...meshing.progress import Progress, in_turn, reporting, silent
 from ...model.arguments import named_numbers, require_model, require_number
 from ...model.arrays import Floats, area_vectors, lengths
 from ...model.errors import OptionError, StratameshError
@@ -54,10 +54,9 @@ def perturb(
         require_number("seed", seed, 0, MAX_SEED, whole=True)
         result = start = editable(model, amplitudes, "perturb")
         entries, warnings, attempts = [], [], []
-        for done, (name, deviation) in enumerate(amplitudes.items()):
+        for (name, deviation), stage in in_turn(tell, amplitudes.items()):
             field, none = _random_field(start, name, int(seed), deviation, correlation), np.empty((0, 3))
             pull = Pull(name, Zone(correlation), none, none, _held(field), _PEAK * deviation, yields=True)
-            stage = within(tell, done / len(amplitudes), (done + 1) / len(amplitudes))
             outcome = pulled(result, pull, stage, start)
             result, holds = outcome.model, outcome.pull.zone.holds
             entries.append({"surface": name, "amplitude": deviation, "share": outcome.share, "held": len(holds)})
@@ -87,8 +86,7 @@ def perturbed_volumes(
     with reporting(progress) as tell:
         start = editable(model, _options(model, amplitude, correlation)[0], "perturbed_volumes")
         seeds, rows, damped = list(range(int(seed), int(seed) + int(count))), [], []
-        for done, own in enumerate(seeds):
-            stage = within(tell, done / count, (done + 1) / count)
+        for own, stage in in_turn(tell, seeds):
             result = perturb(start, own, amplitude=amplitude, correlation=correlation, progress=stage)
             if result.regions.names != start.regions.names:
                 raise StratameshError(f"The realisation with seed {own} has other regions than the model")

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...meshing.progress import Progress
 from ...model.arrays import Floats, lengths
+from ...model.enclosure import first_changed
 from ...model.errors import place_text
 from ...model.excerpt import excerpt, spliced
 from ...model.model import Model
@@ -166,11 +167,8 @@ def _flaw(grip: Grip, pose: Pose, result: Model) -> Stop | None:
         other = next((name for name in finding.surfaces if name != grip.name), grip.name)
         return grip.blame(pose, Stop(other, np.array(finding.place), "pressed"))
     assert result.labels is not None
-    old, (new, volumes) = result.labels.sides, enclosed_volumes(result)
-    image = np.full(len(result.labels.names) + 1, -1)
-    image[old] = new
-    wrong = ((old >= 0) & (image[old] != new)).any(axis=1)
-    if wrong.any() or not np.array_equal(np.sort(image[:-1]), np.arange(len(volumes))):
-        row = int(wrong.argmax()) if wrong.any() else result.rows(result.index(grip.name))[0]
-        return Stop(result.names[result.surface[row]], result.points[result.triangles[row, 0]], "regions")
-    return None
+    old = result.labels.sides
+    if (row := first_changed(enclosed_volumes(result), old, len(result.labels.names), old >= 0)) is None:
+        return None
+    row = row if row >= 0 else result.rows(result.index(grip.name))[0]
+    return Stop(result.names[result.surface[row]], result.points[result.triangles[row, 0]], "regions")

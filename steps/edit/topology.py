@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...meshing.original import wound
-from ...meshing.progress import Progress, reporting, silent, within
+from ...meshing.progress import Progress, in_turn, reporting, silent, within
 from ...model.arguments import require_model
 from ...model.errors import OptionError
 from ...model.excerpt import combined, excerpt
@@ -105,9 +105,8 @@ def reseal(model: Model, *, gap: float | None = None, progress: Progress = silen
 
 def _with_another_gap(model: Model, gap: float, regions: list[str], progress: Progress) -> Model | None:
     """A gap that is just wide enough can shut a sliver of rock off, or open a window, that another leaves alone."""
-    for done, factor in enumerate(_OTHER_GAPS):
+    for factor, stage in in_turn(progress, _OTHER_GAPS):
         with suppress(LeakError, OptionError):
-            stage = within(progress, done / len(_OTHER_GAPS), (done + 1) / len(_OTHER_GAPS))
             if (sealed := seal(model, gap=factor * gap, progress=stage)).regions.names == regions:
                 return sealed
     return None

@@ -13,7 +13,7 @@ from ...meshing.heights import PLAN, frame_facing, require_method
 from ...meshing.infill.joining import chosen_surfaces, with_infills
 from ...meshing.infill.lifting import guides_among
 from ...meshing.infill.rims import GENTLE, OpenSurface
-from ...meshing.progress import Progress, reporting, silent, within
+from ...meshing.progress import Progress, begun, in_turn, reporting, silent
 from ...model.arguments import require_model
 from ...model.arrays import Floats
 from ...model.errors import InvalidModelError, OptionError, place_text
@@ -53,10 +53,8 @@ def extend(
     chosen.sort(key=lambda index: -model.areas[model.rows(index)].sum())
     entries, old = [], len(model.triangles)
     with reporting(progress) as report:
-        for done, index in enumerate(chosen):
-            model, entry = _extended(
-                model, index, corners, method, within(report, done / len(chosen), (done + 1) / len(chosen))
-            )
+        for index, stage in in_turn(report, chosen):
+            model, entry = _extended(model, index, corners, method, stage)
             entries.append(entry)
         crossings = _new_crossings(model, old)
         report(1.0, "Extended")
@@ -83,11 +81,7 @@ def _extended(
     model: Model, index: int, corners: Floats, method: str, progress: Progress
 ) -> tuple[Model, dict[str, Any]]:
     name = model.names[index]
-
-    def tick(done: float) -> None:
-        progress(done, f"Extending {name}")
-
-    tick(0.0)
+    tick = begun(progress, f"Extending {name}")
     host = OpenSurface(model, index)
     if all(loop.hole or not loop.free_share for loop in host.loops):
         return model, {"surface": name, "triangles": 0, "message": f"{name} has no free outer border"}

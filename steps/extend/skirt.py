@@ -1,7 +1,5 @@
 """The infill that carries a surface from its outer borders to the sides of a convex domain."""
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy.spatial import ConvexHull
 
@@ -15,6 +13,7 @@ from ...meshing.infill.heaves import heave_triangles, measure_gap
 from ...meshing.infill.joining import Infill
 from ...meshing.infill.lifting import Guide, heights_at, support
 from ...meshing.infill.rims import OpenSurface
+from ...meshing.progress import Tick
 from ...model.arrays import Floats, Ints, lengths
 from ...model.errors import InvalidModelError, OptionError, place_text
 from ...model.model import LAYERS
@@ -29,7 +28,7 @@ def skirt_for(
     corners: Floats,
     kriging: bool,
     guides: list[Guide],
-    tick: Callable[[float], object],
+    tick: Tick,
 ) -> tuple[Infill, str]:
     """Mesh from the outer borders to an outline around both them and the domain, and cut it back to the domain."""
     rim, segments = _outer_borders(host, frame)

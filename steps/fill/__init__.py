@@ -10,7 +10,7 @@ from ...meshing.heights import PLAN, require_method
 from ...meshing.infill.joining import Infill, chosen_surfaces, with_infills
 from ...meshing.infill.lifting import Guide, guides_among
 from ...meshing.infill.rims import Loop, OpenSurface
-from ...meshing.progress import Progress, reporting, silent, within
+from ...meshing.progress import Progress, begun, in_turn, reporting, silent, within
 from ...model.arguments import require_model, require_number
 from ...model.arrays import lengths
 from ...model.errors import place_text
@@ -73,17 +73,14 @@ def _filled_holes(model: Model, chosen: list[int], options: Options, progress: P
     rims = [(host, loop) for host, loop in loops if loop.hole and loop.free_share]
     guides = guides_among(hosts) if rims and len(hosts) > 1 else []
     holes = []
-    for done, (host, loop) in enumerate(rims):
+    for (host, loop), stage in in_turn(progress, rims):
         others = [guide for guide in guides if guide.name != host.surface.name and host.surface.kind in LAYERS]
-        holes.append(_filled(host, loop, options, others, within(progress, done / len(rims), (done + 1) / len(rims))))
+        holes.append(_filled(host, loop, options, others, stage))
     return holes
 
 
 def _filled(host: OpenSurface, loop: Loop, options: Options, guides: list[Guide], progress: Progress) -> Hole:
-    def tick(done: float) -> None:
-        progress(done, f"Filling {host.surface.name}")
-
-    tick(0.0)
+    tick = begun(progress, f"Filling {host.surface.name}")
     ring = host.points[loop.points]
     furthest = ring[lengths(ring - ring.mean(axis=0)).argmax()]
     entry: dict[str, Any] = {

@@ -1,6 +1,6 @@
 """Fill one hole: span it in a plane, then lift the new points."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from ...meshing.infill.heaves import is_heave, measure_gap
 from ...meshing.infill.joining import Infill
 from ...meshing.infill.lifting import Guide, heights_at, support
 from ...meshing.infill.rims import FACING, GENTLE, Loop, OpenSurface, spanned
+from ...meshing.progress import Tick
 from ...model.arrays import Floats, Ints, lengths, unit_vectors
 from ...model.model import LAYERS
 
@@ -66,7 +67,7 @@ def infill_for(
     span: Span,
     kriging: bool,
     guides: Sequence[Guide] | None,
-    tick: Callable[[float], object],
+    tick: Tick,
 ) -> tuple[Infill, str]:
     """The infill, and the horizon that it follows. With None for `guides`, only the rim shapes it."""
     rim = host.points[span.rim] @ span.frame.T

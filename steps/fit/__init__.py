@@ -10,7 +10,7 @@ from ...kernels.fitting.normals import principal_axes
 from ...kernels.fitting.variogram import MODELS, USUAL_MODELS
 from ...kernels.spatial.nearest import index_shapes, nearest
 from ...meshing.heights import PLAN, VARIANCE, frame_facing, require_method, squared
-from ...meshing.progress import Progress, reporting, silent, within
+from ...meshing.progress import Progress, begun, in_turn, reporting, silent
 from ...model.arguments import require_number, wrong_sort
 from ...model.errors import InvalidModelError, OptionError, place_text
 from ...model.model import MAX_COORDINATE, Model, Property, Surface
@@ -43,9 +43,8 @@ def fit_surface(
     models = (variogram,) if variogram else USUAL_MODELS
     parts, entries, fits = [], [], []
     with reporting(progress) as report:
-        for done, picks in enumerate(survey.point_sets):
-            own = within(report, done / len(survey.point_sets), (done + 1) / len(survey.point_sets))
-            fitted = _fit(picks, "kriging" if variogram else method, size, models, own)
+        for picks, stage in in_turn(report, survey.point_sets):
+            fitted = _fit(picks, "kriging" if variogram else method, size, models, stage)
             parts.append(_checked_part(picks, fitted, survey.unit))
             entries.append(_entry(picks, fitted))
             fits.append(fitted)
@@ -80,10 +79,7 @@ def _require_options(method: str, size: float | None, variogram: str | None) -> 
 
 
 def _fit(picks: PointSet, method: str, size: float | None, models: tuple[str, ...], progress: Progress) -> Fitted:
-    def tick(done: float) -> None:
-        progress(done, f"Fitting {picks.name}")
-
-    tick(0.0)
+    tick = begun(progress, f"Fitting {picks.name}")
     spread, axes = principal_axes(picks.points)
     if spread[1] <= FLAT * spread[0]:
         distinct = len(np.unique(picks.points, axis=0))

@@ -1,6 +1,5 @@
 """A surface that has one height above each place of a plane."""
 
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +9,8 @@ from ...kernels.fitting.interpolation import merged, thinned
 from ...kernels.fitting.variogram import fit_variogram
 from ...kernels.planar import regions
 from ...meshing.heights import PLAN, described, interpolate
-from ...model.arrays import Floats, Ints, lengths
+from ...meshing.progress import Tick
+from ...model.arrays import Floats, Ints, lengths, sums
 from ...model.errors import InvalidModelError, OptionError, place_text
 from ...model.report import Attempt, Report
 from ...model.survey import PointSet
@@ -52,7 +52,7 @@ def edge_length(name: str, area: float, size: float | None, nodes: int) -> float
 
 
 def height_field_through(
-    picks: PointSet, frame: Floats, size: float | None, models: tuple[str, ...], tick: Callable[[float], object]
+    picks: PointSet, frame: Floats, size: float | None, models: tuple[str, ...], tick: Tick
 ) -> Fitted:
     """Kriged with one of the variogram `models`, or by r³ if there are none. Picks become nodes where there is room.
 
@@ -96,9 +96,7 @@ def _averaged_within(data: Floats, gap: float) -> Floats:
         return data
     group = cKDTree(data[leaders, :2]).query(data[:, :2])[1]
     offsets = data - data[leaders][group]
-    return (
-        data[leaders] + np.column_stack([np.bincount(group, each) for each in offsets.T]) / np.bincount(group)[:, None]
-    )
+    return data[leaders] + sums(group, offsets) / np.bincount(group)[:, None]
 
 
 def _mesh(outline: Floats, picks: Floats, size: float) -> tuple[Floats, Ints]:

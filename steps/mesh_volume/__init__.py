@@ -14,7 +14,8 @@ from ...model.model import Model
 from ...model.transfer import with_triangles
 from ...model.validity import require_valid
 from ...model.volume_mesh import VolumeMesh
-from ...model.volume_validity import describe as describe, require_valid_cells
+from ...model.volume_validity import describe as describe
+from ...model.volume_validity import require_valid_cells
 from ...model.voronoi_grid import VoronoiGrid as VoronoiGrid
 from .mixed import mixed_cells
 from .options import Options, chosen_faults, named_points, well_paths

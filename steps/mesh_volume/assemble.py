@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...kernels.graphs.components import components
+from ...kernels.graphs.edges import edge_keys
 from ...model.arrays import Floats, Ints, lengths, unit_vectors
 from ...model.cell_shapes import SOLIDS
 from ...model.model import Model
@@ -65,7 +66,7 @@ def touching_faces(faces: Ints, point_count: int) -> tuple[Ints, Ints]:
     following = np.roll(faces, -1, axis=1)
     following = np.where(following < 0, faces[:, :1], following)
     row = np.nonzero(faces >= 0)[0]
-    key = (np.minimum(faces, following) * point_count + np.maximum(faces, following))[faces >= 0]
+    key = edge_keys(np.column_stack([faces[faces >= 0], following[faces >= 0]]), point_count)
     order = np.argsort(key, kind="stable")
     same = np.flatnonzero(key[order[1:]] == key[order[:-1]])
     return row[order[same]], row[order[same + 1]]

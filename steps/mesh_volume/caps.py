@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...kernels.cells.tets import edge_keys
+from ...kernels.graphs.edges import edge_keys
 from ...model.arrays import Bools, Floats, Ints, area_vectors, lengths, unit_vectors
 from ...model.model import Model
 from ...model.quality import quality
@@ -82,7 +82,7 @@ def _flipped(model: Model, barred: Bools) -> Ints:
     if not len(caps):
         return triangles
     edges, used = model.topology.edges, np.zeros(len(points), bool)
-    present = set(edge_keys(edges.ends).tolist())
+    present = set(edge_keys(edges.ends, len(points)).tolist())
     for row in caps:
         own = model.triangles[row]
         k = int(lengths(points[np.roll(own, -1)] - points[own]).argmax())
@@ -90,7 +90,7 @@ def _flipped(model: Model, barred: Bools) -> Ints:
             k = int(model.topology.on_line[edges.edge[3 * row : 3 * row + 3]].argmin())
         other, j = divmod(int(edges.next[3 * row + k]), 3)
         (a, b, tip), far = np.roll(own, -k), model.triangles[other, (j + 2) % 3]
-        exists = int(edge_keys(np.array([[tip, far]]))[0]) in present
+        exists = int(edge_keys(np.array([[tip, far]]), len(points))[0]) in present
         if model.topology.on_line[edges.edge[3 * row + k]] or exists or barred[other] or used[[a, b, tip, far]].any():
             continue
         new = np.array([[a, far, tip], [far, b, tip]])

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...kernels.cells.adjacency import CLASH, find_adjacency
 from ...kernels.cells.shapes import inverted
-from ...kernels.cells.tets import edge_keys
 from ...kernels.graphs.components import components
+from ...kernels.graphs.edges import edge_keys
 from ...kernels.spatial.nearest import index_shapes, nearest
 from ...meshing.progress import Progress, silent
 from ...model.arrays import Floats, Ints, area_vectors
@@ -142,9 +142,9 @@ def _pieces(points: Floats, triangles: Ints, faces: Ints, source: Ints) -> tuple
 def _require_edges(points: Floats, cells: Ints, edges: Ints) -> None:
     if len(edges):
         near = cells[np.isin(cells, edges).sum(axis=1) >= 2]
-        present = edge_keys(near[:, np.transpose(np.triu_indices(4, 1))].reshape(-1, 2))
-        if len(lost := np.setdiff1d(edge_keys(edges), present)):
-            raise _error_at("TetGen could not keep a well's edge", points[lost[0] >> 32])
+        present = edge_keys(near[:, np.transpose(np.triu_indices(4, 1))].reshape(-1, 2), len(points))
+        if len(lost := np.setdiff1d(edge_keys(edges, len(points)), present)):
+            raise _error_at("TetGen could not keep a well's edge", points[lost[0] // len(points)])
 
 
 def _exact_origin(points: Floats) -> Floats:

@@ -4,8 +4,9 @@ import numpy as np
 
 from ...kernels.cells.badness import badness_at
 from ...kernels.cells.improve import begin, improve
-from ...kernels.cells.tets import FREE, MAX_FAN, PINNED, ROWS, WALL, Tets, edge_keys
+from ...kernels.cells.tets import FREE, MAX_FAN, PINNED, ROWS, WALL, Tets
 from ...kernels.graphs.components import members
+from ...kernels.graphs.edges import edge_keys
 from ...kernels.threads import in_parallel
 from ...meshing.progress import Progress, silent
 from ...model.arrays import Ints
@@ -41,7 +42,8 @@ def _spaces(filled: Filled, labels: Ints, pinned: Ints, edges: Ints) -> list[Tet
     tet, face = np.nonzero(filled.across < 0)
     role[filled.tetrahedra[tet[:, None], (face[:, None] + [1, 2, 3]) % 4]] = WALL
     role[pinned] = role[edges] = PINNED
-    shared = points, role, np.full(len(points), -1), np.zeros(len(points), np.int64), edge_keys(edges)
+    locked = np.unique(edge_keys(edges, 1 << 32))
+    shared = points, role, np.full(len(points), -1), np.zeros(len(points), np.int64), locked
 
     number, spaces = np.empty(len(filled.label), np.int64), []
     for rows, start, stop in zip(groups, [len(filled.points), *stops], stops, strict=False):

@@ -6,9 +6,10 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...kernels.spatial.nearest import Shapes, index_shapes, nearest
+from ...kernels.spatial.rays import line_hits
 from ...meshing.locate import regions_at
 from ...meshing.size_field import SizeAt
-from ...model.arrays import Bools, Floats, lengths, unit_vectors
+from ...model.arrays import Bools, Floats, area_vectors, lengths, unit_vectors
 from ...model.errors import OptionError, place_text
 from ...model.model import Model
 
@@ -130,13 +131,9 @@ def _marks(line: Floats, walls: Model, slack: Floats) -> Stations:
 
 
 def _crossings(start: Floats, end: Floats, corners: Floats) -> Floats:
-    """How far along a segment it meets these triangles, their rims included (Moeller and Trumbore 1997)."""
-    u, v, spoke, way = corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0], start - corners[:, 0], end - start
-    p, q = np.cross(way, v), np.cross(spoke, u)
-    volume = (u * p).sum(axis=1)
-    steep = np.abs(volume) > 1e-9 * lengths(np.cross(u, v)) * lengths(way)
-    s, t, along = np.array([(spoke * p).sum(axis=1), q @ way, (v * q).sum(axis=1)])[:, steep] / volume[steep]
-    return along[np.min([s, t, 1 - s - t, along, 1 - along], axis=0) >= -1e-9]
+    """How far along a segment it meets these triangles, their rims included. Those that it runs in do not count."""
+    along, normals = line_hits(start, end - start, corners), unit_vectors(area_vectors(corners))
+    return along[(np.abs(normals @ unit_vectors(end - start)) > 1e-9) & (np.minimum(along, 1 - along) >= -1e-9)]
 
 
 def _inside_parts(marks: Stations, walls: Model, size_at: SizeAt) -> list[Stations]:

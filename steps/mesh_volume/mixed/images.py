@@ -9,8 +9,7 @@ from ....kernels.graphs.rows import number_rows
 from ....kernels.spatial.nearest import Nearest, index_shapes, nearest
 from ....kernels.surgery.surgeon import Complex
 from ....meshing.original import Original
-from ....model.arrays import Floats, Ints, area_vectors, lengths, unit_vectors
-from ....model.polygons import sums
+from ....model.arrays import Floats, Ints, area_vectors, lengths, sums, unit_vectors
 from .edges import neighbour_mean
 from .facing import Links
 

@@ -16,9 +16,8 @@ from ....kernels.voronoi.neighbours import find_neighbours
 from ....kernels.voronoi.solid import Walls, find_walls, restrict
 from ....meshing.progress import Progress
 from ....meshing.size_field import SizeAt, SizeField
-from ....model.arrays import Bools, Floats, Ints, area_vectors, lengths, unit_vectors
+from ....model.arrays import Bools, Floats, Ints, area_vectors, lengths, sums, unit_vectors
 from ....model.model import Model, Surface
-from ....model.polygons import sums
 from ..counts import Spacing, counted_spacings
 from ..options import Options
 from ..sites import Seeds, held_inside, seed_sites

@@ -7,8 +7,8 @@ import numpy as np
 from ....kernels.graphs.rows import find_rows, number_rows
 from ....kernels.spatial.nearest import index_shapes, nearest
 from ....kernels.voronoi.diagram import Diagram, RestrictedVoronoi
-from ....model.arrays import Floats, Ints, area_vectors, lengths, unit_vectors
-from ....model.polygons import Polygons, sums
+from ....model.arrays import Floats, Ints, area_vectors, lengths, sums, unit_vectors
+from ....model.polygons import Polygons
 from ....model.voronoi_grid import Boundary, Connections
 from .restricted import RegionCells, Shell
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ....kernels.graphs.components import members
-from ....model.arrays import Floats, Ints, lengths, unit_vectors
-from ....model.polygons import Polygons, concatenate_polygons, sums
+from ....model.arrays import Floats, Ints, lengths, sums, unit_vectors
+from ....model.polygons import Polygons, concatenate_polygons
 
 
 def bridged(points: Floats, rings: Polygons, face: Ints) -> tuple[Polygons, Ints]:

@@ -9,8 +9,7 @@ from ....kernels.spatial.nearest import index_shapes, nearest
 from ....kernels.voronoi.centroidal import relax_sites
 from ....kernels.voronoi.diagram import RestrictedVoronoi
 from ....meshing.size_field import CELL_AREA, SizeAt
-from ....model.arrays import Bools, Floats, Ints, area_vectors, lengths, unit_vectors
-from ....model.polygons import sums
+from ....model.arrays import Bools, Floats, Ints, area_vectors, lengths, sums, unit_vectors
 
 _CANDIDATES = 6  # random points for each one wanted
 _APART = 0.72  # in edge lengths: thinned to this, they are as dense as a hexagonal lattice

@@ -16,19 +16,19 @@ from .numbers import clear
 from .points import Exact, evaluate, exact_turn, lines_crossing
 
 GHOST = 0
-# Columns of `Sheet.node`. RECIPE is -1 where the cuts CUT_A and CUT_B cross. RIM has a bit for each
+# Columns of `Subdivision.node`. RECIPE is -1 where the cuts CUT_A and CUT_B cross. RIM has a bit for each
 # side of the triangle that the node is known to lie on. OUT is a half-edge that leaves it.
 RECIPE, CUT_A, CUT_B, RIM, OUT, MARK = range(6)
-# Columns of `Sheet.half`. CUT is the cut that the edge is part of, or -1.
+# Columns of `Subdivision.half`. CUT is the cut that the edge is part of, or -1.
 ORIGIN, NEXT, CUT = range(3)
-# Entries of `Sheet.state`. The triangle turns by SENSE, seen from the positive end of AXIS.
+# Entries of `Subdivision.state`. The triangle turns by SENSE, seen from the positive end of AXIS.
 NODES, HALVES, AXIS, SENSE = range(4)
 
 _ROUNDING = 2.3e-16  # the relative error of a rounded coordinate, and of a float operation, doubled
 _FLIP_MARGIN = 1e-9  # four points this close to a circle keep their diagonal
 
 
-class Sheet(NamedTuple):
+class Subdivision(NamedTuple):
     points: ndarray
     recipes: ndarray
     ends: ndarray  # (cuts, 2) recipes
@@ -62,11 +62,11 @@ def link(half: ndarray, first: int, second: int, third: int) -> None:
 
 
 @inner
-def turn(sheet: Sheet, i: int, j: int, k: int) -> int:
+def turn(mesh: Subdivision, i: int, j: int, k: int) -> int:
     """1 if three nodes turn as the triangle does, -1 if against it, 0 if they are on one line. Exact."""
-    if sheet.node[i, RIM] & sheet.node[j, RIM] & sheet.node[k, RIM]:
+    if mesh.node[i, RIM] & mesh.node[j, RIM] & mesh.node[k, RIM]:
         return 0
-    axis, place = sheet.state[AXIS], sheet.place
+    axis, place = mesh.state[AXIS], mesh.place
     a, b, c = flatten(at(place, i), axis), flatten(at(place, j), axis), flatten(at(place, k), axis)
     ux, uy, vx, vy = b[0] - a[0], b[1] - a[1], c[0] - a[0], c[1] - a[1]
     blur_x = 2 * _ROUNDING * max(abs(a[0]), abs(b[0]), abs(c[0])) + 1e-150
@@ -74,17 +74,17 @@ def turn(sheet: Sheet, i: int, j: int, k: int) -> int:
     bound = 3 * (blur_x * (abs(uy) + abs(vy) + blur_y) + blur_y * (abs(ux) + abs(vx) + blur_x))
     area = ux * vy - uy * vx
     if abs(area) > bound:
-        return sheet.state[SENSE] if area > 0.0 else -sheet.state[SENSE]
-    clear(sheet.pool)
-    return sheet.state[SENSE] * exact_turn(sheet.pool, exact(sheet, i), exact(sheet, j), exact(sheet, k), axis)
+        return mesh.state[SENSE] if area > 0.0 else -mesh.state[SENSE]
+    clear(mesh.pool)
+    return mesh.state[SENSE] * exact_turn(mesh.pool, exact(mesh, i), exact(mesh, j), exact(mesh, k), axis)
 
 
 @inner
-def exact(sheet: Sheet, node: int) -> Exact:
-    pool, points, recipes, ends = sheet.pool, sheet.points, sheet.recipes, sheet.ends
-    if sheet.node[node, RECIPE] >= 0:
-        return evaluate(pool, points, recipes, sheet.node[node, RECIPE])
-    one, other = sheet.node[node, CUT_A], sheet.node[node, CUT_B]
+def exact(mesh: Subdivision, node: int) -> Exact:
+    pool, points, recipes, ends = mesh.pool, mesh.points, mesh.recipes, mesh.ends
+    if mesh.node[node, RECIPE] >= 0:
+        return evaluate(pool, points, recipes, mesh.node[node, RECIPE])
+    one, other = mesh.node[node, CUT_A], mesh.node[node, CUT_B]
     a, b = evaluate(pool, points, recipes, ends[one, 0]), evaluate(pool, points, recipes, ends[one, 1])
     c, d = evaluate(pool, points, recipes, ends[other, 0]), evaluate(pool, points, recipes, ends[other, 1])
     return lines_crossing(pool, a, b, c, d)
@@ -103,11 +103,11 @@ def flip(node: ndarray, half: ndarray, edge: int) -> None:
 
 
 @inner
-def split(sheet: Sheet, edge: int, node: int, on_edge: bool) -> None:
+def split(mesh: Subdivision, edge: int, node: int, on_edge: bool) -> None:
     """Join a node to the corners of the face left of `edge`, or of both faces if it lies on the edge."""
-    half, spoke, side = sheet.half, sheet.state[HALVES], edge
-    sheet.state[HALVES] += 6
-    sheet.node[node, OUT] = spoke
+    half, spoke, side = mesh.half, mesh.state[HALVES], edge
+    mesh.state[HALVES] += 6
+    mesh.node[node, OUT] = spoke
     for corner in range(3):
         out, following = spoke + 2 * corner, half[side, NEXT]
         half[out, ORIGIN], half[out + 1, ORIGIN] = node, half[side, ORIGIN]
@@ -116,27 +116,27 @@ def split(sheet: Sheet, edge: int, node: int, on_edge: bool) -> None:
         side = following
     if on_edge:
         half[edge, CUT] = half[edge ^ 1, CUT] = -1
-        flip(sheet.node, half, edge)
+        flip(mesh.node, half, edge)
 
 
 @inner
-def can_flip(sheet: Sheet, edge: int) -> bool:
+def can_flip(mesh: Subdivision, edge: int) -> bool:
     """Whether the two faces on an edge form a strictly convex quadrilateral."""
-    half = sheet.half
+    half = mesh.half
     left, right = apex(half, edge), apex(half, edge ^ 1)
-    return turn(sheet, half[edge, ORIGIN], right, left) > 0 and turn(sheet, tip(half, edge), left, right) > 0
+    return turn(mesh, half[edge, ORIGIN], right, left) > 0 and turn(mesh, tip(half, edge), left, right) > 0
 
 
 @inner
-def make_delaunay(sheet: Sheet, size: int) -> None:
+def make_delaunay(mesh: Subdivision, size: int) -> None:
     """Flip the edges in queue[:size], and those that this spoils, until their opposite angles are small."""
-    half, queue = sheet.half, sheet.queue
-    budget = 8 * sheet.state[HALVES]  # rounded positions can disagree for ever on faces of no area
+    half, queue = mesh.half, mesh.queue
+    budget = 8 * mesh.state[HALVES]  # rounded positions can disagree for ever on faces of no area
     while size and budget:
         size -= 1
         edge = queue[size]
-        if half[edge, CUT] < 0 and _is_too_long(half, sheet.place, edge) and can_flip(sheet, edge):
-            flip(sheet.node, half, edge)
+        if half[edge, CUT] < 0 and _is_too_long(half, mesh.place, edge) and can_flip(mesh, edge):
+            flip(mesh.node, half, edge)
             budget -= 1
             if size + 4 <= len(queue):
                 queue[size], queue[size + 1] = half[edge, NEXT], half[edge ^ 1, NEXT]
