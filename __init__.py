@@ -7,9 +7,11 @@ that enabling the add-on imports neither Numba nor SciPy.
 from importlib import import_module
 from typing import Any
 
+from .verbs import VERBS
+
 __version__ = "0.1.0"
 
-# Public name -> the module that defines it.
+# Public name -> the module that defines it. The verbs are public too.
 _PUBLIC = {
     "Cancelled": "model.errors",
     "InvalidModelError": "model.errors",
@@ -33,42 +35,21 @@ _PUBLIC = {
     "read_model": "formats",
     "read_survey": "formats",
     "write": "formats",
-    "intersect": "steps.intersect",
     "intersection_curves": "steps.intersect",
-    "improve": "steps.improve",
-    "seal": "steps.seal",
-    "find_contacts": "steps.seal",
-    "guess_ages": "steps.seal",
     "propose_domain": "steps.seal",
     "Box": "steps.seal",
     "Contact": "steps.seal",
     "LeakError": "steps.seal",
-    "set_geology": "steps.geology",
-    "crop": "steps.seal.crop",
-    "fit_surface": "steps.fit",
-    "fill_holes": "steps.fill",
-    "extend": "steps.extend",
-    "move": "steps.edit",
-    "fit_to_points": "steps.edit",
-    "perturb": "steps.edit",
-    "perturbed_volumes": "steps.edit",
-    "add_surface": "steps.edit",
-    "remove_surface": "steps.edit",
-    "reseal": "steps.edit",
     "VolumeTable": "model.volume_table",
-    "convexify": "steps.convexify",
-    "corefine": "steps.corefine",
-    "juxtapose": "steps.juxtapose",
-    "remesh": "steps.remesh",
-    "mesh_volume": "steps.mesh_volume",
-    "voronoi_cells": "steps.voronoi_cells",
-    "run_recipe": "cli.recipes",
+    "run_recipe": "recipes",
 }
 
-__all__ = ["register", "unregister", *_PUBLIC]
+__all__ = ["register", "unregister", *_PUBLIC, *VERBS]
 
 
 def __getattr__(name: str) -> Any:
+    if name in VERBS:
+        return VERBS[name].function
     if name not in _PUBLIC:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f".{_PUBLIC[name]}", __name__), name)

@@ -1,44 +1,27 @@
 """The `stratamesh` command.
 
-Each command is a module with `add_arguments(parser)` and `run(options, progress) -> Outcome`, whose
-docstring is its help. It imports its step within `run`, so that `--help` answers at once.
+A verb's command comes from its declaration. A module here that has the command's name can replace either of
+`add_arguments(parser)` and `run(arguments, progress) -> Outcome`. For a command that is no verb it has both, and its
+docstring is the help. Steps are imported within `run`, so that `--help` answers at once.
 """
 
 import argparse
 import re
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
+from importlib.util import find_spec
 
 from .. import __version__
 from ..model.errors import Cancelled, OptionError, ReadError, StratameshError, WriteError
-from .common import FAILED, INTERRUPTED, UNUSABLE, Outcome
+from ..verbs import VERBS
+from .common import add_verb, run_verb
+from .outcome import FAILED, INTERRUPTED, UNUSABLE, Outcome
 from .terminal import progress_line, show
 
-# In the order of the help. A command's module has its name, with "_" for "-".
-COMMANDS = (
-    "demo",
-    "run",
-    "check",
-    "intersect",
-    "seal",
-    "crop",
-    "remesh",
-    "improve",
-    "volume",
-    "fit-surface",
-    "fill-holes",
-    "extend",
-    "move",
-    "fit-to-points",
-    "perturb",
-    "add-surface",
-    "remove-surface",
-    "reseal",
-    "corefine",
-    "juxtapose",
-    "convexify",
-    "convert",
-)
+_VERBS = {verb.command_name: verb for verb in VERBS.values() if "command" in verb.offered}
+COMMANDS = ("demo", "run", "check", *_VERBS, "convert")  # in the order of the help
+_LEAKS = 10  # in the text; --json has them all
 _NEGATIVE = re.compile(r"-\.?\d")  # before Python 3.14, argparse takes -6e2 for a flag
 
 
@@ -52,6 +35,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except StratameshError as error:
         unusable = isinstance(error, ReadError | WriteError | OptionError)
         outcome = _failure(type(error).__name__, str(error), UNUSABLE if unusable else FAILED)
+        if report := getattr(error, "report", None):  # of the leaks
+            text = "\n".join(f"  leak: {leak['message']}" for leak in report["leaks"][1:_LEAKS])
+            outcome = Outcome({**outcome.report, **report}, text, FAILED)
     except MemoryError:
         outcome = _failure("MemoryError", "There is not enough memory for this", UNUSABLE)
     show(outcome, options.json)
@@ -65,8 +51,9 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"stratamesh {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name in COMMANDS:
-        module = import_module(f".{name.replace('-', '_')}", __name__)
-        about = (module.__doc__ or "").strip()
+        verb, own = _VERBS.get(name), f"{__name__}.{name.replace('-', '_')}"
+        module = vars(import_module(own)) if find_spec(own) else {}
+        about = re.sub(r"\.?(\n\n|\Z)", ".\n\n", (verb.about if verb else module["__doc__"]).strip(), count=1)
         # No abbreviations: a later option would change what a script's short form means.
         command = commands.add_parser(
             name,
@@ -76,9 +63,9 @@ def build_parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
         command._negative_number_matcher = _NEGATIVE
-        module.add_arguments(command)
-        command.add_argument("--json", action="store_true", help="print the report as JSON")
-        command.set_defaults(run=module.run)
+        module.get("add_arguments", partial(add_verb, verb=verb))(command)
+        command.add_argument("--json", action="store_true", help="Print the report as JSON")
+        command.set_defaults(run=module.get("run", partial(run_verb, verb)))
     return parser
 
 

@@ -7,15 +7,16 @@ import argparse
 
 from .. import formats
 from ..meshing.progress import Progress, within
-from .common import FAILED, READING, Outcome, add_inputs, read_inputs
+from .common import READING, add_inputs, read_inputs
+from .outcome import FAILED, Outcome
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_inputs(parser)
 
 
-def run(options: argparse.Namespace, progress: Progress) -> Outcome:
-    model = formats.read_cells(*options.files) or read_inputs(options, progress)
+def run(arguments: argparse.Namespace, progress: Progress) -> Outcome:
+    model = formats.read_cells(*arguments.files) or read_inputs(arguments, progress)
     from ..model.measure import check
 
     report = check(model, progress=within(progress, READING, 1))

@@ -1,105 +1,74 @@
-"""What the commands share: input and output options, exit statuses and the shape of a report."""
+"""What the commands share: input and output, exit statuses, and the command that a verb's declaration gives."""
 
 import argparse
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from pathlib import Path
+from typing import Any
 
 from .. import formats
+from ..formats.cells.solvers import SOLVERS
 from ..meshing.progress import Progress, within
-from ..model.units import METRES
-
-if TYPE_CHECKING:
-    from ..model.model import Model
-    from ..model.survey import Survey
-
-FAILED = 1  # the model is invalid, or the step could not be done
-UNUSABLE = 2  # a file cannot be read or written, or an option is wrong
-INTERRUPTED = 130  # as shells report Ctrl-C
+from ..verbs import files
+from ..verbs.declaration import Verb
+from .flags import add_flags, checked, typed
+from .outcome import FAILED, Outcome, written
 
 READING, WRITING = 0.05, 0.95  # where on the progress bar a step starts and ends
-_LISTED = 20  # sentences of one list in the text
-
-
-class Outcome(NamedTuple):
-    report: dict[str, Any]  # for --json. Without that, its "assumed" and "error" go to standard error
-    text: str
-    status: int = 0
 
 
 def add_inputs(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="+", metavar="FILE", help=" ".join(formats.suffixes(formats.readable())))
-    group = parser.add_argument_group("for files that do not say")
-    group.add_argument("--z", choices=("depth", "elevation"), help="what z is (default: elevation)")
-    group.add_argument("--unit", help=f"the unit of length: {', '.join(METRES)}")
-    group.add_argument("--encoding", help="the code page of text that is not Unicode (default: cp1252)")
-    group.add_argument("--columns", metavar="NAMES", help="the columns of a table, such as id,x,y,z,surface")
+    add_flags(parser.add_argument_group("for files that do not say"), files.READING)
 
 
 def add_output(parser: argparse.ArgumentParser, *holds: str) -> None:
-    """The -o option, for objects of the classes named (by default, a Model)."""
-    known = formats.suffixes([entry for name in holds or ("Model",) for entry in formats.writable(name)])
+    """The flag -o for objects of the classes named, and for cells the flag --for."""
+    known = formats.suffixes([entry for name in holds for entry in formats.writable(name)])
     parser.add_argument("-o", "--output", required=True, metavar="OUT", help=" ".join(known))
+    parser.set_defaults(solver=None)
+    if "VolumeMesh" in holds:
+        parser.add_argument("--for", dest="solver", type=str.lower, choices=SOLVERS, help="Write for this simulator")
 
 
-def read_options(options: argparse.Namespace) -> dict[str, Any]:
-    return {name: getattr(options, name) for name in ("z", "unit", "encoding", "columns")}
+def add_verb(parser: argparse.ArgumentParser, verb: Verb, *also_writes: str) -> None:
+    add_inputs(parser)
+    add_output(parser, *verb.gives, *also_writes)
+    add_flags(parser, verb.options)
 
 
-def read_inputs(options: argparse.Namespace, progress: Progress) -> "Model":
-    return formats.read_model(*options.files, **read_options(options), progress=within(progress, 0, READING))
+def read_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    return typed(files.READING, arguments)
 
 
-def given(options: argparse.Namespace, *names: str) -> dict[str, Any]:
-    """The options that the user gave, so that defaults live in the step alone."""
-    return {name: getattr(options, name) for name in names if getattr(options, name) is not None}
+def read_inputs(arguments: argparse.Namespace, progress: Progress, held: str = "Model") -> Any:
+    read = formats.read_survey if held == "Survey" else formats.read_model
+    return read(*arguments.files, **read_options(arguments), progress=within(progress, 0, READING))
 
 
 def run_step(
-    options: argparse.Namespace,
-    progress: Progress,
-    step: Callable[..., "Model"],
-    *names: str,
-    read: Callable[[argparse.Namespace, Progress], "Model | Survey"] = read_inputs,
-) -> Outcome:
-    """Read the files, call `step` with the options named, and write the model that it returns."""
-    formats.writer_for(options.output)
-    source = read(options, progress)
-    result = step(source, **given(options, *names), progress=within(progress, READING, WRITING))
-    formats.write(result, options.output, progress=within(progress, WRITING, 1))
-    return written(result, options.output, {**result.report, "assumed": source.report["assumed"]})
+    verb: Verb, arguments: argparse.Namespace, progress: Progress, before: Callable[[Any], Any] = lambda data: data
+) -> tuple[Any, dict[str, Any]]:
+    """The verb's result on the files, after `before` has seen them, and its report with what the reading assumed."""
+    chosen = checked(verb, arguments)
+    if len(verb.gives) == 1:
+        formats.writer_for(Path(arguments.output), verb.gives[0])
+    source = read_inputs(arguments, progress, verb.takes[0])
+    result = verb.function(before(source), **chosen, progress=within(progress, READING, WRITING))
+    return result, as_read(result.report, source)
 
 
-def written(result: "Model | Survey", output: str, report: dict[str, Any]) -> Outcome:
-    """The outcome of a command that wrote a file. The text has the report's single values and lists of sentences."""
-    counts = describe(result)
-    sizes = {key: len(value) if isinstance(value, list) else value for key, value in counts.items()}
-    listed = ", ".join(f"{key.replace('_', ' ')} {size:,}" for key, size in sizes.items() if isinstance(size, int))
-    lines = [f"Wrote {output}: {listed}"]
-    for key, value in report.items():
-        if key not in (*counts, "assumed", "files"):
-            lines += _lines(key.replace("_", " "), value)
-    return Outcome({"ok": True, "output": output, **counts, **report}, "\n".join(lines))
+def as_read(report: Any, *sources: Any) -> dict[str, Any]:
+    """A step's report, with what the reading of its input assumed and warned of."""
+    warned, assumed = ([text for own in sources for text in own.report[key]] for key in ("warnings", "assumed"))
+    return {**report, "warnings": list(dict.fromkeys([*warned, *report["warnings"]])), "assumed": assumed}
 
 
-def _lines(label: str, value: Any) -> list[str]:
-    if isinstance(value, list):
-        sentences = [each.get("message") if isinstance(each, dict) else each for each in value]
-        lines = [f"  {label}: {each}" for each in sentences if isinstance(each, str)]
-        return lines if len(lines) <= _LISTED else [*lines[:_LISTED], f"  {label}: {len(lines):,} in all; see --json"]
-    if isinstance(value, float):
-        return [f"  {label}: {value:.6g}"]
-    return [f"  {label}: {value}"] if isinstance(value, int | str) else []
+def write_result(result: Any, report: dict[str, Any], arguments: argparse.Namespace, progress: Progress) -> Outcome:
+    done = formats.write(result, arguments.output, solver=arguments.solver, progress=within(progress, WRITING, 1))
+    return written(result, arguments.output, report, done)
 
 
-def describe(data: "Model | Survey") -> dict[str, Any]:
-    from ..model.model import Model
-
-    frame = {"unit": data.unit, "z_positive": data.z_positive}
-    if isinstance(data, Model):
-        surfaces = [{"name": each.name, "kind": each.kind, "age": each.age} for each in data.surfaces]
-        return {"surfaces": surfaces, "triangles": len(data.triangles), "points": len(data.points), **frame}
-    return {
-        "point_sets": [{"name": each.name, "kind": each.kind, "points": len(each.points)} for each in data.point_sets],
-        "wells": [{"name": each.name, "points": len(each.points)} for each in data.wells],
-        **frame,
-    }
+def run_verb(verb: Verb, arguments: argparse.Namespace, progress: Progress) -> Outcome:
+    """The whole command of a verb that has no module here."""
+    outcome = write_result(*run_step(verb, arguments, progress), arguments, progress)
+    return outcome._replace(status=FAILED) if verb.fell_short(outcome.report) else outcome

@@ -15,20 +15,20 @@ from typing import Any
 
 from ..meshing.progress import Progress
 from ..model.errors import OptionError, StratameshError, WriteError
-from .common import FAILED, Outcome
+from .outcome import FAILED, Outcome
 
 _PACKAGE = __name__.rsplit(".", 2)[0]
 _LOG_LINES = 15  # of Blender's own output, shown when it fails: enough for a traceback
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("-o", "--output", default="stratamesh-demo", metavar="DIR", help="the folder to write into")
+    parser.add_argument("-o", "--output", default="stratamesh-demo", metavar="DIR", help="The folder to write into")
 
 
-def run(options: argparse.Namespace, progress: Progress) -> Outcome:
+def run(arguments: argparse.Namespace, progress: Progress) -> Outcome:
     if not find_spec("bpy"):
         raise OptionError("The demo needs Blender's Python module. Install it with: pip install bpy")
-    folder = Path(options.output).resolve()
+    folder = Path(arguments.output).resolve()
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -4,30 +4,27 @@ If a realisation of an ensemble fails, the others finish and the exit status is 
 """
 
 import argparse
-from pathlib import Path
-from typing import Any
 
 from ..meshing.progress import Progress
-from .common import FAILED, Outcome, given
+from .outcome import FAILED, Outcome, remarks
 
 _LISTED = 20  # failures or warnings in the text; the report has them all
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("recipe", metavar="RECIPE", help="the .toml file; its paths are relative to it")
+    parser.add_argument("recipe", metavar="RECIPE", help="The .toml file; its paths are relative to it")
     where = parser.add_argument_group("for an ensemble").add_mutually_exclusive_group()
-    where.add_argument("--workers", type=int, metavar="N", help="local processes (default: one a core)")
-    where.add_argument("--scheduler", metavar="ADDRESS", help="a running Dask scheduler, such as tcp://HOST:8786")
+    where.add_argument("--workers", type=int, metavar="N", help="Local processes (default: one a core)")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="A running Dask scheduler, such as tcp://HOST:8786")
 
 
-def run(options: argparse.Namespace, progress: Progress) -> Outcome:
-    from .recipes import run_recipe
+def run(arguments: argparse.Namespace, progress: Progress) -> Outcome:
+    from ..recipes import run_recipe
 
-    report = run_recipe(options.recipe, **given(options, "workers", "scheduler"), progress=progress)
+    report = run_recipe(arguments.recipe, workers=arguments.workers, scheduler=arguments.scheduler, progress=progress)
     lines = []
     for step in report["steps"]:
-        lines.append(f"{step['do']}: {_summary(step)}")
-        lines += [f"  warning: {text}" for text in step.get("warnings", ())]
+        lines += [f"{step['do']}: {step['summary']}", *remarks(step)]
     if rows := report.get("realisations"):
         failed = [row for row in rows if not row["ok"]]
         lines.append(f"{len(rows) - len(failed):,} of {len(rows):,} realisations finished. Wrote {report['table']}")
@@ -38,8 +35,3 @@ def run(options: argparse.Namespace, progress: Progress) -> Outcome:
     if not report["written"]:
         lines.append('No file was written. To keep the result, add a step with do = "write"')
     return Outcome(report, "\n".join(lines), 0 if report["ok"] else FAILED)
-
-
-def _summary(step: dict[str, Any]) -> str:
-    parts = [fit["message"] for fit in step.get("fits", ())] or [Path(file).name for file in step.get("files", ())]
-    return str(step.get("summary") or step.get("message") or "; ".join(parts) or "done")

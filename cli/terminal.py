@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from typing import Any, TextIO
 
 from ..meshing.progress import Progress, silent
-from .common import Outcome
+from .outcome import Outcome
 
 BAR_WIDTH = 20
 

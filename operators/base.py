@@ -8,6 +8,7 @@ from bpy.types import Context, Event
 
 from ..meshing.progress import silent
 from ..model.errors import Cancelled, StratameshError
+from ..model.report import Report
 from ..scene import history, jobs, members, viewport
 from ..scene.exact_box import as_typed
 from ..scene.names import printable
@@ -58,6 +59,12 @@ class Action(Mixin):
     def say(self, text: str, level: Any = "INFO") -> None:
         self.report({level}, printable(text))
 
+    def tell(self, report: Report, fell_short: bool = False) -> None:
+        """Blender's status bar keeps the last line, and its Info editor all."""
+        for warning in report["warnings"]:
+            self.say(warning, "WARNING")
+        self.say(report["summary"], "WARNING" if fell_short else "INFO")
+
     def given(self, *names: str) -> dict[str, Any]:
         """Those of these options that the caller set. For the others, the step's own defaults hold."""
         values = {name: getattr(self, name) for name in names if self.properties.is_property_set(name, ghost=False)}
@@ -80,6 +87,7 @@ class LongAction(Action):
     needs_faces = True
 
     _history: history.History | None = None
+    _group = ""  # the vertex group that was read with the source
 
     @classmethod
     def poll(cls, context: Context) -> bool:
@@ -91,20 +99,16 @@ class LongAction(Action):
             return False
         return super().poll(context)
 
-    def note(self, source: "Source", verb: str, options: Mapping[str, Any], group: str = "") -> None:
+    def note(self, source: "Source", verb: str, options: Mapping[str, Any]) -> None:
         """In `prepare`: say which step of a recipe this is. `history.keep` then stores `_history` on the result."""
         self._history = history.extended(
-            history.of(members.still_there(source.heads), source.model, group), verb, options
+            history.of(members.still_there(source.heads), source.model, self._group), verb, options
         )
 
     @property
     def hides_source(self) -> bool:
         """It would show through the result. Without the option `hide_input`, only a script leaves it."""
         return bool(getattr(self, "hide_input", self.interactive))
-
-    def hide_by_default(self) -> None:
-        """In `invoke`: from a button or a menu, `hide_input` is on unless it was given."""
-        self.hide_input = self.given("hide_input").get("hide_input", True)
 
     def hide_source(self, context: Context, *, but: Any = None) -> None:
         shown = [obj for head in members.still_there(self._source.heads) for obj in members.meshes_of(head)]

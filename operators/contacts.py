@@ -3,24 +3,21 @@
 Contacts and hard horizons are kept on the raw model, as records.SEALING, so that it can be sealed again.
 """
 
-import json
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import bpy
 from bpy.props import IntProperty, StringProperty
 from bpy.types import Context, Event, Object
 
-from ..meshing.progress import Progress
 from ..model.errors import OptionError
 from ..scene import marks, members, records
-from ..scene.jobs import Work
 from ..scene.names import printable
+from ..verbs.sealing import FIND_CONTACTS, GUESS_AGES
 from .base import Action
-from .domain import DomainAction, option, surface_names
-
-if TYPE_CHECKING:
-    from ..scene.reading import Source
+from .domain import DomainAction
+from .properties import surface_names
+from .verb import runs
 
 
 def sealing_record(context: Context) -> Mapping[str, Any]:
@@ -38,46 +35,23 @@ def contact_title(contact: Mapping[str, Any]) -> str:
 
 
 class ContactAction(DomainAction):
-    gap: option("gap")
-    contacts: StringProperty(
-        name="Contacts",
-        description='Overrides as JSON, such as [{"surface": "h1", "on": "f1"}]. By default, those set in the sidebar',
-        options={"SKIP_SAVE"},
-    )
+    """Without the option, the contacts are those set in the sidebar."""
 
-    def read(self, context: Context) -> tuple["Source", dict[str, Any]]:
-        source, options = super().read(context)
-        try:
-            orders = json.loads(self.contacts) if self.contacts else sealing_record(context).get("overrides", [])
-        except ValueError as error:
-            raise OptionError(f"contacts is not JSON: {error}") from error
-        if not isinstance(orders, list):
-            raise OptionError("contacts must be a JSON list")
-        return source, options | {"contacts": orders}
+    def chosen(self, context: Context) -> dict[str, Any]:
+        orders = {} if self.contacts else {"contacts": sealing_record(context).get("overrides", [])}
+        return super().chosen(context) | orders
 
 
+@runs(FIND_CONTACTS)
 class STRATAMESH_OT_find_contacts(ContactAction, bpy.types.Operator):
-    """List what each stretch of each border would rest on, without sealing"""
-
-    bl_idname = "stratamesh.find_contacts"
-    bl_label = "Find Contacts"
-    option_names = ("gap", "box", "rotation", "domain")
     shows_result = False
-
-    def prepare(self, context: Context) -> Work:
-        source, options = self.read(context)
-
-        def work(progress: Progress) -> Any:
-            from ..steps.seal import find_contacts
-
-            return [contact._asdict() for contact in find_contacts(source.model, **options, progress=progress)]
-
-        return work
+    prepared = staticmethod(lambda result, before: [contact._asdict() for contact in result])
 
     def finish(self, context: Context, result: Any) -> None:
+        _, rows = result
         for head in members.still_there(self._source.heads[:1]):
-            keep_contacts(head, result)
-        self.say(f"{len(result)} stretches of border, {sum(row['on'] is None for row in result)} of them free")
+            keep_contacts(head, rows)
+        self.say(f"{len(rows)} stretches of border, {sum(row['on'] is None for row in rows)} of them free")
 
 
 class _OnContact(Action):
@@ -164,19 +138,16 @@ class STRATAMESH_OT_toggle_hard(Action, bpy.types.Operator):
         records.amend(members.selected_heads(context)[0], records.SEALING, hard=hard)
 
 
+@runs(GUESS_AGES)
 class STRATAMESH_OT_guess_ages(Action, bpy.types.Operator):
-    """Give the horizons that have no age rank one, from how they lie on each other"""
-
-    bl_idname = "stratamesh.guess_ages"
-    bl_label = "Guess Ages"
-
     def run(self, context: Context) -> None:
         from ..scene.reading import read_source
-        from ..steps.seal import guess_ages
 
         source = read_source(context)
-        for obj, surface in zip(members.still_there(source.objects), guess_ages(source.model).surfaces, strict=True):
+        model = GUESS_AGES.function(source.model)
+        for obj, surface in zip(members.still_there(source.objects), model.surfaces, strict=True):
             records.amend(obj, records.SURFACE, age=surface.age)
+        self.tell(model.report)
 
 
 CLASSES = (

@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 from bpy.props import EnumProperty, StringProperty
-from bpy.types import Context
+from bpy.types import Context, Event
 
 from .. import formats
 from ..meshing.progress import Progress, within
@@ -12,28 +12,26 @@ from ..model.errors import InvalidModelError, OptionError
 from ..scene import members
 from ..scene.jobs import Work
 from ..scene.names import printable
-from .fault_options import FaultAction, FaultExport, option
+from ..verbs.faults import COREFINE
+from .fault_options import SWAP, TRANSFER, FaultAction, FaultExport
+from .verb import HIDE_INPUT, runs
 
 
 class OverlayAction(FaultAction):
     """Works on the overlay of the two selected sides."""
 
-    from_sidebar: tuple[str, ...] = ("max_gap", "swap")
     shows_result = False  # the selection says which two sides are meant, so it is kept
-
-    max_gap: option("max_gap")
-    swap: option("swap")
 
     def overlay_work(self, context: Context, may_be_empty: bool = False) -> Work:
         from ..scene.fault_sides import read_sides
 
+        if self.options.is_invoke:
+            self.take_from_sidebar(context)
         self._sides = read_sides(context, self.swap)
-        arguments = {**self._sides.arguments(), **self.limits("max_gap")}
+        arguments = {**self._sides.arguments(), **self.chosen(context)}
 
         def work(progress: Progress) -> Any:
-            from ..steps.corefine import corefine
-
-            overlay = corefine(**arguments, progress=within(progress, 0.0, 0.7))
+            overlay = COREFINE.function(**arguments, progress=within(progress, 0.0, 0.7))
             if not len(overlay) and not may_be_empty:
                 raise InvalidModelError(overlay.message)
             return overlay
@@ -41,14 +39,8 @@ class OverlayAction(FaultAction):
         return work
 
 
+@runs(COREFINE, SWAP, HIDE_INPUT)
 class STRATAMESH_OT_corefine(OverlayAction, bpy.types.Operator):
-    """Cut the two selected sides of a fault into the pieces that face each other"""
-
-    bl_idname = "stratamesh.corefine"
-    bl_label = "Co-refine Fault Sides"
-
-    hide_input: option("hide_input")
-
     def prepare(self, context: Context) -> Work:
         overlay_of = self.overlay_work(context, may_be_empty=True)
 
@@ -71,16 +63,13 @@ class STRATAMESH_OT_corefine(OverlayAction, bpy.types.Operator):
         self.tell(report)
 
 
+@runs(COREFINE, SWAP, *TRANSFER)
 class STRATAMESH_OT_transfer_attribute(OverlayAction, bpy.types.Operator):
     """Carry an attribute from one selected side of a fault to the faces of the other, losing nothing"""
 
     bl_idname = "stratamesh.transfer_attribute"
     bl_label = "Transfer Attribute Across Fault"
-    from_sidebar = ("max_gap", "swap", "attribute", "density", "whole")
 
-    attribute: option("attribute")
-    density: option("density")
-    whole: option("whole")
     to: EnumProperty(
         name="To",
         items=[
@@ -94,9 +83,9 @@ class STRATAMESH_OT_transfer_attribute(OverlayAction, bpy.types.Operator):
     def prepare(self, context: Context) -> Work:
         from ..scene.fault_sides import receivers
 
+        overlay_of = self.overlay_work(context)
         if not self.attribute:
             raise OptionError("Choose the attribute to transfer")
-        overlay_of = self.overlay_work(context)
         to, values = self._direction()
         self._target, density, whole = getattr(self._sides, to), self.density, self.whole
         receivers(self._target)
@@ -120,7 +109,7 @@ class STRATAMESH_OT_transfer_attribute(OverlayAction, bpy.types.Operator):
             sent, stayed = (", ".join(f"{value:.6g}" for value in row) for row in (values.sum(axis=0), left))
             message += f": {sent} went across, and {stayed} had no partner"
         context.scene.stratamesh_faults.transferred = printable(message)
-        self.tell({"message": message, "warnings": warnings})
+        self.tell({"summary": message, "warnings": warnings})
 
     def _direction(self) -> tuple[str, Any]:
         from ..scene.fault_sides import face_values
@@ -133,6 +122,7 @@ class STRATAMESH_OT_transfer_attribute(OverlayAction, bpy.types.Operator):
         raise OptionError(f"There is no attribute {self.attribute!r} with numbers on {names}")
 
 
+@runs(COREFINE, SWAP)
 class STRATAMESH_OT_export_overlay(FaultExport, OverlayAction, bpy.types.Operator):
     """Write the overlay of the two selected sides: its polygons as .vtu, or a row for each piece as .csv"""
 
@@ -141,6 +131,10 @@ class STRATAMESH_OT_export_overlay(FaultExport, OverlayAction, bpy.types.Operato
     default_name = "overlay.vtu"
 
     filter_glob: StringProperty(default="*.vtu;*.csv", options={"HIDDEN"})
+
+    def invoke(self, context: Context, event: Event) -> set[Any]:
+        self.take_from_sidebar(context)  # the file browser shows the options
+        return super().invoke(context, event)
 
     def prepare(self, context: Context) -> Work:
         path = self.path

@@ -8,8 +8,9 @@ from bpy.types import Context, Event, Region
 from ..model.errors import OptionError
 from ..scene import jobs, viewport
 from ..scene.names import printable
+from ..verbs.editing import RADIUS
 from .base import Action
-from .edit_options import option
+from .properties import properties_of
 
 if TYPE_CHECKING:
     from .drag_tool import DragTool, Outcome
@@ -41,7 +42,7 @@ class STRATAMESH_OT_drag(Action, bpy.types.Operator):
     bl_idname = "stratamesh.drag"
     bl_label = "Drag Surface"
 
-    radius: option("radius")
+    radius: properties_of([RADIUS])["radius"]
 
     @classmethod
     def poll(cls, context: Context) -> bool:

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import bpy
-from bpy.props import CollectionProperty, EnumProperty, StringProperty
+from bpy.props import CollectionProperty, StringProperty
 from bpy.types import Context, Event
 
 from .. import formats
@@ -13,7 +13,9 @@ from ..model.errors import ReadError
 from ..model.wording import counted
 from ..scene import history, members, placement, viewport
 from ..scene.jobs import Work
+from ..verbs.files import READING
 from .base import LongAction
+from .properties import properties_of, typed
 
 _SUFFIXES = formats.suffixes(formats.readable())
 _ONCE = {"HIDDEN", "SKIP_SAVE"}
@@ -30,25 +32,6 @@ class STRATAMESH_OT_import_model(LongAction, bpy.types.Operator):
     directory: StringProperty(name="Folder", subtype="DIR_PATH", options=_ONCE)
     files: CollectionProperty(name="Files", type=bpy.types.OperatorFileListElement, options=_ONCE)
     filter_glob: StringProperty(default=";".join(f"*{suffix}" for suffix in _SUFFIXES), options={"HIDDEN"})
-    z: EnumProperty(
-        name="Z Is",
-        description="What z means in a file that does not say",
-        items=(
-            ("auto", "As Usual", "What is usual for the format"),
-            ("elevation", "Elevation", "z grows upwards"),
-            ("depth", "Depth", "z grows downwards"),
-        ),
-        options={"SKIP_SAVE"},
-    )
-    unit: StringProperty(
-        name="Unit", description="Unit of length, such as m or ft, for a file that does not say", options={"SKIP_SAVE"}
-    )
-    encoding: StringProperty(
-        name="Encoding", description="Such as cp1251, if names come out garbled", options={"SKIP_SAVE"}
-    )
-    columns: StringProperty(
-        name="Columns", description="Of a table with no header, such as id,x,y,z,surface", options={"SKIP_SAVE"}
-    )
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
         if self._paths():  # dropped on the window
@@ -61,8 +44,7 @@ class STRATAMESH_OT_import_model(LongAction, bpy.types.Operator):
         from ..scene.measures import measure
 
         paths = self._paths()
-        choices = {name: getattr(self, name) or None for name in ("unit", "encoding", "columns")}
-        choices["z"] = None if self.z == "auto" else self.z
+        choices = typed(self, READING)
 
         def work(progress: Progress) -> Any:
             found = _read_by_sort(paths, choices, within(progress, 0.0, 0.6))
@@ -91,6 +73,8 @@ class STRATAMESH_OT_import_model(LongAction, bpy.types.Operator):
     def _tell(self, model: Any, measures: Any) -> None:
         for assumption in model.report.get("assumed", ()):
             self.say(assumption)
+        for warning in model.report["warnings"]:
+            self.say(warning, "WARNING")
         if measures:
             surfaces, triangles = counted(len(model.surfaces), "surface"), counted(len(model.triangles), "triangle")
             self.say(f"Imported {model.name}: {surfaces}, {triangles}")
@@ -104,6 +88,9 @@ class STRATAMESH_OT_import_model(LongAction, bpy.types.Operator):
         )
         several = [folder / file.name for file in self.files if file.name]
         return several or ([Path(bpy.path.abspath(self.filepath))] if self.filepath else [])
+
+
+STRATAMESH_OT_import_model.__annotations__.update(properties_of(READING))
 
 
 def _read_by_sort(paths: list[Path], choices: dict[str, Any], progress: Progress) -> list[tuple[Any, Any]]:

@@ -7,53 +7,28 @@ from bpy.props import StringProperty
 from bpy.types import Context
 
 from .. import formats
-from ..meshing.progress import Progress, within
+from ..meshing.progress import Progress
 from ..model.errors import OptionError, WriteError
 from ..scene import members
-from ..scene.exact_box import as_typed
 from ..scene.jobs import Work
-from .fault_options import FaultAction, FaultExport, faults_of, option, selected_view
+from ..verbs.faults import JUXTAPOSE
+from .fault_options import FaultAction, FaultExport, faults_of, selected_view
+from .verb import HIDE_INPUT, runs
 
 
+@runs(JUXTAPOSE, HIDE_INPUT)
 class STRATAMESH_OT_juxtapose(FaultAction, bpy.types.Operator):
-    """Colour a fault of a sealed model by the layers that face each other across it: an Allan diagram"""
+    prepared = staticmethod(lambda result, before: result.diagram())
 
-    bl_idname = "stratamesh.juxtapose"
-    bl_label = "Juxtaposition Diagram"
-    from_sidebar = ("fault", "slip", "rake")
+    def chosen(self, context: Context) -> dict[str, Any]:
+        return {"fault": faults_of(context).get(context.view_layer.objects.active)} | super().chosen(context)
 
-    fault: option("fault")
-    slip: option("slip")
-    rake: option("rake")
-    slip_vector: option("slip_vector")
-    hide_input: option("hide_input")
-
-    def prepare(self, context: Context) -> Work:
-        from ..scene.reading import read_source
-
-        options = self.given("slip", "rake")
-        if self.given("slip_vector"):
-            if "slip" in options:
-                raise OptionError("Give either slip or slip_vector")
-            options["slip"] = [as_typed(value) for value in self.slip_vector]
-        fault = self.fault or faults_of(context).get(context.view_layer.objects.active)
-        source = self._source = read_source(context)
-
-        def work(progress: Progress) -> Any:
-            from ..steps.juxtapose import juxtapose
-
-            result = juxtapose(source.model, fault, **options, progress=within(progress, 0.0, 0.9))
-            return result, result.diagram()
-
-        return work
-
-    def finish(self, context: Context, result: Any) -> None:
+    def show(self, context: Context, result: Any, prepared: Any) -> None:
         from ..scene.fault_views import add_allan
 
         earlier = [obj for head in members.still_there(self._source.heads) for obj in members.meshes_of(head)]
-        add_allan(context, self._source, *result)
+        add_allan(context, self._source, result, prepared)
         self.hide(context, members.identities(earlier))
-        self.tell(result[0].report)
 
 
 class STRATAMESH_OT_export_juxtaposition(FaultExport, bpy.types.Operator):

@@ -9,7 +9,7 @@ from ..meshing.progress import Progress, within
 from ..scene import history, members, viewport, volumes
 from ..scene.jobs import Work
 from .base import LongAction
-from .seal import show_leaks
+from .results import show_leaks
 
 
 class STRATAMESH_OT_mesh_everything(LongAction, bpy.types.Operator):

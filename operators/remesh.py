@@ -1,47 +1,116 @@
-"""Remesh the selected model."""
+"""Remesh the selected model, or show the Voronoi cells that this starts from."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
-from bpy.types import Context
+from bpy.props import EnumProperty, StringProperty
+from bpy.types import Context, Object
 
-from ..meshing.progress import Progress, within
-from ..scene.jobs import Work
-from .results import ShowPlace, add_result, last_report
-from .sizing import SizedAction, option
+from ..model.errors import OptionError
+from ..scene import members, records
+from ..verbs.remeshing import REMESH, VORONOI_CELLS
+from .results import ShowPlace, last_report
+from .sidebar import Settings, remembers
+from .verb import HIDE_INPUT, VerbAction, runs, with_deviation
+
+if TYPE_CHECKING:
+    from ..scene.reading import Source
+
+_BUILT_IN_DENSITIES = ("curvature", "corners", "faults")
 
 
+def _weight_names(self: Any, context: Context, text: str) -> list[str]:
+    names = set()
+    for obj in members.surfaces_of(*members.selected_heads(context)):
+        derived = records.peek(obj.data, records.MESH).get("derived", ())
+        names.update(obj.vertex_groups.keys())
+        names.update(
+            held.name for held in obj.data.attributes if held.data_type == "FLOAT" and held.name not in derived
+        )
+    return sorted(name for name in names if not name.startswith("."))
+
+
+def _suggest_lengths(self: Any, context: Context) -> None:
+    """Fill an empty length from the selected model's size, as a starting point."""
+    if self.target in ("size", "tolerance") and not getattr(self, self.target):
+        heads = members.selected_heads(context)
+        diagonal = max((obj.dimensions.length for obj in members.surfaces_of(*heads)), default=0.0)
+        setattr(self, self.target, float(f"{diagonal / (50 if self.target == 'size' else 1000):.1g}"))
+
+
+@remembers("remesh")
+class StratameshRemeshSettings(Settings, bpy.types.PropertyGroup):
+    target: EnumProperty(
+        name="Resolution",
+        items=(
+            ("auto", "Automatic", "Choose the number of sites from the model"),
+            ("sites", "Sites", "Give the number of sites"),
+            ("size", "Size", "Give the length of an edge"),
+            ("tolerance", "Tolerance", "Give the largest distance from the input"),
+        ),
+        update=_suggest_lengths,
+    )
+    finer: EnumProperty(
+        name="Finer",
+        items=(
+            ("even", "Nowhere", "Triangles of one size"),
+            ("curvature", "Where Curved", "Finer where surfaces bend"),
+            ("corners", "Near Corners", "Finer near the points where contact lines meet"),
+            ("faults", "Near Faults", "Finer near faults"),
+            ("weights", "By Weights", "Finer where an attribute or a vertex group is higher"),
+        ),
+    )
+    density: StringProperty(name="Weights", description="Triangles are finer where it is higher", search=_weight_names)
+
+    def applies(self, name: str) -> bool:
+        return self.finer == "weights" if name == "density" else super().applies(name)
+
+    def as_options(self) -> dict[str, Any]:
+        return super().as_options() | ({"density": self.finer} if self.finer in _BUILT_IN_DENSITIES else {})
+
+
+class SizedAction(VerbAction):
+    """A step that spreads sites over the selected model, whose density may come from an attribute or a vertex group."""
+
+    def take_from_sidebar(self, context: Context) -> None:
+        settings = context.scene.stratamesh_remesh
+        if settings.finer == "weights" and not settings.density and not self.given(*self.verb.by_name):
+            raise OptionError("Choose the attribute or vertex group that holds the weights")
+        super().take_from_sidebar(context)
+
+    def read(self, context: Context, heads: list[Object], options: dict[str, Any]) -> "Source":
+        from ..scene.properties import property_behind
+        from ..scene.reading import read_source
+
+        self._group = "" if self.density in _BUILT_IN_DENSITIES else self.density
+        source = read_source(context, heads, group=self._group)
+        if self._group:
+            meshes = [obj.data for obj in members.still_there(source.objects)]
+            entries = [each for mesh in meshes for each in records.load(mesh, records.MESH).get("properties", ())]
+            options["density"] = property_behind(self._group, entries) or self._group
+        return source
+
+
+@runs(REMESH, HIDE_INPUT)
 class STRATAMESH_OT_remesh(SizedAction, bpy.types.Operator):
-    """Make a copy of the model in near-equilateral triangles that keeps every contact and region"""
+    prepared = staticmethod(with_deviation)
 
-    bl_idname = "stratamesh.remesh"
-    bl_label = "Remesh Model"
-    option_names = ("sites", "size", "tolerance", "density", "contrast", "simplify", "crease_angle", "seed")
-
-    tolerance: option("tolerance")
-    simplify: option("simplify")
-
-    def prepare(self, context: Context) -> Work:
-        from ..scene.measures import measure
-
-        source, options = self.read(context)
-        self.note(source, "remesh", options, group=self.density)
-
-        def work(progress: Progress) -> Any:
-            from ..steps.remesh import remesh
-
-            model = remesh(source.model, **options, progress=within(progress, 0.0, 0.95))
-            progress(0.95, "Measuring the result")
-            return model, measure(model, before=source.model)
-
-        return work
-
-    def finish(self, context: Context, result: Any) -> None:
-        model = result[0]
-        add_result(self, context, result, "remeshed")
-        for merge in model.report["merges"]:
+    def show(self, context: Context, result: Any, prepared: Any) -> None:
+        super().show(context, result, prepared)
+        for merge in result.report["merges"]:
             self.say(merge["message"])
-        self.say(model.report["summary"])
+
+
+@runs(VORONOI_CELLS, HIDE_INPUT)
+class STRATAMESH_OT_voronoi_cells(SizedAction, bpy.types.Operator):
+    prepared = staticmethod(lambda result, before: None)
+
+    def show(self, context: Context, result: Any, prepared: Any) -> None:
+        from ..scene.cells import add_cells
+
+        added = add_cells(context, self._source, result)
+        if self.hide_input:
+            self.hide_source(context, but=added)
 
 
 def merges_of(context: Context) -> list[dict[str, Any]]:
@@ -57,4 +126,4 @@ class STRATAMESH_OT_show_merge(ShowPlace, bpy.types.Operator):
     entries = staticmethod(merges_of)
 
 
-CLASSES = (STRATAMESH_OT_remesh, STRATAMESH_OT_show_merge)
+CLASSES = (StratameshRemeshSettings, STRATAMESH_OT_remesh, STRATAMESH_OT_voronoi_cells, STRATAMESH_OT_show_merge)

@@ -7,7 +7,9 @@ from bpy.props import IntProperty
 from bpy.types import Context, Object
 
 from ..model.errors import OptionError
-from ..scene import history, members, records, viewport
+from ..scene import history, marks, members, records, viewport
+from ..scene.names import printable
+from ..scene.placement import Placement
 from .base import Action, LongAction
 
 if TYPE_CHECKING:
@@ -36,6 +38,23 @@ def _colors_of(source: "Source", measures: "Measures") -> str:
     legends = (records.peek(head, records.LEGEND) for head in members.still_there(source.heads))
     mode: str = next(legends, dict[str, Any]()).get("mode", "SURFACE")
     return "SURFACE" if mode == "DEVIATION" and measures.deviation is None else mode
+
+
+def show_leaks(result: Any, heads: list[int], where: Placement, unit: str) -> None:
+    """Take the earlier leaks away. If the result is a `LeakError`, draw its own, and raise it."""
+    marks.clear()
+    if isinstance(result, Exception):
+        leaks = [{**leak, "title": _leak_title(leak, unit)} for leak in vars(result)["report"]["leaks"]]
+        marks.show(marks.Marks(heads, where, leaks, marks.LEAK))
+        raise result
+
+
+def _leak_title(leak: Mapping[str, Any], unit: str) -> str:
+    if leak["gap"] is None:
+        return printable(f"{leak['surface']}: nothing to rest on")
+    return printable(
+        f"{leak['surface']}: {leak['width']:.3g} {unit} wide, needs gap {leak['gap']:g}".replace("  ", " ")
+    )
 
 
 def last_report(context: Context) -> Mapping[str, Any]:

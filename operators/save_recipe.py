@@ -34,7 +34,7 @@ class STRATAMESH_OT_save_recipe(Saving, bpy.types.Operator):
         return True
 
     def prepare(self, context: Context) -> Work:
-        from ..cli.recipes.writing import write_recipe
+        from ..recipes.writing import write_recipe
 
         path = self.path
         if path.suffix.lower() != ".toml":

@@ -1,22 +1,16 @@
 """The Cells panel."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import bpy
 from bpy.types import Context, UILayout
 
 from ..operators.cells import required_cells
-from ..operators.volume_options import LAYERING, NOT_FOR
 from ..scene import records, volumes
+from ..verbs.volume import MESH_VOLUME
 from .guide import Link
 from .legend import draw_legend
-from .widgets import Sidebar, fields, paragraph, run_button
-
-
-def _fields(layout: UILayout, settings: Any, *names: str) -> None:
-    """Those that apply to the kind of cell chosen."""
-    fields(layout, settings, *(name for name in names if name not in NOT_FOR[settings.cells]))
+from .widgets import Sidebar, draw_report, fields, option_fields, run_button
 
 
 class STRATAMESH_PT_cells(Link, bpy.types.Panel):
@@ -25,14 +19,14 @@ class STRATAMESH_PT_cells(Link, bpy.types.Panel):
     def draw(self, context: Context) -> None:
         layout, settings = self.layout, context.scene.stratamesh_volume
         self.advise(context)
-        _fields(layout, settings, "cells", "target", *{settings.target} - {"auto"})
+        option_fields(layout, context, "mesh_volume", "cells")
+        fields(layout, settings, "target")
+        option_fields(layout, context, "mesh_volume", "resolution")
         run_button(layout, "stratamesh.mesh_volume", "Fill with Cells", "MESH_CUBE")
         if not (obj := volumes.at_hand(context)):
             return
         report = records.peek(obj, volumes.CELLS).get("report", {})
-        paragraph(layout, context, report.get("summary", ""), "CHECKMARK")
-        for warning in report.get("warnings", ()):
-            paragraph(layout, context, warning, "ERROR")
+        draw_report(layout, context, report, MESH_VOLUME.fell_short(report))
         row = layout.row(align=True)
         row.prop(obj.stratamesh_cutaway, "axis", expand=True)
         row.prop(obj.stratamesh_cutaway, "flip", text="", icon="ARROW_LEFTRIGHT")
@@ -82,25 +76,21 @@ class STRATAMESH_PT_prisms(_Part, bpy.types.Panel):
         return bool(context.scene.stratamesh_volume.cells == "mixed")
 
     def draw(self, context: Context) -> None:
-        _fields(self.layout, context.scene.stratamesh_volume, *LAYERING)
+        option_fields(self.layout, context, "mesh_volume", "prisms")
 
 
 class STRATAMESH_PT_cell_sizes(_Part, bpy.types.Panel):
     bl_label = "Finer Cells"
 
     def draw(self, context: Context) -> None:
-        names = ("region_sizes", "fault_size", "well_size", "point_size", "refine_at", "grade", "region_sites")
-        _fields(self.layout, context.scene.stratamesh_volume, *names)
+        option_fields(self.layout, context, "mesh_volume", "sizes")
 
 
 class STRATAMESH_PT_cells_more(_Part, bpy.types.Panel):
     bl_label = "More"
 
     def draw(self, context: Context) -> None:
-        settings = context.scene.stratamesh_volume
-        _fields(self.layout, settings, "keep_surfaces", "wells", "receivers")
-        _fields(self.layout, settings, "split_faults", *["faults"] * settings.split_faults)
-        _fields(self.layout, settings, "cell_properties", "simplify", "time_limit", "seed")
+        option_fields(self.layout, context, "mesh_volume")
 
 
 CLASSES = (

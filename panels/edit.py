@@ -7,12 +7,22 @@ import bpy
 from bpy.types import Context, UILayout
 
 from ..operators.drag import running_tool
-from ..operators.edit_options import warnings_of
 from ..operators.results import last_report
 from ..operators.surfaces import is_stale
 from ..scene import records
 from .guide import draw_reseal, stage_of
-from .widgets import Sidebar, ending, fields, holder, letters, paragraph, run_button, walls_button
+from .widgets import (
+    Sidebar,
+    draw_report,
+    ending,
+    fields,
+    holder,
+    letters,
+    paragraph,
+    run_button,
+    verb_button,
+    walls_button,
+)
 
 _ROWS = 8  # of a table: the largest
 _UNSEALED = ("empty", "unselected", "points", "raw", "invalid")
@@ -43,9 +53,7 @@ class STRATAMESH_PT_edit(Sidebar, bpy.types.Panel):
         run_button(layout, "stratamesh.drag", "Drag Surface", "VIEW_PAN")
         fields(layout, settings, "radius", "in_place")
         if "volumes" in (report := last_report(context)):
-            paragraph(layout, context, report["summary"], "CHECKMARK" if report.get("arrived", True) else "ERROR")
-            for warning in warnings_of(report)[:3]:
-                paragraph(layout, context, warning, "ERROR")
+            draw_report(layout, context, report, not report.get("arrived", True))
             _draw_volumes(layout, context, report["volumes"])
 
 
@@ -59,8 +67,7 @@ class STRATAMESH_PT_move(Subpanel, bpy.types.Panel):
 
     def draw(self, context: Context) -> None:
         paragraph(self.layout, context, "Shift + right-click puts the 3D cursor on the surface.")
-        fields(self.layout, context.scene.stratamesh_edit, "surface", "by")
-        run_button(self.layout, "stratamesh.move", "Move at Cursor", "PIVOT_CURSOR", small=True)
+        verb_button(self.layout, context, "move", "Move at Cursor", "PIVOT_CURSOR", small=True)
 
 
 class STRATAMESH_PT_markers(Subpanel, bpy.types.Panel):
@@ -68,8 +75,7 @@ class STRATAMESH_PT_markers(Subpanel, bpy.types.Panel):
 
     def draw(self, context: Context) -> None:
         paragraph(self.layout, context, "Import wells or picks whose markers bear the names of the horizons.")
-        fields(self.layout, context.scene.stratamesh_edit, "points", "tolerance")
-        run_button(self.layout, "stratamesh.fit_to_points", "Fit to Markers", "SNAP_VERTEX", small=True)
+        verb_button(self.layout, context, "fit_to_points", "Fit to Markers", "SNAP_VERTEX", small=True)
         misfits = sorted(last_report(context).get("misfits", ()), key=lambda row: -row["after"])
         rows = [(f"{row['marker']}, {row['surface']}", f"{row['after']:.2g}") for row in misfits]
         _draw_table(self.layout, context, ("Marker", "Misfit"), rows)
@@ -80,8 +86,7 @@ class STRATAMESH_PT_perturb(Subpanel, bpy.types.Panel):
 
     def draw(self, context: Context) -> None:
         layout, head = self.layout, holder(context)
-        fields(layout, context.scene.stratamesh_edit, "amplitude", "amplitudes", "correlation", "seed")
-        run_button(layout, "stratamesh.perturb", "Perturb", "MOD_NOISE", small=True)
+        verb_button(layout, context, "perturb", "Perturb", "MOD_NOISE", small=True)
         run_button(layout, "stratamesh.perturbed_volumes", "Tabulate Volumes...", "SPREADSHEET", small=True)
         table = records.peek(head, records.REPORT).get("realisations", {}) if head else {}
         spreads = sorted(((row["sd"] / row["base"], row["name"]) for row in table.get("statistics", ())), reverse=True)
@@ -92,12 +97,9 @@ class STRATAMESH_PT_topology(Subpanel, bpy.types.Panel):
     bl_label = "Add or Remove a Surface"
 
     def draw(self, context: Context) -> None:
-        layout, settings = self.layout, context.scene.stratamesh_edit
-        fields(layout, settings, "new", "gap")
-        run_button(layout, "stratamesh.add_surface", "Add Surface", "ADD", small=True)
-        layout.separator()
-        fields(layout, settings, "surface")
-        run_button(layout, "stratamesh.remove_surface", "Remove Surface", "REMOVE", small=True)
+        verb_button(self.layout, context, "add_surface", "Add Surface", "ADD", small=True)
+        self.layout.separator()
+        verb_button(self.layout, context, "remove_surface", "Remove Surface", "REMOVE", small=True)
 
 
 def _draw_volumes(layout: UILayout, context: Context, volumes: Sequence[Mapping[str, Any]]) -> None:

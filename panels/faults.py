@@ -8,7 +8,7 @@ from bpy.types import Context, UILayout
 from ..operators.fault_options import selected_view
 from ..operators.results import last_report
 from .legend import draw_legend
-from .widgets import Sidebar, fields, paragraph, run_button
+from .widgets import Sidebar, draw_report, fields, option_fields, paragraph, run_button, verb_button
 
 
 class STRATAMESH_PT_faults(Sidebar, bpy.types.Panel):
@@ -46,8 +46,7 @@ class STRATAMESH_PT_faults_juxtaposition(FaultSubpanel, bpy.types.Panel):
 
     def draw(self, context: Context) -> None:
         paragraph(self.layout, context, "Select a sealed model, and choose a fault.")
-        _draw_settings(self.layout, context, "fault", "slip", "rake")
-        run_button(self.layout, "stratamesh.juxtapose", "Allan Diagram", "ALIGN_JUSTIFY")
+        verb_button(self.layout, context, "juxtapose", "Allan Diagram", "ALIGN_JUSTIFY")
         if view := selected_view(context, "juxtaposition"):
             _draw_view(self.layout, context, view, "Footwall | hanging wall")
             self.layout.operator("stratamesh.export_juxtaposition", text="Export Table...", icon="EXPORT")
@@ -58,17 +57,17 @@ class STRATAMESH_PT_faults_convexify(FaultSubpanel, bpy.types.Panel):
 
     def draw(self, context: Context) -> None:
         paragraph(self.layout, context, "Select a surface whose hollows are to be filled.")
-        _draw_settings(self.layout, context, "side", "smooth", "keep_sweeps")
-        run_button(self.layout, "stratamesh.convexify", "Convexify", "SPHERECURVE")
+        verb_button(self.layout, context, "convexify", "Convexify", "SPHERECURVE")
         if "concave_edges" in (report := last_report(context)):
-            paragraph(self.layout, context, report["summary"])
+            draw_report(self.layout, context, report)
 
 
 class STRATAMESH_PT_faults_more(FaultSubpanel, bpy.types.Panel):
     bl_label = "More"
 
     def draw(self, context: Context) -> None:
-        _draw_settings(self.layout, context, "max_gap", "swap")
+        option_fields(self.layout, context, "corefine")
+        _draw_settings(self.layout, context, "swap")
 
 
 def _draw_settings(layout: UILayout, context: Context, *names: str) -> None:
@@ -78,9 +77,7 @@ def _draw_settings(layout: UILayout, context: Context, *names: str) -> None:
 def _draw_view(layout: UILayout, context: Context, view: Any, heading: str = "") -> None:
     if not view:
         return
-    paragraph(layout, context, view["report"]["message"])
-    for warning in view["report"]["warnings"]:
-        paragraph(layout, context, warning, "ERROR")
+    draw_report(layout, context, view["report"])
     if heading:
         layout.label(text=heading)
     draw_legend(layout, context, view["legend"], most_columns=1)

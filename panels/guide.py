@@ -4,7 +4,7 @@ from bpy.types import Context, UILayout
 
 from ..operators.surfaces import is_stale
 from ..scene import freshness, members, records, volumes
-from .widgets import Sidebar, holder, paragraph, run_button
+from .widgets import Sidebar, holder, paragraph, verb_button
 
 # Each stage, with the panel that takes it further.
 _NEXT = {
@@ -92,7 +92,7 @@ def draw_result(layout: UILayout, context: Context, verb: str) -> None:
 
 def draw_reseal(layout: UILayout, context: Context) -> None:
     paragraph(layout, context, "The model is stale: it was changed by hand since it was sealed.", "ERROR")
-    run_button(layout, "stratamesh.reseal", "Reseal", "FILE_REFRESH")
+    verb_button(layout, context, "reseal", "Reseal", "FILE_REFRESH")
 
 
 class Link(Sidebar):

@@ -6,48 +6,26 @@ import bpy
 from bpy.types import Context
 
 from .. import formats
+from ..verbs import VERBS
+from ..verbs.declaration import STAGES
 
 # Object > Stratamesh
-ENTRIES = (
-    "stratamesh.import_model",
-    "stratamesh.load_example",
-    "stratamesh.mesh_everything",
-    "stratamesh.fit_surface",
-    "stratamesh.fill_holes",
-    "stratamesh.extend",
-    "stratamesh.seal",
-    "stratamesh.find_contacts",
-    "stratamesh.reset_contacts",
-    "stratamesh.guess_ages",
-    "stratamesh.propose_domain",
-    "stratamesh.intersect",
-    "stratamesh.crop",
-    "stratamesh.check",
-    "stratamesh.remesh",
-    "stratamesh.improve",
-    "stratamesh.voronoi_cells",
-    "stratamesh.quality",
-    "stratamesh.mesh_volume",
-    "stratamesh.cut_cells",
-    "stratamesh.show_worst_cells",
-    "stratamesh.drag",
-    "stratamesh.move",
-    "stratamesh.fit_to_points",
-    "stratamesh.perturb",
-    "stratamesh.perturbed_volumes",
-    "stratamesh.add_surface",
-    "stratamesh.remove_surface",
-    "stratamesh.reseal",
-    "stratamesh.corefine",
-    "stratamesh.transfer_attribute",
-    "stratamesh.export_overlay",
-    "stratamesh.juxtapose",
-    "stratamesh.export_juxtaposition",
-    "stratamesh.convexify",
-    "stratamesh.export_model",
-    "stratamesh.export_cells",
-    "stratamesh.save_recipe",
-)
+_BEFORE = ("import_model", "load_example", "mesh_everything", "check", "quality")
+_BESIDE = {
+    "seal": ("reset_contacts", "propose_domain"),
+    "cells": ("cut_cells", "show_worst_cells"),
+    "edit": ("drag",),
+    "faults": ("transfer_attribute", "export_overlay", "export_juxtaposition"),
+}
+_AFTER = ("export_model", "export_cells", "save_recipe")
+
+
+def _of_stage(stage: str) -> list[str]:
+    verbs = [verb.name for verb in VERBS.values() if verb.stage == stage and "operator" in verb.offered]
+    return [*verbs, *_BESIDE.get(stage, ())]
+
+
+ENTRIES = [f"stratamesh.{name}" for names in (_BEFORE, *map(_of_stage, STAGES), _AFTER) for name in names]
 _LISTED_SUFFIXES = 4  # more would widen the whole File menu
 
 

@@ -8,8 +8,9 @@ from typing import Any
 import bpy
 
 from ..kernels.cache_folder import use_cache_folder
+from ..operators import verb
 from ..scene import freshness, jobs, marks, warm_up
-from . import legend, menus
+from . import legend, menus, verb_panels
 
 _PACKAGE = __name__.rsplit(".", 2)[0]
 
@@ -23,25 +24,17 @@ MODULES = (
     "operators.load_example",
     "operators.show_model",
     "operators.domain",
-    "operators.survey_options",
-    "operators.fit_surface",
-    "operators.fill_holes",
-    "operators.extend",
+    "operators.survey",
     "operators.contacts",
     "operators.seal",
     "operators.intersect",
-    "operators.crop",
     "operators.check",
-    "operators.sizing",
     "operators.remesh",
     "operators.improve",
-    "operators.voronoi_cells",
     "operators.quality",
-    "operators.volume_options",
     "operators.mesh_volume",
     "operators.cells",
-    "operators.edit_options",
-    "operators.move",
+    "operators.editing",
     "operators.drag",
     "operators.perturb",
     "operators.surfaces",
@@ -61,7 +54,6 @@ MODULES = (
     "panels.check",
     "panels.quality",
     "panels.remesh",
-    "panels.improve",
     "panels.cells",
     "panels.export",
     "panels.edit",
@@ -78,7 +70,8 @@ def register() -> None:
         use_cache_folder(Path(bpy.utils.extension_path_user(_PACKAGE, path="kernels")))
     atexit.register(unregister)  # bpy 4.5 never exits while an operator is registered
     try:
-        for cls in [cls for name in MODULES for cls in import_module(f"{_PACKAGE}.{name}").CLASSES]:
+        written = [cls for name in MODULES for cls in import_module(f"{_PACKAGE}.{name}").CLASSES]
+        for cls in (*written, *verb.remaining(written), *verb_panels.remaining(written)):
             _register_class(cls)
         for part in (menus, freshness, marks, warm_up):
             part.register()

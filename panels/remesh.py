@@ -5,8 +5,9 @@ from bpy.types import Context
 
 from ..operators.remesh import merges_of
 from ..operators.results import last_report
+from ..verbs.remeshing import REMESH
 from .guide import Link, draw_result
-from .widgets import Sidebar, clickable_list, fields, paragraph, run_button
+from .widgets import Sidebar, clickable_list, draw_report, fields, option_fields, run_button
 
 
 class STRATAMESH_PT_remesh(Link, bpy.types.Panel):
@@ -15,10 +16,11 @@ class STRATAMESH_PT_remesh(Link, bpy.types.Panel):
     def draw(self, context: Context) -> None:
         layout, settings = self.layout, context.scene.stratamesh_remesh
         self.advise(context)
-        fields(layout, settings, "target", *{settings.target} - {"auto"})
+        fields(layout, settings, "target")
+        option_fields(layout, context, "remesh", "resolution")
         run_button(layout, "stratamesh.remesh", "Remesh", "MOD_TRIANGULATE")
         if "merges" in (report := last_report(context)):
-            paragraph(layout, context, report["summary"], "CHECKMARK")
+            draw_report(layout, context, report, REMESH.fell_short(report))
         else:
             draw_result(layout, context, "remesh")
         if merges := merges_of(context):
@@ -31,9 +33,9 @@ class STRATAMESH_PT_remesh_more(Sidebar, bpy.types.Panel):
     bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: Context) -> None:
-        settings = context.scene.stratamesh_remesh
-        finer = ["density"] * (settings.finer == "weights") + ["contrast"] * (settings.finer != "even")
-        fields(self.layout, settings, "finer", *finer, "simplify", "crease_angle", "seed")
+        fields(self.layout, context.scene.stratamesh_remesh, "finer")
+        option_fields(self.layout, context, "remesh", "density")
+        option_fields(self.layout, context, "remesh")
         run_button(self.layout, "stratamesh.voronoi_cells", "Show Voronoi Cells", "MESH_ICOSPHERE")
 
 

@@ -7,13 +7,24 @@ from bpy.types import Context, UILayout
 
 from ..model.wording import counted
 from ..operators.contacts import contact_title, sealing_record
-from ..operators.domain import surface_names
+from ..operators.properties import surface_names
 from ..operators.seal import changes_of
 from ..scene import marks, records
 from ..scene.exact_box import LIMITS
 from ..scene.names import printable
 from .guide import Link, draw_result, stage_of
-from .widgets import Sidebar, clickable_list, fields, holder, page_of, paragraph, run_button
+from .widgets import (
+    Sidebar,
+    clickable_list,
+    draw_report,
+    fields,
+    holder,
+    option_fields,
+    page_of,
+    paragraph,
+    run_button,
+    verb_button,
+)
 
 
 class STRATAMESH_PT_seal(Link, bpy.types.Panel):
@@ -56,9 +67,7 @@ def _draw_result(layout: UILayout, context: Context) -> None:
     record = records.peek(head, records.REPORT) if head else {}
     report = record.get("report", {})
     if "closed" in report:
-        paragraph(layout, context, f"{report['summary']}. The gap was {report['gap']:.3g}.", "CHECKMARK")
-        for warning in report["warnings"]:
-            paragraph(layout, context, warning, "ERROR")
+        draw_report(layout, context, {**report, "summary": f"{report['summary']}. The gap was {report['gap']:.3g}."})
         if (raw := record.get("input", "")) in context.scene.objects:
             layout.operator("stratamesh.show_model", text="Back to the Raw Surfaces", icon="BACK").name = raw
     else:
@@ -112,6 +121,7 @@ class STRATAMESH_PT_seal_more(_Part, bpy.types.Panel):
 
     def draw(self, context: Context) -> None:
         layout = self.layout
+        option_fields(layout, context, "seal")
         layout.label(text="Hard horizons")
         grid, hard = layout.grid_flow(columns=2, align=True), sealing_record(context).get("hard", ())
         for name in surface_names(context, "horizon", "unconformity"):
@@ -120,8 +130,8 @@ class STRATAMESH_PT_seal_more(_Part, bpy.types.Panel):
             ).name = name
         layout.operator("stratamesh.guess_ages", icon="SORTTIME")
         paragraph(layout, context, "Kinds and ages are under Data > Surfaces.")
-        run_button(layout, "stratamesh.intersect", "Intersect Only", "SELECT_INTERSECT")
-        run_button(layout, "stratamesh.crop", "Crop to the Domain", "FULLSCREEN_EXIT")
+        verb_button(layout, context, "intersect", "Intersect Only", "SELECT_INTERSECT")
+        verb_button(layout, context, "crop", "Crop to the Domain", "FULLSCREEN_EXIT")
 
 
 CLASSES = (

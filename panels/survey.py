@@ -3,9 +3,9 @@
 import bpy
 from bpy.types import Context
 
-from ..operators.fill_holes import holes_of
 from ..operators.results import last_report
-from .widgets import Sidebar, clickable_list, fields, paragraph, run_button
+from ..operators.survey import holes_of
+from .widgets import Sidebar, clickable_list, draw_report, fields, paragraph, verb_button
 
 _LISTED = 6  # fits or extensions; the report has them all
 
@@ -17,18 +17,18 @@ class STRATAMESH_PT_survey(Sidebar, bpy.types.Panel):
 
     def draw(self, context: Context) -> None:
         layout, settings = self.layout, context.scene.stratamesh_survey
-        fields(layout, settings, "method", *(() if settings.method == "rbf" else ("variogram",)), "size")
-        run_button(layout, "stratamesh.fit_surface", "Fit to Points", "OUTLINER_OB_SURFACE")
-        fields(layout, settings, "active_only", "max_width", "heaves")
-        run_button(layout, "stratamesh.fill_holes", "Fill Holes", "MESH_GRID")
-        run_button(layout, "stratamesh.extend", "Extend to the Domain", "FULLSCREEN_ENTER")
+        fields(layout, settings, "method")
+        verb_button(layout, context, "fit_surface", "Fit to Points", "OUTLINER_OB_SURFACE")
+        fields(layout, settings, "active_only")
+        verb_button(layout, context, "fill_holes", "Fill Holes", "MESH_GRID")
+        verb_button(layout, context, "extend", "Extend to the Domain", "FULLSCREEN_ENTER")
         report = last_report(context)
         for entry in [*report.get("fits", ()), *report.get("extended", ())][:_LISTED]:
             paragraph(layout, context, entry["message"])
-        if "left_open" in report:
-            paragraph(layout, context, report["summary"])
-            if holes := holes_of(context):
-                clickable_list(layout, context, holes, "stratamesh.show_hole", "holes")
+        if report.keys() & {"fits", "extended", "left_open"}:
+            draw_report(layout, context, report)
+        if holes := holes_of(context):
+            clickable_list(layout, context, holes, "stratamesh.show_hole", "holes")
 
 
 CLASSES = (STRATAMESH_PT_survey,)

@@ -9,13 +9,18 @@ from bpy.props import IntProperty
 from bpy.types import Context, Object, UILayout
 
 from ..operators.base import Mixin
+from ..operators.properties import fields_of
 from ..operators.show_model import walls_of
+from ..operators.sidebar import settings_of
 from ..scene import jobs, members
 from ..scene.names import printable
+from ..verbs import VERBS
+from ..verbs.values import Choices
 
 _LETTER = 6.1  # mean width in pixels of a letter of the interface font, at scale 1
 _MARGINS = 62  # pixels of a sidebar's width that hold no text
 _ICON = 20  # pixels
+_WARNINGS = 5  # more would push the next panel off the screen
 _PAGE = 8  # rows of a list shown at once
 
 
@@ -48,6 +53,37 @@ def fields(layout: UILayout, settings: Any, *names: str) -> None:
     column.use_property_split, column.use_property_decorate = True, False
     for name in names:
         column.prop(settings, name)
+
+
+def option_fields(layout: UILayout, context: Context, name: str, section: str = "") -> None:
+    """The fields of one section of a verb's options, as far as they suit the others."""
+    verb = VERBS[name]
+    for option in (option for option in verb.options if option.section == section):
+        settings = settings_of(context, verb, option)
+        if not verb.suits(option, settings.as_options()):
+            continue
+        if isinstance(option.value, Choices):
+            layout.grid_flow(columns=2, align=True).prop(settings, option.name)
+        else:
+            fields(layout, settings, *(field.name for field in fields_of(option) if settings.applies(field.name)))
+
+
+def verb_button(layout: UILayout, context: Context, name: str, text: str, icon: Any, *, small: bool = False) -> None:
+    """A verb's options, and its button."""
+    option_fields(layout, context, name)
+    run_button(layout, f"stratamesh.{name}", text, icon, small=small)
+
+
+def draw_report(layout: UILayout, context: Context, report: Mapping[str, Any], fell_short: bool = False) -> None:
+    """The summary and the first warnings. One that an earlier release stored may lack either."""
+    paragraph(
+        layout, context, report.get("summary") or report.get("message", ""), "ERROR" if fell_short else "CHECKMARK"
+    )
+    warnings = report.get("warnings", ())
+    for warning in warnings[:_WARNINGS]:
+        paragraph(layout, context, warning, "ERROR")
+    if len(warnings) > _WARNINGS:
+        layout.label(text=f"{len(warnings) - _WARNINGS} more in the Info editor")
 
 
 def letters(context: Context, share: float = 1.0, *, icon: bool = False) -> int:

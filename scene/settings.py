@@ -5,16 +5,11 @@ from typing import Any
 import bpy
 from bpy.props import EnumProperty, FloatProperty, IntProperty
 
+from ..verbs import sealing
 from . import freshness, members, placement, records
 
-GUESS = "guess"
-KINDS = (
-    (GUESS, "Guess", "Guess the kind from the name and the shape"),
-    ("horizon", "Horizon", "A boundary between layers. It has no free border, and crosses no other horizon"),
-    ("unconformity", "Unconformity", "An erosion surface, on which older horizons may end"),
-    ("fault", "Fault", "The one kind of surface that may end freely"),
-    ("boundary", "Boundary", "A side of the domain"),
-)
+GUESS = sealing.GUESS[0]
+KINDS = (sealing.GUESS, *((kind, *words) for kind, words in sealing.KINDS.items()))
 _KIND_NAMES = [kind for kind, _, _ in KINDS]
 NO_AGE = -1
 

@@ -10,7 +10,7 @@ import pytest
 
 import stratamesh as sm
 from stratamesh import cli
-from stratamesh.cli.recipes.verbs import VERBS
+from stratamesh.recipes.catalogue import STEPS
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -60,7 +60,7 @@ def test_examples_use_what_exists(page):
         ("functions.md", sm.__all__),
         ("operators.md", re.findall(r"^bpy\.ops\.stratamesh\.(\w+)$", INTERFACE, re.M)),
         ("command-line.md", cli.COMMANDS),
-        ("recipes.md", VERBS),
+        ("recipes.md", STEPS),
     ],
     ids=["functions", "operators", "commands", "recipes"],
 )

@@ -12,7 +12,19 @@ import pytest
 import stratamesh
 
 ROOT = Path(__file__).resolve().parents[1]
-LAYERS = ("panels", "operators", "scene", "cli", "formats", "steps", "meshing", "model", "kernels")  # from the top down
+LAYERS = (
+    "panels",
+    "operators",
+    "scene",
+    "cli",
+    "recipes",
+    "verbs",
+    "formats",
+    "steps",
+    "meshing",
+    "model",
+    "kernels",
+)  # from the top down
 BLENDER = {"bpy", "bmesh", "mathutils", "bpy_extras", "gpu", "gpu_extras", "blf"}
 SOURCES = sorted(path.relative_to(ROOT) for layer in LAYERS for path in (ROOT / layer).rglob("*.py"))
 

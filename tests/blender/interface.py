@@ -17,9 +17,10 @@ from stored_scene import build
 
 import stratamesh as sm
 from stratamesh import cli, formats
-from stratamesh.cli.recipes.verbs import VERBS
 from stratamesh.formats.cells.solvers import SOLVERS
+from stratamesh.recipes.catalogue import STEPS
 from stratamesh.steps.example import example_model
+from stratamesh.verbs import VERBS
 
 LIST = Path(__file__).with_name("interface.txt")
 
@@ -83,10 +84,10 @@ def files():
 
 
 def recipes():
-    for name, verb in VERBS.items():
+    for name, verb in STEPS.items():
         yield f"recipe step {name}: {' '.join(verb.takes) or 'first'}"
-        if verb.function.__name__ not in sm.__all__ or verb.function is not getattr(sm, verb.function.__name__):
-            yield from (f"recipe step {name} takes {option}" for option in verb.options)
+        if name not in VERBS:  # the options of the others are their functions'
+            yield from (f"recipe step {name} takes {option}" for option in verb.by_name)
 
 
 def properties(name, struct, *, stored=False):

@@ -9,8 +9,8 @@ import pytest
 from dask_tasks import act
 
 import stratamesh as sm
-from stratamesh.cli.recipes import cluster
 from stratamesh.meshing.progress import silent
+from stratamesh.recipes import cluster
 
 
 def test_a_dead_worker_costs_only_its_own_task_and_all_listens_on_loopback():

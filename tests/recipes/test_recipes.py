@@ -12,9 +12,9 @@ from raw_shapes import box, faulted_layers, join, level
 
 import stratamesh as sm
 from stratamesh import cli
-from stratamesh.cli.recipes.verbs import VERBS
-from stratamesh.cli.recipes.writing import write_recipe
 from stratamesh.formats.source import Source
+from stratamesh.recipes.catalogue import STEPS
+from stratamesh.recipes.writing import write_recipe
 
 READ = '[[step]]\ndo = "read"\nfiles = ["data/raw.ts"]\n'
 
@@ -181,7 +181,7 @@ def test_a_failure_names_its_step_keeps_its_class_and_stops_the_chain(recipe, tm
 
 def test_every_verb_has_a_function_and_a_line_in_the_manual():
     manual = (Path(__file__).parents[2] / "docs" / "recipes.md").read_text()
-    assert not [name for name, verb in VERBS.items() if f"`{name}`" not in manual or not callable(verb.function)]
+    assert not [name for name, verb in STEPS.items() if f"`{name}`" not in manual or not callable(verb.function)]
 
 
 _TEXT = st.text(st.characters(codec="utf-8") | st.sampled_from('\u00a0\u2212\ufeff\r\x7f\\"'))

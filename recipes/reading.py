@@ -10,15 +10,17 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ... import formats
-from ...formats.cells.solvers import SOLVERS
-from ...model.errors import OptionError, ReadError
-from .annotations import spelled, suits
-from .verbs import FILE_OPTIONS, SYNONYMS, VERBS
+from .. import formats
+from ..formats.cells.solvers import SOLVERS
+from ..model.errors import OptionError, ReadError
+from ..model.limits import MAX_REALISATIONS
+from ..verbs import values
+from ..verbs.declaration import REQUIRED
+from ..verbs.files import READING
+from .catalogue import STEPS, SYNONYMS
 
 FORMAT = 1  # raise it when a release writes what an earlier one would misread
 NUMBER = "{realisation}"  # in the name of a file
-MAX_REALISATIONS = 100_000
 NOUNS = {"Model": "surfaces", "Survey": "points", "VolumeMesh": "cells", "VoronoiGrid": "cells"}
 _CELLS = (("tetra", "VolumeMesh"), ("voronoi", "VoronoiGrid"))  # what a preset takes, and the class that has it
 # What is commonly wrong in a line that is not TOML, and its cure.
@@ -39,8 +41,9 @@ _SLIPS = (
 class Files(NamedTuple):
     """The value of an option that is to be read from files."""
 
+    reader: str
     paths: list[str]
-    choices: dict[str, str]
+    choices: dict[str, Any]
 
 
 class Step(NamedTuple):
@@ -74,7 +77,7 @@ def read_recipe(path: Path) -> Recipe:
 
 
 def _document(path: Path) -> dict[str, Any]:
-    from ...formats.source import Source
+    from ..formats.source import Source
 
     text = Source(path).text
     try:
@@ -104,28 +107,30 @@ def _step(table: dict[str, Any], path: Path, number: int) -> Step:
     options, where = dict(table), f"{path}, step {number}"
     if not isinstance(verb := options.pop("do", None), str):
         raise OptionError(f'{where}: say which step it is, as in: do = "seal"')
-    _require_known([verb], VERBS, where, "step")
-    label, parameters = f"{where} ({verb})", VERBS[verb].options
-    _require_known(options, parameters, label, "option")
-    for name, parameter in parameters.items():
-        if name not in options and parameter.default is parameter.empty:
-            raise OptionError(f"{label}: it needs the option {name}")
+    _require_known([verb], STEPS, where, "step")
+    label, declared = f"{where} ({verb})", STEPS[verb].by_name
+    _require_known(options, declared, label, "option")
+    if missing := [name for name, option in declared.items() if option.default is REQUIRED and name not in options]:
+        raise OptionError(f"{label}: it needs the option {missing[0]}")
+    _require_values(verb, options, label)
     for name, value in options.items():
-        annotation, where = parameters[name].annotation, f"{label}: {name}"
-        if name == "files":
+        sort, where = declared[name].value, f"{label}: {name}"
+        if isinstance(sort, values.Files):
+            options[name] = _files(value, sort, path, where)
+        elif name == "files":
             options[name] = _inputs(value, path, where)
-        elif name in FILE_OPTIONS and (files := _files(value, path, where)):
-            options[name] = files
-        elif name in FILE_OPTIONS and (name in ("domain", "new") or not isinstance(value, list | dict)):
-            raise OptionError(f"{where} must be a file's name in quotes")
-        elif not suits(value, annotation):
-            shown = json.dumps(value, default=str, ensure_ascii=False)[:60]
-            raise OptionError(f"{where} is {shown}; it must be {spelled(annotation)}")
         elif name == "file":
             options[name] = _paths(value, path, where)[0]
         elif name == "contacts":
-            options[name] = [_contact(each, where) for each in value]
+            options[name] = [_contact(each, where) for each in (value if isinstance(value, list) else [None])]
     return Step(verb, options, label)
+
+
+def _require_values(verb: str, options: Mapping[str, Any], where: str) -> None:
+    try:
+        STEPS[verb].require(options, show=lambda value: json.dumps(value, default=str, ensure_ascii=False))
+    except OptionError as error:
+        raise OptionError(f"{where}: {error}") from None
 
 
 def _require_known(names: Collection[str], known: Collection[str], where: str, noun: str) -> None:
@@ -166,23 +171,25 @@ def _inputs(value: Any, recipe: Path, where: str) -> list[str]:
     return found
 
 
-def _files(value: Any, recipe: Path, where: str) -> Files | None:
-    """From a name, a list of names, or a table with the options of `read`. None for data written in place."""
+def _files(value: Any, sort: values.Files, recipe: Path, where: str) -> Any:
+    """`Files` from a name, a list of names, or a table with the options of `read`. Or the data, written in place."""
     table = value if isinstance(value, dict) else {"files": value}
-    if not table.get("files") or not suits(table["files"], str | list[str]):
-        return None
+    names = table.get("files")
+    if not names or not all(isinstance(name, str) for name in (names if isinstance(names, list) else [names])):
+        if sort.in_place and isinstance(value, list | dict):
+            return value
+        raise OptionError(f"{where} must be a file's name in quotes")
     choices = {name: each for name, each in table.items() if name != "files"}
-    _require_known(choices, VERBS["read"].options, where, "option")
-    if not suits(choices, dict[str, str]):
-        raise OptionError(f"{where}: {' and '.join(choices)} must be text in quotes")
-    return Files(_inputs(table["files"], recipe, where), choices)
+    _require_known(choices, [option.name for option in READING], where, "option")
+    _require_values("read", choices, where)
+    return Files(sort.reader, _inputs(names, recipe, where), choices)
 
 
 def _require_order(steps: list[Step]) -> None:
     """Follow the classes that the data may have."""
     held: tuple[str, ...] = ()
     for step in steps:
-        verb = VERBS[step.verb]
+        verb = STEPS[step.verb]
         if verb.takes and not held:
             raise OptionError(f'{step.label}: nothing has been read yet. Begin with: do = "read"')
         if held and not verb.takes:

@@ -7,23 +7,25 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from ..verbs.values import Files
+from .catalogue import STEPS
 from .reading import FORMAT
-from .verbs import FILE_OPTIONS
 
 _WIDTH = 100  # a longer list gets a line for each item
 
 
 def write_recipe(steps: Sequence[Mapping[str, Any]], path: Path) -> None:
     """Each step has "do" and its options, in JSON's types and with absolute paths."""
-    from ...formats.output import put, replacing
+    from ..formats.output import put, replacing
 
     lines = ["# A Stratamesh recipe. Repeat it with: stratamesh run FILE", f"format = {FORMAT}"]
     for step in steps:
         lines += ["", "[[step]]"]
+        from_files = [option.name for option in STEPS[step["do"]].options if isinstance(option.value, Files)]
         for name, value in step.items():
-            if name in ("file", "files") or (name in FILE_OPTIONS and isinstance(value, str)):
+            if name in ("file", "files") or (name in from_files and isinstance(value, str)):
                 value = _relative(value, path.parent)
-            elif name in FILE_OPTIONS and isinstance(value, Mapping) and _is_paths(value.get("files")):
+            elif name in from_files and isinstance(value, Mapping) and _is_paths(value.get("files")):
                 value = {**value, "files": _relative(value["files"], path.parent)}
             if value is not None:
                 lines.append(_entry(name, value))

@@ -4,8 +4,10 @@ import os
 from pathlib import Path
 from typing import Any
 
-from ...meshing.progress import Progress, reporting, silent
-from ...model.errors import OptionError
+from ..meshing.progress import Progress, reporting, silent
+from ..model.errors import OptionError
+from ..model.report import step_report
+from ..model.wording import counted
 from .chain import run_chain, shortfalls, with_inputs
 from .ensemble import run_ensemble
 from .reading import read_recipe
@@ -39,4 +41,6 @@ def run_recipe(
             report = run_chain(steps, None, tell)[1]
     short = shortfalls(report["steps"])
     ok = report.get("ok", True) and not short
+    summary = f"Ran {counted(len(steps), 'step')}, and wrote {counted(len(report['written']), 'file')}"
+    report = step_report("run_recipe", summary) | report
     return {**report, "ok": ok, "fell_short": short, "assumed": [*report["assumed"], *assumed]}

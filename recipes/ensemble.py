@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ...meshing.progress import Progress, silent, within
-from ...model.errors import StratameshError
+from ..meshing.progress import Progress, silent, within
+from ..model.errors import StratameshError
 from . import cluster
+from .catalogue import STEPS, make_folder_for
 from .chain import run_chain, shortfalls
 from .reading import NUMBER, Ensemble, Step
-from .verbs import VERBS, make_folder_for
 
 _SHARED = 0.1  # of the progress bar, for the steps that run once
 
@@ -59,8 +59,8 @@ def realise(model: Any, steps: Sequence[Step]) -> dict[str, Any]:
         for step in steps:
             data, report = run_chain([step], data, silent)
             written += report["written"]
-            warnings += [*report["steps"][0].get("warnings", ()), *shortfalls(report["steps"])]
-            model = data if VERBS[step.verb].gives == ("Model",) else model
+            warnings += [*report["warnings"], *shortfalls(report["steps"])]
+            model = data if STEPS[step.verb].gives == ("Model",) else model
     except StratameshError as error:  # not every one survives pickling
         return _failure(error) | {"written": written}
     volumes = dict(zip(model.regions.names, model.regions.volumes.tolist(), strict=True))
@@ -74,8 +74,8 @@ def _failure(error: BaseException) -> dict[str, Any]:
 
 
 def _write_table(rows: Sequence[dict[str, Any]], names: Sequence[str], path: Path) -> None:
-    from ...formats.output import replacing
-    from ...formats.volume_table import put_table
+    from ..formats.output import replacing
+    from ..formats.volume_table import put_table
 
     regions = list(dict.fromkeys([*names, *(name for row in rows for name in row["volumes"])]))
     lines = [

@@ -10,9 +10,9 @@ from contextlib import ExitStack, contextmanager, suppress
 from threading import Event
 from typing import Any
 
-from ...kernels.threads import thread_count
-from ...meshing.progress import Progress
-from ...model.errors import OptionError, StratameshError
+from ..kernels.threads import thread_count
+from ..meshing.progress import Progress
+from ..model.errors import OptionError, StratameshError
 
 CONNECT_SECONDS = 15.0
 PATIENCE_SECONDS = 600.0  # with no worker at all: a batch queue may take minutes to grant one

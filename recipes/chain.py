@@ -5,10 +5,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from ...meshing.progress import Progress, within
-from ...model.errors import Cancelled, OptionError, StratameshError
+from ..meshing.progress import Progress, within
+from ..model.errors import Cancelled, OptionError, StratameshError
+from ..verbs.declaration import Verb, imported
+from .catalogue import STEPS
 from .reading import NOUNS, Files, Step
-from .verbs import FILE_OPTIONS, VERBS, Verb
+
+_GATHERED = ("written", "assumed", "warnings", "attempts")  # the lists that the whole run has of all its steps
 
 
 def with_inputs(steps: Sequence[Step]) -> tuple[list[Step], list[str]]:
@@ -19,7 +22,7 @@ def with_inputs(steps: Sequence[Step]) -> tuple[list[Step], list[str]]:
         for name, value in options.items():
             if isinstance(value, Files):
                 with _blaming(step):
-                    options[name] = Verb(FILE_OPTIONS[name]).function(*value.paths, **value.choices)
+                    options[name] = imported(value.reader)(*value.paths, **value.choices)
                 assumed += options[name].report.get("assumed", ())
         loaded.append(step._replace(options=options))
     return loaded, assumed
@@ -29,27 +32,23 @@ def run_chain(steps: Sequence[Step], data: Any, progress: Progress) -> tuple[Any
     """The last result, and the report."""
     entries = []
     for done, step in enumerate(steps):
-        verb, options = VERBS[step.verb], dict(step.options)
+        verb, options = STEPS[step.verb], dict(step.options)
         progress(done / len(steps), step.verb)
         if "progress" in inspect.signature(verb.function).parameters:
             options["progress"] = _named(within(progress, done / len(steps), (done + 1) / len(steps)), step.verb)
         with _blaming(step):
             _require_sort(data, verb)
             result = verb.function(data, **options) if verb.takes else verb.function(**options)
-        if verb.gives:  # a step that makes no report of its own hands on the one before
-            data, result = result, {} if verb.takes and result.report is data.report else result.report
+        if verb.gives:
+            data, result = result, result.report
         entries.append({**result, "do": step.verb})
-    gathered = {key: [each for entry in entries for each in entry.get(key, ())] for key in ("written", "assumed")}
-    return data, {"steps": entries, **gathered}
+    gathered = {key: [each for entry in entries for each in entry.get(key, ())] for key in _GATHERED}
+    return data, {"steps": entries, **gathered, "assumed": list(dict.fromkeys(gathered["assumed"]))}
 
 
 def shortfalls(entries: Sequence[dict[str, Any]]) -> list[str]:
     """The summary of each step that gave less than was asked for. Its own command would exit with 1."""
-    return [
-        f"{entry['do']}: {entry['summary']}"
-        for entry in entries
-        if not entry.get("arrived", True) or not all(each["fitted"] for each in entry.get("misfits", ()))
-    ]
+    return [f"{entry['do']}: {entry['summary']}" for entry in entries if STEPS[entry["do"]].fell_short(entry)]
 
 
 def _require_sort(data: Any, verb: Verb) -> None:

@@ -1,0 +1,7 @@
+"""The limits that both the declarations of options and the steps hold to. Imports nothing heavy."""
+
+MAX_COORDINATE = 1e15  # exact predicates multiply three, and must not overflow. Nothing on Earth comes close
+MIN_SITES = 4  # a tetrahedron
+MAX_SITES = 5_000_000  # about 16 GB
+MAX_SEED = 2**63 - 1  # kernels hold a seed in 64 bits
+MAX_REALISATIONS = 100_000  # their table is held in memory

@@ -1,0 +1,179 @@
+"""The operator that a verb's declaration gives: read the scene, run the verb, show its result."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import bpy
+from bpy.types import Context, Object
+
+from ..meshing.progress import Progress, within
+from ..model.errors import InvalidModelError, OptionError
+from ..scene import history, members
+from ..scene.jobs import Work
+from ..verbs import VERBS, values
+from ..verbs.declaration import REQUIRED, Option, Verb, imported
+from .base import LongAction
+from .properties import fields_of, properties_of, typed
+from .results import add_result, show_leaks
+from .sidebar import Settings, remembers, settings_of
+
+if TYPE_CHECKING:
+    from ..scene.reading import Source
+
+C = TypeVar("C", bound=type)
+
+HIDE_INPUT = Option(
+    "hide_input",
+    values.SWITCH,
+    "Hide the input, which would show through the result. On by default from a button or a menu",
+    False,
+    section=None,
+)
+_STEP = 0.95  # of the progress bar; the rest is for measuring the result
+
+
+def runs(verb: Verb, *more: Option) -> Callable[[C], C]:
+    """Give an operator a verb's name, help and options, where it has none of its own. `more` are Blender's alone."""
+
+    def decorate(cls: Any) -> Any:
+        cls.verb, cls.offered = verb, (*verb.options, *more)
+        if "bl_idname" not in vars(cls):
+            cls.bl_idname, cls.bl_label = f"stratamesh.{verb.name}", verb.title
+            cls.bl_description = verb.about.partition("\n")[0]
+        cls.needs_faces = verb.takes[0] == "Model"
+        cls.__annotations__ = properties_of(cls.offered) | cls.__annotations__
+        return cls
+
+    return decorate
+
+
+class VerbAction(LongAction):
+    """Runs a verb on the selection, and adds the model that it gives. From a button, the sidebar gives the options."""
+
+    verb: Verb
+    offered: tuple[Option, ...]
+    seals = False  # then its result takes the leaks of an earlier try away
+
+    def prepare(self, context: Context) -> Work:
+        if self.options.is_invoke:
+            self.take_from_sidebar(context)
+        verb, options, prepared = self.verb, self.chosen(context), self.prepared
+        named = [own for own in verb.options if isinstance(own.value, values.Files) and own.name in options]
+        source = self._source = self.read(context, _input(context, [options[own.name] for own in named]), options)
+        recorded = dict(options)
+        for own in named:
+            options[own.name], recorded[own.name] = self.load(context, own, options[own.name])
+        if missing := [own for own in verb.options if own.default is REQUIRED and own.name not in options]:
+            raise OptionError(f"{verb.title} needs {missing[0].title}")
+        self.note(source, verb.name, recorded)
+
+        def work(progress: Progress) -> Any:
+            try:
+                result = verb.function(source.model, **options, progress=within(progress, 0.0, _STEP))
+            except InvalidModelError as error:
+                if "leaks" not in getattr(error, "report", ()):
+                    raise
+                return error  # to be drawn first, which only the main thread may do
+            progress(_STEP, "Measuring the result")
+            return result, prepared(result, source.model)
+
+        return work
+
+    def finish(self, context: Context, result: Any) -> None:
+        if self.seals or isinstance(result, Exception):
+            show_leaks(result, self._source.heads, self._source.placement, self._source.model.unit)
+        self.show(context, *result)
+        self.tell(result[0].report, self.verb.fell_short(result[0].report))
+
+    def take_from_sidebar(self, context: Context) -> None:
+        shown = [option for option in self.offered if option.section is not None]
+        given = {own.name for own in shown if self.given(*(field.name for field in fields_of(own)))}
+        for option in shown:
+            settings = settings_of(context, self.verb, option)
+            held = settings.as_options()
+            wanted = option.name not in given and (settings.tops_up or not given)
+            if wanted and self.verb.suits(option, held | self.given(*self.verb.by_name.keys() & dir(self.properties))):
+                for name in held.keys() & {field.name for field in fields_of(option)}:
+                    setattr(self, name, held[name])
+        if HIDE_INPUT in self.offered and not self.given("hide_input"):
+            self.hide_input = True
+
+    def chosen(self, context: Context) -> dict[str, Any]:
+        """The keyword arguments for the verb."""
+        return typed(self, self.verb.options)
+
+    def read(self, context: Context, heads: list[Object], options: dict[str, Any]) -> "Source":
+        """The verb's input. Options that depend on it can be settled here."""
+        from ..scene.reading import Source, read_source
+        from ..scene.surveys import read_survey
+
+        if self.needs_faces:
+            return read_source(context, heads)
+        survey: Any = read_survey(context, heads)
+        return Source(*survey, members.identities(heads), [], [])
+
+    def load(self, context: Context, option: Option, name: str) -> tuple[Any, Any]:
+        """The data of an object, or else of a file, and how a recipe would give them."""
+        from ..scene.reading import read_source
+        from ..scene.surveys import read_survey
+
+        reader = vars(option.value)["reader"]
+        if not (obj := context.scene.objects.get(name)):
+            if not (path := Path(bpy.path.abspath(name)).absolute()).is_file():
+                raise OptionError(f"{option.title}: {name!r} is neither an object nor a file")
+            return imported(reader)(path), str(path)
+        if obj.type != "MESH" and not members.is_root(obj):
+            raise OptionError(f"{option.title}: {name!r} is neither a mesh nor a model")
+        frame = members.root_among(self._source.heads)
+        surfaces = reader.endswith("read_model")
+        data = read_source(context, [obj], frame=frame).model if surfaces else read_survey(context, [obj], frame)[0]
+        return data, history.as_files(obj, data)
+
+    @staticmethod
+    def prepared(result: Any, before: Any) -> Any:
+        """What `show` needs besides the result. This runs on the thread."""
+        from ..scene.measures import measure
+
+        return measure(result)
+
+    def show(self, context: Context, result: Any, prepared: Any) -> None:
+        add_result(self, context, (result, prepared), self.verb.suffix)
+
+    @property
+    def hides_source(self) -> bool:
+        """Points do not show through what is made from them."""
+        return self.needs_faces and super().hides_source
+
+
+def with_deviation(result: Any, before: Any) -> Any:
+    """A `prepared` for a result that is compared with its input."""
+    from ..scene.measures import measure
+
+    return measure(result, before=before)
+
+
+def _input(context: Context, named: list[str]) -> list[Object]:
+    """The selection, without the objects that options name, and without their models if that leaves any."""
+    objects = [obj for name in named if (obj := context.scene.objects.get(name))]
+    heads = [head for head in members.selected_heads(context) if head not in objects]
+    return [head for head in heads if head not in map(members.root_of, objects)] or heads
+
+
+def remaining(written: list[Any]) -> list[Any]:
+    """The groups and the operators of the verbs that have none among the classes `written`."""
+    verbs = [verb for verb in VERBS.values() if "operator" in verb.offered]
+    names = {getattr(cls, "bl_idname", None) for cls in written}
+    groups = {cls.attach_to[1] for cls in written if hasattr(cls, "attach_to")}
+    return [
+        *(
+            remembers(verb.name)(type(f"Stratamesh_{verb.name}", (Settings, bpy.types.PropertyGroup), {}))
+            for verb in verbs
+            if not verb.settings and f"stratamesh_{verb.name}" not in groups
+        ),
+        *(
+            runs(verb)(type(f"STRATAMESH_OT_{verb.name}", (VerbAction, bpy.types.Operator), {}))
+            for verb in verbs
+            if f"stratamesh.{verb.name}" not in names
+        ),
+    ]
