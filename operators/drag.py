@@ -42,7 +42,7 @@ class STRATAMESH_OT_drag(Action, bpy.types.Operator):
     bl_idname = "stratamesh.drag"
     bl_label = "Drag Surface"
 
-    radius: properties_of([RADIUS])["radius"]
+    __annotations__ = properties_of([RADIUS])
 
     @classmethod
     def poll(cls, context: Context) -> bool:

@@ -30,7 +30,7 @@ def fields_of(option: Option) -> list[Field]:
 
 
 def properties_of(options: Iterable[Option], *, remembered: bool = False) -> dict[str, Any]:
-    """Annotations for a class. An operator's are not `remembered`, so that a call means the same whatever ran before."""
+    """Annotations for a class. An operator's are not `remembered`, so that no call depends on the one before."""
     return {field.name: _property(field, option, remembered) for option in options for field in fields_of(option)}
 
 
