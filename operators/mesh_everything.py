@@ -63,6 +63,7 @@ class STRATAMESH_OT_mesh_everything(LongAction, bpy.types.Operator):
         return survey
 
     def finish(self, context: Context, result: Any) -> None:
+        from ..scene.cutaway import add_volume
         from ..scene.writing import add_model, all_or_nothing
 
         show_leaks(result, self._heads, self._placement, self._unit)
@@ -78,7 +79,7 @@ class STRATAMESH_OT_mesh_everything(LongAction, bpy.types.Operator):
                 parents = [add_model(context, sealed, self._placement, measures, suffix="sealed", color_by="LAYER")]
                 history.keep(parents[0], made, sealed)
                 made = made or history.of(parents, sealed)
-            cells = volumes.add_volume(context, self._placement, members.identities(parents), mesh, stored)
+            cells = add_volume(context, self._placement, members.identities(parents), mesh, stored)
             history.keep(cells, history.extended(made, "mesh_volume", stages[-1].options), mesh)
         covering = [obj for head in {*heads, *parents} for obj in members.meshes_of(head) if obj != cells]
         members.set_hidden(context, covering, True)

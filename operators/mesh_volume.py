@@ -43,7 +43,9 @@ class STRATAMESH_OT_mesh_volume(VerbAction, bpy.types.Operator):
         return data, recorded
 
     def show(self, context: Context, result: Any, prepared: Any) -> None:
-        added = volumes.add_volume(context, self._source.placement, self._source.heads, result, prepared)
+        from ..scene.cutaway import add_volume
+
+        added = add_volume(context, self._source.placement, self._source.heads, result, prepared)
         history.keep(added, self._history, result)
         if self.hide_input:
             self.hide_source(context, but=added)

@@ -6,9 +6,8 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty
 
 from . import records
-from .volumes import CUT
+from .volumes import CUT, DEFAULT_CUT
 
-DEFAULT_CUT: dict[str, Any] = {"axis": "Y", "position": 0.35, "flip": False, "color_by": "REGION", "worst": 0}
 AXES = [(axis, axis, f"Cut across the {axis} axis") for axis in "XYZ"]
 COLORS = [
     ("REGION", "Region", "A colour for each region"),

@@ -5,7 +5,7 @@ from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import Object
+from bpy.types import Context, Object
 
 from ..model.arrays import Bools, Floats, Ints
 from ..model.measure import quality as measure
@@ -13,13 +13,28 @@ from ..model.polygons import Polygons
 from ..model.skin import skin
 from ..model.volume_mesh import CELL_TYPES, VolumeMesh
 from ..model.voronoi_grid import VoronoiGrid
-from . import attributes, colors, palette, recent, records
-from .cut_settings import DEFAULT_CUT
-from .volumes import CELLS, CUT, read_volume
+from . import attributes, colors, members, palette, recent, records
+from .names import fitted
+from .placement import Placement, link_beside
+from .volumes import CELLS, CUT, DEFAULT_CUT, read_volume, store_volume
+from .writing import all_or_nothing
 
 _measured = lru_cache(maxsize=1)(measure)
 recent.forgetters.append(_measured.cache_clear)
 _TYPES = (*CELL_TYPES, "polyhedron")
+
+
+def add_volume(context: Context, where: Placement, heads: list[int], mesh: Any, stored: tuple[Any, Any]) -> Object:
+    """Add cells beside their model, and select them. `stored` comes from `volumes.prepared`."""
+    name = f"{fitted(mesh.name, 40)} cells"
+    with all_or_nothing():
+        obj = bpy.data.objects.new(name, bpy.data.meshes.new(name))
+        store_volume(obj, where.origin, mesh, stored)
+        obj.show_all_edges = True
+        show(obj)
+        link_beside(context, obj, heads, where)
+    members.select_only(context, [obj])
+    return obj
 
 
 def show(obj: Object, **changes: Any) -> None:

@@ -1,15 +1,13 @@
 """Cells in the scene: they are stored on an object, whose mesh is only a view of them."""
 
 import hashlib
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-import bpy
 from bpy.types import Context, Object
 
 from ..model.errors import InvalidModelError
 from . import members, recent, records
-from .names import fitted
-from .placement import Placement, link_beside
 
 if TYPE_CHECKING:
     from ..model.volume_mesh import VolumeMesh
@@ -19,6 +17,7 @@ if TYPE_CHECKING:
 
 CELLS = "stratamesh_cells"  # a record: names, the report, histograms and a digest of the arrays
 CUT = "stratamesh_cut"  # a record: what the view shows
+DEFAULT_CUT: dict[str, Any] = {"axis": "Y", "position": 0.35, "flip": False, "color_by": "REGION", "worst": 0}
 _ARRAYS = "_stratamesh_cell_arrays"  # the underscore hides it from the Custom Properties panel
 _BINS = 7  # of 10 degrees: no tetrahedron's smallest angle is over 70.5
 
@@ -77,24 +76,12 @@ def _histograms(mesh: "Cells") -> dict[str, list[int]]:
     return {name: np.bincount(own, minlength=_BINS).tolist() for name, own in bins.items()}
 
 
-def add_volume(context: Context, where: Placement, heads: list[int], mesh: "Cells", stored: tuple[Any, Any]) -> Object:
-    """Add cells beside their model, and select them. `stored` comes from `prepared`."""
-    from .cutaway import show
-    from .writing import all_or_nothing
-
-    (record, arrays), origin = stored, where.origin
-    name = f"{fitted(mesh.name, 40)} cells"
-    with all_or_nothing():
-        obj = bpy.data.objects.new(name, bpy.data.meshes.new(name))
-        obj[_ARRAYS] = arrays
-        records.store(obj, CELLS, {**record, "origin": list(origin)})
-        records.store(obj, records.VIEW, {"shows": "cells"})
-        _remember(record["digest"], mesh)
-        obj.show_all_edges = True
-        show(obj)
-        link_beside(context, obj, heads, where)
-    members.select_only(context, [obj])
-    return obj
+def store_volume(obj: Object, origin: Sequence[float], mesh: "Cells", stored: tuple[Any, Any]) -> None:
+    """Keep cells on an object. `stored` comes from `prepared`."""
+    record, obj[_ARRAYS] = stored
+    records.store(obj, CELLS, {**record, "origin": list(origin)})
+    records.store(obj, records.VIEW, {"shows": "cells"})
+    _remember(record["digest"], mesh)
 
 
 def read_volume(obj: Object) -> "Cells":

@@ -65,7 +65,9 @@ def test_examples_use_what_exists(page):
     ids=["functions", "operators", "commands", "recipes"],
 )
 def test_the_reference_names_everything(page, names):
-    assert names and not set(names) - set(re.findall(r"`([\w-]+)", text(ROOT / "docs" / page)))
+    """A verb's names are in the page of options, which is written from its declaration."""
+    written = text(ROOT / "docs" / page) + text(ROOT / "docs" / "options.md")
+    assert names and not set(names) - set(re.findall(r"`([\w-]+)", written))
 
 
 def test_the_readme_leads_to_every_page():

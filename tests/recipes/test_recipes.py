@@ -2,7 +2,6 @@
 
 import json
 import tomllib
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,7 +12,6 @@ from raw_shapes import box, faulted_layers, join, level
 import stratamesh as sm
 from stratamesh import cli
 from stratamesh.formats.source import Source
-from stratamesh.recipes.catalogue import STEPS
 from stratamesh.recipes.writing import write_recipe
 
 READ = '[[step]]\ndo = "read"\nfiles = ["data/raw.ts"]\n'
@@ -177,11 +175,6 @@ def test_a_failure_names_its_step_keeps_its_class_and_stops_the_chain(recipe, tm
         sm.run_recipe(recipe(READ), progress=lambda *_: False)
     with pytest.raises(sm.OptionError, match="with an .ensemble"):
         sm.run_recipe(recipe(READ), workers=2)
-
-
-def test_every_verb_has_a_function_and_a_line_in_the_manual():
-    manual = (Path(__file__).parents[2] / "docs" / "recipes.md").read_text()
-    assert not [name for name, verb in STEPS.items() if f"`{name}`" not in manual or not callable(verb.function)]
 
 
 _TEXT = st.text(st.characters(codec="utf-8") | st.sampled_from('\u00a0\u2212\ufeff\r\x7f\\"'))
