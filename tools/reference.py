@@ -43,9 +43,7 @@ def table(options, offered=("command", "operator")):
     rows = [("Option", "Meaning", "Value", "Default", "Typed as"), ("---",) * 5]
     for option in options:
         meaning = option.help + (f". Only with `{option.suits}`" if option.suits else "")
-        rows.append(
-            (f"`{option.name}`", meaning, capital(wanted(option.value)), default(option), typed_as(option, offered))
-        )
+        rows.append((f"`{option.name}`", meaning, wanted(option.value), default(option), typed_as(option, offered)))
     return "".join(f"| {' | '.join(row)} |\n" for row in rows)
 
 
@@ -59,8 +57,8 @@ def wanted(value):
 
 def default(option):
     if option.default is REQUIRED:
-        return "Must be given"
-    return capital(option.unset) or ("" if option.default in (None, ()) else f"`{option.default!r}`")
+        return "none: it must be given"
+    return option.unset or ("" if option.default in (None, ()) else f"`{option.default!r}`")
 
 
 def typed_as(option, offered):
@@ -81,10 +79,6 @@ def flag(field):
     return (
         "`" + f"--{field.name.replace('_', '-')} {shown if isinstance(shown, str) else ' '.join(shown)}".strip() + "`"
     )
-
-
-def capital(text):
-    return text[:1].upper() + text[1:]
 
 
 if __name__ == "__main__":
