@@ -51,9 +51,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"stratamesh {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name in COMMANDS:
-        verb, own = _VERBS.get(name), f"{__name__}.{name.replace('-', '_')}"
-        module = vars(import_module(own)) if find_spec(own) else {}
-        about = re.sub(r"\.?(\n\n|\Z)", ".\n\n", (verb.about if verb else module["__doc__"]).strip(), count=1)
+        about, add_arguments, run = _parts(name)
         # No abbreviations: a later option would change what a script's short form means.
         command = commands.add_parser(
             name,
@@ -63,10 +61,21 @@ def build_parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
         command._negative_number_matcher = _NEGATIVE
-        module.get("add_arguments", partial(add_verb, verb=verb))(command)
+        add_arguments(command)
         command.add_argument("--json", action="store_true", help="Print the report as JSON")
-        command.set_defaults(run=module.get("run", partial(run_verb, verb)))
+        command.set_defaults(run=run)
     return parser
+
+
+def _parts(name: str) -> tuple[str, Any, Any]:
+    """A command's help, its `add_arguments` and its `run`."""
+    own = f"{__name__}.{name.replace('-', '_')}"
+    parts = dict(vars(import_module(own))) if find_spec(own) else {}
+    if verb := _VERBS.get(name):
+        line, _, more = verb.about.partition("\n")
+        usual = {"add_arguments": partial(add_verb, verb=verb), "run": partial(run_verb, verb)}
+        parts = usual | parts | {"__doc__": f"{line}.\n{more}"}
+    return parts["__doc__"], parts["add_arguments"], parts["run"]
 
 
 def _failure(kind: str, message: str, status: int) -> Outcome:

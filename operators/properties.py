@@ -70,7 +70,7 @@ def surface_names(context: Context, *kinds: str) -> list[str]:
 
 def _property(field: Field, option: Option, remembered: bool) -> Any:
     flags: set[Any] = set() if remembered else {"SKIP_SAVE"}
-    shared = {"name": field.label, "description": field.help, "options": flags}
+    shared: dict[str, Any] = {"name": field.label, "description": field.help, "options": flags}
     valued = {**shared, "default": blank(field, option)}
     match value := field.value:
         case values.Number():

@@ -110,8 +110,9 @@ class VerbAction(LongAction):
 
         if self.needs_faces:
             return read_source(context, heads)
-        survey: Any = read_survey(context, heads)
-        return Source(*survey, members.identities(heads), [], [])
+        survey: Any
+        survey, placement = read_survey(context, heads)
+        return Source(survey, placement, members.identities(heads), [], [])
 
     def load(self, context: Context, option: Option, name: str) -> tuple[Any, Any]:
         """The data of an object, or else of a file, and how a recipe would give them."""
