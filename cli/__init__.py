@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from functools import partial
 from importlib import import_module
 from importlib.util import find_spec
+from typing import Any
 
 from .. import __version__
 from ..model.errors import Cancelled, OptionError, ReadError, StratameshError, WriteError
