@@ -8,9 +8,7 @@ import numpy as np
 from ..kernels.fitting.interpolation import CUBIC, Interpolant
 from ..kernels.fitting.variogram import Variogram
 from ..model.arrays import Floats, unit_vectors
-from ..model.errors import OptionError
 
-METHODS = ("auto", "kriging", "rbf")
 VARIANCE = "variance"  # the property that holds the kriging variance
 
 # A frame is (3, 3): two axes within the plane, then its normal. Local coordinates are points @ frame.T.
@@ -20,11 +18,6 @@ PLAN: Floats = np.eye(3)
 class Heights(NamedTuple):
     values: Floats
     variance: Floats | None  # from kriging only
-
-
-def require_method(method: str) -> None:
-    if method not in METHODS:
-        raise OptionError(f"method is {method!r}; it must be one of {', '.join(METHODS)}")
 
 
 def frame_facing(normal: Floats) -> Floats:

@@ -1,18 +1,14 @@
-"""The options of a remesh, checked once."""
+"""The options of a remesh."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from ..model.arguments import is_number, require_number
 from ..model.arrays import Floats
 from ..model.errors import OptionError
+from ..model.limits import MAX_SITES
 from ..model.model import Model
 from .size_field import GRADE, SizeField
 
-MIN_SITES = 4
-MAX_SITES = 5_000_000  # about 16 GB
-MAX_CONTRAST = 100.0
 DENSITIES = ("curvature", "corners", "faults")
 
 # A name, or a function from (n, 3) points to their edge lengths as shares of the longest.
@@ -30,19 +26,6 @@ class Options:
     crease_angle: float = 45.0
     seed: int = 0
     grade: float = GRADE
-
-    def __post_init__(self) -> None:
-        if self.sites is not None and self.size is not None:
-            raise OptionError("Give sites or size, not both")
-        if self.sites is not None:
-            require_number("sites", self.sites, MIN_SITES, MAX_SITES, whole=True)
-        for name, length in (("size", self.size), ("tolerance", self.tolerance)):
-            if length is not None and not (is_number(length) and 0 < length < math.inf):
-                raise OptionError(f"{name} is {length!r}; it must be a length above zero")
-        require_number("contrast", self.contrast, 1, MAX_CONTRAST)
-        require_number("simplify", self.simplify, 0, 1e15)
-        require_number("crease_angle", self.crease_angle, 1, 180)
-        require_number("seed", self.seed, 0, 2**63 - 1, whole=True)
 
     def following(self, field: SizeField) -> "Options":
         """With the sizes and the grade of a field."""

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from .arrays import Floats, Ints, as_floats, as_ints, lengths
 from .errors import InvalidModelError, OptionError, place_text
+from .limits import MAX_COORDINATE
 
 if TYPE_CHECKING:
     from .topology import Topology
@@ -21,9 +22,6 @@ Kind = Literal["horizon", "unconformity", "fault", "boundary"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
 LAYERS: tuple[Kind, ...] = ("horizon", "unconformity")  # the kinds that part layers
 ZPositive = Literal["elevation", "depth"]
-
-# Exact predicates multiply three coordinates, and must not overflow. Nothing on Earth comes close.
-MAX_COORDINATE = 1e15
 
 
 @dataclass(frozen=True, eq=False)

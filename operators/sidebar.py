@@ -1,6 +1,6 @@
 """The groups in which a scene remembers the options that the sidebar shows."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 import bpy
@@ -45,6 +45,18 @@ def remembers(group: str, *more: Option) -> Callable[[C], C]:
         return cls
 
     return decorate
+
+
+def from_sidebar(context: Context, verb: Verb, options: Iterable[Option], given: dict[str, Any]) -> dict[str, Any]:
+    """The properties that a button takes from the sidebar, besides those `given`."""
+    shown = [(own, {field.name for field in fields_of(own)}) for own in options if own.section is not None]
+    any_given, taken = any(names & given.keys() for _, names in shown), {}
+    for option, names in shown:
+        settings = settings_of(context, verb, option)
+        held = settings.as_options()
+        if not (names & given.keys() if settings.tops_up else any_given) and verb.suits(option, held | given):
+            taken |= {name: held[name] for name in names & held.keys()}
+    return taken
 
 
 def group_of(verb: Verb, option: Option) -> str:

@@ -16,7 +16,7 @@ from ..verbs.declaration import REQUIRED, Option, Verb, imported
 from .base import LongAction
 from .properties import fields_of, properties_of, typed
 from .results import add_result, show_leaks
-from .sidebar import Settings, remembers, settings_of
+from .sidebar import Settings, from_sidebar, remembers
 
 if TYPE_CHECKING:
     from ..scene.reading import Source
@@ -87,15 +87,9 @@ class VerbAction(LongAction):
         self.tell(result[0].report, self.verb.fell_short(result[0].report))
 
     def take_from_sidebar(self, context: Context) -> None:
-        shown = [option for option in self.offered if option.section is not None]
-        given = {own.name for own in shown if self.given(*(field.name for field in fields_of(own)))}
-        for option in shown:
-            settings = settings_of(context, self.verb, option)
-            held = settings.as_options()
-            wanted = option.name not in given and (settings.tops_up or not given)
-            if wanted and self.verb.suits(option, held | self.given(*self.verb.by_name.keys() & dir(self.properties))):
-                for name in held.keys() & {field.name for field in fields_of(option)}:
-                    setattr(self, name, held[name])
+        given = self.given(*(field.name for option in self.offered for field in fields_of(option)))
+        for name, value in from_sidebar(context, self.verb, self.offered, given).items():
+            setattr(self, name, value)
         if HIDE_INPUT in self.offered and not self.given("hide_input"):
             self.hide_input = True
 
@@ -122,7 +116,7 @@ class VerbAction(LongAction):
         reader = vars(option.value)["reader"]
         if not (obj := context.scene.objects.get(name)):
             if not (path := Path(bpy.path.abspath(name)).absolute()).is_file():
-                raise OptionError(f"{option.title}: {name!r} is neither an object nor a file")
+                raise OptionError(f"{option.title}: there is no object {name!r}, and no such file")
             return imported(reader)(path), str(path)
         if obj.type != "MESH" and not members.is_root(obj):
             raise OptionError(f"{option.title}: {name!r} is neither a mesh nor a model")

@@ -2,11 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from numbers import Integral
 
 from ..model.arguments import require_model
-from ..model.errors import OptionError
-from ..model.model import KINDS, Model
+from ..model.model import Model
 from ..model.report import provenance, step_report
 from ..model.wording import counted
 
@@ -18,14 +16,10 @@ def set_geology(
     require_model(model, "set_geology")
     surfaces = list(model.surfaces)
     for name, kind in (kinds or {}).items():
-        if kind not in KINDS:
-            raise OptionError(f"The kind of {name!r} is {kind!r}; it must be one of {', '.join(KINDS)}")
         own = surfaces[model.index(name)]
         notes = {key: value for key, value in own.notes.items() if key != "kind_guessed"}
         surfaces[model.index(name)] = replace(own, kind=kind, notes=notes)
     for name, rank in (ages or {}).items():
-        if not isinstance(rank, Integral) or isinstance(rank, bool):
-            raise OptionError(f"The age of {name!r} is {rank!r}; it must be a whole number")
         surfaces[model.index(name)] = replace(surfaces[model.index(name)], age=int(rank))
     given = {"kinds": dict(kinds or {}), "ages": {name: int(rank) for name, rank in (ages or {}).items()}}
     summary = f"Set {counted(len(given['kinds']), 'kind')} and {counted(len(given['ages']), 'age')}"

@@ -17,7 +17,7 @@ from ..meshing.progress import Progress, reporting, silent
 from ..meshing.size_field import equilateral_side
 from ..meshing.sizing import nominal_size
 from ..meshing.volume_fit import fit_volumes
-from ..model.arguments import require_model, require_number
+from ..model.arguments import require_model
 from ..model.arrays import Bools, Floats, Ints
 from ..model.errors import OptionError, StratameshError
 from ..model.model import Model
@@ -26,7 +26,6 @@ from ..model.report import Attempt, Report, step_report
 from ..model.validity import require_valid
 
 OPERATIONS = ("smooth", "swap", "collapse", "split")
-MAX_ROUNDS = 100
 _LONG, _SHORT = 1.5, 0.65  # in wanted edge lengths; the halves of a long edge are not short
 _FLOOR = 0.3  # the quality that a collapse may leave
 _STRAY = 0.03  # in edge lengths: the default tolerance, tight since the edges are the input's own
@@ -54,8 +53,7 @@ def improve(
     """
     require_model(model, "improve")
     options = Options(size=size, tolerance=tolerance, crease_angle=crease_angle)
-    chosen = _chosen_operations(operations)
-    require_number("rounds", rounds, 1, MAX_ROUNDS, whole=True)
+    chosen = [name for name in ("split", "collapse", "swap", "smooth") if name in operations]
     selected = _selected(model, surfaces, selection)
     with reporting(progress) as tell:
         tell(0.0, "Checking the input")
@@ -84,13 +82,6 @@ def improve(
         result = original.as_model(draft)
         tell(1.0, "Done")
     return result.replace(report=_report(original, result, counts, attempts))
-
-
-def _chosen_operations(operations: Collection[str]) -> list[str]:
-    names = {operations} if isinstance(operations, str) else set(operations)
-    if not names or not names <= set(OPERATIONS):
-        raise OptionError(f"operations is {operations!r}; choose one or more of {', '.join(OPERATIONS)}")
-    return [name for name in ("split", "collapse", "swap", "smooth") if name in names]
 
 
 def _selected(model: Model, surfaces: Sequence[str] | None, selection: ArrayLike | None) -> Bools:

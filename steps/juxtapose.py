@@ -1,7 +1,6 @@
 """Slide the hanging wall of a fault in a sealed model, and find which layers then face each other."""
 
 import math
-from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -88,8 +87,6 @@ def _slip_vector(slip: float | ArrayLike, rake: float | None, up: Floats) -> Flo
     given = np.asarray(slip)
     if given.shape not in ((), (3,)) or given.dtype.kind not in "iuf" or not (np.abs(given) < MAX_COORDINATE).all():
         raise OptionError(f"slip must be a length or (x, y, z), not {slip!r}")
-    if rake is not None and not (isinstance(rake, Real) and math.isfinite(rake)):
-        raise OptionError(f"rake must be an angle in degrees, not {rake!r}")
     if given.ndim:
         if rake is not None:
             raise OptionError("Give a rake only with a length of slip: (x, y, z) has its own direction")

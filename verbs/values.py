@@ -1,7 +1,7 @@
 """The sorts of value that an option can take. Each front end has one way to offer each sort."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from numbers import Real
 from typing import Any
 
@@ -56,11 +56,14 @@ class Positive(Number):
 
 
 class Switch(Value):
-    def __init__(self) -> None:
+    """Unless `strict`, it also takes what Python reads as true or false, such as 1."""
+
+    def __init__(self, *, strict: bool = False) -> None:
         super().__init__("true or false")
+        self.strict = strict
 
     def accepts(self, value: Any) -> bool:
-        return not isinstance(value, str | list | Mapping)
+        return isinstance(value, bool) if self.strict else not isinstance(value, str | list | Mapping)
 
 
 class Choice(Value):
@@ -85,7 +88,8 @@ class Choices(Choice):
         self.wanted = f"one or more of {', '.join(items)}"
 
     def accepts(self, value: Any) -> bool:
-        return isinstance(value, Iterable) and bool(value) and all(Choice.accepts(self, each) for each in value)
+        names = [value] if isinstance(value, str) else value
+        return isinstance(names, Collection) and len(names) > 0 and all(Choice.accepts(self, each) for each in names)
 
 
 class Text(Value):
@@ -157,7 +161,8 @@ class ByName(Value):
             try:
                 values[name.strip() or "*" * self.alone] = convert(value)
             except ValueError:
-                raise OptionError(f"{label} is given as {entry.strip()!r}; it must be {self.placeholder}") from None
+                forms = f"{self.each.placeholder} or " * self.alone + f"NAME={self.each.placeholder}"
+                raise OptionError(f"{label} is given as {entry.strip()!r}; it must be {forms}") from None
         return values
 
 

@@ -7,7 +7,7 @@ from ..model.errors import OptionError
 from ..model.limits import MAX_SITES
 from .declaration import Field, Option, Verb, When
 from .remeshing import SEED, SIMPLIFY, SITES, SIZE
-from .values import LENGTH, SWITCH, ByName, Choice, Files, Json, Names, Number, Positive, Rows, Value
+from .values import LENGTH, SWITCH, ByName, Choice, Files, Json, Names, Number, Positive, Rows, Switch, Value
 
 _CELLS = Choice(
     tet=("Tetrahedra", "Tetrahedra everywhere"),
@@ -82,7 +82,7 @@ _LAYERING = (
     ),
     Option(
         "prisms",
-        ByName(SWITCH, alone=True),
+        ByName(Switch(strict=True), alone=True),
         "True forces prisms in a layer or region, however thick it is, and False forbids them",
         flags=_PRISMS,
         properties=_PRISMS,

@@ -1,6 +1,5 @@
 """Fill the hollows of a surface until it is convex, with its border held (Agélas et al., section 3)."""
 
-from numbers import Integral
 from typing import Literal
 
 import numpy as np
@@ -9,7 +8,6 @@ from ...meshing.progress import Progress, reporting, silent
 from ...meshing.sides import Side, as_model
 from ...model.arrays import Bools, area_vectors
 from ...model.convexified import Convexified, ConvexMap, plain_fields
-from ...model.errors import OptionError
 from ...model.findings import FindingKind
 from ...model.model import Model
 from ...model.oriented_mesh import OrientedMesh
@@ -20,7 +18,6 @@ from .report import describe
 from .sweeper import Sweeper
 
 _TOLERATED: tuple[FindingKind, ...] = ("free_border", "crossing_horizons")  # they do not concern a surface's shape
-MOST_SMOOTHING = 100  # each pass adds a copy of every triangle, three times over, to the map
 
 
 def convexify(
@@ -39,7 +36,6 @@ def convexify(
     begin with Laplacian and anti-Laplacian smoothing, which moves nodes. `sweeps` stops early, and
     `keep_sweeps` keeps the model after each in `stages`. The report lists what stays concave.
     """
-    _require_options(side, smooth, sweeps)
     with reporting(progress) as report:
         report(0.0, "Checking the surface")
         model = as_model(model, None, "surface")[0]
@@ -62,15 +58,6 @@ def convexify(
         described = {**plain_fields(result), "report": describe(sweeper)}
         report(1.0, "Done")
         return Convexified(**described, mapping=mapping, stages=tuple(stages))
-
-
-def _require_options(side: str, smooth: int, sweeps: int | None) -> None:
-    if side not in ("front", "back"):
-        raise OptionError(f"side must be 'front' or 'back', not {side!r}")
-    if not isinstance(smooth, Integral) or not 0 <= smooth <= MOST_SMOOTHING:
-        raise OptionError(f"smooth must be a whole number from 0 to {MOST_SMOOTHING}, not {smooth!r}")
-    if sweeps is not None and (not isinstance(sweeps, Integral) or sweeps < 1):
-        raise OptionError(f"sweeps must be a whole number from 1 up, not {sweeps!r}")
 
 
 def _filled_from_behind(model: Model, side: str) -> Bools:

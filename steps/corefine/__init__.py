@@ -1,8 +1,6 @@
 """Co-refine the two sides of a fault (Agélas et al., section 2, after Jiao and Heath 2004)."""
 
-import math
 from collections.abc import Iterator
-from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +9,7 @@ from ...kernels.overlay.clipping import Projection
 from ...kernels.overlay.pieces import Pieces
 from ...meshing.progress import Progress, reporting, silent, within
 from ...meshing.sides import Side, as_model
-from ...model.errors import InvalidModelError, OptionError, place_text
+from ...model.errors import InvalidModelError, place_text
 from ...model.oriented_mesh import OrientedMesh
 from ...model.overlay import Notes, Overlay
 from ...model.report import Attempt
@@ -41,8 +39,6 @@ def corefine(
     and `faces_b` group a Model's triangles into faces. Pieces further apart than `max_gap` have no
     partner. Sides that do not face each other give an empty overlay, and its `message` says why.
     """
-    if max_gap is not None and not (isinstance(max_gap, Real) and 0 < max_gap < math.inf):
-        raise OptionError(f"max_gap must be a positive length, not {max_gap!r}")
     with reporting(progress) as report:
         report(0.0, "Comparing the sides")
         (model_a, face_a), (model_b, face_b) = as_model(a, faces_a, "a"), as_model(b, faces_b, "b")

@@ -1,17 +1,18 @@
 """`perturb`: a realisation of a sealed model from a correlated random field; and the volumes of many."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from ...kernels.spatial.nearest import index_shapes, nearest
 from ...meshing.progress import Progress, in_turn, reporting, silent
-from ...model.arguments import named_numbers, require_model, require_number
+from ...model.arguments import require_model, require_number
 from ...model.arrays import Floats, area_vectors, lengths
 from ...model.errors import OptionError, StratameshError
-from ...model.model import MAX_COORDINATE, Model
+from ...model.limits import MAX_SEED
+from ...model.model import Model
 from ...model.report import step_report
 from ...model.volume_table import VolumeTable
 from ...model.wording import counted
@@ -22,7 +23,6 @@ from .stride import pulled
 from .subject import editable
 from .window import Field, Zone
 
-MAX_SEED, MAX_REALISATIONS = 2**63 - 1, 100_000
 _AMPLITUDE, _CORRELATION = 0.001, 0.2  # of the diagonal, by default
 _MAX_TRIANGLES = 200_000  # of a surface that is refined to follow its field: the solve then takes about a gigabyte
 _TRIANGLES_A_BUMP = 50  # on a square as wide as the correlation
@@ -51,7 +51,6 @@ def perturb(
     with reporting(progress) as tell:
         tell(0.0, "Checking the input")
         amplitudes, correlation = _options(model, amplitude, correlation)
-        require_number("seed", seed, 0, MAX_SEED, whole=True)
         result = start = editable(model, amplitudes, "perturb")
         entries, warnings, attempts = [], [], []
         for (name, deviation), stage in in_turn(tell, amplitudes.items()):
@@ -81,8 +80,7 @@ def perturbed_volumes(
 ) -> VolumeTable:
     """The volumes of the regions in `count` realisations, with the seeds from `seed` up. Options are `perturb`'s."""
     require_model(model, "perturbed_volumes")
-    require_number("count", count, 1, MAX_REALISATIONS, whole=True)
-    require_number("seed", seed, 0, MAX_SEED - MAX_REALISATIONS, whole=True)
+    require_number("seed", seed, 0, MAX_SEED - count)
     with reporting(progress) as tell:
         start = editable(model, _options(model, amplitude, correlation)[0], "perturbed_volumes")
         seeds, rows, damped = list(range(int(seed), int(seed) + int(count))), [], []
@@ -95,16 +93,10 @@ def perturbed_volumes(
     return VolumeTable(start.regions.names, seeds, np.array(rows), start.regions.volumes, model.unit, damped)
 
 
-def parse_amplitudes(texts: Iterable[str]) -> dict[str, float]:
-    """From words like "20" and "Top=35"."""
-    return named_numbers(texts, float, lambda text: f"The amplitude {text.strip()!r} must be a length, or NAME=LENGTH")
-
-
 def _options(model: Model, amplitude: Amplitude, correlation: float | None) -> tuple[dict[str, float], float]:
     """Faults come first: the horizons follow them, and then take their own fields whole."""
     if correlation is None:
         correlation = _CORRELATION * model.diagonal
-    require_number("correlation", correlation, 0, MAX_COORDINATE)
     default = _AMPLITUDE * model.diagonal if amplitude is None else amplitude
     given: dict[str, Any] = dict(default) if isinstance(default, Mapping) else {"*": default}
     for name, value in given.items():

@@ -11,7 +11,7 @@ from ...meshing.progress import Progress, in_turn, reporting, silent, within
 from ...model.arguments import require_model
 from ...model.errors import OptionError
 from ...model.excerpt import combined, excerpt
-from ...model.model import KINDS, Kind, Model
+from ...model.model import Kind, Model
 from ...model.report import Attempt, facts_of, step_report
 from ...model.validity import require_valid
 from ..seal import Contact, LeakError, seal
@@ -116,8 +116,6 @@ def _described(surface: Model, name: str | None, kind: Kind | None, age: int | N
     given: dict[str, Any] = {key: own for key, own in (("name", name), ("kind", kind), ("age", age)) if own is not None}
     if given and len(surface.surfaces) > 1:
         raise OptionError(f"{next(iter(given))} is for one surface, and these are several: {', '.join(surface.names)}")
-    if kind is not None and kind not in KINDS:
-        raise OptionError(f"kind is {kind!r}; use horizon, unconformity or fault")
     if not isinstance(age, int | np.integer | None) or not isinstance(name, str | None) or name == "":
         raise OptionError(f"name is {name!r} and age is {age!r}; they must be a text and a whole number")
     return excerpt(surface, np.ones(len(surface.triangles), bool)).replace(

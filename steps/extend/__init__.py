@@ -9,7 +9,7 @@ from scipy.spatial import ConvexHull, QhullError
 from ...kernels.planar import regions
 from ...kernels.spatial.crossings import crossing_pairs
 from ...meshing.domain import chosen_domain
-from ...meshing.heights import PLAN, frame_facing, require_method
+from ...meshing.heights import PLAN, frame_facing
 from ...meshing.infill.joining import chosen_surfaces, with_infills
 from ...meshing.infill.lifting import guides_among
 from ...meshing.infill.rims import GENTLE, OpenSurface
@@ -43,7 +43,6 @@ def extend(
     another horizon, `report["crossings"]` and the warnings say so.
     """
     require_model(model, "extend")
-    require_method(method)
     model = model.welded()
     chosen = chosen_surfaces(model, surfaces, LAYERS)
     if not chosen:

@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...kernels.spatial.crossings import crossing_pairs
-from ...meshing.heights import PLAN, require_method
+from ...meshing.heights import PLAN
 from ...meshing.infill.joining import Infill, chosen_surfaces, with_infills
 from ...meshing.infill.lifting import Guide, guides_among
 from ...meshing.infill.rims import Loop, OpenSurface
 from ...meshing.progress import Progress, begun, in_turn, reporting, silent, within
-from ...model.arguments import require_model, require_number
+from ...model.arguments import require_model
 from ...model.arrays import lengths
 from ...model.errors import place_text
-from ...model.model import KINDS, LAYERS, MAX_COORDINATE, Model
+from ...model.model import KINDS, LAYERS, Model
 from ...model.report import Attempt, step_report
 from ...model.validity import degenerate_triangles, duplicate_pairs
 from .holes import infill_for, span_of, spans_a_heave
@@ -52,9 +52,6 @@ def fill_holes(
     would cross a surface that was not crossed before. `report["filled"]` and `report["left_open"]` list all.
     """
     require_model(model, "fill_holes")
-    require_method(method)
-    if max_width is not None:
-        require_number("max_width", max_width, 0, MAX_COORDINATE)
     options = Options(method, np.inf if max_width is None else max_width, bool(heaves))
     model = model.welded()
     chosen = chosen_surfaces(model, surfaces, KINDS)

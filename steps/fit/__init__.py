@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...kernels.fitting.normals import principal_axes
-from ...kernels.fitting.variogram import MODELS, USUAL_MODELS
+from ...kernels.fitting.variogram import USUAL_MODELS
 from ...kernels.spatial.nearest import index_shapes, nearest
-from ...meshing.heights import PLAN, VARIANCE, frame_facing, require_method, squared
+from ...meshing.heights import PLAN, VARIANCE, frame_facing, squared
 from ...meshing.progress import Progress, begun, in_turn, reporting, silent
-from ...model.arguments import require_number, wrong_sort
-from ...model.errors import InvalidModelError, OptionError, place_text
-from ...model.model import MAX_COORDINATE, Model, Property, Surface
+from ...model.arguments import wrong_sort
+from ...model.errors import InvalidModelError, place_text
+from ...model.model import Model, Property, Surface
 from ...model.report import Attempt, step_report
 from ...model.survey import PointSet, Survey, nodes_of
 from ...model.validity import require_valid
@@ -39,7 +39,6 @@ def fit_surface(
     "auto" takes kriging for gentle horizons. `size` is the length of an edge.
     """
     survey = _as_survey(points)
-    _require_options(method, size, variogram)
     models = (variogram,) if variogram else USUAL_MODELS
     parts, entries, fits = [], [], []
     with reporting(progress) as report:
@@ -64,18 +63,6 @@ def _as_survey(points: Survey | PointSet | Model | ArrayLike) -> Survey:
     if not points.point_sets:
         raise InvalidModelError(f"{points.name!r} holds only wells: there are no picks to fit a surface to")
     return points
-
-
-def _require_options(method: str, size: float | None, variogram: str | None) -> None:
-    require_method(method)
-    if size is not None:
-        require_number("size", size, 0, MAX_COORDINATE)
-        if not size:
-            raise OptionError("size is 0; it must be a length above zero")
-    if variogram is not None and variogram not in MODELS:
-        raise OptionError(f"variogram is {variogram!r}; it must be one of {', '.join(MODELS)}")
-    if variogram and method == "rbf":
-        raise OptionError("A variogram is for kriging, not for the method 'rbf'")
 
 
 def _fit(picks: PointSet, method: str, size: float | None, models: tuple[str, ...], progress: Progress) -> Fitted:

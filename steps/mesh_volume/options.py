@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ...meshing.options import MAX_SITES, MIN_SITES
 from ...meshing.size_field import GRADE
 from ...model.arguments import require_number
 from ...model.arrays import Floats
 from ...model.errors import OptionError
+from ...model.limits import MAX_SITES, MIN_SITES
 from ...model.model import MAX_COORDINATE, Model
 from ...model.survey import Survey, Well
 from ...model.units import METRES

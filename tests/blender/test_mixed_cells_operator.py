@@ -7,7 +7,9 @@ import pytest
 from scene_helpers import add, values
 
 import stratamesh as sm
+from stratamesh.operators.sidebar import from_sidebar
 from stratamesh.scene import picture, records, volumes
+from stratamesh.verbs.volume import MESH_VOLUME
 
 ops = bpy.ops.stratamesh
 
@@ -78,5 +80,6 @@ def test_the_sidebar_passes_only_what_the_kind_of_cell_takes():
     settings.sublayers, settings.prisms, settings.split_faults = 3, "h1", True
     passed = {}
     for settings.cells in ("tet", "mixed", "voronoi"):
-        passed[settings.cells] = settings.as_options().keys() & {"sublayers", "prisms", "split_faults"}
+        taken = from_sidebar(bpy.context, MESH_VOLUME, MESH_VOLUME.options, {})
+        passed[settings.cells] = taken.keys() - {"cells"}
     assert passed == {"tet": {"split_faults"}, "mixed": {"sublayers", "prisms", "split_faults"}, "voronoi": set()}

@@ -148,11 +148,11 @@ def test_bad_input_is_a_clear_error_and_changes_nothing(example, damage, options
 
 def test_the_sidebars_settings_are_the_operators_options():
     settings = bpy.context.scene.stratamesh_remesh
-    assert settings.as_options() == {"contrast": 4.0, "simplify": 0.0, "crease_angle": 45.0, "seed": 0}
+    assert settings.as_options() == {}
     bpy.ops.mesh.primitive_cube_add(size=100)
     settings.target, settings.finer = "size", "faults"
     assert (settings.as_options()["size"], settings.as_options()["density"]) == (3.0, "faults")
-    assert set(settings.as_options()) <= set(STRATAMESH_OT_remesh.option_names)
+    assert set(settings.as_options()) <= set(STRATAMESH_OT_remesh.verb.by_name)
 
 
 def test_merges_are_listed_and_can_be_shown(example):

@@ -93,7 +93,7 @@ def test_any_closed_mesh_is_a_domain_where_it_appears():
     sealed = selected_model()
     assert volumes(sealed) == pytest.approx([0.016, 0.048])
     assert sealed.bounds[0] == pytest.approx([500_300, 6_000_300, 200], abs=1e-3)
-    with pytest.raises(RuntimeError, match="no mesh 'Sphere'"):
+    with pytest.raises(RuntimeError, match="no object 'Sphere'"):
         ops.seal(domain="Sphere")
 
 

@@ -77,7 +77,7 @@ def test_files_with_another_z_and_unit_and_fault_sticks_are_added(recipe, tmp_pa
     ]
     assert cli.main(["run", str(recipe(*steps))]) == 0
     printed = capsys.readouterr().out
-    assert "read: a.stl; b.stl" in printed and "'A' were left out" in printed and "No file was written" in printed
+    assert "read: Read 2 surfaces" in printed and "'A' were left out" in printed and "No file was written" in printed
     sm.run_recipe(recipe(*steps, step("write", 'file = "a.ml"')))
     model = sm.read(tmp_path / "a.ml")
     assert model.names[:4] == ["a", "b", "ground", "F1"] and len(model.regions) == 8
