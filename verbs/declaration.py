@@ -1,10 +1,12 @@
 """What is declared of a verb and of its options, and the checks that follow from that."""
 
 import functools
+import os
 from collections.abc import Callable, Mapping
 from importlib import import_module
 from typing import Any, NamedTuple
 
+from ..model.arguments import wrong_sort
 from ..model.errors import OptionError
 from ..model.report import Report
 from .values import Value
@@ -159,6 +161,8 @@ def _checked(verb: Verb) -> Callable[..., Any]:
 
         @functools.wraps(step)
         def function(*arguments: Any, **options: Any) -> Any:
+            if arguments and isinstance(arguments[0], str | os.PathLike):  # the usual slip comes before any other
+                raise wrong_sort(arguments[0], f"{verb.name} takes a {' or a '.join(verb.takes)}")
             idle = verb.require(signature.bind(*arguments, **options).arguments)
             result = step(*arguments, **options)
             if idle:

@@ -52,8 +52,8 @@ def test_size_and_tolerance_on_open_surfaces():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"operations": ["melt"]}, "choose one or more"),
-        ({"operations": []}, "choose one or more"),
+        ({"operations": ["melt"]}, "must be one or more"),
+        ({"operations": []}, "must be one or more"),
         ({"surfaces": ["top"]}, "no surface 'top'"),
         ({"selection": [99]}, "from 0 to 11"),
         ({"selection": []}, "No triangle"),

@@ -144,7 +144,7 @@ def test_duplicates_are_averaged():
         (picks(9), {"size": 1e-3}, "more than 5,000,000 nodes"),
         (picks(9), {"size": -1}, "size is -1"),
         (picks(9), {"method": "spline"}, "method is 'spline'"),
-        (picks(9), {"method": "rbf", "variogram": "gaussian"}, "for kriging"),
+        (picks(9), {"method": "rbf", "variogram": "gaussian"}, "only with method=.auto. or .kriging."),
     ],
 )
 def test_refusals(points, options, message):
