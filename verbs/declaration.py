@@ -161,9 +161,10 @@ def _checked(verb: Verb) -> Callable[..., Any]:
 
         @functools.wraps(step)
         def function(*arguments: Any, **options: Any) -> Any:
-            if arguments and isinstance(arguments[0], str | os.PathLike):  # the usual slip comes before any other
-                raise wrong_sort(arguments[0], f"{verb.name} takes a {' or a '.join(verb.takes)}")
-            idle = verb.require(signature.bind(*arguments, **options).arguments)
+            given = signature.bind(*arguments, **options).arguments
+            if isinstance(data := next(iter(given.values()), None), str | os.PathLike):  # the usual slip comes first
+                raise wrong_sort(data, f"{verb.name} takes a {' or a '.join(verb.takes)}")
+            idle = verb.require(given)
             result = step(*arguments, **options)
             if idle:
                 result.report["warnings"][:0] = idle  # the report is new, and not yet anyone else's
