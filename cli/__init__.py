@@ -1,44 +1,28 @@
 """The `stratamesh` command.
 
-Each command is a module with `add_arguments(parser)` and `run(options, progress) -> Outcome`, whose
-docstring is its help. It imports its step within `run`, so that `--help` answers at once.
+A verb's command comes from its declaration. A module here that has the command's name can replace either of
+`add_arguments(parser)` and `run(arguments, progress) -> Outcome`. For a command that is no verb it has both, and its
+docstring is the help. Steps are imported within `run`, so that `--help` answers at once.
 """
 
 import argparse
 import re
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
 
 from .. import __version__
 from ..model.errors import Cancelled, OptionError, ReadError, StratameshError, WriteError
-from .common import FAILED, INTERRUPTED, UNUSABLE, Outcome
+from ..verbs import VERBS
+from .common import add_verb, run_verb
+from .outcome import FAILED, INTERRUPTED, UNUSABLE, Outcome
 from .terminal import progress_line, show
 
-# In the order of the help. A command's module has its name, with "_" for "-".
-COMMANDS = (
-    "demo",
-    "run",
-    "check",
-    "intersect",
-    "seal",
-    "crop",
-    "remesh",
-    "improve",
-    "volume",
-    "fit-surface",
-    "fill-holes",
-    "extend",
-    "move",
-    "fit-to-points",
-    "perturb",
-    "add-surface",
-    "remove-surface",
-    "reseal",
-    "corefine",
-    "juxtapose",
-    "convexify",
-    "convert",
-)
+_VERBS = {verb.command_name: verb for verb in VERBS.values() if "command" in verb.offered}
+COMMANDS = ("demo", "run", "check", *_VERBS, "convert")  # in the order of the help
+_LEAKS = 10  # in the text; --json has them all
 _NEGATIVE = re.compile(r"-\.?\d")  # before Python 3.14, argparse takes -6e2 for a flag
 
 
@@ -52,6 +36,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except StratameshError as error:
         unusable = isinstance(error, ReadError | WriteError | OptionError)
         outcome = _failure(type(error).__name__, str(error), UNUSABLE if unusable else FAILED)
+        if report := getattr(error, "report", None):  # of the leaks
+            text = "\n".join(f"  leak: {leak['message']}" for leak in report["leaks"][1:_LEAKS])
+            outcome = Outcome({**outcome.report, **report}, text, FAILED)
     except MemoryError:
         outcome = _failure("MemoryError", "There is not enough memory for this", UNUSABLE)
     show(outcome, options.json)
@@ -65,8 +52,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"stratamesh {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name in COMMANDS:
-        module = import_module(f".{name.replace('-', '_')}", __name__)
-        about = (module.__doc__ or "").strip()
+        about, add_arguments, run = _parts(name)
         # No abbreviations: a later option would change what a script's short form means.
         command = commands.add_parser(
             name,
@@ -76,10 +62,21 @@ def build_parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
         command._negative_number_matcher = _NEGATIVE
-        module.add_arguments(command)
-        command.add_argument("--json", action="store_true", help="print the report as JSON")
-        command.set_defaults(run=module.run)
+        add_arguments(command)
+        command.add_argument("--json", action="store_true", help="Print the report as JSON")
+        command.set_defaults(run=run)
     return parser
+
+
+def _parts(name: str) -> tuple[str, Any, Any]:
+    """A command's help, its `add_arguments` and its `run`."""
+    own = f"{__name__}.{name.replace('-', '_')}"
+    parts = dict(vars(import_module(own))) if find_spec(own) else {}
+    if verb := _VERBS.get(name):
+        line, _, more = verb.about.partition("\n")
+        usual = {"add_arguments": partial(add_verb, verb=verb), "run": partial(run_verb, verb)}
+        parts = usual | parts | {"__doc__": f"{line}.\n{more}"}
+    return parts["__doc__"], parts["add_arguments"], parts["run"]
 
 
 def _failure(kind: str, message: str, status: int) -> Outcome:

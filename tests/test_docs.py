@@ -10,7 +10,7 @@ import pytest
 
 import stratamesh as sm
 from stratamesh import cli
-from stratamesh.cli.recipes.verbs import VERBS
+from stratamesh.recipes.catalogue import STEPS
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -60,12 +60,14 @@ def test_examples_use_what_exists(page):
         ("functions.md", sm.__all__),
         ("operators.md", re.findall(r"^bpy\.ops\.stratamesh\.(\w+)$", INTERFACE, re.M)),
         ("command-line.md", cli.COMMANDS),
-        ("recipes.md", VERBS),
+        ("recipes.md", STEPS),
     ],
     ids=["functions", "operators", "commands", "recipes"],
 )
 def test_the_reference_names_everything(page, names):
-    assert names and not set(names) - set(re.findall(r"`([\w-]+)", text(ROOT / "docs" / page)))
+    """A verb's names are in the page of options, which is written from its declaration."""
+    written = text(ROOT / "docs" / page) + text(ROOT / "docs" / "options.md")
+    assert names and not set(names) - set(re.findall(r"`([\w-]+)", written))
 
 
 def test_the_readme_leads_to_every_page():

@@ -1,6 +1,7 @@
 """The layers of the package, and what a wheel of it holds."""
 
 import ast
+import graphlib
 import subprocess
 import sys
 import tomllib
@@ -11,7 +12,19 @@ import pytest
 import stratamesh
 
 ROOT = Path(__file__).resolve().parents[1]
-LAYERS = ("panels", "operators", "scene", "cli", "formats", "steps", "meshing", "model", "kernels")  # from the top down
+LAYERS = (
+    "panels",
+    "operators",
+    "scene",
+    "cli",
+    "recipes",
+    "verbs",
+    "formats",
+    "steps",
+    "meshing",
+    "model",
+    "kernels",
+)  # from the top down
 BLENDER = {"bpy", "bmesh", "mathutils", "bpy_extras", "gpu", "gpu_extras", "blf"}
 SOURCES = sorted(path.relative_to(ROOT) for layer in LAYERS for path in (ROOT / layer).rglob("*.py"))
 
@@ -36,6 +49,34 @@ def test_imports_are_relative_and_point_down():
         if names[0] == "stratamesh" or (names[0] == "" and names[1] in LAYERS[: LAYERS.index(path.parts[0])])
     ]
     assert not wrong
+
+
+def test_the_modules_of_the_model_import_each_other_in_no_circle():
+    """Imports within functions count, and so do those for annotations."""
+    modules = {path.stem: path for path in SOURCES if path.parts[0] == "model"}
+    needs = {
+        stem: {names[2] for names in imports(path) if names[:2] == ("", "model")} for stem, path in modules.items()
+    }
+    order = list(graphlib.TopologicalSorter(needs).static_order())
+    assert order.index("topology") < order.index("regions") < order.index("model")
+
+
+def test_steps_call_only_each_others_public_functions():
+    """What they share besides belongs in meshing/ or model/. Examples are data, which any step may load."""
+    borrowed = [
+        f"{path} imports {'.'.join(names)}"
+        for path in SOURCES
+        for names in imports(path)
+        if path.parts[0] == "steps" and names[:2] == ("", "steps") and names[2] != Path(path.parts[1]).stem
+        if not names[2].endswith("example") and (len(names) != 4 or names[3] not in stratamesh.__all__)
+    ]
+    assert not borrowed
+
+
+def test_formats_know_no_step():
+    formats = [path for path in SOURCES if path.parts[0] == "formats"]
+    assert formats
+    assert not [str(path) for path in formats if any(names[:2] == ("", "steps") for names in imports(path))]
 
 
 def test_no_blender_below_the_scene():

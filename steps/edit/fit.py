@@ -8,11 +8,12 @@ from scipy import sparse
 from scipy.spatial import cKDTree
 
 from ...kernels.spatial.nearest import index_shapes, nearest
-from ...meshing.progress import Progress, reporting, silent, within
+from ...meshing.progress import Progress, in_turn, reporting, silent, within
 from ...model.arguments import require_model, require_number
 from ...model.arrays import Floats, lengths
 from ...model.errors import OptionError, place_text
 from ...model.model import Model
+from ...model.report import Attempt, step_report
 from .brush import brush_pull
 from .grip import Grip
 from .hindrances import Stop
@@ -56,9 +57,8 @@ def fit_to_points(
             require_number("tolerance", tolerance, 0, start.diagonal)
         ties = [_Tie(start, name, own, radius, tolerance) for name, own in markers.items()]
         # One surface may be in another's way until it has moved itself, so each gets a second turn.
-        turns = [(tie, last) for last in (False, True) for tie in ties]
-        for done, (tie, last) in enumerate(turns):
-            result = tie.fitted(result, last, within(tell, done / len(turns), (done + 1) / len(turns)))
+        for (tie, last), stage in in_turn(tell, [(tie, last) for last in (False, True) for tie in ties]):
+            result = tie.fitted(result, last, stage)
         tell(1.0, "Fitted")
     return result.replace(report=_report(start, result, ties, unmatched))
 
@@ -71,6 +71,7 @@ class _Tie:
         self.before = self.misfits(model, markers.points)
         self.tolerance = max(_TOLERANCE * self.before.max() if tolerance is None else tolerance, noise(model))
         self.stops: dict[int, Stop | None] = {}
+        self.attempts: list[Attempt] = []
         self._starts = None if markers.starts is None else require_near(model, name, markers.starts, radius)
         if self._starts is None and self.before.max() > max(radius, model.diagonal / 4):
             raise OptionError(
@@ -92,7 +93,7 @@ class _Tie:
 
     def fitted(self, model: Model, last: bool, progress: Progress) -> Model:
         radius = self.radius
-        for level in range(_LEVELS):
+        for level, stage in in_turn(progress, range(_LEVELS)):
             off = self.misfits(model, self.goals) > self.tolerance
             if not off.any() and self._starts is None:
                 return model
@@ -104,16 +105,23 @@ class _Tie:
             pull = Pull(
                 self.name, Zone(radius, handles[near]), handles[near], by[near], _bumps, float(lengths(by).max())
             )
-            outcome = pulled(model, pull, within(progress, level / _LEVELS, (level + 1) / _LEVELS), self._origin)
+            outcome = pulled(model, pull, stage, self._origin)
             model = outcome.model
+            self.attempts += outcome.attempts
             if outcome.stop:
-                return self._one_by_one(model, progress) if last else model
+                return self._one_by_one(model, outcome.stop, progress) if last else model
             if lengths(outcome.pull.by).max() > self.tolerance and outcome.pull.grazing != pull.grazing:
-                radius /= _FINER
+                tried, radius = f"bending {self.name!r} within {radius:.4g} of its markers", radius / _FINER
+                why, instead = "close markers disagree", f"the radius became {radius:.4g}"
+                self.attempts += [Attempt(tried, why, instead)] if level + 1 < _LEVELS else []
         return model
 
-    def _one_by_one(self, model: Model, progress: Progress) -> Model:
+    def _one_by_one(self, model: Model, stop: Stop, progress: Progress) -> Model:
         """An obstacle at one marker has stopped them all. The others hold the surface while each goes on."""
+        why = stop_entry(self.name, stop, stop.place)["message"]
+        self.attempts.append(
+            Attempt(f"fitting all markers of {self.name!r} at once", why, "they were fitted one by one")
+        )
         misfits = self.misfits(model, self.goals)
         for marker in np.argsort(-misfits, kind="stable")[: min(_ALONE, (misfits > self.tolerance).sum())]:
             feet = feet_under(model, self.name, self.goals)
@@ -121,7 +129,9 @@ class _Tie:
             others = np.flatnonzero((apart < self.radius) & (apart > self.radius / 20))
             holds = tuple(Hold(feet[other, None], float(apart[other])) for other in others)
             pull = brush_pull(self.name, feet[marker], self.goals[marker] - feet[marker], self.radius, holds)
-            model, _, _, self.stops[int(marker)] = pulled(model, pull, within(progress, 1.0, 1.0), self._origin)
+            outcome = pulled(model, pull, within(progress, 1.0, 1.0), self._origin)
+            model, self.stops[int(marker)] = outcome.model, outcome.stop
+            self.attempts += outcome.attempts
         return model
 
 
@@ -161,9 +171,8 @@ def _report(before: Model, after: Model, ties: list[_Tie], unmatched: list[str])
     fitted = sum(each["fitted"] for each in misfits)
     was, worst = (max(each[key] for each in misfits) for key in ("before", "after"))
     summary = f"Fitted {fitted} of {len(misfits)} markers; the largest misfit went from {was:.4g} to {worst:.3g}"
-    return {
-        "summary": f"{summary} {before.unit}".rstrip(),
-        "misfits": misfits,
-        "warnings": warnings,
-        "volumes": volume_table(before, after),
-    }
+    facts = {"misfits": misfits, "volumes": volume_table(before, after)}
+    attempts = [attempt for tie in ties for attempt in tie.attempts]
+    return step_report(
+        "fit_to_points", f"{summary} {before.unit}".rstrip(), facts, warnings=warnings, attempts=attempts
+    )

@@ -1,17 +1,19 @@
 """`perturb`: a realisation of a sealed model from a correlated random field; and the volumes of many."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from ...kernels.spatial.nearest import index_shapes, nearest
-from ...meshing.progress import Progress, reporting, silent, within
-from ...model.arguments import named_numbers, require_model, require_number
+from ...meshing.progress import Progress, in_turn, reporting, silent
+from ...model.arguments import require_model, require_number
 from ...model.arrays import Floats, area_vectors, lengths
 from ...model.errors import OptionError, StratameshError
-from ...model.model import MAX_COORDINATE, Model
+from ...model.limits import MAX_SEED
+from ...model.model import Model
+from ...model.report import step_report
 from ...model.volume_table import VolumeTable
 from ...model.wording import counted
 from .grip import Grip
@@ -21,7 +23,6 @@ from .stride import pulled
 from .subject import editable
 from .window import Field, Zone
 
-MAX_SEED, MAX_REALISATIONS = 2**63 - 1, 100_000
 _AMPLITUDE, _CORRELATION = 0.001, 0.2  # of the diagonal, by default
 _MAX_TRIANGLES = 200_000  # of a surface that is refined to follow its field: the solve then takes about a gigabyte
 _TRIANGLES_A_BUMP = 50  # on a square as wide as the correlation
@@ -50,22 +51,22 @@ def perturb(
     with reporting(progress) as tell:
         tell(0.0, "Checking the input")
         amplitudes, correlation = _options(model, amplitude, correlation)
-        require_number("seed", seed, 0, MAX_SEED, whole=True)
         result = start = editable(model, amplitudes, "perturb")
-        entries, warnings = [], []
-        for done, (name, deviation) in enumerate(amplitudes.items()):
+        entries, warnings, attempts = [], [], []
+        for (name, deviation), stage in in_turn(tell, amplitudes.items()):
             field, none = _random_field(start, name, int(seed), deviation, correlation), np.empty((0, 3))
             pull = Pull(name, Zone(correlation), none, none, _held(field), _PEAK * deviation, yields=True)
-            stage = within(tell, done / len(amplitudes), (done + 1) / len(amplitudes))
             outcome = pulled(result, pull, stage, start)
             result, holds = outcome.model, outcome.pull.zone.holds
             entries.append({"surface": name, "amplitude": deviation, "share": outcome.share, "held": len(holds)})
+            attempts += outcome.attempts
             warnings += [entry["message"] for entry in held_entries(name, holds) if outcome.share]
             if outcome.share < 0.99:
                 why = stop_entry(name, outcome.stop, start.part(start.index(name))[0][0])["message"]
                 warnings.append(f"{name!r} took only {outcome.share:.0%} of its field: {why}")
         tell(1.0, "Perturbed")
-    return result.replace(report=_report(start, result, int(seed), correlation, entries, warnings))
+    summary, facts = _described(start, result, int(seed), correlation, entries)
+    return result.replace(report=step_report("perturb", summary, facts, warnings=warnings, attempts=attempts))
 
 
 def perturbed_volumes(
@@ -79,13 +80,11 @@ def perturbed_volumes(
 ) -> VolumeTable:
     """The volumes of the regions in `count` realisations, with the seeds from `seed` up. Options are `perturb`'s."""
     require_model(model, "perturbed_volumes")
-    require_number("count", count, 1, MAX_REALISATIONS, whole=True)
-    require_number("seed", seed, 0, MAX_SEED - MAX_REALISATIONS, whole=True)
+    require_number("seed", seed, 0, MAX_SEED - count)
     with reporting(progress) as tell:
         start = editable(model, _options(model, amplitude, correlation)[0], "perturbed_volumes")
         seeds, rows, damped = list(range(int(seed), int(seed) + int(count))), [], []
-        for done, own in enumerate(seeds):
-            stage = within(tell, done / count, (done + 1) / count)
+        for own, stage in in_turn(tell, seeds):
             result = perturb(start, own, amplitude=amplitude, correlation=correlation, progress=stage)
             if result.regions.names != start.regions.names:
                 raise StratameshError(f"The realisation with seed {own} has other regions than the model")
@@ -94,16 +93,10 @@ def perturbed_volumes(
     return VolumeTable(start.regions.names, seeds, np.array(rows), start.regions.volumes, model.unit, damped)
 
 
-def parse_amplitudes(texts: Iterable[str]) -> dict[str, float]:
-    """From words like "20" and "Top=35"."""
-    return named_numbers(texts, float, lambda text: f"The amplitude {text.strip()!r} must be a length, or NAME=LENGTH")
-
-
 def _options(model: Model, amplitude: Amplitude, correlation: float | None) -> tuple[dict[str, float], float]:
     """Faults come first: the horizons follow them, and then take their own fields whole."""
     if correlation is None:
         correlation = _CORRELATION * model.diagonal
-    require_number("correlation", correlation, 0, MAX_COORDINATE)
     default = _AMPLITUDE * model.diagonal if amplitude is None else amplitude
     given: dict[str, Any] = dict(default) if isinstance(default, Mapping) else {"*": default}
     for name, value in given.items():
@@ -157,9 +150,9 @@ def _held(field: Field) -> Callable[[Grip, Floats, Floats], Field]:
     return shape
 
 
-def _report(
-    before: Model, after: Model, seed: int, correlation: float, entries: list[dict[str, Any]], warnings: list[str]
-) -> dict[str, Any]:
+def _described(
+    before: Model, after: Model, seed: int, correlation: float, entries: list[dict[str, Any]]
+) -> tuple[str, dict[str, Any]]:
     shapes = index_shapes(before.points, before.triangles, before.surface, len(before.surfaces))
     for entry in entries:
         rows = after.rows(after.index(entry["surface"]))
@@ -167,12 +160,5 @@ def _report(
         entry["moved_rms"] = float(np.sqrt(np.average(away**2, weights=after.areas[rows])))
     volumes = volume_table(before, after)
     change = max((abs(row["change"]) / (row["volume"] - row["change"]) for row in volumes), default=0.0)
-    surfaces = counted(len(entries), "surface")
-    return {
-        "summary": f"Perturbed {surfaces} with seed {seed}; volumes changed by up to {change:.1%}",
-        "seed": seed,
-        "correlation": correlation,
-        "perturbed": entries,
-        "warnings": warnings,
-        "volumes": volumes,
-    }
+    summary = f"Perturbed {counted(len(entries), 'surface')} with seed {seed}; volumes changed by up to {change:.1%}"
+    return summary, {"seed": seed, "correlation": correlation, "perturbed": entries, "volumes": volumes}

@@ -6,10 +6,12 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...kernels.spatial.nearest import Shapes, index_shapes, nearest
-from ...model.arrays import Bools, Floats, lengths, unit_vectors
+from ...kernels.spatial.rays import line_hits
+from ...meshing.locate import regions_at
+from ...meshing.size_field import SizeAt
+from ...model.arrays import Bools, Floats, area_vectors, lengths, unit_vectors
 from ...model.errors import OptionError, place_text
 from ...model.model import Model
-from .sites import SizeAt, labels_at
 
 _STRAY = 0.05  # of an edge length: how far the chain may cut a bend of the path
 ON_SURFACE = 0.005  # of an edge length: a point this near a surface is meant to be on it
@@ -65,11 +67,11 @@ def junctions(wells: list[Stations]) -> Floats:
     s, t = ((np.cross(start[j] - start[i], way[k]) * across).sum(axis=1) / lengths(across) ** 2 for k in (j, i))
     one, other = (start[k] + np.clip(share, 0, 1)[:, None] * way[k] for k, share in ((i, s), (j, t)))
     ends = np.stack([start[i], end[i], start[j], end[j]], axis=1)
-    joined = (ends[:, :2, None] == ends[:, None, 2:]).all(axis=3).any(axis=(1, 2))
+    adjacent = (ends[:, :2, None] == ends[:, None, 2:]).all(axis=3).any(axis=(1, 2))
     reach = ON_SURFACE * np.minimum(length[i], length[j])
     gaps = lengths(ends - one[:, None])
     place = np.where((gaps.min(axis=1) < reach)[:, None], ends[np.arange(len(i)), gaps.argmin(axis=1)], one)
-    found = np.unique(place[(lengths(one - other) < reach) & ~joined], axis=0)
+    found = np.unique(place[(lengths(one - other) < reach) & ~adjacent], axis=0)
     twins = cKDTree(found).query_pairs(ON_SURFACE * length.min(), output_type="ndarray")
     return np.delete(found, twins[:, 1], axis=0)
 
@@ -129,18 +131,14 @@ def _marks(line: Floats, walls: Model, slack: Floats) -> Stations:
 
 
 def _crossings(start: Floats, end: Floats, corners: Floats) -> Floats:
-    """How far along a segment it meets these triangles, their rims included (Moeller and Trumbore 1997)."""
-    u, v, spoke, way = corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0], start - corners[:, 0], end - start
-    p, q = np.cross(way, v), np.cross(spoke, u)
-    volume = (u * p).sum(axis=1)
-    steep = np.abs(volume) > 1e-9 * lengths(np.cross(u, v)) * lengths(way)
-    s, t, along = np.array([(spoke * p).sum(axis=1), q @ way, (v * q).sum(axis=1)])[:, steep] / volume[steep]
-    return along[np.min([s, t, 1 - s - t, along, 1 - along], axis=0) >= -1e-9]
+    """How far along a segment it meets these triangles, their rims included. Those that it runs in do not count."""
+    along, normals = line_hits(start, end - start, corners), unit_vectors(area_vectors(corners))
+    return along[(np.abs(normals @ unit_vectors(end - start)) > 1e-9) & (np.minimum(along, 1 - along) >= -1e-9)]
 
 
 def _inside_parts(marks: Stations, walls: Model, size_at: SizeAt) -> list[Stations]:
     middles = (marks.points[:-1] + marks.points[1:]) / 2
-    inside = np.flatnonzero(labels_at(walls.points, walls.triangles, walls.regions.sides, middles) >= 0)
+    inside = np.flatnonzero(regions_at(walls, middles) >= 0)
     parts = []
     for run in np.split(inside, np.flatnonzero(np.diff(inside) > 1) + 1) if len(inside) else []:
         points, flags = [marks.points[run[0]]], [marks.on_surface[run[0]]]

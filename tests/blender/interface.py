@@ -12,13 +12,15 @@ import inspect
 from pathlib import Path
 
 import bpy
+from report_keys import report_keys
 from stored_scene import build
 
 import stratamesh as sm
 from stratamesh import cli, formats
-from stratamesh.cli.recipes.verbs import VERBS
 from stratamesh.formats.cells.solvers import SOLVERS
+from stratamesh.recipes.catalogue import STEPS
 from stratamesh.steps.example import example_model
+from stratamesh.verbs import VERBS
 
 LIST = Path(__file__).with_name("interface.txt")
 
@@ -82,10 +84,10 @@ def files():
 
 
 def recipes():
-    for name, verb in VERBS.items():
+    for name, verb in STEPS.items():
         yield f"recipe step {name}: {' '.join(verb.takes) or 'first'}"
-        if verb.function.__name__ not in sm.__all__ or verb.function is not getattr(sm, verb.function.__name__):
-            yield from (f"recipe step {name} takes {option}" for option in verb.options)
+        if name not in VERBS:  # the options of the others are their functions'
+            yield from (f"recipe step {name} takes {option}" for option in verb.by_name)
 
 
 def properties(name, struct, *, stored=False):
@@ -121,7 +123,7 @@ def attributes():
 
 def facts():
     """The add-on must be registered, in an empty scene."""
-    return {fact for part in (python, commands, files, recipes, blender, attributes) for fact in part()}
+    return {fact for part in (python, report_keys, commands, files, recipes, blender, attributes) for fact in part()}
 
 
 def listed():
