@@ -133,8 +133,13 @@ class LongAction(Action):
         return self.execute(context)
 
     @property
+    def from_button(self) -> bool:
+        """Or from a menu, and not from a script."""
+        return bool(self.options.is_invoke)
+
+    @property
     def interactive(self) -> bool:
-        return bool(self.options.is_invoke) and not bpy.app.background
+        return self.from_button and not bpy.app.background
 
     def modal(self, context: Context, event: Event) -> set[Any]:
         job = self._job

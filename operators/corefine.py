@@ -25,7 +25,7 @@ class OverlayAction(FaultAction):
     def overlay_work(self, context: Context, may_be_empty: bool = False) -> Work:
         from ..scene.fault_sides import read_sides
 
-        if self.options.is_invoke:
+        if self.from_button:
             self.take_from_sidebar(context)
         self._sides = read_sides(context, self.swap)
         arguments = {**self._sides.arguments(), **self.chosen(context)}

@@ -56,7 +56,7 @@ class VerbAction(LongAction):
     seals = False  # then its result takes the leaks of an earlier try away
 
     def prepare(self, context: Context) -> Work:
-        if self.options.is_invoke:
+        if self.from_button:
             self.take_from_sidebar(context)
         verb, options, prepared = self.verb, self.chosen(context), self.prepared
         named = [own for own in verb.options if isinstance(own.value, values.Files) and own.name in options]
