@@ -37,9 +37,9 @@ def written(result: Any, output: str, report: Report, done: Report, more: Iterab
 
 
 def remarks(report: Report) -> list[str]:
-    """The lines for a report's fallbacks and warnings."""
-    attempts = [f"{each['tried']}: {each['why']}. Instead: {each['instead']}" for each in report["attempts"]]
-    return [*_lines("fallback", attempts), *_lines("warning", report["warnings"])]
+    """The lines for a report's warnings. Most fallbacks leave no mark on the result, so they are only counted."""
+    taken = len(report["attempts"])
+    return [*[f"  fallbacks: {taken}; see attempts in --json"] * bool(taken), *_lines("warning", report["warnings"])]
 
 
 def _lines(key: str, value: Any) -> list[str]:
