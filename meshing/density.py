@@ -7,6 +7,7 @@ from ..kernels.surgery.surgeon import Complex
 from ..model.arrays import Floats, area_vectors, as_floats, lengths, unit_vectors
 from ..model.errors import OptionError
 from ..model.model import Model
+from ..model.polygons import sums
 from .options import Options
 from .original import Original
 
@@ -48,7 +49,7 @@ def curvature(original: Original, domain: Complex, probe: Floats) -> Floats:
     sheet[domain.triangles] = domain.sheet[:, None]
     own = sheet[domain.triangles] == domain.sheet[:, None]
     area = area_vectors(domain.points[domain.triangles])[np.nonzero(own)[0]]
-    up = unit_vectors(np.column_stack([np.bincount(domain.triangles[own], axis, len(sheet)) for axis in area.T]))
+    up = unit_vectors(sums(domain.triangles[own], area, len(sheet)))
     east = unit_vectors(np.cross(up, np.eye(3)[np.abs(up).argmin(axis=1)]))
     largest = np.zeros(len(sheet))
     for angle in np.radians([0, 60, 120]):

@@ -95,9 +95,13 @@ class Options:
                 raise OptionError(f"{name} does not go with cells={cells!r}, only with {' or '.join(map(repr, kinds))}")
 
     @property
+    def receiver_places(self) -> Floats:
+        return np.reshape(list(self.receivers.values()), (-1, 3))
+
+    @property
     def fine_points(self) -> Floats:
         """Where `point_size` holds."""
-        return np.vstack([self.refine_at, *self.receivers.values()])
+        return np.vstack([self.refine_at, self.receiver_places])
 
     @property
     def graded(self) -> bool:

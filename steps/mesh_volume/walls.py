@@ -57,7 +57,7 @@ def with_guides(walls: Model, options: Options, sizes: SizeField, log: Log, prog
     progress(0.0, "Laying wells and receivers")
     original = index_shapes(sizes.model.points, sizes.model.triangles)
     laid = lay_wells(dict(options.wells), walls, original, sizes.at)
-    wanted = np.array(list(options.receivers.values())).reshape(-1, 3)
+    wanted = options.receiver_places
     receivers = _placed(wanted, walls, original, sizes)
     shared = np.vstack([junctions(list(laid.values())), receivers.points[~receivers.on_surface]])
     laid = {name: _through(well, shared) for name, well in laid.items()}
@@ -80,7 +80,7 @@ def _remeshed(model: Model, options: Options, sizes: SizeField, log: Log, progre
 def require_receivers_inside(model: Model, options: Options, sizes: SizeField) -> None:
     if not options.receivers:
         return
-    places = np.array(list(options.receivers.values()))
+    places = options.receiver_places
     distance = nearest(index_shapes(model.points, model.triangles), places).distance
     far = (regions_at(model, places) < 0) & (distance > _OUTSIDE * sizes.at(places))
     if far.any():

@@ -5,8 +5,6 @@ which is what keeps a layer from being pinched at a fault. Where the guards refu
 differ, and tetrahedra take the place of prisms.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ....kernels.graphs.edges import side_ends
@@ -15,10 +13,10 @@ from ....kernels.spatial.nearest import index_shapes, nearest
 from ....kernels.surgery.chosen import flip_towards
 from ....kernels.surgery.surgeon import Surgeon
 from ....meshing.claims import Targets, claim_vertices
-from ....meshing.original import Original
+from ....meshing.original import Draft, Original
 from ....meshing.progress import Progress, within
 from ....meshing.volume_fit import fit_volumes
-from ....model.arrays import Bools, Floats, Ints, area_vectors, lengths
+from ....model.arrays import Bools, Floats, Ints
 from ....model.model import Model
 from ....model.report import Attempt
 from ..sites import Seeds
@@ -40,11 +38,6 @@ _SMALL = 16.0  # in squared edge lengths: a region with less wall has room for o
 _DRIFT = 0.005  # of its volume: those are not worth more
 
 
-class _Matched(NamedTuple):
-    nodes: Ints  # (k, 6) would-be stacks; -1 where a vertex found no partner
-    region: Ints
-
-
 def match_layers(
     model: Model,
     find: ColumnFinder,
@@ -63,24 +56,25 @@ def match_layers(
     links = find_links(original, columns, rules.forced)
     if not len(links.wave):
         return surfaces, NO_STACKS, inner
-    surfaces, stacks = _operate(original, size, links, may_change, progress)
-    if (distorted := _distorted_regions(original, surfaces)).any():
+    draft, stacks = _operate(original, size, links, may_change, progress)
+    if (distorted := _distorted_regions(original, draft)).any():
         why = f"it changed the volume of {model.regions.names[distorted.argmax()]!r} by over {_DRIFT:.1%}"
         attempts.append(Attempt("matching the sides of all thin layers", why, "leaving such small regions as they are"))
         held = np.r_[distorted, False][original.sheet_sides].any(axis=1)
         original.features.pinned[model.triangles[held[original.features.sheet]]] = True
-        surfaces, stacks = _operate(original, size, links.holding(held), may_change, within(progress, 1, 1))
-    return surfaces, stacks, inner
+        draft, stacks = _operate(original, size, links.holding(held), may_change, within(progress, 1, 1))
+    surface, sides = original.sheet_surface[draft.sheet], original.sheet_sides[draft.sheet]
+    return Surfaces(draft.points, draft.triangles, surface, sides), stacks, inner
 
 
 def _operate(
     original: Original, size: Floats, links: Links, may_change: bool, progress: Progress
-) -> tuple[Surfaces, Stacks]:
+) -> tuple[Draft, Stacks]:
     reach = _STRAY * size[original.model.triangles].mean(axis=1)
     surgeon = Surgeon(original.features, size, original.witnesses(float(size.max()), lambda own: reach[own.triangle]))
     if not may_change:
         surgeon.assign(slice(None), _LOCKED)
-    found: list[_Matched] = []
+    found: list[Stacks] = []  # would-be stacks, with -1 where a vertex found no partner
     waves = int(links.wave.max()) + 1
     for wave in range(waves):
         progress(wave / waves, "Matching the sides of thin layers")
@@ -91,33 +85,25 @@ def _operate(
         surgeon.remove(np.flatnonzero(surgeon.movable), _CROWDED, _FLOOR)
         fit_volumes(surgeon, original)
     mesh = surgeon.current()
-    surfaces = Surfaces(
-        mesh.points, mesh.triangles, original.sheet_surface[mesh.sheet], original.sheet_sides[mesh.sheet]
-    )
     stacks = Stacks(*(np.concatenate(arrays) for arrays in zip(NO_STACKS, *found, strict=True)))
-    return surfaces, stacks.between(mesh.triangles)
+    return Draft.of(mesh), stacks.between(mesh.triangles)
 
 
-def _distorted_regions(original: Original, surfaces: Surfaces) -> Bools:
+def _distorted_regions(original: Original, draft: Draft) -> Bools:
     """The small regions that matching has shrunk or swollen: they have too few free vertices to make up for it."""
     model = original.model
-    corners = surfaces.points[surfaces.triangles] - model.bounds.mean(axis=0)
-    cones = np.einsum("ij,ij->i", area_vectors(corners), corners[:, 0]) / 3
-    volumes, areas = (
-        np.bincount(surfaces.sides.ravel() + 1, values.ravel())[1:]
-        for values in (cones[:, None] * [-1, 1], np.repeat(lengths(area_vectors(corners)), 2))
-    )
-    return np.logical_and(areas < _SMALL * original.size**2, np.abs(volumes / model.regions.volumes - 1) > _DRIFT)
+    areas = np.bincount(model.regions.sides.ravel() + 1, np.repeat(model.areas, 2))[1:]
+    return (areas < _SMALL * original.size**2) & (np.abs(original.volumes(draft) / model.regions.volumes - 1) > _DRIFT)
 
 
 def _match_wave(
-    surgeon: Surgeon, original: Original, links: Links, images: Images, earlier: list[_Matched], may_change: bool
-) -> _Matched:
+    surgeon: Surgeon, original: Original, links: Links, images: Images, earlier: list[Stacks], may_change: bool
+) -> Stacks:
     surgeon.assign(images.vertex, _LOCKED)
     partner, has_room = _fixed_partners(surgeon, images, links)
     movers = _claim_partners(surgeon, images, partner, has_room) if may_change else partner[:0]
     nodes = np.hstack([images.vertex[images.triangles], partner[images.triangles]])
-    matched = _Matched(nodes, links.region[images.link[images.triangles[:, 0]]])
+    matched = Stacks(nodes, links.region[images.link[images.triangles[:, 0]]])
     if not may_change:
         return matched
     all_nodes = np.concatenate([own.nodes for own in (*earlier, matched)])

@@ -8,7 +8,7 @@ from ....meshing.locate import regions_at
 from ....meshing.progress import Progress, within
 from ....meshing.size_field import SizeField
 from ....model.arrays import Floats, Ints, lengths, ranks_within
-from ....model.errors import OptionError, place_text
+from ....model.errors import OptionError
 from ....model.model import Model
 from ....model.voronoi_grid import VoronoiGrid
 from ..counts import counted_groups, everywhere
@@ -17,6 +17,7 @@ from ..options import Options
 from ..report import Log
 from ..sites import interior_sites
 from ..sizes import estimate, find_sizes
+from ..walls import require_receivers_inside
 from .build import build_grid
 from .counted import in_given_numbers
 from .pairs import CLEAR, Sites, extended, paired_sites
@@ -34,6 +35,7 @@ def voronoi_grid(model: Model, options: Options, log: Log, progress: Progress) -
         count for _, count in counted_groups(model, options.region_sites)
     )
     require_room(cells, _TRIANGLES_A_CELL * cells + len(model.triangles))
+    require_receivers_inside(model, options, sizes)
 
     def place(sizes: SizeField, inner: Floats) -> Sites:
         sites = paired_sites(model, _guiding_sites(model, options, sizes), sizes.at, rng, within(progress, 0, 0.2))
@@ -42,28 +44,24 @@ def voronoi_grid(model: Model, options: Options, log: Log, progress: Progress) -
     sites = in_given_numbers(model, options, sizes, place)
     grid = build_grid(model, sites, rng, log.attempts, within(progress, 0.35, 1))
     wells = {name: _cells_at(grid, model, _along(path, sizes, _WELL_STEPS)) for name, path in options.wells.items()}
-    places = np.array(list(options.receivers.values())).reshape(-1, 3)
+    at_receivers = _cells_at(grid, model, options.receiver_places, onto=True)
     placed = dict(zip(model.regions.names, np.bincount(grid.region).tolist(), strict=True))
     log.facts |= {"size": sizes.size, "region_sites": placed}
     return grid.replace(
         wells={name: _passed(name, cells) for name, cells in wells.items()},
-        receivers=dict(zip(options.receivers, _cells_at(grid, model, places, onto=True).tolist(), strict=True)),
+        receivers=dict(zip(options.receivers, at_receivers.tolist(), strict=True)),
         report=checked_report(grid, model, log),
     )
 
 
 def _guiding_sites(model: Model, options: Options, sizes: SizeField) -> Sites:
     """Sites at the receivers and along the wells, where those are well inside a region."""
-    receivers = np.array(list(options.receivers.values())).reshape(-1, 3)
-    places = np.concatenate([receivers, *(_along(path, sizes, 1) for path in options.wells.values())])
+    places = np.concatenate([options.receiver_places, *(_along(path, sizes, 1) for path in options.wells.values())])
     none = Sites(places[:0], np.empty(0, np.int64))
     if not len(places):
         return none
     region, size = regions_at(model, places), sizes.at(places)
     depth = nearest(index_shapes(model.points, model.triangles), places).distance
-    if len(far := np.flatnonzero(((region < 0) & (depth > size / 4))[: len(receivers)])):
-        name, place = list(options.receivers)[far[0]], place_text(places[far[0]])
-        raise OptionError(f"Receiver {name!r} at {place} is {depth[far[0]]:.6g} outside the model. z points up")
     return extended(none, Sites(places, region).only((region >= 0) & (depth > _WELL_CLEAR * size)), sizes.at, 0.0)
 
 
