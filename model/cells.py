@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
@@ -15,9 +15,11 @@ from .model import Model, RegionName, Surface, ZPositive
 class Cells(ABC):
     """z points up. Treat the arrays as read-only, and use `replace` to change one."""
 
-    points: Floats  # (n, 3)
-    region: Ints  # (c,) index into `regions`
-    regions: tuple[RegionName, ...]  # name, layer and fault block
+    if TYPE_CHECKING:  # each kind lists these among its own fields, in the order of its released signature
+        points: Floats  # (n, 3)
+        region: Ints  # (c,) index into `regions`
+        regions: tuple[RegionName, ...]  # name, layer and fault block
+
     surfaces: tuple[Surface, ...] = ()
     wells: Mapping[str, Ints] = field(default_factory=dict)  # the nodes along each; in a grid, the cells
     receivers: Mapping[str, int] = field(default_factory=dict)  # the node of each; in a grid, the cell

@@ -14,7 +14,7 @@ from .arrays import Floats, Ints
 from .cell_shapes import SHAPES, SOLIDS
 from .cells import Cells, heading
 from .errors import InvalidModelError
-from .model import MAX_COORDINATE, Kind, Model, RegionLabels
+from .model import MAX_COORDINATE, Kind, Model, RegionLabels, RegionName
 
 CELL_TYPES = tuple(shape.name for shape in SOLIDS)  # meshio's names; `cell_type` indexes them
 OUTER_SIDES = ("top", "bottom", "north", "south", "east", "west")
@@ -51,6 +51,9 @@ class VolumeMesh(Cells):
     Nodes are in meshio's order: the normal of a cell's first three points into it.
     """
 
+    points: Floats
+    region: Ints
+    regions: tuple[RegionName, ...]
     tetrahedra: Ints = _none(4)
     pyramids: Ints = _none(5)
     wedges: Ints = _none(6)

@@ -9,6 +9,7 @@ import numpy as np
 from .arrays import Floats, Ints, area_vectors, lengths, sums, unit_vectors
 from .cells import Cells
 from .errors import InvalidModelError
+from .model import RegionName
 from .polygons import Polygons
 
 
@@ -43,6 +44,9 @@ class VoronoiGrid(Cells):
     """
 
     sites: Floats  # (c, 3)
+    region: Ints
+    regions: tuple[RegionName, ...]
+    points: Floats  # the corners of the faces
     faces: Polygons  # wound out of their first cell
     face_cells: Ints  # (f, 2); the second is -1 on a surface
     connections: Connections

@@ -7,16 +7,15 @@ from typing import Any
 import numpy as np
 
 from ...meshing.progress import Progress, reporting, silent, within
+from ...model.arguments import require_model
 from ...model.arrays import Floats as Floats
 from ...model.cells import Cells
-from ...model.errors import InvalidModelError, OptionError
+from ...model.errors import InvalidModelError
 from ...model.model import Model
 from ...model.transfer import with_triangles
 from ...model.validity import require_valid
 from ...model.volume_mesh import VolumeMesh
-from ...model.volume_validity import describe as describe
 from ...model.volume_validity import require_valid_cells
-from ...model.voronoi_grid import VoronoiGrid as VoronoiGrid
 from .mixed import mixed_cells
 from .options import Options, chosen_faults, named_points, well_paths
 from .properties import evaluate, find_laws
@@ -81,10 +80,7 @@ def mesh_volume(
     Raises `OptionError` for a wrong option or a size that would not fit in memory, `InvalidModelError`
     for a model that is not sealed, and `StratameshError` if TetGen fails.
     """
-    if not isinstance(model, Model):
-        raise OptionError(f"mesh_volume fills a Model, not a {type(model).__name__}")
-    if not isinstance(cells, str) or cells not in _BUILDERS:
-        raise OptionError(f"cells is {cells!r}; it can be {', '.join(map(repr, _BUILDERS))}")
+    require_model(model, "mesh_volume")
     options = Options(
         sites=sites,
         size=size,
@@ -105,9 +101,6 @@ def mesh_volume(
         sites_on=sites_on,
         region_sites={} if region_sites is None else region_sites,
     )
-    options.require_fit(cells)
-    if cells == "voronoi" and split_faults:
-        raise OptionError("split_faults does not go with cells='voronoi': each connection names its fault instead")
     with reporting(progress) as tell:
         tell(0.0, "Checking the input")
         model = _fillable(model)

@@ -1,32 +1,17 @@
-"""The options of `mesh_volume`, checked once."""
+"""The options of `mesh_volume`. verbs/volume.py checks their types and ranges."""
 
-import math
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from ...meshing.size_field import GRADE
-from ...model.arguments import require_number
 from ...model.arrays import Floats
 from ...model.errors import OptionError
-from ...model.limits import MAX_SITES, MIN_SITES
 from ...model.model import MAX_COORDINATE, Model
 from ...model.survey import Survey, Well
 from ...model.units import METRES
-
-MAX_SUBLAYERS = 1000
-SITES_ON = ("both", "surfaces", "regions")
-# The options that only some kinds of cell take.
-_ONLY_FOR = {
-    "prisms": ("mixed",),
-    "sublayers": ("mixed",),
-    "sites_on": ("mixed",),
-    "region_sites": ("mixed", "voronoi"),
-    "simplify": ("tet", "mixed"),
-}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,20 +37,6 @@ class Options:
     region_sites: Mapping[str, int] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        if self.sites is not None and self.size is not None:
-            raise OptionError("Give sites or size, not both")
-        if self.sites is not None:
-            require_number("sites", self.sites, MIN_SITES, MAX_SITES, whole=True)
-        if not isinstance(self.region_sizes, Mapping):
-            raise OptionError("region_sizes must map the names of regions, layers or fault blocks to lengths")
-        for name in ("size", "fault_size", "well_size", "point_size", "time_limit"):
-            if getattr(self, name) is not None:
-                _require_positive(name, getattr(self, name))
-        for name, size in self.region_sizes.items():
-            _require_positive(f"The size of {name!r}", size)
-        require_number("grade", self.grade, 0.05, 1)
-        require_number("simplify", self.simplify, 0, 1e15)
-        require_number("seed", self.seed, 0, 2**63 - 1, whole=True)
         if self.keep_surfaces and self.simplify:
             raise OptionError("simplify changes the surfaces, so it cannot go with keep_surfaces")
         if self.well_size is not None and not self.wells:
@@ -74,25 +45,6 @@ class Options:
             raise OptionError("point_size is given, but neither receivers nor refine_at")
         if self.point_size is None and len(self.refine_at):
             raise OptionError("refine_at needs point_size, the edge length at those points")
-        self._require_layering()
-
-    def _require_layering(self) -> None:
-        if not isinstance(self.prisms, Mapping) or not all(isinstance(own, bool) for own in self.prisms.values()):
-            raise OptionError("prisms must map names of layers or regions to True (force them) or False (forbid them)")
-        for count in self.sublayers.values() if isinstance(self.sublayers, Mapping) else [self.sublayers]:
-            require_number("sublayers", count, 1, MAX_SUBLAYERS, whole=True)
-        if not isinstance(self.sites_on, str) or self.sites_on not in SITES_ON:
-            raise OptionError(f"sites_on is {self.sites_on!r}; it can be {', '.join(map(repr, SITES_ON))}")
-        if not isinstance(self.region_sites, Mapping):
-            raise OptionError("region_sites must map the names of regions, layers or fault blocks to counts")
-        for name, count in self.region_sites.items():
-            require_number(f"The number of sites in {name!r}", count, 0, MAX_SITES, whole=True)
-
-    def require_fit(self, cells: str) -> None:
-        """Refuse what this kind of cell would ignore."""
-        for name, kinds in _ONLY_FOR.items():
-            if cells not in kinds and getattr(self, name) != getattr(Options(), name):
-                raise OptionError(f"{name} does not go with cells={cells!r}, only with {' or '.join(map(repr, kinds))}")
 
     @property
     def receiver_places(self) -> Floats:
@@ -183,8 +135,3 @@ def _to_unit(source: object, unit: str) -> float:
     if isinstance(source, Survey) and source.unit in METRES and unit in METRES:
         return METRES[source.unit] / METRES[unit]
     return 1.0
-
-
-def _require_positive(name: str, value: Any) -> None:
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
-        raise OptionError(f"{name} is {value!r}; it must be a number above zero")

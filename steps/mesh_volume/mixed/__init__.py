@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ....kernels.cells.shapes import WEDGE
-from ....kernels.cells.shapes import dihedral_range as dihedral_range
 from ....meshing.progress import Progress, within
 from ....meshing.size_field import SizeField
 from ....model.arrays import Bools, Floats, Ints, lengths
