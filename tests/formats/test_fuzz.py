@@ -2,24 +2,16 @@
 
 import io
 import random
-import re
 import warnings
 
 import meshio
 import numpy as np
 import pytest
 import tifffile
-from format_helpers import HEIGHTS, TEXTS, irap_binary, saved, surfer_6, surfer_7
+from format_helpers import HEIGHTS, TEXTS, irap_binary, mutated, saved, surfer_6, surfer_7
 from PIL import Image
 
 import stratamesh as sm
-
-WORDS = [
-    *b"0 -1 1.5 nan inf -inf 1e999 1e308 -1e308 1e-320 99999999999999999999 1000000000 2147483648".split(),
-    *b'" "" { } # @ , ; \\ / . - _ = < END TFACE GOCAD x list [] {} null'.split(),
-    *(b"", b" ", b"\n", b"\t", b"\x0c", b"\x1c", b"\0", b"\xff", b"9" * 400, b"\xff\xff\xff\x7f", b"\0\0\x80\x7f"),
-    *(word.encode() for word in ("²", "٣", "\u2028", "ß", "İ")),
-]
 
 
 @pytest.fixture(scope="module")
@@ -42,24 +34,6 @@ def samples(tmp_path_factory):
     Image.fromarray(HEIGHTS.astype(np.float32)).save(folder / "lzw.tif", compression="tiff_lzw", tiffinfo=tags)
     tifffile.imwrite(plain := io.BytesIO(), HEIGHTS, extratags=[(code, "d", len(v), v) for code, v in tags.items()])
     return files | {path.name: path.read_bytes() for path in folder.iterdir()} | {"plain.tif": plain.getvalue()}
-
-
-def mutated(data, rng):
-    for _ in range(rng.choice((1, 1, 2, 4))):
-        at, lines, word = rng.randrange(len(data) + 1), data.split(b"\n"), rng.choice(WORDS)
-        k, j = rng.randrange(len(lines)), rng.randrange(len(lines))
-        token = rng.choice([*re.finditer(rb"[\w.+-]+|$", data)])
-        data = rng.choice(
-            [
-                *[data[: token.start()] + word + data[token.end() :]] * 4,
-                data[:at] + word + data[at + len(word) :],
-                data[:at] + rng.randbytes(1) + data[at + 1 :],
-                data[:at],
-                b"\n".join(lines[:k] + lines[k + 1 :]),
-                b"\n".join([*lines[:k], lines[j], *lines[k:]]),
-            ]
-        )
-    return data
 
 
 def reads_or_refuses(path):

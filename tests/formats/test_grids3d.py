@@ -95,7 +95,10 @@ def test_a_bad_deck(tmp_path, old, new, cause):
 def test_grids_that_xtgeo_writes(tmp_path, form):
     import xtgeo
 
-    theirs, rng = xtgeo.create_box_grid((3, 4, 2), (X, Y, 1000), increment=(50, 40, 10), rotation=30), np.random.default_rng(0)
+    theirs, rng = (
+        xtgeo.create_box_grid((3, 4, 2), (X, Y, 1000), increment=(50, 40, 10), rotation=30),
+        np.random.default_rng(0),
+    )
     theirs._zcornsv += rng.uniform(-3, 3, (4, 5, 1, 4)).astype("f4")  # a fault between all columns
     theirs._actnumsv[1, 2, 0] = 0
     porosity = xtgeo.GridProperty(theirs, name="PORO", values=rng.uniform(0, 0.3, (3, 4, 2)))

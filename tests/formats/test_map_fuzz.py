@@ -29,15 +29,27 @@ def samples(tmp_path_factory):
     meshio.vtk.write(folder / "binary.vtk", meshio.Mesh(RINGS[0], [("quad", [[0, 1, 2, 3]])], {"heat": np.ones(5)}))
     roffio.write(folder / "binary.roff", roffio.read(io.StringIO(ROFF)))
     pillars = np.array([[x, y, z] for y in (0, 9) for x in (0, 9) for z in (0, 5)], "f4").ravel()
-    arrays = {"FILEHEAD": [3], "GRIDHEAD": [1, 1, 1, 1], "COORD": pillars, "ZCORN": np.repeat([1.0, 4], 4), "ENDGRID": [0]}
+    arrays = {
+        "FILEHEAD": [3],
+        "GRIDHEAD": [1, 1, 1, 1],
+        "COORD": pillars,
+        "ZCORN": np.repeat([1.0, 4], 4),
+        "ENDGRID": [0],
+    }
     for name, form in (("a.egrid", resfo.Format.UNFORMATTED), ("a.fegrid", resfo.Format.FORMATTED)):
-        resfo.write(folder / name, [(key.ljust(8), np.array(own, "f4" if key[1] in "OC" else "i4")) for key, own in arrays.items()], form)
+        resfo.write(
+            folder / name,
+            [(key.ljust(8), np.array(own, "f4" if key[1] in "OC" else "i4")) for key, own in arrays.items()],
+            form,
+        )
     keys = (1, 1, 0, 5, 2048, 0, 1, 4326, 3075, 0, 1, 1, 3076, 0, 1, 9001, 3080, 34736, 1, 0, 4096, 0, 1, 5715)
     tags = [(33550, "d", 3, (9, 9, 0)), (33922, "d", 6, (0,) * 6), (34735, "H", 24, keys), (34736, "d", 2, (3, 0))]
     tifffile.imwrite(folder / "keys.tif", HEIGHTS, extratags=tags)
     with zipfile.ZipFile(folder / "a.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("a.asc", ESRI)
-    files |= {path.name: path.read_bytes() for path in folder.iterdir()} | {"a.gz": gzip.compress(ESRI.encode(), mtime=0)}
+    files |= {path.name: path.read_bytes() for path in folder.iterdir()} | {
+        "a.gz": gzip.compress(ESRI.encode(), mtime=0)
+    }
     files["points.geojson"] = geojson(*(("Point", place, {"surface": "A"}) for place in RINGS[0])).encode()
     parts = shapefile_parts("polyz", [[np.c_[ring, np.ones(len(ring))] for ring in (SQUARE, HOLE)]], NAME=["A"], n=[1])
     prj = pyproj.CRS("EPSG:32631").to_wkt("WKT1_ESRI").encode()

@@ -156,7 +156,9 @@ def test_legacy_vtk_from_meshio(tmp_path, binary, version):
 
 
 def test_legacy_vtk_with_metadata(tmp_path):
-    remarks = "METADATA\nCOMPONENT_NAMES\n\nnorth\n\nINFORMATION 1\nNAME L2_NORM_RANGE LOCATION vtkDataArray\nDATA 2 0 1\n\n"
+    remarks = (
+        "METADATA\nCOMPONENT_NAMES\n\nnorth\n\nINFORMATION 1\nNAME L2_NORM_RANGE LOCATION vtkDataArray\nDATA 2 0 1\n\n"
+    )
     (surface,) = sm.read(saved(tmp_path, "a.vtk", LEGACY_VTK.replace("POLYGONS", remarks + "POLYGONS"))).surfaces
     assert surface.properties["zone"].values.ravel().tolist() == [7, 7, 8] and "net sand" in surface.properties
     with pytest.raises(sm.ReadError, match="line 10: the sizes of the cells do not fit"):
@@ -182,7 +184,9 @@ def test_a_format_is_known_by_its_content(tmp_path, suffix):
         files[name] = (tmp_path / name).read_bytes()
     for name, data in files.items():
         named = saved(tmp_path, name, data)
-        assert all_read(sm.read(saved(tmp_path, named.stem + suffix, data))) == all_read(sm.read(saved(tmp_path, name, data)))
+        assert all_read(sm.read(saved(tmp_path, named.stem + suffix, data))) == all_read(
+            sm.read(saved(tmp_path, name, data))
+        )
 
 
 SAVED_AS = {

@@ -1,5 +1,6 @@
 """Small files and comparisons that the tests of formats share."""
 
+import re
 import struct
 
 import numpy as np
@@ -196,3 +197,29 @@ def content(data):
         for each in data.point_sets
     ]
     return frame, sets, [(each.name, each.points.tolist(), each.measured_depth.tolist()) for each in data.wells]
+
+
+WORDS = [
+    *b"0 -1 1.5 nan inf -inf 1e999 1e308 -1e308 1e-320 99999999999999999999 1000000000 2147483648".split(),
+    *b'" "" { } # @ , ; \\ / . - _ = < END TFACE GOCAD x list [] {} null'.split(),
+    *(b"", b" ", b"\n", b"\t", b"\x0c", b"\x1c", b"\0", b"\xff", b"9" * 400, b"\xff\xff\xff\x7f", b"\0\0\x80\x7f"),
+    *(word.encode() for word in ("²", "٣", "\u2028", "ß", "İ")),
+]
+
+
+def mutated(data, rng):
+    for _ in range(rng.choice((1, 1, 2, 4))):
+        at, lines, word = rng.randrange(len(data) + 1), data.split(b"\n"), rng.choice(WORDS)
+        k, j = rng.randrange(len(lines)), rng.randrange(len(lines))
+        token = rng.choice([*re.finditer(rb"[\w.+-]+|$", data)])
+        data = rng.choice(
+            [
+                *[data[: token.start()] + word + data[token.end() :]] * 4,
+                data[:at] + word + data[at + len(word) :],
+                data[:at] + rng.randbytes(1) + data[at + 1 :],
+                data[:at],
+                b"\n".join(lines[:k] + lines[k + 1 :]),
+                b"\n".join([*lines[:k], lines[j], *lines[k:]]),
+            ]
+        )
+    return data
