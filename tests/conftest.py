@@ -4,6 +4,7 @@ import hashlib
 import os
 import sys
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -31,10 +32,29 @@ _parent = str(_importable_parent())
 sys.path.insert(0, _parent)
 os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [_parent, os.environ.get("PYTHONPATH")]))  # for child processes
 
+if os.environ.get("NUMBA_BOUNDSCHECK", "0") != "0":  # Numba's cache does not tell checked code from unchecked
+    os.environ["STRATAMESH_CACHE"] = str(import_module("stratamesh.kernels.cache_folder").cache_root() / "checked")
+
 settings.register_profile(
     "repeatable", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("repeatable")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Let every run sample every sweep: by a case that is not marked, by the test that it names, or by its first."""
+    cases = {}
+    for item in items:
+        cases.setdefault((item.path, item.originalname), []).append(item)
+    for first, *others in cases.values():
+        marks = [item.get_closest_marker("sweep") for item in (first, *others)]
+        if not all(marks):
+            continue
+        if sample := marks[0].kwargs.get("sample"):
+            assert hasattr(first.module, sample), f"{first.nodeid} names {sample} as its sample, which is not there"
+        elif others and marks[0] in first.own_markers:
+            first.own_markers.remove(marks[0])
 
 
 @pytest.fixture(scope="session")

@@ -77,7 +77,7 @@ def test_the_linux_zip_works_with_only_bpy(tmp_path, task):
         assert sm.check(cells).ok and len(cells.wedges) and len(cells.regions) == 12
 
 
-@pytest.mark.sweep
+@pytest.mark.sweep(sample="test_the_linux_zip_works_with_only_bpy")
 def test_every_zip_is_valid_and_has_the_same_pinned_packages(tmp_path):
     archives = build(tmp_path)
     pinned = "".join((ROOT / "requirements" / name).read_text() for name in ("run.txt", "wheels.txt"))
@@ -112,7 +112,7 @@ def test_the_wheel_gives_a_command_that_runs_a_recipe(tmp_path):
     assert len(sm.read(tmp_path / "raw.obj").surfaces) == 11
 
 
-@pytest.mark.sweep
+@pytest.mark.sweep(sample="test_the_wheel_gives_a_command_that_runs_a_recipe")
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_the_demo_runs_outside_the_checkout(tmp_path, source):
     report = json.loads(run(installed(tmp_path, source), "demo", "-o", "demo", "--json", home=tmp_path))

@@ -2,6 +2,7 @@
 
 python3 tools/run.py demo [-o DIR]
 python3 tools/run.py test [PYTEST OPTIONS]
+python3 tools/run.py bounds [PYTEST OPTIONS]
 python3 tools/run.py lint
 python3 tools/run.py zips [OPTIONS OF tools/build_zips.py]
 """
@@ -43,7 +44,7 @@ GMSH_LIBRARIES = {
 
 
 def main(task="", *arguments):
-    if task not in ("demo", "test", "lint", "zips"):
+    if task not in ("demo", "test", "bounds", "lint", "zips"):
         sys.exit(__doc__)
     install_libraries()
     install_packages("run.txt" if task in ("demo", "zips") else "test.txt")
@@ -51,6 +52,9 @@ def main(task="", *arguments):
         return subprocess.call([PYTHON, "-m", "stratamesh", "demo", *(arguments or ("-o", "demo"))])
     if task == "zips":
         return subprocess.call([PYTHON, ROOT / "tools" / "build_zips.py", *arguments])
+    if task == "bounds":
+        checked = {**os.environ, "NUMBA_BOUNDSCHECK": "1"}
+        return subprocess.call([PYTHON, "-m", "pytest", "-m", "bounds", *arguments], cwd=ROOT, env=checked)
     if task == "test":
         install_solvers()
         return subprocess.call([PYTHON, "-m", "pytest", *arguments], cwd=ROOT)

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 from raw_shapes import fracture_network, join, lattice_soup, level, moved, sheet, upright
 
@@ -92,16 +92,17 @@ def test_nothing_but_flat_triangles_is_refused():
         sm.intersect(join((sm.Surface("line"), [[0, 0, 0], [1, 1, 1], [2, 2, 2]], [[0, 1, 2]])))
 
 
+@settings(suppress_health_check=list(HealthCheck))
 @given(st.lists(st.floats(-1e6, 1e6).filter(lambda x: x == 0 or abs(x) > 1e-60), min_size=15, max_size=15))
 def test_new_points_are_correctly_rounded(values):
     a, b, p, q, r = np.array([Fraction(value) for value in values]).reshape(5, 3)
     u, v = q - p, r - p
     normal = np.roll(u, -1) * np.roll(v, -2) - np.roll(u, -2) * np.roll(v, -1)
     at_a, at_b = normal.dot(a - p), normal.dot(b - p)
-    if at_a * at_b < 0:
-        exact = [float(value) for value in (at_b * a - at_a * b) / (at_b - at_a)]
-        found = rounded_points(np.reshape(values, (5, 3)), np.array([[0, 1, 2, 3, 4]]))[0]
-        np.testing.assert_allclose(found, exact, rtol=2.3e-16, atol=1e-300)
+    assume(at_a * at_b < 0)
+    exact = [float(value) for value in (at_b * a - at_a * b) / (at_b - at_a)]
+    found = rounded_points(np.reshape(values, (5, 3)), np.array([[0, 1, 2, 3, 4]]))[0]
+    np.testing.assert_allclose(found, exact, rtol=2.3e-16, atol=1e-300)
 
 
 def degenerate_cases(seed):
@@ -119,7 +120,7 @@ def test_degenerate_input_and_its_near_misses(seed):
     degenerate_cases(seed)
 
 
-@pytest.mark.sweep
+@pytest.mark.sweep(sample="test_degenerate_input_and_its_near_misses")
 @pytest.mark.parametrize("seed", range(150))
 def test_degenerate_input_sweep(seed):
     degenerate_cases(seed)

@@ -96,7 +96,9 @@ def test_undoing_the_throw_of_a_curved_fault_rejoins_the_layers():
 @pytest.mark.parametrize("name", ["modelA2", "modelA4", "CloudSpin"])
 def test_every_fault_of_a_real_model(data, name):
     model = sm.read(data / "sealed" / f"{name}.ml")
-    for index in [k for k, surface in enumerate(model.surfaces) if surface.kind == "fault"][:4]:
+    faults = [k for k, surface in enumerate(model.surfaces) if surface.kind == "fault"]
+    assert faults
+    for index in faults[:4]:
         area = model.areas[model.rows(index)].sum()
         report = sm.juxtapose(model, model.names[index], slip=0.02 * np.sqrt(area)).report
         assert 0.85 * area < report["area"] <= area - report["unmatched_footwall"] + 1e-9 * area

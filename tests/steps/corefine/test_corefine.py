@@ -83,7 +83,7 @@ def test_random_pairs(seed):
     assert_sound(sm.corefine(a, b), a, b, 300)
 
 
-@pytest.mark.sweep
+@pytest.mark.sweep(sample="test_random_pairs")
 @pytest.mark.parametrize("seed", range(500))
 def test_many_random_pairs(seed):
     a, b = random_pair(seed)

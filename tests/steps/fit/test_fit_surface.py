@@ -159,11 +159,26 @@ def test_refusals(points, options, message):
     st.sampled_from([1.0, 1e-3]),
 )
 def test_degenerate_points_give_a_sound_surface_or_an_error(points, method, squash):
+    """An error is right only for points in a row, or for points over each other."""
+    lattice = np.unique(points, axis=0)
     try:
         model = sm.fit_surface(np.array(points) * (100, 100 * squash, 10) + CORNER, method=method, size=30)
-    except sm.InvalidModelError:
-        return
-    assert only_free_borders(model)
+    except sm.InvalidModelError as error:
+        spanned = lattice[:, :2] if method == "kriging" else lattice
+        in_a_row = np.linalg.matrix_rank(spanned - spanned[0]) < 2
+        assert in_a_row or (method != "kriging" and "lie above each other" in str(error))
+    else:
+        assert only_free_borders(model)
+
+
+@pytest.mark.parametrize("method", ["auto", "kriging", "rbf"])
+@pytest.mark.parametrize("squash", [1.0, 1e-3])
+@pytest.mark.parametrize("places", [[(0, 0), (4, 0), (0, 4)], [(0, 0), (0, 0), (1, 0), (2, 0), (4, 0), (2, 4)]])
+def test_few_or_repeated_points_in_a_strip_are_fitted(places, squash, method):
+    x, y = np.array(places).T * [[100], [100 * squash]]
+    points = np.c_[x, y, 0.1 * x] + CORNER
+    model = sm.fit_surface(points, method=method, size=30)
+    assert only_free_borders(model) and model.report["fits"][0]["misfit_max"] < 0.5
 
 
 def test_cancelling():

@@ -5,6 +5,7 @@ import pytest
 from generated import cube, dying_fault, nested_spheres, onlap, shuffled, sliver_layers, thin_layers
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from manual import stated
 from raw_shapes import box, join, sheet
 
 import stratamesh as sm
@@ -204,7 +205,7 @@ def test_check_finds_each_defect():
     assert kinds(copy, np.vstack([mesh.points, own - own.mean(axis=0) + [1, 0.5, 0.5]])) == {"overlap"}
 
 
-PUBLIC = {"modelA1": (0, 48), "modelA2": (0.2, 48), "modelA4": (0.2, 48), "CloudSpin": (1.0, 45)}
+PUBLIC = ("modelA1", "modelA2", "modelA4", "CloudSpin")
 
 
 @pytest.mark.parametrize(
@@ -215,7 +216,8 @@ def test_public_models(data, name):
     mesh = sm.mesh_volume(model, sites=12_000)
     assert_fills(mesh, model)
     figures = mesh.report["quality"]
-    assert figures["tets_under_10_pct"] <= PUBLIC[name][0] and figures["mean_min_dihedral"] >= PUBLIC[name][1]
+    assert figures["tets_under_10_pct"] <= 1.05 * stated("Tetrahedra", name, "Under 10°") + 0.005
+    assert figures["mean_min_dihedral"] >= stated("Tetrahedra", name, "Mean smallest dihedral angle") - 0.2
 
 
 @pytest.mark.sweep

@@ -1,6 +1,7 @@
 """`remesh`: valid, of the same topology, close to its input, and well shaped."""
 
 from dataclasses import replace
+from functools import partial
 
 import generated
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 import references
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from manual import stated
 from references import assert_faithful
 
 import stratamesh as sm
@@ -38,12 +40,13 @@ def test_public_models_reach_the_figures_in_the_manual(data, name):
     model = sm.read(data / "sealed" / f"{name}.ml")
     result = sm.remesh(model, sites=12_000)
     assert_faithful(result, model)
-    quality, under_30, distance = (0.88, 1.2, 0.003) if name == "CloudSpin" else (0.90, 0.5, 0.0015)
-    figures = sm.quality(result).as_dict()
-    assert figures["triangles"] <= 30_000
-    assert figures["q_mean"] >= quality and figures["angles_under_30_pct"] <= under_30
-    assert references.hausdorff_by_name(result, model) <= distance * model.diagonal
-    assert result.regions.volumes == pytest.approx(model.regions.volumes, rel=2e-3)
+    # The margins are for the rounding in the table, and for that of another processor.
+    figures, said = sm.quality(result).as_dict(), partial(stated, "Remeshing", name)
+    assert figures["triangles"] == pytest.approx(said("Triangles"), rel=0.01)
+    assert figures["q_mean"] >= said("Mean quality") - 0.002
+    assert figures["angles_under_30_pct"] <= 1.05 * said("Angles under 30°") + 0.01
+    assert references.hausdorff_by_name(result, model) <= (said("Distance") + 0.01) / 100 * model.diagonal
+    assert result.regions.volumes == pytest.approx(model.regions.volumes, rel=1e-6)
 
 
 def test_a_public_model_at_few_sites(data):
