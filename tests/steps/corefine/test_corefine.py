@@ -46,7 +46,7 @@ def test_real_pairs(data, fault, order):
     a, b = map(sm.read, sorted((data / "fault_pairs").glob(f"*{fault}*"))[::order])
     overlay = sm.corefine(a, b)
     assert_sound(overlay, a, b)
-    assert min(overlay.report["matched_a"], overlay.report["matched_b"]) > 0.98
+    assert min(overlay.report["matched_a"], overlay.report["matched_b"]) > 0.9994  # the manual's least is 99.95%
     assert not overlay.report["warnings"]
 
 

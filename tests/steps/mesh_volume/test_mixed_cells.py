@@ -378,11 +378,11 @@ def test_public_models(data, name, least):
 
 @pytest.mark.sweep
 @pytest.mark.parametrize("name", ["modelA1", "modelA2", "modelA4", "CloudSpin", "Drogon", "spheres"])
-def test_public_models_at_every_size(data, name):
+@pytest.mark.parametrize("sites", [500, 2000, 12_000])
+def test_public_models_at_every_size(data, name, sites):
     model = public(data, name)
-    for sites in (500, 2000, 12_000):
-        mesh = mixed(model, sites=sites)
-        assert_sound(mesh, model, 0.01 if sites >= 2000 else 0.1)
-        assert len(mesh.wedges)
-        if name == "Drogon" and sites >= 2000:
-            assert prism_shares(mesh)[:3].min() >= 90
+    mesh = mixed(model, sites=sites)
+    assert_sound(mesh, model, 0.01 if sites >= 2000 else 0.1)
+    assert len(mesh.wedges)
+    if name == "Drogon" and sites >= 2000:
+        assert prism_shares(mesh)[:3].min() >= 90

@@ -135,7 +135,7 @@ def test_cloudspin(data):
 
 @pytest.mark.sweep
 @pytest.mark.parametrize("name", ["modelA1", "modelA2", "modelA4", "CloudSpin"])
-def test_public_models_at_every_size(data, name):
+@pytest.mark.parametrize("sites", [500, 2000, 12_000])
+def test_public_models_at_every_size(data, name, sites):
     model = sm.read(data / "sealed" / f"{name}.ml")
-    for sites in (500, 2000, 12_000):
-        assert_sound(voronoi(model, sites=sites), model)
+    assert_sound(voronoi(model, sites=sites), model)
