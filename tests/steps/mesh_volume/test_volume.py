@@ -163,7 +163,7 @@ def test_properties_are_constant_or_linear(example):
         ({"fault_size": 0.01}, "GB of memory"),
         ({"size": -1}, "above zero"),
         ({"size": 100, "sites": 100}, "not both"),
-        ({"cells": "hex"}, "it can be 'tet'"),
+        ({"cells": "hex"}, "must be one of tet"),
         ({"region_sizes": {"Chalk": 10}}, "'Chalk', which is no layer"),
         ({"properties": {"k": {"Shale": 1}}}, "no value in layer"),
         ({"properties": {"k": "high"}}, "must be a number"),
