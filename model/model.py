@@ -25,6 +25,7 @@ from .surfaces import (
 )
 
 if TYPE_CHECKING:
+    from .column import Unit
     from .regions import Regions
 
 __all__ = [
@@ -105,6 +106,13 @@ class Model(SurfaceMesh):
 
         return find_regions(self)
 
+    @property
+    def column(self) -> tuple["Unit", ...]:
+        """The stratigraphic column of a sealed model: its units from the top down, each with its top and its base."""
+        from .regions import find_column
+
+        return find_column(self, self.regions)
+
     def __repr__(self) -> str:
         return f"<Model {self.name!r}: {len(self.surfaces)} surfaces, {len(self.triangles)} triangles>"
 
@@ -124,7 +132,8 @@ class Model(SurfaceMesh):
 
 def _named_alike(one: Model, other: Model) -> bool:
     """Whether two models agree in all that regions take their names from."""
-    if [(own.name, own.kind) for own in one.surfaces] != [(own.name, own.kind) for own in other.surfaces]:
+    geology = [[(own.name, own.kind, own.age, own.notes) for own in model.surfaces] for model in (one, other)]
+    if geology[0] != geology[1]:
         return False
     if one.labels is None or other.labels is None:
         return one.labels is other.labels

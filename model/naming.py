@@ -1,41 +1,46 @@
 """Repeatable names for regions, layers and fault blocks.
 
-A name that the model carries in its labels wins. Otherwise a layer takes the name of the horizon on
-top of it, a fault block is the regions that meet across anything but faults, and both regions and
-blocks are numbered by where they lie. No name depends on the order or the winding of triangles.
+A name that the model carries in its labels wins. Otherwise a layer is a unit of the column or a body, a fault block is
+the regions that meet across anything but faults, and both regions and blocks are numbered by where they lie. No name
+depends on the order or the winding of triangles.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import count as counting
 
 import numpy as np
 
-from ..kernels.faces import face_vectors
 from ..kernels.graphs.components import components
 from ..kernels.graphs.keys import first_equal
 from .arrays import Floats, Ints
+from .column import body_name, unit_name
+from .interfaces import EASTWARD
+from .layering import Layering
 from .surfaces import LAYERS, RegionName, SurfaceMesh
 
-# Regions are numbered along this direction: west to east, with ties broken southwards and downwards.
-# The odd slopes keep symmetric layouts from tying.
-_NUMBERING = np.array([1.0, 0.3183, -0.1171])
-# A horizon that covers less of a region's plan than this is a side contact, such as an onlap.
-_CAP_SHARE = 0.02
 
-
-def name_regions(model: SurfaceMesh, sides: Ints, count: int) -> list[RegionName]:
-    """Name the `count` regions found on the (m, 2) `sides` of the triangles."""
-    if not count:
+def name_regions(model: SurfaceMesh, sides: Ints, volumes: Floats) -> list[RegionName]:
+    """Name the regions found on the (m, 2) `sides` of the triangles."""
+    if not len(volumes):
         return []
-    given = _given_names(model, sides, count)
-    order = _numbering(model, sides, count)
-    layers = _layers(model, sides, given)
+    labels = np.full_like(sides, -1) if model.labels is None else model.labels.sides
+    given = _given_names(model, sides, labels, len(volumes))
+    layers = [name.layer for name in given]
+    if not all(layers) or (labels[sides >= 0] < 0).any():
+        layering = Layering(model, sides, volumes)
+        # A new body does not take over the name of the rock whose place it takes.
+        foreign = (np.r_[layering.body, -1][sides] >= 0) & ~layering.on_body[layering.interfaces.of, None]
+        given = _given_names(model, sides, np.where(foreign, -1, labels), len(volumes))
+        layers = _layers(layering, given)
+    order = _numbering(model, sides, len(volumes))
     blocks = _fault_blocks(model, sides, given, order)
     names = [name.name for name in given]
     taken = set(names)
+    whole = {body_name(own) for own in model.surfaces if own.kind == "body" and layers.count(body_name(own)) == 1}
     for region in order:
         if not names[region]:
-            names[region] = _unused(layers[region], taken)
+            names[region] = layers[region] if layers[region] in whole - taken else _unused(layers[region], taken)
+            taken.add(names[region])
     return list(map(RegionName, names, layers, blocks))
 
 
@@ -57,12 +62,12 @@ def _totals(owner: Ints, choice: Ints, weight: Floats) -> Iterable[tuple[int, in
     return [(*divmod(int(keys[k]), span), float(total[k])) for k in pairs[np.lexsort((keys[pairs], -total[pairs]))]]
 
 
-def _given_names(model: SurfaceMesh, sides: Ints, count: int) -> list[RegionName]:
+def _given_names(model: SurfaceMesh, sides: Ints, labels: Ints, count: int) -> list[RegionName]:
     """The label on most of each region's walls. When a region has been cut, its largest part keeps the name."""
     given: dict[int, RegionName] = {}
     if model.labels is not None:
         taken = set()
-        for region, label, _ in _totals(sides.ravel(), model.labels.sides.ravel(), np.repeat(model.areas, 2)):
+        for region, label, _ in _totals(sides.ravel(), labels.ravel(), np.repeat(model.areas, 2)):
             if region not in given:
                 name = model.labels.names[label]
                 given[region] = name._replace(name="") if name.name in taken else name
@@ -71,66 +76,37 @@ def _given_names(model: SurfaceMesh, sides: Ints, count: int) -> list[RegionName
 
 
 def _numbering(model: SurfaceMesh, sides: Ints, count: int) -> list[int]:
-    position = ((model.points - model.bounds[0]) @ _NUMBERING)[model.triangles].sum(axis=1)
+    position = ((model.points - model.bounds[0]) @ EASTWARD)[model.triangles].sum(axis=1)
     owner, area = sides.ravel() + 1, np.repeat(model.areas, 2)
     mean = np.bincount(owner, area * np.repeat(position, 2), count + 1)[1:] / np.bincount(owner, area, count + 1)[1:]
     return np.argsort(mean, kind="stable").tolist()
 
 
-def _layers(model: SurfaceMesh, sides: Ints, given: list[RegionName]) -> list[str]:
-    if all(name.layer for name in given):
-        return [name.layer for name in given]
-    area, layered = np.repeat(model.areas, 2), np.repeat(model.of_kind(*LAYERS), 2)
-    own, other = sides.ravel(), sides[:, ::-1].ravel()
-    layers = {region: name.layer for region, name in enumerate(given) if name.layer}
-    beyond: dict[int, list[int]] = {}
-    for region, neighbour, _ in _totals(own[layered], other[layered], area[layered]):
-        beyond.setdefault(region, []).append(neighbour)
-
-    def offer(region: int, layer: str) -> None:
-        """The first offer wins, but the two sides of a horizon are never one layer."""
-        if all(layers.get(neighbour) != layer for neighbour in beyond.get(region, ())):
-            layers.setdefault(region, layer)
-
-    tops, bases = _caps(model, sides, len(given))
-    # Regions under one horizon share a layer, so a name given to one of them serves the others.
-    under = {horizon: layers[region] for region, horizon in reversed(tops) if region in layers}
-    for region, horizon in tops:
-        offer(region, under.get(horizon, model.names[horizon]))
-    # A region that is open to the sky belongs with the others on the same base.
-    over = {horizon: layers[region] for region, horizon in reversed(bases) if region in layers}
-    for region, horizon in bases:
-        if horizon in over:
-            offer(region, over[horizon])
-        offer(region, f"above_{model.names[horizon]}")
-    # One that no horizon bounds goes with its largest neighbour.
-    contacts, known = list(_totals(own[~layered], other[~layered], area[~layered])), -1
-    while known < len(layers):
-        known = len(layers)
-        for region, neighbour, _ in contacts:
-            if neighbour in layers:
-                offer(region, layers[neighbour])
-    return [layers.get(region, "region") for region in range(len(given))]
+def _layers(layering: Layering, given: list[RegionName]) -> list[str]:
+    surfaces, units = layering.model.surfaces, unit_names(layering, given)
+    # Rock that no horizon parts is named for a horizon that closes on itself within it, if there is one.
+    closed = [surfaces[index] for index in layering.body if index >= 0 and surfaces[index].kind in LAYERS]
+    host = unit_name(None, closed[0] if closed else None)
+    return [
+        name.layer or (body_name(surfaces[body]) if body >= 0 else units.get(unit, host))
+        for name, body, unit in zip(given, layering.body, layering.unit, strict=True)
+    ]
 
 
-def _caps(model: SurfaceMesh, sides: Ints, count: int) -> list[list[tuple[int, int]]]:
-    """Pairs of a region and a horizon above it, then of a region and a horizon below it; the widest covers first.
-
-    An unconformity caps many layers, so it comes last, and names only those that have no horizon of their own.
-    """
-    rise = face_vectors(model.points, model.triangles)[:, 2] * (sides[:, 0] != sides[:, 1])
-    below, above = np.where(rise > 0, sides[:, 1], sides[:, 0]), np.where(rise > 0, sides[:, 0], sides[:, 1])
-    plan = np.bincount(below + 1, np.abs(rise), count + 1)[1:]
-    horizon = np.where(model.of_kind(*LAYERS), model.surface, -1)
-    caps = []
-    for owner in (below, above):
-        covers = [
-            (model.surfaces[surface].kind == "unconformity", -area / plan[region], region, surface)
-            for region, surface, area in _totals(owner, horizon, np.abs(rise))
-            if area > _CAP_SHARE * plan[region]
-        ]
-        caps.append([(region, surface) for _, _, region, surface in sorted(covers)])
-    return caps
+def unit_names(layering: Layering, given: Sequence[RegionName]) -> dict[int, str]:
+    """A layer's name that regions were given goes to the unit that has most of it. Horizons name the other units."""
+    surfaces, layers = layering.model.surfaces, sorted({name.layer for name in given})
+    bodies = {body_name(surface) for surface in surfaces if surface.kind == "body"}
+    layer = np.array([-1 if own.layer in {"", *bodies} else layers.index(own.layer) for own in given], np.int64)
+    in_column = (layering.body < 0) & (layering.roofs + layering.floors).any(axis=1)
+    names: dict[int, str] = {}
+    for unit, own, _ in _totals(layering.unit, np.where(in_column, layer, -1), layering.volumes):
+        if layers[own] not in names.values():
+            names.setdefault(unit, layers[own])
+    for unit in layering.units:
+        top, base = (None if index is None else surfaces[index] for index in layering.horizons_of(unit))
+        names.setdefault(unit, unit_name(top, base, list(names.values())))
+    return names
 
 
 def _fault_blocks(model: SurfaceMesh, sides: Ints, given: list[RegionName], order: list[int]) -> list[str]:

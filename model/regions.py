@@ -4,8 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..kernels.graphs.components import components
 from .arrays import Floats, Ints
-from .naming import name_regions
+from .column import Unit
+from .layering import Layering
+from .naming import name_regions, unit_names
 from .surfaces import RegionLabels, RegionName, SurfaceMesh
 
 
@@ -35,6 +38,10 @@ class Regions:
         return _grouped(self.layer)
 
     @property
+    def layer_volumes(self) -> dict[str, float]:
+        return {name: float(self.volumes[own].sum()) for name, own in self.layers.items()}
+
+    @property
     def fault_blocks(self) -> dict[str, list[int]]:
         return _grouped(self.fault_block)
 
@@ -50,8 +57,8 @@ class Regions:
 
 
 def find_regions(model: SurfaceMesh) -> Regions:
-    sides, volumes = enclosed_volumes(model)
-    named = name_regions(model, sides, len(volumes))
+    sides, volumes = _without_cavities(model, *enclosed_volumes(model))
+    named = name_regions(model, sides, volumes)
     order = sorted(range(len(named)), key=lambda region: named[region].name)
     rank = np.r_[np.argsort(order), -1].astype(np.int64)
     names, layer, block = ([named[region][field] for region in order] for field in range(3))
@@ -59,8 +66,37 @@ def find_regions(model: SurfaceMesh) -> Regions:
 
 
 def enclosed_volumes(model: SurfaceMesh) -> tuple[Ints, Floats]:
-    """The (m, 2) regions on the sides of each triangle, and their volumes, with no names yet. Read-only."""
+    """The (m, 2) closed volumes on the sides of each triangle, cavities too, and their sizes. Read-only."""
     return model._enclosure
+
+
+def find_column(model: SurfaceMesh, regions: Regions) -> tuple[Unit, ...]:
+    """The units between the horizons that bound some region, from the top down."""
+    if not len(regions):
+        return ()
+    layering = Layering(model, regions.sides, regions.volumes)
+    names, horizons = unit_names(layering, regions.labels().names), model.names
+    return tuple(
+        Unit(names[unit], *(None if index is None else horizons[index] for index in layering.horizons_of(unit)))
+        for unit in layering.units
+    )
+
+
+def _without_cavities(model: SurfaceMesh, sides: Ints, volumes: Floats) -> tuple[Ints, Floats]:
+    """Going in from the outside, each boundary begins or ends the domain. What a label names is rock all the same."""
+    is_wall = np.array([own.kind == "boundary" and "kind_guessed" not in own.notes for own in model.surfaces])
+    wall, inner = is_wall[model.surface], (sides[:, 0] >= 0) & (sides[:, 1] >= 0)
+    if not (wall & inner).any():
+        return sides, volumes
+    rooms, room = components(len(volumes), *sides[inner & ~wall].T)
+    beside = np.unique(np.r_[room, rooms][sides[wall | ~inner]], axis=0)
+    depth = np.r_[np.full(rooms, rooms), 0]
+    for _ in range(rooms):
+        np.minimum.at(depth, beside, depth[beside[:, ::-1]] + 1)
+    is_rock = depth[room] % 2 == 1
+    if model.labels is not None:
+        is_rock[sides[(sides >= 0) & (model.labels.sides >= 0) & wall[:, None]]] = True
+    return np.r_[np.where(is_rock, np.cumsum(is_rock) - 1, -1), -1][sides], volumes[is_rock]
 
 
 def _grouped(names: list[str]) -> dict[str, list[int]]:
