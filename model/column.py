@@ -103,7 +103,7 @@ def _by_age(horizons: Sequence[Dated]) -> list[str]:
 
 
 def _interleaved(units: list[str], order: Sequence[str], horizons: str | None) -> list[str]:
-    """Units and horizons in turn. With as many of each, the unit over the first top or under the last base is left out."""
+    """Units and horizons in turn. With as many of each, there is none over the first top or under the last base."""
     if not order or len(units) - len(order) not in (0, 1):
         raise OptionError(
             f"The column has {len(units)} units, and the horizons ({', '.join(order) or 'none'}) part {len(order) + 1}"

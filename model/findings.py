@@ -3,9 +3,11 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal
 
 from .arrays import Ints
+from .audit import Remark, audit, layer_volumes
 from .model import Model
 from .wording import counted
 
@@ -61,6 +63,15 @@ class CheckReport(Verdict):
     findings: tuple[Finding, ...]
     counts: Mapping[FindingKind, int]  # of triangles, pairs of them, or edges
 
+    @cached_property
+    def audit(self) -> list[Remark]:
+        """What is valid and yet looks like wrong geology. It leaves `ok` as it is, and is worked out when asked for."""
+        return audit(self.model) if self.ok else []
+
+    @property
+    def warnings(self) -> list[str]:
+        return [remark.message for remark in self.audit]
+
     def summary(self) -> str:
         """One line: the verdict and what the model consists of."""
         parts = (f"{count:,} {_ONE[what] if count == 1 else what}" for what, count in self._contents().items())
@@ -71,7 +82,10 @@ class CheckReport(Verdict):
             "ok": self.ok,
             **self._contents(),
             "region_table": self.model.regions.as_list(),
+            "layers": layer_volumes(self.model),
             "counts": dict(self.counts),
+            "warnings": self.warnings,
+            "audit": [remark.as_dict() for remark in self.audit],
             "findings": [finding.as_dict() for finding in self.findings],
         }
 

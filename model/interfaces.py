@@ -88,12 +88,17 @@ def bodies_around(interfaces: Interfaces, on_body: Bools, count: int) -> Ints:
     return around[room]
 
 
+def horizon_ages(model: SurfaceMesh) -> Floats:
+    """The age of each surface that is a horizon and has one, and else NaN."""
+    return np.array([own.age if own.kind in LAYERS else None for own in model.surfaces], float)
+
+
 def _sums(group: Ints, vectors: Floats) -> Floats:
     return np.column_stack([np.bincount(group, axis) for axis in vectors.T])
 
 
 def _sheets(model: SurfaceMesh, interfaces: Interfaces) -> tuple[Ints, Floats]:
-    """Join the interfaces where their horizon runs on through a contact. Gives the sheets, and signs that align them."""
+    """Join the interfaces where a horizon runs on through a contact. Gives the sheets, and signs that align them."""
     edges, count = model.topology.edges, len(interfaces.area)
     able = model.of_kind(*LAYERS) & interfaces.parts[interfaces.of]
     side = np.flatnonzero((edges.valence > 2)[edges.edge] & able.repeat(3))
@@ -110,10 +115,8 @@ def _sheets(model: SurfaceMesh, interfaces: Interfaces) -> tuple[Ints, Floats]:
 
 
 def _younger_first(model: SurfaceMesh, interfaces: Interfaces) -> Floats:
-    """Positive where the other horizons around the first region are the younger, or those around the second the older."""
-    ages = np.array(
-        [own.age if own.kind in LAYERS and own.age is not None else np.nan for own in model.surfaces], float
-    )
+    """Positive where the horizons around the first region are the younger, or those around the second the older."""
+    ages = horizon_ages(model)
     area = np.zeros((interfaces.regions.max() + 2, len(ages)))
     np.add.at(area, (interfaces.regions, interfaces.surface[:, None]), interfaces.area[:, None])
     area[-1] = 0  # the outside

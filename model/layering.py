@@ -4,7 +4,7 @@ A horizon over a region is its roof, and one under it its floor. Each votes, by 
 lie on that side of it. Among the winners, the rock under a conformable roof is that roof's unit. Where erosion or the
 domain has taken the roof, it is the unit that lies on the floor, unless the region is too thick for that.
 
-With n surfaces, unit k is the one under horizon k, and unit n + k the one over horizon k, if no horizon comes before it.
+With n surfaces, unit k is the one under horizon k, and unit n + k the one over it, if no horizon comes before.
 """
 
 from functools import cached_property
@@ -15,13 +15,14 @@ from ..kernels.faces import face_centres
 from ..kernels.graphs.components import components
 from ..kernels.spatial.nearest import index_shapes, nearest
 from .arrays import Bools, Floats, Ints
-from .interfaces import bodies_around, find_interfaces, upper_sides
+from .interfaces import bodies_around, find_interfaces, horizon_ages, upper_sides
 from .surfaces import LAYERS, SurfaceMesh
 
 NO_UNIT = -1
 _TIE = 1 - 1e-9  # of the best vote: sums of the same areas differ by rounding
+_TINY = np.finfo(float).tiny
 _PROBES = 256  # triangles of a horizon that tell how thick its unit gets
-# A region that is this many times as thick as a unit ever gets is not that unit with its top eroded: the unit is absent.
+# A region this many times as thick as a unit ever gets is not that unit with its top eroded: the unit is absent.
 # A unit may double across a growth fault, so there is a wide margin unless it is seen to pinch out.
 _TOO_THICK, _TOO_THICK_FOR_A_WEDGE = 3.0, 1.0
 
@@ -40,6 +41,7 @@ class Layering:
         self.on_body, self.on_horizon = on_body, layered & ~on_body  # these and the next two are by interface
         self.above, self.below = (own.regions[np.arange(len(upper)), side] for side in (upper, 1 - upper))
         self.roofs, self.floors = self._areas(self.below), self._areas(self.above)  # (r, n)
+        self.ages, self._thickest = horizon_ages(model), dict[int, float]()
 
     @cached_property
     def order(self) -> list[int]:
@@ -121,17 +123,16 @@ class Layering:
 
     @cached_property
     def _evidence(self) -> Floats:
-        """(n, n) how strongly a horizon is held to lie over another. Ages decide, unless all the geometry is against them."""
+        """(n, n) how surely a horizon lies over another. Ages decide, unless all the geometry is against them."""
         seen = np.array([np.minimum(roof[roof > 0, None], self.floors[roof > 0]).sum(axis=0) for roof in self.roofs.T])
-        surfaces, ever = self.model.surfaces, _closure(seen > 0)
-        ages = np.array([own.age if own.kind in LAYERS and own.age is not None else np.nan for own in surfaces], float)
+        ages, ever = self.ages, _closure(seen > 0)
         is_horizon = np.bincount(self.interfaces.surface, self.on_horizon, len(ages)) > 0
         dated = (ages[:, None] < ages) & (ever | ~ever.T) & is_horizon & is_horizon[:, None]
         return np.where(dated, 1 + seen.sum(), np.maximum(seen - seen.T, 0) * ~dated.T)
 
     @cached_property
     def _on_top(self) -> Ints:
-        """For each horizon that none precedes, the widest of those that floor the same rock as it. -1 for the others."""
+        """For each horizon that none precedes, the widest such floor of the same rock. -1 for the others."""
         first = (self.rank >= 0) & ~self.precedes.any(axis=0)
         region, horizon = np.nonzero(self.floors * first)
         group = components(len(first) + len(self.volumes), horizon, len(first) + region)[1][: len(first)]
@@ -152,22 +153,27 @@ class Layering:
                 return unit
         if not upward or not self.floors[region].any():
             return NO_UNIT
-        present = (unit for unit in upward[:-1] if unit not in tops or not self._is_absent(unit, region))
+        present = (unit for unit in upward[:-1] if unit not in tops or not self.is_too_thick(region, unit))
         return next(present, upward[-1])
 
-    def _is_absent(self, unit: int, region: int) -> bool:
-        """Whether a region that lies on the base of a unit, and lacks its top, is too thick to be that unit."""
-        base, own = self.horizons_of(unit)[1], self.interfaces
-        if base is None or self.roofs[region, unit]:
+    def is_too_thick(self, region: int, top: int) -> bool:
+        """Whether a region is too thick to be the unit under a horizon, by what that is where it has both horizons."""
+        base, own = self.horizons_of(top)[1], self.interfaces
+        if base is None or (self.roofs[region, top] and self.floors[region, base]):
             return False
         plan = np.abs(own.normal[(own.regions == region).any(axis=1) & own.parts, 2]).sum() / 2
-        thickness = self.volumes[region] / max(plan, self.floors[region].sum())
-        is_wedge = ((self.floors[:, unit] > 0) & (self.floors[:, base] > 0) & (self.roofs[:, unit] == 0)).any()
-        return bool(thickness > (_TOO_THICK_FOR_A_WEDGE if is_wedge else _TOO_THICK) * self._thickest(unit, base))
+        thickness = self.volumes[region] / max(plan, self.floors[region].sum(), self.roofs[region].sum(), _TINY)
+        pinches_out = ((self.floors[:, [top, base]] > 0).all(axis=1) & (self.roofs[:, top] == 0)).any()
+        margin = _TOO_THICK_FOR_A_WEDGE if pinches_out and self.floors[region, base] else _TOO_THICK
+        if top not in self._thickest:
+            self._thickest[top] = self._greatest_thickness(top, base)
+        return bool(thickness > margin * self._thickest[top])
 
-    def _thickest(self, top: int, base: int) -> float:
-        """The greatest distance of one horizon from another."""
-        model, rows = self.model, self.model.rows(top)
+    def _greatest_thickness(self, top: int, base: int) -> float:
+        model, own = self.model, self.interfaces
+        rows = np.flatnonzero(((own.surface == top) & (np.r_[self.floors[:, base], 0][self.below] > 0))[own.of])
+        if not len(rows):
+            return np.inf
         probes = face_centres(model.points, model.triangles[rows[:: 1 + len(rows) // _PROBES]])
         return float(nearest(index_shapes(model.points, model.triangles[model.rows(base)]), probes).distance.max())
 

@@ -9,7 +9,10 @@ from .model import Model
 
 
 def locate(model: Model, points: ArrayLike) -> Ints:
-    """Indices into `model.regions.names`, and -1 outside. Exact: a ray upward leaves its own region an odd number of times."""
+    """Indices into `model.regions.names`, and -1 outside.
+
+    Exact: a ray straight up passes the walls of its own region an odd number of times.
+    """
     probes, span = as_floats(points).reshape(-1, 3), len(model.regions) + 1
     probe, row = triangles_above(model.points, model.triangles, probes).T
     keys, crossings = np.unique(probe[:, None] * span + model.regions.sides[row] + 1, return_counts=True)

@@ -5,6 +5,7 @@ the regions that meet across anything but faults, and both regions and blocks ar
 depends on the order or the winding of triangles.
 """
 
+import re
 from collections.abc import Iterable, Sequence
 from itertools import count as counting
 
@@ -42,6 +43,11 @@ def name_regions(model: SurfaceMesh, sides: Ints, volumes: Floats) -> list[Regio
             names[region] = layers[region] if layers[region] in whole - taken else _unused(layers[region], taken)
             taken.add(names[region])
     return list(map(RegionName, names, layers, blocks))
+
+
+def is_derived(region: RegionName) -> bool:
+    """Whether a region is called after its layer, and has no name of its own."""
+    return bool(re.fullmatch(rf"{re.escape(region.layer)}(_\d+)?", region.name))
 
 
 def _unused(stem: str, taken: set[str]) -> str:

@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 Report = Mapping[str, Any]
 
+NOTABLE = 0.005  # of a surface or a layer: a step that drops or merges more, unasked, warns
+
 
 class Attempt(NamedTuple):
     """A fallback that was taken. Each field is a clause for the user."""

@@ -21,8 +21,8 @@ from .extension import extensions
 from .finish import finished
 from .holes import closures, pinched
 from .raw import Raw
-from .report import closed_gaps, leaks, trimmed_pieces, warnings
-from .rules import apply_rules
+from .report import audited, closed_gaps, leaks, trimmed_pieces, warnings
+from .rules import apply_rules, drop_out_of_order
 from .trimming import drop_beyond, drop_dangling, drop_flat_fringe, drop_outside
 from .work import NOTHING, Addition, Work
 
@@ -84,6 +84,7 @@ def seal(
         result = result.replace(report=_report(model, work, result, lids, choices))
         tell(0.95, "Checking")
         _require_sealed(result)
+        result = result.replace(report=audited(result, plan))
         tell(1.0, "Sealed")
     return result
 
@@ -159,11 +160,12 @@ def _closed(work: Work, lids: Mapping[int, bool], progress: Progress) -> Work:
         addition = closures(work, last_resort)
         if not len(addition.parent):
             work = drop_bubbles(drop_dangling(drop_bubbles(work).without_noise()))
+            work = drop_out_of_order(work)
             addition, last_resort = closures(work, True) if work.is_leaking else NOTHING, True
             if not len(addition.parent):
                 return work
         work = (work.noting(_last_resort(work, addition)) if last_resort else work).adding(addition)
-    return drop_bubbles(_trimmed(work, lids))
+    return drop_out_of_order(drop_bubbles(_trimmed(work, lids)))
 
 
 def _last_resort(work: Work, addition: Addition) -> Attempt:

@@ -143,12 +143,13 @@ def _nearest_of(
 ) -> tuple[Borders, Floats]:
     """The nearest of the allowed surfaces to each sample, and its (k, 5, 3) normals there.
 
-    `reach` is the gap and the radius. One that the border runs through counts as a gap further away.
+    `reach` is the gap and the radius. Any surface within the gap comes before those beyond. One that the border runs
+    through counts as a gap further away, and so does, for a fault, a horizon that erodes nothing.
     """
     (gap, radius), runs_along = reach, np.zeros_like(borders.along)
     samples, tangent = borders.samples, unit_vectors(borders.samples[:, -1] - borders.samples[:, 0])
     target, distance = np.full(samples.shape[:2], -1), np.full(samples.shape[:2], np.inf)
-    foot, normals = samples.copy(), np.zeros_like(samples)
+    foot, normals, least = samples.copy(), np.zeros_like(samples), distance.copy()
     low, high = samples.min(axis=1) - radius, samples.max(axis=1) + radius
     for other in sorted(np.flatnonzero(allowed), key=lambda index: raw.rank[index]):
         box = shapes.tree.boxes[other]
@@ -165,9 +166,15 @@ def _nearest_of(
         touches = (square == 0) & (np.abs(normal).max(axis=1) == 1) & (found.distance < raw.noise)
         away = np.where(touches, 0.0, np.maximum(found.distance, np.spacing(raw.size)))
         along |= told[row] == other
-        wins = away + gap * ~along < distance[row, column] + gap * ~runs_along[row, column]
-        wins &= (away <= radius) | (told[row] == other)
+        passes = raw.is_fault[borders.surface[row]] & _is_conformable(raw, other)
+        cost = away + gap * ~along + gap * np.where(away <= gap, passes, 2)
+        wins = (cost < least[row, column]) & ((away <= radius) | (told[row] == other))
         spot = row[wins], column[wins]
         target[spot], foot[spot], distance[spot], normals[spot] = other, found.point[wins], away[wins], normal[wins]
-        runs_along[spot] = along[wins]
+        runs_along[spot], least[spot] = along[wins], cost[wins]
     return borders._replace(target=target, foot=foot, distance=distance, along=runs_along), normals
+
+
+def _is_conformable(raw: Raw, index: int) -> bool:
+    surface = raw.model.surfaces[index]
+    return surface.kind == "horizon" and surface.name not in (*raw.lids, *raw.hard)

@@ -3,7 +3,9 @@
 import numpy as np
 
 from ...kernels.graphs.components import first_of_each
+from ...kernels.spatial.nearest import index_shapes, nearest
 from ...model.arrays import Bools, Floats, Ints
+from ...model.report import NOTABLE
 from .trimming import drop_dangling
 from .work import Work
 
@@ -51,7 +53,27 @@ def _is_bubble(work: Work, beside: Ints, volumes: Floats) -> Bools:
     lens |= (not work.plan.sealed) & (thickness <= work.raw.least_gap)
     for region in np.flatnonzero(lens & ~made & (volumes > (gap / 2) ** 3)):
         lens[region] = _is_wedge(work, region)
-    return made | lens
+    thin = made | lens
+    return thin & ~_is_rock(work, thin, thin & (volumes > (gap / 2) ** 3) & (thickness > work.raw.least_gap))
+
+
+def _is_rock(work: Work, thin: Bools, asked: Bools) -> Bools:
+    """Which of the `asked` regions lie between the data of two horizons, and are a notable part of that layer."""
+    (sides, volumes), rock = work.regions, np.zeros_like(asked)
+    if not asked.any():
+        return rock
+    area = np.zeros((len(volumes) + 1, len(work.raw.rank)))
+    np.add.at(area, (sides, work.surface[:, None]), (work.areas * ~work.loose_patches[work.patch])[:, None])
+    pair = np.sort(np.argsort(-area[:-1], axis=1)[:, :2], axis=1)  # the two surfaces with most of each region's walls
+    for region in np.flatnonzero(asked & work.raw.is_layer[pair].all(axis=1) & ((area[:-1] > 0).sum(axis=1) > 1)):
+        layer = (pair == pair[region]).all(axis=1)
+        if thin[layer].all():  # it may be nothing but the noise between two meshes of one surface
+            one, other = ((sides == region).any(axis=1) & (work.surface == own) for own in pair[region])
+            away = nearest(index_shapes(work.points, work.triangles[one]), work.centres[other]).distance
+            rock[region] = away.max() > _LENS_THICKNESS * work.plan.gap
+        else:
+            rock[region] = volumes[region] > NOTABLE * volumes[layer].sum()
+    return rock
 
 
 def _is_wedge(work: Work, region: int) -> bool:

@@ -7,16 +7,19 @@ import numpy as np
 
 from ...kernels.graphs.components import components, members
 from ...kernels.spatial.nearest import nearest
-from ...model.arrays import Floats, Ints, area_vectors, lengths
+from ...model.arrays import Ints, area_vectors, lengths
+from ...model.audit import audit, layer_volumes, volumes_text
 from ...model.errors import place_text
-from ...model.model import Model
-from .contacts import HEADROOM
+from ...model.model import LAYERS, Model
+from ...model.report import NOTABLE, with_warnings
+from .borders import FREE
+from .contacts import HEADROOM, Plan
 from .holes import Openings
 from .work import Work
 
 Entry = dict[str, Any]
 
-_NOTABLE = 0.01  # of a surface's area
+_ALONGSIDE = 0.25  # of the gap: two meshes of one surface differ by less
 
 
 def closed_gaps(work: Work) -> list[Entry]:
@@ -92,34 +95,63 @@ def warnings(source: Model, work: Work, trimmed: list[Entry], lids: Mapping[str,
     """Sentences on what the user may not have meant."""
     raw, left = work.raw, {work.raw.model.names[index] for index in np.unique(work.surface)}
     sentences = []
-    for surface in source.surfaces:
+    for index, surface in enumerate(source.surfaces):
         own = [piece for piece in trimmed if piece["surface"] == surface.name]
-        ruled = sum(piece["area"] for piece in own if piece["reason"] in ("onlap", "eroded"))
-        whole = source.areas[source.rows(source.index(surface.name))].sum()
         if surface.name not in raw.model.names:
             sentences.append(f"{surface.name!r} is a boundary, so the domain replaced it. A body is of kind horizon")
-        elif surface.name not in left and surface.kind != "boundary":
+        elif surface.name in left:
+            sentences += _large_losses(work, raw.model.index(surface.name), own)
+        elif surface.kind != "boundary" and not _is_cropped(source, index, own):
             reason = own[0]["reason"] if own else "it coincides with another surface"
             sentences.append(f"Nothing is left of {surface.name!r} ({reason})")
-        elif surface.age is None and ruled > _NOTABLE * whole:
-            sentences.append(f"{surface.name!r} lost {ruled / whole:.0%} by a guessed age. Check its kind and its age")
     for name, upward in lids.items():
         if ("box_top" if upward else "box_bottom") in left:
             sentences.append(f"{name!r} reaches beyond the box, which ends the domain there instead")
-    return sentences + ([] if work.is_leaking else _idle_horizons(work))
-
-
-def _idle_horizons(work: Work) -> list[str]:
-    """A sentence for each horizon that has the same region on both sides somewhere."""
-    sides = work.regions[0]
-    idle, sentences = (sides[:, 0] == sides[:, 1]) & work.raw.is_layer[work.surface], []
-    for surface in np.unique(work.surface[idle]):
-        own: Floats = work.areas * (idle & (work.surface == surface))
-        sentences.append(
-            f"{work.raw.model.names[surface]!r} has the same region on both sides at "
-            f"{place_text(work.centres[own.argmax()])}: the layers join around a fault that it rests on"
-        )
     return sentences
+
+
+def audited(result: Model, plan: Plan) -> Entry:
+    """The report of a valid result, with its layers and its audit. A border that was told to stay free is no slit."""
+    told_free = {plan.raw.model.names[index] for index in plan.borders.surface[plan.told == FREE] if not plan.sealed}
+    remarks = [own for own in audit(result) if own.kind != "region_across_fault" or own.surfaces[0] not in told_free]
+    volumes = layer_volumes(result)
+    summary = f"{result.report['summary']}; layers: {volumes_text(volumes, result.unit)}"
+    facts = {"summary": summary, "layers": volumes, "audit": [remark.as_dict() for remark in remarks]}
+    return with_warnings({**result.report, **facts}, [remark.message for remark in remarks])
+
+
+def _is_cropped(source: Model, index: int, pieces: list[Entry]) -> bool:
+    """Whether a fault is outside the domain but among the horizons, so that its coordinates are not at fault."""
+    if {piece["reason"] for piece in pieces} != {"outside"} or source.surfaces[index].kind != "fault":
+        return False
+    own, layers = source.part(index)[0], source.points[source.triangles[source.of_kind(*LAYERS)].ravel()]
+    low, high = layers.min(axis=0, initial=np.inf), layers.max(axis=0, initial=-np.inf)
+    return bool(((own.min(axis=0) < high) & (own.max(axis=0) > low)).all())
+
+
+def _large_losses(work: Work, index: int, pieces: list[Entry]) -> list[str]:
+    """A sentence if a notable part of a surface went, and neither the gap, the domain nor a given age asked for it."""
+    model = work.raw.model
+    surface, whole = model.surfaces[index], model.areas[model.rows(index)].sum()
+    unasked = {"overshoot", "bubble", *(("onlap", "eroded") if surface.age is None else ())}
+    if (
+        surface.kind == "boundary"
+        or sum(each["area"] for each in pieces if each["reason"] in unasked) <= NOTABLE * whole
+    ):
+        return []
+    removals = [removal for removal in work.removed if removal.reason in unasked]
+    corners = work.points[np.concatenate([each.triangles[each.surface == index] for each in removals])]
+    reasons = np.concatenate([np.full((each.surface == index).sum(), each.reason) for each in removals])
+    is_ruled, centres = np.isin(reasons, ("onlap", "eroded")), corners.mean(axis=1)
+    # What lies along a surface that stays, as in a pinch-out, is no loss. Nor is an overshoot within the gap.
+    away = nearest(work.ungrouped_shapes, centres).distance
+    gap = work.plan.allowed.max(initial=work.plan.gap)
+    lost = lengths(area_vectors(corners)) * (away > np.where(is_ruled, _ALONGSIDE * work.plan.gap, gap))
+    if lost.sum() <= NOTABLE * whole:
+        return []
+    worst = np.argmax(away * (lost > 0))
+    cause = "by a guessed age. Check its kind and its age" if is_ruled[worst] else f"as {reasons[worst]}. Check the gap"
+    return [f"{surface.name!r} lost {lost.sum() / whole:.1%} {cause}: see {place_text(centres[worst])}"]
 
 
 def _leak_text(leak: Entry) -> str:

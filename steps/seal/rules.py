@@ -14,6 +14,8 @@ from ...kernels.graphs.components import components
 from ...kernels.spatial.nearest import nearest
 from ...meshing.domain import is_within
 from ...model.arrays import Bools, Floats, Ints, area_vectors, unit_vectors
+from .superposition import over_and_under, probes_of
+from .trimming import drop_dangling
 from .work import Work
 
 _CLEAR = 0.9  # of a piece's contact must be on the wrong side for the piece to go
@@ -42,6 +44,52 @@ def apply_rules(work: Work) -> Work:
     return work
 
 
+def drop_out_of_order(work: Work) -> Work:
+    """Apply the rules to the patches that lie wholly on the wrong side of another horizon, and so never meet it.
+
+    The ages must be given, and borne out elsewhere: where all the data are against them, the audit says so instead.
+    """
+    raw = work.raw
+    ages = np.array([np.nan if own.age is None else own.age for own in raw.model.surfaces], float)
+    ages[~raw.is_layer | raw.is_body] = np.nan
+    dated = np.flatnonzero(~np.isnan(ages)).tolist()
+    while len(dated) > 1:
+        rows, weights = probes_of(work, np.isin(work.surface, dated))
+        own, (over, under) = work.surface[rows], over_and_under(work, rows, dated)
+        lies_over = np.zeros((len(ages) + 1,) * 2, bool)  # the last row and column stand for no surface
+        lies_over[over, own] = lies_over[own, under] = True
+        reasons = [_reason(work, ages, lies_over, *each) for each in zip(own, over, under, strict=True)]
+        whole, before = work.by_patch(weights, rows), work
+        for reason in sorted(set(reasons) - {""}):
+            gone = work.by_patch(weights * (np.array(reasons) == reason), rows) > _CLEAR * whole
+            if gone.any() and not (trial := drop_dangling(work.without(gone[work.patch], reason))).is_leaking:
+                work = trial
+                break
+        if work is before:
+            break
+    return work
+
+
+def _reason(work: Work, ages: Floats, lies_over: Bools, own: int, over: int, under: int) -> str:
+    """Why a horizon cannot lie between two others, or nothing."""
+    if over >= 0 and ages[over] > ages[own] and lies_over[own, over] and not _erodes(work, own, over):
+        return "overridden" if _is_hard(work, over) else "onlap"
+    if under >= 0 and ages[under] < ages[own] and lies_over[under, own] and _erodes(work, under, own):
+        return "overridden" if _is_hard(work, under) else "eroded"
+    return ""
+
+
+def _is_hard(work: Work, index: int) -> bool:
+    return work.raw.model.names[index] in work.raw.hard
+
+
+def _erodes(work: Work, young: int, old: int) -> bool:
+    """Whether an older surface gives way to a horizon, and not the horizon to it."""
+    if _is_hard(work, young) != _is_hard(work, old) and work.raw.is_layer[old]:
+        return _is_hard(work, young)
+    return work.raw.model.surfaces[young].kind == "unconformity"
+
+
 def _is_host(work: Work, body: int, other: int, history: list[int]) -> bool:
     """A closed body takes the place of any horizon, but of an unconformity or another body only if it is younger."""
     if work.raw.is_body[other] or work.raw.model.surfaces[other].kind == "unconformity":
@@ -58,18 +106,15 @@ def _inside(work: Work, body: int, hosts: list[int]) -> Bools:
 
 def _laid_down(work: Work, young: int, older: list[int], later: list[int]) -> Work:
     """A horizon ends on the older surfaces that it yields to, and erodes the others."""
-    surfaces = work.raw.model.surfaces
-    is_hard = {index: surfaces[index].name in work.raw.hard for index in (young, *older)}
-    overridden = [old for old in older if is_hard[young] and not is_hard[old] and work.raw.is_layer[old]]
-    overriding = [old for old in older if is_hard[old] and not is_hard[young]]
-    equals = [old for old in older if old not in overridden + overriding]
-    eroded, onlapped = (equals, []) if surfaces[young].kind == "unconformity" else ([], equals)
+    eroded = [old for old in older if _erodes(work, young, old)]
+    onlapped = [old for old in older if old not in eroded]
+    overruled = {old for old in older if _is_hard(work, old) != _is_hard(work, young) and work.raw.is_layer[old]}
     for old in onlapped:
-        work = _with_loose_end_trimmed(work, young, old)
-    below = _beyond(work, [young], overriding + onlapped, above=False)
-    work = _removed(work, below, "overridden" if overriding else "onlap", later)
-    above = _beyond(work, overridden + eroded, [young], above=True)
-    return _removed(work, above, "eroded" if eroded else "overridden", later)
+        work = work if old in overruled else _with_loose_end_trimmed(work, young, old)
+    below = _beyond(work, [young], onlapped, above=False)
+    work = _removed(work, below, "overridden" if overruled & {*onlapped} else "onlap", later)
+    above = _beyond(work, eroded, [young], above=True)
+    return _removed(work, above, "overridden" if overruled >= {*eroded} else "eroded", later)
 
 
 def _removed(work: Work, gone: Bools, reason: str, later: list[int]) -> Work:
@@ -149,13 +194,14 @@ def _pieces(work: Work, surfaces: list[int], cuts: Ints) -> Ints:
 
 def _beyond(work: Work, losers: list[int], winners: list[int], above: bool) -> Bools:
     """The losers' triangles that hang on the upper side of a winner, or on its lower one."""
-    sides, votes = [], []
+    sides, across, votes = [], [], []
     for loser, winner in itertools.product(losers, winners):
         side, following = _fans(work, loser, winner)
         rise = _facing(work, following) * work.edge_lengths[work.edges.edge[side]] * (1 if above else -1)
         # A guessed order is no reason to undo a plain contact.
         counts = _are_dated(work, loser, winner) or (rise < 0).any()
         sides.append(side)
+        across.append(following)
         votes.append(rise if counts else -np.abs(rise))
     gone = np.zeros(len(work.triangles), bool)
     if not any((vote > 0).any() for vote in votes):
@@ -168,7 +214,26 @@ def _beyond(work: Work, losers: list[int], winners: list[int], above: bool) -> B
         polls, poll = np.unique(piece[side // 3] * len(sides) + ballot, return_inverse=True)
         wrong = np.bincount(poll, np.maximum(vote, 0)) > _CLEAR * np.bincount(poll, np.abs(vote))
         gone |= np.isin(piece, polls[wrong] // len(sides))
-    return gone
+    crossed = side[(vote > 0) & ~work.loose[side // 3] & ~work.loose[np.concatenate(across) // 3]] // 3
+    return gone & ~_cleared(work, gone, crossed, winners, above)
+
+
+def _cleared(work: Work, accused: Bools, crossed: Ints, winners: list[int], above: bool) -> Bools:
+    """The accused triangles that are joined to data on the right side of the winners.
+
+    Strips and overshoots cross what the data do not. Where nothing lies over or under the data, they are cleared unless
+    they are `crossed` themselves.
+    """
+    rows, weights = probes_of(work, accused)
+    if not len(rows):
+        return np.zeros_like(accused)
+    side = np.flatnonzero(accused.repeat(3))
+    count, part = components(len(accused) + len(work.edges.ends), side // 3, len(accused) + work.edges.edge[side])
+    met = over_and_under(work, rows, winners) >= 0
+    wrong, right = met[::-1] if above else met
+    verdict = np.bincount(part[rows], weights * np.where(wrong, -1, right), count)
+    unseen = (verdict == 0) & np.isin(np.arange(count), np.setdiff1d(part[rows], part[crossed]))
+    return accused & ((verdict > 0) | unseen)[part[: len(accused)]]
 
 
 def _facing(work: Work, side: Ints) -> Floats:

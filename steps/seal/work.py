@@ -181,6 +181,10 @@ class Work:
         return index_shapes(self.points, self.triangles, self.surface, len(self.raw.rank))
 
     @cached_property
+    def ungrouped_shapes(self) -> Shapes:
+        return index_shapes(self.points, self.triangles)
+
+    @cached_property
     def regions(self) -> tuple[Ints, Floats]:
         """The (m, 2) regions beside each triangle, and their volumes."""
         return enclosed_volumes(Model.single(Surface("all"), self.points, self.triangles))
