@@ -115,9 +115,29 @@ def unit_names(layering: Layering, given: Sequence[RegionName]) -> dict[int, str
     return names
 
 
+def find_fault_blocks(model: SurfaceMesh, sides: Ints, count: int) -> tuple[int, Ints]:
+    """Number the groups of regions that meet across anything but faults.
+
+    A cover or a body that lies across a fault is a block of its own, and does not join the two that the fault parts.
+    """
+    inner = (sides[:, 0] >= 0) & (sides[:, 1] >= 0)
+    on_fault, on_cover = model.of_kind("fault"), model.of_kind("unconformity", "body")
+    pieces, piece = components(count, *sides[inner & ~on_fault & ~on_cover].T)
+    if not on_cover.any():
+        return pieces, piece
+    keys = (piece[sides[inner & own]] @ (pieces, 1) for own in (on_cover, on_fault))
+    touching, parted = (np.column_stack(np.divmod(np.unique(own), pieces)) for own in keys)
+    around: list[set[int]] = [set() for _ in range(pieces)]
+    for one, other in touching.tolist():
+        around[one].add(other)
+        around[other].add(one)
+    spanning = [own for one, other in parted.tolist() if one != other for own in around[one] & around[other]]
+    blocks, block = components(pieces, *touching[~np.isin(touching, spanning).any(axis=1)].T)
+    return blocks, block[piece]
+
+
 def _fault_blocks(model: SurfaceMesh, sides: Ints, given: list[RegionName], order: list[int]) -> list[str]:
-    joins = sides[~model.of_kind("fault") & (sides[:, 0] >= 0) & (sides[:, 1] >= 0)]
-    _, block = components(len(given), joins[:, 0], joins[:, 1])
+    _, block = find_fault_blocks(model, sides, len(given))
     names = {block[region]: given[region].fault_block for region in order if given[region].fault_block}
     taken = {name.fault_block for name in given}
     for region in order:

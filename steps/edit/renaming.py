@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...kernels.graphs.components import components
 from ...model.arrays import Bools, Ints, area_vectors
 from ...model.model import Model, RegionLabels
+from ...model.naming import find_fault_blocks
 
 
 def after_adding(model: Model, added: list[str]) -> Model:
@@ -27,8 +27,7 @@ def before_merging(model: Model, name: str, gone: Bools) -> Model:
 def regrouped(model: Model) -> Model:
     """Label the regions afresh. Each fault block has one name: that of its largest region, if no larger has it."""
     regions = model.regions
-    joins = regions.sides[~model.of_kind("fault") & (regions.sides >= 0).all(axis=1)]
-    count, block = components(len(regions), joins[:, 0], joins[:, 1])
+    count, block = find_fault_blocks(model, regions.sides, len(regions))
     names = dict.fromkeys(range(count), "")
     for region in np.argsort(-regions.volumes, kind="stable"):
         if not names[block[region]] and regions.fault_block[region] not in names.values():

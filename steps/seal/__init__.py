@@ -14,6 +14,7 @@ from ...model.excerpt import combined, only
 from ...model.model import Model
 from ...model.report import Attempt, Report, step_report
 from ...model.validity import check, require_valid
+from .absent import without_absent_units
 from .ages import guess_ages
 from .bubbles import drop_bubbles
 from .contacts import Contact, Plan
@@ -79,7 +80,7 @@ def seal(
             span = " to ".join(map(place_text, model.bounds))
             raise OptionError(f"Nothing of {model.name!r} is within the domain. Mind that z points up: it spans {span}")
         tell(0.8, "Collapsing slivers")
-        result = finished(work)
+        result = without_absent_units(finished(work), work)
         choices = {"gap": plan.gap, "gap_chosen": gap is None, "domain": domain_entry}
         result = result.replace(report=_report(model, work, result, lids, choices))
         tell(0.95, "Checking")
