@@ -47,7 +47,8 @@ class Layering:
     def order(self) -> list[int]:
         """The horizons from the top down. Where nothing else tells, the higher comes first."""
         own, count = self.interfaces, len(self.kinds)
-        height = np.bincount(own.surface, own.moment[:, 2], count) / np.bincount(own.surface, own.area, count)
+        moment, area = (np.bincount(own.surface, weights, count) for weights in (own.moment[:, 2], own.area))
+        height = moment / np.maximum(area, _TINY)
         left, order = np.unique(own.surface[self.on_horizon]).tolist(), []
         while left:
             order.append(min(left, key=lambda index: (self._evidence[left, index].sum(), -height[index])))

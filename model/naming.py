@@ -106,9 +106,12 @@ def unit_names(layering: Layering, given: Sequence[RegionName]) -> dict[int, str
     layer = np.array([-1 if own.layer in {"", *bodies} else layers.index(own.layer) for own in given], np.int64)
     in_column = (layering.body < 0) & (layering.roofs + layering.floors).any(axis=1)
     names: dict[int, str] = {}
-    for unit, own, _ in _totals(layering.unit, np.where(in_column, layer, -1), layering.volumes):
-        if layers[own] not in names.values():
-            names.setdefault(unit, layers[own])
+    # A region that has its unit's top speaks for the unit more surely than one that lacks it.
+    has_top = (layering.roofs > 0) & (layering.unit[:, None] == np.arange(len(surfaces)))
+    for speaks in (has_top.any(axis=1) | (layering.unit >= len(surfaces)), in_column):
+        for unit, own, _ in _totals(layering.unit, np.where(in_column & speaks, layer, -1), layering.volumes):
+            if layers[own] not in names.values():
+                names.setdefault(unit, layers[own])
     for unit in layering.units:
         top, base = (None if index is None else surfaces[index] for index in layering.horizons_of(unit))
         names.setdefault(unit, unit_name(top, base, list(names.values())))

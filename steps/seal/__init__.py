@@ -24,6 +24,7 @@ from .holes import closures, pinched
 from .raw import Raw
 from .report import audited, closed_gaps, leaks, trimmed_pieces, warnings
 from .rules import apply_rules, drop_out_of_order
+from .tips import tips_of_blocks
 from .trimming import drop_beyond, drop_dangling, drop_flat_fringe, drop_outside
 from .work import NOTHING, Addition, Work
 
@@ -152,9 +153,13 @@ def _is_sealed(model: Model) -> bool:
 
 def _closed(work: Work, lids: Mapping[int, bool], progress: Progress) -> Work:
     """Trim, and close what is still open, until nothing is."""
+    work = _trimmed(work, lids)
+    for _ in range(_GENTLE_ROUNDS):
+        if not len((tips := tips_of_blocks(work)).parent):
+            break
+        work = _trimmed(work.adding(tips), lids)
     for done in range(_ROUNDS):
         progress(done / _ROUNDS, "Closing gaps")
-        work = _trimmed(work, lids)
         if done > _GENTLE_ROUNDS:
             work = drop_dangling(pinched(work))
         last_resort = done >= _GENTLE_ROUNDS
@@ -165,8 +170,8 @@ def _closed(work: Work, lids: Mapping[int, bool], progress: Progress) -> Work:
             addition, last_resort = closures(work, True) if work.is_leaking else NOTHING, True
             if not len(addition.parent):
                 return work
-        work = (work.noting(_last_resort(work, addition)) if last_resort else work).adding(addition)
-    return drop_out_of_order(drop_bubbles(_trimmed(work, lids)))
+        work = _trimmed((work.noting(_last_resort(work, addition)) if last_resort else work).adding(addition), lids)
+    return drop_out_of_order(drop_bubbles(work))
 
 
 def _last_resort(work: Work, addition: Addition) -> Attempt:

@@ -9,8 +9,8 @@ from ...kernels.spatial.nearest import index_shapes
 from ...kernels.spatial.rays import first_hits
 from ...model.arrays import Floats, area_vectors
 from ...model.layering import Layering
-from ...model.model import Model, RegionLabels, RegionName
-from ...model.naming import unit_names
+from ...model.model import Model
+from ...model.naming import is_derived, unit_names
 from .work import Work
 
 _MOST = 0.5  # of a region's floor, in plan, must have had the horizon under it
@@ -26,12 +26,15 @@ def without_absent_units(model: Model, work: Work) -> Model:
         top = layering.horizons_of(units[place])[0]
         if top is not None and (doubtful := (unit == top) & (layering.roofs[:, top] == 0)).any():
             unit[doubtful & (_share_undercut(model, work, layering, top) > _MOST)] = units[place - 1]
-    names = unit_names(layering, model.regions.labels().names)
-    labels = model.labels or RegionLabels((), np.full_like(model.regions.sides, -1))
-    for region in np.flatnonzero(unit != layering.unit):
-        sides = np.where((model.regions.sides == region) & (labels.sides < 0), len(labels.names), labels.sides)
-        labels = RegionLabels((*labels.names, RegionName("", names[unit[region]])), sides)
-    return model if np.array_equal(unit, layering.unit) else model.replace(labels=labels)
+    if np.array_equal(unit, layering.unit):
+        return model
+    labels = model.regions.labels()
+    names, named = unit_names(layering, labels.names), list(labels.names)
+    for region in np.flatnonzero((unit != layering.unit) & (layering.body < 0)):
+        named[region] = named[region]._replace(layer=names[unit[region]])
+    # Those that are called after their layer are numbered anew.
+    named = [new._replace(name="") if is_derived(old) else new for old, new in zip(labels.names, named, strict=True)]
+    return model.replace(labels=labels._replace(names=tuple(named)))
 
 
 def _share_undercut(model: Model, work: Work, layering: Layering, top: int) -> Floats:

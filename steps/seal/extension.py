@@ -45,6 +45,13 @@ def projections(plan: Plan, points: Floats, borders: Borders, parent: Ints, gap:
     return _strips(points, nodes, ends, offsets, parent)
 
 
+def continuations(plan: Plan, points: Floats, borders: Borders, parent: Ints, way: Floats) -> Addition:
+    """Continue borders in their own planes, past what is some way ahead of each."""
+    nodes, ends = borders.nodes()
+    offsets = _offsets(ends, len(nodes), borders.outward, _SURPLUS * way + _margin(plan, borders))
+    return _strips(points, nodes, ends, offsets, parent)
+
+
 def _margin(plan: Plan, borders: Borders) -> Floats:
     return np.minimum(_MARGIN * plan.gap, np.full(len(borders.ends), 0.01 * plan.raw.size))
 

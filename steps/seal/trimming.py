@@ -5,6 +5,7 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from ...kernels.graphs.components import components, first_of_each, members
+from ...kernels.graphs.keys import first_equal
 from ...kernels.spatial.nearest import index_segments, nearest
 from ...meshing.domain import is_within, outer_skin
 from ...model.arrays import Bools, Ints
@@ -88,7 +89,8 @@ def _dangling_patches(work: Work) -> Bools:
     open_patch[work.patch[_told_free(work, free[open_patch[work.patch[free // 3]]]) // 3]] = False
     dangling = open_patch & work.loose_patches
     if dangling.any():
-        return dangling
+        strays = _across_a_fault(work, dangling)
+        return strays if strays.any() else dangling
     held = np.flatnonzero(work.on_contact[edges.edge])
     contact_length = work.by_patch(work.edge_lengths[edges.edge[held]], held // 3)
     strips = open_patch & (free_length >= _STRIP * contact_length) & (contact_length > 0)
@@ -97,6 +99,22 @@ def _dangling_patches(work: Work) -> Bools:
         if work.raw.is_wall.any() and not len(work.raw.skin):  # walls that rise above the horizon that closes them
             dangling |= strips & (work.by_patch(work.regions[0].max(axis=1) >= 0) == 0) & (len(work.regions[1]) > 0)
     return dangling
+
+
+def _across_a_fault(work: Work, dangling: Bools) -> Bools:
+    """The patches of the horizons' overshoots into other fault blocks, if a horizon there cuts them into several.
+
+    They go first and whole. Else that horizon would be trimmed back to them, and they would stand in for it.
+    """
+    edges, raw = work.edges, work.raw
+    side = np.flatnonzero(work.on_contact[edges.edge])
+    edge, surface = edges.edge[side], work.surface[side // 3]
+    kept = raw.is_layer[surface] & ~np.isin(edge, edge[~raw.is_layer[surface]])
+    patch, hub = work.patch[side[kept] // 3], first_equal(edge[kept] * len(raw.rank) + surface[kept])
+    count, piece = components(len(dangling), patch, patch[hub])
+    is_held = np.bincount(piece, ~work.loose_patches | _main_patches(work), count) > 0
+    is_cut = np.bincount(piece, ~dangling, count) > 0
+    return ((np.bincount(piece, dangling, count) > 0) & is_cut & ~is_held)[piece]
 
 
 def _told_free(work: Work, sides: Ints) -> Ints:
