@@ -1,6 +1,6 @@
 """Say whether the surfaces form a valid sealed model, or the cells a valid mesh.
 
-Exits with 0 if they do, 1 if they do not, and 2 if a file cannot be read.
+Exits with 0 if they do, 1 if they do not, and 2 if a file cannot be read. Doubtful geology is a warning.
 """
 
 import argparse
@@ -20,5 +20,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Outcome:
     from ..model.measure import check
 
     report = check(model, progress=within(progress, READING, 1))
-    text = "\n".join([report.summary(), *(f"  {finding.message}" for finding in report.findings)])
-    return Outcome({**model.report, **report.as_dict()}, text, 0 if report.ok else FAILED)
+    warnings = [*model.report.get("warnings", ()), *report.warnings]
+    lines = [*(finding.message for finding in report.findings), *(f"warning: {text}" for text in warnings)]
+    text = "\n  ".join([report.summary(), *lines])
+    return Outcome({**model.report, **report.as_dict(), "warnings": warnings}, text, 0 if report.ok else FAILED)

@@ -14,9 +14,9 @@ from .layering import NO_UNIT, Layering
 from .model import Model
 from .report import NOTABLE
 
-# A fault spans a region if the rock beyond its free border is this share of its own area there. One that dies out
-# leaves more. A wider opening counts too if it is a mere rim, as a share of the model's diagonal.
-_SLIT, _WIDE_SLIT, _RIM = 0.02, 0.25, 0.025
+# A fault spans a region if the rock beyond its free border is this share of its own area there: one that dies out
+# leaves more. A wider opening counts if all of the fault's free border is a mere rim, this share of the diagonal wide.
+_SLIT, _WIDE_SLIT, _RIM = 0.005, 0.25, 0.025
 # A ramp is within 20 degrees of a fault, 25 degrees off its horizon as a whole, and this share of the diagonal away.
 _PARALLEL, _ASTRAY, _BESIDE = np.cos(np.radians(20)), np.cos(np.radians(25)), 0.01
 _RAMP_SHARE = 0.02  # of a horizon: a fold or a dome that a fault happens to touch stays under this
@@ -139,10 +139,10 @@ def _slit_faults(model: Model, layering: Layering) -> Iterator[Remark]:
     if not len(free):
         return
     length, reach = _openings(model, free)
-    count, of = len(own.area), own.of[free // 3]
-    opening, widest = np.bincount(of, length * reach, count), np.zeros(count)
-    np.maximum.at(widest, of, reach)
-    slit = (widest > 0) & (opening < np.where(widest < _RIM * model.diagonal, _WIDE_SLIT, _SLIT) * own.area)
+    of = own.of[free // 3]
+    opening = np.bincount(of, length * reach, len(own.area))
+    dies_out = np.isin(own.surface, own.surface[of[reach > _RIM * model.diagonal]])
+    slit = (opening > 0) & (opening < np.where(dies_out, _SLIT, _WIDE_SLIT) * own.area)
     for surface in _notable(model, layering, slit):
         sides = slit[of] & (own.surface[of] == surface)
         text = (

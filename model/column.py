@@ -56,7 +56,7 @@ def with_column(
     """
     if horizons not in (None, *get_args(Horizons)):
         raise OptionError(f"horizons is {horizons!r}; it must be 'tops' or 'bases'")
-    if column is None and horizons is None:
+    if not column and horizons is None:
         return tuple(surfaces)
     by_name = {surface.name: surface for surface in surfaces}
     layers = [surface.name for surface in surfaces if surface.kind in LAYERS]
@@ -69,7 +69,10 @@ def with_column(
             entries, _by_age([by_name[name] for name in layers]) if order is None else order, horizons
         )
     notes = {name: {ABOVE: name} if horizons == "bases" else {} for name in layers}
-    _name_units([name for name in entries if name in layers or name not in by_name], notes)
+    entries = [name for name in entries if name in layers or name not in by_name]
+    if horizons == "bases" and entries and entries[-1] in layers:
+        entries.append(f"below_{entries[-1]}")
+    _name_units(entries, notes)
     ages = dict(zip(listed, _ranks([by_name[name].age for name in listed]), strict=True))
     return tuple(
         replace(own, age=ages.get(own.name, own.age), notes=_renoted(own.notes, notes.get(own.name, {})))

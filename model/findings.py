@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from .arrays import Ints
-from .audit import Remark, audit, layer_volumes
+from .audit import Remark, audit, layer_volumes, volumes_text
 from .model import Model
 from .wording import counted
 
@@ -43,6 +43,10 @@ class Verdict(ABC):
     def ok(self) -> bool:
         return not self.findings
 
+    @property
+    def warnings(self) -> list[str]:
+        return []
+
     def __bool__(self) -> bool:
         return self.ok
 
@@ -73,9 +77,14 @@ class CheckReport(Verdict):
         return [remark.message for remark in self.audit]
 
     def summary(self) -> str:
-        """One line: the verdict and what the model consists of."""
+        """One line: the verdict and what the model consists of, and the volume of each layer."""
         parts = (f"{count:,} {_ONE[what] if count == 1 else what}" for what, count in self._contents().items())
-        return f"{self._verdict()}: {', '.join(parts)}"
+        layers = f"; layers: {volumes_text(layer_volumes(self.model), self.model.unit)}" if self._has_layers else ""
+        return f"{self._verdict()}: {', '.join(parts)}{layers}"
+
+    @property
+    def _has_layers(self) -> bool:
+        return self.ok and len(self.model.regions) > 0
 
     def as_dict(self) -> dict[str, Any]:
         return {

@@ -41,6 +41,8 @@ class STRATAMESH_OT_check(LongAction, bpy.types.Operator):
         freshness.forget()
         context.window_manager.stratamesh_pages.findings = 1
         self.say(result["summary"], "INFO" if result["ok"] else "WARNING")
+        for warning in result.get("warnings", ()):
+            self.say(warning, "WARNING")
 
 
 class STRATAMESH_OT_select_finding(Action, bpy.types.Operator):

@@ -27,6 +27,7 @@ MODULES = (
     "operators.survey",
     "operators.contacts",
     "operators.seal",
+    "operators.rename",
     "operators.intersect",
     "operators.check",
     "operators.remesh",

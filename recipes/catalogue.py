@@ -84,7 +84,7 @@ def check(data: Any, *, progress: Progress) -> dict[str, Any]:
     report = measure.check(data, progress=progress)
     if not report.ok:
         raise InvalidModelError(". ".join([report.summary(), *(each.message for each in report.findings[:1])]))
-    return step_report("check", report.summary())
+    return step_report("check", report.summary(), warnings=report.warnings)
 
 
 def write(data: Any, file: str, solver: str | None = None, *, progress: Progress) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..meshing.progress import Progress, reporting, silent
 from ..model.arguments import require_model
 from ..model.arrays import Floats
 from ..model.audit import layer_volumes
@@ -28,6 +29,7 @@ def rename(
     layers: Mapping[str, str] | None = None,
     regions: Mapping[str, ArrayLike] | None = None,
     assign: Mapping[str, ArrayLike] | None = None,
+    progress: Progress = silent,
 ) -> Model:
     """Name the rock of a sealed model. Nothing moves, and every later step keeps the names.
 
@@ -36,13 +38,16 @@ def rename(
     """
     require_model(model, "rename")
     layers, regions, assign = _named("layers", layers), _named("regions", regions), _named("assign", assign)
-    if not len(model.regions):
-        raise InvalidModelError(f"{model.name!r} has no region to name. Seal it first")
-    _require_layers(model, layers)
-    old = model.regions.labels().names
-    moved = _picked(model, assign)
+    with reporting(progress) as tell:
+        tell(0.0, "Finding regions")
+        model = model.welded()
+        if not len(model.regions):
+            raise InvalidModelError(f"{model.name!r} has no region to name. Seal it first")
+        _require_layers(model, layers)
+        old, moved, named = model.regions.labels().names, _picked(model, assign), _picked(model, regions)
+        tell(1.0, "Named")
     layer = [moved.get(region, layers.get(own.layer, own.layer)) for region, own in enumerate(old)]
-    names = _region_names(old, layer, _picked(model, regions))
+    names = _region_names(old, layer, named)
     labels = RegionLabels(tuple(map(RegionName, names, layer, model.regions.fault_block)), model.regions.sides)
     result = model.replace(surfaces=_with_layer_names(model, layers), labels=labels)
     result = result.replace(labels=result.regions.labels())

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..model.errors import OptionError
+from .column import COLUMN
 from .declaration import Field, Option, Verb
 from .values import ANGLE, DISTANCE, ByName, Choice, Files, Json, Names, Number, Rows, Text, Vector
 
@@ -76,6 +77,7 @@ SEAL = Verb(
         *LIDS,
         _CONTACTS,
         Option("hard", Names(per_flag=None, listed=True), "Horizons that override the others", (), section=None),
+        *(option._replace(section="domain") for option in COLUMN),
     ),
     suffix="sealed",
     settings="seal",

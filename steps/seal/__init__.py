@@ -15,7 +15,7 @@ from ...model.model import Model
 from ...model.report import Attempt, Report, step_report
 from ...model.validity import check, require_valid
 from .absent import without_absent_units
-from .ages import guess_ages
+from .ages import guess_ages, in_column
 from .bubbles import drop_bubbles
 from .contacts import Contact, Plan
 from .extension import extensions
@@ -54,6 +54,8 @@ def seal(
     bottom: str | None = None,
     contacts: Iterable[Contact | Mapping[str, Any]] = (),
     hard: Collection[str] = (),
+    column: Sequence[str] | None = None,
+    horizons: str | None = None,
     progress: Progress = silent,
 ) -> Model:
     """Close gaps, trim overshoots and apply the geological rules. The result is valid; see its `report`.
@@ -62,6 +64,7 @@ def seal(
     box: x0, x1, y0, y1, z0, z1, turned by `rotation` degrees. domain: a closed mesh instead. With neither,
     the model's boundary surfaces are the domain, or else a box is proposed. top, bottom: the surfaces
     that end the domain there. contacts: overrides, see `find_contacts`. hard: horizons that override others.
+    column: the names of horizons, of units or of both, from the top down. horizons: "tops" or "bases" of their units.
 
     Raises `LeakError` if a border that is not a fault's stays free, and `OptionError` for a wrong option.
     """
@@ -71,6 +74,7 @@ def seal(
         lids = {name: upward for name, upward in ((top, True), (bottom, False)) if name is not None}
         hard = [hard] if isinstance(hard, str) else list(hard)
         _require_names(model, [*lids, *hard], top, bottom)
+        model = in_column(model, column, horizons)
         plan, domain_entry = _planned(model, gap, box, rotation, domain, contacts, lids, hard)
         raw = plan.raw
         tell(0.15, "Intersecting")

@@ -1,5 +1,6 @@
-"""Guess the order of horizons from which lies above which."""
+"""The order of horizons: from the user's column, or guessed from which lies above which."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -7,7 +8,10 @@ import numpy as np
 from ...kernels.spatial.nearest import index_shapes, nearest
 from ...model.arguments import require_model
 from ...model.arrays import Floats
+from ...model.closed import is_closed
+from ...model.column import with_column
 from ...model.model import LAYERS, Model, Surface
+from ...model.naming import is_derived
 from ...model.report import provenance, step_report
 from ...model.wording import counted
 
@@ -39,6 +43,20 @@ def dated_surfaces(model: Model) -> tuple[Surface, ...]:
         age = age + 1 if own is None else own
         surfaces[index] = replace(surfaces[index], age=age)
     return tuple(surfaces)
+
+
+def in_column(model: Model, column: Sequence[str] | None, horizons: str | None) -> Model:
+    """The model with the ages and names of a column, which replace those that its layers had."""
+    if not column and horizons is None:
+        return model
+    dated = dated_surfaces(model)
+    order = [index for index, own in enumerate(dated) if own.kind in LAYERS and not is_closed(*model.part(index))]
+    order.sort(key=lambda index: dated[index].age or 0)
+    surfaces = with_column(model.surfaces, column or None, horizons, [model.names[index] for index in order])
+    if model.labels is None:
+        return model.replace(surfaces=surfaces)
+    names = tuple(own._replace(name="" if is_derived(own) else own.name, layer="") for own in model.labels.names)
+    return model.replace(surfaces=surfaces, labels=model.labels._replace(names=names))
 
 
 def _heights(model: Model, layers: list[int]) -> Floats:

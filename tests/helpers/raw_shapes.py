@@ -30,6 +30,13 @@ def upright(name, x, y=(-20, 1020), z=(-20, 1020), **options):
     return sheet(name, lambda u, v: (x(u, v) if callable(x) else x, u, v), y, z, **{"kind": "fault"} | options)
 
 
+def halves(name, west, east, age=None, at=500):
+    """A horizon with a sheet on either side of a fault, and a little beyond it."""
+    surface, points, triangles = level(name, west, (-20, at + 10), age=age)
+    other = level(name, east, (at - 10, 1020))[1]
+    return surface, np.r_[points, other], np.r_[triangles, triangles + len(points)]
+
+
 def box(name="box", bounds=(0, 1000, 0, 1000, 0, 1000), kind="boundary"):
     corners = np.array(list(itertools.product(*np.reshape(bounds, (3, 2)))), float)
     return sm.Surface(name, kind), corners, [half for a, b, c, d in BOX_QUADS for half in ((a, b, c), (a, c, d))]
@@ -73,6 +80,11 @@ def faulted_layers(cells=7):
 def volumes(model):
     """The regions' volumes, smallest first, as shares of a cube of 1000."""
     return sorted(model.regions.volumes / 1e9)
+
+
+def shares(model):
+    """Likewise for each layer in the report."""
+    return {name: volume / 1e9 for name, volume in model.report["layers"].items()}
 
 
 def on_one_grid(rng):

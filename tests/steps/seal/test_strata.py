@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 from basins import CUBE, GAP, STYLES, Basin
-from raw_shapes import join, level, sheet, upright
+from raw_shapes import halves, join, level, shares, sheet, upright
 
 import stratamesh as sm
 from stratamesh.model.locate import locate
@@ -30,17 +30,6 @@ def test_basins(style, seed, gap):
 @pytest.mark.parametrize("seed", range(2, 30))
 def test_basin_sweep(style, seed, gap):
     right_and_silent(style, seed, gap)
-
-
-def halves(name, west, east, age, overshoot=10):
-    """A horizon with a sheet on either side of x = 500."""
-    surface, points, triangles = level(name, west, (-20, 500 + overshoot), age=age)
-    other = level(name, east, (500 - overshoot, 1020))[1]
-    return surface, np.r_[points, other], np.r_[triangles, triangles + len(points)]
-
-
-def shares(model):
-    return {name: volume / 1e9 for name, volume in model.report["layers"].items()}
 
 
 def test_a_younger_horizon_wholly_under_an_older_one_goes():
@@ -136,8 +125,8 @@ def test_the_lens_between_two_drogon_faults_has_four_horizons(data):
 
 
 def test_gempy_folds_under_an_unconformity(data):
-    raw = sm.set_geology(sm.read(*sorted((data / "gempy_combination").glob("*.obj"))), horizons="bases")
-    model, places = sm.seal(raw), [(350, 200), (1200, 200), (2400, 200), (350, 620), (1450, 680), (700, 660)]
+    model = sm.seal(sm.read(*sorted((data / "gempy_combination").glob("*.obj"))), horizons="bases")
+    places = [(350, 200), (1200, 200), (2400, 200), (350, 620), (1450, 680), (700, 660)]
     found = [model.regions.layer[region] for region in locate(model, [(x, 500, z) for x, z in places])]
     assert found == ["below_rock1"] * 3 + ["rock1"] * 2 + ["rock2"]
 
