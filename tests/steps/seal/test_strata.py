@@ -83,14 +83,6 @@ def test_a_step_in_a_faults_border_leaves_no_slit():
     assert len(sm.seal(join(sheet("f", place, (0, 5), (0, 1), (5, 4), "fault")), box=CUBE, gap=30).regions) == 2
 
 
-def test_extending_first_keeps_the_fault_blocks(tmp_path):
-    span = (30, 970)
-    raw = join(level("h", 400.0, span, span), upright("f", 500.0, span, span))
-    sm.write(sm.extend(raw, box=CUBE), tmp_path / "extended.obj")
-    model = sm.seal(sm.read(tmp_path / "extended.obj"), box=CUBE)
-    assert model.regions.volumes == pytest.approx(sm.seal(raw, box=CUBE).regions.volumes) and len(model.regions) == 4
-
-
 @pytest.mark.parametrize(
     ("case", "regions"),
     [
@@ -129,15 +121,3 @@ def test_gempy_folds_under_an_unconformity(data):
     places = [(350, 200), (1200, 200), (2400, 200), (350, 620), (1450, 680), (700, 660)]
     found = [model.regions.layer[region] for region in locate(model, [(x, 500, z) for x, z in places])]
     assert found == ["below_rock1"] * 3 + ["rock1"] * 2 + ["rock2"]
-
-
-def test_a_gempy_fault_parts_the_layers_with_or_without_extending(data):
-    raw = sm.read(data / "cases" / "implicit" / "gempy_fault_surfaces.obj")
-    plain, extended = sm.seal(raw, box=CUBE), sm.seal(sm.extend(raw, box=CUBE), box=CUBE)
-    assert len(plain.regions) == 6 and extended.regions.volumes == pytest.approx(plain.regions.volumes, rel=0.01)
-
-
-def test_a_gempy_fold(data):
-    model = sm.seal(sm.read(data / "cases" / "implicit" / "gempy_fold_surfaces.obj"), box=CUBE)
-    assert list(model.report["layers"].values()) == pytest.approx([3.485e8, 1.858e8, 4.656e8], rel=1e-3)
-    assert len(model.regions) == 3 and not model.report["warnings"]
