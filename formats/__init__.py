@@ -41,19 +41,24 @@ def read(
     crs: str | None = None,
     source_crs: str | None = None,
     override: bool = False,
+    dip: str | None = None,
+    datum: float | None = None,
+    sheet: str | None = None,
     progress: Progress = silent,
 ) -> Any:
     """Join files, in their order, with z up: surfaces and grids into a `Model`, or points and wells into a `Survey`.
 
     `z` ("depth" or "elevation"), `unit`, `z_unit`, `source_crs` and `encoding` apply to files that do not say; with
     `override`, the first four apply to all. `crs`, as "EPSG:32611", is the system to project to. `columns`, such as
-    "id,x,y,z,surface", names the columns of tables. The result's `report["assumed"]` lists what had to be
-    assumed. One file of cells gives a `VolumeMesh`. Raises `ReadError`, naming the file and the line.
+    "id,x,y,z,surface", names the columns of tables; `dip`, `datum` and `sheet` settle their other doubts. The
+    result's `report["assumed"]` lists what had to be assumed.
+    One file of cells gives a `VolumeMesh`. Raises `ReadError`, naming the file and the line.
     """
     if (cells := read_cells(*paths)) is not None:
         return cells
     frame: dict[str, Any] = {"z_unit": z_unit, "crs": crs, "source_crs": source_crs, "override": override}
-    return _read(paths, "", progress, z=z, unit=unit, encoding=encoding, columns=columns, **frame)
+    tables: dict[str, Any] = {"columns": columns, "dip": dip, "datum": datum, "sheet": sheet}
+    return _read(paths, "", progress, z=z, unit=unit, encoding=encoding, **frame, **tables)
 
 
 def read_cells(*paths: PathLike) -> Any:

@@ -13,6 +13,7 @@ from ..model.model import MAX_COORDINATE, Model, Surface
 from .found import Found
 from .polygons import triangulate
 from .source import Source
+from .tables.numbers import THOUSANDS_GAP
 from .text import bad_coordinate, lines, number, to_number
 
 
@@ -37,6 +38,7 @@ def _rows(source: Source) -> list[tuple[int, np.ndarray]]:
     """The offset and the numbers of each row. Comments, and titles above the box, are skipped."""
     rows: list[tuple[int, np.ndarray]] = []
     for offset, line in lines(source):
+        line = THOUSANDS_GAP.sub("", line) if re.search(r"[;\t]", line) else line
         # A comma parts the decimals where something else parts the cells.
         cells = re.split(r"[;\s]+" if re.search(r';|\t|[\d"] +[-+\d"]', line) else r"[,\s]+", line)
         cells = [cell.strip('",') for cell in cells if cell.strip('",')]

@@ -29,10 +29,17 @@ def read_files(paths: Sequence[PathLike], choices: Choices, wanted: str, progres
     items: list[Item] = []
     cell_values: list[CellValues] = []
     assumed: list[str] = []
+    boreholes: list[Any] = []
+    order: dict[Path, int] = {}
     for done, path in enumerate(map(Path, paths)):
         progress(done / len(paths), f"Reading {path.name}")
         for source in unpacked(Source(path, choices), assumed):
             items += _read_file(source, cell_values, assumed)
+            boreholes += source.boreholes
+            order.setdefault(source.path, len(order))
+    if boreholes:
+        items = load("tables.joining:joined_boreholes")(items, boreholes, assumed)
+        items.sort(key=lambda item: order.get(item.path, 0))
     grid = only_grid(items, cell_values, wanted, assumed)
     items = [grid] if grid else _of_one_sort(items, wanted, assumed)
     into_one_frame(items, choices, assumed)
@@ -48,7 +55,7 @@ def _read_file(source: Source, cell_values: list[CellValues], assumed: list[str]
         raise source.error(f"this format needs the Python package {error.name}, which is not installed") from error
     except InvalidModelError as error:
         raise source.error(str(error)) from error
-    if not found:
+    if not found and not source.boreholes:
         refuse_cells(source)
         raise source.error("the file is empty of triangles" + "".join(f". {note}" for note in source.assumed))
     assumed += source.assumed

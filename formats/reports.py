@@ -16,7 +16,7 @@ def with_read_report(data: Any) -> Any:
     if isinstance(data, Model):
         held = f"{counted(len(data.surfaces), 'surface')} of {counted(len(data.triangles), 'triangle')}"
     elif isinstance(data, Survey):
-        held = f"{counted(len(data.point_sets), 'point set')} and {counted(len(data.wells), 'well')}"
+        held = data.contents
     else:
         held = counted(len(data), "cell")
     facts = dict(data.report)

@@ -1,6 +1,7 @@
 """A file being read: its bytes, its text however it was saved, and errors that name the place."""
 
 import codecs
+import copy
 import logging
 import re
 import stat
@@ -8,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -43,6 +44,9 @@ class Choices(NamedTuple):
     crs: str | None = None
     source_crs: str | None = None
     override: bool = False
+    dip: str | None = None
+    datum: float | None = None
+    sheet: str | None = None
 
 
 class Source:
@@ -51,18 +55,32 @@ class Source:
         self.choices = choices or Choices()
         self.encoding = self.choices.encoding  # for text that is not Unicode; a reader may set what the file declares
         self.assumed: list[str] = []
+        self.boreholes: list[Any] = []  # tables of boreholes, which become wells once all the files are read
+        self.sheet, self.first_line = "", 1  # where a `part` lies in its file
         self.data = self._load()
+
+    def part(self, text: str, first_line: int = 1, sheet: str = "") -> "Source":
+        """Some lines of the file or a sheet of it, as text. Errors still name the place in the file."""
+        part = copy.copy(self)
+        part.__dict__.pop("characters", None)
+        part.text, part.first_line, part.sheet = text + "\n", first_line, sheet or self.sheet
+        return part
+
+    def line(self, offset: int) -> int:
+        return self.text.count("\n", 0, offset) + self.first_line
+
+    def place(self, line: int | None = None) -> str:
+        sheet = f", sheet {self.sheet!r}" if self.sheet else ""
+        return f"{self.path}{sheet}" + ("" if line is None else f", {'row' if sheet else 'line'} {line}")
 
     def error(self, cause: str, offset: int | None = None) -> ReadError:
         """An error to raise. `offset` is a position in `text`, and is spelled as its line."""
-        if offset is None:
-            return ReadError(f"{self.path}: {cause}")
-        line = self.text.count("\n", 0, offset) + 1
-        return ReadError(f"{self.path}, line {line}: {cause}")
+        return ReadError(f"{self.place(None if offset is None else self.line(offset))}: {cause}")
 
     def assume(self, what: str) -> None:
         """Tell the user, in the report, of something that the file left open or that was left out."""
-        if (note := f"{self.path.name}: {what}") not in self.assumed:
+        sheet = f", sheet {self.sheet!r}" if self.sheet else ""
+        if (note := f"{self.path.name}{sheet}: {what}") not in self.assumed:
             self.assumed.append(note)
 
     def require_count(self, count: float, what: str, offset: int | None = None) -> None:
@@ -85,8 +103,11 @@ class Source:
 
     def head(self) -> str:
         """The first lines, to tell the format by. Binary bytes become the characters of the same number."""
-        start = self.data[:HEAD_BYTES]
-        return start.decode(self._marked_encoding() or "latin-1", errors="replace").replace("\r", "\n")
+        encoding = self._marked_encoding()
+        head = self.data[:HEAD_BYTES].decode(encoding or "latin-1", errors="replace").replace("\r", "\n")
+        for lookalike, plain in _LOOKALIKES.items():
+            head = head.replace(lookalike if encoding else lookalike.encode().decode("latin-1"), plain)
+        return head.replace("\xa0", " ")
 
     @cached_property
     def text(self) -> str:

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any, NamedTuple
 
+from .tables import signatures
+
 
 class Format(NamedTuple):
     """Functions are named as "module:function" within this package, and imported on first use."""
@@ -31,12 +33,12 @@ _ZMAP_LINES = r"^[ \t]*@.*[,;][ \t]*(?:DATA|VERT|FALT|CNTR)\b"
 _IRAP_LINES = r"^[ \t]*(?:999(?:[.,]0*)?(?:[ \t,;]+|$)){3}$"
 _GRDECL = r"^[ \t]*(?:SPECGRID|COORD|ZCORN|ACTNUM|MAPAXES|PORO|PERM[XYZ]|NTG)[ \t]*(?:--.*)?\n(?:--.*|\s)*+[-+.\d]"
 _EGRID = r"\A(?:\0\0\0\x10|\s*')(?:FILEHEAD|INTEHEAD)"
-_NONE = "(?!)"  # for a format that has no signature, but suffixes that others use too
 # The first row of numbers has six, and the next nine or more. Commas part the cells, or else the decimals.
-_ROW = r"[ \t]*(?:{0}(?:, *{0}){{{2}}}|{1}(?:[; \t]+{1}){{{2}}})".format
+_ROW = r"[ \t]*(?:{0}(?:, *{0}){{{2}}}|{1}(?:[; \t]+{1}){{{2}}}|{3}(?: *[;\t] *{3}){{{2}}})".format
 _CELLS = r'"?[-+.\d][-+.\ded]*"?', r'"?[-+.\d][-+.,\ded]*"?'
+_SPACED = r'"?[-+.\d]++(?:[ \']\d{3})*+[-+.,\ded]*+"?'  # with gaps between thousands
 _TITLES, _BLANKS = r'(?:(?![ \t]*"?[-+.\d]).*\n)*', r"(?:[,; \t\r]*\n|#.*\n)+"
-_FRACTURES = rf"\A{_TITLES}{_ROW(*_CELLS, 5)}{_BLANKS}{_ROW(*_CELLS, 8)}"
+_FRACTURES = rf"\A{_TITLES}{_ROW(*_CELLS, 5, _SPACED)}{_BLANKS}{_ROW(*_CELLS, 8, _SPACED)}"
 
 FORMATS: tuple[Format, ...] = (
     Format("GOCAD Model3d", (".ml",), "gocad.reader:read", (("Model", "gocad.model3d_writer:write"),), _GOCAD),
@@ -81,11 +83,14 @@ FORMATS: tuple[Format, ...] = (
     Format("GOCAD points, lines and wells", (".vs", ".pl", ".wl", ".mx", ".gp"), "gocad.reader:read", signature=_GOCAD),
     Format(
         "Table of points or wells",
-        (".csv", ".xyz", ".txt", ".dat", ".tsv", ".poi", ".pts"),
+        (".csv", ".xyz", ".txt", ".dat", ".tsv", ".poi", ".pts", ".dev", ".str", ".rmsattr"),
         "tables.reader:read",
         (("Survey", "tables.writer:write"),),
-        signature=_NONE,
+        signature=signatures.TABLE,
     ),
+    Format("RMS well", (".w", ".rmswell", ".rmsw"), "tables.rms:read", signature=signatures.RMS_WELL),
+    Format("LAS well log", (".las",), "tables.las:read", signature=signatures.LAS),
+    Format("Excel workbook", (".xlsx", ".xlsm"), "tables.workbook:read", signature=signatures.WORKBOOK),
     Format("Volumes of realisations", (".csv",), writers=(("VolumeTable", "volume_table:write"),)),
     Format(
         "Polygons of a fault (VTK)",

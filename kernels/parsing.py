@@ -112,7 +112,7 @@ def _scaled(mantissa: int, power: int, cut: bool) -> float:
 
 
 @leaf
-def _number(text: ndarray, at: int) -> tuple[float, int, bool]:
+def read_number(text: ndarray, at: int) -> tuple[float, int, bool]:
     """The value of the word at a place, its end, and whether it is a plain whole number."""
     negative = text[np.uint64(at)] == _MINUS
     at += negative or text[np.uint64(at)] == _PLUS
@@ -155,7 +155,7 @@ def _parse_table(text: ndarray, spans: ndarray, first: int, table: ndarray, star
                 at = _skip_word(text, _skip_blanks(text, at))
             at = _skip_blanks(text, at)
             while taken < table.shape[1] and text[np.uint64(at)] != _LINE_FEED:
-                table[row, taken], at, whole = _number(text, at)
+                table[row, taken], at, whole = read_number(text, at)
                 at, taken, all_whole = _skip_blanks(text, at), taken + 1, all_whole and whole
             counts[row] = taken
             for column in range(taken, table.shape[1]):

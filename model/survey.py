@@ -12,8 +12,10 @@ from .arrays import Bools, Floats, Ints, as_floats, as_ints, lengths, unit_vecto
 from .errors import InvalidModelError, place_text
 from .kinds import guess_kind
 from .model import KINDS, MAX_COORDINATE, Kind, Model, Property, ZPositive
+from .wording import counted
 
 POLYGONS = "polygons"  # a key in the notes of a point set whose lines are outlines on a map, and no picks
+_ONWARD = 1e-3  # of measured depth: enough to see whether a path rises, in any unit
 _NORTH_STEP = 1e-7  # of a northing: short enough to be straight, in degrees too, and far above rounding
 
 
@@ -159,12 +161,14 @@ class Well:
     def contacts(self) -> list[tuple[str, float]]:
         """The name and measured depth of each surface met, from the top down. A name may come again.
 
-        These are the markers, and the top of each interval that follows another unit. The collar and the end of the
-        hole are no contacts.
+        These are the markers, and each change of unit between intervals, named for the unit that lies below it. The
+        collar and the end of the hole are no contacts.
         """
         marked = set(self.markers.values())
-        pairs = zip(self.intervals, self.intervals[1:], strict=False)
-        tops = [(below.name, below.top) for above, below in pairs if above.name != below.name]
+        pairs = [pair for pair in zip(self.intervals, self.intervals[1:], strict=False) if pair[0].name != pair[1].name]
+        depths = np.array([after.top for _, after in pairs])
+        rises = self.at(depths + _ONWARD)[:, 2] > self.at(depths - _ONWARD)[:, 2]
+        tops = [((before if up else after).name, after.top) for (before, after), up in zip(pairs, rises, strict=True)]
         return sorted([*self.markers.items(), *(top for top in tops if top[1] not in marked)], key=lambda top: top[1])
 
     def stretched(self, factor: float) -> "Well":
@@ -268,6 +272,14 @@ class Survey:
     @property
     def diagonal(self) -> float:
         return float(lengths(self.bounds[1] - self.bounds[0]))
+
+    @property
+    def contents(self) -> str:
+        """In words."""
+        dips, lines = sum(len(each.points) for each in self.orientations), len(self.map_lines)
+        parts = [counted(len(self.point_sets), "point set"), counted(len(self.wells), "well")]
+        parts += [counted(count, what) for count, what in ((dips, "orientation"), (lines, "map line")) if count]
+        return f"{', '.join(parts[:-1])} and {parts[-1]}"
 
     def __repr__(self) -> str:
         dips = sum(len(each.points) for each in self.orientations)

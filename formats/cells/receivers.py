@@ -11,7 +11,7 @@ from .. import PathLike, read_survey
 from ..source import Choices, Source
 from ..tables.columns import roles_of
 from ..tables.layout import find_table
-from ..tables.writer import unguarded
+from ..tables.sheet import Sheet
 
 _TABLES = (".csv", ".tsv", ".txt", ".xyz", ".dat")
 _NAMING = ("receiver", "station", "code", "id")  # titles that serve where no column is called name or label
@@ -43,12 +43,14 @@ def _row_names(source: Source) -> list[str]:
     if source.path.suffix.lower() not in _TABLES:
         return []
     try:
-        table = find_table(source)
+        sheet = Sheet(find_table(source))
     except ReadError:  # it has been read already, so it is another format with one of these suffixes
         return []
-    titled = (column for title in _NAMING for column in table.columns if column.title.lower() == title)
-    column = roles_of(table.columns).get("name") or next(titled, None)
-    names = [unguarded(cell.strip()) for cell in table.cells[column.position]] if column else []
-    if 2 * len(set(names)) <= len(names):  # names of groups, whose members get numbers
+    written = [column for column in sheet.columns if sheet.header.titles or source.choices.columns]
+    titled = (column for title in _NAMING for column in written if column.title.lower() == title)
+    if not (column := roles_of(written).get("name") or next(titled, None)):
         return []
-    return [name or f"{table.name}_{row}" for row, name in enumerate(names, 1)]
+    of_row, names = sheet.texts(column)
+    if 2 * len(names) <= len(of_row):  # names of groups, whose members get numbers
+        return []
+    return [names[code] or f"{sheet.name}_{row}" for row, code in enumerate(of_row.tolist(), 1)]

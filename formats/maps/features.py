@@ -61,6 +61,8 @@ def found_in(source: Source, features: Sequence[Feature], crs: str, z: ZPositive
         if lost := len(polygons) - len(rings):
             source.assume(f"polygons with fewer than three corners were left out: {lost}")
         found.append(Found(Survey(name=source.path.stem, map_lines=tuple(rings)), z))
+    for table in source.boreholes:
+        table.sheet.header.crs = crs
     degrees = all(within_degrees(each.points) for each in features)
     return [replace(each, crs=crs, seems_degrees=degrees) for each in found]
 
@@ -130,6 +132,7 @@ def _of_points(source: Source, features: list[Feature]) -> list[Found]:
     table = Member(source.path, source.choices, text.getvalue().encode(errors="replace"), {})
     found = read_table(table)
     source.assumed += table.assumed
+    source.boreholes += table.boreholes
     return found
 
 

@@ -1,77 +1,175 @@
-"""What the name of a column says: its role, its unit, and which way z points."""
+"""What the title of a column says: its role and its unit. Imports nothing heavy."""
 
 import re
+from collections.abc import Iterable, Sequence
+from itertools import permutations
 from typing import NamedTuple
 
-from ...model.model import ZPositive
-from ...model.units import METRES, unit_named
+from ...model.units import METRES, NOT_LENGTHS, unit_named
 
-# Spellings in lower case without punctuation, the most telling first.
+# Spellings in lower case without punctuation, the most telling first. Each role's name is one of them.
 _ROLES = {
-    "x": "x xutme easting east utme utmx xutm xcoord xcoordinate coordx pointx posx xpos rechtswert ostwert e",
-    "y": "y yutmn northing north utmn utmy yutm ycoord ycoordinate coordy pointy posy ypos hochwert nordwert n",
-    "z": "z zcoord zcoordinate coordz pointz posz zpos zvalue",
-    "elevation": "elevation elev altitude alt height rl höhe hoehe zelevation",
-    "depth": "ztvdss tvdss tvdmsl depth zdepth tvd tiefe teufe profondeur",
+    "x": "x xutme easting east utme utmx xutm xcoord xcoordinate coordx pointx posx xpos rechtswert ostwert e "
+    "eastings rechts ost este leste est xcollar collarx collareast collareasting surfacex surfx xp xpt xloc midx",
+    "y": "y yutmn northing north utmn utmy yutm ycoord ycoordinate coordy pointy posy ypos hochwert nordwert n "
+    "northings hoch nord norte ycollar collary collarnorth collarnorthing surfacey surfy yp ypt yloc midy",
+    "z": "z zcoord zcoordinate coordz pointz posz zpos zvalue zp zpt zloc midz",
+    "elevation": "elevation elev altitude alt height rl höhe hoehe zelevation ele level cota cote altitud quota "
+    "elevacion elevación hoogte wysokość высота отметка",
+    "tvdss": "ztvdss tvdss tvdmsl tvdsubsea subsea subseadepth sstvd ssdepth depthtvdss depthtvdmsl depthss",
+    "depth": "depth zdepth tiefe teufe profondeur dept profundidad profundidade profondità diepte глубина",
+    "tvd": "tvd tvdkb tvdrkb tvdrt trueverticaldepth verticaldepth depthtvd ztvd",
+    "md": "md measureddepth mdepth mdrkb mdkb mdrt mdmsl depthmd mmdepth at downholedepth surveydepth alongholedepth",
+    "datum": "kb rkb ekb kbelev kbelevation kellybushing welldatumvalue welldatum datum datumelevation rte dfe "
+    "zcollar collarz collarrl collarelev collarelevation collar ground gl groundlevel groundelev groundelevation "
+    "glelevation zground surfaceelevation surfaceelev landsurface gok ansatzhöhe maaiveld",
+    "from": "from depthfrom mdfrom topdepth topmd topelev topelevation topz geolfrom sampfrom mfrom von desde",
+    "to": "to depthto mdto base bottom bot basedepth bottomdepth botdepth basemd bottommd baseelev baseelevation "
+    "bottomelev bottomelevation botelev basez bottomz botz geolto sampto mto bis hasta",
+    "thickness": "thickness mächtigkeit épaisseur espesor",
+    "length": "td totaldepth maxdepth enddepth finaldepth holedepth eoh endteufe holelength length",
     "surface": "surface surfacename horizon horizonname fault faultname formation marker pick layer top "
-    "horizont horizonte stratigraphy strat stratunit unit contact",
+    "horizont horizonte stratigraphy strat stratunit unit contact featurename formationname markername pickname "
+    "picks tops topname unitname layername",
+    "rock": "lithology litho lith rock rocktype rockcode lithcode lithocode lithodesc lito litologia lithologie "
+    "geology geol soil soiltype material zonename",
     "name": "name label",
-    "well": "well wellname wellbore wellid borehole holeid hole bhid uwi",
-    "md": "md measureddepth mdepth mdrkb",
+    "well": "well wellname wellbore wellid borehole holeid hole bhid uwi wellborename boreholeid boreholename "
+    "holename drillhole drillholeid dhid boreid bore boring boringid locaid wellidentifier bohrung sondage pozo",
+    "id": "id",
     "inclination": "inclination incl inc devi",
-    "azimuth": "azimuth azim azi az",
-    "dip": "dip",
-    "polarity": "polarity",
-    "line": "river",
-    "stick": "stick stickid sticknumber stickno faultstick polyid polyline segment segmentid",
+    "dip": "dip dipangle truedip einfallen fallwinkel pendage buzamiento",
+    "azimuth": "azimgn azimuthgrid azimuth azim azi az azm azimut azimtn azimuthtrue brg bearing",
+    "direction": "dipdirection dipdir dipazimuth dipazi dipazim direction einfallsrichtung fallrichtung",
+    "strike": "strike strikerhr strikelhr streichen rumbo",
+    "polarity": "polarity younging overturned",
+    "nx": "nx gx normalx polex",
+    "ny": "ny gy normaly poley",
+    "nz": "nz gz normalz polez",
+    "stick": "stick stickid sticknumber stickno faultstick polyid polyline segment segmentid stickindex",
+    "line": "river stream outline polygon polygonid boundary trace line lineid",
     "kind": "kind",
-    "longitude": "longitude long lon lng",
+    "longitude": "longitude long lon lng longitudedd",
+    "latitude": "latitude lat latitudedd",
     "time": "twt owt twtms time",
+    "inline": "inline crossline xline iline inl crl",
+    "derived": "dx dy dls dogleg",  # follows from a well's path, and is no log
+    "crs": "crs",
 }
 _WORDS = {word: (role, rank) for role, words in _ROLES.items() for rank, word in enumerate(words.split())}
-_BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
+LEVELS = ("z", "elevation", "tvdss")  # give z with no datum
+VERTICAL = (*LEVELS, "depth", "tvd")
+ANGLES = ("inclination", "dip", "azimuth", "direction", "strike")
+_AXES = ("x", "y", "z", "elevation", "longitude", "latitude")
+
+CHOSEN = -1  # the rank of a title that the user gave to one column
+_LOOSE = 1000  # added to the rank of a title that only holds a known word, as "UTM32 Easting" does
+_PADDING = re.compile(  # words that say nothing of the role
+    r"\d+|[ck]oord\w*|utm|wgs|nad|etrs|ed|gda|mga|bng|zone|grid|local|map|pos(ition)?|value|dd|decimal|of|in|m|ft|deg"
+)
+_TOKEN = re.compile(r"\d+|[A-Z]+(?![a-z])|[^\W\d_][^\W\d_A-Z]*")
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]$")
 _SUFFIX = re.compile(r"[_ /]([A-Za-z]+)$")
+_REFERENCE = r"(a|b|above|below)?(m?sl|gl|gs|od|hd|nn|nhn|nap|rl|r?kb|rt|md|tvd(ss)?|ss|sealevel|ground|utm)"
+_REFERRED_UNIT = re.compile(rf"(m|ft|feet|metres|meters)?{_REFERENCE}")
+_PLACEHOLDER = re.compile(r"(?i)(col(umn)?|field|var|v|x|c|f|unnamed|spalte)[ _:.]*\d+|[a-w]|")
+_LONGEST = 200  # characters of a title that are looked at
 
 
 class Column(NamedTuple):
     position: int
     title: str  # without its unit
     unit: str
+    role: str = ""
+    rank: int = 0  # of two columns for one role, the lower has it
+    remark: str = ""  # what stood in brackets
+
+    @property
+    def word(self) -> str:
+        return word_of(self.title)
 
 
-def columns_of(titles: list[str]) -> list[Column]:
-    columns = []
-    for index, title in enumerate(titles):
-        title, unit = title.strip(), ""
-        suffix = _SUFFIX.search(title)
-        if suffix and not (unit_named(suffix[1]) in METRES and _word(title[: suffix.start()]) in _WORDS):
-            suffix = None
-        if found := _BRACKETS.search(title) or suffix:
-            spellings = [unit_named(each) for each in (found[1], *found[1].split())]  # as in "feet below MSL"
-            title, unit = title[: found.start()], next((each for each in spellings if each in METRES), spellings[0])
-        columns.append(Column(index, title, unit))
-    return columns
+def columns_of(titles: Iterable[str]) -> list[Column]:
+    return [column_of(position, title) for position, title in enumerate(titles)]
 
 
-def roles_of(columns: list[Column]) -> dict[str, Column]:
+def column_of(position: int, title: str) -> Column:
+    title, unit, remark = title.strip()[:_LONGEST], "", ""
+    if brackets := _BRACKETS.search(title):
+        title, remark = title[: brackets.start()].rstrip(), brackets[1]
+        spellings = [unit_named(each) for each in (remark, *remark.split())]  # as in "feet below MSL"
+        unit = next((each for each in spellings if each in METRES), spellings[0])
+    elif (suffix := _SUFFIX.search(title)) and _is_unit(suffix[1]) and (known := _role(title[: suffix.start()]))[0]:
+        stays = known[0] not in (*VERTICAL, "x", "y", "md")  # a property keeps the title that the user gave it
+        return Column(position, title if stays else title[: suffix.start()], unit_named(suffix[1]), *known, suffix[1])
+    qualified = _role(f"{title} {remark}") if remark and not _is_unit(remark) else ("", 0)  # as in "Depth (MD)"
+    return Column(position, title, unit, *(qualified if qualified[0] else _role(title)), remark)
+
+
+def unit_of_length(spelling: str) -> str:
+    """The unit in "masl" or "ftKB"; "" for a bare reference such as "MSL"; or else as `unit_named` has it."""
+    referred = _REFERRED_UNIT.fullmatch(word_of(spelling))
+    if referred and word_of(spelling) not in ("md", "msl"):
+        return unit_named(referred[1] or "")
+    return "" if referred else {"f": "ft", "м": "m"}.get(spelling.lower(), unit_named(spelling))
+
+
+def roles_of(columns: Sequence[Column]) -> dict[str, Column]:
     """The best column for each role that any has."""
-    known = [(_WORDS[word], column) for column in columns if (word := _word(column.title)) in _WORDS]
-    return {role: column for (role, _), column in sorted(known, key=lambda each: (each[0][1], each[1]), reverse=True)}
+    ranked = sorted((each for each in columns if each.role), key=lambda each: (each.rank, each.position), reverse=True)
+    if any(each.role in VERTICAL and each.rank < _LOOSE for each in ranked):
+        ranked = [each for each in ranked if each.role not in VERTICAL or each.rank < _LOOSE]
+    if any(each.role in LEVELS and each.rank == CHOSEN for each in ranked):
+        ranked = [each for each in ranked if each.role not in LEVELS or each.rank == CHOSEN]
+    return {each.role: each for each in ranked}
 
 
-def vertical(roles: dict[str, Column]) -> tuple[Column | None, ZPositive | None]:
-    """The column of z, and what it holds if its name says."""
-    if "z" in roles:
-        return roles["z"], None
-    if "elevation" in roles:
-        return roles["elevation"], "elevation"
-    return roles.get("depth"), "depth" if "depth" in roles else None
-
-
-def is_header(titles: list[str]) -> bool:
+def names_places(titles: Sequence[str]) -> bool:
     roles = roles_of(columns_of(titles)).keys()
-    return len(titles) > 2 and ({"x", "y"} <= roles or {"md", "inclination"} <= roles or "longitude" in roles)
+    return {"x", "y"} <= roles or {"longitude", "latitude"} <= roles or {"md", "inclination"} <= roles
 
 
-def _word(title: str) -> str:
+def names_holes(titles: Sequence[str]) -> bool:
+    """Whether these are the titles of things down a hole, with no place of their own."""
+    roles = roles_of(columns_of(titles)).keys()
+    along = roles & {"md", "depth", "from", "to", "thickness"}
+    return len(titles) > 1 and bool(along) and bool(roles & {"well", "surface", "rock", "inclination", "dip", "md"})
+
+
+def are_placeholders(titles: Sequence[str]) -> bool:
+    """Titles that a program made up, such as V1, V2, V3 or A, B, C."""
+    return all(map(_PLACEHOLDER.fullmatch, titles)) and (
+        all(len(title) != 1 for title in titles) or "".join(titles).lower() in "abcdefghijkl"
+    )
+
+
+def joined_words(words: Sequence[str]) -> list[str]:
+    """Titles that blanks have split, such as "Well Name" and "Depth m", put together again."""
+    titles: list[str] = []
+    for word in words:
+        if titles and (word_of(titles[-1] + word) in _WORDS or _is_unit(word)):
+            titles[-1] += " " + word
+        else:
+            titles.append(word)
+    return titles
+
+
+def word_of(title: str) -> str:
     return "".join(filter(str.isalnum, title.lower()))
+
+
+def _is_unit(word: str) -> bool:
+    return unit_of_length(word) in METRES and word.lower() != "f" or word.lower() in NOT_LENGTHS
+
+
+def _role(title: str) -> tuple[str, int]:
+    if word_of(title) in _WORDS:
+        return _WORDS[word_of(title)]
+    tokens = [token.lower() for token in _TOKEN.findall(title)]
+    telling = [token for token in tokens if not _PADDING.fullmatch(token)]
+    for order in permutations(telling) if len(telling) <= 3 else ():
+        role, rank = _WORDS.get(word := "".join(order), ("", 0))
+        numbered = any(map(str.isdigit, tokens))  # N2 is no northing, and Top2 names no surfaces
+        if role and not (numbered and (role not in _AXES or word in "en" and "utm" not in tokens)):
+            return role, rank + _LOOSE
+    return "", 0

@@ -1,62 +1,127 @@
-"""Write point sets, or wells, as CSV."""
+"""Write a survey as CSV. If it has more than picks or bare well paths, a column `record` says what each row is."""
 
-from collections.abc import Iterable, Iterator
-from typing import BinaryIO
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, BinaryIO
 
 import numpy as np
 
-from ...model.errors import WriteError
-from ...model.survey import PointSet, Survey
+from ...model.arrays import Floats
+from ...model.survey import POLYGONS, MapLine, Orientations, PointSet, Survey, Well
 from ..output import one_line, put_csv
 
-_FORMULA = tuple("=+-@#!*%/'")  # a spreadsheet runs the first four; the others open comments
+FORMULA = tuple("=+-@#!*%/'")  # a spreadsheet runs the first four; the others open comments
+SURFACE_COLUMNS = ("surface", "kind", "stick")
+DIP_COLUMNS = ("dip", "azimuth", "polarity")
+WELL_COLUMNS = ("to", "label", "value", "log_unit")
+
+Row = dict[str | tuple[str], Any]  # by title; that of a property is in a tuple, since it may be any word
 
 
 def guarded(text: str) -> str:
-    text = one_line(text)
-    return "'" + text if text.startswith(_FORMULA) else text
+    text = one_line(text) if text else ""
+    return "'" + text if text.startswith(FORMULA) else text
 
 
 def unguarded(text: str) -> str:
-    return text[1:] if text[:1] == "'" and text[1:].startswith(_FORMULA) else text
+    return text[1:] if text[:1] == "'" and text[1:].startswith(FORMULA) else text
 
 
 def write(survey: Survey, stream: BinaryIO) -> None:
     """The title of the third coordinate says whether it is depth or elevation."""
-    if survey.point_sets and survey.wells:
-        raise WriteError("A table holds either point sets or wells. Write them to two files")
+    keys = _columns(survey)
     unit = f" [{one_line(survey.unit, '()[]')}]" if survey.unit else ""
-    axes = [title + unit for title in ("x", "y", survey.z_positive)]
-    sign = (1, 1, -1 if survey.z_positive == "depth" else 1)
-    put_csv(stream, _wells(survey, axes, sign) if survey.wells else _picks(survey, axes, sign))
+    axes = {"x": "x" + unit, "y": "y" + unit, "z": survey.z_positive + unit}
+    put_csv(stream, [[key[0] if isinstance(key, tuple) else axes.get(key, key) for key in keys]])
+    put_csv(stream, _cells(survey, keys))
 
 
-def _wells(survey: Survey, axes: list[str], sign: tuple[int, ...]) -> Iterator[Iterable[object]]:
-    yield ["well", *axes, "md"]
-    for well in survey.wells:
-        name = guarded(well.name)
-        yield from ([name, *row] for row in np.c_[well.points * sign + 0.0, well.measured_depth].tolist())
+def _columns(survey: Survey) -> list[Any]:
+    on_surfaces = bool(survey.point_sets or survey.orientations or survey.map_lines)
+    geology = any(well.markers or well.intervals or well.logs for well in survey.wells)
+    keys: list[Any] = [*SURFACE_COLUMNS * on_surfaces, *["well"] * bool(survey.wells), "x", "y", "z"]
+    keys += ["md"] * bool(survey.wells) + [*DIP_COLUMNS * bool(survey.orientations)]
+    keys += WELL_COLUMNS if geology else ["label"] * any(line.notes for line in survey.map_lines)
+    keys += ["crs"] * ("crs" in survey.notes)
+    polygons = any(POLYGONS in each.notes for each in survey.point_sets)
+    if geology or polygons or survey.orientations or survey.map_lines or survey.point_sets and survey.wells:
+        keys.append("record")
+    return keys + list(dict.fromkeys((title,) for each in survey.point_sets for title in _properties(each)))
 
 
-def _picks(survey: Survey, axes: list[str], sign: tuple[int, ...]) -> Iterator[Iterable[object]]:
-    columns = [_columns(each) for each in survey.point_sets]
-    titles = list(dict.fromkeys(title for own in columns for title in own))
-    yield ["surface", "kind", "stick", *axes, *titles]
-    for each, own in zip(survey.point_sets, columns, strict=True):
-        count = len(each.points)
-        table = np.column_stack(
-            [each.points * sign + 0.0, *(own.get(title, np.full(count, np.nan)) for title in titles)]
-        )
-        loose = np.setdiff1d(np.arange(count), np.concatenate([np.empty(0, int), *each.lines]))
-        name, kind = guarded(each.name), "" if "kind_guessed" in each.notes else each.kind
-        for stick, rows in (*enumerate(each.lines, 1), ("", loose)):
-            yield from ([name, kind, stick, *("" if v != v else v for v in row)] for row in table[rows].tolist())
+def _cells(survey: Survey, keys: list[Any]) -> Iterator[Iterable[object]]:
+    sign = np.array((1, 1, -1 if survey.z_positive == "depth" else 1))
+    parts = (
+        *(_picks(each, sign) for each in survey.point_sets),
+        *(_well(each, sign) for each in survey.wells),
+        *(_dips(each, sign) for each in survey.orientations),
+        *(_line(each, number, sign) for number, each in enumerate(survey.map_lines, 1)),
+    )
+    first: Row = {"crs": guarded(survey.notes.get("crs", ""))}
+    for part in parts:
+        for row in part:
+            row, first = row | first if first else row, {}
+            yield ["" if (value := row.get(key, "")) != value else value for key in keys]
 
 
-def _columns(points: PointSet) -> dict[str, np.ndarray]:
+def _placed(points: Floats, sign: Floats, common: Row, columns: Mapping[Any, Any] | None = None) -> Iterator[Row]:
+    keys = ["x", "y", "z", *(columns or {})]
+    table = np.column_stack([points * sign + 0.0, *(columns or {}).values()])
+    return (common | dict(zip(keys, row, strict=True)) for row in table.tolist())
+
+
+def _picks(each: PointSet, sign: Floats) -> Iterator[Row]:
+    loose = np.setdiff1d(np.arange(len(each.points)), np.concatenate([np.empty(0, int), *each.lines]))
+    common: Row = {"surface": guarded(each.name), "kind": "" if "kind_guessed" in each.notes else each.kind}
+    common["record"], properties = "polygon" if POLYGONS in each.notes else "pick", _properties(each)
+    for stick, rows in (*enumerate(each.lines, 1), ("", loose)):
+        columns = {(title,): values[rows] for title, values in properties.items()}
+        yield from _placed(each.points[rows], sign, common | {"stick": stick}, columns)
+
+
+def _properties(points: PointSet) -> dict[str, np.ndarray]:
     columns = {}
     for name, each in points.properties.items():
         for k, values in enumerate(each.values.T, 1):
             title = guarded(name) + (f"_{k}" if each.values.shape[1] > 1 else "")
             columns[title + (f" [{one_line(each.unit, '()[]')}]" if each.unit else "")] = values
     return columns
+
+
+def _well(well: Well, sign: Floats) -> Iterator[Row]:
+    """Markers stand between the stations, with their places, so that the rows still trace the path."""
+    own: Row = {"well": guarded(well.name)}
+    path = list(_placed(well.points, sign, own | {"record": "station"}, {"md": well.measured_depth}))
+    for name, depth in well.markers.items():
+        path += _placed(well.at([depth]), sign, own | {"record": "marker", "label": guarded(name), "md": depth})
+    yield from sorted(path, key=lambda row: row["md"]) if well.markers else path
+    for name, top, base in well.intervals:
+        yield own | {"record": "interval", "label": guarded(name), "md": top, "to": base}
+    for name, log in well.logs.items():
+        common = own | {"record": "log", "label": guarded(name), "log_unit": guarded(log.unit)}
+        keys = ("value", "md", "to")[: 1 + log.measured_depth.ndim]
+        yield from (
+            common | dict(zip(keys, row, strict=True)) for row in np.c_[log.values, log.measured_depth].tolist()
+        )
+        for code, meaning in log.codes.items():
+            yield common | {"record": "code", "value": code, "log_unit": guarded(meaning)}
+
+
+def _dips(each: Orientations, sign: Floats) -> Iterator[Row]:
+    polarity = np.where(each.normals[:, 2] < 0, -1, 1)
+    east, north, up = (each.normals * polarity[:, None] + 0.0).T
+    dip, azimuth = np.degrees(np.arctan2(np.hypot(east, north), up)), np.degrees(np.arctan2(east, north)) % 360
+    common: Row = {"surface": guarded(each.name), "kind": each.kind, "record": "orientation"}
+    return _placed(each.points, sign, common, {"dip": dip, "azimuth": azimuth, "polarity": polarity * each.polarized})
+
+
+def _line(line: MapLine, number: int, sign: Floats) -> Iterator[Row]:
+    """A ring repeats its first point, as other programs expect. Its attributes stand in the first row."""
+    label = json.dumps(dict(line.notes)) if line.notes else ""
+    for k, points in enumerate((line.points, *line.holes)):
+        record = "hole" if k else "ring" if line.closed else "line"
+        points = np.r_[points, points[: line.closed]] * (1, 1, 1 if line.has_z else np.nan)
+        stick = f"{number}-{k}" if k else number
+        for row in _placed(points, sign, {"surface": guarded(line.name), "stick": stick, "record": record}):
+            yield row | {"label": label}
+            label = ""

@@ -1,0 +1,149 @@
+"""Join the tables of boreholes from all the files, by the holes' names."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ...model.errors import InvalidModelError, ReadError
+from ...model.survey import Survey
+from ..found import Found, Item
+from ..projection import units_of
+from ..text import shown
+from .boreholes import collars_in
+from .columns import word_of
+from .meaning import HOLE, missing_axes
+from .records import Entry, HoleTable, Plan
+from .wells import found_wells, with_geology
+
+_SHOWN_NAMES = 5
+
+
+def joined_boreholes(items: list[Item], tables: Sequence[HoleTable], assumed: list[str]) -> list[Item]:
+    """The items, and one for each table that places wells. Logs and markers go onto the wells among the items too."""
+    if any(table.alone is None for table in tables):
+        named = {word_of(hole.name) for table in tables for hole in table.holes}
+        for table in tables:
+            if table.alone and not named.isdisjoint(map(word_of, table.sheet.names(*HOLE).names)):
+                table.holes = collars_in(table)
+    entries = _by_name(tables, [well.name for item in items for well in getattr(item.found.data, "wells", ())])
+    for item in items:
+        _add_to_wells(item.found, entries)
+    wells = _placed_wells(entries, tables, alone=not items)
+    for table in tables:
+        if id(table) in wells:
+            items = [each for each in items if each.found.data is not getattr(table.alone, "data", None)]
+            items.append(_item(table, wells[id(table)]))
+        elif isinstance(table.alone, ReadError):
+            raise table.alone
+    assumed += [note for table in tables for note in table.sheet.source.assumed]
+    return items
+
+
+def _item(table: HoleTable, plans: list[Plan]) -> Item:
+    try:
+        return Item(table.sheet.source.path, found_wells(table, plans))
+    except InvalidModelError as error:
+        raise table.sheet.source.error(str(error)) from error
+
+
+def _by_name(tables: Sequence[HoleTable], others: list[str]) -> dict[str, list[Entry]]:
+    """A name that no hole with a place has may match one but for case and punctuation, or by its file's name."""
+    placed = [hole.name for table in tables for hole in table.holes if table.sheet.has("x", "y")] + others
+    exact, loose = set(placed), dict[str, set[str]]()
+    for name in placed:
+        loose.setdefault(word_of(name), set()).add(name)
+    entries: dict[str, list[Entry]] = {}
+    for table in tables:
+        source, renamed = table.sheet.source, []
+        for hole in table.holes:
+            name = hole.name
+            if name not in exact:
+                spellings = [name, source.path.stem] if len(table.holes) == 1 else [name]
+                like = next((loose[word] for word in map(word_of, spellings) if word in loose), set())
+                if len(like) == 1:
+                    renamed.append(f"{shown(name)} for {shown(name := min(like))}")
+            entries.setdefault(name, []).append(Entry(table, hole))
+        if renamed:
+            source.assume(f"it was taken to say {_listed(renamed)}")
+    return entries
+
+
+def _add_to_wells(found: Found, entries: dict[str, list[Entry]]) -> None:
+    """For wells that another format gave."""
+    if isinstance(found.data, Survey) and any(well.name in entries for well in found.data.wells):
+        wells = []
+        for well in found.data.wells:
+            own = [each for each in entries.get(well.name, []) if not each.table.sheet.has("x", "y")]
+            if own := [each for each in own if not each.hole.has_trace]:
+                entries[well.name] = [each for each in entries[well.name] if not any(each is one for one in own)]
+                across, up = units_of(own[0].table.sheet.source.choices, found.data.unit, found.z_unit)
+                well = with_geology(well, own, up or across)
+            wells.append(well)
+        found.data = found.data.replace(wells=tuple(wells))
+
+
+def _placed_wells(entries: dict[str, list[Entry]], tables: Sequence[HoleTable], alone: bool) -> dict[int, list[Plan]]:
+    """The wells that each table places, by the table's identity."""
+    plans = [plan for name, own in entries.items() if own for plan in _plans(name, own)]
+    needed = {
+        id(plan.collar.table)
+        for plan in plans
+        if plan.collar and any(not each.table.alone for each in (*plan.geology, plan.trace or plan.collar))
+    }
+    any_place = any(table.sheet.has("x", "y") for table in tables if not table.alone or id(table) in needed)
+    wells: dict[int, list[Plan]] = {}
+    lost: dict[int, list[str]] = {}
+    for plan in plans:
+        host = plan.collar or plan.trace or plan.geology[0]
+        sheet = host.table.sheet
+        if host.table.alone and id(host.table) not in needed:
+            continue
+        stands_alone = plan.trace and not needed or sheet.header.program == "LAS" and alone and not any_place
+        if plan.collar or host.hole.path is not None or stands_alone or sheet.has("x", "y") and plan.trace:
+            wells.setdefault(id(host.table), []).append(plan)
+        else:
+            for each in plan.geology:
+                lost.setdefault(id(each.table), []).append(each.hole.name)
+    for table in tables:
+        _report_lost(table, lost.get(id(table), []), [plan.name for own in wells.values() for plan in own])
+    return wells
+
+
+def _plans(name: str, entries: list[Entry]) -> Iterator[Plan]:
+    """One well; or several, if several files trace it. A table of collars gives way to a survey."""
+    traces = [each for each in entries if each.hole.has_trace and not each.table.alone]
+    collars = [each for each in entries if _has_collar(each)]
+    if not traces:
+        trace = next((each for each in entries if each.hole.has_trace), None)
+        collars.sort(key=lambda each: each.table.sheet.header.program == "LAS")
+        yield Plan(name, trace, trace if trace and _has_collar(trace) else next(iter(collars), None), entries)
+    for trace in traces:
+        others = [each for each in entries if not any(each is one for one in traces)] if trace is traces[0] else []
+        whole = trace.hole.path is not None and not trace.table.of_tvd
+        own = _has_collar(trace) or trace.hole.path is not None and not np.isnan(trace.hole.collar[2])
+        collar = None if whole else trace if own else next((each for each in others if _has_collar(each)), None)
+        yield Plan(name, trace, collar, [trace, *others])
+
+
+def _has_collar(entry: Entry) -> bool:
+    collar = entry.hole.collar
+    return not np.isnan(collar[:2] if entry.table.sheet.header.program == "LAS" else collar).any()
+
+
+def _report_lost(table: HoleTable, names: list[str], known: list[str]) -> None:
+    sheet = table.sheet
+    if names and len(names) == len(table.holes):
+        if sheet.has("x", "y"):
+            question = "it gives no elevation for its collars, which its depths are measured from"
+            raise sheet.doubt(question, "Add a column collar, or give their elevation as datum", "datum")
+        if not sheet.first("well", "name", "id") and not sheet.header.name and not known:
+            raise missing_axes(sheet)
+        among = f", and none is among those that have one: {_listed(list(map(shown, known)))}" if known else ""
+        question = f"it gives no x and y for {_listed(list(map(shown, names)))}{among}"
+        raise sheet.doubt(question, "Read it in one call with the collars or the paths of these holes")
+    if names:
+        sheet.source.assume(f"holes with no collar were left out: {len(names)}, {_listed(list(map(shown, names)))}")
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(names[:_SHOWN_NAMES]) + ", ..." * (len(names) > _SHOWN_NAMES)

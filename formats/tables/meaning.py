@@ -1,0 +1,209 @@
+"""What a table holds. A title such as Z, Depth or Top means different things, and the rows show which."""
+
+from typing import Literal
+
+import numpy as np
+
+from ...model.arrays import Floats, Ints
+from ..text import shown
+from .columns import LEVELS, VERTICAL
+from .doubt import TableInDoubt
+from .sheet import Sheet
+
+Content = Literal["boreholes", "paths", "lines", "points"]
+
+HOLE = ("well", "name", "id")  # the roles that may name a borehole
+_ALONG = ("from", "to", "thickness", "md", "depth", "tvd", "tvdss")
+_ONLY_NUMBERS = ("datum", "from", "to", "thickness", "length", "nx", "ny", "nz")
+_HIGHEST_DATUM = 30_000  # Everest in feet. Larger numbers under the title Datum are German dates
+
+
+def content_of(sheet: Sheet) -> Content:
+    """Settles the roles that depend on the rows, too."""
+    _settle_titles(sheet)
+    placed = sheet.has("x", "y")
+    if placed and (level := sheet.first("z", "elevation")) and _is_collar(sheet, level):
+        column = sheet.roles.pop(level)
+        sheet.used.add(column.position)
+        sheet.roles.setdefault("datum", column)
+    if _depth_is_measured(sheet):
+        sheet.roles["md"] = sheet.roles.pop("depth")
+    if not placed:
+        return _content_with_no_place(sheet)
+    if not (vertical := sheet.first(*VERTICAL)) and sheet.first("datum") and _reaches_down(sheet):
+        return "boreholes"
+    if is_deviated(sheet) and sheet.has("md") and not (is_named(sheet) and vertical):
+        return "boreholes"
+    if not vertical and sheet.has("from", "to") and sheet.first("surface", "rock"):
+        return "boreholes"
+    if _is_map(sheet):
+        return "lines"
+    if not vertical and not sheet.has("datum"):
+        raise missing_axes(sheet)
+    return "paths" if vertical and _holds_paths(sheet) else "points"
+
+
+def is_named(sheet: Sheet) -> bool:
+    return sheet.has("surface") and (sheet.count_names("surface") > 1 or any(sheet.texts(sheet.roles["surface"]).names))
+
+
+def is_deviated(sheet: Sheet) -> bool:
+    return sheet.has("azimuth") and bool(sheet.first("inclination", "dip"))
+
+
+def holes_of(sheet: Sheet) -> Ints:
+    """The number of each row's borehole: by its name, or else by runs of rows at one place."""
+    if sheet.has("well") or not sheet.has("x", "y"):
+        return sheet.names(*HOLE).of_row
+    places = np.c_[sheet.numbers("x"), sheet.numbers("y")]
+    given = np.maximum.accumulate(np.where(np.isnan(places[:, 0]), 0, np.arange(len(places))))
+    return np.r_[0, np.cumsum((places[given[1:]] != places[given[:-1]]).any(axis=1))]
+
+
+def is_fixed(values: Floats, holes: Ints) -> bool:
+    """Whether each hole has one value, empty cells aside."""
+    given = ~np.isnan(values)
+    own = np.empty(holes.max() + 1)
+    own[holes[given]] = values[given]
+    return bool((own[holes[given]] == values[given]).all())
+
+
+def missing_axes(sheet: Sheet) -> TableInDoubt:
+    if sheet.has("time", "x", "y"):
+        return sheet.doubt("z is a time", "Convert it to depth first")
+    if sheet.has("inline") and not sheet.first("x", "y"):
+        remedy = (
+            'Export it with coordinates. To use the line numbers as they are, give columns="surface,x,y,z" or the like'
+        )
+        return sheet.doubt("it has seismic line numbers, but no x or y", remedy)
+    titles = ", ".join(shown(column.title) for column in sheet.columns[:12])
+    remedy = 'Name them all, as in columns="id,x,y,z", or some, as in columns="3=elevation"'
+    return sheet.doubt(f"x, y and z are not all among the columns {titles}", remedy)
+
+
+def _settle_titles(sheet: Sheet) -> None:
+    roles = sheet.roles
+    if sheet.has("longitude", "latitude") and not sheet.has("x", "y"):
+        roles["x"], roles["y"] = (roles.pop(role)._replace(unit="deg") for role in ("longitude", "latitude"))
+    for role in _ONLY_NUMBERS:
+        if role in roles and (sheet.is_text(role) or np.isnan(sheet.numbers(role)).all()):
+            del roles[role]
+    if "datum" in roles and (np.abs(sheet.defined("datum")) > _HIGHEST_DATUM).any() and roles["datum"].word == "datum":
+        del roles["datum"]
+    top = next((each for each in sheet.columns if each.word == "top"), None)
+    if top and "from" not in roles and not isinstance(sheet.try_numbers(top), int):
+        others = [each for each in sheet.columns if each.role == "surface" and each != top]
+        if others or sheet.first("to", "rock") or top.unit:
+            roles["from"] = top
+            if roles.get("surface") == top:
+                del roles["surface"]
+                roles.update({"surface": min(others, key=lambda each: each.rank)} if others else {})
+
+
+def _is_collar(sheet: Sheet, level: str) -> bool:
+    """Whether this z is that of each hole's top, and not of the row."""
+    along = [role for role in _ALONG if role in sheet.roles and not sheet.is_text(role)]
+    straight = is_deviated(sheet) and not is_named(sheet) and bool(sheet.first("well") or sheet.first("md"))
+    if not along and not (straight and sheet.has("length")) and not (sheet.has("well") and is_named(sheet)):
+        return False
+    holes, z = holes_of(sheet), sheet.defined(level)
+    if not is_fixed(z, holes):
+        return False
+    stands = is_fixed(sheet.numbers("x"), holes) and is_fixed(sheet.numbers("y"), holes)
+    if varying := [role for role in along if not is_fixed(sheet.defined(role), holes)]:
+        return stands or bool({"tvd", "tvdss"} & set(varying))
+    if straight:
+        return stands and not sheet.has("tvdss")
+    if stands and is_named(sheet) and not sheet.header.program:
+        _refuse_surfaces_at_one_point(sheet, holes, level)
+    return stands and _is_collar_of_single_rows(sheet, level, along)
+
+
+def _refuse_surfaces_at_one_point(sheet: Sheet, holes: Ints, level: str) -> None:
+    if is_fixed(sheet.names("surface").of_row.astype(float), holes):
+        return
+    for column in sheet.columns:
+        values = sheet.try_numbers(column)
+        if not column.role and column.title and not isinstance(values, int) and not is_fixed(values, holes):
+            question = f"all the surfaces of a hole have one {shown(sheet.title(level))}, so that may be its collar"
+            remedy = (
+                f'If {shown(column.title)} is the depth of their tops, give columns="{column.title}=from"; of their '
+                f'bases, columns="{column.title}=to"; if neither, columns="{column.title}="'
+            )
+            raise sheet.doubt(question, remedy)
+
+
+def _is_collar_of_single_rows(sheet: Sheet, level: str, along: list[str]) -> bool:
+    depths = [role for role in along if role in ("from", "to", "depth", "tvd")]
+    if not depths or sheet.first("tvdss", "datum") or sheet.header.program or not sheet.first(*HOLE):
+        return False
+    z = np.abs(sheet.defined(level))
+    if any(np.allclose(z, np.abs(sheet.defined(role)), equal_nan=True) for role in depths):
+        return False
+    if sheet.has("from", "to") and sheet.first("surface", "rock"):
+        return True
+    if not is_named(sheet):
+        return False
+    question = f"{shown(sheet.title(level))} may be at the surface that was met, or at the hole's collar"
+    remedy = f"For the collar, give {sheet.retitle(level, 'collar')}; for the surface, {sheet.retitle(depths[0], '')}"
+    raise sheet.doubt(question, remedy)
+
+
+def _depth_is_measured(sheet: Sheet) -> bool:
+    """Whether the title Depth means the length down a hole."""
+    if not sheet.has("depth") or sheet.has("md"):
+        return False
+    if not sheet.has("x", "y") or sheet.has("tvd"):
+        return not sheet.has("inline")
+    if sheet.first(*LEVELS):
+        return is_deviated(sheet) and sheet.has("well") and not is_named(sheet)
+    if not sheet.has("datum"):
+        return is_deviated(sheet) and sheet.has("well") and not is_named(sheet) and _stands(sheet)
+    repeats = not is_fixed(sheet.defined("depth"), holes_of(sheet))
+    return _stands(sheet) and (repeats or is_deviated(sheet) and sheet.has("well") and not is_named(sheet))
+
+
+def _stands(sheet: Sheet) -> bool:
+    holes = holes_of(sheet)
+    return is_fixed(sheet.numbers("x"), holes) and is_fixed(sheet.numbers("y"), holes)
+
+
+def _reaches_down(sheet: Sheet) -> bool:
+    """Whether a table of collars says more about its holes."""
+    if sheet.first("from", "to", "thickness"):
+        return bool(sheet.first("surface", "rock", "well"))
+    if sheet.has("md"):
+        return is_named(sheet) or is_deviated(sheet) or holes_of(sheet).max() + 1 < len(sheet)
+    return is_deviated(sheet) and sheet.has("length")
+
+
+def _content_with_no_place(sheet: Sheet) -> Content:
+    down_holes = sheet.first("md", "from", "to", "thickness") and not sheet.has("inline")
+    if down_holes and (is_deviated(sheet) or not sheet.first("x", "y")):
+        return "boreholes"
+    if sheet.has("well") and sheet.first("tvd", "tvdss") and not sheet.first("x", "y"):
+        title = sheet.retitle(sheet.first("tvd", "tvdss"), "md")
+        remedy = f"Add x and y. If these are lengths down vertical holes, give {title} and read it with their collars"
+        raise sheet.doubt("it has no x and y, and no measured depth", remedy)
+    raise missing_axes(sheet)
+
+
+def _is_map(sheet: Sheet) -> bool:
+    """Lines have no z and no values; or else a title such as river."""
+    line = sheet.roles.get("line")
+    if sheet.first(*VERTICAL, "datum"):
+        return line is not None and line.word in ("river", "stream", "outline", "boundary") and not is_named(sheet)
+    if sheet.first("time", "inline", "well", "dip") or len(sheet) < 2:
+        return False
+    others = [each for each in sheet.columns if each.title and each not in (sheet.roles["x"], sheet.roles["y"])]
+    values = [each for each in others if not each.role and not isinstance(sheet.try_numbers(each), int)]
+    return bool(line and line.word not in ("line", "trace", "lineid")) or not values
+
+
+def _holds_paths(sheet: Sheet) -> bool:
+    """A table that names surfaces holds picks, even with wells and measured depths. So does one row a well."""
+    if is_named(sheet) or not (sheet.first("md", "well") or sheet.header.head):
+        return False
+    role = sheet.first("well", "name")
+    rows, wells = len(sheet), len(set(sheet.names(role).of_row.tolist())) if role else 1
+    return rows > wells if sheet.has("md") else rows >= 2 * wells

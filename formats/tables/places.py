@@ -1,0 +1,173 @@
+"""Where the rows of a table lie: which column is z, from which datum and which way it runs, and in what frame."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.arrays import Bools, Floats
+from ...model.model import MAX_COORDINATE, ZPositive
+from ...model.survey import Survey
+from ..found import Found
+from ..projection import seem_degrees, system_beside, within_degrees
+from ..text import bad_coordinate, shown
+from .doubt import TableInDoubt
+from .meaning import holes_of
+from .sheet import Sheet
+
+_LIKELY_UNDEFINED = (-999.0, -999.99, -9999.25, -9999.99, -999999.0, 9999.0, 99999.0, 999999.0)
+_WIDEST_DEGREES = 3  # a model is seldom wider, and a local grid as narrow as this lies around its origin
+
+
+class Heights(NamedTuple):
+    values: Floats
+    direction: ZPositive | None
+    unit: str
+
+
+def heights_of(sheet: Sheet) -> Heights:
+    role = _column_of_z(sheet)
+    sheet.use(role)
+    values, unit = _without_outlying_marks(sheet, sheet.defined(role)), sheet.unit(role)
+    if role == "z":  # Petrel's z points up, but users load depths into it too
+        rising = sheet.header.program == "Petrel" and (sheet.first("md", "surface") or not (values > 0).any())
+        return Heights(values, "elevation" if rising else None, unit)
+    if role in ("elevation", "datum"):
+        return Heights(values, "elevation", unit)
+    if role == "tvdss" or (datum := datum_of(sheet, unit)) is None:
+        if role == "tvd" and sheet.first("well", "md"):
+            raise unknown_datum(sheet)
+        if role != "tvdss" and sheet.has("well", "surface"):
+            sheet.source.assume("its depths were taken from z = 0; if they are from the ground, add a column collar")
+        return Heights(values, _sense_of_depths(sheet, role, values), unit)
+    unit = unit or sheet.unit("datum")
+    if np.nanmax(values, initial=-np.inf) < 0 and not np.isnan(values).all():
+        remedy = f"If they are elevations, give {sheet.retitle(role, 'elevation')}"
+        raise sheet.doubt(f"all of {shown(sheet.title(role))} is negative, which is above the datum", remedy)
+    sheet.require(~np.isnan(datum) | np.isnan(values), "the datum of the depth is missing")
+    if role == "depth" and sheet.has("datum"):
+        given = f"{shown(sheet.title(role))} was taken straight down from {shown(sheet.title('datum'))}"
+        sheet.source.assume(f"{given}; if it is below sea level, give {sheet.retitle(role, 'tvdss')}")
+    return Heights(values - datum, "depth", unit)
+
+
+def datum_of(sheet: Sheet, unit: str) -> Floats | None:
+    """For each row, the elevation that depths are measured from. A hole's first row may give it for all."""
+    if sheet.has("datum"):
+        sheet.use("datum")
+        values, holes = sheet.lengths("datum", unit), holes_of(sheet)
+        own = np.full(holes.max() + 1, np.nan)
+        own[holes[~np.isnan(values)]] = values[~np.isnan(values)]
+        return np.where(np.isnan(values), own[holes], values)
+    given = sheet.header.head.get("datum", sheet.source.choices.datum if sheet.first("tvd", "md", "well") else None)
+    return None if given is None else np.full(len(sheet), float(given))
+
+
+def unknown_datum(sheet: Sheet) -> TableInDoubt:
+    question = f"{shown(sheet.title('tvd'))} is a depth below each well's datum, such as its KB, and none is given"
+    subsea = sheet.retitle("tvd", "tvdss")
+    remedy = f"Add a column KB, or give its elevation as datum. For depths below sea level, give {subsea}"
+    return sheet.doubt(question, remedy, "datum")
+
+
+def places_of(sheet: Sheet, z: Floats) -> Floats:
+    sheet.use("x", "y")
+    return np.column_stack([sheet.numbers("x"), sheet.numbers("y"), z])
+
+
+def require_places(sheet: Sheet, points: Floats, rows: Bools) -> None:
+    wrong = ~(np.abs(points) <= MAX_COORDINATE)
+    if wrong.any() and len(cells := np.argwhere(wrong & rows[:, None])):
+        row, axis = cells[0]
+        cause = f"{'xyz'[axis]} is {bad_coordinate(points[row, axis]).replace('NaN', 'missing or NaN')}"
+        raise sheet.cells.error(cause, row)
+
+
+def unit_across(sheet: Sheet) -> str:
+    x, y = sheet.unit("x"), sheet.unit("y")
+    if x and y and x != y:
+        raise sheet.doubt(f"x is in {x!r} but y in {y!r}", f"If both are in one, give {sheet.retitle('y', f'[{x}]')}")
+    return x or y
+
+
+def system_of(sheet: Sheet) -> str:
+    """From the header, a column crs, or a .prj file."""
+    if sheet.has("crs"):
+        sheet.use("crs")
+        if len(named := [name for name in sheet.texts(sheet.roles["crs"]).names if name]) > 1:
+            raise sheet.source.error(f"it mixes the systems {shown(named[0])} and {shown(named[1])}. Part it by system")
+        if named:
+            return f"EPSG:{named[0]}" if named[0].isdecimal() else named[0]
+    return sheet.header.crs or system_beside(sheet.source)
+
+
+def look_like_degrees(points: Floats) -> bool:
+    """Longitudes and latitudes have decimals, and span little beside their z or their distance from the origin."""
+    if not within_degrees(points[:1]) or not within_degrees(points):
+        return False
+    flat = points[:, :2]
+    width = np.ptp(flat, axis=0).max()
+    if not width or not (np.round(flat, 1) != flat).any():
+        return False
+    narrow = width < _WIDEST_DEGREES < np.abs(flat).min() and (np.round(flat, 3) != flat).any()
+    return bool(narrow) or seem_degrees(points)
+
+
+def found_in(sheet: Sheet, heights: Heights | None, **members: tuple) -> Found:
+    survey = Survey(name=sheet.name, unit=unit_across(sheet), **members)
+    return Found(
+        survey,
+        heights.direction if heights else None,
+        heights.unit if heights else "",
+        crs=system_of(sheet),
+        seems_degrees=not survey.unit and look_like_degrees(survey.points),
+    )
+
+
+def _column_of_z(sheet: Sheet) -> str:
+    if not sheet.has("z") and sheet.has("elevation") and (depth := sheet.first("tvdss", "depth", "tvd")):
+        same = np.allclose(np.abs(sheet.defined("elevation")), np.abs(sheet.defined(depth)), equal_nan=True)
+        if not same and not (depth != "tvdss" and sheet.has("datum")):
+            question = (
+                f"either of the columns {shown(sheet.title('elevation'))} and {shown(sheet.title(depth))} may be z"
+            )
+            remedy = (
+                f"For the first, give {sheet.retitle(depth, '')}; for the second, {sheet.retitle('elevation', '')}; "
+                f"for a depth below that elevation, {sheet.retitle('elevation', 'ground')}"
+            )
+            raise sheet.doubt(question, remedy)
+    return sheet.first("z", "elevation", "tvdss", "tvd", "depth", "datum")
+
+
+def _without_outlying_marks(sheet: Sheet, values: Floats) -> Floats:
+    """A value such as -999 may be a true z. It is not if it lies farther from the others than they spread."""
+    marked = np.isin(values, _LIKELY_UNDEFINED)
+    if not marked.any() or np.count_nonzero(~np.isnan(others := values[~marked])) < 3:
+        return values
+    low, high = np.nanmin(others), np.nanmax(others)
+    reach = max(high - low, 0.1 * abs(high))
+    outlying = marked & ((values < low - reach) | (values > high + reach))
+    if outlying.any():
+        sheet.source.assume(f"z = {values[outlying][0]:g} lies far from all the others, so it was taken as undefined")
+    return np.where(outlying, np.nan, values)
+
+
+def _sense_of_depths(sheet: Sheet, role: str, values: Floats) -> ZPositive | None:
+    """Some programs give TVDSS, or a depth, as an elevation."""
+    if sheet.header.program == "Stratamesh" or not (values < 0).any():
+        return "depth"
+    if along := sheet.first("md", "tvd" if role == "tvdss" else "md"):
+        holes = holes_of(sheet)
+        steps = (np.diff(values) * np.diff(sheet.defined(along)))[holes[1:] == holes[:-1]]
+        if (steps < 0).any() and not (steps > 0).any():
+            sheet.source.assume(f"{shown(sheet.title(role))} falls down each hole, so it was taken as an elevation")
+            return "elevation"
+        if (steps > 0).any() and not (steps < 0).any():
+            return "depth"
+    if (values > 0).any():
+        return "depth"
+    column = sheet.roles[role]
+    if not (sheet.source.choices.z or "below" in column.remark.lower() or column.word == "ztvdss"):
+        remedy = 'If it is an elevation, give z="elevation"; if these places lie above sea level, z="depth"'
+        raise sheet.doubt(f"all of {shown(column.title)} is negative, which as a depth is above sea level", remedy, "z")
+    sheet.source.assume("all its depths are negative; if they are elevations, choose z elevation")
+    return None if sheet.source.choices.z else "depth"
