@@ -98,7 +98,7 @@ def test_every_library_imported_is_declared_and_pinned():
     used = {names[0] for path in SOURCES for names in imports(path)} - {""} - BLENDER - set(sys.stdlib_module_names)
     declared = " ".join(tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"])
     pinned = (ROOT / "requirements" / "run.txt").read_text()
-    used = {"pyshp" if name == "shapefile" else name for name in used}
+    used = {"pyshp" if name == "shapefile" else name.replace("_", "-") for name in used}
     used -= {"llvmlite", "dask", "distributed"}  # Numba brings the first, and the extra "dask" the others
     assert not [name for name in used if name not in declared or name not in pinned]
 
