@@ -1,8 +1,9 @@
-"""Eclipse's EGRID files, and the INIT files that hold their properties, binary or formatted, through resfo."""
+"""Eclipse's EGRID files, and the INIT files that hold their properties, formatted or, through resfo, binary."""
 
 import io
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -12,9 +13,11 @@ from ...model.corner_point import CornerPointGrid
 from ..found import CellValues, Found
 from ..grids.grid import NO_HEIGHT
 from ..source import Source
+from ..text import all_numbers
 from .pillars import by_cell, eclipse_grid, grid_shape, require_size
 
 CORNER_POINT, RADIAL_FLAG = 1, 26  # the type of grid that GRIDHEAD begins with, and a position in it
+_HEADING = re.compile(r"(?m)^[ \t]*'([^'\n]{1,8})'[ \t]+([0-9]{1,18})[ \t]+'(\w{4})'")  # keyword, count and type
 _HEADERS = ("INTEHEAD", "LOGIHEAD", "DOUBHEAD", "TABDIMS", "TAB", "CON")
 
 
@@ -37,21 +40,40 @@ def _entries(source: Source) -> tuple[dict[str, np.ndarray], dict[str, list[str]
     """The arrays of numbers and of words of the main grid, and whether its end was met."""
     arrays: dict[str, np.ndarray] = {}
     words, complete = {}, False
-    stream = io.BytesIO(source.data) if source.data.startswith(b"\0\0\0\x10") else io.StringIO(source.text.lstrip("\n"))
     with source.library_errors("resfo", "Eclipse file"):
-        for entry in resfo.lazy_read(stream):
-            keyword = entry.read_keyword().strip().upper()
-            source.require_count(entry.read_length(), f"values of {keyword}")
+        for keyword, values in _binary(source) if source.data.startswith(b"\0\0\0\x10") else _formatted(source):
             complete |= keyword == "ENDGRID"
             if keyword == "LGR":
                 source.assume("its local refinements were left out")
                 break
-            if not complete and isinstance(values := entry.read_array(), np.ndarray):
-                if values.dtype.kind in "iufb":
-                    arrays.setdefault(keyword, values)
-                else:
-                    words[keyword] = [word.strip() for word in values.astype(str).tolist()]
+            if not complete and values.dtype.kind in "iufb":
+                arrays.setdefault(keyword, values)
+            elif not complete:
+                words[keyword] = [word.strip() for word in values.astype(str).tolist()]
     return arrays, words, complete
+
+
+def _binary(source: Source) -> Iterator[tuple[str, np.ndarray]]:
+    for entry in resfo.lazy_read(io.BytesIO(source.data)):
+        keyword = entry.read_keyword().strip()
+        source.require_count(entry.read_length(), f"values of {keyword}")
+        if isinstance(values := entry.read_array(), np.ndarray):
+            yield keyword, values
+
+
+def _formatted(source: Source) -> Iterator[tuple[str, np.ndarray]]:
+    """resfo reads text only from the disk, and a character at a time."""
+    headings = list(_HEADING.finditer(source.text))
+    for heading, end in zip(headings, [*(each.start() for each in headings[1:]), len(source.text)], strict=False):
+        keyword, count, sort = heading[1].strip().upper(), int(heading[2]), heading[3].upper()
+        source.require_count(count, f"values of {keyword}", heading.start())
+        if sort in ("INTE", "REAL", "DOUB"):
+            values = all_numbers(source, heading.end(), end)
+        else:
+            values = np.array([word.strip("'") for word in re.findall(r"'.*?'|\S+", source.text[heading.end() : end])])
+        if len(values) != count:
+            raise source.error(f"{keyword} has {len(values):,} values, not {count:,}", heading.start())
+        yield keyword, values
 
 
 def _with_properties(source: Source, arrays: dict[str, np.ndarray], grid: CornerPointGrid) -> CornerPointGrid:

@@ -1,11 +1,12 @@
-"""RMS's ROFF grids and properties, binary or ASCII, through roffio. In its arrays k runs fastest, and upwards."""
+"""RMS's ROFF grids and properties, in text or, through roffio, binary. In arrays, k runs fastest, upwards."""
 
 import io
 import math
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from ...model.arrays import Floats
 from ...model.corner_point import CornerPointGrid
 from ..found import CellValues, Found
 from ..source import Source
+from ..text import all_numbers, leading_numbers
 from .pillars import Shape, corners_on, grid_shape, require_size
 
 UNDEFINED, UNDEFINED_BYTE = -999, 255
@@ -22,6 +24,11 @@ UNDEFINED, UNDEFINED_BYTE = -999, 255
 # east. By that number, the value that each cell takes.
 _SHARING = np.zeros((9, 8), np.int64)
 _SHARING[[2, 4, 8]] = np.arange(8) // 4, np.arange(8) % 4, np.arange(8)
+_TYPES = {"byte": np.uint8, "int": np.int64, "float": np.float32}  # of text, so that it reads as binary does
+_STATEMENT = re.compile(  # or a string or a comment, which may hold any word
+    r'(?i)"[^"]*"|#[^#]*#|\btag\s+(?P<tag>\w+)|\b(?P<end>endtag)\b'
+    r"|\b(?P<array>array\s+)?(?P<type>int|float|double|char|bool|byte)\s+(?P<key>\w+)"
+)
 
 Tags = dict[str, Any]
 
@@ -40,23 +47,50 @@ def read(source: Source) -> Sequence[Found | CellValues]:
 
 def _tags(source: Source) -> Tags:
     """By their names in lower case. "parameter" is a list, since it may come again."""
-    stream: io.IOBase = io.BytesIO(source.data)
-    if not source.data.startswith(b"roff-bin"):
-        start = re.search(r"(?i)roff-asc", source.text)
-        # Its words are in lower case, and names within quotes stay as they are.
-        pieces = source.text[start.start() if start else 0 :].split('"')
-        stream = io.StringIO('"'.join(piece if k % 2 else piece.lower() for k, piece in enumerate(pieces)))
     tags: Tags = {"parameter": []}
-    with roffio.lazy_read(stream) as listed:
-        for tag, keys in listed:
-            own = {key.lower(): value for key, value in keys}
-            if tag == "parameter":
-                tags[tag].append(own)
-            else:
-                tags[tag.lower()] = own
+    for tag, keys in _binary_tags(source) if source.data.startswith(b"roff-bin") else _text_tags(source):
+        own = {key.lower(): value for key, value in keys}
+        if tag.lower() == "parameter":
+            tags["parameter"].append(own)
+        else:
+            tags[tag.lower()] = own
     if "eof" not in tags:
         raise source.error("the file is cut short: it has no tag eof")
     return tags
+
+
+def _binary_tags(source: Source) -> Iterator[tuple[str, Iterable[tuple[str, Any]]]]:
+    with roffio.lazy_read(io.BytesIO(source.data)) as listed:
+        yield from listed
+
+
+def _text_tags(source: Source) -> Iterator[tuple[str, Iterable[tuple[str, Any]]]]:
+    """roffio takes text a character at a time, which is far too slow for a field's grid."""
+    opening = re.search(r"(?i)roff-asc", source.text)
+    if not opening:
+        raise source.error("this is not a ROFF file: it does not begin with roff-bin or roff-asc")
+    statements = [each for each in _STATEMENT.finditer(source.text, opening.end()) if each.lastgroup]
+    tag, keys = "", list[tuple[str, Any]]()
+    for statement, following in pairwise(statements):
+        if statement["key"]:
+            keys.append((statement["key"], _text_values(source, statement, following.start())))
+        elif statement["tag"]:
+            tag, keys = statement["tag"], []
+        if following["end"]:
+            yield tag, keys
+
+
+def _text_values(source: Source, statement: re.Match[str], end: int) -> Any:
+    sort, start, count = statement["type"].lower(), statement.end(), 1
+    if statement["array"]:
+        (claimed,), start = leading_numbers(source, start, 1)
+        source.require_count(count := int(claimed), f"values of {statement['key']}", start)
+    values = re.findall('"([^"]*)"', source.text[start:end]) if sort == "char" else all_numbers(source, start, end)
+    if len(values) != count:
+        raise source.error(f"{statement['key']} has {len(values):,} values, not {count:,}", start)
+    if sort in _TYPES:
+        values = np.asarray(values).astype(_TYPES[sort])
+    return values if statement["array"] else values[0]
 
 
 def _array(values: Any) -> np.ndarray:

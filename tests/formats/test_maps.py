@@ -118,7 +118,7 @@ def test_a_shapefile_names_its_code_page_and_deleted_shapes(tmp_path):
 
 
 def test_geojson(tmp_path):
-    field, river = sm.read(saved(tmp_path, "a.json", GEOJSON)).outlines
+    river, field = sm.read(saved(tmp_path, "a.json", GEOJSON)).outlines
     assert (field.name, field.closed, river.name, river.closed) == ("Grès", True, "Creek", False)
     np.testing.assert_array_equal(field.holes[0][:, :2], HOLE[:-1])
     ring = [[2.99, 0], [3.01, 0], [3, 0.01], [2.99, 0]]
