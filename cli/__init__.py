@@ -18,7 +18,7 @@ from ..model.errors import Cancelled, OptionError, ReadError, StratameshError, W
 from ..verbs import VERBS
 from .common import add_verb, run_verb
 from .outcome import FAILED, INTERRUPTED, UNUSABLE, Outcome
-from .terminal import progress_line, show
+from .terminal import flush_output, progress_line, show
 
 _VERBS = {verb.command_name: verb for verb in VERBS.values() if "command" in verb.offered}
 COMMANDS = ("demo", "run", "check", *_VERBS, "convert")  # in the order of the help
@@ -27,7 +27,17 @@ _NEGATIVE = re.compile(r"-\.?\d")  # before Python 3.14, argparse takes -6e2 for
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = build_parser().parse_args(arguments)
+    try:
+        try:
+            return _run(build_parser().parse_args(arguments))
+        finally:
+            flush_output()
+    except WriteError as error:  # of standard output itself
+        show(_failure("WriteError", str(error), UNUSABLE), as_json=False)
+        return UNUSABLE
+
+
+def _run(options: argparse.Namespace) -> int:
     try:
         with progress_line() as progress:
             outcome = options.run(options, progress)

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from typing import Any, TextIO
 
 from ..meshing.progress import Progress, silent
+from ..model.errors import WriteError
 from .outcome import Outcome
 
 BAR_WIDTH = 20
@@ -52,8 +53,23 @@ def _print(text: str, stream: TextIO) -> None:
     encoding = stream.encoding or "utf-8"
     try:
         print(_harmless(text).encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
-    except BrokenPipeError:  # as after `| head`; Python would complain again at exit
-        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    except OSError as error:
+        _give_up(stream, error)
+
+
+def flush_output() -> None:
+    """Raises `WriteError` if what argparse printed does not fit."""
+    try:
+        print(end="", flush=True)
+    except OSError as error:
+        _give_up(sys.stdout, error)
+
+
+def _give_up(stream: TextIO, error: OSError) -> None:
+    """Python would complain again at exit. A closed pipe, as after `| head`, is no failure."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    if stream is sys.stdout and not isinstance(error, BrokenPipeError):
+        raise WriteError(f"Cannot write to standard output: {error.strerror or error}") from error
 
 
 def _harmless(text: str) -> str:

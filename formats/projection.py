@@ -1,9 +1,10 @@
 """Bring files into one coordinate system: the one that the user chose, or else the one that they share."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -68,6 +69,19 @@ def project(items: Sequence[Item], choices: Choices, assumed: list[str]) -> Syst
     if common:
         _report_stretch(items[0].found.data.bounds, common, assumed)
     return common
+
+
+def require_one_system(given: Iterable[Any]) -> None:
+    """Refuse models, surveys and grids that were read apart, and whose systems differ. Anything else is passed over."""
+    placed = [(each, system_named(each.notes["crs"])) for each in given if "crs" in getattr(each, "notes", ())]
+    placed = [(each, system) for each, system in placed if system.crs]
+    for other, system in placed[1:]:
+        first, common = placed[0]
+        if not _same_places(other.bounds, system, common):
+            raise OptionError(
+                f"{other.name!r} is in {system.label}, but {first.name!r} is in {common.label}. "
+                f"Read both with the same crs, such as {_short(common)}"
+            )
 
 
 def _geographic(path: Path, system: System | None, assumed: list[str]) -> System:

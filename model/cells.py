@@ -39,6 +39,11 @@ class Cells(ABC):
         surfaces = tuple(replace(surface, properties={}) for surface in model.surfaces)
         return cls(regions=model.regions.labels().names, surfaces=surfaces, **heading(model), **fields)
 
+    @property
+    def crs(self) -> str:
+        """The coordinate system, as a code such as "EPSG:32611" or as WKT; "" if it is not known."""
+        return self.notes.get("crs", "")
+
     def replace(self, **changes: Any) -> Self:
         """A copy with some fields changed."""
         changed = replace(self, **changes)

@@ -95,6 +95,11 @@ class SurfaceMesh:
         self._require_surfaces()
 
     @property
+    def crs(self) -> str:
+        """The coordinate system, as a code such as "EPSG:32611" or as WKT; "" if it is not known."""
+        return self.notes.get("crs", "")
+
+    @property
     def names(self) -> list[str]:
         return [surface.name for surface in self.surfaces]
 

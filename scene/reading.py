@@ -115,12 +115,16 @@ def model_fields(heads: Sequence[Object]) -> dict[str, Any]:
     if len(units) > 1:
         listed = " and ".join(f"{name!r} is in {unit}" for unit, name in units.items())
         raise InvalidModelError(f"The selected models have different units: {listed}")
+    systems = {record["notes"]["crs"]: name for name, record in stored.items() if "crs" in record.get("notes", ())}
+    if len(systems) > 1:
+        listed = " and ".join(f"{name!r} is in {crs:.60}" for crs, name in systems.items())
+        raise InvalidModelError(f"The selected models have different systems: {listed}. Import them with one CRS")
     first: Mapping[str, Any] = next(iter(stored.values()), {})
     return {
         "name": members.model_name(heads[0]),
         "unit": next(iter(units), ""),
         "z_positive": first.get("z_positive", "elevation"),
-        "notes": dict(first.get("notes", {})),
+        "notes": dict(first.get("notes", {})) | ({"crs": next(iter(systems))} if systems else {}),
     }
 
 

@@ -2,7 +2,7 @@
 
 import functools
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -165,6 +165,7 @@ def _checked(verb: Verb) -> Callable[..., Any]:
             if isinstance(data := next(iter(given.values()), None), str | os.PathLike):  # the usual slip comes first
                 raise wrong_sort(data, f"{verb.name} takes a {' or a '.join(verb.takes)}")
             idle = verb.require(given)
+            _require_one_system(given.values())
             result = step(*arguments, **options)
             if idle:
                 result.report["warnings"][:0] = idle  # the report is new, and not yet anyone else's
@@ -173,6 +174,14 @@ def _checked(verb: Verb) -> Callable[..., Any]:
         function.__module__ = PACKAGE  # where pickle finds this very function
         _functions[verb.name] = function
     return _functions[verb.name]
+
+
+def _require_one_system(values: Iterable[Any]) -> None:
+    """A model and its domain, picks or wells may come from different reads."""
+    placed = [each for own in values for each in (own if isinstance(own, list | tuple) else [own])]
+    placed = [each for each in placed if "crs" in getattr(each, "notes", ())]
+    if len({each.notes["crs"] for each in placed}) > 1:
+        imported("formats.projection:require_one_system")(placed)
 
 
 def _is_default(value: Any, default: Any) -> bool:
