@@ -98,20 +98,20 @@ class Values:
         return splitting.parse_cells(self._cells.codes, self._cells.bounds, self._indices)
 
     def numbers(self, decimal: str) -> Floats | int:
-        """The values, NaN where there is none; or else the first row that holds text."""
+        """The values, NaN where there is none; or else the first row that holds text. With `decimal` "", either mark is."""
         values, forms = self._parsed
         grouped = forms == (splitting.COMMA_OR_GROUP if decimal == "." else splitting.POINT_OR_GROUP)
-        if grouped.any():
+        if decimal and grouped.any():
             values = np.where(grouped, np.round(values * 1000), values)
         odd = np.flatnonzero(forms == splitting.OTHER)
         if not len(odd):
             return values
-        if value_of(self[odd[0]], decimal) is None:
+        if value_of(self[odd[0]], decimal or ".") is None:
             return int(odd[0])
         codes, firsts = splitting.distinct_cells(self._cells.codes, self._cells.bounds, self._indices[odd])
         own = np.empty(len(firsts))
         for code, row in enumerate(odd[firsts].tolist()):
-            if (value := value_of(self[row], decimal)) is None:
+            if (value := value_of(self[row], decimal or ".")) is None:
                 return int(row)
             own[code] = value
         values = values.copy()

@@ -111,7 +111,9 @@ def unit_of_length(spelling: str) -> str:
     referred = _REFERRED_UNIT.fullmatch(word_of(spelling))
     if referred and word_of(spelling) not in ("md", "msl"):
         return unit_named(referred[1] or "")
-    return "" if referred else {"f": "ft", "м": "m"}.get(spelling.lower(), unit_named(spelling))
+    return (
+        "" if referred else {"f": "ft", "м": "m", "метр": "m", "метер": "m"}.get(spelling.lower(), unit_named(spelling))
+    )
 
 
 def roles_of(columns: Sequence[Column]) -> dict[str, Column]:

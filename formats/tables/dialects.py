@@ -11,13 +11,14 @@ from .numbers import is_number
 from .signatures import RESINSIGHT, SURPAC
 
 _OPENING = re.compile(r'(?im)^[ \t"]*(?:@File_Version|#\W*WELL\W+TRACE\W+FROM\W+PETREL)')
+_ZEROS = re.compile(r'(?m)^ *"?0"?(?: *[,;\t|] *"?0(?:[.,]0+)?"?){3}(?:[ ,;\t|"]|(?i:end))*$')  # ends a Surpac string
 _WELL_NAME = re.compile(r"(?i)(?:well ?name|name)[: ]+(.+)")
 _END_OF_WELL = re.compile(r"-999(?:[.,]0*)?(?: -999(?:[.,]0*)?)*")
 
 
 def tables_in(source: Source) -> Iterator[Table]:
     head = source.text[:20_000]
-    if re.search(SURPAC, head, re.I | re.M):
+    if re.search(SURPAC, head, re.I | re.M) and (source.path.suffix.lower() == ".str" or _ZEROS.search(source.text)):
         yield _surpac(source)
     elif re.search(RESINSIGHT, head, re.I | re.M):
         yield _resinsight(source)

@@ -118,7 +118,7 @@ def _values(source: Source, span: tuple[int, int], facts: dict[str, Item], heade
     commas = (
         "DLM" in facts and facts["DLM"].value.upper() == "COMMA" or first.count(",") == width - 1 > first.count(" ")
     )
-    header.delimiter = ";" if ";" in first else "," if commas else " "
+    header.delimiter = ";" if ";" in first else "," if commas else "\t" if first.count("\t") == width - 1 else " "
     cells = Cells.of(source.part(text, source.line(span[0])), 0, header.delimiter)
     wrapped = "WRAP" in facts and facts["WRAP"].value.upper().startswith("Y")
     if len(cells) and (cells.counts < width).any() and (wrapped or header.delimiter == " "):

@@ -43,7 +43,7 @@ def find_table(source: Source, header: Header | None = None) -> Table:
     if header.spans:
         source, header.start, header.delimiter = _cut_at(source, header), 0, "\t"
     first_rows = [line for _, line in top_lines(source, header.start) if not is_comment(line)]
-    header.delimiter = _delimiter(first_rows, header.delimiter)
+    header.delimiter = "\t" if source.sheet else _delimiter(first_rows, header.delimiter)
     cells = Cells.of(source, header.start, header.delimiter)
     cells = _without_footer(_without_comments(cells, header), header)
     table = _below_titles(cells, header) if header.titles else _below_unknown_titles(cells, header, top)

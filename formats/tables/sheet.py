@@ -183,6 +183,8 @@ class Sheet:
 
     @cached_property
     def _decimals(self) -> list[str]:
+        if self.header.program == "LAS":  # has no thousands separators
+            return [""] * len(self._values)
         return decimal_marks(self.cells, self._values, self.header.delimiter)
 
 

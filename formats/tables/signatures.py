@@ -17,8 +17,8 @@ RESINSIGHT = (
 )
 # A location and a date, then the axis: string 0 with six numbers.
 SURPAC = (
-    rf"{_ANY_TITLE}(?![ \t]*[-+.\d]+{_GAP}).*[,;\t|].*+\n"
-    rf'\s*+"?0"?(?: *{_MARK} *"?[-+.\d]++(?:,\d+(?=[;\t|\n]))?"?){{6}}.*\n\s*+"?[1-9]\d*"? *{_MARK}'
+    rf"{_ANY_TITLE}(?![ \t]*[-+.\d]+{_GAP}|.*\bx\b.*\by\b).*[,;\t|].*+\n"
+    rf'\s*+"?0"?(?: *{_MARK} *"?[-+.\d]++(?:,\d+(?=[;\t|\n]))?"?){{6}}{_GAP}*\n\s*+"?[1-9]\d*"? *{_MARK}'
 )
 # A version, a type, the name and head, the number of logs, and a line for each.
 RMS_WELL = (

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ...model.errors import ReadError
 from ..found import Found
 from ..source import Source
 from .dialects import tables_in
@@ -29,8 +30,14 @@ def read(source: Source) -> list[Found]:
     found: list[Found] = []
     sheets = list(_sheets(source))
     for name, text in sheets:
-        for table in tables_in(source.part(text, sheet=name)):
-            found += read_sheet(Sheet(table, name if len(sheets) > 1 else ""))
+        try:
+            for table in tables_in(source.part(text, sheet=name)):
+                found += read_sheet(Sheet(table, name if len(sheets) > 1 else ""))
+        except ReadError as error:
+            if len(sheets) > 1:
+                others = ",".join(other for other, _ in sheets if other != name)
+                error.args = (f'{str(error).rstrip(".")}. To leave this sheet out, give sheet="{others}"',)
+            raise
     return found
 
 
