@@ -70,7 +70,7 @@ class DomainAction(VerbAction):
         """A plain mesh counts where it appears beside the model, whatever the model's origin and exaggeration."""
         from ..model.model import Model, Surface
         from ..scene.parts import read_part
-        from ..scene.positions import joined
+        from ..scene.positions import welded_points
 
         walls = context.scene.objects.get(name)
         if option.name != "domain" or walls is None or walls.type != "MESH":
@@ -78,7 +78,9 @@ class DomainAction(VerbAction):
         frame = members.root_of(walls) or members.root_among(self._source.heads)
         part = read_part(walls, frame, context.evaluated_depsgraph_get(), "")
         surface = Surface(members.model_name(walls), "boundary")
-        domain = Model.from_surfaces([(surface, joined([part.positions])[0], part.cut.points)], name=surface.name)
+        domain = Model.from_surfaces(
+            [(surface, welded_points([part.positions])[0], part.cut.points)], name=surface.name
+        )
         return domain, domain
 
 

@@ -44,7 +44,7 @@ def read_positions(mesh: Mesh, record: Mapping[str, Any], matrix: Floats, origin
     return Positions(np.where(unmoved, exact, moved + origin), shown, (unedited | unmoved).all(axis=1))
 
 
-def joined(parts: Sequence[Positions]) -> list[Floats]:
+def welded_points(parts: Sequence[Positions]) -> list[Floats]:
     """Each part's points, where a new or edited one takes the coordinates of any that Blender shows at its place.
 
     So a vertex snapped onto another surface is welded to it, and so is a contact cut on both sides.

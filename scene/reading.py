@@ -15,7 +15,7 @@ from ..model.model import MAX_COORDINATE, Model, Property, RegionLabels, RegionN
 from . import members, placement, recent, records
 from .names import given_name, unused
 from .parts import Part, read_part
-from .positions import joined
+from .positions import welded_points
 
 NOTHING_SELECTED = "Select a model, or any mesh objects"
 
@@ -128,7 +128,7 @@ def _assemble(
     surfaces: list[Surface], parts: list[Part], names: tuple[RegionName, ...], fields: dict[str, Any], ranked: bool
 ) -> Model:
     """Weld the parts. If `ranked`, points and triangles regain their stored order, on which results depend."""
-    own_points = joined([part.positions for part in parts])
+    own_points = welded_points([part.positions for part in parts])
     for surface, points, part in zip(surfaces, own_points, parts, strict=True):
         if not (np.abs(points) <= MAX_COORDINATE).all():
             Model.single(surface, points, part.cut.points)  # its error gives the vertex's number in its own mesh
