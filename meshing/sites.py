@@ -1,4 +1,4 @@
-"""Place the sites and make their restricted Voronoi diagram centroidal (Pellerin et al. 2014, section 3.1)."""
+"""Place the sites and make their restricted Voronoi diagram centroidal (Pellerin et al. 2014a, section 3.1)."""
 
 from collections.abc import Callable
 from typing import NamedTuple

@@ -34,7 +34,7 @@ class Quality:
 
 
 def quality(model: Model) -> Quality:
-    """Measure every triangle, as Pellerin et al. (2014, section 4) do."""
+    """Measure every triangle, as Pellerin et al. (2014a, section 4) do."""
     from ..kernels.faces import face_shapes  # loads Numba, which importing this module should not
 
     return Quality(*face_shapes(model.points, model.triangles))

@@ -1,7 +1,7 @@
 """Centroidal Voronoi tessellation: Lloyd steps, then L-BFGS (Liu et al. 2009).
 
 The energy is the sum of the cells' second moments about their sites. Sites on lines are held fixed,
-in place of the border term of Pellerin et al. (2014): they then lie exactly on their lines, evenly
+in place of the border term of Pellerin et al. (2014a): they then lie exactly on their lines, evenly
 spaced, and the first row of free sites settles at the right distance from them.
 """
 

@@ -1,4 +1,4 @@
-"""The dual of the connected components of a restricted Voronoi diagram (Pellerin et al. 2014, section 3.2)."""
+"""The dual of the connected components of a restricted Voronoi diagram (Pellerin et al. 2014a, section 3.2)."""
 
 import numpy as np
 from numpy import ndarray

@@ -1,4 +1,4 @@
-"""The Voronoi diagram restricted to the spaces between surfaces, and to those surfaces (Pellerin et al. 2014).
+"""The Voronoi diagram restricted to the spaces between surfaces, and to those surfaces (Pellerin et al. 2014b).
 
 A piece is a connected component of a cell within one space, and a patch one of a cell on the surfaces.
 Each cell is cut on its own, so a facet is listed from both of its sides and an edge from all three.

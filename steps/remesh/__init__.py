@@ -1,6 +1,6 @@
 """`remesh`: near-equilateral triangles on all surfaces at once, with every contact kept.
 
-After Pellerin, Levy, Caumon and Botella (2014). docs/remeshing.md says where this differs.
+After Pellerin et al. (2014a). docs/remeshing.md says where this differs.
 """
 
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""From sizes to a valid mesh (Pellerin et al. 2014, section 3)."""
+"""From sizes to a valid mesh (Pellerin et al. 2014a, section 3)."""
 
 from collections.abc import Iterator
 

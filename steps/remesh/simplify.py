@@ -1,4 +1,4 @@
-"""Merge lines and corners that are closer than a distance (Pellerin et al. 2014, figure 11 c and d).
+"""Merge lines and corners that are closer than a distance (Pellerin et al. 2014a, figure 11 c and d).
 
 A small throw is zipped shut, and a fault tip joins the fault next to it. Unlike in the paper, a merge
 is made only if the model stays valid and keeps every region and surface.

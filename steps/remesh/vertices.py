@@ -1,4 +1,4 @@
-"""The vertices of the new mesh: one for each connected component of a cell (Pellerin et al. 2014, section 3.2)."""
+"""The vertices of the new mesh: one for each connected component of a cell (Pellerin et al. 2014a, section 3.2)."""
 
 import numpy as np
 

@@ -108,7 +108,7 @@ def test_components_match_those_of_voxels():
 
 
 def test_a_cell_with_four_pieces_and_three_patches():
-    """Figure 3 of Pellerin et al. (2014). The two thin pieces are as in its figure 6."""
+    """Figure 3 of Pellerin et al. (2014b). The two thin pieces are as in its figure 6."""
     model, turn = g.layer_cake(lambda u, v: [-270.0, -250.0, -230.0], cells=7), np.arange(5) * 2 * np.pi / 5
     around = [*np.column_stack([np.cos(turn), np.sin(turn), 0 * turn]), (0, 0, 1), (0, 0, -1)]
     diagram = cut(model, (500, 400, -250) + 150 * np.array([(0, 0, 0), *around]), [0])

@@ -58,7 +58,7 @@ def test_the_dual_on_a_sphere_is_the_convex_hull():
 
 @pytest.mark.parametrize("density", [None, "curvature"])
 def test_cells_between_close_spheres_have_two_components(density):
-    """Figure 8 of Pellerin et al. (2014)."""
+    """Figure 8 of Pellerin et al. (2014a)."""
     model = generated.nested_spheres(radii=(100.0, 98.0))
     cells = sm.voronoi_cells(model, sites=100, density=density, contrast=1.5)
     _, first = np.unique(cells.piece, return_index=True)

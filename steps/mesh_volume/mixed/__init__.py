@@ -1,6 +1,6 @@
 """Mixed cells: prisms where a layer is thin, pyramids around them, and tetrahedra elsewhere.
 
-After Pellerin et al. (2014), on mixed-element meshes. docs/mixed-cells.md says where this differs.
+After Pellerin et al. (2014b), on mixed-element meshes. docs/mixed-cells.md says where this differs.
 """
 
 from collections.abc import Mapping

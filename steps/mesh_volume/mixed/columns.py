@@ -1,4 +1,4 @@
-"""Table 1 of Pellerin et al. (2014), on the diagram restricted to each region: where the columns stand.
+"""Table 1 of Pellerin et al. (2014b), on the diagram restricted to each region: where the columns stand.
 
     a component of a   that touches one patch   that touches two
     cell               is a vertex              is two vertices, and a column between them

@@ -2,7 +2,7 @@
 
 This suits gridded horizons, whose layers may be far thinner than the horizons are rough: surgery on
 one side of such a layer is blocked by the other. Here nothing can cross, since each vertex of the
-map holds the layers in order. As in Pellerin et al. (2014), detail below the edge length is given
+map holds the layers in order. As in Pellerin et al. (2014b), detail below the edge length is given
 up: a pinch-out narrower than that closes. Each region keeps its volume, and stays in one piece.
 """
 

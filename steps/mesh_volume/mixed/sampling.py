@@ -1,4 +1,4 @@
-"""The sites of a mixed mesh, optimised on the surfaces, in the regions or both (Pellerin et al. 2014, section 5).
+"""The sites of a mixed mesh, optimised on the surfaces, in the regions or both (Pellerin et al. 2014b, section 5).
 
 Each region is cut by the diagram of its own sites, so that a pile of thin layers is no harder than one
 layer. A region that has none is cut by the cells of all the others, as in their figure 10.

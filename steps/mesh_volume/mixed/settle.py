@@ -1,6 +1,6 @@
 """Keep the stacks that fit, and cap their open quadrilaterals with pyramids.
 
-This is the remedy that Pellerin et al. (2014, section 6) propose for invalid cells. A cap that does
+This is the remedy that Pellerin et al. (2014b, section 6) propose for invalid cells. A cap that does
 not fit is tried again lower, and after the last try its stack is given up. So the rounds end, at the
 latest when no stack is left, and what remains has passed every test.
 """

@@ -2,7 +2,7 @@
 
 b0 ------ b2      A stack is the row a0 a1 a2 b0 b1 b2, and the normal of a points at b. Edge
 | \\      / |      a_k b_k is a column: a part of a Voronoi cell that touches two surfaces, in table 1
-|    b1    |      of Pellerin et al. (2014). Where the layer pinches out, a_k is b_k. Three columns
+|    b1    |      of Pellerin et al. (2014b). Where the layer pinches out, a_k is b_k. Three columns
 a0 --|--- a2      make a prism, two a pyramid and one a tetrahedron.
   \\  |   /
      a1           Flank k is the face a_k a_k+1 b_k+1 b_k, wound outwards.

@@ -133,7 +133,7 @@ def from_the_centre(mesh, name):
 
 @pytest.mark.parametrize(("sites", "outer"), [(50, (80, 100)), (200, (95, 100)), (1000, (0, 0))])
 def test_the_outer_layer_of_nested_spheres_turns_to_tetrahedra(sites, outer):
-    """Figure 9 of Pellerin et al. (2014), at its three counts."""
+    """Figure 9 of Pellerin et al. (2014b), at its three counts."""
     model = g.nested_spheres(radii=FIGURE_9)
     mesh = mixed(model, sites=sites)
     assert_sound(mesh, model, 0.02)
@@ -142,7 +142,7 @@ def test_the_outer_layer_of_nested_spheres_turns_to_tetrahedra(sites, outer):
 
 
 def test_the_places_of_the_sites_decide_which_layers_are_thin():
-    """Figure 10 of Pellerin et al. (2014): all sites in the core, and then nearly all on the spheres."""
+    """Figure 10 of Pellerin et al. (2014b): all sites in the core, and then nearly all on the spheres."""
     model = g.nested_spheres(radii=(100.0, 95.0, 65.0, 60.0))
     core = model.regions.names[model.regions.volumes.argsort()[2]]
     left = mixed(model, sites=1000, sites_on="regions", region_sites={core: 1000, "*": 0})
