@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any, cast
 
 from ..meshing.progress import Progress, reporting, silent
 from ..model.arguments import wrong_sort
-from ..model.errors import WriteError
+from ..model.errors import ReadError, WriteError
 from .cells.solvers import CELL_SUFFIXES
+from .paths import require_writable
 from .reports import with_read_report, write_report
 from .table import FORMATS, Format, load, readable, suffixes, writable
 
@@ -52,13 +53,25 @@ def read(
     `override`, the first four apply to all. `crs`, as "EPSG:32611", is the system to project to. `columns`, such as
     "id,x,y,z,surface", names the columns of tables; `dip`, `datum` and `sheet` settle their other doubts. The
     result's `report["assumed"]` lists what had to be assumed.
-    One file of cells gives a `VolumeMesh`. Raises `ReadError`, naming the file and the line.
+    One file of cells gives a `VolumeMesh`, and one of a 3D grid, with those of its properties, a `CornerPointGrid`
+    or a `RegularGrid`. Raises `ReadError`, naming the file and the line.
     """
     if (cells := read_cells(*paths)) is not None:
+        if crs or source_crs or override:
+            raise ReadError(f"{paths[0]}: cells are read as they are. Give crs or override for their model instead")
         return cells
     frame: dict[str, Any] = {"z_unit": z_unit, "crs": crs, "source_crs": source_crs, "override": override}
     tables: dict[str, Any] = {"columns": columns, "dip": dip, "datum": datum, "sheet": sheet}
     return _read(paths, "", progress, z=z, unit=unit, encoding=encoding, **frame, **tables)
+
+
+def read_to_mesh(*paths: PathLike, **options: Any) -> Any:
+    """As `read`, but a 3D grid is refused: no step starts from one."""
+    from .grids3d.placing import Grid3d
+
+    if isinstance(data := read(*paths, **options), Grid3d):
+        raise ReadError(f"{paths[0]}: it holds a 3D grid, not surfaces or points. Sample it with a script")
+    return data
 
 
 def read_cells(*paths: PathLike) -> Any:
@@ -66,6 +79,7 @@ def read_cells(*paths: PathLike) -> Any:
     if len(paths) != 1 or not isinstance(paths[0], str | os.PathLike):
         return None
     known = Path(paths[0]).suffix.lower() in CELL_SUFFIXES
+    known = known and not load("recognition:is_misnamed_vtu")(Path(paths[0]))
     cells = load("cells.reader:read_cells")(Path(paths[0])) if known else None
     return None if cells is None else with_read_report(cells)
 
@@ -93,10 +107,7 @@ def writer_for(path: PathLike, holds: str = "Model") -> str:
     path = Path(path)
     for entry in writable(holds):
         if path.suffix.lower() in entry.suffixes:
-            if not path.parent.is_dir():
-                raise WriteError(f"Cannot write {path}: there is no folder {path.parent}")
-            if path.is_dir():
-                raise WriteError(f"Cannot write {path}: it is a folder")
+            require_writable(path)
             return entry.writer(holds)
     known = ", ".join(suffixes(writable(holds)))
     raise WriteError(

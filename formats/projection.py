@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..model.arrays import Floats
-from ..model.errors import ReadError, place_text
+from ..model.errors import OptionError, ReadError, place_text
 from ..model.units import DEGREES, METRES, unit_named
 from .found import Found, Item, mapped
 from .georeference import chosen_system, has_heights, own_system, seem_degrees, system_beside, units_of, within_degrees

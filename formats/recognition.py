@@ -1,10 +1,12 @@
 """Tell a file's format by its content. The suffix decides only where the content does not."""
 
+import io
 import re
+from pathlib import Path
 
 from . import read_cells
 from .archives import Member
-from .source import Source
+from .source import HEAD_BYTES, Source
 from .stl import is_binary_stl
 from .table import Format, readable, suffixes
 
@@ -21,6 +23,16 @@ def format_of(source: Source) -> Format:
         return named[0]
     refuse_cells(source)
     raise source.error(f"the format is unknown. These are read: {', '.join(suffixes(readable()))}")
+
+
+def is_misnamed_vtu(path: Path) -> bool:
+    """Whether a .vtu is plainly no XML, as when a program wrote legacy VTK under that name."""
+    try:
+        with open(path, "rb") if path.suffix.lower() == ".vtu" and path.is_file() else io.BytesIO() as stream:
+            start = stream.read(HEAD_BYTES)
+    except (OSError, ValueError):  # reading it will say why
+        return False
+    return bool(start) and b"VTKFile" not in start.replace(b"\0", b"")
 
 
 def refuse_cells(source: Source) -> None:

@@ -10,13 +10,20 @@ from ..model.wording import counted
 
 def with_read_report(data: Any) -> Any:
     """What was read, with its reader's facts and warnings as a report. What was `assumed` is a note, not a warning."""
+    from ..model.corner_point import CornerPointGrid
     from ..model.model import Model
+    from ..model.regular_grid import RegularGrid
     from ..model.survey import Survey
 
     if isinstance(data, Model):
         held = f"{counted(len(data.surfaces), 'surface')} of {counted(len(data.triangles), 'triangle')}"
     elif isinstance(data, Survey):
         held = data.contents
+    elif isinstance(data, RegularGrid | CornerPointGrid):
+        items = "nodes" if isinstance(data, RegularGrid) else "cells"
+        held = f"a grid of {' by '.join(map(str, data.shape))} {items}" + f", with {', '.join(data.properties)}" * bool(
+            data.properties
+        )
     else:
         held = counted(len(data), "cell")
     facts = dict(data.report)

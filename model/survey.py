@@ -211,6 +211,11 @@ class Survey:
         """Of the point sets."""
         return [each.name for each in self.point_sets]
 
+    @property
+    def crs(self) -> str:
+        """The coordinate system, as for a `Model`."""
+        return self.notes.get("crs", "")
+
     @cached_property
     def points(self) -> Floats:
         """Those of all point sets, wells, orientations and map lines. Lines with no z count only if alone."""

@@ -99,7 +99,7 @@ def _read_by_sort(paths: list[Path], choices: dict[str, Any], progress: Progress
 
     def read(group: list[Path]) -> tuple[Any, Any]:
         made = history.begun("read", {"files": [str(path.absolute()) for path in group], **choices})
-        return formats.read(*group, **choices, progress=progress), made
+        return formats.read_to_mesh(*group, **choices, progress=progress), made
 
     try:
         return [read(paths)]

@@ -47,11 +47,12 @@ SYNONYMS = {
 
 
 def read(files: list[str], *, progress: Progress, **choices: Any) -> Any:
-    return formats.read(*files, **choices, progress=progress)
+    return formats.read_to_mesh(*files, **choices, progress=progress)
 
 
 def add_files(model: Any, files: list[str], *, progress: Progress, **choices: Any) -> Any:
     from ..formats.found import scaled
+    from ..formats.projection import require_one_system
     from ..model.model import Model
     from ..model.survey import Survey
     from ..model.units import METRES
@@ -60,7 +61,8 @@ def add_files(model: Any, files: list[str], *, progress: Progress, **choices: An
     more = read(files, **choices, progress=within(progress, 0.0, 0.2))
     if not isinstance(more, Model | Survey):
         raise ReadError(f"{files[0]}: it holds cells, not surfaces or points")
-    assumed = list(more.report["assumed"])
+    require_one_system([model, more])
+    assumed, read_in = list(more.report["assumed"]), more.unit
     if model.unit and more.unit and model.unit != more.unit:
         if model.unit not in METRES or more.unit not in METRES:
             raise ReadError(f"{files[0]}: {more.unit!r} cannot be converted to {model.unit!r}")
@@ -68,7 +70,11 @@ def add_files(model: Any, files: list[str], *, progress: Progress, **choices: An
         factor = METRES[more.unit] / METRES[model.unit]
         more = scaled(more, factor, factor, unit=model.unit)
     result = with_added(model, more, within(progress, 0.2, 1.0))
-    return result.replace(unit=model.unit or more.unit, report={**result.report, "assumed": assumed})
+    notes = {
+        **result.notes,
+        **({"crs": more.crs} if more.crs and not model.crs and model.unit in ("", read_in) else {}),
+    }
+    return result.replace(unit=model.unit or more.unit, notes=notes, report={**result.report, "assumed": assumed})
 
 
 def example(raw: bool = False) -> Any:

@@ -112,6 +112,8 @@ def _step(table: dict[str, Any], path: Path, number: int) -> Step:
     _require_known(options, declared, label, "option")
     if missing := [name for name, option in declared.items() if option.default is REQUIRED and name not in options]:
         raise OptionError(f"{label}: it needs the option {missing[0]}")
+    if huge := [name for name, value in options.items() if _has_huge_number(value)]:
+        raise OptionError(f"{label}: {huge[0]} has a number of more than 300 digits")
     _require_values(verb, options, label)
     for name, value in options.items():
         sort, where = declared[name].value, f"{label}: {name}"
@@ -124,6 +126,13 @@ def _step(table: dict[str, Any], path: Path, number: int) -> Step:
         elif name == "contacts":
             options[name] = [_contact(each, where) for each in (value if isinstance(value, list) else [None])]
     return Step(verb, options, label)
+
+
+def _has_huge_number(value: Any) -> bool:
+    """TOML's whole numbers have no bound here, and one beyond a float's range would overflow within a step."""
+    if isinstance(value, list | dict):
+        return any(map(_has_huge_number, value.values() if isinstance(value, dict) else value))
+    return isinstance(value, int) and abs(value) >= 10**300
 
 
 def _require_values(verb: str, options: Mapping[str, Any], where: str) -> None:

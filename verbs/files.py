@@ -2,7 +2,7 @@
 
 from ..model.units import METRES
 from .declaration import Option
-from .values import Choice, Number, Text
+from .values import SWITCH, Choice, Number, Text
 
 _Z = Choice(
     ("auto", "As Usual", "What is usual for the format"),
@@ -23,4 +23,10 @@ READING = (
     Option("dip", _DIP, "Which way is down for the dips of boreholes, where a table leaves it open"),
     Option("datum", Number(-1e5, 1e5, "ELEVATION"), "The elevation that wells' depths are measured from, if not given"),
     Option("sheet", Text("NAMES"), "The sheets of a workbook to read", unset="all that hold a table"),
+    Option(
+        "z_unit", Text("UNIT"), "The unit of z, in a file that does not say", unset="that of x and y", label="Z Unit"
+    ),
+    Option("crs", Text("CRS"), "The coordinate system to project to, such as EPSG:32611", label="Project To"),
+    Option("source_crs", Text("CRS"), "The coordinate system of a file that does not say", label="Source CRS"),
+    Option("override", SWITCH, "Let the chosen z, units and source CRS hold against what a file says", False),
 )

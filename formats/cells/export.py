@@ -7,6 +7,7 @@ from typing import Any
 from ...meshing.progress import Progress
 from ...model.errors import OptionError, WriteError
 from ..output import replacing
+from ..paths import require_writable
 from ..reports import write_report
 from ..table import load
 from .solvers import SOLVERS, Solver
@@ -20,8 +21,7 @@ def preset_for(path: Path, solver: str) -> Solver:
     if path.suffix.lower() not in preset.suffixes:
         endings = " or ".join(suffix or "no suffix" for suffix in preset.suffixes)
         raise WriteError(f"Cannot write {path} for {preset.label}: its name must end in {endings}")
-    if not path.parent.is_dir():
-        raise WriteError(f"Cannot write {path}: there is no folder {path.parent}")
+    require_writable(path)
     return preset
 
 
@@ -31,8 +31,8 @@ def write_for(mesh: Any, path: Path, solver: str, progress: Progress) -> dict[st
     mesh, changes = _suited(mesh, preset)
     files = load(preset.files)(mesh, path.suffix.lower())
     targets = [path.with_name(path.stem + ending) if ending else path for ending in files]
-    if folders := [target for target in targets if target.is_dir()]:
-        raise WriteError(f"Cannot write {folders[0]}: it is a folder")
+    for target in targets:
+        require_writable(target)
     with ExitStack() as stack:
         for done, (target, writer) in enumerate(zip(targets, files.values(), strict=True)):
             progress(done / len(files), f"Writing {target.name}")

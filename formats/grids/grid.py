@@ -12,7 +12,6 @@ from ..projection import seem_degrees, system_beside
 from ..source import Source
 
 NO_HEIGHT = 1e20  # programs mark undefined nodes with 1e30, 1e33, 1.7e38 or 3.4e38, of either sign
-DEGREES = "x and y are longitude and latitude, but z is a length. Project the data first, to UTM for example"
 
 Pair = tuple[float, float]
 

@@ -85,7 +85,15 @@ def _text_values(source: Source, statement: re.Match[str], end: int) -> Any:
     if statement["array"]:
         (claimed,), start = leading_numbers(source, start, 1)
         source.require_count(count := int(claimed), f"values of {statement['key']}", start)
-    values = re.findall('"([^"]*)"', source.text[start:end]) if sort == "char" else all_numbers(source, start, end)
+    values: Any
+    if sort == "char":
+        values = re.findall('"([^"]*)"', source.text[start:end])
+    elif sort == "bool":  # xtgeo writes them as words
+        values = np.array(
+            [word in ("1", "true") for word in re.findall(r"\b(?:[01]|true|false)\b", source.text[start:end].lower())]
+        )
+    else:
+        values = all_numbers(source, start, end)
     if len(values) != count:
         raise source.error(f"{statement['key']} has {len(values):,} values, not {count:,}", start)
     if sort in _TYPES:

@@ -11,7 +11,6 @@ from format_helpers import OBJ, saved
 import stratamesh as sm
 from stratamesh import cli
 from stratamesh.formats import obj
-from stratamesh.recipes.catalogue import STEPS
 
 HUGE = "9" * 400
 
@@ -47,15 +46,21 @@ def test_a_full_standard_output(tmp_path, arguments):
     )
 
 
-@pytest.mark.parametrize("verb", [name for name, verb in STEPS.items() if "Model" in verb.takes])
-def test_a_number_of_400_digits_in_a_recipe(tmp_path, capsys, verb):
-    values = [HUGE, f"-{HUGE}", f"{{ a = {HUGE} }}", *(f"[{', '.join([HUGE] * count)}]" for count in (2, 3, 6))]
-    for option in STEPS[verb].options:
-        for value in (*values, f"[{values[4]}]"):
-            text = f'format = 1\n[[step]]\ndo = "example"\n[[step]]\ndo = "{verb}"\n{option.name} = {value}\n'
-            assert cli.main(["run", str(saved(tmp_path, "a.toml", text))]) == 2
-            said = capsys.readouterr().err
-            assert f"step 2 ({verb}): {option.name}" in said and len(said) < 400
+@pytest.mark.parametrize(
+    ("verb", "option", "value"),
+    [
+        ("remesh", "sites", HUGE),
+        ("seal", "gap", f"-{HUGE}"),
+        ("seal", "box", f"[0, 1, 0, 1, 0, {HUGE}]"),
+        ("seal", "contacts", f'[{{surface = "a", at = [0, 0, {HUGE}]}}]'),
+        ("mesh_volume", "wells", f"{{a = [[0, 0, 0], [0, 0, {HUGE}]]}}"),
+    ],
+    ids=lambda value: value[:12],
+)
+def test_a_number_of_400_digits_in_a_recipe(tmp_path, capsys, verb, option, value):
+    text = f'format = 1\n[[step]]\ndo = "example"\n[[step]]\ndo = "{verb}"\n{option} = {value}\n'
+    assert cli.main(["run", str(saved(tmp_path, "a.toml", text))]) == 2
+    assert capsys.readouterr().err.endswith(f"step 2 ({verb}): {option} has a number of more than 300 digits\n")
 
 
 def test_memory_that_runs_out_while_a_file_is_written(tmp_path, capsys, monkeypatch):

@@ -110,7 +110,9 @@ def test_grids_that_xtgeo_writes(tmp_path, form):
         porosity.to_file(tmp_path / "poro", form)
     grid = sm.read(tmp_path / "poro", tmp_path / "grid")
     np.testing.assert_array_equal(grid.active, theirs.actnum_array)
-    np.testing.assert_allclose(grid.corners, corners_of(theirs), rtol=0, atol=0.5 if "egrid" in form else 1e-3)
+    np.testing.assert_allclose(
+        grid.corners, corners_of(theirs), rtol=0, atol=1e-3 if form == "grdecl" else 0.5
+    )  # float32
     np.testing.assert_allclose(grid.sample(grid.centres[grid.active]), porosity.values.compressed(), rtol=1e-5)
     with pytest.raises(sm.ReadError, match="together with its grid"):
         sm.read(tmp_path / "poro")

@@ -8,6 +8,8 @@ import ezdxf
 import meshio
 import numpy as np
 import pytest
+from ezdxf.acis import api as acis
+from ezdxf.render import forms
 from format_helpers import ESRI, OBJ, PLY, STL, TS, content, saved
 from map_helpers import (
     CPS_LINES,
@@ -168,9 +170,10 @@ def test_legacy_vtk_with_metadata(tmp_path):
 def test_what_a_drawing_holds_besides_meshes_is_reported(tmp_path):
     drawing = ezdxf.new()
     space = drawing.modelspace()
-    space.add_3dface(RINGS[0][:4].tolist()), space.add_3dsolid(), space.add_circle((0, 0), 5), space.add_text("N")
+    space.add_3dface(RINGS[0][:4].tolist()), space.add_circle((0, 0), 5), space.add_text("N")
+    acis.export_dxf(space.add_3dsolid(), [acis.body_from_mesh(forms.cube())])
     drawing.saveas(tmp_path / "a.dxf")
-    assert "left out: 1 3DSOLID, 1 CIRCLE. Turn solids" in sm.read(tmp_path / "a.dxf").report["assumed"][0]
+    assert "left out: 1 CIRCLE, 1 3DSOLID. Turn solids" in sm.read(tmp_path / "a.dxf").report["assumed"][0]
 
 
 @pytest.mark.parametrize("suffix", ["", ".dat", ".obj", ".ts", ".tif", ".vtu"])

@@ -8,6 +8,7 @@ from format_helpers import ESRI, HEIGHTS, OBJ, ORIGIN, STEP, TS, ZMAP, saved
 from map_helpers import CPS_GRID
 
 import stratamesh as sm
+from stratamesh import cli
 
 
 def geotiff(path, keys, corner=(500000, 6000000), step=100.0, numbers=(), mask=None):
@@ -193,3 +194,23 @@ def test_gocad_names_the_system_in_its_own_keyword(tmp_path):
     assert model.notes == {"crs": "EPSG:23031"}
     sm.write(model, tmp_path / "b.ts")
     assert "PROJECTION EPSG:23031" in (tmp_path / "b.ts").read_text()
+
+
+def test_the_system_passes_through_steps_to_cells(tmp_path):
+    top = sm.read(geotiff(tmp_path / "top.tif", {3072: 32631}))
+    sealed = sm.seal(top, box=(500100, 500300, 5999800, 5999900, 950, 1050))
+    cells = sm.mesh_volume(sm.remesh(sealed, sites=100), size=50)
+    sm.write(cells, tmp_path / "cells.vtu")
+    picks = sm.read_survey(tmp_path / "top.tif")
+    sm.write(picks, tmp_path / "picks.csv")
+    results = [sealed, cells, sm.read(tmp_path / "cells.vtu"), sm.fit_surface(sm.read(tmp_path / "picks.csv"))]
+    assert [each.crs for each in results] == ["EPSG:32631"] * 4
+    with pytest.raises(sm.OptionError, match="'other' is in EPSG:23031 .* Read both with the same crs"):
+        sm.add_surface(sealed, sm.read(geotiff(tmp_path / "other.tif", {3072: 23031})))
+
+
+def test_the_options_in_a_command(tmp_path):
+    degrees = geotiff(tmp_path / "a.tif", {1024: 2, 2048: 4326}, (2.9995, 0.0005), 0.001)
+    flags = ["--crs", "EPSG:32631", "--z-unit", "ft", "--source-crs", "EPSG:4326", "--override"]
+    assert cli.main(["convert", str(degrees), *flags, "-o", str(tmp_path / "a.ts")]) == 0
+    assert sm.read(tmp_path / "a.ts").points[0].tolist() == pytest.approx([500000, 0, 304.8], abs=1e-6)
