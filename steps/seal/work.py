@@ -86,7 +86,7 @@ class Work:
             )
         kept, told = ~gone, gone & ~self.added
         removed = (*self.removed, Removal(reason, self.triangles[told], self.surface[told]))
-        triangles, parent, added, loose = (own[kept] for own in (self.triangles, self.parent, self.added, self.loose))
+        triangles, parent, added, loose = self.triangles[kept], self.parent[kept], self.added[kept], self.loose[kept]
         return Work(self.plan, self.points, triangles, parent, added, loose, removed, self.attempts)
 
     def without_noise(self) -> "Work":
