@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
 
+from ..meshing.guessing import guessed_kinds
 from ..meshing.progress import Progress
 from ..model.errors import InvalidModelError, OptionError, ReadError
 from ..model.model import Model
@@ -93,7 +94,7 @@ def _assembled(items: list[Item], files: list[str], assumed: list[str]) -> Model
         for sort in ("orientations", "map_lines"):
             members[sort] = [each for part in parts for each in getattr(part, sort)]
     data = data.replace(**members, name=name, report={"files": files, "assumed": list(dict.fromkeys(assumed))})
-    return data.welded() if isinstance(data, Model) else data
+    return guessed_kinds(data.welded()) if isinstance(data, Model) else data
 
 
 def _dated(members: Sequence[Any], items: list[Item], assumed: list[str]) -> list[Any]:

@@ -13,7 +13,7 @@ from ..model.transfer import with_triangles
 from ..model.wording import counted
 
 # Where surfaces coincide, the first of these kinds keeps the shared part.
-_PRECEDENCE = ("boundary", "fault", "unconformity", "horizon")
+_PRECEDENCE = ("boundary", "fault", "unconformity", "horizon", "body")
 
 
 def intersected(model: Model) -> tuple[Model, list[Attempt]]:
@@ -24,11 +24,16 @@ def intersected(model: Model) -> tuple[Model, list[Attempt]]:
     return with_triangles(model, cut.points, cut.triangles, cut.parent).welded(), attempts
 
 
-def surface_ranks(surfaces: Sequence[Surface], hard: Collection[str] = ()) -> Ints:
-    """Each surface's turn to keep a stretch that it shares with others: it is the one that would cut them."""
+def surface_ranks(surfaces: Sequence[Surface], hard: Collection[str] = (), bodies: Sequence[int] = ()) -> Ints:
+    """Each surface's turn to keep a stretch that it shares with others: it is the one that would cut them.
+
+    Of the `bodies`, the later cuts the earlier.
+    """
     keys = []
-    for surface in surfaces:
+    for index, surface in enumerate(surfaces):
         kind, age = _PRECEDENCE.index(surface.kind), surface.age or 0
+        if surface.kind == "body" and index in bodies:
+            age = -bodies.index(index)
         firm = surface.kind in ("boundary", "fault") or surface.name in hard
         keys.append((not firm, kind, -age if surface.kind == "horizon" else age, surface.name))
     return np.argsort(sorted(range(len(keys)), key=keys.__getitem__))

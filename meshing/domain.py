@@ -1,4 +1,4 @@
-"""The volume of interest: a box, a closed mesh, a model's own boundary, or a proposal."""
+"""The volume of interest: a box, a polygon, a closed mesh, a model's own boundary, or a proposal."""
 
 import itertools
 from collections.abc import Sequence
@@ -6,17 +6,21 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.spatial import ConvexHull, QhullError
+from numpy.typing import ArrayLike
 
+from ..kernels.graphs.components import components
 from ..kernels.spatial.crossings import triangles_above
-from ..model.arguments import require_model
 from ..model.arrays import Bools, Floats, Ints
-from ..model.closed import is_closed
-from ..model.errors import OptionError
+from ..model.errors import OptionError, place_text
 from ..model.excerpt import only
-from ..model.model import LAYERS, MAX_COORDINATE, Model, Surface
+from ..model.kinds import with_kind
+from ..model.model import MAX_COORDINATE, Model, Surface
 from ..model.regions import enclosed_volumes
+from ..model.survey import Survey
 from .arrangement import intersected
+from .outline import Loops, Prism, polygon_of, shared_loops
+
+Domain = Model | Survey | ArrayLike  # a closed mesh; or a polygon, as a survey's closed lines or as rows of x and y
 
 # Corner 4 i + 2 j + k of a box is at its i-th x, j-th y and k-th z. Normals point out.
 _SIDES = {
@@ -27,10 +31,6 @@ _SIDES = {
     "bottom": (0, 2, 6, 4),
     "top": (1, 5, 7, 3),
 }
-_MARGIN = 0.1  # of the extent: the room that a proposed box leaves around the surfaces
-_INSET = 1e-4  # of the extent: a proposed wall stands this far within the horizons, clear of their rounded borders
-_RAGGED = 0.02  # of the extent: a horizon that ends this close to a side is meant to reach it
-_WORTH_TURNING = 0.97  # a turned box must be this much smaller than an upright one
 
 
 class Box(NamedTuple):
@@ -39,61 +39,45 @@ class Box(NamedTuple):
     bounds: tuple[float, ...]  # x0, x1, y0, y1, z0, z1
     rotation: float = 0.0
 
-    def model(self) -> Model:
-        """Six surfaces, one for each side."""
+    def corners(self) -> Floats:
         corners = np.array(list(itertools.product(*np.reshape(self.bounds, (3, 2)))))
         if self.rotation % 360:
             centre = corners[:, :2].mean(axis=0)
-            corners[:, :2] = centre + (corners[:, :2] - centre) @ _turning(self.rotation)
+            corners[:, :2] = centre + (corners[:, :2] - centre) @ turning(self.rotation)
+        return corners
+
+    def outline(self) -> Floats:
+        """(4, 2): its corners on the map, anticlockwise."""
+        return self.corners()[[0, 4, 6, 2], :2]
+
+    def model(self) -> Model:
+        """Six surfaces, one for each side."""
+        corners = self.corners()
         return Model.from_surfaces(
             (Surface(f"box_{name}", "boundary"), corners, [[a, b, c], [a, c, d]])
             for name, (a, b, c, d) in _SIDES.items()
         )
 
 
-def propose_domain(model: Model) -> Box:
-    """The box that the horizons just span, with room above and below. Without horizons, a box around everything."""
-    require_model(model, "propose_domain")
-    layers = [index for index, surface in enumerate(model.surfaces) if surface.kind in LAYERS]
-    layers = [index for index in layers if not is_closed(*model.part(index))]
-    low, high = model.bounds
-    room = _MARGIN * np.maximum(high - low, _MARGIN * _MARGIN * model.diagonal)
-    bounds, rotation = np.column_stack([low - room, high + room]), 0.0
-    if layers:
-        outlines = [model.part(index)[0][:, :2] - low[:2] for index in layers]
-        rotation = _best_rotation(np.concatenate(outlines))
-        spans = np.array([_span(outline @ _turning(-rotation)) for outline in outlines]) * (-1, 1)
-        outer = spans.max(axis=0)
-        extent = outer.sum(axis=1, keepdims=True)
-        inner = (np.where(spans >= outer - _RAGGED * extent, spans, np.inf).min(axis=0) - _INSET * extent) * (-1, 1)
-        if (extent > 0).all():
-            middle = inner.mean(axis=1)
-            bounds[:2] = inner + (low[:2] + middle @ _turning(rotation) - middle)[:, None]
-        bounds[2] = _height_range(model)
-    return Box(tuple(bounds.ravel().tolist()), rotation)
+def chosen_domain(
+    box: Sequence[float] | None, rotation: float, domain: Domain | None, heights: Sequence[float] | None = None
+) -> tuple[Model | None, dict[str, Any]]:
+    """The walls that the options ask for, if any, and their entry in the report.
 
-
-def _height_range(model: Model) -> Floats:
-    """Room above and below the horizons, but no more than the faults that pass them all can seal."""
-    spans = np.array([_span(model.part(index)[0][:, 2:])[0] for index in range(len(model.surfaces))]) * (-1, 1)
-    is_fault = np.array([surface.kind == "fault" for surface in model.surfaces])
-    extent = max(spans.max(axis=0).sum(), _MARGIN * _MARGIN * model.diagonal)
-    others, faults = spans[~is_fault].max(axis=0), spans[is_fault]
-    passing = np.where(faults > others + _RAGGED * extent, faults - _INSET * extent, np.inf).min(axis=0, initial=np.inf)
-    return np.where(np.isfinite(passing), passing, spans.max(axis=0) + _MARGIN * extent) * (-1, 1)
-
-
-def chosen_domain(box: Sequence[float] | None, rotation: float, domain: Model | None) -> tuple[Model | None, dict]:
-    """The walls that the options ask for, if any, and their entry in the report."""
-    if box is not None and domain is not None:
-        raise OptionError("Give a box or a domain, not both")
+    A polygon's walls span `heights`. If a box is given too, they span its heights, and it clips the polygon.
+    """
+    if box is not None and isinstance(domain, Model):
+        raise OptionError("Give a box or a domain that is a mesh, not both")
     if box is None and rotation:
         raise OptionError("A rotation needs a box to turn")
+    if isinstance(domain, Model):
+        return _walls_of(domain), {"source": "mesh", "box": None, "rotation": 0.0}
+    checked = None if box is None else _checked_box(box, rotation)
     if domain is not None:
-        return _skin(domain), {"source": "mesh", "box": None, "rotation": 0.0}
-    if box is None:
+        prism = _prism(polygon_of(domain), checked, heights)
+        return prism.model(), prism_entry(prism, "polygon")
+    if checked is None:
         return None, {"source": "boundary", "box": None, "rotation": 0.0}
-    checked = _checked_box(box, rotation)
     return checked.model(), box_entry(checked, "box")
 
 
@@ -101,12 +85,46 @@ def box_entry(box: Box, source: str) -> dict[str, Any]:
     return {"source": source, "box": list(box.bounds), "rotation": box.rotation}
 
 
+def prism_entry(prism: Prism, source: str) -> dict[str, Any]:
+    outline, heights = [loop.tolist() for loop in prism.loops], [float(z) for z in prism.heights]
+    return {"source": source, "box": None, "rotation": 0.0, "outline": outline, "heights": heights}
+
+
+def mirror_hint(points: Floats, walls: Floats) -> str:
+    """The end of a message on points that miss a domain: where both are, and z only if its sign would explain it."""
+    (low, high), (start, stop) = ((own.min(axis=0), own.max(axis=0)) for own in (points, walls))
+    meets = (low <= stop) & (high >= start)
+    mirrored = meets[:2].all() and not meets[2] and -high[2] <= stop[2] and -low[2] >= start[2]
+    own, domain = (" to ".join(map(place_text, span)) for span in ((low, high), (start, stop)))
+    return f": it spans {own}, and the domain {domain}" + ". Mind that z points up" * bool(mirrored)
+
+
 def outer_skin(points: Floats, triangles: Ints) -> Bools:
-    """The triangles between the volume that all of them enclose and the outside."""
+    """The triangles between the volume that all of them enclose and the outside, or a cavity within it."""
+    solid = solid_sides(points, triangles)
+    return solid[:, 0] != solid[:, 1]
+
+
+def solid_sides(points: Floats, triangles: Ints) -> Bools:
+    """(m, 2): whether the front and the back of each triangle are enclosed. They must not cross.
+
+    A shell that floats within another bounds a cavity, and one within that an island.
+    """
     if not len(triangles):
-        return np.zeros(0, bool)
-    outside = enclosed_volumes(Model.single(Surface("walls"), points, triangles))[0] < 0
-    return outside[:, 0] != outside[:, 1]
+        return np.zeros((0, 2), bool)
+    shells = Model.single(Surface("shells", "fault"), points, triangles)
+    sides, volumes = enclosed_volumes(shells)
+    edges = shells.topology.edges
+    count, part = components(len(triangles), np.arange(triangles.size) // 3, edges.next // 3)
+    solid, known = np.zeros(len(volumes) + 1, bool), np.arange(len(volumes) + 1) == len(volumes)
+    for _ in range(count):  # from the outside inwards, a depth of nesting at a time
+        rows = np.flatnonzero(known[sides[:, 0]] != known[sides[:, 1]])
+        if not len(rows):
+            break
+        reached = np.isin(part, part[rows])
+        fresh = sides[reached][~known[sides[reached]]]
+        solid[fresh], known[fresh] = not solid[sides[rows[0]]].any(), True
+    return solid[sides]
 
 
 def is_within(points: Floats, skin: Ints, probes: Floats) -> Bools:
@@ -115,15 +133,26 @@ def is_within(points: Floats, skin: Ints, probes: Floats) -> Bools:
     return np.bincount(hits[:, 0], minlength=len(probes)) % 2 == 1
 
 
-def _skin(domain: Model) -> Model:
-    if not isinstance(domain, Model):
-        raise OptionError(f"The domain must be a Model, not {type(domain).__name__}")
+def _walls_of(domain: Model) -> Model:
+    """The skin of a mesh. In a sealed model, a body that floats within a region is rock too, and no cavity."""
     cut, _ = intersected(domain)
-    skin = outer_skin(cut.points, cut.triangles)
+    skin, beside = outer_skin(cut.points, cut.triangles), cut.regions.sides
+    if cut.labels is not None or not skin.all():
+        skin = (beside[:, 0] < 0) != (beside[:, 1] < 0)
     if not skin.any():
         raise OptionError(f"The domain {domain.name!r} encloses no volume. Close it first, with `seal`")
     walls = only(cut, skin)
-    return walls.replace(surfaces=tuple(replace(surface, kind="boundary", age=None) for surface in walls.surfaces))
+    return walls.replace(surfaces=tuple(replace(with_kind(own, "boundary"), age=None) for own in walls.surfaces))
+
+
+def _prism(loops: Loops, box: Box | None, heights: Sequence[float] | None) -> Prism:
+    if box is not None:
+        loops, heights = shared_loops([loops, [box.outline()]]), box.bounds[4:]
+        if not loops:
+            raise OptionError("The domain's polygon lies outside the box")
+    if heights is None:
+        raise OptionError("A polygon has no top or bottom. Give a box with it")
+    return Prism(loops, heights)
 
 
 def _checked_box(box: Sequence[float], rotation: float) -> Box:
@@ -141,23 +170,7 @@ def _checked_box(box: Sequence[float], rotation: float) -> Box:
     return Box(tuple(bounds.ravel().tolist()), turn)
 
 
-def _turning(degrees: float) -> Floats:
+def turning(degrees: float) -> Floats:
     """Row vectors times this turn anticlockwise."""
     cosine, sine = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
     return np.array([[cosine, sine], [-sine, cosine]])
-
-
-def _span(points: Floats) -> Floats:
-    return np.column_stack([points.min(axis=0), points.max(axis=0)])
-
-
-def _best_rotation(points: Floats) -> float:
-    """The turn, within 45 degrees, of the smallest rectangle around points of the plane."""
-    try:
-        hull = points[ConvexHull(points).vertices]
-    except QhullError:
-        return 0.0
-    along = np.roll(hull, -1, axis=0) - hull
-    turns = np.r_[0.0, (np.degrees(np.arctan2(along[:, 1], along[:, 0])) + 45) % 90 - 45]
-    areas = np.array([np.ptp(hull @ _turning(-turn), axis=0).prod() for turn in turns])
-    return float(turns[areas.argmin()]) if areas.min() < _WORTH_TURNING * areas[0] else 0.0

@@ -169,8 +169,9 @@ class Original:
                 return finding.message
         if model.topology.counts() != self.model.topology.counts():
             return f"it has {model.topology.counts()} for {self.model.topology.counts()}"
-        # Each region must be walled by the same sides of the same sheets.
-        if (row := first_changed(enclosure, self.sheet_sides[draft.sheet], len(self.model.regions))) is not None:
+        # Each region and cavity must be walled by the same sides of the same sheets.
+        sides, volumes = enclosed_volumes(self.model)
+        if (row := first_changed(enclosure, sides[self._sheet_triangle[draft.sheet]], len(volumes))) is not None:
             return f"the regions beside {self._sheet_text(draft.sheet[max(row, 0)])} have changed"
         return None
 

@@ -85,6 +85,9 @@ def bodies_around(interfaces: Interfaces, on_body: Bools, count: int) -> Ints:
         inside = np.flatnonzero(bulge > 1e-6 * np.bincount(pair.ravel(), interfaces.area[rows]) ** 1.5)
         for own, surface in pairs[inside[np.argsort(bulge[inside], kind="stable")]]:
             around[own] = surface
+        # A hollow is curved around too, but has nothing beyond its walls except the body.
+        beyond = np.r_[around[room], -1][interfaces.regions[rows, 1 - side]]
+        around[np.bincount(keys[:, 0], (beyond != around[keys[:, 0]]) | (beyond != keys[:, 1]), rooms) == 0] = -1
     return around[room]
 
 

@@ -57,7 +57,7 @@ class Regions:
 
 
 def find_regions(model: SurfaceMesh) -> Regions:
-    sides, volumes = _without_cavities(model, *enclosed_volumes(model))
+    sides, volumes = region_volumes(model)
     named = name_regions(model, sides, volumes)
     order = sorted(range(len(named)), key=lambda region: named[region].name)
     rank = np.r_[np.argsort(order), -1].astype(np.int64)
@@ -82,8 +82,12 @@ def find_column(model: SurfaceMesh, regions: Regions) -> tuple[Unit, ...]:
     )
 
 
-def _without_cavities(model: SurfaceMesh, sides: Ints, volumes: Floats) -> tuple[Ints, Floats]:
-    """Going in from the outside, each boundary begins or ends the domain. What a label names is rock all the same."""
+def region_volumes(model: SurfaceMesh) -> tuple[Ints, Floats]:
+    """As `enclosed_volumes`, with cavities counted to the outside.
+
+    Going in from the outside, each boundary begins or ends the domain. What a label names is rock all the same.
+    """
+    sides, volumes = enclosed_volumes(model)
     is_wall = np.array([own.kind == "boundary" and "kind_guessed" not in own.notes for own in model.surfaces])
     wall, inner = is_wall[model.surface], (sides[:, 0] >= 0) & (sides[:, 1] >= 0)
     if not (wall & inner).any():

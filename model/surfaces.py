@@ -18,7 +18,7 @@ from .limits import MAX_COORDINATE
 if TYPE_CHECKING:
     from .topology import Topology
 
-Kind = Literal["horizon", "unconformity", "fault", "boundary"]
+Kind = Literal["horizon", "unconformity", "fault", "boundary", "body"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
 LAYERS: tuple[Kind, ...] = ("horizon", "unconformity")  # the kinds that part layers
 ZPositive = Literal["elevation", "depth"]

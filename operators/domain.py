@@ -29,9 +29,9 @@ class StratameshSealSettings(Settings, bpy.types.PropertyGroup):
     domain_from: EnumProperty(
         name="Domain",
         items=(
-            ("auto", "Automatic", "The boundary surfaces of the model, or else a box that fits it"),
+            ("auto", "Automatic", "The boundary surfaces of the model, or else the outline that its horizons share"),
             ("box", "Box", "A box, which may be turned"),
-            ("mesh", "Closed Mesh", "Any closed mesh in the scene"),
+            ("mesh", "Mesh or Outline", "Any closed mesh in the scene, or a loop of edges to stand vertical walls on"),
         ),
     )
     domain: PointerProperty(type=Object, name="Mesh", poll=is_mesh_or_model)
@@ -73,7 +73,7 @@ class DomainAction(VerbAction):
         from ..scene.positions import welded_points
 
         walls = context.scene.objects.get(name)
-        if option.name != "domain" or walls is None or walls.type != "MESH":
+        if option.name != "domain" or walls is None or walls.type != "MESH" or members.only_points(walls):
             return super().load(context, option, name)
         frame = members.root_of(walls) or members.root_among(self._source.heads)
         part = read_part(walls, frame, context.evaluated_depsgraph_get(), "")

@@ -121,7 +121,7 @@ class VerbAction(LongAction):
         if obj.type != "MESH" and not members.is_root(obj):
             raise OptionError(f"{option.title}: {name!r} is neither a mesh nor a model")
         frame = members.root_among(self._source.heads)
-        surfaces = reader.endswith("read_model")
+        surfaces = reader.endswith("read_model") or (reader == "formats:read" and not members.only_points(obj))
         data = read_source(context, [obj], frame=frame).model if surfaces else read_survey(context, [obj], frame)[0]
         return data, history.as_files(obj, data)
 

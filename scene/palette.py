@@ -11,6 +11,7 @@ KINDS: dict[str, Color] = {
     "unconformity": (0.42, 0.70, 0.48),
     "fault": (0.84, 0.30, 0.27),
     "boundary": (0.68, 0.74, 0.80),
+    "body": (0.66, 0.46, 0.80),
 }
 
 # Red for poor through pale yellow to blue for good: it reads with red-green blindness too.

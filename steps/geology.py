@@ -2,26 +2,42 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from fnmatch import fnmatchcase
+from typing import TypeVar, cast
 
 from ..model.arguments import require_model
+from ..model.kinds import with_kind
 from ..model.model import Kind, Model
 from ..model.report import provenance, step_report
 from ..model.wording import counted
+
+Value = TypeVar("Value")
 
 
 def set_geology(
     model: Model, *, kinds: Mapping[str, Kind] | None = None, ages: Mapping[str, int] | None = None
 ) -> Model:
-    """The model with these kinds and age ranks, by the names of surfaces. The higher a rank, the older."""
+    """The model with these kinds and age ranks, by the names of surfaces. The higher a rank, the older.
+
+    A name that no surface has is a pattern, with * and ?. A later pattern holds over an earlier, and a name over both.
+    """
     require_model(model, "set_geology")
     surfaces = list(model.surfaces)
-    kinds, ages = dict(kinds or {}), {name: int(rank) for name, rank in (ages or {}).items()}
+    kinds, ages = _by_name(model, kinds or {}), _by_name(model, ages or {})
     for name, kind in kinds.items():
-        own = surfaces[model.index(name)]
-        notes = {key: value for key, value in own.notes.items() if key != "kind_guessed"}
-        surfaces[model.index(name)] = replace(own, kind=kind, notes=notes)
+        surfaces[model.index(name)] = with_kind(surfaces[model.index(name)], cast(Kind, kind))
     for name, rank in ages.items():
-        surfaces[model.index(name)] = replace(surfaces[model.index(name)], age=rank)
-    summary = f"Set {counted(len(kinds), 'kind')} and {counted(len(ages), 'age')}"
-    report = step_report("set_geology", summary, {"kinds": kinds, "ages": ages, **provenance(model.report)})
+        surfaces[model.index(name)] = replace(surfaces[model.index(name)], age=int(rank))
+    given = {"kinds": kinds, "ages": {name: int(rank) for name, rank in ages.items()}}
+    summary = f"Set {counted(len(given['kinds']), 'kind')} and {counted(len(given['ages']), 'age')}"
+    report = step_report("set_geology", summary, given | provenance(model.report))
     return model.replace(surfaces=tuple(surfaces), report=report)
+
+
+def _by_name(model: Model, given: Mapping[str, Value]) -> dict[str, Value]:
+    """The values for the surfaces that the keys name or match. A key that does neither stays, to be refused."""
+    names, found = model.names, {}
+    for key in sorted(given, key=names.__contains__):
+        matched = [] if key in names else [name for name in names if fnmatchcase(name, str(key))]
+        found |= dict.fromkeys(matched or [key], given[key])
+    return found

@@ -16,6 +16,7 @@ KINDS = {
     "unconformity": ("Unconformity", "An erosion surface, on which older horizons may end"),
     "fault": ("Fault", "The one kind of surface that may end freely"),
     "boundary": ("Boundary", "A side of the domain"),
+    "body": ("Body", "Salt, ore or an excavation. It takes the place of the rock within it"),
 }
 GUESS = ("guess", "Guess", "Guess the kind from the name and the shape")
 RANK = Number(float("-inf"), float("inf"), "RANK", whole=True)
@@ -29,7 +30,10 @@ DOMAIN = (
     ),
     Option("rotation", ANGLE, "Turn the box anticlockwise about its centre, in degrees", 0.0, **_IN_SIDEBAR),
     Option(
-        "domain", Files("a Model", "formats:read_model", several=False), "The domain, as a closed mesh", **_IN_SIDEBAR
+        "domain",
+        Files("a Model, a Survey or rows of x and y", "formats:read", several=False, in_place=True),
+        "The domain, as a closed mesh or as a polygon on the map",
+        **_IN_SIDEBAR,
     ),
 )
 LIDS = (
@@ -103,14 +107,14 @@ SET_GEOLOGY = Verb(
         Option(
             "kinds",
             ByName(Choice(**KINDS)),
-            f"The kind of a surface: {', '.join(KINDS)}",
+            f"The kind of a surface, or of all that a pattern such as F* matches: {', '.join(KINDS)}",
             flags=(Field("kind", Rows("NAME", "KIND")),),
             merge=lambda kind: dict(kind),
         ),
         Option(
             "ages",
             ByName(RANK),
-            "The age rank of a surface: the higher, the older",
+            "The age rank of a surface or a pattern: the higher, the older",
             flags=(Field("age", Rows("NAME", "RANK")),),
             merge=_ranks,
         ),
@@ -139,7 +143,7 @@ CROP = Verb(
     "crop",
     "steps.seal.crop",
     "Crop Model",
-    "Cut from a sealed model the part that is within a box or a closed mesh, and seal it",
+    "Cut from a sealed model the part that is within a box, a polygon or a closed mesh, and seal it",
     "seal",
     DOMAIN,
     suffix="cropped",

@@ -56,7 +56,8 @@ class GocadObject:
 
     @property
     def kind(self) -> Kind | None:
-        return kind_of("".join(self.words("GEOLOGICAL_TYPE")))
+        """GOCAD has no word for a body, which the comment gives instead."""
+        return self.extras.get("kind") or kind_of("".join(self.words("GEOLOGICAL_TYPE")))
 
     @property
     def notes(self) -> dict[str, str]:

@@ -5,7 +5,13 @@ from ...model.model import Kind
 SURFACE_NOTES = ("geological_type", "geological_feature", "stratigraphic_position")  # the keyword, in lower case
 FRAME_NOTES = {"coordinate_system": "NAME", "projection": "PROJECTION", "datum": "DATUM"}
 
-TYPE_OF_KIND = {"horizon": "top", "unconformity": "unconformity", "fault": "fault", "boundary": "boundary"}
+TYPE_OF_KIND = {
+    "horizon": "top",
+    "unconformity": "unconformity",
+    "fault": "fault",
+    "boundary": "boundary",
+    "body": "intrusive",
+}
 
 _KIND_OF_TYPE: dict[str, Kind] = {
     "top": "horizon",

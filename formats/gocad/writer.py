@@ -104,9 +104,9 @@ def put_surface(
     if "color" in surface.notes:
         header["*solid*color"] = one_line(surface.notes["color"], "{}")
     age = None if surface.age is None else int(surface.age)
-    put_head(
-        stream, "TSurf", header, model, names=spelling.exact(names_in(surface)), notes=dict(surface.notes), age=age
-    )
+    kind = None if kind_of(geological_type(surface)) == surface.kind else surface.kind
+    names = spelling.exact(names_in(surface))
+    put_head(stream, "TSurf", header, model, names=names, notes=dict(surface.notes), age=age, kind=kind)
     put(stream, f"GEOLOGICAL_FEATURE {feature_of(surface, spelling)}", f"GEOLOGICAL_TYPE {geological_type(surface)}")
     if surface.name in positions:
         put(stream, f"STRATIGRAPHIC_POSITION {positions[surface.name]}")

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...model.arrays import Bools, Ints, area_vectors
+from ...model.layering import Layering
 from ...model.model import Model, RegionLabels
 from ...model.naming import find_fault_blocks
 
@@ -10,7 +11,11 @@ from ...model.naming import find_fault_blocks
 def after_adding(model: Model, added: list[str]) -> Model:
     """The regions under a new horizon lose the labels of those that they were cut from."""
     sides, new = model.regions.sides, np.isin(model.surface, [model.index(name) for name in added])
-    lower = _lower_regions(model, sides, new & ~model.of_kind("fault"))
+    layering = Layering(model, sides, model.regions.volumes)
+    lower = _lower_regions(model, sides, new & layering.on_horizon[layering.interfaces.of])
+    # A horizon that closes on itself has its inside. A body's was named when it was sealed.
+    closed = [index for index in map(model.index, added) if model.surfaces[index].kind != "body"]
+    lower = np.r_[lower, np.flatnonzero(np.isin(layering.body, closed))]
     assert model.labels is not None
     return model.replace(labels=model.labels._replace(sides=np.where(np.isin(sides, lower), -1, model.labels.sides)))
 

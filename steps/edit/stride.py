@@ -11,7 +11,7 @@ from ...model.enclosure import first_changed
 from ...model.errors import place_text
 from ...model.excerpt import excerpt, spliced
 from ...model.model import Model
-from ...model.regions import enclosed_volumes
+from ...model.regions import region_volumes
 from ...model.report import Attempt
 from ...model.validity import check
 from .grip import Grip
@@ -168,7 +168,7 @@ def _flaw(grip: Grip, pose: Pose, result: Model) -> Stop | None:
         return grip.blame(pose, Stop(other, np.array(finding.place), "pressed"))
     assert result.labels is not None
     old = result.labels.sides
-    if (row := first_changed(enclosed_volumes(result), old, len(result.labels.names), old >= 0)) is None:
+    if (row := first_changed(region_volumes(result), old, len(result.labels.names), old >= 0)) is None:
         return None
     row = row if row >= 0 else result.rows(result.index(grip.name))[0]
     return Stop(result.names[result.surface[row]], result.points[result.triangles[row, 0]], "regions")

@@ -6,11 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from ...meshing.domain import mirror_hint
+from ...meshing.guessing import guessed_kinds
 from ...meshing.original import wound
 from ...meshing.progress import Progress, in_turn, reporting, silent, within
 from ...model.arguments import require_model
 from ...model.errors import OptionError
 from ...model.excerpt import combined, excerpt
+from ...model.kinds import with_kind
 from ...model.model import Kind, Model
 from ...model.report import Attempt, facts_of, step_report
 from ...model.validity import require_valid
@@ -43,15 +46,16 @@ def add_surface(
     with reporting(progress) as tell:
         tell(0.0, "Checking the input")
         start, new = editable(model, (), "add_surface"), _described(new, name, kind, age)
+        new = _guessed_among(start, new)
         _require_fitting(start, new)
         blind = [Contact(own.name, None) for own in start.surfaces if own.kind == "fault"]
         sealed = seal(combined(start, new), gap=gap, contacts=blind, progress=within(tell, 0.05, 0.95))
-        if lost := [own for own in new.names if own not in sealed.names]:
+        if lost := [own for own in new.names if own not in (*sealed.names, *sealed.regions.layer)]:
             raise OptionError(
-                f"Nothing of {lost[0]!r} is left in {model.name!r}: it lies outside, or on a surface that is there. "
-                "Mind that z points up"
+                f"Nothing of {lost[0]!r} is left in {model.name!r}, as it lies outside or on a surface that is there"
+                + mirror_hint(new.part(new.index(lost[0]))[0], start.points)
             )
-        result = regrouped(after_adding(sealed, new.names))
+        result = regrouped(after_adding(sealed, [own for own in new.names if own in sealed.names]))
         tell(1.0, "Added")
     summary = _summary(f"Added {', '.join(map(repr, new.names))}", start, result)
     facts = _facts(start, result) | {
@@ -118,9 +122,15 @@ def _described(surface: Model, name: str | None, kind: Kind | None, age: int | N
         raise OptionError(f"{next(iter(given))} is for one surface, and these are several: {', '.join(surface.names)}")
     if not isinstance(age, int | np.integer | None) or not isinstance(name, str | None) or name == "":
         raise OptionError(f"name is {name!r} and age is {age!r}; they must be a text and a whole number")
-    return excerpt(surface, np.ones(len(surface.triangles), bool)).replace(
-        surfaces=tuple(replace(own, **given) for own in surface.surfaces), labels=None
-    )
+    surfaces = tuple(replace(with_kind(own, kind) if kind else own, **given) for own in surface.surfaces)
+    return excerpt(surface, np.ones(len(surface.triangles), bool)).replace(surfaces=surfaces, labels=None)
+
+
+def _guessed_among(model: Model, new: Model) -> Model:
+    """The new surfaces with the kinds that they have in the model's company, where a closed one is no domain."""
+    guessed = guessed_kinds(combined(model, new), has_domain=True).surfaces[len(model.surfaces) :]
+    kinds = zip(new.surfaces, guessed, strict=True)
+    return new.replace(surfaces=tuple(replace(own, kind=other.kind) for own, other in kinds))
 
 
 def _require_fitting(model: Model, new: Model) -> None:

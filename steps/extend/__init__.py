@@ -8,12 +8,13 @@ from scipy.spatial import ConvexHull, QhullError
 
 from ...kernels.planar import regions
 from ...kernels.spatial.crossings import crossing_pairs
-from ...meshing.domain import chosen_domain
+from ...meshing.domain import Domain, chosen_domain
 from ...meshing.heights import PLAN, frame_facing
 from ...meshing.infill.joining import chosen_surfaces, with_infills
 from ...meshing.infill.lifting import guides_among
 from ...meshing.infill.rims import GENTLE, OpenSurface
 from ...meshing.progress import Progress, begun, in_turn, reporting, silent
+from ...meshing.proposal import room_around
 from ...model.arguments import require_model
 from ...model.arrays import Floats
 from ...model.errors import InvalidModelError, OptionError, place_text
@@ -30,7 +31,7 @@ def extend(
     *,
     box: Sequence[float] | None = None,
     rotation: float = 0.0,
-    domain: Model | None = None,
+    domain: Domain | None = None,
     surfaces: str | Sequence[str] | None = None,
     method: str = "auto",
     progress: Progress = silent,
@@ -47,7 +48,7 @@ def extend(
     chosen = chosen_surfaces(model, surfaces, LAYERS)
     if not chosen:
         raise OptionError(f"{model.name!r} has no horizon. Name the surfaces to extend")
-    corners = _domain_points(model, chosen_domain(box, rotation, domain)[0])
+    corners = _domain_points(model, chosen_domain(box, rotation, domain, room_around(model)[2])[0])
     # The widest first, so that the others can follow it.
     chosen.sort(key=lambda index: -model.areas[model.rows(index)].sum())
     entries, old = [], len(model.triangles)

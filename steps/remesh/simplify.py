@@ -163,7 +163,7 @@ def _is_whole(original: Original, draft: Draft) -> bool:
         return False
     model = original.bare(draft)
     sound = all(finding.kind in original.tolerated for finding in check(model).findings)
-    return sound and len(enclosed_volumes(model)[1]) == original.sheet_sides.max() + 1
+    return sound and len(enclosed_volumes(model)[1]) == len(enclosed_volumes(original.model)[1])
 
 
 def _described(original: Original, draft: Draft, merged: Ints) -> list[dict[str, Any]]:

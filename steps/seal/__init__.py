@@ -1,31 +1,36 @@
 """`seal`: close raw horizons and faults into a valid model (Caumon et al. 2004; Dassi et al. 2012)."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from ...meshing.domain import Box, box_entry, chosen_domain, propose_domain
+from ...meshing.domain import Box, Domain, mirror_hint
+from ...meshing.guessing import guessed_kinds, listed_guesses
 from ...meshing.progress import Progress, reporting, silent, within
+from ...meshing.proposal import propose_domain
 from ...model.arguments import require_model
 from ...model.errors import InvalidModelError, OptionError, place_text
-from ...model.excerpt import combined, only
 from ...model.model import Model
 from ...model.report import Attempt, Report, step_report
-from ...model.validity import check, require_valid
+from ...model.validity import require_valid
 from .absent import without_absent_units
+from .advice import naming_guesses
 from .ages import guess_ages, in_column
+from .bodies import drop_displaced, with_bodies_named
 from .bubbles import drop_bubbles
-from .contacts import Contact, Plan
+from .contacts import Contact
 from .extension import extensions
 from .finish import finished
 from .holes import closures, pinched
+from .lids import drop_beyond
+from .mending import lost_fins
+from .planning import Request, planned
 from .raw import Raw
 from .report import audited, closed_gaps, leaks, trimmed_pieces, warnings
 from .rules import apply_rules, drop_out_of_order
 from .tips import tips_of_blocks
-from .trimming import drop_beyond, drop_dangling, drop_flat_fringe, drop_outside
+from .trimming import drop_dangling, drop_flat_fringe, drop_outside
 from .work import NOTHING, Addition, Work
 
 __all__ = ["Box", "Contact", "LeakError", "find_contacts", "guess_ages", "propose_domain", "seal"]
@@ -49,7 +54,7 @@ def seal(
     gap: float | None = None,
     box: Sequence[float] | None = None,
     rotation: float = 0.0,
-    domain: Model | None = None,
+    domain: Domain | None = None,
     top: str | None = None,
     bottom: str | None = None,
     contacts: Iterable[Contact | Mapping[str, Any]] = (),
@@ -61,9 +66,10 @@ def seal(
     """Close gaps, trim overshoots and apply the geological rules. The result is valid; see its `report`.
 
     gap: the widest gap to close and overshoot to trim; by default it is chosen from the borders.
-    box: x0, x1, y0, y1, z0, z1, turned by `rotation` degrees. domain: a closed mesh instead. With neither,
-    the model's boundary surfaces are the domain, or else a box is proposed. top, bottom: the surfaces
-    that end the domain there. contacts: overrides, see `find_contacts`. hard: horizons that override others.
+    box: x0, x1, y0, y1, z0, z1, turned by `rotation` degrees. domain: a closed mesh instead, or a polygon as rows of
+    x, y or a survey's closed line. With neither, the model's boundary surfaces are the domain, or else the outline
+    that the horizons share. top, bottom: the surfaces that end the domain there. contacts: overrides, see
+    `find_contacts`. hard: horizons that override others.
     column: the names of horizons, of units or of both, from the top down. horizons: "tops" or "bases" of their units.
 
     Raises `LeakError` if a border that is not a fault's stays free, and `OptionError` for a wrong option.
@@ -73,24 +79,11 @@ def seal(
         tell(0.0, "Finding contacts")
         lids = {name: upward for name, upward in ((top, True), (bottom, False)) if name is not None}
         hard = [hard] if isinstance(hard, str) else list(hard)
-        _require_names(model, [*lids, *hard], top, bottom)
-        model = in_column(model, column, horizons)
-        plan, domain_entry = _planned(model, gap, box, rotation, domain, contacts, lids, hard)
-        raw = plan.raw
-        tell(0.15, "Intersecting")
-        work = Work.start(plan, extensions(plan))
-        work = _closed(work, {raw.model.index(name): up for name, up in lids.items()}, within(tell, 0.35, 0.8))
-        work = drop_flat_fringe(work)
-        if raw.is_wall[work.surface].all() and not raw.is_wall.all():
-            span = " to ".join(map(place_text, model.bounds))
-            raise OptionError(f"Nothing of {model.name!r} is within the domain. Mind that z points up: it spans {span}")
-        tell(0.8, "Collapsing slivers")
-        result = without_absent_units(finished(work), work)
-        choices = {"gap": plan.gap, "gap_chosen": gap is None, "domain": domain_entry}
-        result = result.replace(report=_report(model, work, result, lids, choices))
-        tell(0.95, "Checking")
-        _require_sealed(result)
-        result = result.replace(report=audited(result, plan))
+        request = Request(gap, box, rotation, domain, contacts, lids, hard)
+        model = guessed_kinds(model.welded(), request.has_domain, [*lids, *hard])
+        with naming_guesses(model):
+            _require_names(model, [*lids, *hard], top, bottom)
+            result = _sealed(in_column(model, column, horizons), request, tell)
         tell(1.0, "Sealed")
     return result
 
@@ -101,7 +94,7 @@ def find_contacts(
     gap: float | None = None,
     box: Sequence[float] | None = None,
     rotation: float = 0.0,
-    domain: Model | None = None,
+    domain: Domain | None = None,
     contacts: Iterable[Contact | Mapping[str, Any]] = (),
     progress: Progress = silent,
 ) -> list[Contact]:
@@ -109,7 +102,32 @@ def find_contacts(
     require_model(model, "find_contacts")
     with reporting(progress) as tell:
         tell(0.0, "Finding contacts")
-        return _planned(model, gap, box, rotation, domain, contacts, (), ())[0].contacts()
+        request = Request(gap, box, rotation, domain, contacts)
+        model = guessed_kinds(model.welded(), request.has_domain)
+        with naming_guesses(model):
+            return planned(model, request)[0].contacts()
+
+
+def _sealed(model: Model, request: Request, tell: Progress) -> Model:
+    plan, choices = planned(model, request)
+    tell(0.15, "Intersecting")
+    work = _closed(Work.start(plan, extensions(plan)), within(tell, 0.35, 0.8))
+    work = drop_flat_fringe(drop_beyond(work, last=True))
+    tell(0.8, "Collapsing slivers")
+    result = with_bodies_named(without_absent_units(finished(work), work), plan.raw)
+    _require_contents(model, plan.raw, result)
+    result = result.replace(report=_report(model, work, result, choices))
+    tell(0.95, "Checking")
+    _require_sealed(result)
+    return result.replace(report=audited(result, plan))
+
+
+def _require_contents(model: Model, raw: Raw, result: Model) -> None:
+    """More than walls must be left, unless a body fills them."""
+    is_wall, inner = raw.is_wall[raw.surface], {raw.model.names[index] for index in np.flatnonzero(~raw.is_wall)}
+    if inner and not inner & {*result.names, *(result.regions.layer if raw.solids else ())}:
+        hint = mirror_hint(*(raw.points[raw.triangles[own].ravel()] for own in (~is_wall, is_wall)))
+        raise OptionError(f"Nothing of {model.name!r} is within the domain{hint}")
 
 
 def _require_names(model: Model, names: list[str], top: str | None, bottom: str | None) -> None:
@@ -120,48 +138,13 @@ def _require_names(model: Model, names: list[str], top: str | None, bottom: str 
         raise OptionError(f"{top!r} cannot be both the top and the bottom")
 
 
-def _planned(
-    model: Model,
-    gap: float | None,
-    box: Sequence[float] | None,
-    rotation: float,
-    domain: Model | None,
-    contacts: Iterable[Contact | Mapping[str, Any]],
-    lids: Collection[str],
-    hard: Collection[str],
-) -> tuple[Plan, dict[str, Any]]:
-    """Put the model in its domain, and decide its contacts."""
-    if gap is not None and not (isinstance(gap, Real) and 0 <= gap < np.inf):
-        raise OptionError(f"The gap is {gap!r}; it must be a length, zero or more")
-    model = model.welded()
-    walls, entry = chosen_domain(box, rotation, domain)
-    own_walls = model.of_kind("boundary") & ~np.isin(model.surface, [model.index(name) for name in lids])
-    sealed = walls is None and _is_sealed(model)
-    if walls is None and not sealed and not own_walls.any():
-        proposal = propose_domain(model)
-        walls, entry = proposal.model(), box_entry(proposal, "proposed")
-    if walls is not None:
-        model = walls if own_walls.all() else combined(only(model, ~own_walls) if own_walls.any() else model, walls)
-    raw = Raw(model, lids, hard)
-    if gap is not None and gap > raw.size / 4:
-        raise OptionError(f"The gap is {gap:g}; it must be under a quarter of the model's size, {raw.size:.6g}")
-    return Plan(raw, None if gap is None else float(gap), contacts, sealed), entry
-
-
-def _is_sealed(model: Model) -> bool:
-    """Whether a model is valid, and all of it is in a region or bounds one."""
-    if not model.of_kind("fault")[model.topology.free_sides // 3].all():
-        return False
-    return bool((model.regions.sides.max(axis=1) >= 0).all()) and check(model).ok
-
-
-def _closed(work: Work, lids: Mapping[int, bool], progress: Progress) -> Work:
+def _closed(work: Work, progress: Progress) -> Work:
     """Trim, and close what is still open, until nothing is."""
-    work = _trimmed(work, lids)
+    work = _trimmed(work)
     for _ in range(_GENTLE_ROUNDS):
         if not len((tips := tips_of_blocks(work)).parent):
             break
-        work = _trimmed(work.adding(tips), lids)
+        work = _trimmed(work.adding(tips))
     for done in range(_ROUNDS):
         progress(done / _ROUNDS, "Closing gaps")
         if done > _GENTLE_ROUNDS:
@@ -174,7 +157,7 @@ def _closed(work: Work, lids: Mapping[int, bool], progress: Progress) -> Work:
             addition, last_resort = closures(work, True) if work.is_leaking else NOTHING, True
             if not len(addition.parent):
                 return work
-        work = _trimmed((work.noting(_last_resort(work, addition)) if last_resort else work).adding(addition), lids)
+        work = _trimmed((work.noting(_last_resort(work, addition)) if last_resort else work).adding(addition))
     return drop_out_of_order(drop_bubbles(work))
 
 
@@ -185,19 +168,17 @@ def _last_resort(work: Work, addition: Addition) -> Attempt:
     return Attempt("extending borders and capping narrow holes", why, "caps of any shape were allowed within the gap")
 
 
-def _trimmed(work: Work, lids: Mapping[int, bool]) -> Work:
-    work = drop_outside(work)
-    for lid, upward in lids.items():
-        work = drop_beyond(work, lid, upward)
-    work = drop_dangling(work)
-    ruled = apply_rules(work)
+def _trimmed(work: Work) -> Work:
+    work = drop_dangling(drop_beyond(drop_outside(work)))
+    ruled = apply_rules(drop_displaced(work))
     return work if ruled is work else drop_dangling(ruled)
 
 
-def _report(source: Model, work: Work, result: Model, lids: Mapping[str, bool], choices: Report) -> dict[str, Any]:
+def _report(source: Model, work: Work, result: Model, choices: Report) -> dict[str, Any]:
     closed, trimmed, open_runs = closed_gaps(work), trimmed_pieces(work), leaks(work)
     count = len(result.regions)
     summary = f"Regions: {count}; gaps closed: {len(closed)}; pieces trimmed: {len(trimmed)}"
+    summary += f"; flaws mended: {len(choices['mended'])}" * bool(choices["mended"])
     facts = {
         "regions": count,
         "ages": {name: age for name, age in zip(work.raw.model.names, work.raw.ages, strict=True) if age is not None},
@@ -206,9 +187,11 @@ def _report(source: Model, work: Work, result: Model, lids: Mapping[str, bool], 
         "trimmed": trimmed,
         "leaks": open_runs,
         "dropped_surfaces": [name for name in source.names if name not in result.names],
+        "guessed_kinds": listed_guesses(source),
         **choices,
     }
-    return step_report("seal", summary, facts, warnings=warnings(source, work, trimmed, lids), attempts=work.attempts)
+    sentences = warnings(source, work, result, trimmed) + lost_fins(source, choices["mended"])
+    return step_report("seal", summary, facts, warnings=sentences, attempts=work.attempts)
 
 
 def _require_sealed(result: Model) -> None:

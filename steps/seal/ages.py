@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...kernels.spatial.nearest import index_shapes, nearest
+from ...meshing.thickness import spread_probes
 from ...model.arguments import require_model
 from ...model.arrays import Floats
 from ...model.closed import is_closed
@@ -15,7 +16,6 @@ from ...model.naming import is_derived
 from ...model.report import provenance, step_report
 from ...model.wording import counted
 
-_PROBES = 200  # triangles of a horizon that tell its height over another
 _PRIOR = 1e-3  # the weight of mean elevations, which decide between horizons that do not overlap
 
 
@@ -64,7 +64,7 @@ def _heights(model: Model, layers: list[int]) -> Floats:
     shapes = index_shapes(model.points, model.triangles, model.surface, len(model.surfaces))
     matrix, wanted = _PRIOR * np.eye(len(layers)), np.zeros(len(layers))
     for one, index in enumerate(layers):
-        probes = _spread_probes(model, index)
+        probes = spread_probes(model, index)
         wanted[one] += _PRIOR * probes[:, 2].mean()
         for other, target in enumerate(layers):
             if other == one:
@@ -75,12 +75,3 @@ def _heights(model: Model, layers: list[int]) -> Floats:
             matrix[np.ix_([one, other], [one, other])] += over.mean() * np.array([[1, -1], [-1, 1]])
             wanted[[one, other]] += (rise * over).mean() * np.array([1, -1])
     return np.linalg.solve(matrix, wanted)
-
-
-def _spread_probes(model: Model, index: int) -> Floats:
-    """Centres of triangles, even by area, whatever their order."""
-    rows = model.rows(index)
-    centres = np.sort(model.points[model.triangles[rows]], axis=1).mean(axis=1)
-    order = np.argsort(centres[:, 0] + 0.618 * centres[:, 1])
-    covered = np.cumsum(model.areas[rows[order]])
-    return centres[order[np.searchsorted(covered, (np.arange(_PROBES) + 0.5) / _PROBES * covered[-1])]]

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels.graphs.components import components
-from ...kernels.spatial.nearest import Shapes, index_shapes, nearest
+from ...kernels.spatial.nearest import Nearest, Shapes, index_shapes, nearest
 from ...meshing.domain import is_within
+from ...meshing.thickness import PINCHED
 from ...model.arrays import Bools, Floats, Ints, area_vectors, lengths, unit_vectors
 from .raw import Raw
 
@@ -16,6 +17,7 @@ ANY, FREE = -2, -1  # in place of a surface: what the user has said of an edge
 _ALONG = 0.5  # a fault's border runs along a surface if it meets it at under 30 degrees, whose sine this is
 _NOTCH = 10.0  # gaps: the longest stretch between two contacts that counts as a part of them
 _FACING = 0.5  # a border faces what lies within 60 degrees of straight ahead, or behind
+_PARALLEL = 0.1  # the sine of the angle under which a horizon runs alongside a surface, and not towards it
 # A horizon in a thin layer is nearer to its neighbour than to the wall that it falls short of.
 # It is taken to aim for a wall or fault up to this many times as far.
 LOOK_AHEAD = 5.0
@@ -93,20 +95,57 @@ def aimed(
 
     `told` has ANY, FREE or a surface for each edge. Walls and faults come before horizons.
     """
-    firm, _ = _nearest_of(raw, borders, shapes, ~raw.is_layer, (gap, radius), told)
+    firm = _nearest_firm(raw, borders, shapes, (gap, radius), told)
     soft, soft_normal = _nearest_of(raw, borders, shapes, raw.is_layer, (gap, radius), told)
+    if raw.keeps_layers:
+        clear = ~_is_across_layer(raw, soft, soft_normal) | (told != ANY)[:, None]
+        soft = soft._replace(target=np.where(clear, soft.target, -1), distance=np.where(clear, soft.distance, np.inf))
     with np.errstate(invalid="ignore"):
         closing = np.abs(np.einsum("ijk,ik->ij", soft_normal, borders.outward)) * firm.distance > soft.distance / 2
     aims_past = (firm.distance <= gap) | (~closing & (firm.distance <= look_ahead * soft.distance))
     use = (firm.distance <= soft.distance) | ((np.abs(firm.ahead) > _FACING) & aims_past)
     use |= firm.along & ~soft.along & (firm.distance <= gap)
     use &= firm.along | ~soft.along | (soft.distance > gap)
+    return _but(soft, use, firm)
+
+
+def _but(borders: Borders, where: Bools, others: Borders) -> Borders:
+    """The borders, with the targets of the others at some samples."""
     return borders._replace(
-        along=np.where(use, firm.along, soft.along),
-        target=np.where(use, firm.target, soft.target),
-        foot=np.where(use[:, :, None], firm.foot, soft.foot),
-        distance=np.where(use, firm.distance, soft.distance),
+        along=np.where(where, others.along, borders.along),
+        target=np.where(where, others.target, borders.target),
+        foot=np.where(where[:, :, None], others.foot, borders.foot),
+        distance=np.where(where, others.distance, borders.distance),
     )
+
+
+def _runs_parallel(raw: Raw, found: Borders, normals: Floats) -> Bools:
+    """The samples where a horizon runs alongside its target, clear of it."""
+    is_bed = (raw.is_layer & ~raw.is_body)[found.surface, None]
+    parallel = np.abs(np.einsum("ijk,ik->ij", normals, found.outward)) < _PARALLEL
+    return is_bed & parallel & (found.target >= 0) & (found.distance > raw.least_gap)
+
+
+def _nearest_firm(raw: Raw, borders: Borders, shapes: Shapes, reach: tuple[float, float], told: Ints) -> Borders:
+    """The nearest wall or fault. In a flat domain, a horizon aims past the floor and the ceiling, at the sides."""
+    firm, normals = _nearest_of(raw, borders, shapes, ~raw.is_layer, reach, told)
+    passes = _runs_parallel(raw, firm, normals) & raw.is_wall[firm.target] & (np.abs(normals[:, :, 2]) > 1 - _PARALLEL)
+    if not passes.any():
+        return firm
+    others = ~raw.is_layer & ~np.isin(np.arange(len(raw.rank)), firm.target[passes])
+    ahead, _ = _nearest_of(raw, borders, shapes, others, reach, told)
+    return _but(firm, passes & (ahead.target >= 0), ahead)
+
+
+def _is_across_layer(raw: Raw, found: Borders, normals: Floats) -> Bools:
+    """The samples with a whole layer between them and their target: it is as thick there as it usually is."""
+    across = _runs_parallel(raw, found, normals) & ~raw.is_body[found.target]
+    pair = found.surface[:, None] * len(raw.rank) + found.target
+    rise = (found.samples - found.foot)[:, :, 2]
+    for key in np.unique(pair[across]):
+        usual = raw.separation(*divmod(int(key), len(raw.rank)))
+        across &= (pair != key) | ((rise * usual > 0) & (found.distance > PINCHED * abs(usual)))
+    return across
 
 
 def shared_rims(raw: Raw, gap: float) -> tuple[Borders, Ints]:
@@ -125,6 +164,7 @@ def shared_rims(raw: Raw, gap: float) -> tuple[Borders, Ints]:
 
 def with_outside(raw: Raw, borders: Borders) -> Borders:
     """Flag the samples beyond the domain. They rest on its walls, however far they overshoot."""
+    borders = _with_beyond_lids(raw, borders)
     if not len(raw.skin):
         return borders
     outside = ~is_within(raw.points, raw.triangles[raw.skin], borders.samples.reshape(-1, 3))
@@ -132,10 +172,25 @@ def with_outside(raw: Raw, borders: Borders) -> Borders:
     found = nearest(index_shapes(raw.points, raw.triangles[raw.skin]), borders.samples[outside])
     clear = found.distance > raw.least_gap  # on a wall, a ray's answer is chance
     outside[outside] = clear
+    found = Nearest._make(column[clear] for column in found)
+    return _outside_at(borders, outside, found, raw.surface[raw.skin[found.triangle]])
+
+
+def _outside_at(borders: Borders, outside: Bools, found: Nearest, surface: Ints | int) -> Borders:
     target, foot, distance = borders.target.copy(), borders.foot.copy(), borders.distance.copy()
-    target[outside] = raw.surface[raw.skin[found.triangle[clear]]]
-    foot[outside], distance[outside] = found.point[clear], found.distance[clear]
-    return borders._replace(target=target, foot=foot, distance=distance, outside=outside)
+    target[outside], foot[outside], distance[outside] = surface, found.point, found.distance
+    return borders._replace(target=target, foot=foot, distance=distance, outside=outside | borders.outside)
+
+
+def _with_beyond_lids(raw: Raw, borders: Borders) -> Borders:
+    """The same for the samples of horizons and bodies that are above the top or under the bottom."""
+    for name, upward in raw.lids.items():
+        lid, beyond = raw.model.index(name), np.zeros_like(borders.outside)
+        rows = raw.is_layer[borders.surface] & (borders.surface != lid)
+        beyond[rows] = raw.side_of_lid(lid, upward, borders.samples[rows].reshape(-1, 3)).reshape(-1, len(SHARES)) > 0
+        found = nearest(raw.given_shapes, borders.samples[beyond], np.full(beyond.sum(), lid))
+        borders = _outside_at(borders, beyond, found, lid)
+    return borders
 
 
 def _nearest_of(

@@ -53,8 +53,13 @@ def _is_bubble(work: Work, beside: Ints, volumes: Floats) -> Bools:
     lens |= (not work.plan.sealed) & (thickness <= work.raw.least_gap)
     for region in np.flatnonzero(lens & ~made & (volumes > (gap / 2) ** 3)):
         lens[region] = _is_wedge(work, region)
-    thin = made | lens
+    thin = (made | lens) & ((2 * over_walls(work.areas * _on_body(work)) < area) | (thickness <= work.raw.least_gap))
     return thin & ~_is_rock(work, thin, thin & (volumes > (gap / 2) ** 3) & (thickness > work.raw.least_gap))
+
+
+def _on_body(work: Work) -> Bools:
+    """The triangles that were given as a body's. What they mostly bound is meant, however thin: a vein, or a drive."""
+    return work.raw.model.of_kind("body")[work.raw.row[work.parent]] & ~work.added
 
 
 def _is_rock(work: Work, thin: Bools, asked: Bools) -> Bools:

@@ -12,13 +12,9 @@ from ...kernels.spatial.nearest import Nearest, Shapes, index_segments, index_sh
 from ...model.arrays import Bools, Floats, Ints, lengths, unit_vectors
 from ...model.errors import OptionError
 from .borders import ANY, FREE, LOOK_AHEAD, Borders, aimed, bare_borders, shared_rims, with_outside
+from .gap import ANY_RATIO, HEADROOM, chosen_gap
 from .raw import Raw
 
-HEADROOM = 1.25  # a gap that we choose or suggest is this much wider than the widest seen at the samples
-# Shares of the model's size. A horizon must end on something, so a far border is still a gap. A fault need not.
-_WIDEST_CHOSEN, _WIDEST_FOR_FAULTS = 0.05, 0.0025
-_ANY_RATIO = 1e9  # with no gap to go by, a horizon aims past a parallel one however close that is
-_FAULT_SHARE = 0.1  # of the faults' borders must run close to something, or their distances are taken as chance
 _STRAIGHT = 0.04  # of a border's length: it has a corner where it strays further from its chord
 
 
@@ -48,7 +44,7 @@ class Plan:
         self.told = np.full(len(bare.ends), ANY)
         if sealed:  # its faults end where they are meant to
             self.told[np.isin(bare.surface, _touching_others(raw))] = FREE
-        self.gap = max(self._chosen_gap(bare) if gap is None else gap, raw.least_gap)
+        self.gap = max(chosen_gap(raw, bare, self.told) if gap is None else gap, raw.least_gap)
         if not sealed:
             rims, targets = shared_rims(raw, self.gap)
             bare = Borders._make(map(np.concatenate, zip(bare, rims, strict=True)))
@@ -100,19 +96,6 @@ class Plan:
         target = borders.target[np.arange(len(central)), central]
         self.target: Ints = np.where(borders.resting(raw, self.allowed) & (self.told != FREE), target, FREE)
 
-    def _chosen_gap(self, bare: Borders) -> float:
-        """Wide enough for every horizon and wall, and for the faults if they are seen to fall short."""
-        raw, widest = self.raw, _WIDEST_CHOSEN * self.raw.size
-        borders = with_outside(raw, aimed(raw, bare, raw.shapes, raw.least_gap, widest, self.told, _ANY_RATIO))
-        fault, distance = raw.is_fault[borders.surface], np.where(borders.outside, 0.0, borders.distance)
-        own = distance[~fault]
-        gap = own[np.isfinite(own)].max(initial=0.0)
-        edge, length = distance[fault].max(axis=1, initial=0.0), borders.length[fault]
-        close = (edge <= _WIDEST_FOR_FAULTS * raw.size) & (edge > raw.least_gap) & borders.along[fault].all(axis=1)
-        if length[close].sum() > _FAULT_SHARE * length[edge > raw.least_gap].sum():
-            gap = max(gap, np.quantile(edge[close], 0.95))
-        return float(f"{HEADROOM * gap:.2g}")
-
     def _picked(self, order: Contact) -> tuple[Ints, int]:
         """The edges that an instruction is about, and their target."""
         raw, borders = self.raw, self.borders
@@ -143,7 +126,7 @@ class Plan:
         for rows in stretches:
             if self.target[rows[0]] == FREE and not raw.is_fault[self.borders.surface[rows[0]]]:
                 told = np.full(len(rows), ANY)
-                found = aimed(raw, self.borders.take(rows), raw.shapes, self.gap, np.inf, told, _ANY_RATIO)
+                found = aimed(raw, self.borders.take(rows), raw.shapes, self.gap, np.inf, told, ANY_RATIO)
                 chosen += [rows] * bool((found.target == target).mean() >= 0.5)
         return np.concatenate(chosen)
 

@@ -6,14 +6,15 @@ import numpy as np
 
 from ...kernels.graphs.components import first_of_each, members
 from ...kernels.spatial.crossings import triangles_above
-from ...meshing.domain import chosen_domain, is_within
+from ...meshing.domain import Domain, chosen_domain, is_within
 from ...meshing.progress import Progress, reporting, silent
+from ...meshing.proposal import room_around
 from ...model.arguments import require_model
 from ...model.arrays import Bools, Floats, Ints, area_vectors, lengths, unit_vectors
 from ...model.errors import InvalidModelError, OptionError
 from ...model.excerpt import combined
 from ...model.model import Model
-from ...model.regions import enclosed_volumes
+from ...model.regions import region_volumes
 from ...model.report import step_report
 from ...model.validity import require_valid
 from .contacts import Plan
@@ -30,17 +31,18 @@ def crop(
     *,
     box: Sequence[float] | None = None,
     rotation: float = 0.0,
-    domain: Model | None = None,
+    domain: Domain | None = None,
     progress: Progress = silent,
 ) -> Model:
-    """The part of a sealed model within a box or a closed mesh, sealed by new walls. Regions keep their names.
+    """The part of a sealed model within a box, a polygon or a closed mesh, sealed by new walls.
 
+    Regions keep their names.
     box: x0, x1, y0, y1, z0, z1, turned by `rotation` degrees about the vertical through its centre.
     """
     require_model(model, "crop")
     with reporting(progress) as tell:
         tell(0.0, "Checking the input")
-        walls, _ = chosen_domain(box, rotation, domain)
+        walls, _ = chosen_domain(box, rotation, domain, room_around(model)[2])
         if walls is None:
             raise OptionError("Give a box or a domain to crop to")
         model = model.welded()
@@ -81,7 +83,7 @@ def _kept_regions(work: Work, model: Model, walls: Model) -> Bools:
 
 def _named(result: Model, model: Model, step: float) -> Model:
     """Name each region after the one that it is a part of, even if only new walls bound it."""
-    sides, volumes = enclosed_volumes(result)
+    sides, volumes = region_volumes(result)
     probes, region = _probes(result.points[result.triangles], sides, step)
     home = _regions_at(model, probes)[first_of_each(region, len(volumes))]
     return result.replace(labels=model.regions.labels()._replace(sides=np.r_[home, -1][sides]))

@@ -14,6 +14,7 @@ _SLIVER = 0.05  # a triangle whose height is under this share of its length
 _STRAY = 0.05  # of the gap: how far collapsing may move a surface
 _NO_CREASES = 180.0  # degrees: witnesses alone keep the folds, so that the slivers on them can go
 _FOLD = np.radians(10)  # sharper folds of a wall do not move at all
+_CREASE = np.radians(45)  # sharper folds of any surface are held at their middles too, or a flip would cut them off
 _NEEDLE = 0.2  # of that distance: a shorter edge goes at any cost in shape
 # How thin a triangle each pass is after, and the quality down to which it may spoil others to be rid of it.
 _PASSES = ((_SLIVER, IMPROVING), (_SLIVER, IMPROVING), (_SLIVER / 5, _SLIVER), (_SLIVER / 5, IMPROVING))
@@ -35,7 +36,7 @@ def _without_slivers(model: Model, new: Bools, stray: float, noise: float) -> Mo
         return model.welded()
     size = float(np.sqrt(2 * model.areas.mean()))
     original = Original(model, size, _NO_CREASES, _NO_CREASES)
-    witnesses = zip(original.witnesses(size, stray), _wall_folds(original, noise), strict=True)
+    witnesses = zip(original.witnesses(size, stray), _folds(original, noise, stray), strict=True)
     surgeon = Surgeon(original.features, size, Witnesses._make(map(np.concatenate, witnesses)))
     surgeon.remove(np.flatnonzero(new), _NEEDLE * stray / size, floor=0.0)
     for thinness, floor in _PASSES:
@@ -49,14 +50,15 @@ def _without_slivers(model: Model, new: Bools, stray: float, noise: float) -> Mo
     return transfer.remeshed(model, mesh.points, mesh.triangles[order], mesh.sheet[order], original.shapes).welded()
 
 
-def _wall_folds(original: Original, reach: float) -> Witnesses:
-    """The ends and the middles of the edges where a wall folds."""
+def _folds(original: Original, noise: float, stray: float) -> Witnesses:
+    """The ends and the middles of the edges where the wall of the domain or of a body folds, and of other creases."""
     model, topology = original.model, original.model.topology
     row = topology.edges.first // 3
-    folds = np.flatnonzero(model.of_kind("boundary")[row] & ~topology.on_line & (original.bends > _FOLD))
+    is_wall = model.of_kind("boundary", "body")[row]
+    folds = np.flatnonzero(~topology.on_line & (original.bends > np.where(is_wall, _FOLD, _CREASE)))
     tail, head = model.points[topology.edges.ends[folds].T]
-    row = np.tile(row[folds], 3)
-    return Witnesses(np.r_[tail, head, (tail + head) / 2], original.features.sheet[row], row, np.full(len(row), reach))
+    row, reach = np.tile(row[folds], 3), np.tile(np.where(is_wall[folds], noise, stray), 3)
+    return Witnesses(np.r_[tail, head, (tail + head) / 2], original.features.sheet[row], row, reach)
 
 
 def _slivers(points: Floats, triangles: Ints, new: Bools, thinness: float = _SLIVER) -> Ints:

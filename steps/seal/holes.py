@@ -16,7 +16,7 @@ from ...kernels.graphs.chains import find_chains
 from ...kernels.graphs.components import members
 from ...kernels.intersection.spanning import span_loop
 from ...kernels.spatial.nearest import index_segments, nearest
-from ...model.arrays import Floats, Ints, lengths, unit_vectors
+from ...model.arrays import Floats, Ints, area_vectors, lengths, unit_vectors
 from ...model.errors import place_text
 from ...model.report import Attempt
 from ...model.wording import counted
@@ -146,7 +146,26 @@ class Openings:
             width = _farthest(points, probes, np.concatenate([free, way]))
         else:
             width = max(_farthest(points, points[free].reshape(-1, 3), way), _farthest(points, points[way[:, 0]], free))
-        return Cap(triangles, width, _leaning(points, triangles, self.borders.take(rows)) < _BACKWARD)
+        if self._crosses_layer(rows, way):
+            return Cap(triangles[:0], np.inf, True)
+        folded = _leaning(points, triangles, self.borders.take(rows)) < _BACKWARD
+        return Cap(triangles, width, folded or (not len(way) and self._covers_own_surface(triangles, rows)))
+
+    def _crosses_layer(self, rows: Ints, way: Ints) -> bool:
+        """Whether a cap would join a horizon to another that it was not allowed to rest on."""
+        work, raw, surface = self.work, self.work.raw, self.borders.surface[rows[0]]
+        if not raw.keeps_layers or not raw.is_layer[surface] or self.borders.near(self.gap)[rows].mean() > 0.5:
+            return False
+        on_other = np.isin(way, work.triangles[raw.is_layer[work.surface] & (work.surface != surface)]).all(axis=1)
+        return bool(lengths(np.subtract(*work.points[way.T])) @ np.where(on_other, 1, -1) > 0)
+
+    def _covers_own_surface(self, triangles: Ints, rows: Ints) -> bool:
+        """Whether a loop is the outer border of its surface, and no hole in it."""
+        work, corners = self.work, self.work.points[triangles]
+        centres = corners.mean(axis=1)
+        to_surface = nearest(work.shapes, centres, np.full(len(centres), self.borders.surface[rows[0]])).distance
+        to_border = nearest(index_segments(work.points, self.borders.ends[rows]), centres).distance
+        return bool(lengths(area_vectors(corners)) @ (2 * to_surface - to_border) < 0)
 
 
 def closures(work: Work, last_resort: bool) -> Addition:

@@ -1,6 +1,6 @@
 """The input of a seal, in an order that depends on neither the order of the files nor the winding."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -8,13 +8,16 @@ import numpy as np
 from ...kernels.graphs.components import components
 from ...kernels.graphs.edges import RadialEdges, radial_edges
 from ...kernels.intersection.soup import repeated
-from ...kernels.spatial.nearest import Shapes, index_shapes
+from ...kernels.spatial.crossings import triangles_above
+from ...kernels.spatial.nearest import Shapes, index_shapes, nearest
 from ...meshing.arrangement import surface_ranks
 from ...meshing.domain import outer_skin
+from ...meshing.thickness import separation
 from ...model.arrays import Bools, Floats, Ints, area_vectors, unit_vectors
 from ...model.closed import is_closed
 from ...model.model import Model
 from .ages import dated_surfaces
+from .solids import ordered_solids
 
 _LEAST_GAP = 1e-5  # of the diagonal: what files with six digits cannot tell from a contact
 _LEAST_PLACES = 2**12  # nor can a gap be fewer units of the coordinates' last place than this
@@ -22,17 +25,32 @@ _NOISE, _NOISE_PLACES = 1e-11, 2**7  # likewise, for what can only be the work o
 
 
 class Raw:
-    """A welded model with its domain. `lids` are surfaces that count as horizons, whatever their kind."""
+    """A welded model with its domain.
 
-    def __init__(self, model: Model, lids: Collection[str] = (), hard: Collection[str] = ()) -> None:
-        self.model, self.lids = model, lids
-        kinds = np.array(["horizon" if surface.name in lids else surface.kind for surface in model.surfaces])
+    `lids` count as horizons, whatever their kind: True for the top, and False for the bottom. With `keeps_layers`, no
+    border is to be closed across a layer.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        lids: Mapping[str, bool] | None = None,
+        hard: Collection[str] = (),
+        keeps_layers: bool = False,
+    ) -> None:
+        self.model, self.lids = model, lids or {}
+        self.keeps_layers, self._separations = keeps_layers, dict[tuple[int, int], float]()
+        kinds = np.array(["horizon" if surface.name in self.lids else surface.kind for surface in model.surfaces])
         self.is_fault: Bools = kinds == "fault"  # these three and `rank` are by surface
         self.is_wall: Bools = kinds == "boundary"
         self.is_layer: Bools = ~self.is_fault & ~self.is_wall
         self.hard, dated = hard, dated_surfaces(model)
         self.ages = [surface.age for surface in dated]  # given or guessed
-        self.rank = surface_ranks(dated, hard)
+        self.is_body = self._bodies()
+        self.solids = ordered_solids(
+            model, np.flatnonzero(self.is_body).tolist(), self.ages, _LEAST_GAP * model.diagonal
+        )
+        self.rank = surface_ranks(dated, hard, [solid.surface for solid in self.solids])
 
         order = np.lexsort(model.points.T)
         corners = np.sort(np.argsort(order)[model.triangles], axis=1)
@@ -83,17 +101,32 @@ class Raw:
         return components(len(self.triangles), here[same], there[same])[1]
 
     @cached_property
-    def is_body(self) -> Bools:
-        """For each surface, whether it is a horizon that closes on itself, as around salt."""
-        counts = np.bincount(self.surface, minlength=len(self.rank))
-        bodies = self.is_layer & (counts > 0)
-        bodies[self.surface[self.edges.first[self.edges.valence == 1] // 3]] = False
-        for index in np.flatnonzero(bodies):
-            bodies[index] = is_closed(*self.model.part(index))
-        return bodies
-
-    @cached_property
     def skin(self) -> Ints:
         """The rows of the walls that enclose the domain. Empty if they are not closed as they stand."""
         walls = np.flatnonzero(self.is_wall[self.surface])
         return walls[outer_skin(self.points, self.triangles[walls])]
+
+    def separation(self, one: int, other: int) -> float:
+        """How far one surface usually lies above another."""
+        if (one, other) not in self._separations:
+            self._separations[one, other] = separation(self.model, self.given_shapes, one, other)
+        return self._separations[one, other]
+
+    def side_of_lid(self, lid: int, upward: bool, places: Floats) -> Ints:
+        """-1 where the lid covers a place from beyond, else 1 where the place is clear beyond it, and 0 in a heave."""
+        points, triangles = self.model.points, self.model.triangles[self.model.rows(lid)]
+        side, outward = np.zeros(len(places), np.int64), np.array([1.0, 1.0, 1.0 if upward else -1.0])
+        side[triangles_above(points * outward, triangles, places * outward)[:, 0]] = -1
+        rest, inward = np.flatnonzero(side == 0), outward * (1, 1, -1)
+        rest = rest[triangles_above(points * inward, triangles, places[rest] * inward)[:, 0]]
+        side[rest] = nearest(self.given_shapes, places[rest], np.full(len(rest), lid)).distance > self.least_gap
+        return side
+
+    def _bodies(self) -> Bools:
+        """For each surface, whether it is a body, or a horizon that closes on itself."""
+        model, bodies = self.model, self.is_layer & [name not in self.lids for name in self.model.names]
+        for index in np.flatnonzero(bodies):
+            bodies[index] = model.surfaces[index].kind == "body" or is_closed(
+                model.points, model.triangles[model.rows(index)]
+            )
+        return bodies

@@ -1,6 +1,5 @@
 """What a seal did and what it could not do, in JSON types."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,11 +8,13 @@ from ...kernels.graphs.components import components, members
 from ...kernels.spatial.nearest import nearest
 from ...model.arrays import Ints, area_vectors, lengths
 from ...model.audit import audit, layer_volumes, volumes_text
+from ...model.column import body_name
 from ...model.errors import place_text
 from ...model.model import LAYERS, Model
 from ...model.report import NOTABLE, with_warnings
 from .borders import FREE
-from .contacts import HEADROOM, Plan
+from .contacts import Plan
+from .gap import HEADROOM, widest_gap
 from .holes import Openings
 from .work import Work
 
@@ -82,7 +83,7 @@ def leaks(work: Work) -> list[Entry]:
                 "place": borders.samples[widest].tolist(),
                 "width": width if np.isfinite(width) else None,
                 "length": float(borders.length.sum()),
-                "gap": float(f"{HEADROOM * max(gap, work.plan.gap):.2g}") if np.isfinite(gap) else None,
+                "gap": _advised_gap(work, gap),
                 "line": work.points[run.path].tolist(),
             }
         )
@@ -91,20 +92,22 @@ def leaks(work: Work) -> list[Entry]:
     return sorted(entries, key=lambda entry: -(entry["width"] or np.inf))
 
 
-def warnings(source: Model, work: Work, trimmed: list[Entry], lids: Mapping[str, bool]) -> list[str]:
+def warnings(source: Model, work: Work, result: Model, trimmed: list[Entry]) -> list[str]:
     """Sentences on what the user may not have meant."""
     raw, left = work.raw, {work.raw.model.names[index] for index in np.unique(work.surface)}
     sentences = []
     for index, surface in enumerate(source.surfaces):
         own = [piece for piece in trimmed if piece["surface"] == surface.name]
         if surface.name not in raw.model.names:
-            sentences.append(f"{surface.name!r} is a boundary, so the domain replaced it. A body is of kind horizon")
+            sentences.append(f"{surface.name!r} is a boundary, so the domain replaced it. Is it a body?")
         elif surface.name in left:
             sentences += _large_losses(work, raw.model.index(surface.name), own)
+        elif surface.kind == "body" and body_name(surface) in result.regions.layer:
+            continue  # its neighbours have its walls
         elif surface.kind != "boundary" and not _is_cropped(source, index, own):
             reason = own[0]["reason"] if own else "it coincides with another surface"
             sentences.append(f"Nothing is left of {surface.name!r} ({reason})")
-    for name, upward in lids.items():
+    for name, upward in raw.lids.items():
         if ("box_top" if upward else "box_bottom") in left:
             sentences.append(f"{name!r} reaches beyond the box, which ends the domain there instead")
     return sentences
@@ -154,12 +157,21 @@ def _large_losses(work: Work, index: int, pieces: list[Entry]) -> list[str]:
     return [f"{surface.name!r} lost {lost.sum() / whole:.1%} {cause}: see {place_text(centres[worst])}"]
 
 
+def _advised_gap(work: Work, needed: float) -> float | None:
+    """None if no gap that `seal` accepts would do."""
+    gap = float(f"{HEADROOM * max(needed, work.plan.gap):.2g}")
+    return gap if gap <= widest_gap(work.raw) else None
+
+
 def _leak_text(leak: Entry) -> str:
     where = f"at {place_text(leak['place'])}"
     if leak["width"] is None:
         return f"{leak['surface']!r} has a free border {where}, and nothing to rest on"
     what = f"ends {leak['width']:.4g} from {leak['near']!r}" if leak["near"] else f"has a hole {leak['width']:.4g} wide"
-    remedy = f"a gap of {leak['gap']:g} would close it" + ("" if leak["near"] else ", and so would `fill_holes`")
+    if leak["gap"] is None:
+        remedy = "that is too wide for a gap: " + ("`extend` it" if leak["near"] else "`fill_holes` would close it")
+    else:
+        remedy = f"a gap of {leak['gap']:g} would close it" + ("" if leak["near"] else ", and so would `fill_holes`")
     return f"{leak['surface']!r} {what} {where}; {remedy}"
 
 

@@ -1,8 +1,7 @@
 """Who gives way where two surfaces pass through each other (Dassi et al. 2012, section 5.2).
 
 A hard horizon overrides a soft one. An unconformity erodes what is older. Otherwise the younger
-horizon onlaps the older. A closed body, such as salt, takes the place of the horizons within it. Of two
-faults with given ages, the younger cuts the older.
+horizon onlaps the older. Of two faults with given ages, the younger cuts the older.
 """
 
 import itertools
@@ -12,7 +11,6 @@ import numpy as np
 
 from ...kernels.graphs.components import components
 from ...kernels.spatial.nearest import nearest
-from ...meshing.domain import is_within
 from ...model.arrays import Bools, Floats, Ints, area_vectors, unit_vectors
 from .superposition import over_and_under, probes_of
 from .trimming import drop_dangling
@@ -27,9 +25,6 @@ def apply_rules(work: Work) -> Work:
     dated = [(-age, raw.rank[i], i) for i, age in enumerate(raw.ages) if age is not None and not raw.is_wall[i]]
     history = [index for _, _, index in sorted(dated)]
     seen, met = work, _meetings(work, history)
-    for body in (index for index in history if raw.is_body[index]):
-        hosts = [index for index in history if met[body, index] and _is_host(work, body, index, history)]
-        work = work.without(_inside(work, body, hosts), "intruded")
     for place, young in enumerate(history):
         if work is not seen:
             seen, met = work, _meetings(work, history)
@@ -90,20 +85,6 @@ def _erodes(work: Work, young: int, old: int) -> bool:
     return work.raw.model.surfaces[young].kind == "unconformity"
 
 
-def _is_host(work: Work, body: int, other: int, history: list[int]) -> bool:
-    """A closed body takes the place of any horizon, but of an unconformity or another body only if it is younger."""
-    if work.raw.is_body[other] or work.raw.model.surfaces[other].kind == "unconformity":
-        return history.index(other) < history.index(body)
-    return bool(work.raw.is_layer[other])
-
-
-def _inside(work: Work, body: int, hosts: list[int]) -> Bools:
-    """The hosts' patches that are mostly within a closed surface."""
-    rows = np.flatnonzero(np.isin(work.surface, hosts))
-    within = is_within(*work.raw.model.part(body), work.centres[rows])
-    return (work.by_patch(work.areas[rows] * np.where(within, 1, -1), rows) > 0)[work.patch]
-
-
 def _laid_down(work: Work, young: int, older: list[int], later: list[int]) -> Work:
     """A horizon ends on the older surfaces that it yields to, and erodes the others."""
     eroded = [old for old in older if _erodes(work, young, old)]
@@ -146,6 +127,7 @@ def _meetings(work: Work, history: list[int]) -> Bools:
 def _has_rule(work: Work, young: int, old: int) -> bool:
     if not work.raw.is_fault[old]:
         erodes = work.raw.model.surfaces[young].kind == "unconformity"
+        erodes &= work.raw.model.surfaces[old].kind != "body" or _are_dated(work, young, old)
         return bool(work.raw.is_layer[young] and not work.raw.is_body[young] and (erodes or not work.raw.is_body[old]))
     return work.raw.model.surfaces[young].kind in ("fault", "unconformity") and _are_dated(work, young, old)
 

@@ -33,15 +33,6 @@ def drop_outside(work: Work) -> Work:
     return work.without(outside, "outside")
 
 
-def drop_beyond(work: Work, lid: int, upward: bool) -> Work:
-    """Remove the patches that lie wholly above a surface, or wholly below it."""
-    found = nearest(work.raw.given_shapes, work.centres, np.full(len(work.centres), lid))
-    rise = (work.centres - found.point)[:, 2] * (1 if upward else -1)
-    clear = (np.abs(rise) > 0.1 * found.distance) & (work.surface != lid)
-    beyond, within = work.by_patch(work.areas * (clear & (rise > 0))), work.by_patch(work.areas * (clear & (rise < 0)))
-    return work.without((within < 1e-3 * beyond)[work.patch], "outside")
-
-
 def drop_dangling(work: Work) -> Work:
     """Remove overshoots and unneeded extensions, patch by patch and then within patches, until none is left."""
     while len(work.free_sides):

@@ -143,5 +143,5 @@ def _require_whole(surfaces: Surfaces, model: Model) -> None:
     draft, _ = surfaces.draft(model.names)
     if findings := check(draft).findings:
         raise DrapeError(findings[0].message)
-    if (count := len(enclosed_volumes(draft)[1])) != len(model.regions):
+    if (count := len(enclosed_volumes(draft)[1])) != len(enclosed_volumes(model)[1]):
         raise DrapeError(f"it has {count} regions for {len(model.regions)}")

@@ -1,0 +1,90 @@
+"""The part of the map that all horizons cover."""
+
+import numpy as np
+
+from ..kernels.graphs.cycles import simple_loops
+from ..kernels.graphs.edges import radial_edges
+from ..kernels.planar.regions import area_of
+from ..kernels.spatial.nearest import Shapes, index_segments, index_shapes, nearest
+from ..model.arrays import Bools, Floats, Ints, lengths
+from ..model.model import Model
+from .outline import Loops, shared_loops, within_loops
+from .thickness import PINCHED, separation
+
+_NEAR = 0.02  # of the diagonal: a border this close to a fault ends on it, as far back as picks are cleared
+_WIDEST_HEAVE = 0.2  # of the diagonal: a horizon whose outline has a longer break ends on something, and is no guide
+_ISLET = 1e-3  # of the largest part of the outline: smaller ones are stray nodes of a grid
+
+
+def footprints(model: Model, horizons: list[int]) -> list[Loops]:
+    """The outline of each horizon that ends in the open all the way round, and so says how far the data go.
+
+    It runs straight across the heave of a fault. Holes are left out: they are for `seal` or `fill_holes` to close.
+    """
+    shapes = index_shapes(model.points, model.triangles, model.surface, len(model.surfaces))
+    borders = {index: _border(model, index) for index in horizons}
+    found = []
+    for index, ends in borders.items():
+        middles = model.points[ends].mean(axis=1)
+        resting = _on_fault(model, shapes, middles)
+        for other in horizons:
+            if other != index:
+                resting |= _on_horizon(model, shapes, middles, (index, other), borders[other])
+        found.append(_without_holes(_bridged(model, ends[~resting])))
+    return [loops for loops in found if loops]
+
+
+def shared_footprint(outlines: list[Loops]) -> Loops:
+    """What all of them cover, without holes and islets. Empty if they have nothing in common."""
+    loops = [loop for loop in shared_loops(outlines) if area_of(loop) > 0]
+    return [loop for loop in loops if area_of(loop) > _ISLET * max(map(area_of, loops))]
+
+
+def _border(model: Model, index: int) -> Ints:
+    edges = radial_edges(model.points, model.triangles[model.rows(index)])
+    return edges.ends[edges.valence % 2 == 1]
+
+
+def _on_fault(model: Model, shapes: Shapes, places: Floats) -> Bools:
+    near = np.zeros(len(places), bool)
+    for index, surface in enumerate(model.surfaces):
+        if surface.kind in ("fault", "body"):
+            near |= nearest(shapes, places, np.full(len(places), index)).distance <= _NEAR * model.diagonal
+    return near
+
+
+def _on_horizon(model: Model, shapes: Shapes, places: Floats, pair: tuple[int, int], its_border: Ints) -> Bools:
+    """Whether the first of two horizons has pinched out against the second at each place, or passed through it."""
+    usual = separation(model, shapes, *pair)
+    found = nearest(shapes, places, np.full(len(places), pair[1]))
+    closed = (found.distance <= PINCHED * abs(usual)) | ((places - found.point)[:, 2] * usual < 0)
+    inland = nearest(index_segments(model.points, its_border), found.point).distance > _NEAR * model.diagonal
+    return closed & inland
+
+
+def _bridged(model: Model, ends: Ints) -> Loops:
+    """Join runs of edges into loops, the nearest loose ends first. Empty if two of those are far apart."""
+    if not len(ends):
+        return []
+    tips = np.flatnonzero(np.bincount(ends.ravel()) % 2)
+    apart = np.hypot(*(model.points[tips, None, :2] - model.points[tips, :2]).T)
+    one, other = np.triu_indices(len(tips), 1)
+    loose, bridges = set(range(len(tips))), []
+    for pair in np.argsort(apart[one, other], kind="stable").tolist():
+        if not loose:
+            break
+        if {one[pair], other[pair]} <= loose:
+            loose -= {one[pair], other[pair]}
+            bridges.append([tips[one[pair]], tips[other[pair]]])
+    spans = np.array(bridges, np.int64).reshape(-1, 2)
+    if (lengths(model.points[spans[:, 0]] - model.points[spans[:, 1]]) > _WIDEST_HEAVE * model.diagonal).any():
+        return []
+    return [model.points[path, :2] for path in simple_loops(np.r_[ends, spans], directed=False) if len(path) > 2]
+
+
+def _without_holes(loops: Loops) -> Loops:
+    outer: Loops = []
+    for loop in sorted(loops, key=lambda loop: -abs(area_of(loop))):
+        if not outer or within_loops(outer, (loop + np.roll(loop, 1, axis=0)) / 2).mean() < 0.5:
+            outer.append(loop)
+    return outer

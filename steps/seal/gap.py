@@ -1,0 +1,32 @@
+"""The gap, when the user gives none."""
+
+import numpy as np
+
+from ...model.arrays import Ints
+from .borders import Borders, aimed, with_outside
+from .raw import Raw
+
+HEADROOM = 1.25  # a gap that we choose or suggest is this much wider than the widest seen at the samples
+_WIDEST = 0.25  # of the model's size: any wider, and opposite sides of it would count as meeting
+# Shares of the model's size. A horizon must end on something, so a far border is still a gap. A fault need not.
+_WIDEST_CHOSEN, _WIDEST_FOR_FAULTS = 0.05, 0.0025
+ANY_RATIO = 1e9  # with no gap to go by, a horizon aims past a parallel one however close that is
+_FAULT_SHARE = 0.1  # of the faults' borders must run close to something, or their distances are taken as chance
+
+
+def widest_gap(raw: Raw) -> float:
+    """The widest that `seal` accepts."""
+    return _WIDEST * raw.size
+
+
+def chosen_gap(raw: Raw, bare: Borders, told: Ints) -> float:
+    """Wide enough for every horizon and wall, and for the faults if they are seen to fall short."""
+    borders = with_outside(raw, aimed(raw, bare, raw.shapes, raw.least_gap, _WIDEST_CHOSEN * raw.size, told, ANY_RATIO))
+    fault, distance = raw.is_fault[borders.surface], np.where(borders.outside, 0.0, borders.distance)
+    own = distance[~fault]
+    gap = own[np.isfinite(own)].max(initial=0.0)
+    edge, length = distance[fault].max(axis=1, initial=0.0), borders.length[fault]
+    close = (edge <= _WIDEST_FOR_FAULTS * raw.size) & (edge > raw.least_gap) & borders.along[fault].all(axis=1)
+    if length[close].sum() > _FAULT_SHARE * length[edge > raw.least_gap].sum():
+        gap = max(gap, np.quantile(edge[close], 0.95))
+    return float(f"{HEADROOM * gap:.2g}")
