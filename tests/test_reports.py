@@ -5,8 +5,12 @@ import json
 
 import numpy as np
 import pytest
+from edit_helpers import block
+from fault_helpers import sheet, wave
 from raw_shapes import join, level, upright
 from step_runs import reports
+from survey_shapes import CORNER, cut, disc, model_of
+from survey_shapes import sheet as horizon
 
 import stratamesh as sm
 from stratamesh.model.report import Attempt, step_report, with_attempts, with_warnings
@@ -78,6 +82,29 @@ def test_a_closed_surface_says_why_it_was_not_fitted_as_heights():
     report = sm.fit_surface(100 * points / np.linalg.norm(points, axis=1)[:, None], size=25).report
     assert report["attempts"][-1]["instead"] == "it was fitted as an implicit surface"
     assert [own["step"] for own in report["called"]] == ["remesh"] and not report["warnings"]
+
+
+def remedies(report):
+    assert_shaped(report)
+    return " ".join(attempt["instead"] for attempt in report["attempts"])
+
+
+def test_a_plain_overlay_has_no_attempt_and_a_folded_one_says_what_it_took():
+    assert not report_of("corefine")["attempts"]
+    wavy = sheet(wave(0.3, 4), 20, 1), sheet(wave(0.3, 4, 0.2), 17, 2)
+    assert "the directions were smoothed" in remedies(sm.corefine(*wavy).report)
+
+
+def test_a_hole_whose_new_triangles_were_given_up_says_so():
+    holed = cut(model_of(horizon(nodes=13)), disc(500, 500, 130))
+    post = sm.Surface("post", "boundary"), CORNER + [(500, 500, -200), (510, 500, 200), (500, 510, 200)], [[0, 1, 2]]
+    report = sm.fill_holes(join((holed.surfaces[0], holed.points, holed.triangles), post)).report
+    assert remedies(report) == "it was left open" and "'post'" in report["attempts"][0]["why"]
+
+
+def test_markers_that_an_obstacle_holds_back_are_fitted_one_by_one():
+    report = sm.fit_to_points(block(), [[200, 200, 700], [300, 800, 310]], "low", radius=300).report
+    assert "one by one" in remedies(report) and [own["fitted"] for own in report["misfits"]] == [False, True]
 
 
 def test_the_automatic_chain_says_why_it_extended(monkeypatch):

@@ -196,6 +196,7 @@ def test_segments_that_meet_are_matched_apart(start):
     overlay = sm.corefine(a, b)
     np.testing.assert_array_equal(a.surface[overlay.face_a], b.surface[overlay.face_b])
     assert matched(overlay) > 0.98 and not overlay.report["warnings"]
+    assert overlay.report["attempts"][0]["instead"].endswith("segments was matched with its own partner")
     for side, model in (("a", a), ("b", b)):
         assert_tiles(overlay.refined(side), side, model, np.random.default_rng(0))
 
