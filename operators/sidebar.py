@@ -50,7 +50,8 @@ def remembers(group: str, *more: Option) -> Callable[[C], C]:
 def from_sidebar(context: Context, verb: Verb, options: Iterable[Option], given: dict[str, Any]) -> dict[str, Any]:
     """The properties that a button takes from the sidebar, besides those `given`."""
     shown = [(own, {field.name for field in fields_of(own)}) for own in options if own.section is not None]
-    any_given, taken = any(names & given.keys() for _, names in shown), {}
+    any_given = any(names & given.keys() for _, names in shown)
+    taken: dict[str, Any] = {}
     for option, names in shown:
         settings = settings_of(context, verb, option)
         held = settings.as_options()

@@ -9,10 +9,10 @@ release that says so, deleted by hand.
 import argparse
 import dataclasses
 import inspect
+import sys
 from pathlib import Path
 
 import bpy
-from report_keys import report_keys
 from stored_scene import build
 
 import stratamesh as sm
@@ -123,6 +123,8 @@ def attributes():
 
 def facts():
     """The add-on must be registered, in an empty scene."""
+    from report_keys import report_keys  # it needs the helpers, which a run as a script finds only later
+
     return {fact for part in (python, report_keys, commands, files, recipes, blender, attributes) for fact in part()}
 
 
@@ -131,6 +133,7 @@ def listed():
 
 
 if __name__ == "__main__":
+    sys.path.append(str(LIST.parents[1] / "helpers"))
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     sm.register()
     before, now = listed(), facts()
