@@ -10,6 +10,7 @@ from ..kernels.spatial.nearest import index_shapes, nearest
 from ..kernels.spatial.rays import first_hits
 from .arrays import Bools, Floats, Ints, lengths, unit_vectors
 from .errors import place_text
+from .interfaces import CURVED
 from .layering import NO_UNIT, Layering
 from .model import Model
 from .report import NOTABLE
@@ -19,7 +20,7 @@ from .report import NOTABLE
 _SLIT, _WIDE_SLIT, _RIM = 0.005, 0.25, 0.025
 # A ramp is within 20 degrees of a fault, 25 degrees off its horizon as a whole, and this share of the diagonal away.
 _PARALLEL, _ASTRAY, _BESIDE = np.cos(np.radians(20)), np.cos(np.radians(25)), 0.01
-_RAMP_SHARE = 0.02  # of a horizon: a fold or a dome that a fault happens to touch stays under this
+_RAMP_SHARE = 0.02  # of a horizon: a fold that a fault happens to touch stays under this
 
 
 RemarkKind = Literal["out_of_order", "parts_nothing", "missing_horizon", "region_across_fault", "along_fault"]
@@ -114,13 +115,14 @@ def _idle_horizons(model: Model, layering: Layering) -> Iterator[Remark]:
 def _missing_horizons(model: Model, layering: Layering) -> Iterator[Remark]:
     """Horizons that belong in a region, though they are nowhere seen to pinch out."""
     own, floors, precedes = layering.interfaces, layering.floors > 0, layering.precedes
-    pinches_out = ((floors.T.astype(float) @ floors > 0) & precedes).any(axis=1)
     lacking = np.zeros_like(floors)
     for region in np.flatnonzero((layering.body < 0) & (layering.unit != NO_UNIT)):
         unit = layering.unit[region]
         top, base = layering.horizons_of(unit)
         if floors[region].any():
-            lacking[region] = layering.fits[1][:, unit] & precedes[:, floors[region]].all(axis=1) & ~pinches_out
+            lacking[region] = (
+                layering.fits[1][:, unit] & precedes[:, floors[region]].all(axis=1) & ~layering.pinches_out
+            )
         elif top is not None and base is not None and not layering.erodes[top]:
             lacking[region, base] = layering.is_too_thick(region, top)
     lacking &= (layering.volumes > NOTABLE * layering.volumes.mean())[:, None]
@@ -171,9 +173,9 @@ def _ramps(model: Model, layering: Layering) -> Iterator[Remark]:
     rows = _rows(layering, layering.on_horizon)
     upward = np.where(own.turned[rows] == (layering.above == own.regions[:, 0])[own.of[rows]], -1.0, 1.0)
     normal, surface = face_vectors(model.points, model.triangles[rows]) * upward[:, None], model.surface[rows]
-    whole = unit_vectors(np.column_stack([np.bincount(surface, axis) for axis in normal.T]))
-    normal = unit_vectors(normal)
-    astray = np.einsum("ij,ij->i", normal, whole[surface]) < _ASTRAY
+    whole = np.column_stack([np.bincount(surface, axis) for axis in normal.T])
+    has_attitude, normal = lengths(whole) > CURVED * np.bincount(surface, model.areas[rows]), unit_vectors(normal)
+    astray = (np.einsum("ij,ij->i", normal, unit_vectors(whole)[surface]) < _ASTRAY) & has_attitude[surface]
     rows, normal = rows[astray], normal[astray]
     if not len(rows):
         return

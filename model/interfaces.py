@@ -18,7 +18,7 @@ EASTWARD = np.array([1.0, 0.3183, -0.1171])
 # Shares of a sheet's area, for the length of its summed normals or for their upward part.
 _ALL_ROUND = 0.02  # under this they cancel, as those of a closed surface or a tube do
 _UPRIGHT = 0.05  # under this the sheet has no upper side: it stands within 3 degrees of the vertical, or folds back
-_CURVED = 0.7  # under this it is a fold, and has a core
+CURVED = 0.7  # under this it is a tight fold or a dome, and has a core
 
 
 class Interfaces(NamedTuple):
@@ -61,7 +61,7 @@ def upper_sides(model: SurfaceMesh, interfaces: Interfaces) -> tuple[Ints, Bools
     """For each interface, which of its two regions is stratigraphically above; and whether its sheet wraps a body."""
     sheet, sign = _sheets(model, interfaces)
     area, normal = np.bincount(sheet, interfaces.area), _sums(sheet, sign[:, None] * interfaces.normal)
-    is_curved = lengths(normal) < _CURVED * area
+    is_curved = lengths(normal) < CURVED * area
     by_shape = np.where(is_curved, interfaces.bulge(np.arange(len(sheet)), sign, sheet), -normal @ EASTWARD)
     by_age = np.bincount(sheet, sign * _younger_first(model, interfaces))
     up = np.where(np.abs(normal[:, 2]) > _UPRIGHT * area, normal[:, 2], np.where(by_age != 0, by_age, by_shape))

@@ -16,6 +16,7 @@ from ..kernels.graphs.components import components
 from ..kernels.spatial.nearest import index_shapes, nearest
 from .arrays import Bools, Floats, Ints
 from .interfaces import bodies_around, find_interfaces, horizon_ages, upper_sides
+from .report import NOTABLE
 from .surfaces import LAYERS, SurfaceMesh
 
 NO_UNIT = -1
@@ -110,6 +111,12 @@ class Layering:
         return (self.kinds == "unconformity") | self.is_lid | cuts
 
     @cached_property
+    def pinches_out(self) -> Bools:
+        """For each surface, whether the rock that lies on it goes on over a notable part of an older horizon."""
+        beyond = ((self.floors > 0) & (self.roofs == 0)).T @ self.floors
+        return (beyond * self.precedes > NOTABLE * self.floors.sum(axis=0)).any(axis=1)
+
+    @cached_property
     def fits(self) -> tuple[Bools, Bools]:
         """Two (n, 2 n) tables: the units that can lie under each horizon, and those that can lie over it."""
         same = np.eye(len(self.kinds), dtype=bool)
@@ -164,8 +171,7 @@ class Layering:
             return False
         plan = np.abs(own.normal[(own.regions == region).any(axis=1) & own.parts, 2]).sum() / 2
         thickness = self.volumes[region] / max(plan, self.floors[region].sum(), self.roofs[region].sum(), _TINY)
-        pinches_out = ((self.floors[:, [top, base]] > 0).all(axis=1) & (self.roofs[:, top] == 0)).any()
-        margin = _TOO_THICK_FOR_A_WEDGE if pinches_out and self.floors[region, base] else _TOO_THICK
+        margin = _TOO_THICK_FOR_A_WEDGE if self.pinches_out[top] and self.floors[region, base] else _TOO_THICK
         if top not in self._thickest:
             self._thickest[top] = self._greatest_thickness(top, base)
         return bool(thickness > margin * self._thickest[top])

@@ -1,6 +1,7 @@
 """`extend`: carry surfaces out to the sides of the domain."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,8 +20,9 @@ from ...model.arguments import require_model
 from ...model.arrays import Floats
 from ...model.errors import InvalidModelError, OptionError, place_text
 from ...model.model import LAYERS, Model, Surface
-from ...model.report import step_report
+from ...model.report import Attempt, step_report
 from ...model.validity import check, degenerate_triangles
+from ..seal import GAP_NOTE, closing_gap
 from .skirt import skirt_for
 
 MARK = "extended"
@@ -51,10 +53,21 @@ def extend(
     corners = _domain_points(model, chosen_domain(box, rotation, domain, room_around(model)[2])[0])
     # The widest first, so that the others can follow it.
     chosen.sort(key=lambda index: -model.areas[model.rows(index)].sum())
-    entries, old = [], len(model.triangles)
+    entries, old, left = [], len(model.triangles), []
     with reporting(progress) as report:
+        gap = closing_gap(model, box, rotation, domain)
         for index, stage in in_turn(report, chosen):
-            model, entry = _extended(model, index, corners, method, stage)
+            try:
+                model, entry = _extended(model, index, corners, method, stage)
+            except InvalidModelError as error:
+                if gap is None or surfaces:
+                    raise
+                left.append(Attempt(f"extending {model.names[index]!r}", str(error), "it was left for seal to close"))
+                entry = {
+                    "surface": model.names[index],
+                    "triangles": 0,
+                    "message": f"{error}. seal can close it as it is",
+                }
             entries.append(entry)
         crossings = _new_crossings(model, old)
         report(1.0, "Extended")
@@ -62,7 +75,16 @@ def extend(
     clauses = [f"Extended {count} of {len(entries)} surfaces", *(crossing["message"] for crossing in crossings[:1])]
     summary = "; ".join(clauses) + (f" (and {len(crossings) - 1} more pairs cross)" if len(crossings) > 1 else "")
     facts, warnings = {"extended": entries, "crossings": crossings}, [own["message"] for own in crossings]
-    return model.replace(report=step_report("extend", summary, facts, warnings=warnings))
+    made = step_report("extend", summary, facts, warnings=warnings, attempts=left)
+    return (_with_gap_noted(model, chosen, gap) if gap and count else model).replace(report=made)
+
+
+def _with_gap_noted(model: Model, chosen: list[int], gap: float) -> Model:
+    """So that `seal` still closes the faults as it would have without this step."""
+    surfaces = list(model.surfaces)
+    for index in chosen:
+        surfaces[index] = replace(surfaces[index], notes={**surfaces[index].notes, GAP_NOTE: f"{gap:g}"})
+    return model.replace(surfaces=tuple(surfaces))
 
 
 def _domain_points(model: Model, walls: Model | None) -> Floats:

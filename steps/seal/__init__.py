@@ -22,6 +22,7 @@ from .bubbles import drop_bubbles
 from .contacts import Contact
 from .extension import extensions
 from .finish import finished
+from .gap import GAP_NOTE, HEADROOM
 from .holes import closures, pinched
 from .lids import drop_beyond
 from .mending import lost_fins
@@ -33,7 +34,17 @@ from .tips import tips_of_blocks
 from .trimming import drop_dangling, drop_flat_fringe, drop_outside
 from .work import NOTHING, Addition, Work
 
-__all__ = ["Box", "Contact", "LeakError", "find_contacts", "guess_ages", "propose_domain", "seal"]
+__all__ = [
+    "GAP_NOTE",
+    "Box",
+    "Contact",
+    "LeakError",
+    "closing_gap",
+    "find_contacts",
+    "guess_ages",
+    "propose_domain",
+    "seal",
+]
 
 _ROUNDS = 8  # of closing what is still open
 _GENTLE_ROUNDS = 2  # before caps of any shape are allowed
@@ -106,6 +117,20 @@ def find_contacts(
         model = guessed_kinds(model.welded(), request.has_domain)
         with naming_guesses(model):
             return planned(model, request)[0].contacts()
+
+
+def closing_gap(model: Model, box: Sequence[float] | None, rotation: float, domain: Domain | None) -> float | None:
+    """The gap by which `seal` would close a model to its walls and faults; None if a horizon would stay open."""
+    request = Request(None, box, rotation, domain, ())
+    try:
+        plan = planned(guessed_kinds(model, request.has_domain), request)[0]
+    except (OptionError, InvalidModelError):
+        return None
+    borders, rests = plan.borders, plan.target >= 0
+    if not (rests | plan.raw.is_fault[borders.surface]).all():
+        return None
+    firm = rests[:, None] & ~borders.outside & (borders.target >= 0) & ~plan.raw.is_layer[borders.target]
+    return min(plan.gap, float(f"{HEADROOM * borders.distance[firm].max(initial=0.0):.2g}"))
 
 
 def _sealed(model: Model, request: Request, tell: Progress) -> Model:

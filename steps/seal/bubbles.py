@@ -6,7 +6,7 @@ from ...kernels.graphs.components import first_of_each
 from ...kernels.spatial.nearest import index_shapes, nearest
 from ...model.arrays import Bools, Floats, Ints
 from ...model.report import NOTABLE
-from .trimming import drop_dangling
+from .trimming import drop_dangling, main_patches
 from .work import Work
 
 _LOOSE_SHARE = 0.2  # of a thin volume's walls: with this much added or overshooting, closing has made it
@@ -68,7 +68,8 @@ def _is_rock(work: Work, thin: Bools, asked: Bools) -> Bools:
     if not asked.any():
         return rock
     area = np.zeros((len(volumes) + 1, len(work.raw.rank)))
-    np.add.at(area, (sides, work.surface[:, None]), (work.areas * ~work.loose_patches[work.patch])[:, None])
+    is_data = ~work.loose_patches | main_patches(work)  # in a narrow block, all of a horizon is within the gap
+    np.add.at(area, (sides, work.surface[:, None]), (work.areas * is_data[work.patch])[:, None])
     pair = np.sort(np.argsort(-area[:-1], axis=1)[:, :2], axis=1)  # the two surfaces with most of each region's walls
     for region in np.flatnonzero(asked & work.raw.is_layer[pair].all(axis=1) & ((area[:-1] > 0).sum(axis=1) > 1)):
         layer = (pair == pair[region]).all(axis=1)

@@ -1,5 +1,7 @@
 """Turn the sealed mesh into a model: wind it, carry the properties, and collapse the slivers."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...kernels.surgery.surgeon import IMPROVING, Surgeon, Witnesses
@@ -8,6 +10,7 @@ from ...model import transfer
 from ...model.arrays import Bools, Floats, Ints, area_vectors, lengths
 from ...model.model import Model, Surface
 from ...model.topology import wound_against_patch
+from .gap import GAP_NOTE
 from .work import Work
 
 _SLIVER = 0.05  # a triangle whose height is under this share of its length
@@ -24,10 +27,21 @@ def finished(work: Work) -> Model:
     """The input itself if nothing was done to it."""
     raw = work.raw
     if len(work.triangles) == len(raw.model.triangles) and np.array_equal(work.triangles, raw.triangles):
-        return raw.model
+        return _without_gap_note(raw.model)
     order = np.argsort(raw.row[work.parent], kind="stable")
-    model = transfer.with_triangles(raw.model, work.points, _wound(work)[order], raw.row[work.parent[order]])
+    model = transfer.with_triangles(
+        _without_gap_note(raw.model), work.points, _wound(work)[order], raw.row[work.parent[order]]
+    )
     return _without_slivers(model, np.arange(len(work.points)) >= len(raw.points), _STRAY * work.plan.gap, raw.noise)
+
+
+def _without_gap_note(model: Model) -> Model:
+    if not any(GAP_NOTE in surface.notes for surface in model.surfaces):
+        return model
+    notes = ({key: text for key, text in own.notes.items() if key != GAP_NOTE} for own in model.surfaces)
+    return model.replace(
+        surfaces=tuple(replace(own, notes=new) for own, new in zip(model.surfaces, notes, strict=True))
+    )
 
 
 def _without_slivers(model: Model, new: Bools, stray: float, noise: float) -> Model:

@@ -3,9 +3,11 @@
 import numpy as np
 
 from ...model.arrays import Ints
+from ...model.model import Surface
 from .borders import Borders, aimed, with_outside
 from .raw import Raw
 
+GAP_NOTE = "gap_before_extending"  # a key of `Surface.notes`, which `seal` reads and then drops
 HEADROOM = 1.25  # a gap that we choose or suggest is this much wider than the widest seen at the samples
 _WIDEST = 0.25  # of the model's size: any wider, and opposite sides of it would count as meeting
 # Shares of the model's size. A horizon must end on something, so a far border is still a gap. A fault need not.
@@ -29,4 +31,13 @@ def chosen_gap(raw: Raw, bare: Borders, told: Ints) -> float:
     close = (edge <= _WIDEST_FOR_FAULTS * raw.size) & (edge > raw.least_gap) & borders.along[fault].all(axis=1)
     if length[close].sum() > _FAULT_SHARE * length[edge > raw.least_gap].sum():
         gap = max(gap, np.quantile(edge[close], 0.95))
-    return float(f"{HEADROOM * gap:.2g}")
+    noted = [own for own in map(_noted_gap, raw.model.surfaces) if 0 < own <= widest_gap(raw)]
+    return max([float(f"{HEADROOM * gap:.2g}"), *noted])
+
+
+def _noted_gap(surface: Surface) -> float:
+    """What `extend` noted: once it has closed the horizons' gaps, they no longer show how loosely the rest fits."""
+    try:
+        return float(surface.notes.get(GAP_NOTE, 0))
+    except ValueError:
+        return 0.0

@@ -60,7 +60,7 @@ def drop_flat_fringe(work: Work) -> Work:
     return work
 
 
-def _main_patches(work: Work) -> Bools:
+def main_patches(work: Work) -> Bools:
     """The largest patch of each connected part of a raw surface: no overshoot. A speck of a horizon has none."""
     rows = np.flatnonzero(~work.added)
     component = np.full(work.patch.max() + 1, -1)
@@ -76,7 +76,7 @@ def _main_patches(work: Work) -> Bools:
 def _dangling_patches(work: Work) -> Bools:
     edges, free = work.edges, work.free_sides
     free_length = work.by_patch(work.edge_lengths[edges.edge[free]], free // 3)
-    open_patch = (free_length > 0) & ~_main_patches(work)
+    open_patch = (free_length > 0) & ~main_patches(work)
     open_patch[work.patch[_told_free(work, free[open_patch[work.patch[free // 3]]]) // 3]] = False
     dangling = open_patch & work.loose_patches
     if dangling.any():
@@ -103,7 +103,7 @@ def _across_a_fault(work: Work, dangling: Bools) -> Bools:
     kept = raw.is_layer[surface] & ~np.isin(edge, edge[~raw.is_layer[surface]])
     patch, hub = work.patch[side[kept] // 3], first_equal(edge[kept] * len(raw.rank) + surface[kept])
     count, piece = components(len(dangling), patch, patch[hub])
-    is_held = np.bincount(piece, ~work.loose_patches | _main_patches(work), count) > 0
+    is_held = np.bincount(piece, ~work.loose_patches | main_patches(work), count) > 0
     is_cut = np.bincount(piece, ~dangling, count) > 0
     return ((np.bincount(piece, dangling, count) > 0) & is_cut & ~is_held)[piece]
 
@@ -144,7 +144,7 @@ def _fringe(work: Work) -> Bools:
     This trims the overshoot that a contact does not cut off whole, as around the tip of a fault.
     """
     edges, count = work.edges, len(work.triangles)
-    narrow = _main_patches(work) & work.loose_patches
+    narrow = main_patches(work) & work.loose_patches
     loose = work.loose & (work.added | ~narrow[work.patch])
     loose[_told_free(work, work.free_sides) // 3] = False
     plain = edges.first[edges.valence == 2]

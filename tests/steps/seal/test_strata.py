@@ -83,6 +83,42 @@ def test_a_step_in_a_faults_border_leaves_no_slit():
     assert len(sm.seal(join(sheet("f", place, (0, 5), (0, 1), (5, 4), "fault")), box=CUBE, gap=30).regions) == 2
 
 
+def test_extending_first_keeps_the_fault_blocks(tmp_path):
+    span = (30, 970)
+    raw = join(level("h", 400.0, span, span), upright("f", 500.0, span, span))
+    sm.write(sm.extend(raw, box=CUBE), tmp_path / "extended.obj")
+    model = sm.seal(sm.read(tmp_path / "extended.obj"), box=CUBE)
+    assert model.regions.volumes == pytest.approx(sm.seal(raw, box=CUBE).regions.volumes) and len(model.regions) == 4
+
+
+@pytest.mark.parametrize("style", ["normal", "reverse", "wedge"])
+def test_extending_first_leaves_a_basin_right(style):
+    basin = Basin(style, 2)
+    basin.require_right(sm.seal(sm.extend(basin.raw(), box=CUBE), box=CUBE))
+
+
+def test_thin_layers_in_a_narrow_block_are_no_bubbles_under_a_wide_gap():
+    horizons = [halves(f"h{k}", 500.0 - 12 * k, 560.0 - 12 * k, at=900) for k in range(4)]
+    model = sm.seal(join(*horizons, upright("f", 900.0)), box=CUBE, gap=120)
+    assert len(model.regions) == 10 and not model.report["warnings"]
+
+
+def test_horizons_fill_the_sharp_tip_of_a_block():
+    """The data stop at x = 800, between two faults that meet at x = 950."""
+
+    def lens(name, z):
+        return sheet(name, lambda u, v: (u, 500 + v * (0.2 * (950 - u) - 10), z), (-20, 800), (-1, 1))
+
+    def fault(name, side):
+        return sheet(name, lambda u, v: (u, 500 + side * 0.2 * (950 - u), v), (-20, 1020), (-20, 1020), kind="fault")
+
+    model = sm.seal(
+        join(lens("a", 510.0), lens("b", 500.0), lens("c", 490.0), fault("f", 1), fault("g", -1)), box=CUBE, gap=40
+    )
+    tip = locate(model, [(940, 500, z) for z in (515, 505, 495, 485)])
+    assert [model.regions.layer[region] for region in tip] == ["above_a", "a", "b", "c"]
+
+
 @pytest.mark.parametrize(
     ("case", "regions"),
     [
@@ -121,3 +157,15 @@ def test_gempy_folds_under_an_unconformity(data):
     places = [(350, 200), (1200, 200), (2400, 200), (350, 620), (1450, 680), (700, 660)]
     found = [model.regions.layer[region] for region in locate(model, [(x, 500, z) for x, z in places])]
     assert found == ["below_rock1"] * 3 + ["rock1"] * 2 + ["rock2"]
+
+
+def test_a_gempy_fault_parts_the_layers_with_or_without_extending(data):
+    raw = sm.read(data / "cases" / "implicit" / "gempy_fault_surfaces.obj")
+    plain, extended = sm.seal(raw, box=CUBE), sm.seal(sm.extend(raw, box=CUBE), box=CUBE)
+    assert len(plain.regions) == 6 and extended.regions.volumes == pytest.approx(plain.regions.volumes, rel=0.01)
+
+
+def test_a_gempy_fold(data):
+    model = sm.seal(sm.read(data / "cases" / "implicit" / "gempy_fold_surfaces.obj"), box=CUBE)
+    assert list(model.report["layers"].values()) == pytest.approx([3.485e8, 1.858e8, 4.656e8], rel=1e-3)
+    assert len(model.regions) == 3 and not model.report["warnings"]
