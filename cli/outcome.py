@@ -68,5 +68,7 @@ def _contents(data: Any) -> dict[str, Any]:
     return {
         "point_sets": [{"name": each.name, "kind": each.kind, "points": len(each.points)} for each in data.point_sets],
         "wells": [{"name": each.name, "points": len(each.points)} for each in data.wells],
+        "orientations": [{"name": each.name, "points": len(each.points)} for each in data.orientations],
+        "map_lines": [{"name": each.name, "points": len(each.points)} for each in data.map_lines],
         **frame,
     }

@@ -1,5 +1,6 @@
 """Read files into one model: from the File menu, by drag and drop, or from a script."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ from bpy.props import CollectionProperty, StringProperty
 from bpy.types import Context, Event
 
 from .. import formats
+from ..formats.tables.doubt import Preview, TableInDoubt
 from ..meshing.progress import Progress, within
 from ..model.errors import ReadError
 from ..model.wording import counted
@@ -15,6 +17,7 @@ from ..scene import history, members, placement, viewport
 from ..scene.jobs import Work
 from ..verbs.files import READING
 from .base import LongAction
+from .preview_table import open_preview, preview_arguments
 from .properties import properties_of, typed
 
 _SUFFIXES = formats.suffixes(formats.readable())
@@ -38,6 +41,21 @@ class STRATAMESH_OT_import_model(LongAction, bpy.types.Operator):
             return self.execute(context)
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
+
+    def attempt(self, action: Callable[[], object]) -> set[Any]:
+        def ask_if_in_doubt() -> None:
+            try:
+                action()
+            except TableInDoubt as doubt:
+                if not (self.interactive and doubt.preview):
+                    raise
+                doubts.append(doubt.preview)
+
+        doubts: list[Preview] = []
+        outcome = super().attempt(ask_if_in_doubt)
+        if doubts:
+            open_preview(**preview_arguments(doubts[0], self._paths(), typed(self, READING)))
+        return {"CANCELLED"} if doubts else outcome
 
     def prepare(self, context: Context) -> Work:
         from ..model.model import Model
@@ -79,8 +97,7 @@ class STRATAMESH_OT_import_model(LongAction, bpy.types.Operator):
             surfaces, triangles = counted(len(model.surfaces), "surface"), counted(len(model.triangles), "triangle")
             self.say(f"Imported {model.name}: {surfaces}, {triangles}")
         else:
-            sets, wells = counted(len(model.point_sets), "point set"), counted(len(model.wells), "well")
-            self.say(f"Imported {model.name}: {sets}, {wells}")
+            self.say(f"Imported {model.name}: {model.contents}")
 
     def _paths(self) -> list[Path]:
         folder = (
@@ -101,10 +118,16 @@ def _read_by_sort(paths: list[Path], choices: dict[str, Any], progress: Progress
         made = history.begun("read", {"files": [str(path.absolute()) for path in group], **choices})
         return formats.read_to_mesh(*group, **choices, progress=progress), made
 
+    def holds_surfaces(path: Path) -> bool:
+        try:
+            return isinstance(read([path])[0], Model)
+        except TableInDoubt:  # alone, a table of intervals lacks its collars
+            return False
+
     try:
         return [read(paths)]
     except ReadError:
-        surfaces = [path for path in paths if len(paths) > 1 and isinstance(read([path])[0], Model)]
+        surfaces = [path for path in paths if len(paths) > 1 and holds_surfaces(path)]
         if len(surfaces) in (0, len(paths)):
             raise
     formats.read_survey(*paths, **choices, progress=progress)  # only together can they show a mirrored z

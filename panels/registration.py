@@ -21,6 +21,7 @@ MODULES = (
     "scene.cut_settings",
     "operators.cancel",
     "operators.import_model",
+    "operators.preview_table",
     "operators.load_example",
     "operators.show_model",
     "operators.domain",

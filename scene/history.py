@@ -94,6 +94,8 @@ def shape_of(data: "Model | Survey") -> str:
     parts = some.point_sets if _is_points(data) else some.surfaces
     arrays = [data.points] + ([] if _is_points(data) else [some.triangles, some.surface])
     arrays += [np.nan_to_num(each.values) for part in parts for each in part.properties.values()]
+    # Normals come back from the scene as differences of positions, which are not exact.
+    arrays += [each.normals.round(5) for each in getattr(data, "orientations", ())]
     digest = hashlib.sha256(ascii([(part.name, list(part.properties)) for part in parts]).encode())
     for array in arrays:
         digest.update((array + 0 if array.dtype.kind == "f" else array).ravel().data)  # adding makes -0.0 into 0.0

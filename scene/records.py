@@ -18,6 +18,7 @@ MODEL = "stratamesh_model"  # on the empty
 SURFACE = "stratamesh_surface"  # on each surface's object
 MESH = "stratamesh_mesh"  # on each surface's mesh: how to read its attributes
 VIEW = "stratamesh_view"  # on an object that pictures a model and is no part of it
+SURVEY = "stratamesh_survey"  # on a well, on dips or on map lines: what their meshes do not hold
 REPORT = "stratamesh_report"  # on the empty: from the step that made the model
 SEALING = "stratamesh_sealing"  # on raw surfaces: their contacts, the overrides, and the hard horizons
 HISTORY = "stratamesh_history"  # on the empty, or on cells: the steps that led to it

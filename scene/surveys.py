@@ -1,6 +1,6 @@
-"""Point sets and wells as objects with no faces under a model's empty, and back.
+"""A survey as objects with no faces under a model's empty, and back.
 
-Sticks and well paths are edges. Any mesh of loose vertices counts as a point set too.
+Sticks, well paths, map lines and the normals of dips are edges. Any mesh of loose vertices counts as a point set too.
 """
 
 from collections.abc import Mapping, Sequence
@@ -15,16 +15,18 @@ from ..model.arrays import Floats, Ints
 from ..model.errors import InvalidModelError
 from ..model.kinds import guess_kind
 from ..model.model import Property
-from ..model.survey import PointSet, Survey, Well
+from ..model.survey import MapLine, PointSet, Survey, Well
 from . import attributes, members, placement, records
 from .names import fitted, given_name, unused
 from .parts import mesh_of
 from .positions import read_positions, write_positions
 from .properties import Triangulation, read_properties, write_properties
 from .reading import NOTHING_SELECTED, model_fields
+from .survey_shapes import as_arrows, as_edges, from_arrows, from_edges, geology_from, geology_record
 from .writing import add_root, all_or_nothing
 
 MEASURED_DEPTH = "measured_depth"
+MAX_LINE_OBJECTS = 200  # lines of more names than this share one object: Blender slows down with thousands
 
 
 def add_survey(context: Context, survey: Survey) -> Object:
@@ -32,7 +34,7 @@ def add_survey(context: Context, survey: Survey) -> Object:
     where = placement.for_import(context, *survey.bounds.tolist())
     objects = []
     with all_or_nothing():
-        sort = "picks" if survey.point_sets else "wells"
+        sort = "picks" if survey.point_sets else "wells" if survey.wells else "dips" if survey.orientations else "lines"
         root = add_root(context, survey, where, "" if sort in survey.name.lower() else sort)
         for picks in survey.point_sets:
             objects.append(_add_object(root, picks.name, picks.points, picks.lines, picks.properties, where))
@@ -41,11 +43,30 @@ def add_survey(context: Context, survey: Survey) -> Object:
             depths = {MEASURED_DEPTH: Property(well.measured_depth[:, None], survey.unit)}
             objects.append(_add_object(root, well.name, well.points, [np.arange(len(well.points))], depths, where))
             records.store(objects[-1], records.VIEW, {"well": True, "markers": dict(well.markers)})
+            if well.intervals or well.logs:
+                records.store(objects[-1], records.SURVEY, geology_record(well))
             objects[-1].show_name = True
+        for shape, record in _drawn(survey):
+            objects.append(_add_object(root, shape.name, shape.points, shape.lines, shape.properties, where))
+            records.store(objects[-1], records.VIEW, {})
+            records.store(objects[-1], records.SURVEY, record)
         for order, obj in enumerate(objects):
             records.amend(obj, records.SURFACE, order=order)
     members.select_only(context, [*objects, root])
     return root
+
+
+def _drawn(survey: Survey) -> list[tuple[PointSet, dict[str, Any]]]:
+    """The mesh and the record of each set of dips, and of the map lines of each name."""
+    by_name: dict[str, dict[int, MapLine]] = {}
+    for number, line in enumerate(survey.map_lines):
+        by_name.setdefault(line.name, {})[number] = line
+    if len(by_name) > MAX_LINE_OBJECTS:
+        by_name = {"lines": dict(enumerate(survey.map_lines))}
+    dips = [
+        (as_arrows(each, survey.diagonal), {"surface": each.name, "kind": each.kind}) for each in survey.orientations
+    ]
+    return dips + [as_edges(name, lines) for name, lines in by_name.items()]
 
 
 def is_survey(heads: Sequence[Object]) -> bool:
@@ -66,26 +87,34 @@ def read_survey(
             obj.update_from_editmode()
     frame = next(filter(members.is_root, heads), frame)
     point_sets: dict[str, PointSet] = {}
-    wells = []
+    wells, orientations = [], []
+    lines: list[tuple[int, MapLine]] = []
     for obj in objects:
         picks = _read_points(context, obj, members.root_of(obj) or frame, point_sets)
-        if view := records.load(obj, records.VIEW):
+        view, record = records.load(obj, records.VIEW), records.load(obj, records.SURVEY)
+        if "lines" in record:
+            lines += from_edges(picks, record)
+        elif "surface" in record:
+            orientations.append(from_arrows(picks, record))
+        elif view:
             depths = picks.properties.get(MEASURED_DEPTH, Property(np.empty((0, 1)))).values[:, 0]
             order = picks.lines[0] if len(picks.lines) == 1 and len(depths) else np.arange(len(picks.points))
             order = order[np.argsort(depths[order], kind="stable")] if len(depths) else order
-            wells.append(
-                Well(picks.name, picks.points[order], depths[order] if len(depths) else depths, view["markers"])
-            )
+            depths = depths[order] if len(depths) else depths
+            wells.append(Well(picks.name, picks.points[order], depths, view["markers"], **geology_from(record)))
         else:
             point_sets[picks.name] = picks
-    survey = Survey(tuple(point_sets.values()), tuple(wells), **model_fields(heads))
+    map_lines = tuple(line for _, line in sorted(lines, key=lambda each: each[0]))
+    fields = {"orientations": tuple(orientations), "map_lines": map_lines, **model_fields(heads)}
+    survey = Survey(tuple(point_sets.values()), tuple(wells), **fields)
     return survey, placement.placement_of(frame) if frame else placement.in_place(*survey.bounds.tolist())
 
 
 def _members(heads: Sequence[Object]) -> list[Object]:
-    wells = [obj for head in heads for obj in members.meshes_of(head) if records.peek(obj, records.VIEW).get("well")]
-    wells.sort(key=lambda obj: (records.peek(obj, records.SURFACE).get("order", 0), obj.name))
-    return [obj for obj in members.surfaces_of(*heads) if obj not in wells] + wells
+    meshes = [obj for head in heads for obj in members.meshes_of(head)]
+    others = [obj for obj in meshes if records.SURVEY in obj or records.peek(obj, records.VIEW).get("well")]
+    others.sort(key=lambda obj: (records.peek(obj, records.SURFACE).get("order", 0), obj.name))
+    return [obj for obj in members.surfaces_of(*heads) if obj not in others] + others
 
 
 def _add_object(

@@ -98,7 +98,7 @@ class Values:
         return splitting.parse_cells(self._cells.codes, self._cells.bounds, self._indices)
 
     def numbers(self, decimal: str) -> Floats | int:
-        """The values, NaN where there is none; or else the first row that holds text. With `decimal` "", either mark is."""
+        """The values, NaN where there is none; or else the first row of text. `decimal` "" stands for both marks."""
         values, forms = self._parsed
         grouped = forms == (splitting.COMMA_OR_GROUP if decimal == "." else splitting.POINT_OR_GROUP)
         if decimal and grouped.any():

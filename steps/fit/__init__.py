@@ -60,9 +60,11 @@ def _as_survey(points: Survey | PointSet | Model | ArrayLike) -> Survey:
     if not isinstance(points, Survey):
         picks = points if isinstance(points, PointSet) else PointSet("surface", np.asarray(points))
         return Survey((picks,), name=picks.name)
-    if not points.point_sets:
-        raise InvalidModelError(f"{points.name!r} holds only wells: there are no picks to fit a surface to")
-    return points
+    with_contacts = {each.name: each for each in points.picks}
+    if not (sets := [with_contacts.get(each.name, each) for each in points.point_sets] or points.picks):
+        held = "wells" if points.wells else "dips" if points.orientations else "lines"
+        raise InvalidModelError(f"{points.name!r} holds only {held}: there are no picks to fit a surface to")
+    return points.replace(point_sets=sets)
 
 
 def _fit(picks: PointSet, method: str, size: float | None, models: tuple[str, ...], progress: Progress) -> Fitted:
