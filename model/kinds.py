@@ -14,7 +14,7 @@ _SIDES = r"top|bottom|base|left|right|front|back|north|south|east|west|[xyz]_?(m
 # Names are searched as lower-case words joined by "_". The first of these patterns that is found decides.
 _PATTERNS: tuple[tuple["Kind", str], ...] = (
     ("fault", r"(?<!de)fault|thrust|fracture|splay|detachment|d[eé]collement|faille|falla|st(ö|oe)rung"),
-    ("fault", r"(^|_)(flt|frac|branch|shear)(_|$)|^f_?\d"),
+    ("fault", r"(^|_)(flt|frac|branch|shear)(_|$)|^f_?\d(?!.*_(top|base)_)"),  # not F3_Top_Sand, of block F3
     ("unconformity", r"unconform|erosion|erosive|discordan|(^|_)(unc|bcu)(_|$)"),
     ("boundary", r"boundar|(^|_)(b?box|domain|voi|aoi|sides?|walls?)(_|$)"),
     ("boundary", rf"^({_SIDES})(_\d+)?$"),  # the whole name: "Top" is a side, "Top Volantis" a horizon
