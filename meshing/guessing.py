@@ -39,7 +39,13 @@ class _Shape:
 
     @cached_property
     def is_closed(self) -> bool:
-        return is_closed(*self.model.part(self.index))
+        return not self.is_plain_horizon and is_closed(self.model.points, self.triangles)
+
+    @cached_property
+    def is_plain_horizon(self) -> bool:
+        """Whether it faces up or down all over. This settles most surfaces, at little cost."""
+        rise = face_vectors(self.model.points, self.triangles)[:, 2].sum()
+        return self.surface.kind == "horizon" and bool(abs(rise) > np.cos(np.radians(_INCLINED)) * self.area)
 
     @cached_property
     def is_undecided(self) -> bool:
@@ -108,7 +114,7 @@ def guessed_kinds(model: Model, has_domain: bool = False, lids: Collection[str] 
     shapes = [_Shape(model, index) for index in range(len(model.surfaces))]
     shapes = [own for own in shapes if own.area > 0]
     undecided = [own for own in shapes if own.surface.name not in lids and own.is_undecided]
-    undecided = [own for own in undecided if own.surface.kind in ("horizon", "boundary")]
+    undecided = [own for own in undecided if own.surface.kind in ("horizon", "boundary") and not own.is_plain_horizon]
     kinds = _closed_kinds(undecided, shapes, has_domain)
     for own in shapes:  # a sheet that was too steep for a horizon when it was read
         if own.surface.name in lids and GUESSED in own.surface.notes and not named_kind(own.surface.name):

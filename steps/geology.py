@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from fnmatch import fnmatchcase
-from typing import TypeVar, cast
+from typing import TypeVar
 
 from ..model.arguments import require_model
 from ..model.kinds import with_kind
@@ -25,7 +25,7 @@ def set_geology(
     surfaces = list(model.surfaces)
     kinds, ages = _by_name(model, kinds or {}), _by_name(model, ages or {})
     for name, kind in kinds.items():
-        surfaces[model.index(name)] = with_kind(surfaces[model.index(name)], cast(Kind, kind))
+        surfaces[model.index(name)] = with_kind(surfaces[model.index(name)], kind)
     for name, rank in ages.items():
         surfaces[model.index(name)] = replace(surfaces[model.index(name)], age=int(rank))
     given = {"kinds": kinds, "ages": {name: int(rank) for name, rank in ages.items()}}
