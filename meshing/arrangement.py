@@ -13,7 +13,7 @@ from ..model.transfer import with_triangles
 from ..model.wording import counted
 
 # Where surfaces coincide, the first of these kinds keeps the shared part.
-_PRECEDENCE = ("boundary", "fault", "unconformity", "horizon", "body")
+_PRECEDENCE = ("boundary", "fault", "body", "unconformity", "horizon")
 
 
 def intersected(model: Model) -> tuple[Model, list[Attempt]]:

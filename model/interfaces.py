@@ -68,29 +68,6 @@ def upper_sides(model: SurfaceMesh, interfaces: Interfaces) -> tuple[Ints, Bools
     return (sign * up[sheet] < 0).astype(np.int64), (lengths(normal) < _ALL_ROUND * area)[sheet]
 
 
-def bodies_around(interfaces: Interfaces, on_body: Bools, count: int) -> Ints:
-    """For each of `count` regions, the surface that it is inside, or -1. `on_body` flags the interfaces of bodies.
-
-    The inside is what a surface curves around. So a body need not be closed: the domain or another body may end it.
-    """
-    inner = (interfaces.regions >= 0).all(axis=1)
-    rooms, room = components(count, *interfaces.regions[inner & ~on_body].T)
-    rows, side = np.nonzero((interfaces.regions >= 0) & (on_body & interfaces.parts)[:, None])
-    around = np.full(rooms, -1)
-    if len(rows):
-        keys = np.c_[room[interfaces.regions[rows, side]], interfaces.surface[rows]]
-        pairs, pair = np.unique(keys, axis=0, return_inverse=True)
-        bulge = interfaces.bulge(rows, 2.0 * side - 1, pair.ravel())
-        # A flat wall has no inside, and its bulge is rounding.
-        inside = np.flatnonzero(bulge > 1e-6 * np.bincount(pair.ravel(), interfaces.area[rows]) ** 1.5)
-        for own, surface in pairs[inside[np.argsort(bulge[inside], kind="stable")]]:
-            around[own] = surface
-        # A hollow is curved around too, but has nothing beyond its walls except the body.
-        beyond = np.r_[around[room], -1][interfaces.regions[rows, 1 - side]]
-        around[np.bincount(keys[:, 0], (beyond != around[keys[:, 0]]) | (beyond != keys[:, 1]), rooms) == 0] = -1
-    return around[room]
-
-
 def horizon_ages(model: SurfaceMesh) -> Floats:
     """The age of each surface that is a horizon and has one, and else NaN."""
     return np.array([own.age if own.kind in LAYERS else None for own in model.surfaces], float)

@@ -15,7 +15,8 @@ from ..kernels.faces import face_centres
 from ..kernels.graphs.components import components
 from ..kernels.spatial.nearest import index_shapes, nearest
 from .arrays import Bools, Floats, Ints
-from .interfaces import bodies_around, find_interfaces, horizon_ages, upper_sides
+from .insides import bodies_around
+from .interfaces import find_interfaces, horizon_ages, upper_sides
 from .report import NOTABLE
 from .surfaces import LAYERS, SurfaceMesh
 
@@ -38,7 +39,7 @@ class Layering:
         upper, wraps = upper_sides(model, own)
         layered = np.isin(self.kinds, LAYERS)[own.surface]
         on_body = (self.kinds == "body")[own.surface] | (layered & wraps & own.parts)
-        self.body: Ints = bodies_around(own, on_body, len(volumes))  # the surface that each region is inside, or -1
+        self.body: Ints = bodies_around(model, own, on_body, len(volumes))  # the surface around each region, or -1
         self.on_body, self.on_horizon = on_body, layered & ~on_body  # these and the next two are by interface
         self.above, self.below = (own.regions[np.arange(len(upper)), side] for side in (upper, 1 - upper))
         self.roofs, self.floors = self._areas(self.below), self._areas(self.above)  # (r, n)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...kernels.spatial.nearest import index_shapes, nearest
 from ...meshing.solids import inner_points, is_well_within
 from ...model.arrays import Bools
 from ...model.column import body_name
@@ -14,7 +15,7 @@ from .work import Work
 def drop_displaced(work: Work) -> Work:
     """Remove the patches within each body that give way to it."""
     raw = work.raw
-    for solid in raw.solids:
+    for place, solid in enumerate(raw.solids):
         yields = _yielding(raw, solid.surface)[work.surface]
         if solid.is_open:
             if (work.surface[work.free_sides // 3] == solid.surface).any():
@@ -22,6 +23,10 @@ def drop_displaced(work: Work) -> Work:
             yields &= ~_closing(work, solid.surface)
         inside = np.zeros(len(yields), bool)
         inside[yields] = is_well_within(raw.model.points, solid.triangles, work.centres[yields], raw.noise)
+        for later in raw.solids[place + 1 :]:  # a fault may stand for the wall of one that wins over this
+            if (rows := np.flatnonzero(inside & ~raw.is_body[work.surface])).size:
+                wall = nearest(index_shapes(raw.model.points, later.triangles), work.centres[rows])
+                inside[rows] = wall.distance > raw.noise
         work = work.without((work.by_patch(work.areas * np.where(inside, 1, -1)) > 0)[work.patch], "intruded")
     return work
 
