@@ -22,6 +22,7 @@ class Cells(ABC):
 
     surfaces: tuple[Surface, ...] = ()
     wells: Mapping[str, Ints] = field(default_factory=dict)  # the nodes along each; in a grid, the cells
+    lines: Mapping[str, Ints] = field(default_factory=dict)  # the (k, 2) edges along each; in a grid, the cells
     receivers: Mapping[str, int] = field(default_factory=dict)  # the node of each; in a grid, the cell
     properties: Mapping[str, Floats] = field(default_factory=dict)  # (c,) each
     name: str = "model"

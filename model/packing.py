@@ -13,7 +13,7 @@ from .volume_mesh import VolumeMesh
 from .voronoi_grid import VoronoiGrid
 from .voronoi_packing import grid_arrays, grid_fields
 
-VERSION = 1  # raise it when a release stores what an earlier one would misread
+VERSION = 2  # raise it when a release stores what an earlier one would misread
 LOOSE_ARRAYS = ("faces", "face_surface", "face_side", "well_nodes")  # those that are on neither nodes nor cells
 _WIDTHS = {"points": 3, **{shape.table: shape.corners for shape in SOLIDS}, "faces": 4}
 _COLUMNS = ("region", "face_surface", "face_side")
@@ -28,6 +28,7 @@ def packed(mesh: Cells) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         "regions": [list(region) for region in mesh.regions],
         "surfaces": [[own.name, own.kind, own.age and int(own.age), dict(own.notes)] for own in mesh.surfaces],
         "wells": [[name, len(path)] for name, path in mesh.wells.items()],
+        "lines": [[name, list(own.shape)] for name, own in mesh.lines.items()],
         "receivers": [[name, int(node)] for name, node in mesh.receivers.items()],
         "properties": list(mesh.properties),
     }
@@ -35,7 +36,8 @@ def packed(mesh: Cells) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         record["voronoi"], arrays = True, grid_arrays(mesh)
     else:
         arrays = {name: getattr(mesh, name) for name in (*_WIDTHS, *_COLUMNS)}
-    arrays["well_nodes"] = np.concatenate([np.empty(0, np.int64), *mesh.wells.values()])
+    paths = [*mesh.wells.values(), *(own.ravel() for own in mesh.lines.values())]
+    arrays["well_nodes"] = np.concatenate([np.empty(0, np.int64), *paths])
     arrays |= {f"property_{k}": np.asarray(values, np.float64) for k, values in enumerate(mesh.properties.values())}
     return record, arrays
 
@@ -55,12 +57,14 @@ def unpacked(record: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Any
 def _unpacked(record: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Cells:
     kind, fields = (VoronoiGrid, grid_fields(arrays)) if record.get("voronoi") else (VolumeMesh, _mesh_fields(arrays))
     fields |= {name: str(record[name]) for name in _TEXTS}
-    stops = np.cumsum([count for _, count in record["wells"]], dtype=np.int64)
+    wells, lines = record["wells"], record.get("lines", [])  # version 1 has no lines
+    stops = np.cumsum([np.prod(shape) for _, shape in (*wells, *lines)], dtype=np.int64)
     paths = np.split(np.ravel(arrays.get("well_nodes", ())).astype(np.int64), stops)
     return kind(
         regions=tuple(RegionName(*map(str, row)) for row in record["regions"]),
         surfaces=tuple(Surface(str(name), own, age, notes=notes) for name, own, age, notes in record["surfaces"]),
-        wells={str(name): path for (name, _), path in zip(record["wells"], paths, strict=False)},
+        wells={str(name): path for (name, _), path in zip(wells, paths, strict=False)},
+        lines={str(name): own.reshape(shape) for (name, shape), own in zip(lines, paths[len(wells) :], strict=False)},
         receivers={str(name): int(node) for name, node in record["receivers"]},
         properties={str(name): arrays[f"property_{k}"] for k, name in enumerate(record["properties"])},
         notes=dict(record["notes"]),

@@ -33,12 +33,16 @@ class STRATAMESH_OT_mesh_volume(VerbAction, bpy.types.Operator):
     prepared = staticmethod(lambda result, before: volumes.prepared(result))
 
     def load(self, context: Context, option: Option, name: str) -> tuple[Any, Any]:
-        """A recipe gets the coordinates of an object's wells or points."""
+        """A recipe gets the coordinates of an object's wells, lines or points."""
         from ..model.survey import Survey
-        from ..steps.mesh_volume.options import named_points, well_paths
+        from ..steps.mesh_volume.options import map_lines, named_points, well_paths
 
         (data, recorded), unit = super().load(context, option, name), self._source.model.unit
-        if name in context.scene.objects and isinstance(data, Survey):
+        if name in context.scene.objects and isinstance(data, Survey) and option.name == "lines":
+            recorded = {}
+            for line in map_lines(data, unit):
+                recorded.setdefault(line.name, []).append(line.points[:, : 2 + line.has_z].tolist())
+        elif name in context.scene.objects and isinstance(data, Survey):
             recorded = well_paths(data, unit) if option.name == "wells" else named_points(data, unit, option.name)
         return data, recorded
 

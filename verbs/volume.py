@@ -51,6 +51,7 @@ _SIZES = (
     ),
     Option("fault_size", LENGTH, "The length of an edge at faults", label="At Faults"),
     Option("well_size", LENGTH, "The length of an edge at wells", label="At Wells"),
+    Option("line_size", LENGTH, "The length of an edge at lines", label="At Lines"),
     Option("point_size", LENGTH, "The length of an edge at receivers, and at the places to refine", label="At Points"),
     Option(
         "refine_at",
@@ -118,6 +119,11 @@ MESH_VOLUME = Verb(
             "wells",
             Files("a Survey, or paths by name", "formats:read_survey", in_place=True),
             "Well paths, which become chains of edges",
+        ),
+        Option(
+            "lines",
+            Files("a Survey, or lines by name", "formats:read_survey", in_place=True),
+            "Rivers, outcrops and the like, which become edges on a surface: on the ground, if they have no z",
         ),
         Option(
             "receivers",

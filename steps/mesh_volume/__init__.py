@@ -17,7 +17,7 @@ from ...model.validity import require_valid
 from ...model.volume_mesh import VolumeMesh
 from ...model.volume_validity import require_valid_cells
 from .mixed import mixed_cells
-from .options import Options, chosen_faults, named_points, well_paths
+from .options import Options, chosen_faults, map_lines, named_points, well_paths
 from .properties import evaluate, find_laws
 from .report import Log, mesh_report
 from .shells import naming_surfaces
@@ -44,9 +44,11 @@ def mesh_volume(
     region_sizes: Mapping[str, float] | None = None,
     fault_size: float | None = None,
     well_size: float | None = None,
+    line_size: float | None = None,
     point_size: float | None = None,
     grade: float = 0.25,
     wells: Any = None,
+    lines: Any = None,
     receivers: Any = None,
     refine_at: Any = None,
     split_faults: bool | str | Collection[str] = False,
@@ -71,6 +73,8 @@ def mesh_volume(
     places, that become nodes. split_faults: True, or names; these faults get doubled nodes. properties:
     {name: value} or {name: {layer, fault block, region or "*": value}}, where a value is a number, or
     (a, bx, by, bz) for a + bx x + by y + bz z. simplify: as in `remesh`. time_limit: seconds for TetGen.
+    lines: a `Survey`, or (n, 3) or (n, 2) points by name, that become edges on the nearest surface, or
+    without z on the ground. line_size: the edge length there.
 
     cells: "tet"; "mixed", with prisms wherever a layer is thin; both give a `VolumeMesh`. Or "voronoi",
     which gives a `VoronoiGrid`. For mixed cells, prisms: {layer or region: True to force them, False to
@@ -88,9 +92,11 @@ def mesh_volume(
         region_sizes={} if region_sizes is None else region_sizes,
         fault_size=fault_size,
         well_size=well_size,
+        line_size=line_size,
         point_size=point_size,
         grade=grade,
         wells=well_paths(wells, model.unit),
+        lines=map_lines(lines, model.unit),
         receivers=named_points(receivers, model.unit, "receivers"),
         refine_at=np.reshape(list(named_points(refine_at, model.unit, "refine_at").values()), (-1, 3)),
         simplify=simplify,

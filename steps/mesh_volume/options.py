@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,8 +10,16 @@ from ...meshing.size_field import GRADE
 from ...model.arrays import Floats
 from ...model.errors import OptionError
 from ...model.model import MAX_COORDINATE, Model
-from ...model.survey import Survey, Well
+from ...model.survey import MapLine, Survey, Well
 from ...model.units import METRES
+
+
+class Line(NamedTuple):
+    """One stretch of a river, an outcrop or the like. Several may share a name."""
+
+    name: str
+    points: Floats  # (n, 3). A ring ends with its first point
+    has_z: bool  # if not, it lies on the ground
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,9 +31,11 @@ class Options:
     region_sizes: Mapping[str, float] = field(default_factory=dict)
     fault_size: float | None = None
     well_size: float | None = None
+    line_size: float | None = None
     point_size: float | None = None
     grade: float = GRADE
     wells: Mapping[str, Floats] = field(default_factory=dict)
+    lines: tuple[Line, ...] = ()
     receivers: Mapping[str, Floats] = field(default_factory=dict)
     refine_at: Floats = field(default_factory=lambda: np.empty((0, 3)))
     simplify: float = 0.0
@@ -41,6 +51,8 @@ class Options:
             raise OptionError("simplify changes the surfaces, so it cannot go with keep_surfaces")
         if self.well_size is not None and not self.wells:
             raise OptionError("well_size is given, but no well")
+        if self.line_size is not None and not self.lines:
+            raise OptionError("line_size is given, but no line")
         if self.point_size is not None and not len(self.fine_points):
             raise OptionError("point_size is given, but neither receivers nor refine_at")
         if self.point_size is None and len(self.refine_at):
@@ -57,7 +69,7 @@ class Options:
 
     @property
     def graded(self) -> bool:
-        return bool(self.region_sizes or self.fault_size or self.well_size or self.point_size)
+        return bool(self.region_sizes or self.fault_size or self.well_size or self.line_size or self.point_size)
 
 
 def by_region(model: Model, values: Mapping[str, Any], what: str) -> list[Any]:
@@ -102,6 +114,41 @@ def well_paths(wells: Survey | Mapping[str, Any] | Iterable[Well] | None, unit: 
             raise OptionError(f"Well {name!r} needs two different points at least")
         paths[str(name)] = path[np.r_[True, np.diff(path, axis=0).any(axis=1)]]
     return paths
+
+
+def map_lines(lines: Any, unit: str) -> tuple[Line, ...]:
+    """From a survey, some `MapLine`s, or by name the rows of x, y and perhaps z, or a list of several such."""
+    factor = _to_unit(lines, unit)
+    if isinstance(lines, Survey):
+        lines = _drawn(lines)
+    if lines is None or isinstance(lines, Mapping):
+        found = [line for name, values in (lines or {}).items() for line in _named_lines(str(name), values)]
+    elif isinstance(lines, list | tuple) and all(isinstance(line, MapLine) for line in lines):
+        rings = [(own, ring) for own in lines for ring in (own.points, *own.holes)]
+        found = [Line(own.name, np.vstack([ring, ring[: int(own.closed)]]), own.has_z) for own, ring in rings]
+    else:
+        raise OptionError("lines must be a Survey, a list of MapLines, or a mapping from names to rows of x, y, z")
+    if short := [line.name for line in found if not len(line.points) or (line.points == line.points[0]).all()]:
+        raise OptionError(f"Line {short[0]!r} needs two different points at least")
+    return tuple(line._replace(points=line.points * factor) for line in found)
+
+
+def _drawn(survey: Survey) -> tuple[MapLine, ...]:
+    """Its map lines; or, as a plain table has none, each line of its point sets."""
+    paths = [(own.name, own.points[line]) for own in survey.point_sets for line in own.lines or [slice(None)]]
+    paths += [(well.name, well.points) for well in survey.wells]
+    return survey.outlines or tuple(MapLine(name, points) for name, points in paths)
+
+
+def _named_lines(name: str, values: Any) -> list[Line]:
+    try:
+        several = np.ndim(values[0]) == 2
+        parts = [np.array(part, np.float64, ndmin=2) for part in (values if several else [values])]
+    except (TypeError, ValueError, LookupError):
+        raise OptionError(f"Line {name!r} must be rows of x, y, or of x, y, z") from None
+    flat = [part.shape[1:] == (2,) for part in parts]
+    parts = [np.pad(part, ((0, 0), (0, 1))) if no_z else part for part, no_z in zip(parts, flat, strict=True)]
+    return [Line(name, places(part, f"Line {name!r}"), not no_z) for part, no_z in zip(parts, flat, strict=True)]
 
 
 def named_points(points: Any, unit: str, what: str) -> dict[str, Floats]:

@@ -10,6 +10,7 @@ from ...model.arrays import Floats, lengths
 from ...model.errors import OptionError, place_text
 from ...model.model import Model
 from ...model.quality import quality
+from .lines import lay_lines
 from .options import Options, by_region
 from .sites import CUBE
 
@@ -34,6 +35,10 @@ def find_sizes(model: Model, options: Options) -> SizeField:
         sources.append(Source.of(model.points, model.triangles[model.of_kind("fault")], options.fault_size))
     for path in options.wells.values() if options.well_size is not None else ():
         sources.append(Source.of(path, np.arange(len(path) - 1)[:, None] + [0, 1, 1], options.well_size or 0.0))
+    if options.line_size is not None:
+        paths = [line.points for line in lay_lines(model, options.lines, options.line_size, base)]
+        ends = np.concatenate([np.stack([path[:-1], path[1:]], axis=1) for path in paths]).reshape(-1, 3)
+        sources.append(Source.of(ends, np.arange(0, len(ends), 2)[:, None] + [0, 1, 1], options.line_size))
     if options.point_size is not None:
         _require_near(model, options.refine_at, base)
         points = options.fine_points
