@@ -9,7 +9,7 @@ from ...kernels.spatial.nearest import index_shapes, nearest
 from ...kernels.spatial.rays import first_hits
 from .borders import LOOK_AHEAD
 from .extension import continuations
-from .holes import Openings
+from .holes import Openings, Run
 from .work import NOTHING, Addition, Work
 
 
@@ -19,13 +19,10 @@ def tips_of_blocks(work: Work) -> Addition:
         return NOTHING
     openings, raw = Openings(work), work.raw
     borders, firm = openings.borders, work.triangles[~raw.is_layer[work.surface]]
-    astray = np.r_[raw.is_layer, False][borders.target].any(axis=1)
-    runs = [run for run in openings.runs() if raw.is_layer[run.surface]]
-    # A cap serves as well for a short run that has only faults and walls around it.
-    runs = [run for run in runs if astray[run.rows].any() or borders.length[run.rows].sum() > work.plan.gap]
+    runs = [run for run in openings.runs() if raw.is_layer[run.surface] and _is_wide(openings, run)]
     if not runs:
         return NOTHING
-    shapes, way = index_shapes(work.points, firm), np.zeros(len(astray))
+    shapes, way = index_shapes(work.points, firm), np.zeros(len(borders.ends))
     for run in runs:
         origins, outward = borders.samples[run.rows, 1:-1].reshape(-1, 3), borders.outward[run.rows].repeat(3, axis=0)
         ahead = first_hits(shapes, origins, outward, np.full(len(origins), -1))[1].reshape(-1, 3).max(axis=1)
@@ -36,3 +33,13 @@ def tips_of_blocks(work: Work) -> Addition:
         return NOTHING
     tips = borders.take(way > 0)
     return continuations(work.plan, work.points, tips, work.parent[tips.triangle], way[way > 0])
+
+
+def _is_wide(openings: Openings, run: Run) -> bool:
+    """Whether a run is longer than the gap, or than the way to another horizon. A cap serves for a shorter one."""
+    work, borders = openings.work, openings.borders.take(run.rows)
+    others = np.setdiff1d(np.flatnonzero(work.raw.is_layer), run.surface)
+    middles = borders.samples[:, 2]
+    away = nearest(work.shapes, np.tile(middles, (len(others), 1)), others.repeat(len(middles))).distance
+    is_astray = np.r_[work.raw.is_layer, False][borders.target].any()
+    return bool(is_astray or borders.length.sum() > away.min(initial=work.plan.gap))
