@@ -58,8 +58,9 @@ class Openings:
         # A fault's free edge is an opening only where its raw border was to rest on something.
         kept = ~raw.is_fault[bare.surface] | (np.r_[plan.target, -1][own] >= 0)
         self.gap: Floats = np.r_[plan.allowed, plan.gap][own[kept]]
-        # An extension that went astray has widened its own gap.
-        astray = work.added[bare.triangle] & ~raw.is_fault[bare.surface] & (np.r_[plan.target, -1][own] >= 0)
+        # An extension that went astray has widened its own gap, and so has trimming that cut into the rim.
+        moved = work.added[bare.triangle] | (origin.distance > raw.least_gap)
+        astray = moved & ~raw.is_fault[bare.surface] & (np.r_[plan.target, -1][own] >= 0)
         self.gap[astray[kept]] *= _DETOUR
         self.borders: Borders = bare.take(kept)
         if kept.any():

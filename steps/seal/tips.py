@@ -7,10 +7,11 @@ import numpy as np
 
 from ...kernels.spatial.nearest import index_shapes, nearest
 from ...kernels.spatial.rays import first_hits
-from .borders import LOOK_AHEAD
 from .extension import continuations
 from .holes import Openings, Run
 from .work import NOTHING, Addition, Work
+
+_LONGEST = 20.0  # gaps: a tip of 6 degrees is this long where it is two gaps wide
 
 
 def tips_of_blocks(work: Work) -> Addition:
@@ -25,10 +26,11 @@ def tips_of_blocks(work: Work) -> Addition:
     shapes, way = index_shapes(work.points, firm), np.zeros(len(borders.ends))
     for run in runs:
         origins, outward = borders.samples[run.rows, 1:-1].reshape(-1, 3), borders.outward[run.rows].repeat(3, axis=0)
-        ahead = first_hits(shapes, origins, outward, np.full(len(origins), -1))[1].reshape(-1, 3).max(axis=1)
-        is_narrow = nearest(shapes, origins).distance <= openings.gap[run.rows].repeat(3)
-        if is_narrow.all() and ahead.max() <= LOOK_AHEAD * work.plan.gap:
-            way[run.rows] = ahead
+        ahead = first_hits(shapes, origins, outward, np.full(len(origins), -1))[1]
+        if ahead.max() <= _LONGEST * work.plan.gap:
+            probes = np.r_[origins, origins + outward * ahead[:, None] / 2]
+            if (nearest(shapes, probes).distance <= np.tile(openings.gap[run.rows].repeat(3), 2)).all():
+                way[run.rows] = ahead.reshape(-1, 3).max(axis=1)
     if not way.any():
         return NOTHING
     tips = borders.take(way > 0)
