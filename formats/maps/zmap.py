@@ -67,7 +67,7 @@ def _field(source: Source, offset: int, line: str) -> Field:
 
 def _cells(source: Source, fields: list[Field], offset: int, line: str) -> list[str]:
     """By blanks, or else by the header's columns: a field may be empty, or touch the next."""
-    for separator in (r"[\s;]+", r"\s*,\s*"):
+    for separator in (r",?[\s;]+", r"\s*,\s*"):
         if len(cells := re.split(separator, line.strip(";, "))) == len(fields):
             return cells
     whole = source.text[source.text.rfind("\n", 0, offset) + 1 : offset] + line
