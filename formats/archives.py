@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import os
 import zipfile
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
@@ -42,7 +43,8 @@ def beside(source: Source, name: str) -> Source | None:
         return Member(path, source.choices, content, source.others) if content else None
     try:
         if not path.is_file() and path.parent.is_dir():
-            path = next((each for each in path.parent.iterdir() if each.name.lower() == path.name.lower()), path)
+            wanted = path.name.lower()
+            path = next((path.with_name(each) for each in os.listdir(path.parent) if each.lower() == wanted), path)
         return Source(path, source.choices) if path.is_file() and path.stat().st_size else None
     except (OSError, ValueError):  # no file can have this name, or the folder may not be listed
         return None

@@ -56,11 +56,13 @@ def units_of(choices: Choices, across: str, up: str) -> tuple[str, str]:
 def chosen_system(choices: Choices) -> System | None:
     """The system that the result is to be in. Raises `OptionError` if either option names none."""
     for option, text in (("source_crs", choices.source_crs), ("crs", choices.crs)):
-        if text and system_named(text).crs is None:
-            raise OptionError(f"{option} is {shown(text)}, which is no known map system. Give a code like EPSG:32611")
+        if text and system_named(str(text)).crs is None:
+            raise OptionError(
+                f"{option} is {shown(str(text))}, which is no known map system. Give a code like EPSG:32611"
+            )
     if not choices.crs:
         return None
-    system = system_named(choices.crs)
+    system = system_named(str(choices.crs))  # it may be a number, or pyproj's own object
     if system.unit not in METRES:
         raise OptionError(
             f"crs is {system.label}, whose unit is {system.unit}. It must be a projection in {', '.join(METRES)}, "
@@ -95,7 +97,7 @@ def _named_system(path: Path, found: Found, choices: Choices, assumed: list[str]
     said = found.crs or found.data.notes.get("crs", "")
     system = system_named(said) if said else None
     if choices.source_crs and (not system or not system.crs or choices.override):
-        system = system_named(choices.source_crs)
+        system = system_named(str(choices.source_crs))
         assumed.append(f"{path.name}: it was taken to be in {system.label}, as chosen")
         if choices.override and DEGREE in (system.unit, found.data.unit):
             found.data = replace(found.data, unit=system.unit)
@@ -133,4 +135,6 @@ def _likely_degrees(found: Found, choices: Choices) -> bool:
     if not (target := chosen_system(choices)):
         return found.seems_degrees and not choices.unit
     bounds = found.data.bounds
-    return found.seems_degrees or (within_degrees(bounds) and covers(target, *bounds.mean(axis=0)[:2]))
+    return found.seems_degrees or (
+        not choices.unit and within_degrees(bounds) and covers(target, *bounds.mean(axis=0)[:2])
+    )

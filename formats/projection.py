@@ -35,7 +35,9 @@ SAME_PLACE = 0.01  # metres. Systems that differ by less, such as one UTM zone o
 def from_degrees(source: Source, places: Floats) -> tuple[Floats, str, str]:
     """Longitudes and latitudes, (n, 2), in the chosen system; and its definition and unit."""
     notes: list[str] = []
-    system = _geographic(source.path, system_named(system_beside(source) or source.choices.source_crs or WGS_84), notes)
+    system = _geographic(
+        source.path, system_named(system_beside(source) or str(source.choices.source_crs or WGS_84)), notes
+    )
     if not (target := chosen_system(source.choices)):
         raise _refusal_of_degrees(source.path, places, system, False)
     placed = _projected(source.path, places, system, target, notes)

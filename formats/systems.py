@@ -106,8 +106,9 @@ def in_unit(system: System, unit: str) -> System:
 
 def transformed(points: Floats, source: System, target: System) -> Floats:
     """x and y in the other system, and z as it is. They are infinite where the system has no place for them."""
-    with _offline():
-        x, y = _transformer(source.crs, target.crs).transform(points[:, 0].tolist(), points[:, 1].tolist())
+    given = points[:, :2].T
+    with _offline():  # pyproj takes an array of one number for a scalar, of which NumPy warns
+        x, y = _transformer(source.crs, target.crs).transform(*(given if len(points) > 1 else given.tolist()))
     return np.c_[x, y, points[:, 2:]]
 
 

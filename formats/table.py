@@ -52,9 +52,11 @@ FORMATS: tuple[Format, ...] = (
         r"\A\s*<(?s:.*)VTKFile\b",
     ),
     Format("VTK polygons", (".vtp",), "vtk.reader:read", (("Model", "vtk.writer:write_vtp"),)),
-    Format("Legacy VTK", (".vtk",), "vtk.legacy:read", signature=r"^\W*#\s*vtk\s+DataFile"),
+    Format("Legacy VTK", (".vtk",), "vtk.legacy:read", signature=r"^[^\w\n]*#\s*vtk\s+DataFile"),
     Format("STL", (".stl",), "stl:read", (("Model", "stl:write"),), r"^[ \t]*solid\b.*\s+facet\s+normal\b"),
-    Format("PLY", (".ply",), "ply.mesh:read", (("Model", "ply.mesh:write"),), r"^\W*ply\s+(?:comment.*\s+)*format\b"),
+    Format(
+        "PLY", (".ply",), "ply.mesh:read", (("Model", "ply.mesh:write"),), r"^[^\w\n]*ply\s+(?:comment.*\s+)*format\b"
+    ),
     Format("DXF", (".dxf",), "dxf.reader:read", (("Model", "dxf.writer:write"),), _DXF),
     Format(
         "Irap grid",
@@ -77,7 +79,11 @@ FORMATS: tuple[Format, ...] = (
     Format("Eclipse text grid", (".grdecl", ".data"), "grids3d.grdecl:read", signature=_GRDECL),
     Format("Eclipse grid or properties", (".egrid", ".fegrid", ".init", ".finit"), "grids3d.egrid:read", (), _EGRID),
     Format(
-        "ROFF grid or properties", (".roff", ".roffasc", ".roffbin"), "grids3d.roff:read", (), r"^\W*roff-(asc|bin)"
+        "ROFF grid or properties",
+        (".roff", ".roffasc", ".roffbin"),
+        "grids3d.roff:read",
+        (),
+        r"^[^\w\n]*roff-(asc|bin)",
     ),
     Format("Archive of such files", (".zip", ".gz"), "archives:refuse"),
     Format("GOCAD points, lines and wells", (".vs", ".pl", ".wl", ".mx", ".gp"), "gocad.reader:read", signature=_GOCAD),

@@ -1,4 +1,4 @@
-"""Read tetrahedra, pyramids and wedges: .vtu here, and the formats of Gmsh, Abaqus and FLAC3D through meshio."""
+"""Read tetrahedra, pyramids and wedges: VTK's files here, and those of Gmsh, Abaqus and FLAC3D through meshio."""
 
 import re
 from collections.abc import Mapping
@@ -17,10 +17,13 @@ from ...model.volume_mesh import BACK, CELL_TYPES, FRONT, OUTER_SIDES, RESERVED,
 from .. import extras
 from ..source import Source
 from ..vtk.document import Document
+from ..vtk.legacy import piece_of
+from ..vtk.legacy_stream import Dataset, Stream
+from ..vtk.pieces import Piece
 from .vtu import FIELD_PREFIX
 
 _LIBRARY_FORMATS = {".msh": "gmsh", ".inp": "abaqus", ".f3grid": "flac3d"}
-_REGION_ARRAYS = ("region", "MaterialIDs", "attribute", "gmsh:physical")
+_REGION_ARRAYS = ("region", "MaterialIDs", "attribute", "gmsh:physical", "CellEntityIds")
 _OTHER_SOLIDS = (11, 12, 15, 16, 24, 25, 26, 27, 29, 31, 32, 33, 42)  # VTK's hexahedra, curved cells and polyhedra
 _ONLY = "only linear tetrahedra, pyramids and wedges are read"
 
@@ -29,7 +32,7 @@ def read_cells(path: Path) -> VolumeMesh | None:
     """The cells of a file, or None if it is a file of surfaces. Raises `ReadError`."""
     source = Source(path)
     try:
-        mesh = _read_vtu(source) if path.suffix.lower() == ".vtu" else _read_with_meshio(source)
+        mesh = {".vtu": _read_vtu, ".vtk": _read_legacy_vtk}.get(path.suffix.lower(), _read_with_meshio)(source)
     except InvalidModelError as error:
         raise source.error(str(error)) from error
     return None if mesh is None else mesh.replace(report={"files": [str(path)], "assumed": source.assumed})
@@ -40,30 +43,48 @@ def _read_vtu(source: Source) -> VolumeMesh | None:
     pieces = document.root.findall("UnstructuredGrid/Piece")
     listed = [piece.find("Cells/DataArray[@Name='types']") for piece in pieces]
     types = np.concatenate([np.empty(0), *(document.array(each).ravel() for each in listed if each is not None)])
-    if np.isin(types, _OTHER_SOLIDS).any():
-        raise source.error(f"it has cells of VTK type {types[np.isin(types, _OTHER_SOLIDS)][0]:g}; {_ONLY}")
-    if not np.isin(types, [shape.vtk for shape in SOLIDS]).any():
+    if not _has_solids(source, types):
         return None
     if len(pieces) > 1:
         raise source.error(f"it has {len(pieces)} pieces. Merge them into one first")
-    piece, arrays, rows = pieces[0], {}, []
-    arrays["points"] = document.array(piece.find("Points/DataArray"), document.count(piece, "NumberOfPoints"))
+    piece = pieces[0]
+    points = document.array(piece.find("Points/DataArray"), document.count(piece, "NumberOfPoints"))
     corners = _whole(source, document.array(piece.find("Cells/DataArray[@Name='connectivity']")))
     ends = _whole(source, document.array(piece.find("Cells/DataArray[@Name='offsets']"), len(types)))
-    for shape in SOLIDS:
-        rows.append(np.flatnonzero(types == shape.vtk))
-        sizes = np.diff(ends, prepend=0)
-        if ends[-1] != len(corners) or (sizes < 0).any() or (sizes[rows[-1]] != shape.corners).any():
-            raise source.error("the offsets of the cells do not fit their connectivity")
-        arrays[shape.table] = corners[ends[rows[-1], None] - shape.corners + shape.vtk_order]
-    found = document.arrays(piece.find("CellData"), len(types))
-    values = {name: own[np.concatenate(rows), 0] for name, own in found.items() if own.shape[1] == 1}
+    on_cells = document.arrays(piece.find("CellData"), len(types))
+    arrays, values = _solids(source, Piece(points, corners, np.diff(ends, prepend=0), types, {}, on_cells))
     record = _own_record(document, arrays)
     properties = [own for name, own in values.items() if name not in RESERVED]
     if record is None or "region" not in values:
         return _foreign(source, arrays, values, {})
     arrays |= {f"property_{k}": own for k, own in enumerate(properties)}
     return unpacked(record, arrays | {"region": _whole(source, values["region"])})
+
+
+def _read_legacy_vtk(source: Source) -> VolumeMesh | None:
+    if not re.search(r"(?i)DATASET\s+UNSTRUCTURED_GRID", source.head()):
+        return None
+    piece = piece_of(Dataset(Stream(source)))
+    if not _has_solids(source, piece.types):
+        return None
+    return _foreign(source, *_solids(source, piece._replace(corners=_whole(source, piece.corners))), {})
+
+
+def _has_solids(source: Source, types: np.ndarray) -> bool:
+    if np.isin(types, _OTHER_SOLIDS).any():
+        raise source.error(f"it has cells of VTK type {types[np.isin(types, _OTHER_SOLIDS)][0]:g}; {_ONLY}")
+    return bool(np.isin(types, [shape.vtk for shape in SOLIDS]).any())
+
+
+def _solids(source: Source, piece: Piece) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+    """The points with a table for each shape, and the scalars on those cells."""
+    arrays, rows, ends = {"points": piece.points}, [], np.cumsum(piece.sizes)
+    for shape in SOLIDS:
+        rows.append(np.flatnonzero(piece.types == shape.vtk))
+        if ends[-1] != len(piece.corners) or (piece.sizes < 0).any() or (piece.sizes[rows[-1]] != shape.corners).any():
+            raise source.error("the offsets of the cells do not fit their connectivity")
+        arrays[shape.table] = piece.corners[ends[rows[-1], None] - shape.corners + shape.vtk_order]
+    return arrays, {name: own[np.concatenate(rows), 0] for name, own in piece.on_cells.items() if own.shape[1] == 1}
 
 
 def _own_record(document: Document, arrays: dict[str, Any]) -> Any:

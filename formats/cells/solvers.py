@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-CELL_SUFFIXES = (".vtu", ".msh", ".inp", ".f3grid")  # of the files that cells are read from
+CELL_SUFFIXES = (".vtu", ".vtk", ".msh", ".inp", ".f3grid")  # of the files that cells are read from
 
 
 class Solver(NamedTuple):

@@ -31,7 +31,8 @@ def read(source: Source) -> list[Found]:
         return [number(source, word, offset) for word in words[:count]]
 
     _refuse_rotation(source, source.text[:end])
-    columns, rows = grid_size(source, *numbers("FSNROW", 2)[::-1], header["FSNROW"][0])
+    up, across = numbers("FSNROW", 2)
+    columns, rows = grid_size(source, across, up, header["FSNROW"][0])
     west, east, south, north = numbers("FSLIMI", 4)
     lattice = Lattice.between((west, south), (east, north), columns, rows)
     if "FSXINC" in header:

@@ -91,5 +91,5 @@ def _lattice(source: Source, tags: dict[int, Any], keys: GeoKeys) -> Lattice:
 def _heights(raw: np.ndarray, no_data: float | None, band: dict[str, str]) -> np.ndarray:
     heights = raw.astype(np.float64) * float(band.get("scale", 1)) + float(band.get("offset", 0))
     if no_data is not None:
-        heights[raw == (raw.dtype.type(no_data) if raw.dtype.kind == "f" else no_data)] = np.nan
+        heights[raw.astype(np.float32) == np.float32(no_data) if raw.dtype.kind == "f" else raw == no_data] = np.nan
     return heights

@@ -8,10 +8,11 @@ import numpy as np
 from ...model.arrays import Floats
 from ...model.model import MAX_COORDINATE, Model, ZPositive
 from ..found import Found, surface_of
-from ..projection import seem_degrees, system_beside
+from ..projection import seem_degrees, system_beside, within_degrees
 from ..source import Source
 
 NO_HEIGHT = 1e20  # programs mark undefined nodes with 1e30, 1e33, 1.7e38 or 3.4e38, of either sign
+USUAL_SECONDS = (1 / 9, 1 / 3, 1, 2, 3, 7.5, 15, 30, 60, 120, 300)  # of arc: the spacings of public elevation models
 
 Pair = tuple[float, float]
 
@@ -87,7 +88,13 @@ def grid_surface(
     surface = surface_of(name or source.path.stem, None)
     owner = np.zeros(len(triangles), np.int64)
     model = Model(points, triangles, owner, (surface,), surface.name, unit)
-    return [Found(model, z, z_unit, crs=crs or system_beside(source), seems_degrees=seem_degrees(points))]
+    degrees = seem_degrees(points) or (within_degrees(points) and ay == 0 and _in_seconds_of_arc(ax))
+    return [Found(model, z, z_unit, crs=crs or system_beside(source), seems_degrees=degrees)]
+
+
+def _in_seconds_of_arc(step: float) -> bool:
+    """Such as 0.000833333 for three seconds. Nobody lays out lengths so, however flat the land."""
+    return any(math.isclose(abs(step) * 3600, seconds, rel_tol=1e-4) for seconds in USUAL_SECONDS)
 
 
 def _triangles(defined: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ from ...model.arrays import Floats
 from .. import source as limits
 from ..archives import beside
 from ..source import Source
-from ..text import shown, to_number
+from ..text import CHUNK, shown, to_number
 
 MAX_INCLUDES = 1000  # a field's deck has tens; a file that includes itself would never end
 
@@ -64,6 +64,15 @@ class Record(NamedTuple):
         text = _REMARK.sub("", self.source.text[self.start : self.end]).replace(";", " ")
         if "," in text:  # commas part the numbers only if points mark their decimals
             text = text.replace(",", " " if "." in text or re.search(r",\s", text) else ".")
+        chunks, start = [self._runs_in("")], 0
+        while start < len(text):
+            stop = text.find("\n", start + CHUNK) + 1 or len(text)
+            chunks.append(self._runs_in(text[start:stop]))
+            start = stop
+        values, counts = map(np.concatenate, zip(*chunks, strict=True))
+        return values, counts
+
+    def _runs_in(self, text: str) -> tuple[Floats, Floats]:
         words = text.split()
         counts = np.ones(len(words))
         for k in [k for k, word in enumerate(words) if "*" in word] if "*" in text else ():

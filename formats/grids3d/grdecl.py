@@ -18,7 +18,12 @@ _GEOMETRY = ("SPECGRID", "DIMENS", "COORD", "ZCORN", "MAPAXES", "COORDSYS", *OF_
 _UNIT_SYSTEMS = {"METRIC": "METRES", "FIELD": "FEET", "LAB": "CM"}
 _NOT_READ = ("ADDZCORN", "RADIAL", "DX", "DXV", "DR", "DRV")  # they shape cells in another way
 _USUAL = ("ACTNUM", "PORO", "NTG", "PERMX", "PERMY", "PERMZ", "SATNUM", "FIPNUM")  # a wrong count in these is an error
-_OPERATIONS = {"ADD": np.add, "MULTIPLY": np.multiply, "MINVALUE": np.maximum, "MAXVALUE": np.minimum}
+_OPERATIONS: dict[str, np.ufunc] = {
+    "ADD": np.add,
+    "MULTIPLY": np.multiply,
+    "MINVALUE": np.maximum,
+    "MAXVALUE": np.minimum,
+}
 
 Box = tuple[slice, ...]
 

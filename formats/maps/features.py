@@ -88,17 +88,24 @@ def _of_lines(source: Source, features: list[Feature], z: ZPositive | None) -> F
     if title:
         heights = [to_number(str(each.attributes.get(title))) for each in features]
         known = [(each, height) for each, height in zip(features, heights, strict=True) if height is not None]
-        if len(known) == len(features):
+        if len(known) == len(features) and _at_even_intervals([height for _, height in known]):
             source.assume(f"the attribute {title!r} was taken as the z of its lines")
             features = [each._replace(points=np.c_[each.points, [height] * len(each.points)]) for each, height in known]
             z = _HEIGHTS[_letters(title)]
         else:
-            source.assume(f"some lines have no number as {title!r}, so it was not taken as their z")
+            source.assume(f"the attribute {title!r} was not taken as z, since its values are not those of contours")
     lines = [each.points for each in features]
     if all(line.shape[1] == 3 and len(line) > 1 for line in lines) and (are_contours(lines) or are_sticks(lines)):
         return Found(Survey(_picks(source, features), name=stem), z)
     drawn = lines_on_map(source, [(_name(source, each), each.points, _notes(each)) for each in features])
     return Found(Survey(name=stem, map_lines=drawn), z)
+
+
+def _at_even_intervals(heights: list[float]) -> bool:
+    """As those of contours are, and the depths of rivers or faults are not."""
+    with np.errstate(all="ignore"):
+        steps = np.diff(np.unique(heights))
+        return bool(len(steps) and np.isclose(steps / steps.min(), np.round(steps / steps.min()), atol=1e-3).all())
 
 
 def _picks(source: Source, features: list[Feature]) -> tuple[PointSet, ...]:

@@ -29,7 +29,7 @@ def read(source: Source) -> list[Found]:
     with source.library_errors("shapefile", "shapefile"), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         shapes = list(shapefile.Reader(shp=io.BytesIO(source.data)).iterShapes())
-    features = []
+    features: list[Feature] = []
     for shape, attributes in zip(shapes, _records(source, len(shapes)), strict=True):
         if attributes is None:
             source.assume("shapes that are marked as deleted were left out")
@@ -116,9 +116,11 @@ def _nested(rings: list[Floats]) -> list[tuple[Floats, tuple[Floats, ...]]]:
     ]
     holes: dict[int, list[Floats]] = {k: [] for k, own in enumerate(around) if len(own) % 2 == 0}
     for k, own in enumerate(around):
-        if k not in holes or len(own) % 2:
-            parent = max((j for j in own if j in holes), key=lambda j: len(around[j]), default=None)
-            holes.setdefault(k, []) if parent is None else holes[parent].append(rings[k])
+        parents = [j for j in own if len(around[j]) % 2 == 0]
+        if len(own) % 2 and parents:
+            holes[max(parents, key=lambda j: len(around[j]))].append(rings[k])
+        else:
+            holes.setdefault(k, [])
     return [(rings[k], tuple(own)) for k, own in holes.items()]
 
 

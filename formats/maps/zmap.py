@@ -15,6 +15,7 @@ from ..text import lines, number, shown, to_number
 from .outlines import survey_of_rows
 
 X, Y, Z, SEGMENT = 1, 2, 3, 35  # types of field
+MAX_LINE = 1000  # characters; the format was made for cards of 80
 _OPENING = re.compile(r"(?im)^[ \t]*@.*[,;][ \t]*(DATA|VERT|FALT|CNTR)\b.*")
 _CLOSING = re.compile(r"(?m)^[ \t]*@.*")
 _SYSTEM = re.compile(r"(?i)Coordinate system is '([^'\n]+)'")
@@ -60,9 +61,9 @@ def _field(source: Source, offset: int, line: str) -> Field:
         raise source.error(f"{shown(line)} does not describe a field: it needs a title, a number and a type", offset)
     gap = next((k for k, value in enumerate(values) if value is None and k > 3), len(values))
     first, last = values[gap - 2 : gap] if gap > 3 else (None, None)
-    sound = first is not None and last is not None and 0 < first <= last < 1000
+    columns = slice(int(first) - 1, int(last)) if first and last and 0 < first <= last < MAX_LINE else slice(0)
     mark = next((value for value in values[gap : gap + 3] if value is not None), np.nan)
-    return Field(title, values[1], slice(int(first) - 1, int(last)) if sound else slice(0), mark)  # type: ignore[arg-type]
+    return Field(title, values[1], columns, mark)
 
 
 def _cells(source: Source, fields: list[Field], offset: int, line: str) -> list[str]:

@@ -17,21 +17,19 @@ def read(source: Source) -> list[Found]:
     data = Dataset(Stream(source))
     if data.stream.dataset in ("STRUCTURED_POINTS", "RECTILINEAR_GRID"):
         return regular_grid(data)
+    piece = piece_of(data)
+    if not (found := found_in(source, [piece], {})) and len(piece.sizes):
+        raise source.error("it holds volume cells, not surfaces. Give the model that they were made from")
+    return found
+
+
+def piece_of(data: Dataset) -> Piece:
     if data.stream.dataset not in ("POLYDATA", "UNSTRUCTURED_GRID", "STRUCTURED_GRID"):
-        raise source.error(f"a DATASET {data.stream.dataset} is not read")
+        raise data.stream.source.error(f"a DATASET {data.stream.dataset} is not read")
     points = data.vectors.get("POINTS", np.empty(0)).reshape(-1, 3)
     corners, sizes, types = _quads(data, len(points)) if data.stream.dataset == "STRUCTURED_GRID" else _cells(data)
-    piece = Piece(
-        points,
-        corners,
-        sizes,
-        types,
-        data.arrays_on("POINT_DATA", len(points)),
-        data.arrays_on("CELL_DATA", len(sizes)),
-    )
-    if not (found := found_in(source, [piece], {})) and len(sizes):
-        raise source.error("it holds volume cells, not surfaces. To read them as cells, save them as .vtu")
-    return found
+    on_points, on_cells = data.arrays_on("POINT_DATA", len(points)), data.arrays_on("CELL_DATA", len(sizes))
+    return Piece(points, corners, sizes, types, on_points, on_cells)
 
 
 def _cells(data: Dataset) -> tuple[Floats, Ints, np.ndarray]:

@@ -7,6 +7,7 @@ import resfo
 from format_helpers import HEIGHTS, ORIGIN, STEP, ZMAP, saved
 from map_helpers import GRDECL, ROFF, X, Y, write_netcdf
 from scipy.interpolate import RegularGridInterpolator
+from scipy.io import netcdf_file
 
 import stratamesh as sm
 
@@ -174,6 +175,16 @@ def test_netcdf_of_heights_is_a_surface(tmp_path, classic):
     path = write_netcdf(tmp_path / "a.grd", axes, {"z": (("y", "x"), HEIGHTS[::-1], {})}, classic)
     ours, plain = sm.read(path), sm.read(saved(tmp_path, "a.zmap", ZMAP))
     np.testing.assert_array_equal(ours.points[ours.triangles], plain.points[plain.triangles])
+
+
+def test_the_grids_of_gmt_3(tmp_path):
+    with netcdf_file(tmp_path / "a.grd", "w") as file:
+        file.createDimension("side", 2), file.createDimension("xysize", 12)
+        ranges = {"x_range": [X - 12.5, X + 87.5], "y_range": [Y - 12.5, Y + 62.5], "dimension": [4, 3]}
+        for name, values in {**ranges, "z": HEIGHTS[::-1].ravel()}.items():
+            file.createVariable(name, "d", ["xysize" if name == "z" else "side"])[:] = values
+        file.variables["z"].node_offset = 1
+    np.testing.assert_array_equal(sm.read(tmp_path / "a.grd").points, sm.read(saved(tmp_path, "a.zmap", ZMAP)).points)
 
 
 def test_a_vast_netcdf_variable_is_refused_unread(tmp_path):

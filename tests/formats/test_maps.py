@@ -103,6 +103,8 @@ def test_a_shapefile_of_rivers_contours_or_picks(tmp_path):
     assert (river.name, river.closed, river.has_z) == ("Creek", False, False)
     (contours,) = sm.read(shapefile_in(tmp_path, "line", [[RIVER], [RIVER + 50]], DEPTH=[100, 120])).picks
     assert contours.points[:, 2].tolist() == [-100] * 3 + [-120] * 3 and len(contours.lines) == 2
+    rivers = sm.read(shapefile_in(tmp_path, "line", [[RIVER], [RIVER + 50], [RIVER + 90]], DEPTH=[1.2, 2, 3.3]))
+    assert [each.notes["DEPTH"] for each in rivers.outlines] == ["1.2", "2.0", "3.3"]
     places = [(*place, 10.5) for place in SQUARE[:4]]
     picks = sm.read(shapefile_in(tmp_path, "pointz", places, surface=["A", "B", "A", "B"], POINT_X=[1, 2, 3, 4]))
     assert picks.names == ["A", "B"] and picks.picks[1].points.tolist() == [list(places[1]), list(places[3])]
@@ -155,6 +157,14 @@ def test_legacy_vtk_from_meshio(tmp_path, binary, version):
     np.testing.assert_array_equal(model.points, points)
     assert model.triangles.tolist() == [[0, 1, 2], [0, 2, 3], [2, 4, 3]]
     np.testing.assert_array_equal(model.surfaces[0].properties["heat"].values[..., 0], heat[model.triangles])
+
+
+def test_legacy_vtk_of_tetrahedra_gives_cells(tmp_path):
+    cells = [("triangle", [[0, 1, 2]]), ("tetra", [[0, 1, 2, 3]])]
+    mesh = meshio.Mesh(np.eye(4, 3, -1) * 6, cells, cell_data={"CellEntityIds": [[1], [7]]})
+    meshio.vtk.write(tmp_path / "a.vtk", mesh)
+    ours = sm.read(tmp_path / "a.vtk")
+    assert (ours.volumes.tolist(), ours.regions[0].name) == ([36], "region_7")
 
 
 def test_legacy_vtk_with_metadata(tmp_path):

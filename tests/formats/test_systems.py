@@ -116,6 +116,13 @@ def test_degrees_are_refused_with_their_zone_or_projected(tmp_path):
             sm.read(saved(tmp_path, name, data), crs="EPSG:32719")
 
 
+def test_flat_land_in_degrees_shows_by_its_spacing(tmp_path):
+    text = "ncols 2\nnrows 2\nxllcorner 5\nyllcorner 52\ncellsize 0.000833333333\n1 1 1 1\n"
+    with pytest.raises(sm.ReadError, match="EPSG:32631"):
+        sm.read(saved(tmp_path, "a.asc", text))
+    assert sm.read(tmp_path / "a.asc", crs=32631).crs == sm.read(tmp_path / "a.asc", crs=pyproj.CRS(32631)).crs
+
+
 def test_z_in_metres_follows_x_and_y_into_feet(tmp_path):
     degrees = geotiff(tmp_path / "a.tif", {1024: 2, 2048: 4269}, (-118.5, 34.4), 0.001)
     model = sm.read(degrees, crs="EPSG:2229")
