@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..kernels.spatial.crossings import triangles_above
-from ..model.arrays import Floats, Ints
+from ..model.arrays import Floats, Ints, as_floats
 from ..model.model import Model
 
 
@@ -17,7 +17,7 @@ def labels_at(points: Floats, triangles: Ints, sides: Ints, places: Floats) -> I
     if not len(places):
         return np.empty(0, np.int64)
     walls = np.flatnonzero(sides[:, 0] != sides[:, 1])
-    place, wall = triangles_above(points, triangles[walls], np.ascontiguousarray(places)).T
+    place, wall = triangles_above(points, triangles[walls], as_floats(places)).T
     # A ray crosses a closed wall an odd number of times only from inside, so all other labels cancel.
     change, label = (sides[walls, 0] + 1) ^ (sides[walls, 1] + 1), np.zeros(len(places), np.int64)
     np.bitwise_xor.at(label, place, change[wall])

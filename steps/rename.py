@@ -8,13 +8,13 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..meshing.locate import regions_at
 from ..meshing.progress import Progress, reporting, silent
 from ..model.arguments import require_model
 from ..model.arrays import Floats
 from ..model.audit import layer_volumes
 from ..model.column import ABOVE, BELOW, WITHIN, body_name
 from ..model.errors import InvalidModelError, OptionError, place_text
-from ..model.locate import locate
 from ..model.model import Model, RegionLabels, RegionName, Surface
 from ..model.naming import is_derived
 from ..model.report import provenance, step_report
@@ -79,7 +79,7 @@ def _picked(model: Model, places: Mapping[str, ArrayLike]) -> dict[int, str]:
     picked: dict[int, str] = {}
     for name, given in places.items():
         points = _points(name, given)
-        for point, region in zip(points, locate(model, points).tolist(), strict=True):
+        for point, region in zip(points, regions_at(model, points).tolist(), strict=True):
             if region < 0:
                 span = " to ".join(map(place_text, model.bounds))
                 raise OptionError(f"{name!r}: {place_text(point)} is in no region. With z up, the model spans {span}")

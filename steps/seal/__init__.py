@@ -10,29 +10,24 @@ from ...meshing.guessing import guessed_kinds, listed_guesses
 from ...meshing.progress import Progress, reporting, silent, within
 from ...meshing.proposal import propose_domain
 from ...model.arguments import require_model
-from ...model.errors import InvalidModelError, OptionError, place_text
+from ...model.errors import InvalidModelError, OptionError
 from ...model.model import Model
-from ...model.report import Attempt, Report, step_report
+from ...model.report import Report, step_report
 from ...model.validity import require_valid
 from .absent import without_absent_units
 from .advice import naming_guesses
 from .ages import guess_ages, in_column
-from .bodies import drop_displaced, with_bodies_named
-from .bubbles import drop_bubbles
+from .bodies import with_bodies_named
+from .closing import closed
 from .contacts import Contact
 from .extension import extensions
 from .finish import finished
 from .gap import GAP_NOTE, HEADROOM
-from .holes import closures, pinched
-from .lids import drop_beyond
 from .mending import lost_fins
 from .planning import Request, planned
 from .raw import Raw
 from .report import audited, closed_gaps, leaks, trimmed_pieces, warnings
-from .rules import apply_rules, drop_out_of_order
-from .tips import tips_of_blocks
-from .trimming import drop_dangling, drop_flat_fringe, drop_outside
-from .work import NOTHING, Addition, Work
+from .work import Work
 
 __all__ = [
     "GAP_NOTE",
@@ -45,9 +40,6 @@ __all__ = [
     "propose_domain",
     "seal",
 ]
-
-_ROUNDS = 8  # of closing what is still open
-_GENTLE_ROUNDS = 2  # before caps of any shape are allowed
 
 
 class LeakError(InvalidModelError):
@@ -136,15 +128,20 @@ def closing_gap(model: Model, box: Sequence[float] | None, rotation: float, doma
 def _sealed(model: Model, request: Request, tell: Progress) -> Model:
     plan, choices = planned(model, request)
     tell(0.15, "Intersecting")
-    work = _closed(Work.start(plan, extensions(plan)), within(tell, 0.35, 0.8))
-    work = drop_flat_fringe(drop_beyond(work, last=True))
+    work = Work.start(plan, extensions(plan))
+    work = closed(work, within(tell, 0.35, 0.8))
     tell(0.8, "Collapsing slivers")
-    result = with_bodies_named(without_absent_units(finished(work), work), plan.raw)
+    result = _named(finished(work), work)
     _require_contents(model, plan.raw, result)
     result = result.replace(report=_report(model, work, result, choices))
     tell(0.95, "Checking")
     _require_sealed(result)
     return result.replace(report=audited(result, plan))
+
+
+def _named(result: Model, work: Work) -> Model:
+    """Label what the geometry alone would misname. Bodies come last, since they override any layer."""
+    return with_bodies_named(without_absent_units(result, work), work.raw)
 
 
 def _require_contents(model: Model, raw: Raw, result: Model) -> None:
@@ -163,52 +160,16 @@ def _require_names(model: Model, names: list[str], top: str | None, bottom: str 
         raise OptionError(f"{top!r} cannot be both the top and the bottom")
 
 
-def _closed(work: Work, progress: Progress) -> Work:
-    """Trim, and close what is still open, until nothing is."""
-    work = _trimmed(work)
-    for _ in range(_GENTLE_ROUNDS):
-        if not len((tips := tips_of_blocks(work)).parent):
-            break
-        work = _trimmed(work.adding(tips))
-    for done in range(_ROUNDS):
-        progress(done / _ROUNDS, "Closing gaps")
-        if done > _GENTLE_ROUNDS:
-            work = drop_dangling(pinched(work))
-        last_resort = done >= _GENTLE_ROUNDS
-        addition = closures(work, last_resort)
-        if not len(addition.parent):
-            work = drop_bubbles(drop_dangling(drop_bubbles(work).without_noise()))
-            work = drop_out_of_order(work)
-            addition, last_resort = closures(work, True) if work.is_leaking else NOTHING, True
-            if not len(addition.parent):
-                return work
-        work = _trimmed((work.noting(_last_resort(work, addition)) if last_resort else work).adding(addition))
-    return drop_out_of_order(drop_bubbles(work))
-
-
-def _last_resort(work: Work, addition: Addition) -> Attempt:
-    name = work.raw.model.names[work.raw.surface[addition.parent[0]]]
-    place = place_text(np.r_[work.points, addition.points][addition.triangles[0, 0]])
-    why = f"{name!r} was still open at {place}"
-    return Attempt("extending borders and capping narrow holes", why, "caps of any shape were allowed within the gap")
-
-
-def _trimmed(work: Work) -> Work:
-    work = drop_dangling(drop_beyond(drop_outside(work)))
-    ruled = apply_rules(drop_displaced(work))
-    return work if ruled is work else drop_dangling(ruled)
-
-
 def _report(source: Model, work: Work, result: Model, choices: Report) -> dict[str, Any]:
-    closed, trimmed, open_runs = closed_gaps(work), trimmed_pieces(work), leaks(work)
+    gaps, trimmed, open_runs = closed_gaps(work), trimmed_pieces(work), leaks(work)
     count = len(result.regions)
-    summary = f"Regions: {count}; gaps closed: {len(closed)}; pieces trimmed: {len(trimmed)}"
+    summary = f"Regions: {count}; gaps closed: {len(gaps)}; pieces trimmed: {len(trimmed)}"
     summary += f"; flaws mended: {len(choices['mended'])}" * bool(choices["mended"])
     facts = {
         "regions": count,
         "ages": {name: age for name, age in zip(work.raw.model.names, work.raw.ages, strict=True) if age is not None},
         "contacts": [contact._asdict() for contact in work.plan.contacts()],
-        "closed": closed,
+        "closed": gaps,
         "trimmed": trimmed,
         "leaks": open_runs,
         "dropped_surfaces": [name for name in source.names if name not in result.names],

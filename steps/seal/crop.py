@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...kernels.graphs.components import first_of_each, members
-from ...kernels.spatial.crossings import triangles_above
 from ...meshing.domain import Domain, chosen_domain, is_within
+from ...meshing.locate import regions_at
 from ...meshing.progress import Progress, reporting, silent
 from ...meshing.proposal import room_around
 from ...model.arguments import require_model
@@ -73,7 +73,7 @@ def _kept_regions(work: Work, model: Model, walls: Model) -> Bools:
     sides, volumes = work.regions
     step = _STEP * work.raw.least_gap
     probes, region = _probes(work.points[work.triangles], sides, step)
-    inside = is_within(walls.points, walls.triangles, probes) & (_regions_at(model, probes) >= 0)
+    inside = is_within(walls.points, walls.triangles, probes) & (regions_at(model, probes) >= 0)
     kept = 2 * np.bincount(region, inside) > np.bincount(region)
     # A film between a new wall and a surface that it nearly coincides with goes to the outside.
     on_new_wall = work.surface >= len(model.surfaces)
@@ -85,7 +85,7 @@ def _named(result: Model, model: Model, step: float) -> Model:
     """Name each region after the one that it is a part of, even if only new walls bound it."""
     sides, volumes = region_volumes(result)
     probes, region = _probes(result.points[result.triangles], sides, step)
-    home = _regions_at(model, probes)[first_of_each(region, len(volumes))]
+    home = regions_at(model, probes)[first_of_each(region, len(volumes))]
     return result.replace(labels=model.regions.labels()._replace(sides=np.r_[home, -1][sides]))
 
 
@@ -99,13 +99,3 @@ def _probes(corners: Floats, sides: Ints, step: float) -> tuple[Floats, Ints]:
     rows = faces // 2
     offset = np.minimum(step, 1e-3 * np.sqrt(areas[rows])) * np.where(faces % 2, -1, 1)
     return corners[rows].mean(axis=1) + offset[:, None] * unit_vectors(normals[rows]), sides.ravel()[faces]
-
-
-def _regions_at(model: Model, probes: Floats) -> Ints:
-    """The region of each point: the one whose walls a ray from it meets an odd number of times. -1 outside."""
-    probe, triangle = triangles_above(model.points, model.triangles, probes).T
-    count, found = len(model.regions) + 1, np.full(len(probes), -1)
-    keys, met = np.unique(probe[:, None] * count + model.regions.sides[triangle] + 1, return_counts=True)
-    probe, region = np.divmod(keys[(met % 2 == 1) & (keys % count > 0)], count)
-    found[probe] = region - 1
-    return found

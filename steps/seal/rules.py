@@ -12,6 +12,7 @@ import numpy as np
 from ...kernels.graphs.components import components
 from ...kernels.spatial.nearest import nearest
 from ...model.arrays import Bools, Floats, Ints, area_vectors, unit_vectors
+from ...model.report import NOTABLE
 from .superposition import over_and_under, probes_of
 from .trimming import drop_dangling
 from .work import Work
@@ -51,6 +52,8 @@ def drop_out_of_order(work: Work) -> Work:
     while len(dated) > 1:
         rows, weights = probes_of(work, np.isin(work.surface, dated))
         own, (over, under) = work.surface[rows], over_and_under(work, rows, dated)
+        if weights[over == own].sum() > NOTABLE * weights.sum():
+            break  # a horizon lies over itself: in overturned beds, the older is rightly on top
         lies_over = np.zeros((len(ages) + 1,) * 2, bool)  # the last row and column stand for no surface
         lies_over[over, own] = lies_over[own, under] = True
         reasons = [_reason(work, ages, lies_over, *each) for each in zip(own, over, under, strict=True)]

@@ -11,7 +11,7 @@ from raw_shapes import join, sheet
 from scipy.stats import qmc
 
 import stratamesh as sm
-from stratamesh.model.locate import locate
+from stratamesh.meshing.locate import regions_at
 
 CUBE = (0, 1000, 0, 1000, 0, 1000)
 GAP, MISS = 12.0, 7.0
@@ -125,7 +125,7 @@ class Basin:
     def require_right(self, model):
         """All but 1% of the cube is in the layer of the right name, and no region spans two fault blocks."""
         points = 1000 * qmc.Sobol(3, seed=0).random(4096)
-        (layer, block), region = self.truth(points), locate(model, points)
+        (layer, block), region = self.truth(points), regions_at(model, points)
         assert (np.array([*model.regions.layer, ""], object)[region] != layer).mean() < 0.01
         for own in range(len(model.regions)):
             counts = np.bincount(block[region == own] + 1, minlength=1)

@@ -31,6 +31,12 @@ def test_a_horizon_missing_from_a_block(missing):
     assert found == [("missing_horizon", missing)] and places[0][0] > 500
 
 
+def test_a_speck_of_an_older_horizon_is_no_pinch_out():
+    """Where "b" is, it dips onto "c" in one corner."""
+    b = level("b", lambda x, y: np.minimum(500, 445 + 2 * (x + y)), (0, 510), (0, 1000), cells=(17, 33))
+    assert remarks(FAULT, level("a", 550.0), b, level("c", 450.0))[0] == [("missing_horizon", "b")]
+
+
 def test_layers_out_of_order_in_one_block():
     found, places = remarks(upright("f", 800.0), halves("a", 700.0, 300.0, at=800), halves("b", 300.0, 700.0, at=800))
     assert {kind for kind, _ in found} == {"out_of_order"} and all(x > 800 for x, _, _ in places)

@@ -8,7 +8,7 @@ from raw_shapes import box, halves, join, level, shares, sheet, upright
 
 import stratamesh as sm
 from stratamesh import cli
-from stratamesh.model.locate import locate
+from stratamesh.meshing.locate import regions_at
 
 POINTS = [(250, 500, 900), (250, 500, 500), (250, 500, 100)]
 
@@ -18,7 +18,7 @@ def cake():
 
 
 def layers_at(model, points=POINTS):
-    return [model.regions.layer[region] for region in locate(model, points)]
+    return [model.regions.layer[region] for region in regions_at(model, points)]
 
 
 def ball(name, radius, centre, kind="horizon"):
@@ -86,7 +86,8 @@ def test_a_horizon_that_cuts_into_older_ones_need_not_be_called_an_unconformity(
     assert layers_at(model, [(50, 500, 600), (900, 500, 600)]) == ["cover", "old"]
 
 
-def test_an_overturned_limb_changes_no_layer():
+@pytest.mark.parametrize("column", [None, ["a", "b"]])
+def test_an_overturned_limb_changes_no_layer(column):
     def s_fold(name, lift):
         xs, zs = [-20, 650, 350, 1020], [200, 300, 400, 500]
         return sheet(
@@ -97,7 +98,9 @@ def test_an_overturned_limb_changes_no_layer():
             3,
         )
 
-    model = sm.seal(join(s_fold("a", 400), s_fold("b", 0), upright("f", 450.0), upright("g", 550.0)), box=CUBE)
+    model = sm.seal(
+        join(s_fold("a", 400), s_fold("b", 0), upright("f", 450.0), upright("g", 550.0)), box=CUBE, column=column
+    )
     assert layers_at(model, [(500, 500, z) for z in (100, 320, 380, 500, 720, 780, 900)]) == [
         *("b", "a", "b", "a", "above_a", "a", "above_a")
     ]
@@ -126,7 +129,7 @@ def test_names_depend_on_neither_order_nor_winding():
 
 def test_a_cavity_in_the_domain_is_no_region():
     model = join(box(), box("cave", (400, 600) * 3))
-    assert model.regions.volumes == pytest.approx([0.992e9]) and locate(model, [(500, 500, 500)]) == -1
+    assert model.regions.volumes == pytest.approx([0.992e9]) and regions_at(model, [(500, 500, 500)]) == -1
 
 
 @pytest.fixture(scope="module")

@@ -8,7 +8,7 @@ from basins import CUBE, GAP, STYLES, Basin
 from raw_shapes import halves, join, level, shares, sheet, upright
 
 import stratamesh as sm
-from stratamesh.model.locate import locate
+from stratamesh.meshing.locate import regions_at
 
 
 def right_and_silent(style, seed, gap):
@@ -115,7 +115,7 @@ def test_horizons_fill_the_sharp_tip_of_a_block():
     model = sm.seal(
         join(lens("a", 510.0), lens("b", 500.0), lens("c", 490.0), fault("f", 1), fault("g", -1)), box=CUBE, gap=40
     )
-    tip = locate(model, [(940, 500, z) for z in (515, 505, 495, 485)])
+    tip = regions_at(model, [(940, 500, z) for z in (515, 505, 495, 485)])
     assert [model.regions.layer[region] for region in tip] == ["above_a", "a", "b", "c"]
 
 
@@ -146,7 +146,7 @@ def test_cases_with_known_volumes(data, case, regions):
 
 def test_the_lens_between_two_drogon_faults_has_four_horizons(data):
     model = sm.seal(sm.read(data / "drogon" / "lens.ts"), box=(462000, 463600, 5932850, 5933900, -1850, -1500))
-    borehole = locate(model, [(462500, 5933000, z) for z in range(-1550, -1750, -2)])
+    borehole = regions_at(model, [(462500, 5933000, z) for z in range(-1550, -1750, -2)])
     layers = list(dict.fromkeys(model.regions.layer[region] for region in borehole))
     assert layers == ["above_TopVolantis", "TopVolantis", "TopTherys", "TopVolon", "BaseVolantis"]
     assert not model.report["warnings"]
@@ -155,7 +155,7 @@ def test_the_lens_between_two_drogon_faults_has_four_horizons(data):
 def test_gempy_folds_under_an_unconformity(data):
     model = sm.seal(sm.read(*sorted((data / "gempy_combination").glob("*.obj"))), horizons="bases")
     places = [(350, 200), (1200, 200), (2400, 200), (350, 620), (1450, 680), (700, 660)]
-    found = [model.regions.layer[region] for region in locate(model, [(x, 500, z) for x, z in places])]
+    found = [model.regions.layer[region] for region in regions_at(model, [(x, 500, z) for x, z in places])]
     assert found == ["below_rock1"] * 3 + ["rock1"] * 2 + ["rock2"]
 
 
