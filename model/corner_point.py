@@ -11,17 +11,16 @@ along the indices i, j and k:
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Bools, Floats, Ints
 from .errors import InvalidModelError
-from .model import MAX_COORDINATE, ZPositive
-from .regular_grid import chosen_property, require_shapes, sample_points
+from .model import MAX_COORDINATE
+from .regular_grid import PlacedGrid, chosen_property, require_shapes, sample_points
 
 CELLS_AT_ONCE = 20_000  # bounds the memory of the pairs of a cell and a point
 NEWTON_STEPS = 8  # a cell is nearly affine, so three or four reach rounding
@@ -31,18 +30,13 @@ _CUBE = np.array([[corner >> axis & 1 for axis in range(3)] for corner in range(
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CornerPointGrid:
-    """Cells by (i, j, k), with k from the top down. z points up. The last fields are as in `Model`."""
+class CornerPointGrid(PlacedGrid):
+    """Cells by (i, j, k), with k from the top down. z points up."""
 
     corners: Floats  # (ni, nj, nk, 8, 3). Across a fault, neighbours do not share theirs
     active: Bools  # (ni, nj, nk)
     properties: Mapping[str, Floats] = field(default_factory=dict)  # each (ni, nj, nk). NaN means no data
     codes: Mapping[str, Mapping[int, str]] = field(default_factory=dict)  # what a discrete property's values stand for
-    name: str = "grid"
-    unit: str = ""
-    z_positive: ZPositive = "elevation"
-    notes: Mapping[str, str] = field(default_factory=dict)
-    report: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "corners", np.ascontiguousarray(self.corners, np.float64))
@@ -59,10 +53,6 @@ class CornerPointGrid:
             raise InvalidModelError(f"A corner of cell {cell}, counted from 1, is NaN or beyond {MAX_COORDINATE:g}")
         require_shapes(self.properties, self.shape)
 
-    def replace(self, **changes: Any) -> "CornerPointGrid":
-        """A copy with some fields changed."""
-        return replace(self, **changes)
-
     @property
     def shape(self) -> tuple[int, ...]:
         return self.active.shape
@@ -72,11 +62,6 @@ class CornerPointGrid:
         """(2, 3): the lowest and the highest coordinates of active cells."""
         points = self.corners[self.active].reshape(-1, 3)
         return np.array([points.min(axis=0), points.max(axis=0)])
-
-    @property
-    def crs(self) -> str:
-        """The coordinate system, or "" if it is not known."""
-        return self.notes.get("crs", "")
 
     @cached_property
     def centres(self) -> Floats:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import product
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,9 +13,29 @@ from .errors import InvalidModelError, OptionError
 from .model import MAX_COORDINATE, ZPositive
 
 
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class PlacedGrid:
+    """What a 3D grid of either sort has in common with a `Model`."""
+
+    name: str = "grid"
+    unit: str = ""
+    z_positive: ZPositive = "elevation"
+    notes: Mapping[str, str] = field(default_factory=dict)
+    report: Mapping[str, Any] = field(default_factory=dict)
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some fields changed."""
+        return replace(self, **changes)
+
+    @property
+    def crs(self) -> str:
+        """The coordinate system, or "" if it is not known."""
+        return self.notes.get("crs", "")
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class RegularGrid:
-    """Nodes along x, y and z, which need not be evenly spaced. z points up. The last fields are as in `Model`.
+class RegularGrid(PlacedGrid):
+    """Nodes along x, y and z, which need not be evenly spaced. z points up.
 
     An axis that is given in falling order is turned round, with the properties.
     """
@@ -25,11 +45,6 @@ class RegularGrid:
     z: Floats
     properties: Mapping[str, Floats]  # each (len(x), len(y), len(z)). NaN means no data
     units: Mapping[str, str] = field(default_factory=dict)  # of the properties that have one
-    name: str = "grid"
-    unit: str = ""
-    z_positive: ZPositive = "elevation"
-    notes: Mapping[str, str] = field(default_factory=dict)
-    report: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         order = []
@@ -47,10 +62,6 @@ class RegularGrid:
         held = {name: np.asarray(values, np.float64)[tuple(order)] for name, values in self.properties.items()}
         object.__setattr__(self, "properties", held)
 
-    def replace(self, **changes: Any) -> "RegularGrid":
-        """A copy with some fields changed."""
-        return replace(self, **changes)
-
     def only(self, name: str) -> "RegularGrid":
         """With just this property."""
         units = {name: self.units[name]} if name in self.units else {}
@@ -64,11 +75,6 @@ class RegularGrid:
     def bounds(self) -> Floats:
         """(2, 3): the lowest and the highest coordinates."""
         return np.array([axis[[0, -1]] for axis in (self.x, self.y, self.z)]).T
-
-    @property
-    def crs(self) -> str:
-        """The coordinate system, or "" if it is not known."""
-        return self.notes.get("crs", "")
 
     def sample(self, points: ArrayLike, name: str | None = None, outside: float | None = None) -> Floats:
         """A property at (n, 3) points, linear along each axis. It is NaN beside a node that has no data.

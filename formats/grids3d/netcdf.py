@@ -57,7 +57,7 @@ def read(source: Source) -> list[Found]:
             _surface(source, k, fields[name], coordinates, unit, chosen[name], name, crs) for k, name in named.items()
         ]
     units = {name: own.text("units") for name, own in chosen.items() if own.text("units")}
-    grid = RegularGrid(coordinates[0], coordinates[1], coordinates[2], fields, units, source.path.stem, unit)
+    grid = RegularGrid(coordinates[0], coordinates[1], coordinates[2], fields, units, name=source.path.stem, unit=unit)
     upright = variables[span[2]]
     z_unit = unit_named(upright.text("units"))
     if z_unit and z_unit not in METRES and not source.choices.override:

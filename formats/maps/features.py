@@ -138,6 +138,9 @@ def _of_points(source: Source, features: list[Feature]) -> list[Found]:
         rows.writerows([*point, *cells] for point in each.points[:, : len(axes)].tolist())
     table = Member(source.path, source.choices, text.getvalue().encode(errors="replace"), {})
     found = read_table(table)
+    if any(isinstance(each.data, Survey) and each.data.map_lines for each in found):  # as a table with no z would be
+        listed = ", ".join(titles[:12]) or "none"
+        raise source.error(f"its points have no z. If an attribute is z, give columns as NAME=z. They are: {listed}")
     source.assumed += table.assumed
     source.boreholes += table.boreholes
     return found

@@ -69,7 +69,7 @@ def reads_or_refuses(path):
             return path.stem in str(error)
 
 
-@pytest.mark.parametrize("rounds", [25, pytest.param(600, marks=pytest.mark.sweep)])
+@pytest.mark.parametrize("rounds", [25, pytest.param(1500, marks=pytest.mark.sweep)])
 def test_mutations_of_maps(samples, tmp_path, rounds):
     failures = {}
     for name, files in sorted(samples.items()):

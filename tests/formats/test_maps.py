@@ -110,6 +110,15 @@ def test_a_shapefile_of_rivers_contours_or_picks(tmp_path):
     assert picks.names == ["A", "B"] and picks.picks[1].points.tolist() == [list(places[1]), list(places[3])]
 
 
+def test_points_with_no_z_are_not_joined_into_a_line(tmp_path):
+    path = shapefile_in(tmp_path, "point", SQUARE[:4], hoehe_nn=[5.5, 6, 7, 8])
+    with pytest.raises(sm.ReadError, match="hoehe_nn"):
+        sm.read(path)
+    assert sm.read(path, columns="hoehe_nn=z").picks[0].points[:, 2].tolist() == [5.5, 6, 7, 8]
+    with pytest.raises(sm.ReadError, match="its points have no z"):
+        sm.read(saved(tmp_path, "a.geojson", geojson(("MultiPoint", SQUARE[:4], {}))))
+
+
 def test_a_shapefile_names_its_code_page_and_deleted_shapes(tmp_path):
     path = shapefile_in(tmp_path, "line", [[RIVER], [RIVER + 50]], "cp1251", NAME=["Река", "gone"])
     assert "Windows-1252 was assumed" in sm.read(path).report["assumed"][0]
