@@ -10,7 +10,7 @@ from ..kernels.spatial.nearest import index_shapes, nearest
 from ..kernels.spatial.rays import first_hits
 from .arrays import Bools, Floats, Ints, lengths, unit_vectors
 from .errors import place_text
-from .interfaces import CURVED
+from .interfaces import CURVED, sums_by
 from .layering import NO_UNIT, Layering
 from .model import Model
 from .report import NOTABLE
@@ -173,7 +173,7 @@ def _ramps(model: Model, layering: Layering) -> Iterator[Remark]:
     rows = _rows(layering, layering.on_horizon)
     upward = np.where(own.turned[rows] == (layering.above == own.regions[:, 0])[own.of[rows]], -1.0, 1.0)
     normal, surface = face_vectors(model.points, model.triangles[rows]) * upward[:, None], model.surface[rows]
-    whole = np.column_stack([np.bincount(surface, axis) for axis in normal.T])
+    whole = sums_by(surface, normal)
     has_attitude, normal = lengths(whole) > CURVED * np.bincount(surface, model.areas[rows]), unit_vectors(normal)
     astray = (np.einsum("ij,ij->i", normal, unit_vectors(whole)[surface]) < _ASTRAY) & has_attitude[surface]
     rows, normal = rows[astray], normal[astray]

@@ -41,7 +41,7 @@ class Interfaces(NamedTuple):
     def bulge(self, rows: Ints, sign: Floats, group: Ints) -> Floats:
         """For groups of rows, each turned by its sign: positive if they curve around what is behind them."""
         area, flux = np.bincount(group, self.area[rows]), np.bincount(group, sign * self.flux[rows])
-        normal, moment = _sums(group, sign[:, None] * self.normal[rows]), _sums(group, self.moment[rows])
+        normal, moment = sums_by(group, sign[:, None] * self.normal[rows]), sums_by(group, self.moment[rows])
         return flux - np.einsum("ij,ij->i", normal, moment) / np.maximum(area, np.finfo(float).tiny)
 
 
@@ -52,15 +52,15 @@ def find_interfaces(model: SurfaceMesh, sides: Ints) -> Interfaces:
     first, of = renumbered(first_equal((model.surface * span + low + 1) * span + high + 1), len(sides))
     normal = face_vectors(model.points, model.triangles) * np.where(turned, -1.0, 1.0)[:, None]
     centre = face_centres(model.points, model.triangles) - model.bounds[0]
-    area, flux = np.bincount(of, model.areas), np.bincount(of, np.einsum("ij,ij->i", normal, centre))
-    vectors = _sums(of, normal), _sums(of, centre * model.areas[:, None])
+    area, flux = sums_by(of, np.c_[model.areas, np.einsum("ij,ij->i", normal, centre)]).T
+    vectors = sums_by(of, normal), sums_by(of, centre * model.areas[:, None])
     return Interfaces(of, turned, model.surface[first], np.c_[low[first], high[first]], area, *vectors, flux)
 
 
 def upper_sides(model: SurfaceMesh, interfaces: Interfaces) -> tuple[Ints, Bools]:
     """For each interface, which of its two regions is stratigraphically above; and whether its sheet wraps a body."""
     sheet, sign = _sheets(model, interfaces)
-    area, normal = np.bincount(sheet, interfaces.area), _sums(sheet, sign[:, None] * interfaces.normal)
+    area, normal = np.bincount(sheet, interfaces.area), sums_by(sheet, sign[:, None] * interfaces.normal)
     is_curved = lengths(normal) < CURVED * area
     by_shape = np.where(is_curved, interfaces.bulge(np.arange(len(sheet)), sign, sheet), -normal @ EASTWARD)
     by_age = np.bincount(sheet, sign * _younger_first(model, interfaces))
@@ -73,8 +73,9 @@ def horizon_ages(model: SurfaceMesh) -> Floats:
     return np.array([own.age if own.kind in LAYERS else None for own in model.surfaces], float)
 
 
-def _sums(group: Ints, vectors: Floats) -> Floats:
-    return np.column_stack([np.bincount(group, axis) for axis in vectors.T])
+def sums_by(group: Ints, vectors: Floats) -> Floats:
+    """The sum of the rows in each group."""
+    return np.column_stack([np.bincount(group, axis) for axis in vectors.T]).astype(float)
 
 
 def _sheets(model: SurfaceMesh, interfaces: Interfaces) -> tuple[Ints, Floats]:
