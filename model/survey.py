@@ -15,6 +15,7 @@ from .model import KINDS, MAX_COORDINATE, Kind, Model, Property, ZPositive
 from .wording import counted
 
 POLYGONS = "polygons"  # a key in the notes of a point set whose lines are outlines on a map, and no picks
+_SAME_DEPTH = 1e-12  # a leg shorter than this has no direction
 _ONWARD = 1e-3  # of measured depth: enough to see whether a path rises, in any unit
 _NORTH_STEP = 1e-7  # of a northing: short enough to be straight, in degrees too, and far above rounding
 
@@ -134,11 +135,11 @@ class Well:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "points", _positions(self.points, self.name))
-        along = np.r_[0, np.cumsum(lengths(np.diff(self.points, axis=0)))]
-        object.__setattr__(
-            self, "measured_depth", as_floats(self.measured_depth if len(self.measured_depth) else along)
-        )
-        if self.measured_depth.shape != along.shape or not np.isfinite(self.measured_depth).all():
+        depths = self.measured_depth
+        if not len(depths):
+            depths = np.r_[0, np.cumsum(lengths(np.diff(self.points, axis=0)))]
+        object.__setattr__(self, "measured_depth", as_floats(depths))
+        if self.measured_depth.shape != (len(self.points),) or not np.isfinite(self.measured_depth).all():
             raise InvalidModelError(f"Well {self.name!r} must have a finite measured depth for each point")
         intervals = (Interval(name, float(top), float(base)) for name, top, base in self.intervals)
         object.__setattr__(self, "intervals", tuple(sorted(intervals, key=lambda each: each[1:])))
@@ -149,7 +150,8 @@ class Well:
         """The places at these measured depths. Beyond its ends, the path runs straight on."""
         depths = np.asarray(measured_depth, np.float64)
         known, first = np.unique(self.measured_depth, return_index=True)
-        points = self.points[first]
+        apart = np.r_[True, np.diff(known) > _SAME_DEPTH]
+        known, points = known[apart], self.points[first[apart]]
         if len(known) == 1:
             return points[0] - (depths - known[0])[..., None] * (0, 0, 1)
         leg = np.clip(np.searchsorted(known, depths, "right") - 1, 0, len(known) - 2)
@@ -272,7 +274,7 @@ class Survey:
     @property
     def bounds(self) -> Floats:
         """(2, 3): the lowest and the highest coordinates."""
-        return np.array([self.points.min(axis=0), self.points.max(axis=0)])
+        return np.array([(axis.min(), axis.max()) for axis in self.points.T]).T  # ten times as fast as min(axis=0)
 
     @property
     def diagonal(self) -> float:
@@ -315,8 +317,8 @@ def _positions(values: ArrayLike, name: str) -> Floats:
         raise InvalidModelError(f"{name!r} is empty: it has no point")
     if points.ndim != 2 or points.shape[1] != 3:
         raise InvalidModelError(f"The points of {name!r} have shape {points.shape}, not (n, 3)")
-    wrong = np.flatnonzero(~(np.abs(points) <= MAX_COORDINATE).all(axis=1))
-    if len(wrong):
+    if not (points.min() >= -MAX_COORDINATE and points.max() <= MAX_COORDINATE):
+        wrong = np.flatnonzero(~(np.abs(points) <= MAX_COORDINATE).all(axis=1))
         raise InvalidModelError(
             f"Point {wrong[0]} of {name!r} is at {place_text(points[wrong[0]])}: "
             f"a coordinate is NaN or beyond {MAX_COORDINATE:g}"

@@ -18,16 +18,20 @@ from .sheet import Sheet, factor
 
 def read_boreholes(sheet: Sheet, paths: bool) -> HoleTable:
     groups = _groups(sheet)
+    if not paths and not is_deviated(sheet) and (tilt := sheet.first("inclination", "dip")):
+        remedy = f"Add a column azimuth. If it is no angle of the holes, give {sheet.retitle(tilt, '')}"
+        if (np.nan_to_num(angles(sheet, tilt)) % 90).any():
+            raise sheet.doubt(f"it has {shown(sheet.title(tilt))}, but no azimuth", remedy)
     heights, of_tvd = _heights(sheet)
     along = next(filter(None, (sheet.unit(role) for role in ("md", "from", "to", "thickness") if sheet.has(role))), "")
     table = HoleTable(sheet, [], heights.direction, heights.unit, along, of_tvd)
     points = np.column_stack([_across(sheet, "x"), _across(sheet, "y"), heights.values])
-    collars = np.full_like(points, np.nan) if of_tvd or paths else points
-    if of_tvd and (datum := datum_of(sheet, table.up)) is not None:
-        collars[:, 2] = -datum
+    datum = datum_of(sheet, table.up) if of_tvd else None
     lengths = sheet.lengths("length", along) if not sheet.first("from", "to") else np.full(len(sheet), np.nan)
     for name, rows in groups.items():
-        collar = _first_given(collars[rows])
+        collar = np.full(3, np.nan) if of_tvd or paths else _first_given(points[rows])
+        if datum is not None:
+            collar[2] = -datum[rows[0]]
         table.holes.append(Borehole(name, _with_head(sheet, collar, table), np.fmax.reduce(lengths[rows])))
     if paths or is_deviated(sheet):
         _add_traces(table, groups, points, paths)
@@ -130,12 +134,12 @@ def _is_whole_path(sheet: Sheet, path: Floats, rows: Ints) -> bool:
 
 def _set_path(table: HoleTable, hole: Borehole, points: Floats, depths: Floats, rows: Ints) -> None:
     sheet = table.sheet
-    if not (np.abs(points[rows]) <= MAX_COORDINATE).all() or sheet.has("md") and np.isnan(depths[rows]).any():
+    hole.path, hole.measured_depth = points.take(rows, axis=0), depths[rows] if sheet.has("md") else np.empty(0)
+    if not np.abs(hole.path).max() <= MAX_COORDINATE or np.isnan(hole.measured_depth).any():
         own = np.isin(np.arange(len(sheet)), rows)
         require_places(sheet, points, own)
         sheet.require(~own | ~np.isnan(depths), f"{shown(sheet.title(sheet.first('md', 'x')))} has no value")
-    hole.path, hole.measured_depth = points[rows], depths[rows] if sheet.has("md") else np.empty(0)
-    if len(rows) > 1 and not np.ptp(hole.path, axis=0).any():
+    if len(rows) > 1 and (hole.path[1:] == hole.path[:-1]).all():
         cause = f"well {hole.name!r} never moves. For a deviation survey, name the columns md, inclination, azimuth"
         raise sheet.cells.error(cause, rows[0])
     if table.z is None and not sheet.source.choices.z and sheet.has("md") and hole.path[-1, 2] > hole.path[0, 2]:

@@ -118,6 +118,14 @@ class Values:
         values[odd] = own[codes]
         return values
 
+    def is_text(self) -> bool:
+        """Whether fewer of the cells are plain numbers than are not. A few odd ones among numbers are mistakes."""
+        forms = self._parsed[1]
+        odd = np.flatnonzero(forms == splitting.OTHER)
+        if len(odd) <= np.count_nonzero(forms != splitting.EMPTY) - len(odd):
+            return False
+        return 2 * sum(value_of(self[row], ".") is None for row in odd[:_ODD_SAMPLE]) > len(odd[:_ODD_SAMPLE])
+
     def marks(self) -> Marks:
         forms = self._parsed[1]
         sure = {mark for mark, form in ((".", splitting.POINT), (",", splitting.COMMA)) if (forms == form).any()}

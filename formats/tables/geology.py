@@ -98,6 +98,7 @@ def _add_intervals(table: HoleTable, groups: dict[str, Ints], spans: Floats) -> 
         return
     sheet.used.add(column.position)
     of_row, names = sheet.texts(column)
+    sheet.report_like_names(names)
     given, named = ~np.isnan(spans).any(axis=1), np.array([bool(name) for name in names])[of_row]
     sheet.report(given & ~named, f"intervals with no {shown(column.title)} were left out")
     overlaps = np.zeros(len(sheet), bool)

@@ -15,6 +15,8 @@ COMMENT = ("#", "!", "@", "//", "*", "%", "--")
 TOP_LINES = 200  # that are no comments, in which the header and the first rows are sought
 _BANNER_LINES = 20_000  # with the comments
 _LONGEST = 400  # characters of a line that are searched for a statement
+_FIRST_ROWS = 10  # of numbers, below which no header goes on
+_ROW = re.compile(r"\s*[-+.\d]+[\s,;]+[-+.\d]")
 _ENDINGS = ("eob", "eof", "end", "eod")
 
 Line = tuple[int, str]  # offset and text
@@ -90,6 +92,8 @@ def plain(line: str) -> str:
 
 def header_of(source: Source, top: Sequence[Line]) -> Header:
     """Its titles are empty unless the program lists them, one a line."""
+    rows = [k for k, (_, line) in enumerate(top) if _ROW.match(line)]
+    top = top[: rows[_FIRST_ROWS]] if len(rows) > _FIRST_ROWS else top
     said = [plain(line) for _, line in top]
     listings: tuple[Callable[[Sequence[Line], list[str]], Header | None], ...]
     listings = (_petrel, _earthvision, _opendtect, _openworks, _rms, _gslib)

@@ -19,6 +19,7 @@ from .numbers import SPREADSHEET_ERRORS, is_number
 DELIMITERS = ("\t", ";", "|", ",", " ")  # of those that fit equally well, the first wins; " " is any run of blanks
 NO_ROWS = "the file has no rows of x, y and z. Is it a table of points?"
 
+_SAMPLE = 30  # rows that are enough to show the delimiter
 _SUMS = ("total", "totals", "sum", "grand total", "mean", "average")
 _MAY_OPEN_COMMENT = np.zeros(256, bool)
 _MAY_OPEN_COMMENT[[ord(mark[0]) for mark in COMMENT if mark != "--"]] = True
@@ -124,6 +125,7 @@ def _cut_at(source: Source, header: Header) -> Source:
 
 def _delimiter(rows: list[str], of_titles: str) -> str:
     """That of the titles if the rows have it; or else the one that gives most rows of three numbers, or of any."""
+    rows = rows[-_SAMPLE:]
     if of_titles.strip(" ") and 2 * sum(of_titles in row for row in rows) > len(rows):
         return of_titles
 
@@ -182,7 +184,7 @@ def _are_other_titles(cells: list[str], header: Header) -> bool:
 def _without_footer(cells: Cells, header: Header) -> Cells:
     end = len(cells)
     while 1 < end > len(cells) - TOP_LINES and not _count_numbers(row := cells.row(end - 1)):
-        if header.delimiter != " " and sum(map(bool, row)) > 1 or not re.search(r"[^\W\d_]{2}", "".join(row)):
+        if header.delimiter != " " and sum(map(bool, row)) > 1 or not re.search(r"[^\W\d_]{2}|[-=`*]{3}", "".join(row)):
             break
         end -= 1
     if end < len(cells):

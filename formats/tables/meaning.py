@@ -62,6 +62,8 @@ def holes_of(sheet: Sheet) -> Ints:
 
 def is_fixed(values: Floats, holes: Ints) -> bool:
     """Whether each hole has one value, empty cells aside."""
+    if len(values) > 1 and holes[0] == holes[1] and abs(values[0] - values[1]) > 0:  # spares a long table
+        return False
     given = ~np.isnan(values)
     own = np.empty(holes.max() + 1)
     own[holes[given]] = values[given]
@@ -91,7 +93,7 @@ def _settle_titles(sheet: Sheet) -> None:
     if "datum" in roles and (np.abs(sheet.defined("datum")) > _HIGHEST_DATUM).any() and roles["datum"].word == "datum":
         del roles["datum"]
     top = next((each for each in sheet.columns if each.word == "top"), None)
-    if top and "from" not in roles and not isinstance(sheet.try_numbers(top), int):
+    if top and "from" not in roles and not sheet.holds_text(top):
         others = [each for each in sheet.columns if each.role == "surface" and each != top]
         if others or sheet.first("to", "rock") or top.unit:
             roles["from"] = top
@@ -205,5 +207,5 @@ def _holds_paths(sheet: Sheet) -> bool:
     if is_named(sheet) or not (sheet.first("md", "well") or sheet.header.head):
         return False
     role = sheet.first("well", "name")
-    rows, wells = len(sheet), len(set(sheet.names(role).of_row.tolist())) if role else 1
+    rows, wells = len(sheet), int(np.count_nonzero(np.bincount(sheet.names(role).of_row)))
     return rows > wells if sheet.has("md") else rows >= 2 * wells

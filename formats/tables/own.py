@@ -10,6 +10,7 @@ from ...model.model import KINDS, Property
 from ...model.survey import POLYGONS, Interval, Log, MapLine, Orientations, PointSet, Well
 from ..found import Found, point_set_of
 from .dips import normals_from
+from .meaning import missing_axes
 from .places import found_in, heights_of, places_of, require_places
 from .points import lines_of, properties_of
 from .sheet import Sheet
@@ -18,38 +19,36 @@ from .writer import DIP_COLUMNS, SURFACE_COLUMNS, WELL_COLUMNS
 _PLACED = ("pick", "polygon", "station", "orientation")
 _DRAWN = ("line", "ring", "hole")
 _DOWN_HOLE = ("marker", "interval", "log", "code")
+_SORTS = (*_PLACED, *_DRAWN, *_DOWN_HOLE)
 _FIXED = {*SURFACE_COLUMNS, *DIP_COLUMNS, *WELL_COLUMNS, "well", "x", "y", "elevation", "depth", "md", "crs", "record"}
 
 
 def recognise_own(sheet: Sheet) -> bool:
     """Gives the columns of any table of ours their roles. True if it has records, and so needs `read_own`."""
-    titles = [each.title.lower() for each in sheet.columns]
-    axes = next((k for k in (1, 3, 4) if titles[k : k + 2] == ["x", "y"]), 0)
-    if titles[:axes] not in (["well"], [*SURFACE_COLUMNS], [*SURFACE_COLUMNS, "well"]):
+    titles = ["log_unit" if each.word == "logunit" else each.word for each in sheet.columns]
+    if not {"x", "y"} <= {*titles} or {"depth", "elevation"}.isdisjoint(titles):
         return False
-    if titles[axes + 2 : axes + 3] not in (["depth"], ["elevation"]):
-        return False
-    end = titles.index("record") + 1 if "record" in titles else 0
-    if end and _FIXED.issuperset(titles[:end]) and isinstance(sheet.try_numbers(sheet.columns[end - 1]), int):
-        sheet.roles = dict(zip(titles[:end], sheet.columns, strict=False))
-    elif axes == 3 or titles[3:] in (["depth", "md"], ["depth", "md", "crs"]):
-        sheet.roles = {role: each for role, each in sheet.roles.items() if each.position < axes + 3 + (axes == 1)}
-        sheet.roles |= {
-            title: each
-            for title, each in zip(titles, sheet.columns[: axes + 5], strict=False)
-            if title in ("crs", titles[axes + 2])
-        }
+    if "record" in titles and sheet.texts(sheet.columns[titles.index("record")]).names[0].lower() in _SORTS:
+        end = titles.index("record") + 1  # properties follow it, unless someone has moved the columns
+        own = titles[:end] if _FIXED.issuperset(titles[:end]) and "x" in titles[:end] else titles
+    elif titles[:5] == [*SURFACE_COLUMNS, "x", "y"] and titles[5] in ("depth", "elevation"):
+        own = titles[: 6 + (titles[6:7] == ["crs"])]
+    elif titles[:5] == ["well", "x", "y", "depth", "md"] and titles[5:] in ([], ["crs"]):
+        own = titles
     else:
         return False
+    sheet.roles = {title: sheet.columns[own.index(title)] for title in own if title in _FIXED}
     sheet.header.program = "Stratamesh"
     return sheet.has("record")
 
 
 def read_own(sheet: Sheet) -> Found:
+    if not sheet.has("x", "y") or not sheet.first("depth", "elevation"):
+        raise missing_axes(sheet)
     records = _Records(sheet)
     heights = heights_of(sheet)
     points = places_of(sheet, heights.values)
-    sheet.require(records.of(*_PLACED, *_DRAWN, *_DOWN_HOLE), "its record is of no known sort")
+    sheet.require(records.of(*_SORTS), "its record is of no known sort")
     require_places(sheet, points, records.of(*_PLACED))
     require_places(sheet, points[:, :2], records.of(*_DRAWN))
     sheet.use(*sheet.roles)

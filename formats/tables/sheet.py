@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from functools import cached_property
 from typing import NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 
@@ -79,7 +80,11 @@ class Sheet:
         return self._numbers[column.position]
 
     def is_text(self, role: str) -> bool:
-        return isinstance(self.try_numbers(self.roles[role]), int)
+        return self.holds_text(self.roles[role])
+
+    def holds_text(self, column: Column) -> bool:
+        """Mostly. A stray word among numbers is no reason to give a column another meaning."""
+        return isinstance(self.try_numbers(column), int) and self._values[column.position].is_text()
 
     def numbers(self, role: str) -> Floats:
         column = self.roles[role]
@@ -134,7 +139,7 @@ class Sheet:
         values = self._values[column.position]
         codes, firsts = values.distinct
         index: dict[str, int] = {}
-        merged = [index.setdefault(unguarded(values[row]), len(index)) for row in firsts.tolist()]
+        merged = [index.setdefault(normalize("NFC", unguarded(values[row])), len(index)) for row in firsts.tolist()]
         return Names(codes if len(index) == len(firsts) else np.array(merged)[codes], list(index))
 
     def names(self, *roles: str) -> Names:
@@ -156,7 +161,14 @@ class Sheet:
             self.use(role)
             if (names.of_row != self.texts(self.roles[role]).of_row).any():
                 self.source.assume("rows with no name were given that of the row above, as for merged cells")
+            self.report_like_names(names.names)
         return names.groups()
+
+    def report_like_names(self, names: list[str]) -> None:
+        first: dict[str, str] = {}
+        for name in names:
+            if (other := first.setdefault(name.casefold(), name)) != name:
+                return self.source.assume(f"{shown(other)} and {shown(name)} differ only in case, and were kept apart")
 
     def report_text(self, columns: Iterable[Column], hint: str = "") -> None:
         if titles := [shown(each.title) for each in columns if isinstance(self.try_numbers(each), int)]:
@@ -189,7 +201,11 @@ class Sheet:
 
 
 def without_no_data(values: Floats) -> Floats:
-    return np.where((np.abs(values) < NO_HEIGHT) & ~np.isin(values, NO_DATA), values, np.nan)
+    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
+    marks = [mark for mark in NO_DATA if low <= mark <= high]
+    if not marks and max(-low, high) < NO_HEIGHT:
+        return values
+    return np.where((np.abs(values) < NO_HEIGHT) & ~np.isin(values, marks), values, np.nan)
 
 
 def factor(unit: str, target: str) -> float:

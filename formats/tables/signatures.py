@@ -13,6 +13,7 @@ RESINSIGHT = (
     rf"^{_GAP}*(?:well ?)?name(?::|{_GAP})(?!.*\b(?:x|y|east\w*|md|depth)\b).*+\n"
     rf"(?:{_GAP}*+(?:rkb.*+|(?:#|--)[-\W]*+(?:x\W+y\W+tvd(?:msl|ss).*+)?)?\n)*+"
     rf"{_GAP}*+(?:{_NUMBER}{_GAP}*+){{1,4}}\n(?s:.*?)^{_GAP}*-999(?![\d.]*[1-9])"
+    rf"|^{_GAP}*wellname:.*+\n{_GAP}*#\W*x\W+y\W+tvdmsl\W+mdmsl"
     rf"|^{_GAP}*wellname(?::|{_GAP})+'.*'{_GAP}*$"
 )
 # A location and a date, then the axis: string 0 with six numbers.

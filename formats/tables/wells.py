@@ -129,6 +129,8 @@ def _depths_needed(entries: Sequence[Entry], along: str) -> Floats:
 
 
 def with_geology(well: Well, entries: Sequence[Entry], along: str, down: int = 0) -> Well:
+    if not (entries := [each for each in entries if each.hole.markers or each.hole.intervals or each.hole.logs]):
+        return well
     markers, intervals, logs = dict(well.markers), well.intervals, dict(well.logs)
     for table, hole in sorted(entries, key=lambda each: not each.table.sheet.has("surface")):
         own = replace(well, markers=hole.markers, intervals=tuple(hole.intervals), logs=hole.logs)

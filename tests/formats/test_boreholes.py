@@ -93,6 +93,8 @@ def test_the_sense_of_a_dip_is_asked(tmp_path, title, sense, z):
         ([COLLARS, "hole,depth,lithology\nA,5,Clay\nA,9,Sand\n"], 'top of each layer.*columns="depth=from"'),
         (["hole,x,y,from,to,rock\nA,1,2,0,2,a\n"], "no elevation for its collars"),
         (["hole,lon,lat,z,from,to,rock\nA,9,50,5,0,2,a\n"], "longitude and latitude"),
+        ([COLLARS, INTERVALS.replace("A,0,", "A,about 0,")], "line 2: 'about 0' in column 'from'"),
+        ([COLLARS, "hole,depth,dip\nA,0,-60\n"], "'dip', but no azimuth"),
         ([LAS.replace("DEPT.M", "TIME.S")], "no measured depth"),
         ([LAS.removesuffix(" 2.75\n")], "line 16: this row has 2 values, but there are 3 curves"),
         ([RMS_WELL.replace("\n2\n", "\n3\n")], "does not list the 3 logs"),

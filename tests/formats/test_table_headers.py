@@ -1,5 +1,6 @@
 """What a table says about itself is used, and what it leaves open is asked."""
 
+import csv
 import re
 import zipfile
 
@@ -156,6 +157,11 @@ def test_what_is_left_out_is_reported(tmp_path):
         assert words in notes(survey)
 
 
+def test_names_that_look_alike(tmp_path):
+    survey = read(tmp_path, "x,y,z,surface\n1,2,3,Grès\n4,5,6,Gre\u0300s\n7,8,9,GRÈS\n")
+    assert survey.names == ["Grès", "GRÈS"] and "differ only in case" in notes(survey)
+
+
 def test_the_user_can_override_any_unit(tmp_path):
     assert read(tmp_path, tables.PETREL_TOPS, z_unit="m", override=True).points[0, 2] == -5000.5
     assert read(tmp_path, tables.PETREL_TOPS, columns="Z=[m]").points[0, 2] == -5000.5
@@ -213,6 +219,11 @@ def test_all_of_a_survey_reads_back(tmp_path):
     for survey in (rich_survey(), rich_survey().replace(z_positive="depth"), rich_survey().replace(wells=())):
         sm.write(survey, tmp_path / "a.csv")
         assert_same_survey(sm.read(tmp_path / "a.csv"), survey)
+    sm.write(rich_survey().replace(point_sets=()), tmp_path / "a.csv")
+    rows = [row[::-1] for row in csv.reader((tmp_path / "a.csv").read_text().splitlines())]
+    assert_same_survey(
+        read(tmp_path, "".join("\t".join(row) + "\n" for row in rows)), rich_survey().replace(point_sets=())
+    )
     held = {name: sm.Property(np.ones((1, 1))) for name in ("kb", "md", "dip", "azimuth")}
     above_sea = sm.Survey([sm.PointSet("a", [[1, 2, 3]], properties=held)], z_positive="depth")
     sm.write(above_sea, tmp_path / "a.csv")
