@@ -32,6 +32,8 @@ _PUBLIC = {
     "RegularGrid": "model.regular_grid",
     "Well": "model.survey",
     "VolumeMesh": "model.volume_mesh",
+    "LayeredGrid": "model.layered.grid",
+    "PillarGrid": "model.layered.grid",
     "VoronoiGrid": "model.voronoi_grid",
     "as_tetrahedra": "model.split",
     "check": "model.measure",

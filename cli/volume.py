@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from .. import formats
+from ..formats.cells.solvers import GRIDS
 from ..meshing.progress import Progress
 from ..model.errors import OptionError
 from ..verbs.volume import MESH_VOLUME
@@ -28,15 +29,17 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Outcome:
 def _require_outputs(arguments: argparse.Namespace) -> None:
     from ..formats.cells.export import preset_for
 
-    voronoi = arguments.cells == "voronoi"
-    if arguments.surfaces_out and voronoi:
-        raise OptionError("--surfaces-out does not go with Voronoi cells: they are cut at the input's own surfaces")
+    grid = GRIDS.get(arguments.cells)
+    if arguments.surfaces_out and grid:
+        raise OptionError(f"--surfaces-out does not go with --cells {arguments.cells}, which remeshes no surface")
     if arguments.solver:
         preset = preset_for(Path(arguments.output), arguments.solver)
-        if ("voronoi" if voronoi else "tetra") not in preset.takes:
+        if (arguments.cells if grid else "tetra") not in preset.takes:
             raise OptionError(f"{preset.label} does not take --cells {arguments.cells or 'tet'}")
+        if Path(arguments.output).suffix.lower() == ".disv":
+            formats.writer_for(arguments.output, grid or "VolumeMesh")
     else:
-        formats.writer_for(arguments.output, "VoronoiGrid" if voronoi else "VolumeMesh")
+        formats.writer_for(arguments.output, grid or "VolumeMesh")
     if arguments.surfaces_out:
         formats.writer_for(arguments.surfaces_out)
         if Path(arguments.surfaces_out).resolve() == Path(arguments.output).resolve():

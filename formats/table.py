@@ -4,6 +4,7 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any, NamedTuple
 
+from .cells.solvers import GRIDS
 from .tables import signatures
 
 
@@ -21,7 +22,11 @@ class Format(NamedTuple):
 
 
 def _of_any_cells(writer: str) -> tuple[tuple[str, str], ...]:
-    return ("VolumeMesh", writer), ("VoronoiGrid", writer)
+    return ("VolumeMesh", writer), *_of_grids(writer)
+
+
+def _of_grids(writer: str, *sorts: str) -> tuple[tuple[str, str], ...]:
+    return tuple((GRIDS[sort], writer) for sort in sorts or GRIDS)
 
 
 _WRITTEN_AS = {"Convexified": "Model"}  # classes that use the writers of another
@@ -48,7 +53,7 @@ FORMATS: tuple[Format, ...] = (
         "VTK unstructured grid",
         (".vtu",),
         "vtk.reader:read",
-        (("Model", "vtk.writer:write_vtu"), ("VolumeMesh", "cells.vtu:write"), ("VoronoiGrid", "voronoi.vtu:write")),
+        (("Model", "vtk.writer:write_vtu"), ("VolumeMesh", "cells.vtu:write"), *_of_grids("voronoi.vtu:write")),
         r"\A\s*<(?s:.*)VTKFile\b",
     ),
     Format("VTK polygons", (".vtp",), "vtk.reader:read", (("Model", "vtk.writer:write_vtp"),)),
@@ -115,7 +120,9 @@ FORMATS: tuple[Format, ...] = (
     Format("PFLOTRAN implicit", (".ugi",), writers=(("VolumeMesh", "cells.pflotran:write_ugi"),)),
     Format("PFLOTRAN explicit", (".uge",), writers=_of_any_cells("cells.pflotran:write_uge")),
     Format("TOUGH", (".tough",), writers=_of_any_cells("cells.tough:write")),
-    Format("MODFLOW 6 DISU", (".disu",), writers=(("VoronoiGrid", "voronoi.disu:write"),)),
+    Format("MODFLOW 6 DISU", (".disu",), writers=_of_grids("modflow.disu:write")),
+    Format("MODFLOW 6 DISV", (".disv",), writers=_of_grids("modflow.disv:write", "layered", "corner_point")),
+    Format("Eclipse corner-point grid", (".grdecl",), writers=_of_grids("opm.grdecl:write", "corner_point")),
 )
 
 

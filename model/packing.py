@@ -8,6 +8,9 @@ import numpy as np
 from .cell_shapes import SOLIDS
 from .cells import Cells
 from .errors import InvalidModelError
+from .grid import Grid
+from .layered.grid import LayeredGrid
+from .layered.packing import layered_fields, layered_parts
 from .model import RegionName, Surface
 from .volume_mesh import VolumeMesh
 from .voronoi_grid import VoronoiGrid
@@ -34,8 +37,13 @@ def packed(mesh: Cells) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     }
     if isinstance(mesh, VoronoiGrid):
         record["voronoi"], arrays = True, grid_arrays(mesh)
+    elif isinstance(mesh, LayeredGrid):
+        record["layered"], arrays = layered_parts(mesh)
     else:
         arrays = {name: getattr(mesh, name) for name in (*_WIDTHS, *_COLUMNS)}
+    if isinstance(mesh, Grid):
+        lengths = {"well_lengths": mesh.well_lengths, "line_lengths": mesh.line_lengths}
+        record |= {name: {key: own.tolist() for key, own in table.items()} for name, table in lengths.items()}
     paths = [*mesh.wells.values(), *(own.ravel() for own in mesh.lines.values())]
     arrays["well_nodes"] = np.concatenate([np.empty(0, np.int64), *paths])
     arrays |= {f"property_{k}": np.asarray(values, np.float64) for k, values in enumerate(mesh.properties.values())}
@@ -43,7 +51,7 @@ def packed(mesh: Cells) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
 
 
 def unpacked(record: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Any:
-    """A `VolumeMesh` or a `VoronoiGrid`. An array that is missing is empty. Raises `InvalidModelError`."""
+    """A `VolumeMesh` or a `Grid`. An array that is missing is empty. Raises `InvalidModelError`."""
     try:
         newer = record["version"] > VERSION
         mesh = None if newer else _unpacked(record, arrays)
@@ -55,7 +63,9 @@ def unpacked(record: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Any
 
 
 def _unpacked(record: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Cells:
-    kind, fields = (VoronoiGrid, grid_fields(arrays)) if record.get("voronoi") else (VolumeMesh, _mesh_fields(arrays))
+    kind, fields = _own_fields(record, arrays)
+    for name in record.keys() & {"well_lengths", "line_lengths"}:
+        fields[name] = {str(key): np.array(own, np.float64) for key, own in record[name].items()}
     fields |= {name: str(record[name]) for name in _TEXTS}
     wells, lines = record["wells"], record.get("lines", [])  # version 1 has no lines
     stops = np.cumsum([np.prod(shape) for _, shape in (*wells, *lines)], dtype=np.int64)
@@ -70,6 +80,12 @@ def _unpacked(record: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Ce
         notes=dict(record["notes"]),
         **fields,
     )
+
+
+def _own_fields(record: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> tuple[type[Cells], dict[str, Any]]:
+    if "layered" in record:
+        return layered_fields(record["layered"], arrays)
+    return (VoronoiGrid, grid_fields(arrays)) if record.get("voronoi") else (VolumeMesh, _mesh_fields(arrays))
 
 
 def _mesh_fields(arrays: Mapping[str, np.ndarray]) -> dict[str, Any]:

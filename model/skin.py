@@ -4,15 +4,18 @@ import numpy as np
 
 from ..kernels.cells.adjacency import ABSENT
 from .arrays import Bools, Ints
+from .layered.grid import LayeredGrid
 from .polygons import Polygons
 from .volume_mesh import VolumeMesh
 from .voronoi_grid import VoronoiGrid
 
 
-def skin(mesh: VolumeMesh | VoronoiGrid, chosen: Bools) -> tuple[Polygons, Ints]:
+def skin(mesh: VolumeMesh | VoronoiGrid | LayeredGrid, chosen: Bools) -> tuple[Polygons, Ints]:
     """The faces between the chosen cells and all else, wound outwards, and their cells."""
     if isinstance(mesh, VoronoiGrid):
         return _of_polyhedra(mesh, chosen)
+    if isinstance(mesh, LayeredGrid):
+        return mesh.skin(chosen)
     rows, width = np.flatnonzero(chosen), mesh.adjacency.width
     across = mesh.adjacency.across[rows]
     row, face = np.nonzero((across != ABSENT) & ((across < 0) | ~chosen[np.maximum(across, 0) // width]))

@@ -2,41 +2,20 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Floats, Ints, area_vectors, lengths, sums, unit_vectors
-from .cells import Cells
+from .arrays import Floats, Ints, area_vectors, lengths, unit_vectors
 from .errors import InvalidModelError
+from .grid import Boundary as Boundary
+from .grid import Connections as Connections
+from .grid import Grid
 from .model import RegionName
 from .polygons import Polygons
 
 
-class Connections(NamedTuple):
-    """One row for each two cells that touch."""
-
-    cells: Ints  # (k, 2), the lower first
-    area: Floats
-    centre: Floats  # (k, 3) of the face
-    normal: Floats  # (k, 3) from the first cell to the second
-    distances: Floats  # (k, 2) from each cell's site to the face
-    surface: Ints  # the horizon or fault between the two, or -1
-
-
-class Boundary(NamedTuple):
-    """One row for each cell and outer side that it touches."""
-
-    cell: Ints
-    side: Ints  # index into OUTER_SIDES
-    area: Floats
-    centre: Floats
-    normal: Floats  # outwards
-    distance: Floats  # from the site
-
-
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class VoronoiGrid(Cells):
+class VoronoiGrid(Grid):
     """The Voronoi cells of each region's sites, cut off at that region's surfaces.
 
     Cells are numbered from the highest site down. Within a region a face is stored once, for both its
@@ -52,6 +31,7 @@ class VoronoiGrid(Cells):
     connections: Connections
     boundary: Boundary
 
+    noun = "Voronoi cells"
     _GEOMETRY = ("sites", "points", "faces", "face_cells")
     _FROM_GEOMETRY = ("volumes",)
 
@@ -74,6 +54,7 @@ class VoronoiGrid(Cells):
         in_range = all(((low <= array) & (array < stop)).all() for array, low, stop in ranges)
         if not (count and in_range and all(len(own) == 1 for own in sizes) and (np.diff(starts) >= 3).all()):
             raise InvalidModelError(f"The arrays of grid {self.name!r} do not fit each other")
+        self._require_lists()
 
     def __len__(self) -> int:
         return len(self.sites)
@@ -95,7 +76,6 @@ class VoronoiGrid(Cells):
 
     @property
     def skew(self) -> Floats:
-        """For each connection, the angle in degrees between its normal and the line between the sites."""
         links = self.connections
         along = unit_vectors(self.sites[links.cells[:, 1]] - self.sites[links.cells[:, 0]])
         return np.degrees(2 * np.arcsin(np.minimum(lengths(along - links.normal) / 2, 1)))
@@ -112,20 +92,7 @@ class VoronoiGrid(Cells):
         area = links.area * np.minimum(stretch, 1 / stretch)
         return links._replace(area=area, distances=links.distances * stretch[:, None])
 
-    @property
-    def quality(self) -> Floats:
-        """For each cell, the mean cosine of its connections' skew, by area: 1 is orthogonal."""
-        area = self.connections.area
-        weighted = np.repeat(np.column_stack([area * np.cos(np.radians(self.skew)), area]), 2, axis=0)
-        good, total = sums(self.connections.cells.ravel(), weighted, len(self)).T
-        return np.clip(np.divide(good, total, out=np.ones(len(self)), where=total > 0), 0, 1)
-
     def cell_faces(self) -> tuple[Ints, Polygons]:
-        """Every cell's faces, wound outwards and in the order of the cells, with the cell of each."""
         face, second = np.nonzero(self.face_cells >= 0)
         order = np.argsort(self.face_cells[face, second], kind="stable")
         return self.face_cells[face, second][order], self.faces.take(face[order], second[order] == 1)
-
-    def neighbours(self, cell: int) -> Ints:
-        pairs = self.connections.cells
-        return np.sort(pairs[:, ::-1][pairs == cell])

@@ -8,7 +8,7 @@ from bpy.props import EnumProperty, StringProperty
 from bpy.types import Context, Event
 
 from .. import formats
-from ..formats.cells.solvers import SOLVERS
+from ..formats.cells.solvers import GRIDS, SOLVERS
 from ..meshing.progress import Progress
 from ..scene import history, members, records, volumes
 from ..scene.jobs import Work
@@ -19,7 +19,7 @@ PRESETS = [
     ("plain", "No Simulator", "The format that the suffix names"),
     *((name, preset.label, f"Write {preset.suffixes[0]} for {preset.label}") for name, preset in SOLVERS.items()),
 ]
-_SUFFIXES = formats.suffixes([*formats.writable("VolumeMesh"), *formats.writable("VoronoiGrid")])
+_SUFFIXES = formats.suffixes([entry for held in ("VolumeMesh", *GRIDS.values()) for entry in formats.writable(held)])
 
 
 def file_stem(context: Context) -> str:

@@ -69,11 +69,11 @@ def _draw_histograms(layout: UILayout, histograms: Mapping[str, Sequence[int]]) 
 
 
 class STRATAMESH_PT_prisms(_Part, bpy.types.Panel):
-    bl_label = "Prisms"
+    bl_label = "Layers"
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return bool(context.scene.stratamesh_volume.cells == "mixed")
+        return bool(context.scene.stratamesh_volume.cells in ("mixed", "layered", "corner_point"))
 
     def draw(self, context: Context) -> None:
         option_fields(self.layout, context, "mesh_volume", "prisms")

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .. import formats
-from ..formats.cells.solvers import SOLVERS
+from ..formats.cells.solvers import GRIDS, SOLVERS
 from ..model.errors import OptionError, ReadError
 from ..model.limits import MAX_REALISATIONS
 from ..verbs import values
@@ -21,8 +21,8 @@ from .catalogue import STEPS, SYNONYMS
 
 FORMAT = 1  # raise it when a release writes what an earlier one would misread
 NUMBER = "{realisation}"  # in the name of a file
-NOUNS = {"Model": "surfaces", "Survey": "points", "VolumeMesh": "cells", "VoronoiGrid": "cells"}
-_CELLS = (("tetra", "VolumeMesh"), ("voronoi", "VoronoiGrid"))  # what a preset takes, and the class that has it
+NOUNS = {"Model": "surfaces", "Survey": "points", "VolumeMesh": "cells", **dict.fromkeys(GRIDS.values(), "cells")}
+_CELLS = (("tetra", "VolumeMesh"), *GRIDS.items())  # what a preset takes, and the class that has it
 # What is commonly wrong in a line that is not TOML, and its cure.
 _SLIPS = (
     (r"^```", "Delete the lines of backquotes"),
@@ -210,7 +210,7 @@ def _require_order(steps: list[Step]) -> None:
             _require_format(step, held)
         held = verb.gives or held
         if step.verb == "mesh_volume":
-            held = ("VoronoiGrid",) if step.options.get("cells") == "voronoi" else ("VolumeMesh",)
+            held = (GRIDS.get(step.options.get("cells", ""), "VolumeMesh"),)
 
 
 def _require_format(step: Step, held: tuple[str, ...]) -> None:

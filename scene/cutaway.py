@@ -8,11 +8,11 @@ import numpy as np
 from bpy.types import Context, Object
 
 from ..model.arrays import Bools, Floats, Ints
+from ..model.grid import Grid
 from ..model.measure import quality as measure
 from ..model.polygons import Polygons
 from ..model.skin import skin
 from ..model.volume_mesh import CELL_TYPES, VolumeMesh
-from ..model.voronoi_grid import VoronoiGrid
 from . import attributes, colors, members, palette, recent, records
 from .names import fitted
 from .placement import Placement, link_beside
@@ -45,7 +45,7 @@ def show(obj: Object, **changes: Any) -> None:
     positions = mesh.points[used] - records.load(obj, CELLS)["origin"]
     old, shape = obj.data, _measured(mesh)
     view = attributes.new_mesh(old.name, positions, corners, faces.starts)
-    angle = ("skew", shape.cell_skew) if isinstance(mesh, VoronoiGrid) else ("min_dihedral", shape.min_dihedral)
+    angle = ("skew", shape.cell_skew) if isinstance(mesh, Grid) else ("min_dihedral", shape.min_dihedral)
     for name, values in (("quality", shape.quality), angle):
         attributes.put(view, name, "FACE", "FLOAT", values[cell])
     for name, numbers in (("cell", cell), ("region", mesh.region[cell]), ("cell_type", _cell_types(mesh)[cell])):
@@ -62,7 +62,7 @@ def show(obj: Object, **changes: Any) -> None:
     records.store(obj, records.LEGEND, {"mode": cut["color_by"], "entries": legend})
 
 
-def _visible(mesh: VolumeMesh | VoronoiGrid, cut: dict[str, Any]) -> Bools:
+def _visible(mesh: VolumeMesh | Grid, cut: dict[str, Any]) -> Bools:
     if cut["worst"]:
         visible = np.zeros(len(mesh), bool)
         count = min(cut["worst"], len(mesh))
@@ -83,11 +83,11 @@ def _vertices(faces: Polygons) -> tuple[Ints, Ints]:
     return np.r_[used, faces.nodes[again]], corners
 
 
-def _cell_types(mesh: VolumeMesh | VoronoiGrid) -> Ints:
-    return np.full(len(mesh), _TYPES.index("polyhedron")) if isinstance(mesh, VoronoiGrid) else mesh.cell_type
+def _cell_types(mesh: VolumeMesh | Grid) -> Ints:
+    return np.full(len(mesh), _TYPES.index("polyhedron")) if isinstance(mesh, Grid) else mesh.cell_type
 
 
-def _colors(mesh: VolumeMesh | VoronoiGrid, cell: Ints, mode: str) -> tuple[Floats, colors.Legend]:
+def _colors(mesh: VolumeMesh | Grid, cell: Ints, mode: str) -> tuple[Floats, colors.Legend]:
     if mode == "QUALITY":
         stops, painted = np.linspace(0, 1, len(palette.RAMP)), colors.ramp(_measured(mesh).quality[cell])
         return painted, [(f"{stop:.3g}", color) for stop, color in zip(stops, palette.RAMP, strict=True)][::-1]
@@ -97,6 +97,7 @@ def _colors(mesh: VolumeMesh | VoronoiGrid, cell: Ints, mode: str) -> tuple[Floa
         return np.array([color for _, color in legend])[types[cell]], [legend[k] for k in np.unique(types)]
     # Colours are dealt from the top down, as on the model's surfaces.
     names = [getattr(region, "name" if mode == "REGION" else mode.lower()) for region in mesh.regions]
-    height = np.bincount(mesh.region, mesh.volumes * mesh.centres[:, 2], len(names)) / mesh.region_volumes
+    moment, volumes = np.bincount(mesh.region, mesh.volumes * mesh.centres[:, 2], len(names)), mesh.region_volumes
+    height = np.divide(moment, volumes, out=np.full(len(names), -np.inf), where=volumes > 0)
     dealt = {name: palette.distinct(k) for k, name in enumerate(dict.fromkeys(names[k] for k in np.argsort(-height)))}
     return np.array([dealt[name] for name in names])[mesh.region[cell]], list(dealt.items())

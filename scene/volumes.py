@@ -10,10 +10,11 @@ from ..model.errors import InvalidModelError
 from . import members, recent, records
 
 if TYPE_CHECKING:
+    from ..model.layered.grid import LayeredGrid
     from ..model.volume_mesh import VolumeMesh
     from ..model.voronoi_grid import VoronoiGrid
 
-    Cells = VolumeMesh | VoronoiGrid
+    Cells = VolumeMesh | VoronoiGrid | LayeredGrid
 
 CELLS = "stratamesh_cells"  # a record: names, the report, histograms and a digest of the arrays
 CUT = "stratamesh_cut"  # a record: what the view shows
@@ -64,11 +65,11 @@ def _histograms(mesh: "Cells") -> dict[str, list[int]]:
     """By type of cell: of the smallest dihedral angle, or for polyhedra of their faces' skew."""
     import numpy as np
 
+    from ..model.grid import Grid
     from ..model.measure import quality
-    from ..model.voronoi_grid import VoronoiGrid
 
     shape = quality(mesh)
-    if isinstance(mesh, VoronoiGrid):
+    if isinstance(mesh, Grid):
         angles = {"polyhedron": shape.cell_skew}
     else:
         angles = {own.type: shape.min_dihedral[own.rows] for own in mesh.blocks()}

@@ -7,12 +7,18 @@ from ..model.errors import OptionError
 from ..model.limits import MAX_SITES
 from .declaration import Field, Option, Verb, When
 from .remeshing import SEED, SIMPLIFY, SITES, SIZE
-from .values import LENGTH, SWITCH, ByName, Choice, Files, Json, Names, Number, Positive, Rows, Switch, Value
+from .values import ANGLE, LENGTH, SWITCH, ByName, Choice, Files, Json, Names, Number, Positive, Rows, Switch, Value
 
 _CELLS = Choice(
     tet=("Tetrahedra", "Tetrahedra everywhere"),
     mixed=("Mixed", "Prisms in thin layers, pyramids around them, and tetrahedra elsewhere"),
-    voronoi=("Voronoi", "Polyhedra with orthogonal faces, for finite-volume codes"),
+    voronoi=("Voronoi", "Polyhedra with orthogonal faces, for finite-volume codes and isotropic rock"),
+    layered=("Layered", "Columns on a Voronoi map, cut by the horizons, for MODFLOW, TOUGH and PFLOTRAN"),
+    corner_point=("Corner-Point", "Columns on a lattice of pillars, cut by the horizons, for OPM Flow and Eclipse"),
+)
+_PILLARS = Choice(
+    leaning=("Leaning", "Move the pillars that are nearest to a fault into it"),
+    vertical=("Vertical", "Keep a regular lattice, which takes faults in steps"),
 )
 _SITES_ON = Choice(
     both=("Both", "Count the sites on the surfaces, and give the inside the same spacing"),
@@ -22,6 +28,8 @@ _SITES_ON = Choice(
 _SUBLAYERS = Number(1, 1000, whole=True)
 _PLACES = "a Survey, places by name, or (n, 3) places"
 _MIXED: dict[str, Any] = {"suits": When("cells", "mixed", refused=True), "section": "prisms"}
+_CORNER_POINT: dict[str, Any] = {"suits": When("cells", "corner_point", refused=True), "section": "prisms"}
+_GRADED = When("cells", "tet", "mixed", "voronoi", "layered", refused=True)
 _CONFORMING = When("cells", "tet", "mixed")
 _ONLY_CONFORMING = When("cells", "tet", "mixed", refused=True)
 
@@ -75,11 +83,12 @@ _LAYERING = (
     Option(
         "sublayers",
         ByName(_SUBLAYERS, alone=True),
-        "Cut each prism into this many of equal thickness, everywhere or in a layer or region",
+        "Cut each prism, or each layer of a column, into this many of equal thickness, everywhere or by name",
         1,
         properties=(Field("sublayers", _SUBLAYERS), Field("layer_sublayers", label="By Layer")),
         merge=_sublayers,
-        **_MIXED,
+        suits=When("cells", "mixed", "layered", "corner_point", refused=True),
+        section="prisms",
     ),
     Option(
         "prisms",
@@ -91,6 +100,14 @@ _LAYERING = (
         **_MIXED,
     ),
     Option("sites_on", _SITES_ON, "Which sites are counted: on the surfaces, or in the regions", "both", **_MIXED),
+    Option("pillars", _PILLARS, "How a corner-point grid follows faults", "leaning", **_CORNER_POINT),
+    Option(
+        "rotation",
+        ANGLE,
+        "The bearing of the lattice's first axis, in degrees anticlockwise from x",
+        unset="along the smallest rectangle around the model",
+        **_CORNER_POINT,
+    ),
 )
 
 MESH_VOLUME = Verb(
@@ -102,11 +119,11 @@ MESH_VOLUME = Verb(
     (
         Option("cells", _CELLS, "The kind of cell", "tet", section="cells"),
         SITES._replace(
-            help="About this many nodes on the surfaces, and the inside at the same spacing",
-            unset="as many as the model has points, from 2,000 to 12,000",
+            help="About this many nodes on the surfaces, and the inside at the same spacing; or this many columns",
+            unset="as many as the model has points, from 2,000 to 12,000; or 2,500 columns",
         ),
         SIZE,
-        *(option._replace(section="sizes") for option in _SIZES),
+        *(option._replace(section="sizes", suits=option.suits or _GRADED) for option in _SIZES),
         *_LAYERING,
         Option(
             "keep_surfaces",
@@ -150,7 +167,7 @@ MESH_VOLUME = Verb(
         Option("time_limit", Positive("SECONDS"), "Stop TetGen after this many seconds", suits=_CONFORMING),
         SEED,
     ),
-    gives=("VolumeMesh", "VoronoiGrid"),
+    gives=("VolumeMesh", "VoronoiGrid", "LayeredGrid", "PillarGrid"),
     command="volume",
     settings="volume",
 )

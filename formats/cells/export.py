@@ -10,7 +10,7 @@ from ..output import replacing
 from ..paths import require_writable
 from ..reports import write_report
 from ..table import load
-from .solvers import SOLVERS, Solver
+from .solvers import GRIDS, SOLVERS, Solver
 
 
 def preset_for(path: Path, solver: str) -> Solver:
@@ -30,7 +30,11 @@ def write_for(mesh: Any, path: Path, solver: str, progress: Progress) -> dict[st
     preset = preset_for(path, solver)
     mesh, changes = _suited(mesh, preset)
     files = load(preset.files)(mesh, path.suffix.lower())
+    files |= load("cells.lists:list_files")(mesh) if preset.lists else {}
     targets = [path.with_name(path.stem + ending) if ending else path for ending in files]
+    if preset.starter:
+        more, remarks = load(preset.starter)(mesh, path)
+        files, targets, changes = files | more, [*targets, *map(path.with_name, more)], [*changes, *remarks]
     for target in targets:
         require_writable(target)
     with ExitStack() as stack:
@@ -44,10 +48,11 @@ def write_for(mesh: Any, path: Path, solver: str, progress: Progress) -> dict[st
 
 def _suited(mesh: Any, preset: Solver) -> tuple[Any, list[str]]:
     holds = type(mesh).__name__
-    if holds == "VoronoiGrid" and "voronoi" in preset.takes:
+    if holds in map(GRIDS.get, preset.takes):
         return mesh, []
     if "tetra" not in preset.takes:
-        raise WriteError(f"{preset.label} cannot take a {holds}. Fill the model with Voronoi cells")
+        sorts = " or ".join(f'cells="{sort}"' for sort in preset.takes)
+        raise WriteError(f"{preset.label} cannot take a {holds}. Fill the model with {sorts}")
     if holds != "VolumeMesh":
         raise WriteError(f"{preset.label} cannot take a {holds}. Fill the model with tetrahedra or mixed cells")
     if not (others := [f"{block.type}s" for block in mesh.blocks() if block.type not in preset.takes]):

@@ -11,6 +11,7 @@ from ...model.volume_mesh import VolumeMesh
 from ..output import put, put_rows
 from .groups import Files, Group, legend_file, named_groups, property_file, put_list, words
 from .links import links_of, outer_links
+from .lists import cell_lists
 
 _LETTERS = {"tetra": "T", "pyramid": "P", "wedge": "W", "triangle": "T", "quad": "Q"}
 
@@ -26,11 +27,12 @@ def files(mesh: Any, suffix: str) -> Files:
         found |= {f"_{own.word}.ss": partial(_put_side_set, own) for own in named_groups(mesh)[1] if own.dimension == 2}
     else:
         raise WriteError("A .ugi file holds no polyhedral cells. Write a .uge")
-    regions = words(region.name for region in mesh.regions)
-    for index, word in enumerate(regions):
-        found[f"_{word}.txt"] = partial(
-            put_list, numbers=np.flatnonzero(mesh.region == index) + 1, separator=" ", width=1
-        )
+    sets = [(region.name, np.flatnonzero(mesh.region == index)) for index, region in enumerate(mesh.regions)]
+    sets += [(name, np.unique(cells)) for listed in cell_lists(mesh).values() for name, cells, _ in listed]
+    spelled = words(name for name, _ in sets)
+    for word, (_, cells) in zip(spelled, sets, strict=True):
+        found[f"_{word}.txt"] = partial(put_list, numbers=cells + 1, separator=" ", width=1)
+    regions = spelled[: len(mesh.regions)]
     return found | legend_file(mesh, regions) | property_file(mesh)
 
 

@@ -1,1 +1,1 @@
-"""Voronoi grids, for viewers and finite-volume codes."""
+"""Grids of polyhedra, for viewers."""

@@ -1,10 +1,11 @@
-"""Voronoi cells as VTK polyhedra."""
+"""The cells of a grid as VTK polyhedra."""
 
 from typing import BinaryIO
 
 import numpy as np
 
-from ...model.voronoi_grid import VoronoiGrid
+from ...model.grid import Grid
+from ...model.layered.grid import LayeredGrid
 from .. import extras
 from ..output import one_line, put, unique
 from ..vtk.writer import put_arrays, put_opening
@@ -12,7 +13,7 @@ from ..vtk.writer import put_arrays, put_opening
 POLYHEDRON = 42  # VTK's cell type
 
 
-def write(grid: VoronoiGrid, stream: BinaryIO) -> None:
+def write(grid: Grid, stream: BinaryIO) -> None:
     """Cells are sorted by their number of nodes, or meshio mixes up their data. `cell` has their own numbers."""
     cell, faces = grid.cell_faces()
     owner, nodes = np.divmod(np.unique(cell[faces.polygon] * len(grid.points) + faces.nodes), len(grid.points))
@@ -41,15 +42,17 @@ def write(grid: VoronoiGrid, stream: BinaryIO) -> None:
     put(stream, "</Piece>", "</UnstructuredGrid>", "</VTKFile>")
 
 
-def _cell_data(grid: VoronoiGrid) -> dict[str, np.ndarray]:
+def _cell_data(grid: Grid) -> dict[str, np.ndarray]:
     data: dict[str, np.ndarray] = {
         "region": grid.region.astype(np.int32),
         "layer": grid.layer.astype(np.int32),
         "fault_block": grid.fault_block.astype(np.int32),
         "cell": np.arange(len(grid), dtype=np.int64),
-        "site": grid.sites,
+        "site": grid.centres,
         "volume": grid.volumes,
         "quality": grid.quality,
     }
+    if isinstance(grid, LayeredGrid):
+        data |= {"column": grid.column, "sublayer": grid.sublayer}
     taken = set(data)
     return data | {unique(one_line(name), taken): values for name, values in grid.properties.items()}

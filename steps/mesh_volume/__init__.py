@@ -16,6 +16,7 @@ from ...model.transfer import with_triangles
 from ...model.validity import require_valid
 from ...model.volume_mesh import VolumeMesh
 from ...model.volume_validity import require_valid_cells
+from .layered import corner_point_grid, layered_grid
 from .mixed import mixed_cells
 from .options import Options, chosen_faults, map_lines, named_points, well_paths
 from .properties import evaluate, find_laws
@@ -31,6 +32,8 @@ _BUILDERS: dict[str, Callable[[Model, Options, Log, Progress], Cells]] = {
     "tet": tetrahedra,
     "mixed": mixed_cells,
     "voronoi": voronoi_grid,
+    "layered": layered_grid,
+    "corner_point": corner_point_grid,
 }
 
 
@@ -56,6 +59,8 @@ def mesh_volume(
     prisms: bool | Mapping[str, bool] | None = None,
     sublayers: int | Mapping[str, int] = 1,
     sites_on: str = "both",
+    pillars: str = "leaning",
+    rotation: float | None = None,
     region_sites: Mapping[str, int] | None = None,
     simplify: float = 0.0,
     time_limit: float | None = None,
@@ -81,6 +86,10 @@ def mesh_volume(
     forbid them}. sublayers: cut prisms into this many sublayers; or counts by name. sites_on: "surfaces",
     "regions" (`sites` then counts those in the volume) or "both". region_sites: inner sites by name.
 
+    cells="layered" gives a `LayeredGrid`, and "corner_point" a `PillarGrid`: columns that are `size` wide, or
+    `sites` in number, cut by the horizons and into `sublayers`. pillars: "leaning" into faults, or "vertical".
+    rotation: of the lattice, in degrees anticlockwise.
+
     Raises `OptionError` for a wrong option or a size that would not fit in memory, `InvalidModelError`
     for a model that is not sealed, and `StratameshError` if TetGen fails.
     """
@@ -105,6 +114,8 @@ def mesh_volume(
         prisms={"*": prisms} if isinstance(prisms, bool) else {} if prisms is None else prisms,
         sublayers=sublayers,
         sites_on=sites_on,
+        pillars=pillars,
+        rotation=rotation,
         region_sites={} if region_sites is None else region_sites,
     )
     with reporting(progress) as tell:

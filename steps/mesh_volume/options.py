@@ -44,6 +44,8 @@ class Options:
     prisms: Mapping[str, bool] = field(default_factory=dict)
     sublayers: int | Mapping[str, int] = 1
     sites_on: str = "both"
+    pillars: str = "leaning"
+    rotation: float | None = None
     region_sites: Mapping[str, int] = field(default_factory=dict)
 
     def __post_init__(self) -> None:

@@ -1,0 +1,47 @@
+"""Grids for MODFLOW 6: a DISV or DISU package, tables of cells, and a simulation to start from."""
+
+from functools import partial
+from typing import BinaryIO
+
+import numpy as np
+
+from ...model.arrays import Bools
+from ...model.grid import Grid
+from ...model.volume_mesh import OUTER_SIDES
+from ..cells.groups import Files, legend_file, put_list, words
+from ..cells.lists import CellIds, list_files, numbered
+from ..output import put, put_rows
+from . import disu, disv
+
+
+def files(grid: Grid, suffix: str) -> Files:
+    """The package, each cell's region as an array, and the cells on each outer side. All is numbered from 1."""
+    ids, regions = cell_ids(grid, suffix), grid.region + 1
+    found: Files = {"": partial(disv.write if suffix == ".disv" else disu.write, grid)}
+    if suffix == ".disv":
+        regions = disv.by_layer(grid, regions)
+        found["_irch.txt"] = partial(put_list, numbers=disv.highest_layers(grid), separator=" ")
+    found["_region.txt"] = partial(put_list, numbers=regions, separator=" ")
+    for index, side in enumerate(OUTER_SIDES):
+        if (rows := grid.boundary.side == index).any():
+            found[f"_{side}.csv"] = partial(_put_side, grid, ids, rows)
+    if grid.properties:
+        found["_properties.csv"] = partial(_put_properties, grid, ids)
+    return found | list_files(grid, ids) | legend_file(grid, range(1, len(grid.regions) + 1))
+
+
+def cell_ids(grid: Grid, suffix: str) -> CellIds:
+    """What MODFLOW calls each cell in its lists."""
+    return disv.cell_ids(grid) if suffix == ".disv" else numbered(grid)
+
+
+def _put_side(grid: Grid, ids: CellIds, rows: Bools, stream: BinaryIO) -> None:
+    """A general-head boundary there has the conductance K * area / distance."""
+    cell, _, area, centre, _, distance = (array[rows] for array in grid.boundary)
+    put(stream, ",".join([*ids, "area,distance,x,y,z"]))
+    put_rows(stream, "", *(own[cell] for own in ids.values()), area, distance, centre, separator=",")
+
+
+def _put_properties(grid: Grid, ids: CellIds, stream: BinaryIO) -> None:
+    put(stream, ",".join([*ids, *words(grid.properties, ids)]))
+    put_rows(stream, "", *ids.values(), *map(np.asarray, grid.properties.values()), separator=",")

@@ -1,0 +1,1 @@
+"""Cells in columns: their geometry, their connections and their polyhedra."""

@@ -1,0 +1,154 @@
+"""Which cells of some columns touch, over what area and at what distances.
+
+Connections are level or vertical: a wall counts by its upright projection, and a top or a base by its area on the map.
+
+Across a fault the two sides of a wall are cut at different heights. Their common refinement (Agélas et al., in
+docs/references.md) gives the connections. Both sides lie between the same two pillars, so no projection is needed,
+and the overlap of two faces is an integral along the wall.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, lengths, unit_vectors
+from ..grid import Boundary, Connections
+from ..volume_mesh import OUTER_SIDES
+from .columns import Columns, on_lines
+
+_SLIVER = 1e-6  # of the thicker face: less is the rounding of faces that only touch
+_PAIRS_AT_ONCE = 2_000_000  # bounds the memory of comparing all cells on one side of a wall with all on the other
+_COMPASS = np.array([OUTER_SIDES.index(name) for name in ("east", "north", "west", "south")])
+
+
+class Facing(NamedTuple):
+    """Pieces of walls, each between two cells."""
+
+    wall: Ints
+    k: Ints  # (p, 2) on the wall's own side, and beyond
+    height: Floats  # the mean along the wall
+    z: Floats  # of its middle
+
+
+def is_offset(columns: Columns, walls: Ints) -> Bools:
+    """Whether the two sides of each inner wall differ at some level."""
+    plan, heights = columns.plan, columns.heights
+    differs = np.zeros(len(plan.twin), bool)
+    differs[plan.twin >= 0] = (heights[plan.following[plan.twin[plan.twin >= 0]]] != heights[plan.twin >= 0]).any(
+        axis=1
+    )
+    return differs[walls] | differs[plan.twin[walls]]
+
+
+def facing(columns: Columns) -> Facing:
+    plan, present = columns.plan, columns.active.any(axis=1)[columns.plan.column]
+    walls = np.flatnonzero((plan.twin >= 0) & (plan.column < plan.column[plan.twin]) & present & present[plan.twin])
+    offset = is_offset(columns, walls)
+    parts = np.array_split(walls[offset], 1 + offset.sum() * columns.active.shape[1] ** 2 // _PAIRS_AT_ONCE)
+    found = [_matching(columns, walls[~offset]), *(_corefined(columns, part) for part in parts)]
+    return Facing(*map(np.concatenate, zip(*found, strict=True)))
+
+
+def _matching(columns: Columns, walls: Ints) -> Facing:
+    middle = (columns.heights[walls] + columns.heights[columns.plan.following[walls]]) / 2
+    row, k = np.nonzero(middle[:, :-1] > middle[:, 1:])
+    top, base = middle[row, k], middle[row, k + 1]
+    return Facing(walls[row], np.column_stack([k, k]), top - base, (top + base) / 2)
+
+
+def _corefined(columns: Columns, walls: Ints) -> Facing:
+    plan, twins = columns.plan, columns.plan.twin[walls]
+    own, other = (
+        np.stack([columns.heights[start], columns.heights[end]], axis=2)
+        for start, end in ((walls, plan.following[walls]), (plan.following[twins], twins))
+    )
+    over = (own[:, :-1, None] > other[:, None, 1:]).any(axis=3) & (other[:, None, :-1] > own[:, 1:, None]).any(axis=3)
+    row, k, far = np.nonzero(over)
+    top, base, far_top, far_base = own[row, k], own[row, k + 1], other[row, far], other[row, far + 1]
+    height = _excess(top - far_base) - _excess(top - far_top) - _excess(base - far_base) + _excess(base - far_top)
+    thickness = np.sort([(top - base).mean(axis=1), (far_top - far_base).mean(axis=1)], axis=0)
+    real = (height > _SLIVER * thickness[1]) & (thickness[0] > 0)
+    z = (np.minimum(top, far_top) + np.maximum(base, far_base)).mean(axis=1) / 2
+    return Facing(walls[row[real]], np.column_stack([k, far])[real], height[real], z[real])
+
+
+def _excess(ends: Floats) -> Floats:
+    """The mean of the positive part of linear functions, from their (n, 2) values at both ends."""
+    high, low = ends.max(axis=1), ends.min(axis=1)
+    crossing = np.maximum(high, 0) ** 2 / np.where(high > low, 2 * (high - low), 1)
+    return np.where(low >= 0, (high + low) / 2, crossing)
+
+
+def across_walls(columns: Columns, wall_faults: Ints) -> Connections:
+    """`wall_faults` has rows of a wall, a k and the fault that it stands for, for both sides of the wall."""
+    plan, (wall, k, height, z) = columns.plan, facing(columns)
+    sides = np.column_stack([wall, plan.twin[wall]])
+    cells = columns.number[plan.column[sides], k]
+    width, centre, normal = _walls(columns, wall, z)
+    distances = np.column_stack([_distances(columns, plan.column[own], centre, normal) for own in sides.T])
+    turned = cells[:, 0] > cells[:, 1]
+    cells[turned], distances[turned], normal[turned] = cells[turned, ::-1], distances[turned, ::-1], -normal[turned]
+    return Connections(cells, width * height, centre, normal, distances, _faults(columns, wall_faults, sides, k))
+
+
+def _faults(columns: Columns, wall_faults: Ints, sides: Ints, k: Ints) -> Ints:
+    surface = np.full(len(k), -1)
+    walls, row = np.unique(wall_faults[:, 0], return_inverse=True)
+    table, place = np.full((len(walls) + 1, columns.active.shape[1]), -1), np.full(len(columns.plan.twin), -1)
+    table[row, wall_faults[:, 1]], place[walls] = wall_faults[:, 2], np.arange(len(walls))
+    near = np.flatnonzero(place[sides[:, 0]] >= 0)
+    surface[near] = table[place[sides[near]], k[near]].max(axis=1)
+    return surface
+
+
+def _walls(columns: Columns, wall: Ints, z: Floats) -> tuple[Floats, Floats, Floats]:
+    """The width, the middle and the level, outward normal of walls, each at a height."""
+    start, end = (columns.plan.corners_at(own, z) for own in (wall, columns.plan.following[wall]))
+    way = end - start
+    normal = np.column_stack([unit_vectors(way)[:, ::-1] * [1, -1], np.zeros(len(z))])
+    return lengths(way), np.column_stack([(start + end) / 2, z]), normal
+
+
+def _distances(columns: Columns, column: Ints, centre: Floats, normal: Floats) -> Floats:
+    spokes = centre[:, :2] - on_lines(columns.plan.sites[column], centre[:, 2])
+    return np.abs(np.einsum("ij,ij->i", spokes, normal[:, :2]))
+
+
+def down_columns(columns: Columns, level_surfaces: Ints) -> Connections:
+    """Each cell connects to the next one that is there, through any that have pinched out."""
+    column, k = np.nonzero(columns.active)
+    upper = np.flatnonzero(column[1:] == column[:-1])
+    column, k = column[upper], np.column_stack([k[upper], k[upper + 1]])
+    distances = (columns.levels[column[:, None], k] - columns.levels[column[:, None], k + 1]) / 2
+    area, centre = _levels(columns, column, k[:, 1])
+    normal, surface = np.tile([0.0, 0.0, -1.0], (len(k), 1)), level_surfaces[column, k[:, 1]]
+    return Connections(columns.number[column[:, None], k], area, centre, normal, distances, surface)
+
+
+def _levels(columns: Columns, column: Ints, level: Ints) -> tuple[Floats, Floats]:
+    z = columns.levels[column, level]
+    return columns.areas[column, level], np.column_stack([on_lines(columns.plan.sites[column], z), z])
+
+
+def on_outside(columns: Columns) -> Boundary:
+    """The top and the base of each column, and the walls that have no column beyond."""
+    column, parts = np.flatnonzero(columns.active.any(axis=1)), [_outer_walls(columns)]
+    active = columns.active[column]
+    last = active.shape[1] - 1 - active[:, ::-1].argmax(axis=1)
+    for side, k, up in (("top", active.argmax(axis=1), 1.0), ("bottom", last, -1.0)):
+        area, centre = _levels(columns, column, k + (up < 0))
+        distance = (columns.levels[column, k] - columns.levels[column, k + 1]) / 2
+        sides, normal = np.full(len(k), OUTER_SIDES.index(side)), np.tile([0.0, 0.0, up], (len(k), 1))
+        parts.append(Boundary(columns.number[column, k], sides, area, centre, normal, distance))
+    return Boundary(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _outer_walls(columns: Columns) -> Boundary:
+    plan, present = columns.plan, columns.active.any(axis=1)[columns.plan.column]
+    wall, k, height, z = _matching(columns, np.flatnonzero(present & ((plan.twin < 0) | ~present[plan.twin])))
+    width, centre, normal = _walls(columns, wall, z)
+    bearing = np.arctan2(normal[:, 1], normal[:, 0])
+    turn = np.angle((width * height * np.exp(4j * bearing)).sum()) / 4  # a turned box keeps four names
+    side, column = _COMPASS[np.rint((bearing - turn) / (np.pi / 2)).astype(int) % 4], plan.column[wall]
+    distance = _distances(columns, column, centre, normal)
+    return Boundary(columns.number[column, k[:, 0]], side, width * height, centre, normal, distance)
