@@ -72,8 +72,7 @@ def boxes_of(grid: Grid) -> Boxes:
     rows = (outer.side == OUTER_SIDES.index("top")) & (outer.normal[:, 2] > 0)
     cell = outer.cell[rows]
     top[cell], area[cell] = outer.centre[rows, 2], outer.area[rows] * outer.normal[rows, 2]
-    height = np.minimum(grid.volumes / area, np.ptp(grid.points[:, 2]))  # a cell may barely touch the ground
-    return Boxes(top, top - height, area, *_outlines(grid))
+    return Boxes(top, top - grid.volumes / area, area, *_outlines(grid))
 
 
 def _heights(grid: Grid, level: Bools) -> Floats:
