@@ -67,7 +67,7 @@ class Interpolant:
         self._solved: dict[int, tuple[ndarray, ndarray]] = {}  # by ball: its points and their coefficients
         if len(points) > GLOBAL_LIMIT:
             neighbourhoods = Neighbourhoods(points)
-            self._centres, self._radii = _balls(neighbourhoods.levels[0][1], bounds)
+            self._centres, self._radii = covering_balls(neighbourhoods.levels[0][1], bounds)
             self._members = neighbourhoods.around(self._centres)
         else:
             self._centres, self._radii = points.mean(axis=0, keepdims=True), np.array([np.inf])
@@ -123,7 +123,7 @@ class Interpolant:
         return np.hstack([self.basis.radial(cdist(places, points)), np.ones((len(places), 1)), *slopes])
 
 
-def _balls(tree: cKDTree, bounds: ndarray) -> tuple[ndarray, ndarray]:
+def covering_balls(tree: cKDTree, bounds: ndarray) -> tuple[ndarray, ndarray]:
     """Halve cells across their longest side until the ball around each holds few enough points."""
     cells, half = bounds.mean(axis=0, keepdims=True), (bounds[1] - bounds[0]) / 2
     centres, radii = [], []

@@ -10,7 +10,7 @@ _CORNERS = np.array([[k & 1, k >> 1 & 1, k >> 2] for k in range(8)])
 # Six tetrahedra about the long diagonal. All cubes are cut alike, so they fit together.
 _TETRAHEDRA = np.array([[0, 1 << a, 1 << a | 1 << b, 7] for a, b, _ in permutations(range(3))])
 # By the number of negative corners, which are listed first: triangles, as the edges that their corners lie on.
-_CASES = {
+CASES = {
     1: [[(0, 1), (0, 2), (0, 3)]],
     2: [[(0, 2), (0, 3), (1, 3)], [(0, 2), (1, 3), (1, 2)]],
     3: [[(0, 3), (1, 3), (2, 3)]],
@@ -36,7 +36,7 @@ def zero_set(
     tetrahedra = np.take_along_axis(tetrahedra, np.argsort(values[tetrahedra] >= 0, axis=1, kind="stable"), axis=1)
     negatives = (values[tetrahedra] < 0).sum(axis=1)
     edges = np.concatenate(
-        [tetrahedra[negatives == count][:, case].reshape(-1, 3, 2) for count, case in _CASES.items()]
+        [tetrahedra[negatives == count][:, case].reshape(-1, 3, 2) for count, case in CASES.items()]
     )
     keys, triangles = np.unique(edges[..., 0] * len(nodes) + edges[..., 1], return_inverse=True)
     below, above = np.divmod(keys, len(nodes))
