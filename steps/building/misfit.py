@@ -1,0 +1,205 @@
+"""How far each datum is from the finished model, which were set aside, and where there were none."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...kernels.spatial.nearest import Shapes, barycentric, index_shapes, nearest
+from ...meshing.domain import is_within
+from ...model.arrays import Bools, Floats, Ints, area_vectors, unit_vectors
+from ...model.errors import place_text
+from ...model.model import LAYERS, Model, Property
+from ...model.wording import counted
+from .assembly import Field
+from .faults import Fault
+from .inputs import Inputs, Observed
+from .network import is_cut_off, sides_at
+from .series import Horizon
+from .volume import Volume
+
+MISFIT = "misfit"  # the property: that of the nearest datum, positive where it is above or in the hanging wall
+_SHOWN = 1.5  # in triangles: how far around a datum its misfit is shown
+# A datum contradicts others if it is off by more than all of these: what a triangle could miss, and the usual misfit.
+_OFF_BY_SIZE, _OFF_BY_MEDIANS = 0.15, 15.0
+_OFF_BY_DEGREES = 20.0  # the same for a dip. Beds measured at an outcrop scatter by about ten
+_UNSEEN = 0.01  # of the volume: a larger block with no datum at all is worth a warning
+
+
+class _Fit(NamedTuple):
+    misfit: Floats  # for each point; NaN for one that is not in the model or was set aside
+    triangle: Ints  # the nearest
+    turns: Floats  # for each dip, the degrees between it and the surface
+
+
+def with_misfits(
+    model: Model, fields: Sequence[Field], faults: Sequence[Fault], inputs: Inputs, volume: Volume
+) -> tuple[Model, dict[str, Any], list[str]]:
+    """The model with the property, the entries of the report, and the warnings."""
+    shapes = index_shapes(model.points, model.triangles, model.surface, len(model.surfaces))
+    surfaces, entries, warnings = list(model.surfaces), [], []
+    seen = np.zeros(len(model.triangles), bool)
+    for horizon, excused in [*_of_horizons(fields, faults), *_of_faults(faults)]:
+        data = horizon.data
+        wanted = horizon.used & ~excused & _is_in_the_rock(model, inputs, data.points)
+        if data.name not in model.names:
+            lost = f"Nothing is left of {data.name!r}, which has data at {place_text(data.points[wanted.argmax()])}"
+            warnings += [f"{lost}. Other surfaces cut it off or take its place: check their order"] * bool(wanted.any())
+            continue
+        index = model.index(data.name)
+        fit = _measured(model, shapes, index, data, wanted, volume.size, fields, faults)
+        seen[fit.triangle[np.isfinite(fit.misfit)]] = True
+        properties = {**_carried(model, index, data), MISFIT: _property(model, index, data, fit, volume.size)}
+        surfaces[index] = replace(surfaces[index], properties=properties)
+        entries.append(_entry(horizon, fit))
+        warnings += _contradictions(data, fit, volume.size)
+    empty, unseen = _without_data(model, seen) if fields else ([], [])
+    result = model.replace(surfaces=tuple(surfaces))
+    result.adopt_derived(model)
+    return result, {"data": entries, "blocks_without_data": empty}, warnings + unseen
+
+
+def _of_horizons(fields: Sequence[Field], faults: Sequence[Fault]) -> list[tuple[Horizon, Bools]]:
+    """Each with the nodes of its grids that an unconformity cuts away, as is only to be expected of a grid."""
+    result = []
+    for place, field in enumerate(fields):
+        for horizon in field.series.horizons:
+            points, gone = horizon.data.points, np.zeros(len(horizon.used), bool)
+            for other, cutter in enumerate(fields):
+                if cutter.series.erodes and other != place and len(horizon.data.triangles):
+                    above = cutter.above(points, sides_at(faults, points))[:, -1] > 0
+                    gone |= above if other < place else ~above & (not field.series.erodes)
+            result.append((horizon, gone & horizon.data.is_node))
+    return result
+
+
+def _of_faults(faults: Sequence[Fault]) -> list[tuple[Horizon, Bools]]:
+    """Each with its points that overshoot what it ends on."""
+    result = []
+    for index, fault in enumerate(faults):
+        none = np.zeros(len(fault.data.points), bool)
+        result.append((Horizon(fault.data, none, none, ~none, {}), is_cut_off(faults, index, fault.data.points)))
+    return result
+
+
+def _is_in_the_rock(model: Model, inputs: Inputs, points: Floats) -> Bools:
+    """Within the model or on its skin, and in no body."""
+    skin = model.triangles[(model.regions.sides < 0).sum(axis=1) == 1]
+    inside = is_within(model.points, skin, points)
+    inside[~inside] = nearest(index_shapes(model.points, skin), points[~inside]).distance < 1e-4 * model.diagonal
+    for surface, nodes, triangles in inputs.whole:
+        if surface.kind != "boundary":
+            inside &= ~is_within(nodes, triangles, points)
+    return inside
+
+
+def _measured(
+    model: Model,
+    shapes: Shapes,
+    index: int,
+    data: Observed,
+    wanted: Bools,
+    size: float,
+    fields: Sequence[Field],
+    faults: Sequence[Fault],
+) -> _Fit:
+    found = nearest(shapes, data.points, np.full(len(data.points), index))
+    normals = unit_vectors(area_vectors(model.points[model.triangles[found.triangle]]))
+    misfit = np.copysign(found.distance, np.einsum("ij,ij->i", data.points - found.point, normals))
+    # Where a layer pinches out, its top is its base; and a fault's sticks may go on where it was eroded.
+    own = [field.above(data.points, sides_at(faults, data.points))[:, field.series.names.index(data.name)]
+           for field in fields if data.name in field.series.names and data.kind in LAYERS]  # fmt: skip
+    if own and len(far := np.flatnonzero(wanted & (found.distance > np.abs(own[0]) + 1e-3 * size))):
+        others = [nearest(shapes, data.points[far], np.full(len(far), other)).distance
+                  for other, each in enumerate(model.surfaces) if each.kind in LAYERS]  # fmt: skip
+        misfit[far] = np.copysign(np.maximum(np.min(others, axis=0), np.abs(own[0][far])), own[0][far])
+    for fault in (each for each in faults if each.name == data.name):
+        misfit = fault.sheet.level(data.points)
+    beside = nearest(shapes, data.dip_places, np.full(len(data.normals), index)).triangle
+    planes = unit_vectors(area_vectors(model.points[model.triangles[beside]]))
+    turns = np.degrees(np.arccos(np.minimum(np.abs(np.einsum("ij,ij->i", planes, data.normals)), 1)))
+    turns[~_is_in_the_rock(model, Inputs([], [], [], {}, []), data.dip_places)] = np.nan
+    return _Fit(np.where(wanted, misfit, np.nan), found.triangle, turns)
+
+
+def _property(model: Model, index: int, data: Observed, fit: _Fit, size: float) -> Property:
+    rows, (points, triangles) = np.flatnonzero(np.isfinite(fit.misfit)), model.part(index)
+    near = cKDTree(data.points[rows]).query(points, distance_upper_bound=_SHOWN * size)[1]
+    return Property(np.r_[fit.misfit[rows], np.nan][near][triangles][..., None], model.unit)
+
+
+def _carried(model: Model, index: int, data: Observed) -> dict[str, Property]:
+    """The properties of the given surface, from its nearest place."""
+    if not data.properties:
+        return {}
+    corners, given = model.points[model.triangles[model.rows(index)]], index_shapes(data.points, data.triangles)
+    row, middle = (nearest(given, places).triangle for places in (corners.reshape(-1, 3), corners.mean(axis=1)))
+    weights = barycentric(data.points[data.triangles[row]], corners.reshape(-1, 3))
+    return {
+        name: Property(
+            np.einsum("nc,nck->nk", weights, own.values[row]).reshape(len(corners), 3, -1)
+            if own.on_points
+            else own.values[middle],
+            own.unit,
+        )
+        for name, own in data.properties.items()
+    }
+
+
+def _listed(values: Floats) -> list[float | None]:
+    return [None if value != value else value for value in values.round(6).tolist()]
+
+
+def _entry(horizon: Horizon, fit: _Fit) -> dict[str, Any]:
+    data, known = horizon.data, fit.misfit[np.isfinite(fit.misfit)]
+    return {
+        "surface": data.name,
+        "kind": data.kind,
+        "points": len(data.points),
+        "misfit_rms": float(np.sqrt(np.mean(known**2))) if len(known) else None,
+        "misfit_max": float(np.abs(known).max()) if len(known) else None,
+        "misfit": _listed(fit.misfit),
+        "dip_misfit": _listed(fit.turns),
+        "set_aside": np.flatnonzero(horizon.near_fault | horizon.on_unconformity).tolist(),
+        "clearance": horizon.clearances,
+    }
+
+
+def _contradictions(data: Observed, fit: _Fit, size: float) -> list[str]:
+    away, turns, warnings = np.abs(np.nan_to_num(fit.misfit)), np.nan_to_num(fit.turns), []
+    if away.any():
+        limit = max(_OFF_BY_SIZE * size, _OFF_BY_MEDIANS * np.median(away[np.isfinite(fit.misfit)]) * (len(away) > 100))
+        if count := int((away > limit).sum()):
+            warnings.append(
+                f"{data.name!r} misses {counted(count, 'point')} by more than {limit:.3g}, and the one at "
+                f"{place_text(data.points[away.argmax()])} by {away.max():.3g}. The data contradict each other there, "
+                "or a fault or an unconformity is missing"
+            )
+    if count := int((turns > _OFF_BY_DEGREES).sum()):
+        warnings.append(
+            f"{data.name!r} misses {counted(count, 'dip')} by more than {_OFF_BY_DEGREES:g} degrees, and the one at "
+            f"{place_text(data.dip_places[turns.argmax()])} by {turns.max():.0f}. The data contradict each other there"
+        )
+    return warnings
+
+
+def _without_data(model: Model, seen: Bools) -> tuple[list[dict[str, Any]], list[str]]:
+    """Each horizon in each fault block in which it has no datum, and a warning for a large block that has none."""
+    regions, layered = model.regions, model.of_kind(*LAYERS)
+    names, block = np.unique([each.fault_block for each in regions.names], return_inverse=True)
+    owner, entries, warnings = block[regions.sides.max(axis=1)], [], []
+    for index, name in enumerate(names.tolist()):
+        rows, before = np.flatnonzero(layered & (owner == index)), len(entries)
+        for surface in np.setdiff1d(model.surface[rows], model.surface[rows[seen[rows]]]):
+            own = rows[model.surface[rows] == surface]
+            place = model.points[model.triangles[own[len(own) // 2]]].mean(axis=0).tolist()
+            entries.append({"block": name, "surface": model.names[surface], "place": place, "area": float(model.areas[own].sum())})
+        share = regions.volumes[block == index].sum() / regions.volumes.sum()
+        if len(entries) > before and not seen[rows].any() and share > _UNSEEN:
+            warnings.append(
+                f"The fault block {name!r}, at {place_text(entries[-1]['place'])}, has no data. "
+                "Its horizons follow from the blocks around it, and the throws into it are a guess"
+            )
+    return entries, warnings

@@ -1,0 +1,88 @@
+"""Where a fault's data stop within the domain, let the horizons say whether the fault does.
+
+Each edge is tried at a few reaches, from the shortest. The first is taken that explains the horizons' data around it
+about as well as any. So a fault dies out where its sticks do, unless the horizons show throw beyond them.
+"""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...model.arrays import lengths
+from .faults import Fault, Reach
+from .kriging import Kriging
+from .network import room_of
+from .polygons import FROM_POLYGON
+from .trend import Trend, sample_order
+from .volume import Volume
+
+_EVIDENCE = 6.0  # in log-likelihood: odds of 400 to 1, since the covariance is itself a guess
+_FURTHER = (0.0, 0.1, 0.3, np.inf)  # of its length: how far a fault may go on sideways
+_DATA = 250  # that each trial is judged by
+_BLUR = 0.01  # of a triangle's edge: no smaller step is evidence
+
+
+def with_tips(faults: Sequence[Fault], trends: Sequence[Trend], volume: Volume, dying: Collection[str]) -> list[Fault]:
+    """Settle every edge that is not at a wall. Faults named in `dying` go no further sideways than their data."""
+    trial = [fault.endless for fault in faults]
+    for edge in ("up", "down", "start", "end"):
+        for index, fault in enumerate(faults):
+            if edge in ("up", "down"):
+                options = _heights(fault, trial, index, edge, trends, volume)
+            elif np.isinf(getattr(fault.reach, edge)):
+                continue
+            else:
+                further = _FURTHER[: 1 if fault.name in dying or not trends else None]
+                options = [_reaching(trial[index], edge, share * fault.outline.length) for share in further]
+            trial[index] = _first_that_fits(options, trial, index, edge, trends)
+    return trial
+
+
+def _reaching(fault: Fault, edge: str, reach: float) -> Fault:
+    return replace(fault, reach=fault.reach._replace(**{edge: reach}))
+
+
+def _heights(
+    given: Fault, trial: list[Fault], index: int, edge: str, trends: Sequence[Trend], volume: Volume
+) -> list[Fault]:
+    """The ways in which a fault may end above or below. One that has passed all the horizons runs on."""
+    fault, row = trial[index], Reach._fields.index(edge)
+    if not trends:
+        return [_reaching(fault, edge, np.inf if FROM_POLYGON in fault.data.notes else getattr(given.reach, edge))]
+    room = room_of(trial, index, volume).reshape(fault.sheet.lattice.shape).any(axis=1)
+    bare, options, unmet, passed = replace(fault, reach=Reach()), [], False, False
+    for trend in trends[::-1]:  # from the oldest
+        if not trend.series.is_cut_by(fault) or trend.traces is None:
+            continue
+        trace = trend.traces[index]
+        for name, up in list(zip(trend.series.names, trace.up, strict=True))[::-1]:
+            inside = bare.within(trace.along[room], up[room])
+            depth = inside[row, inside[:2].min(axis=0) > -fault.sheet.cell]
+            short = len(depth) > 0 and bool((depth < fault.tapers[row]).mean() > 0.25)
+            if short and edge == "up" and name in trend.series.later:
+                options.append((unmet, replace(fault, under=name)))
+            unmet, passed = unmet or short, passed or not short
+    if FROM_POLYGON in fault.data.notes or np.isinf(getattr(given.reach, edge)) or (passed and not unmet):
+        return [*(option for _, option in options), fault]
+    tip = [_reaching(fault, edge, 0.0)]
+    return [each for late, each in options if not late] + tip + [each for late, each in options if late] + [fault]
+
+
+def _first_that_fits(options: list[Fault], trial: list[Fault], index: int, edge: str, trends: Sequence[Trend]) -> Fault:
+    if len(options) == 1:
+        return options[0]
+    costs, fault = np.zeros(len(options)), trial[index]
+    for trend in trends:
+        volume, samples = trend.series.volume, trend.series.samples
+        middle = fault.outline.along[{"start": 0, "end": -1}.get(edge, len(fault.outline.along) // 2)]
+        trace = (trend.traces or [])[index]
+        place = trace.points[:, np.abs(trace.along - middle).argmin(), :2]
+        away = lengths(samples.points[:, :2] - place[samples.horizon])
+        samples = samples.take(away <= max(0.6 * fault.outline.length, np.sort(away)[:_DATA][-1]))
+        samples = samples.take(sample_order(samples, volume, _DATA))
+        noises = trend.covariance.noises + ((_BLUR * volume.size / volume.extent) ** 2, 0)
+        for row, option in enumerate(options):
+            data = trend.observations([*trial[:index], option, *trial[index + 1 :]], samples, _DATA // 8)
+            costs[row] += Kriging(data, trend.covariance._replace(noises=noises)).cost()
+    return options[int(np.argmax(costs <= costs.min() + _EVIDENCE))]
