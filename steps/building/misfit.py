@@ -188,7 +188,7 @@ def _contradictions(data: Observed, fit: _Fit, size: float) -> list[str]:
 def _without_data(model: Model, seen: Bools) -> tuple[list[dict[str, Any]], list[str]]:
     """Each horizon in each fault block in which it has no datum, and a warning for a large block that has none."""
     regions, layered = model.regions, model.of_kind(*LAYERS)
-    names, block = np.unique([each.fault_block for each in regions.names], return_inverse=True)
+    names, block = np.unique(regions.fault_block, return_inverse=True)
     owner, entries, warnings = block[regions.sides.max(axis=1)], [], []
     for index, name in enumerate(names.tolist()):
         rows, before = np.flatnonzero(layered & (owner == index)), len(entries)
