@@ -22,7 +22,7 @@ from .faults import Fault, fitted_fault
 from .inputs import Data, Inputs, Observed, gathered
 from .misfit import with_misfits
 from .network import with_abutments, with_edges_at_walls, with_orders
-from .polygons import FROM_POLYGON, faults_of
+from .polygons import faults_of
 from .potential import built_potential
 from .series import Series, erosive_names, grouped, with_data_chosen
 from .stack import built_stack
@@ -158,7 +158,7 @@ def _surfaces(fields: Sequence[Field], faults: Sequence[Fault]) -> list[Surface]
     dated = None not in ages
     return [
         *(Surface(each.name, each.kind, each.age if dated else rank, {}, each.notes) for rank, each in enumerate(layers, 1)),
-        *(Surface(each.name, "fault", None, {}, {k: v for k, v in each.data.notes.items() if k != FROM_POLYGON}) for each in faults),
+        *(Surface(each.name, "fault", None, {}, each.data.notes) for each in faults),
     ]
 
 

@@ -133,7 +133,7 @@ class Fault:
 
 def fitted_fault(data: Observed, volume: Volume) -> Fault:
     """The sheet through a fault's sticks, picks or nodes, and its dips."""
-    points = _spanning(data, volume.size)
+    points = _spanning(data, volume.size) if data.sticks is None else data.sticks
     origin, frame = points.mean(axis=0), _frame(points)
     local, corners = (points - origin) @ frame.T, (volume.walls.points - origin) @ frame.T
     slope = np.linalg.lstsq(np.c_[local[:, :2], np.ones(len(local))], local[:, 2], rcond=None)[0][1]
@@ -145,7 +145,7 @@ def fitted_fault(data: Observed, volume: Volume) -> Fault:
     seen = (data.points - origin) @ frame.T
     outline = _outline(data, seen, cell)
     unseen = np.where(np.ptp(seen[:, :2], axis=0) * (1, slant) < cell, np.inf, 0.0)
-    if outline.height * slant < cell:  # a trace on the ground, however much that rises
+    if outline.height * slant < cell or data.sticks is not None:  # a trace or a polygon, however much it rises
         unseen[1] = np.inf
     return Fault(data, Sheet(origin, frame, lattice, offsets), outline, Reach(*np.repeat(unseen, 2).tolist()))
 

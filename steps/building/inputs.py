@@ -31,6 +31,7 @@ class Observed:
     triangles: Ints = field(default_factory=lambda: np.empty((0, 3), np.int64))
     lines: tuple[Ints, ...] = ()
     properties: Mapping[str, Property] = field(default_factory=dict)  # of `triangles`
+    sticks: Floats | None = None  # of a fault whose points are a polygon's: (n, 3) points that stand for it in the fit
     dip_places: Floats = field(default_factory=lambda: np.empty((0, 3)))
     normals: Floats = field(default_factory=lambda: np.empty((0, 3)))
     polarized: Bools = field(default_factory=lambda: np.empty(0, bool))

@@ -1,6 +1,6 @@
 """How far each datum is from the finished model, which were set aside, and where there were none."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -18,12 +18,14 @@ from .faults import Fault
 from .inputs import Inputs, Observed
 from .network import is_cut_off, sides_at
 from .series import Horizon
+from .stack import Stack
 from .volume import Volume
 
 MISFIT = "misfit"  # the property: that of the nearest datum, positive where it is above or in the hanging wall
 _SHOWN = 1.5  # in triangles: how far around a datum its misfit is shown
 # A datum contradicts others if it is off by more than all of these: what a triangle could miss, and the usual misfit.
-_OFF_BY_SIZE, _OFF_BY_MEDIANS = 0.15, 15.0
+_OFF_BY_SIZE, _OFF_BY_QUARTILES = 0.15, 20.0
+_CLIFF = 4.0  # picks of one block that are this steeply above each other contradict each other too
 _OFF_BY_DEGREES = 20.0  # the same for a dip. Beds measured at an outcrop scatter by about ten
 _UNSEEN = 0.01  # of the volume: a larger block with no datum at all is worth a warning
 
@@ -55,6 +57,7 @@ def with_misfits(
         surfaces[index] = replace(surfaces[index], properties=properties)
         entries.append(_entry(horizon, fit))
         warnings += _contradictions(data, fit, volume.size)
+    warnings += [text for field in fields if isinstance(field, Stack) for text in (*_cliffs(field), *_crossings(field))]
     empty, unseen = _without_data(model, seen) if fields else ([], [])
     result = model.replace(surfaces=tuple(surfaces))
     result.adopt_derived(model)
@@ -170,7 +173,8 @@ def _entry(horizon: Horizon, fit: _Fit) -> dict[str, Any]:
 def _contradictions(data: Observed, fit: _Fit, size: float) -> list[str]:
     away, turns, warnings = np.abs(np.nan_to_num(fit.misfit)), np.nan_to_num(fit.turns), []
     if away.any():
-        limit = max(_OFF_BY_SIZE * size, _OFF_BY_MEDIANS * np.median(away[np.isfinite(fit.misfit)]) * (len(away) > 100))
+        usual = np.quantile(away[np.isfinite(fit.misfit)], 0.75) if len(away) > 100 else 0.0
+        limit = np.clip(_OFF_BY_QUARTILES * usual, _OFF_BY_SIZE * size, size)
         if count := int((away > limit).sum()):
             warnings.append(
                 f"{data.name!r} misses {counted(count, 'point')} by more than {limit:.3g}, and the one at "
@@ -183,6 +187,41 @@ def _contradictions(data: Observed, fit: _Fit, size: float) -> list[str]:
             f"{place_text(data.dip_places[turns.argmax()])} by {turns.max():.0f}. The data contradict each other there"
         )
     return warnings
+
+
+def _cliffs(stack: Stack) -> Iterator[str]:
+    """A wild pick can be honoured, by a spike."""
+    series, size = stack.series, stack.series.volume.size
+    for index, horizon in enumerate(series.horizons):
+        points, _, sides = series.samples.take(series.samples.horizon == index)
+        if horizon.data.is_node.all() or len(points) < 2:
+            continue
+        places = np.c_[points[:, :2], series.volume.extent * sides]
+        away, near = (each[:, 0] for each in cKDTree(places).query(places, [2]))
+        rise = np.abs(points[near, 2] - points[:, 2])
+        if (excess := rise - np.maximum(_CLIFF * away, _OFF_BY_SIZE * size)).max() > 0:
+            row = excess.argmax()
+            yield (
+                f"Two points of {horizon.data.name!r} near {place_text(points[row])} are {away[row]:.3g} apart on the "
+                f"map and {rise[row]:.3g} in height. They contradict each other, or a fault is missing"
+            )
+
+
+def _crossings(stack: Stack) -> Iterator[str]:
+    """Horizons that would have crossed by far, where both have data. That they were merged there is a guess."""
+    series, samples = stack.series, stack.series.samples
+    inside = series.volume.holds(samples.points)
+    points, horizon, sides = samples.take(inside)
+    nodes, weights = series.volume.plan.locate(points[:, :2])
+    free = sum(weights[:, k, None] * stack.unordered(nodes[:, k], sides) for k in range(3))
+    for upper, overlap in enumerate(np.diff(free, axis=1).T):
+        rows = np.flatnonzero(np.isin(horizon, (upper, upper + 1)) & (overlap > _OFF_BY_SIZE * series.volume.size))
+        if len(set(horizon[rows])) == 2:
+            row, (young, old) = rows[overlap[rows].argmax()], series.names[upper : upper + 2]
+            yield (
+                f"The data put {young!r} up to {overlap[row]:.3g} under {old!r}, at {place_text(points[row])}, so the "
+                f"two were merged there. Check their order, and whether {young!r} is an unconformity"
+            )
 
 
 def _without_data(model: Model, seen: Bools) -> tuple[list[dict[str, Any]], list[str]]:

@@ -91,7 +91,7 @@ def _ending(fault: Fault, master: int, side: int) -> Fault:
 
 
 def _abutments(faults: list[Fault], volume: Volume) -> Iterator[tuple[tuple[float, float], int, int, int]]:
-    """(rank, fault, master, side). Those come first whose junction the master's data cover best, then the largest."""
+    """(rank, fault, master, side). Those come first whose junction the master's data cover, then the longest."""
     for index, fault in enumerate(faults):
         nodes = fault.sheet.lattice.nodes
         points = fault.sheet.points[_is_beside(fault, nodes)]
@@ -107,8 +107,7 @@ def _abutments(faults: list[Fault], volume: Volume) -> Iterator[tuple[tuple[floa
             local = local[_is_beside(other, local)]
             if len(local):
                 beyond = np.maximum(-replace(other, reach=Reach()).within(*local[:, :2].T).min(axis=0), 0).mean()
-                size = other.outline.length * other.outline.height
-                yield (round(beyond / fault.outline.spacing), -size), index, master, side
+                yield (beyond > fault.outline.spacing, -other.outline.length), index, master, side
 
 
 def _is_beside(fault: Fault, local: Floats) -> Bools:

@@ -18,7 +18,6 @@ from ...model.model import LAYERS
 from ...model.survey import MapLine
 from .inputs import Observed
 
-FROM_POLYGON = "polygon"  # a key in the notes of such a fault: its height is unknown
 _STATIONS = 41  # sticks of a fault: they follow its bends, and not the jitter of the hand that drew it
 _DIP_SMOOTHING = 6.0  # in stations. Near a tip, heave and throw are both too small to give a dip
 _FLATTEST = 4.0  # heave for a unit of throw: more is a polygon drawn generously, and no dip
@@ -35,35 +34,46 @@ def faults_of(lines: Sequence[MapLine], surfaces: Sequence[Observed]) -> list[Ob
             continue
         seen[line.name] += 1
         name = line.name if counts[line.name] == 1 and line.name.casefold() not in taken else ""
-        sticks = _sticks(line, horizons)
-        rows = tuple(np.arange(sticks.size // 3).reshape(len(sticks), -1))
-        name = name or f"{line.name}_{seen[line.name]}"
-        faults.append(Observed(name, "fault", None, {FROM_POLYGON: "yes"}, sticks.reshape(-1, 3), lines=rows))
+        one, other = _cut_offs(line, horizons)
+        points = line.points if _has_heights(line, horizons) else np.r_[one, other]
+        faults.append(Observed(name or f"{line.name}_{seen[line.name]}", "fault", points=points, sticks=_sticks(one, other)))
     return faults
 
 
-def _sticks(line: MapLine, horizons: Sequence[Observed]) -> Floats:
-    """(stations, 3, 3): at each station the middle of the gap, with a point above it and one below."""
-    one, other = _cut_offs(line.points) if line.closed else (_resampled(line.points),) * 2
+def _has_heights(line: MapLine, horizons: Sequence[Observed]) -> bool:
+    """Mapping programs fill z with one number where there is none."""
+    return bool(line.has_z and (np.ptp(line.points[:, 2]) > 0 or not horizons))
+
+
+def _cut_offs(line: MapLine, horizons: Sequence[Observed]) -> tuple[Floats, Floats]:
+    """Points on the two sides that face each other. A trace is both sides at once."""
+    one, other = _sides(line.points) if line.closed else (_resampled(line.points),) * 2
+    if _has_heights(line, horizons):
+        return one, other
+    horizon, across = _horizon_of(line, horizons), _across((one + other) / 2)
+    outwards = across * (np.sign(((one - other) * across).sum()) or 1.0)
+    return _draped(one, outwards, horizon), _draped(other, -outwards, horizon)
+
+
+def _across(line: Floats) -> Floats:
+    return np.cross([0.0, 0.0, 1.0], unit_vectors(np.gradient(line * (1, 1, 0), axis=0)))
+
+
+def _sticks(one: Floats, other: Floats) -> Floats:
+    """For each pair of cut-offs, their middle and a point up and down the dip from it."""
     middle = (one + other) / 2
-    along = unit_vectors(np.gradient(middle * (1, 1, 0), axis=0))
-    across = np.c_[-along[:, 1], along[:, 0], np.zeros(len(along))]
+    across = _across(middle)
     heave = np.einsum("ij,ij->i", one - other, across)
-    if not (line.has_z and (np.ptp(line.points[:, 2]) > 0 or (line.points[0, 2] != 0 and not horizons))):
-        horizon = _horizon_of(line, horizons)
-        outwards = across * (np.sign(heave.sum()) or 1.0)
-        one, other = _draped(one, outwards, horizon), _draped(other, -outwards, horizon)
-        middle = (one + other) / 2
     throw = one[:, 2] - other[:, 2]
     products = gaussian_filter1d(np.array([heave * throw, throw**2]), _DIP_SMOOTHING, axis=1)
     whole = products.mean(axis=1, keepdims=True) / 10 + [[0.0], [1e-12]]
     run = np.clip(np.divide(*(products + whole)), -_FLATTEST, _FLATTEST)
     half = max(float(np.abs(throw).max()), float(lengths(np.diff(middle, axis=0)).sum()) / 20)
     up_dip = across * run[:, None] + (0, 0, 1)
-    return np.asarray(middle[:, None] + half * np.array([1.0, 0.0, -1.0])[:, None] * up_dip[:, None])
+    return np.asarray(middle[:, None] + half * np.array([1.0, 0.0, -1.0])[:, None] * up_dip[:, None]).reshape(-1, 3)
 
 
-def _cut_offs(ring: Floats) -> tuple[Floats, Floats]:
+def _sides(ring: Floats) -> tuple[Floats, Floats]:
     """The two sides between the tips, as points that face each other."""
     apart = cdist(ring[:, :2], ring[:, :2])
     first, last = sorted(np.unravel_index(apart.argmax(), apart.shape))

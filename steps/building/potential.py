@@ -19,7 +19,7 @@ from .trend import faded, sample_order, scaled, stacking_order, with_arms
 
 _POINTS, _DIPS = 1200, 120  # in the one system
 _MOST_NODES = 60_000
-_COARSER = 2.0  # than the map's lattice: a level set has about three triangles where a height has one
+_COARSER = 1.4  # than the map's lattice: a level set has about three triangles where a height has one
 _NOISES = (1e-4**2, 1e-2**2)  # of a value and of a gradient: what the lattice could not show anyway
 _ONE = np.ones((1, 1))
 # A function with a unit gradient that may turn right round within the model, as it does in a recumbent fold.

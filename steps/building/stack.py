@@ -29,10 +29,14 @@ class Stack:
 
     def heights(self, nodes: Ints, sides: np.ndarray) -> Floats:
         """(n, horizons). The same node and sides always give the very same heights."""
+        return self.uncrossed(nodes, self.unordered(nodes, sides))
+
+    def unordered(self, nodes: Ints, sides: np.ndarray) -> Floats:
+        """The same as the data have them, which may cross."""
         heights = self.base[nodes]
         for index in np.flatnonzero(sides.any(axis=0)):
             heights += self.throws[nodes, :, index] * sides[:, index, None]
-        return self.uncrossed(nodes, heights)
+        return heights
 
     def uncrossed(self, nodes: Ints, heights: Floats) -> Floats:
         """The nearest heights that are in order. Horizons that would cross, or nearly, coincide."""

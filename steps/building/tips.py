@@ -13,7 +13,6 @@ from ...model.arrays import lengths
 from .faults import Fault, Reach
 from .kriging import Kriging
 from .network import room_of
-from .polygons import FROM_POLYGON
 from .trend import Trend, sample_order
 from .volume import Volume
 
@@ -49,7 +48,7 @@ def _heights(
     """The ways in which a fault may end above or below. One that has passed all the horizons runs on."""
     fault, row = trial[index], Reach._fields.index(edge)
     if not trends:
-        return [_reaching(fault, edge, np.inf if FROM_POLYGON in fault.data.notes else getattr(given.reach, edge))]
+        return [_reaching(fault, edge, getattr(given.reach, edge))]
     room = room_of(trial, index, volume).reshape(fault.sheet.lattice.shape).any(axis=1)
     bare, options, unmet, passed = replace(fault, reach=Reach()), [], False, False
     for trend in trends[::-1]:  # from the oldest
@@ -63,7 +62,7 @@ def _heights(
             if short and edge == "up" and name in trend.series.later:
                 options.append((unmet, replace(fault, under=name)))
             unmet, passed = unmet or short, passed or not short
-    if FROM_POLYGON in fault.data.notes or np.isinf(getattr(given.reach, edge)) or (passed and not unmet):
+    if np.isinf(getattr(given.reach, edge)) or (passed and not unmet):
         return [*(option for _, option in options), fault]
     tip = [_reaching(fault, edge, 0.0)]
     return [each for late, each in options if not late] + tip + [each for late, each in options if late] + [fault]

@@ -22,6 +22,7 @@ _RELIEF = 0.05  # the prior's standard deviation at a range of 1; it falls faste
 _SLOPE, _THROW = 0.2, 0.05  # the same for the regional dip and for half a throw
 _THICKENING = 0.3  # and for a layer's thickness, as a share of it
 _THROW_CHANGE = 0.2  # of the relief: and for a throw, from place to place
+_NOT_PASSED_ON = 1e-5  # of a shape's variance: the next horizon shares it all, unless the data insist
 NOISES = (1e-5**2, 1e-3**2)  # the least variances of a height and of a slope
 _FIRST_NOISES = (1e-4**2, 1e-2**2)
 _STEP = 2e-3  # half the distance over which a slope is taken
@@ -175,11 +176,14 @@ def layered(trend: Trend, series: Series) -> Trend:
     count = len(series.horizons)
     best, index = np.bincount(series.samples.horizon).argmax(), np.arange(count)
     thickness = np.maximum(np.abs(np.diff(trend.levels)) / series.volume.extent, 1e-4)
-    layers = []
+    layers, own_shapes = [], []
     for layer, own in enumerate(thickness):
         beyond = (index > layer if layer >= best else index <= layer).astype(float)
         layers.append((np.outer(beyond, beyond), _THICKENING**2 * own * thickness.mean()))
-    return Trend(series, trend.levels, Covariance.prior(_terms(layers, count), _FIRST_NOISES), trend.traces).fitted()
+        near = np.outer(1 - beyond, 1 - beyond)  # shape that stops at this layer, as folds do under a cover
+        own_shapes += [Term(reach, False, near, _NOT_PASSED_ON * _RELIEF**2 * reach**3) for reach in _RANGES[:3]]
+    covariance = Covariance.prior(_terms(layers, count) + own_shapes, _FIRST_NOISES)
+    return Trend(series, trend.levels, covariance, trend.traces).fitted()
 
 
 def _terms(layers: list[tuple[Floats, float]], count: int) -> list[Term]:
