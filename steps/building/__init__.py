@@ -7,9 +7,8 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from ...meshing.progress import Progress, reporting, silent, within
+from ...model.column import with_column
 from ...model.errors import OptionError
 from ...model.excerpt import combined
 from ...model.model import LAYERS, Model, Surface
@@ -42,6 +41,10 @@ def build(
     top: str | None = None,
     bottom: str | None = None,
     hard: Collection[str] = (),
+    kinds: Mapping[str, str] | None = None,
+    ages: Mapping[str, int] | None = None,
+    column: Sequence[str] | None = None,
+    horizons: str | None = None,
     ends_on: Mapping[str, str | Sequence[str]] | None = None,
     through: Collection[str] = (),
     dying: Collection[str] = (),
@@ -51,24 +54,29 @@ def build(
 ) -> Model:
     """A sealed model whose horizons are offset at the faults, from any mix of models and surveys. See its `report`.
 
-    box, rotation, domain, top, bottom, hard, column, horizons: as in `seal`. ends_on: {fault: the fault or faults that
-    it ends on}, where the data are not to decide; with none, it crosses all. through: faults that run on to the walls
-    or to another fault. dying: faults that stop where their data do. clearance: horizons' data this near to a fault are
-    set aside; by default, as far as its ramp reaches. size: the length of an edge.
+    box, rotation, domain, top, bottom, hard: as in `seal`. kinds, ages, column, horizons: as in `set_geology`.
+    ends_on: {fault: the fault or faults that it ends on}, where the data are not to decide; with none, it crosses all.
+    through: faults that run on to the walls or to another fault. dying: faults that stop where their data do.
+    clearance: horizons' data this near to a fault are set aside; by default, as far as its ramp reaches. size: the
+    length of an edge.
 
     Raises `InvalidModelError` for data that make no surface, and `OptionError` for a wrong option.
     """
     with reporting(progress) as tell:
         tell(0.0, "Fitting the faults")
-        inputs = _with_all_surfaces(gathered(data))
+        inputs = _in_column(_with_all_surfaces(gathered(data, kinds or {}, ages or {})), column, horizons)
         hard, through, dying = map(_listed, (hard, through, dying))
         orders = {name: _listed(masters) for name, masters in (ends_on or {}).items()}
         layers = _named(inputs, LAYERS, [*hard, *filter(None, (top, bottom))])
-        sticks = _named(inputs, ("fault",), [*through, *dying, *orders, *(each for own in orders.values() for each in own)])
+        sticks = _named(
+            inputs, ("fault",), [*through, *dying, *orders, *(each for own in orders.values() for each in own)]
+        )
         volume = chosen_volume(inputs, box, rotation, domain, size)
         erosive = erosive_names(layers, top, hard)
         groups = grouped(layers, erosive)
-        faults = _network(sticks, volume, orders, through, dying, [each for each in layers if each.name in erosive], top)
+        faults = _network(
+            sticks, volume, orders, through, dying, [each for each in layers if each.name in erosive], top
+        )
         tell(0.05, "Finding the tips")
         trends = [_first_trend(each) for each in with_data_chosen(groups, erosive, faults, volume, clearance)]
         faults = with_tips(faults, [each for each in trends if each], volume, dying)
@@ -76,14 +84,16 @@ def build(
         series = with_data_chosen(groups, erosive, faults, volume, clearance)
         fields = _fields(series, trends, within(tell, 0.2, 0.55))
         tell(0.55, "Cutting at the faults")
-        raw, attempts = assembled(fields, faults, volume, _surfaces(fields, faults))
+        raw, attempts = assembled(fields, faults, volume, _surfaces(fields, faults, column, horizons))
         sealed = _sealed(raw, inputs, volume, top, bottom, within(tell, 0.65, 0.92))
         tell(0.92, "Measuring")
         model, fit, misfits = with_misfits(sealed, fields, faults, inputs, volume)
         model, throws = with_throws(model, fields, faults)
         facts = {"regions": len(model.regions), "size": volume.size, "domain": volume.entry, **fit, "faults": throws}
         warnings = [*inputs.warnings, *misfits]
-        report = step_report("build", _summary(facts), facts, warnings=warnings, attempts=attempts, called=[sealed.report])
+        report = step_report(
+            "build", _summary(facts), facts, warnings=warnings, attempts=attempts, called=[sealed.report]
+        )
         tell(1.0, "Built")
     return model.replace(report=report)
 
@@ -98,8 +108,21 @@ def _with_all_surfaces(inputs: Inputs) -> Inputs:
     fitted = [fit_surface(PointSet(each.name, each.points, each.kind, each.age, notes=each.notes)) for each in bodies]
     surfaces = [each for each in inputs.surfaces if each not in bodies] + faults_of(inputs.polygons, inputs.surfaces)
     if not surfaces and not bodies and all(part[0].kind == "boundary" for part in inputs.whole):
-        raise OptionError(f"There is nothing to build in {inputs.frame['name']!r}: no picks, well tops, grids or sticks")
-    return replace(inputs, surfaces=surfaces, whole=inputs.whole + [(each.surfaces[0], *each.part(0)) for each in fitted])
+        raise OptionError(
+            f"There is nothing to build in {inputs.frame['name']!r}: no picks, well tops, grids or sticks"
+        )
+    return replace(
+        inputs, surfaces=surfaces, whole=inputs.whole + [(each.surfaces[0], *each.part(0)) for each in fitted]
+    )
+
+
+def _in_column(inputs: Inputs, column: Sequence[str] | None, horizons: str | None) -> Inputs:
+    """A column that lists the horizons gives their order. One of units alone must wait until that is found."""
+    if not any(each.name in (column or ()) for each in inputs.surfaces if each.kind in LAYERS):
+        return inputs
+    dated = with_column([*inputs.surfaces, *(part[0] for part in inputs.whole)], column, horizons)
+    whole = [(own, *part[1:]) for own, part in zip(dated[len(inputs.surfaces) :], inputs.whole, strict=True)]
+    return replace(inputs, surfaces=list(dated[: len(inputs.surfaces)]), whole=whole)
 
 
 def _named(inputs: Inputs, kinds: Collection[str], wanted: Iterable[str]) -> list[Observed]:
@@ -151,18 +174,21 @@ def _fields(series: list[Series], trends: list[Trend | None], progress: Progress
     return fields
 
 
-def _surfaces(fields: Sequence[Field], faults: Sequence[Fault]) -> list[Surface]:
-    """Horizons keep the ages that they were given, if all have one."""
+def _surfaces(
+    fields: Sequence[Field], faults: Sequence[Fault], column: Sequence[str] | None, horizons: str | None
+) -> list[Surface]:
+    """Horizons keep the ages that they were given, if all have one. Faults are cut already, and need none."""
     layers = [each.data for field in fields for each in field.series.horizons]
-    ages = [each.age for each in layers]
-    dated = None not in ages
-    return [
-        *(Surface(each.name, each.kind, each.age if dated else rank, {}, each.notes) for rank, each in enumerate(layers, 1)),
-        *(Surface(each.name, "fault", None, {}, each.data.notes) for each in faults),
-    ]
+    ages = [each.age for each in layers] if all(each.age is not None for each in layers) else range(1, len(layers) + 1)
+    surfaces = [Surface(each.name, each.kind, age, {}, each.notes) for each, age in zip(layers, ages, strict=True)]
+    if not any(each.name in (column or ()) for each in layers):
+        surfaces = list(with_column(surfaces, column, horizons))
+    return surfaces + [Surface(each.name, "fault", None, {}, each.data.notes) for each in faults]
 
 
-def _sealed(raw: Model, inputs: Inputs, volume: Volume, top: str | None, bottom: str | None, progress: Progress) -> Model:
+def _sealed(
+    raw: Model, inputs: Inputs, volume: Volume, top: str | None, bottom: str | None, progress: Progress
+) -> Model:
     if bodies := [part for part in inputs.whole if part[0].kind != "boundary"]:
         raw = combined(raw, Model.from_surfaces(bodies))
     free = [Contact(each.name, None) for each in raw.surfaces if each.kind == "fault"]
@@ -172,6 +198,6 @@ def _sealed(raw: Model, inputs: Inputs, volume: Volume, top: str | None, bottom:
 
 def _summary(facts: Mapping[str, Any]) -> str:
     fits = facts["data"]
-    worst = max((each["misfit_rms"] for each in fits if each["misfit_rms"] is not None), default=np.nan)
+    worst = max((each["misfit_rms"] for each in fits if each["misfit_rms"] is not None), default=0.0)
     aside = sum(len(each["set_aside"]) for each in fits)
     return f"Regions: {facts['regions']}; faults: {len(facts['faults'])}; worst RMS misfit: {worst:.3g}; data set aside: {aside:,}"

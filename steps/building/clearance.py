@@ -35,7 +35,9 @@ def _of_dense_picks(points: Floats) -> Ints:
 
 def _ramp_width(points: Floats, triangles: Ints, level: Floats) -> float:
     """How far from the fault the horizon slopes across it more steeply than it does further off."""
-    spacing = float(np.sqrt(2 * np.median(np.abs(area_vectors(points[triangles[:: len(triangles) // 2000 + 1]])[:, 2]))))
+    spacing = float(
+        np.sqrt(2 * np.median(np.abs(area_vectors(points[triangles[:: len(triangles) // 2000 + 1]])[:, 2])))
+    )
     band = np.abs(level[triangles].mean(axis=1)) / (_BAND * spacing or np.inf)
     triangles, band = triangles[band < _BANDS], band[band < _BANDS].astype(np.int64)
     corners = points[triangles]

@@ -93,6 +93,7 @@ class Fault:
     reach: Reach = Reach()
     ends_on: tuple[tuple[int, int], ...] = ()  # other faults, each with the side of it on which this one is
     under: str | None = None  # the unconformity that cuts it off
+    is_reverse: bool = False  # of a polygon: whether it is an overlap in its horizon, and no gap
 
     @property
     def name(self) -> str:
@@ -128,7 +129,7 @@ class Fault:
         """A fault that dies out sideways moves the rock no further from it than it is long."""
         if np.isinf(self.reach[:2]).all():
             return np.ones_like(away)
-        return smooth_step((1.25 - np.abs(away) / self.outline.length))
+        return smooth_step(1.25 - np.abs(away) / self.outline.length)
 
 
 def fitted_fault(data: Observed, volume: Volume) -> Fault:

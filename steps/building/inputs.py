@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ...meshing.domain import is_within, outer_skin
 from ...model.arguments import wrong_sort
 from ...model.arrays import Bools, Floats, Ints
 from ...model.closed import is_closed
@@ -32,6 +33,7 @@ class Observed:
     lines: tuple[Ints, ...] = ()
     properties: Mapping[str, Property] = field(default_factory=dict)  # of `triangles`
     sticks: Floats | None = None  # of a fault whose points are a polygon's: (n, 3) points that stand for it in the fit
+    cut_offs: Floats = field(default_factory=lambda: np.empty((0, 2, 3)))  # of a polygon: pairs, the higher first
     dip_places: Floats = field(default_factory=lambda: np.empty((0, 3)))
     normals: Floats = field(default_factory=lambda: np.empty((0, 3)))
     polarized: Bools = field(default_factory=lambda: np.empty(0, bool))
@@ -50,7 +52,7 @@ class Observed:
             self,
             kind=head.kind,
             age=more.age if self.age is None else self.age,
-            notes={**{k: v for k, v in (dict(more.notes) | dict(self.notes)).items() if k != "kind_guessed"}, **head.notes},
+            notes={**_without_guess({**more.notes, **self.notes}), **head.notes},
             triangles=np.r_[self.triangles, more.triangles + count],
             lines=(*self.lines, *(line + count for line in more.lines)),
             properties={} if len(more.triangles) else self.properties,
@@ -70,7 +72,7 @@ class Inputs:
     warnings: list[str]
 
 
-def gathered(data: Sequence[Data | Iterable[Data]]) -> Inputs:
+def gathered(data: Sequence[Data | Iterable[Data]], kinds: Mapping[str, str], ages: Mapping[str, int]) -> Inputs:
     """Data that share a name, whatever its case, are one surface's."""
     sources = list(_sources(data))
     if not sources:
@@ -79,9 +81,13 @@ def gathered(data: Sequence[Data | Iterable[Data]]) -> Inputs:
     sources = [_in_unit(each, frame["unit"]) for each in sources]
     surveys = [each for each in sources if isinstance(each, Survey)]
     parts = [part for each in sources if isinstance(each, Model) for part in _parts(each)]
+    picks = [each for survey in surveys for each in survey.picks]
+    lines = [line for survey in surveys for line in survey.outlines]
+    _require_known([*kinds, *ages], [each.name for each in (*(part[0] for part in parts), *picks)])
+    parts = _with_walls_sorted([(_as_told(surface, kinds, ages), *mesh) for surface, *mesh in parts], picks)
     whole = [part for part in parts if _is_whole(*part)]
     found = [_of_mesh(*part) for part in parts if not _is_whole(*part)]
-    found += [_of_picks(picks) for survey in surveys for picks in survey.picks]
+    found += [_of_picks(_as_told(each, kinds, ages)) for each in picks]
     named: dict[str, Observed] = {}
     for each in found:
         key = each.name.casefold()
@@ -89,7 +95,42 @@ def gathered(data: Sequence[Data | Iterable[Data]]) -> Inputs:
     warnings = [text for survey in surveys for dips in survey.orientations for text in _add_dips(named, dips)]
     for surface, _, _ in whole:
         named.pop(surface.name.casefold(), None)  # picks on a body that is there already
-    return Inputs(list(named.values()), whole, [line for each in surveys for line in each.outlines], frame, warnings)
+    return Inputs(list(named.values()), whole, lines, frame, warnings)
+
+
+def _require_known(wanted: list[str], names: list[str]) -> None:
+    for name in wanted:
+        if name not in names:
+            raise OptionError(f"There is no surface {name!r}. The data have: {', '.join(dict.fromkeys(names))}")
+
+
+def _as_told(own: Any, kinds: Mapping[str, str], ages: Mapping[str, int]) -> Any:
+    """A surface or a point set, with the user's word on it."""
+    if own.name in kinds:
+        own = replace(own, kind=kinds[own.name], notes=_without_guess(own.notes))
+    return replace(own, age=int(ages[own.name])) if own.name in ages else own
+
+
+def _without_guess(notes: Mapping[str, str]) -> dict[str, str]:
+    return {key: text for key, text in notes.items() if key != "kind_guessed"}
+
+
+def _with_walls_sorted(parts: list[Any], picks: list[PointSet]) -> list[Part]:
+    """What only seemed a boundary is one if it holds the data. Else a grid named Top is a horizon, and a shell a body."""
+    walls = [part for part in parts if part[0].kind == "boundary"]
+    others = [part[1] for part in parts if part[0].kind != "boundary"] + [each.points for each in picks]
+    if not any("kind_guessed" in part[0].notes for part in walls):
+        return parts
+    shell = Model.from_surfaces(walls)
+    skin = shell.triangles[outer_skin(shell.points, shell.triangles)]
+    if len(skin) and others and is_within(shell.points, skin, np.concatenate(others)).mean() > 0.5:
+        return parts
+    return [
+        (replace(own, kind="body" if is_closed(*mesh) else "horizon"), *mesh)
+        if own.kind == "boundary" and "kind_guessed" in own.notes
+        else (own, *mesh)
+        for own, *mesh in parts
+    ]
 
 
 def _sources(data: Iterable[Any]) -> Iterator[Model | Survey]:

@@ -234,7 +234,9 @@ def _without_data(model: Model, seen: Bools) -> tuple[list[dict[str, Any]], list
         for surface in np.setdiff1d(model.surface[rows], model.surface[rows[seen[rows]]]):
             own = rows[model.surface[rows] == surface]
             place = model.points[model.triangles[own[len(own) // 2]]].mean(axis=0).tolist()
-            entries.append({"block": name, "surface": model.names[surface], "place": place, "area": float(model.areas[own].sum())})
+            entries.append(
+                {"block": name, "surface": model.names[surface], "place": place, "area": float(model.areas[own].sum())}
+            )
         share = regions.volumes[block == index].sum() / regions.volumes.sum()
         if len(entries) > before and not seen[rows].any() and share > _UNSEEN:
             warnings.append(

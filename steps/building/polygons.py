@@ -6,6 +6,7 @@ the heave, the difference in their heights is the throw, and the two give the di
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -20,6 +21,7 @@ from .inputs import Observed
 
 _STATIONS = 41  # sticks of a fault: they follow its bends, and not the jitter of the hand that drew it
 _DIP_SMOOTHING = 6.0  # in stations. Near a tip, heave and throw are both too small to give a dip
+_MEASURED = slice(5, -5, 3)  # the stations that give the horizon its throw: not those where the tips taper it
 _FLATTEST = 4.0  # heave for a unit of throw: more is a polygon drawn generously, and no dip
 _NEIGHBOURS = 12  # data of a horizon that give a cut-off its height
 
@@ -35,8 +37,12 @@ def faults_of(lines: Sequence[MapLine], surfaces: Sequence[Observed]) -> list[Ob
         seen[line.name] += 1
         name = line.name if counts[line.name] == 1 and line.name.casefold() not in taken else ""
         one, other = _cut_offs(line, horizons)
-        points = line.points if _has_heights(line, horizons) else np.r_[one, other]
-        faults.append(Observed(name or f"{line.name}_{seen[line.name]}", "fault", points=points, sticks=_sticks(one, other)))
+        fault = Observed(name or f"{line.name}_{seen[line.name]}", "fault", sticks=_sticks(one, other))
+        if _has_heights(line, horizons):
+            pairs = np.where((one > other)[:, 2, None, None], np.stack([one, other], 1), np.stack([other, one], 1))
+            faults.append(replace(fault, points=line.points, cut_offs=pairs[_MEASURED if line.closed else slice(0)]))
+        else:
+            faults.append(replace(fault, points=np.r_[one, other]))
     return faults
 
 
@@ -77,7 +83,9 @@ def _sides(ring: Floats) -> tuple[Floats, Floats]:
     """The two sides between the tips, as points that face each other."""
     apart = cdist(ring[:, :2], ring[:, :2])
     first, last = sorted(np.unravel_index(apart.argmax(), apart.shape))
-    sides = [_resampled(side, 20 * _STATIONS) for side in (ring[first : last + 1], np.r_[ring[last:], ring[: first + 1]])]
+    sides = [
+        _resampled(side, 20 * _STATIONS) for side in (ring[first : last + 1], np.r_[ring[last:], ring[: first + 1]])
+    ]
     middle = _resampled((sides[0] + sides[1][::-1]) / 2)
     one, other = (side[cKDTree(side[:, :2]).query(middle[:, :2])[1]] for side in sides)
     return one, other
@@ -98,7 +106,9 @@ def _horizon_of(line: MapLine, horizons: Sequence[Observed]) -> Observed:
     most = max(len(each.points) for each in horizons)
     named = [each for each in horizons if each.name.casefold() in words]
     full = [each for each in horizons if 2 * len(each.points) >= most]
-    return max(named, key=lambda each: len(each.name)) if named else max(full, key=lambda each: each.points[:, 2].mean())
+    return (
+        max(named, key=lambda each: len(each.name)) if named else max(full, key=lambda each: each.points[:, 2].mean())
+    )
 
 
 def _draped(side: Floats, outwards: Floats, horizon: Observed) -> Floats:

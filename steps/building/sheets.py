@@ -112,7 +112,9 @@ def _of_potential(field: Potential, horizon: int) -> Candidates:
     values = np.column_stack([field.values(nodes[:, k], sides)[:, horizon] for k in range(4)])
     order = np.argsort(values > 0, axis=1, kind="stable")
     nodes, values = np.take_along_axis(nodes, order, axis=1), np.take_along_axis(values, order, axis=1)
-    pairs = [(np.flatnonzero((values < 0).sum(axis=1) == count), each) for count, case in CASES.items() for each in case]
+    pairs = [
+        (np.flatnonzero((values < 0).sum(axis=1) == count), each) for count, case in CASES.items() for each in case
+    ]
     cell = np.concatenate([own for own, _ in pairs])
     ends = np.concatenate([np.tile(edges, (len(own), 1, 1)) for own, edges in pairs])
     points, at_ends = lattice.nodes[nodes[cell[:, None, None], ends]], values[cell[:, None, None], ends]

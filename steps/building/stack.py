@@ -102,7 +102,9 @@ def _detail(
     counts, lent = np.bincount(series.samples.horizon), at_data(borrowed)
     if _FOLLOWS * counts[index] > counts.max() and lent.any():  # it has data enough to say how alike they are
         borrowed *= np.clip(residuals @ lent / (lent @ lent), 0, 1)
-    sites = Sites(scaled(places, volume), 0 * samples.horizon, samples.sides * volume.plan.sample(shares, places)[:, 1:])
+    sites = Sites(
+        scaled(places, volume), 0 * samples.horizon, samples.sides * volume.plan.sample(shares, places)[:, 1:]
+    )
     name, exact = series.names[index], len(series.horizons[index].data.triangles) > 0
     own = kriged_detail(
         sites,

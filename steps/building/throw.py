@@ -81,7 +81,9 @@ def _profile(fault: Fault, places: Floats, above: Floats, throw: Floats) -> dict
 
 def _entry(fault: Fault, faults: Sequence[Fault], profiles: dict[str, Any]) -> dict[str, Any]:
     throws = [value for each in profiles.values() for value in each["throw"]]
-    ways = {edge: float(reach) if reach < np.inf else None for edge, reach in zip(Reach._fields, fault.reach, strict=True)}
+    ways = {
+        edge: float(reach) if reach < np.inf else None for edge, reach in zip(Reach._fields, fault.reach, strict=True)
+    }
     return {
         "fault": fault.name,
         "ends_on": [faults[master].name for master, _ in fault.ends_on],

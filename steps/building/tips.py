@@ -8,8 +8,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.spatial import cKDTree
 
-from ...model.arrays import lengths
 from .faults import Fault, Reach
 from .kriging import Kriging
 from .network import room_of
@@ -19,12 +19,16 @@ from .volume import Volume
 _EVIDENCE = 6.0  # in log-likelihood: odds of 400 to 1, since the covariance is itself a guess
 _FURTHER = (0.0, 0.1, 0.3, np.inf)  # of its length: how far a fault may go on sideways
 _DATA = 250  # that each trial is judged by
+_POOL = 6  # they are spread among this many times as many, the nearest to the stretch of the fault that is in question
+_STATIONS = 40  # points that stand for that stretch
 _BLUR = 0.01  # of a triangle's edge: no smaller step is evidence
 
 
 def with_tips(faults: Sequence[Fault], trends: Sequence[Trend], volume: Volume, dying: Collection[str]) -> list[Fault]:
-    """Settle every edge that is not at a wall. Faults named in `dying` go no further sideways than their data."""
+    """Settle every edge that is not at a wall. Faults named in `dying`, and polygons, keep the length of their data."""
     trial = [fault.endless for fault in faults]
+    for index in (index for index, fault in enumerate(faults) if len(fault.data.cut_offs)):  # the two look alike
+        trial[index] = _first_that_fits([trial[index], replace(trial[index], is_reverse=True)], trial, index, "", trends)
     for edge in ("up", "down", "start", "end"):
         for index, fault in enumerate(faults):
             if edge in ("up", "down"):
@@ -32,7 +36,7 @@ def with_tips(faults: Sequence[Fault], trends: Sequence[Trend], volume: Volume, 
             elif np.isinf(getattr(fault.reach, edge)):
                 continue
             else:
-                further = _FURTHER[: 1 if fault.name in dying or not trends else None]
+                further = _FURTHER[: 1 if fault.name in dying or len(fault.data.cut_offs) or not trends else None]
                 options = [_reaching(trial[index], edge, share * fault.outline.length) for share in further]
             trial[index] = _first_that_fits(options, trial, index, edge, trends)
     return trial
@@ -74,14 +78,16 @@ def _first_that_fits(options: list[Fault], trial: list[Fault], index: int, edge:
     costs, fault = np.zeros(len(options)), trial[index]
     for trend in trends:
         volume, samples = trend.series.volume, trend.series.samples
-        middle = fault.outline.along[{"start": 0, "end": -1}.get(edge, len(fault.outline.along) // 2)]
-        trace = (trend.traces or [])[index]
-        place = trace.points[:, np.abs(trace.along - middle).argmin(), :2]
-        away = lengths(samples.points[:, :2] - place[samples.horizon])
-        samples = samples.take(away <= max(0.6 * fault.outline.length, np.sort(away)[:_DATA][-1]))
+        trace, (first, last), length = (trend.traces or [])[index], fault.outline.along[[0, -1]], fault.outline.length
+        ends = {"start": (first - length / 2, first + length / 10), "end": (last - length / 10, last + length / 2)}
+        stations = np.linspace(*ends.get(edge, (first, last)), _STATIONS)
+        line = [np.interp(stations, trace.along, own[:, axis]) for axis in (0, 1) for own in trace.points]
+        away = cKDTree(np.reshape(line, (2, -1)).T).query(samples.points[:, :2])[0]
+        samples = samples.take(np.sort(np.argsort(away, kind="stable")[: _POOL * _DATA]))
         samples = samples.take(sample_order(samples, volume, _DATA))
-        noises = trend.covariance.noises + ((_BLUR * volume.size / volume.extent) ** 2, 0)
+        noises = trend.covariance.noises + ((_BLUR * volume.size / volume.extent) ** 2, 0, 0)
         for row, option in enumerate(options):
             data = trend.observations([*trial[:index], option, *trial[index + 1 :]], samples, _DATA // 8)
             costs[row] += Kriging(data, trend.covariance._replace(noises=noises)).cost()
+    import os; os.environ.get('DBG') and print(fault.name, edge, (costs - costs.min()).round(1))
     return options[int(np.argmax(costs <= costs.min() + _EVIDENCE))]

@@ -13,6 +13,7 @@ from ...model.arrays import Floats, Ints
 from .faults import Fault
 from .kriging import CONSTANT, LINEAR, Covariance, Kriging, Observations, Sites, Term, likeliest, spread_order
 from .lattice import smooth_step
+from .network import sides_at
 from .series import Samples, Series
 from .volume import Volume
 
@@ -22,9 +23,8 @@ _RELIEF = 0.05  # the prior's standard deviation at a range of 1; it falls faste
 _SLOPE, _THROW = 0.2, 0.05  # the same for the regional dip and for half a throw
 _THICKENING = 0.3  # and for a layer's thickness, as a share of it
 _THROW_CHANGE = 0.2  # of the relief: and for a throw, from place to place
-_NOT_PASSED_ON = 1e-5  # of a shape's variance: the next horizon shares it all, unless the data insist
-NOISES = (1e-5**2, 1e-3**2)  # the least variances of a height and of a slope
-_FIRST_NOISES = (1e-4**2, 1e-2**2)
+_NOISES = (1e-5**2, 1e-3**2, 1e-4**2)  # the least variances of a height, a slope, and the step across a polygon
+_FIRST_NOISES = (1e-4**2, 1e-2**2, 3e-4**2)
 _STEP = 2e-3  # half the distance over which a slope is taken
 FOR_VARIANCES, FOR_SHAPE = 400, 1600  # data in a system: the first is solved a dozen times, the second once
 _FEW = 60  # a horizon with no more data has them all in every system
@@ -61,19 +61,32 @@ class Trend:
         return faded(self.series, faults, tapers, aways)
 
     def observations(self, faults: Sequence[Fault], samples: Samples, most_dips: int) -> Observations:
-        """Heights, and slopes as the difference of two heights."""
+        """Heights; and slopes and the steps across fault polygons, as differences of two heights."""
         volume, (dips, normals, _) = self.series.volume, self.series.dips
         rows = spread_order(dips.points, most_dips) if len(normals) else np.empty(0, np.int64)
-        both = Samples(*map(np.concatenate, zip(samples, dips.take(rows), strict=True)))
-        sides = both.sides * self.shares(faults, both.points[:, :2], both.horizon)
-        count, sites = len(samples.points), Sites(scaled(both.points[:, :2], volume), both.horizon, sides)
-        heights = (samples.points[:, 2] - self.levels[samples.horizon]) / volume.extent
-        if not len(rows):
+        cut_offs = [self._cut_offs(faults, index) for index in range(len(faults) if self.traces else 0)]
+        every = Samples(*map(np.concatenate, zip(samples, *cut_offs, dips.take(rows), strict=True)))
+        sides = every.sides * self.shares(faults, every.points[:, :2], every.horizon)
+        count, sites = len(samples.points), Sites(scaled(every.points[:, :2], volume), every.horizon, sides)
+        heights = (every.points[:, 2] - self.levels[every.horizon])[: len(sides) - len(rows)] / volume.extent
+        if len(sides) == count:
             return Observations(sites, heights, np.zeros(count, np.int64))
-        sites, slopes = with_arms(sites, count)
-        values = np.r_[heights, (-normals[rows, :2] / normals[rows, 2:]).ravel()]
-        mix = csr_matrix(block_diag([identity(count), slopes]))
-        return Observations(sites, values, (np.arange(len(values)) >= count).astype(np.int64), mix)
+        sites, slopes = with_arms(sites, len(heights))
+        steps = np.kron(np.eye((len(heights) - count) // 2), [1.0, -1.0])
+        values = np.r_[heights[:count], steps @ heights[count:], (-normals[rows, :2] / normals[rows, 2:]).ravel()]
+        group = np.repeat([0, 2, 1], [count, len(steps), 2 * len(rows)])
+        return Observations(sites, values, group, csr_matrix(block_diag([identity(count), csr_matrix(steps), slopes])))
+
+    def _cut_offs(self, faults: Sequence[Fault], index: int) -> Samples:
+        """Pairs of a polygon's cut-offs, the higher first."""
+        fault, trace = faults[index], (self.traces or [])[index]
+        pairs = fault.data.cut_offs[: len(fault.data.cut_offs) * self.series.is_cut_by(fault)]
+        middle = pairs.mean(axis=1)
+        heights = [np.interp(fault.sheet.local(middle)[:, 0], trace.along, own[:, 2]) for own in trace.points]
+        horizon = np.abs(heights - middle[:, 2]).sum(axis=1).argmin()
+        sides = sides_at(faults, middle).repeat(2, axis=0)
+        sides[:, index] = np.abs(sides[:, index]) * np.tile([1, -1] if fault.is_reverse else [-1, 1], len(pairs))
+        return Samples(pairs.reshape(-1, 3), np.full(len(sides), horizon), sides)
 
     @cached_property
     def order(self) -> Ints:
@@ -86,7 +99,7 @@ class Trend:
     def fitted(self) -> "Trend":
         samples = self.series.samples.take(self.order[:FOR_VARIANCES])
         data = self.observations(self.series.faults, samples, FOR_VARIANCES // 8)
-        trend = replace(self, covariance=likeliest([data], self.covariance, NOISES))
+        trend = replace(self, covariance=likeliest([data], self.covariance, _NOISES))
         vars(trend)["order"] = self.order
         return trend
 
@@ -158,7 +171,7 @@ def in_order(trend: Trend) -> Trend:
     levels = np.median(trend.parts(kriging, places)[..., 0], axis=0)
     order = stacking_order(series, levels)
     traces = [_trace(trend, kriging, fault) for fault in series.faults]
-    traces = [Trace(each.along, each.up[order], each.points[order]) for each in traces]
+    traces = [each._replace(up=each.up[order], points=each.points[order]) for each in traces]
     return Trend(series.ordered(order), levels[order], trend.covariance, traces)
 
 
@@ -176,13 +189,11 @@ def layered(trend: Trend, series: Series) -> Trend:
     count = len(series.horizons)
     best, index = np.bincount(series.samples.horizon).argmax(), np.arange(count)
     thickness = np.maximum(np.abs(np.diff(trend.levels)) / series.volume.extent, 1e-4)
-    layers, own_shapes = [], []
+    layers = []
     for layer, own in enumerate(thickness):
         beyond = (index > layer if layer >= best else index <= layer).astype(float)
         layers.append((np.outer(beyond, beyond), _THICKENING**2 * own * thickness.mean()))
-        near = np.outer(1 - beyond, 1 - beyond)  # shape that stops at this layer, as folds do under a cover
-        own_shapes += [Term(reach, False, near, _NOT_PASSED_ON * _RELIEF**2 * reach**3) for reach in _RANGES[:3]]
-    covariance = Covariance.prior(_terms(layers, count) + own_shapes, _FIRST_NOISES)
+    covariance = Covariance.prior(_terms(layers, count), _FIRST_NOISES)
     return Trend(series, trend.levels, covariance, trend.traces).fitted()
 
 
