@@ -20,6 +20,7 @@ __all__ = [
     "FORMATS",
     "Format",
     "read",
+    "read_mixture",
     "read_model",
     "read_survey",
     "readable",
@@ -92,6 +93,15 @@ def read_model(*paths: PathLike, progress: Progress = silent, **choices: Any) ->
 def read_survey(*paths: PathLike, progress: Progress = silent, **choices: Any) -> "Survey":
     """As `read`, but the nodes of surfaces and grids become point sets."""
     return cast("Survey", _read(paths, "Survey", progress, **choices))
+
+
+def read_mixture(*paths: PathLike, progress: Progress = silent, **choices: Any) -> list["Model | Survey"]:
+    """As `read`, but surfaces and points may come together, as `build` takes them."""
+    from . import reading
+    from .source import Choices
+
+    with reporting(progress) as report:
+        return [with_read_report(each) for each in reading.read_mixture(paths, Choices(**choices), report)]
 
 
 def _read(paths: tuple[PathLike, ...], wanted: str, progress: Progress, **choices: Any) -> "Model | Survey":

@@ -24,6 +24,40 @@ from .table import load
 
 def read_files(paths: Sequence[PathLike], choices: Choices, wanted: str, progress: Progress) -> Model | Survey | Grid3d:
     """`wanted` is "Model" or "Survey", or "" for a model if there is any surface."""
+    items, cell_values, assumed = _read_items(paths, choices, progress)
+    grid = only_grid(items, cell_values, wanted, assumed)
+    items = [grid] if grid else _of_one_sort(items, wanted, assumed)
+    into_one_frame(items, choices, assumed)
+    data = _assembled(items, [os.fspath(path) for path in paths], assumed)
+    progress(1.0, "Read")
+    return data
+
+
+def read_mixture(paths: Sequence[PathLike], choices: Choices, progress: Progress) -> list[Model | Survey]:
+    """Surfaces and points together, in one frame. Each file's stay apart, so that those of one name keep it."""
+    items, _, assumed = _read_items(paths, choices, progress)
+    for path, found in items:
+        if not isinstance(found.data, Model | Survey):
+            raise ReadError(f"{path}: it holds a 3D grid, not surfaces or points")
+    into_one_frame(items, choices, assumed)
+    times = [time for _, found in items for time in found.times.values()]
+    ages, parts = dict(zip(times, age_ranks(times), strict=True)), []
+    report = {"files": [os.fspath(path) for path in paths], "assumed": list(dict.fromkeys(assumed))}
+    for _, found in items:
+        data: Any = found.data
+        sort = "surfaces" if isinstance(data, Model) else "point_sets"
+        dated = [
+            replace(own, age=ages[found.times[own.name]]) if own.name in found.times else own
+            for own in getattr(data, sort)
+        ]
+        parts.append(data.replace(**{sort: dated}, name=data.name if len(items) == 1 else "model", report=report))
+    progress(1.0, "Read")
+    return parts
+
+
+def _read_items(
+    paths: Sequence[PathLike], choices: Choices, progress: Progress
+) -> tuple[list[Item], list[CellValues], list[str]]:
     if not paths:
         raise OptionError("Give at least one file to read")
     require_choices(choices)
@@ -41,12 +75,7 @@ def read_files(paths: Sequence[PathLike], choices: Choices, wanted: str, progres
     if boreholes:
         items = load("tables.joining:joined_boreholes")(items, boreholes, assumed)
         items.sort(key=lambda item: order.get(item.path, 0))
-    grid = only_grid(items, cell_values, wanted, assumed)
-    items = [grid] if grid else _of_one_sort(items, wanted, assumed)
-    into_one_frame(items, choices, assumed)
-    data = _assembled(items, [os.fspath(path) for path in paths], assumed)
-    progress(1.0, "Read")
-    return data
+    return items, cell_values, assumed
 
 
 def _read_file(source: Source, cell_values: list[CellValues], assumed: list[str]) -> list[Item]:

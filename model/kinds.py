@@ -1,13 +1,17 @@
 """Guess what a surface is from its name, when nothing says so. Imports nothing heavy."""
 
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from fnmatch import fnmatchcase
+from typing import TYPE_CHECKING, TypeVar
 
 if TYPE_CHECKING:
     from .surfaces import Kind, Surface
 
 GUESSED = "kind_guessed"  # the note that marks a guess
+
+Value = TypeVar("Value")
 
 _SIDES = r"top|bottom|base|left|right|front|back|north|south|east|west|[xyz]_?(min|max)|[uvw][01]"
 
@@ -59,3 +63,12 @@ def _spellings(name: str) -> tuple[str, str]:
     """The words of a name, and the same with numbers set apart."""
     words = "_".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name).lower()))
     return words, re.sub(r"(?<=[a-z])(?=\d)", "_", words)
+
+
+def by_name(names: Sequence[str], given: Mapping[str, Value]) -> dict[str, Value]:
+    """The values for the surfaces that the keys name or match. A key that does neither stays, to be refused."""
+    found: dict[str, Value] = {}
+    for key in sorted(given, key=names.__contains__):
+        matched = [] if key in names else [name for name in names if fnmatchcase(name, str(key))]
+        found |= dict.fromkeys(matched or [key], given[key])
+    return found

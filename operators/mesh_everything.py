@@ -9,11 +9,12 @@ from ..meshing.progress import Progress, within
 from ..scene import history, members, viewport, volumes
 from ..scene.jobs import Work
 from .base import LongAction
+from .building import without_lists
 from .results import show_leaks
 
 
 class STRATAMESH_OT_mesh_everything(LongAction, bpy.types.Operator):
-    """Do all that the selection needs, with automatic settings: fit, fill holes, seal, and fill with mixed cells"""
+    """Do all that the selection needs, with automatic settings: build or seal, and fill with mixed cells"""
 
     bl_idname = "stratamesh.mesh_everything"
     bl_label = "Mesh Everything"
@@ -50,12 +51,12 @@ class STRATAMESH_OT_mesh_everything(LongAction, bpy.types.Operator):
         """The points that are selected beside surfaces, if any of them are still to be fitted."""
         from ..scene.reading import model_fields
         from ..scene.surveys import read_survey
-        from ..steps.automatic import left_out, unfitted
+        from ..steps.automatic import calls_for_building, left_out, unfitted
 
         selected = members.selected_heads(context)
         model_fields(selected)  # refuses different units
         survey = read_survey(context, heads, next(filter(members.is_root, selected), None))[0]
-        if not unfitted(model, survey):
+        if not (calls_for_building(model, survey) or unfitted(model, survey)):
             self._warnings = left_out(model, survey)
             return None
         files = history.as_files(heads[0], survey) if len(heads) == 1 else None
@@ -75,7 +76,7 @@ class STRATAMESH_OT_mesh_everything(LongAction, bpy.types.Operator):
         with all_or_nothing():
             parents = [head for head in heads if not members.only_points(head)]
             if len(stages) > 1:
-                sealed = stages[-2].result
+                sealed = without_lists(stages[-2].result)
                 parents = [add_model(context, sealed, self._placement, measures, suffix="sealed", color_by="LAYER")]
                 history.keep(parents[0], made, sealed)
                 made = made or history.of(parents, sealed)

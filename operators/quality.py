@@ -23,6 +23,8 @@ COLOR_MODES = (
     ("REGION", "Region", "A colour for each closed volume"),
     ("LAYER", "Layer", "A colour for each layer"),
     ("FAULT_BLOCK", "Fault Block", "A colour for each fault block"),
+    ("MISFIT", "Misfit", "How far a built model is from its nearest datum"),
+    ("THROW", "Throw", "The size of the throw on a built model's faults"),
 )
 
 

@@ -25,8 +25,8 @@ _CHAIN = list(dict.fromkeys(_NEXT.values()))
 _TO_DO = {
     "empty": "Import your files, or load the example.",
     "unselected": "Click a model to work on it.",
-    "points": "These are points. Fit surfaces through them.",
-    "both": "Mesh Everything takes both surfaces and points. For single steps, click the points and fit them first.",
+    "points": "These are points. Build a model from them, or fit surfaces.",
+    "both": "Build and Mesh Everything take both surfaces and points. For other steps, fit the points first.",
     "raw": "Seal closes the gaps between surfaces.",
     "unchecked": "Check that the model is valid.",
     "invalid": "Click a finding to see it. Seal mends most.",

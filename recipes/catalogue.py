@@ -7,6 +7,7 @@ from .. import formats
 from ..meshing.progress import Progress, within
 from ..model.errors import InvalidModelError, ReadError, WriteError
 from ..model.report import step_report
+from ..model.wording import counted
 from ..verbs import VERBS
 from ..verbs.declaration import REQUIRED, Option, Verb
 from ..verbs.files import READING
@@ -75,6 +76,21 @@ def add_files(model: Any, files: list[str], *, progress: Progress, **choices: An
         **({"crs": more.crs} if more.crs and not model.crs and model.unit in ("", read_in) else {}),
     }
     return result.replace(unit=model.unit or more.unit, notes=notes, report={**result.report, "assumed": assumed})
+
+
+class Gathered(list[Any]):
+    """Models and surveys on their way to `build`."""
+
+    report: dict[str, Any]
+
+
+def gather(before: Any, files: list[str], *, progress: Progress, **choices: Any) -> Gathered:
+    """In place of `read` and `add_files`."""
+    more = formats.read_mixture(*files, **choices, progress=progress)
+    data = Gathered([*(before if isinstance(before, list) else [before]), *more])
+    facts = {key: more[0].report[key] for key in ("files", "assumed")}
+    data.report = step_report("read", f"Read {counted(len(files), 'file')}", facts)
+    return data
 
 
 def example(raw: bool = False) -> Any:

@@ -8,7 +8,7 @@ from typing import Any
 from ..meshing.progress import Progress, within
 from ..model.errors import Cancelled, OptionError, StratameshError
 from ..verbs.declaration import Verb, imported
-from .catalogue import STEPS
+from .catalogue import STEPS, gather
 from .reading import NOUNS, Files, Step
 
 _GATHERED = ("written", "assumed", "warnings", "attempts")  # the lists that the whole run has of all its steps
@@ -37,8 +37,11 @@ def run_chain(steps: Sequence[Step], data: Any, progress: Progress) -> tuple[Any
         if "progress" in inspect.signature(verb.function).parameters:
             options["progress"] = _named(within(progress, done / len(steps), (done + 1) / len(steps)), step.verb)
         with _blaming(step):
-            _require_sort(data, verb)
-            result = verb.function(data, **options) if verb.takes else verb.function(**options)
+            if _feeds_build(steps[done:]):
+                result = gather(data if verb.takes else [], **options)
+            else:
+                _require_sort(data, verb)
+                result = verb.function(data, **options) if verb.takes else verb.function(**options)
         if verb.gives:
             data, result = result, result.report
         entries.append({**result, "do": step.verb})
@@ -51,11 +54,17 @@ def shortfalls(entries: Sequence[dict[str, Any]]) -> list[str]:
     return [f"{entry['do']}: {entry['summary']}" for entry in entries if STEPS[entry["do"]].fell_short(entry)]
 
 
+def _feeds_build(steps: Sequence[Step]) -> bool:
+    """Whether the first step reads files that go to `build` as they are: nothing is fitted or joined on the way."""
+    later = [step.verb for step in steps[1:] if step.verb != "add_files"]
+    return steps[0].verb in ("read", "add_files") and later[:1] == ["build"]
+
+
 def _require_sort(data: Any, verb: Verb) -> None:
     """What files hold is known only once they are read."""
     held = type(data).__name__
     if verb.takes and held in ("Survey", "VolumeMesh") and held not in verb.takes:
-        cure = '. Put a step before it: do = "fit_surface"' * (held == "Survey")
+        cure = '. Put a step before it: do = "build", or do = "fit_surface"' * (held == "Survey")
         raise OptionError(f"it takes {NOUNS[verb.takes[0]]}, but the files hold {NOUNS[held]}{cure}")
 
 

@@ -33,6 +33,8 @@ def paint(holder: Object, objects: Sequence[Object], mode: str) -> None:
         largest = max(float(_values(mesh, "deviation").max()) for mesh in meshes)
         unit = records.load(holder, records.MODEL).get("unit", "")
         colors, legend = _by_ramp(meshes, "deviation", largest or 1.0, 0.0, f" {unit}".rstrip())
+    elif mode in ("MISFIT", "THROW"):
+        colors, legend = _by_size(meshes, mode.lower(), records.load(holder, records.MODEL).get("unit", ""))
     elif mode in _REGION_FIELDS:
         colors, legend = _by_region(meshes, records.load(holder, records.QUALITY)["regions"], _REGION_FIELDS[mode])
     elif mode == "PATCH":
@@ -91,9 +93,9 @@ def _values(mesh: Mesh, name: str) -> np.ndarray:
     values = attributes.get(mesh, name)
     if values is None:
         raise OptionError(f"{mesh.name!r} has no {name}: only the result of a step, such as Remesh, has one")
-    if mesh.attributes[name].domain != "POINT":
+    if (domain := mesh.attributes[name].domain) not in ("POINT", "CORNER"):
         return values[:, 0]
-    at_corners = values[attributes.indices(mesh.loops, "vertex_index"), 0]
+    at_corners = values[attributes.indices(mesh.loops, "vertex_index") if domain == "POINT" else slice(None), 0]
     return np.maximum.reduceat(at_corners, attributes.indices(mesh.polygons, "loop_start"))
 
 
@@ -102,6 +104,20 @@ def _by_ramp(meshes: Sequence[Mesh], name: str, poor: float, good: float, unit: 
     shares = [(_values(mesh, name) - poor) / (good - poor) for mesh in meshes]
     legend = [(f"{poor + stop * (good - poor):.3g}{unit}", palette.RAMP[k]) for k, stop in enumerate(stops)]
     return [ramp(own) for own in shares], legend[::-1]
+
+
+def _by_size(meshes: Sequence[Mesh], name: str, unit: str) -> tuple[list[Floats], Legend]:
+    """A signed property that only some surfaces have, and only in places."""
+    sizes = [
+        np.abs(_values(mesh, name)) if name in mesh.attributes else np.full(len(mesh.polygons), np.nan)
+        for mesh in meshes
+    ]
+    largest = max(float(np.nan_to_num(own).max(initial=0.0)) for own in sizes) or 1.0
+    colors = [
+        np.where(np.isnan(own)[:, None], palette.NO_DATA, ramp(1 - np.nan_to_num(own) / largest)) for own in sizes
+    ]
+    stops = zip(np.linspace(largest, 0, len(palette.RAMP)), palette.RAMP, strict=True)
+    return colors, [*((f"{size:.3g} {unit}".rstrip(), color) for size, color in stops), ("No data", palette.NO_DATA)]
 
 
 def _by_region(meshes: Sequence[Mesh], regions: list[dict[str, Any]], field: str) -> tuple[list[Floats], Legend]:

@@ -2,13 +2,17 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from ..kernels.spatial.nearest import index_shapes, nearest
 from ..meshing.progress import Progress, within
 from ..model.errors import InvalidModelError
 from ..model.excerpt import combined
-from ..model.model import Model
+from ..model.model import LAYERS, Model
 from ..model.report import Attempt, step_report, with_attempts
 from ..model.survey import PointSet, Survey
 from ..model.validity import check
+from .building import build
 from .extend import extend
 from .fill import fill_holes
 from .fit import fit_surface
@@ -16,6 +20,7 @@ from .mesh_volume import mesh_volume
 from .seal import LeakError, seal
 
 _MOST_SITES = 12_000  # a site for each node of a seismic grid would make millions of cells
+_MOST_BORDER = 0.2  # of a horizon's nodes beside faults: if it is cut there, about half are on its border
 
 
 class Stage(NamedTuple):
@@ -51,21 +56,45 @@ def left_out(model: Model, survey: Survey) -> list[str]:
     ]
 
 
+def calls_for_building(data: Model | Survey, picks: Survey | None = None) -> bool:
+    """Whether the data are other than surfaces that end on their faults and walls, which only need sealing."""
+    if isinstance(data, Survey):
+        return True
+    if any(own.kind == "boundary" and "kind_guessed" not in own.notes for own in data.surfaces):
+        return False
+    if data.of_kind("fault").any():
+        return _has_ramps(data)
+    return picks is not None and bool(picks.picks or picks.orientations or picks.outlines)
+
+
+def _has_ramps(model: Model) -> bool:
+    """Whether horizons run on through the faults, with next to no border or contact beside them."""
+    layered, faults = model.of_kind(*LAYERS), model.triangles[model.of_kind("fault")]
+    if not layered.any() or model.of_kind("boundary").any():
+        return False
+    away = nearest(index_shapes(model.points, faults), model.points).distance
+    near = np.unique(model.triangles[layered])
+    near = near[away[near] < np.sqrt(2 * np.median(model.areas[layered]))]
+    sides = model.topology.free_sides
+    ends = np.r_[model.triangles.ravel()[sides[layered[sides // 3]]], faults.ravel()]
+    return bool(len(near) and np.isin(near, ends).mean() < _MOST_BORDER)
+
+
 def mesh_everything(data: Model | Survey, progress: Progress, picks: Survey | None = None) -> list[Stage]:
     """The steps that were needed, with their results. The last gives the cells. `picks` are added to a model.
 
     There is no `remesh` before it: mixed cells remesh the sealed model themselves, so that thin layers match.
     """
     stages = []
-    if isinstance(data, Survey):
-        data = fit_surface(data, progress=within(progress, 0.0, 0.1))
-        stages.append(Stage("fit_surface", {}, data))
-    elif picks is not None:
-        data = with_added(data, picks, within(progress, 0.0, 0.1))
-        stages.append(Stage("add_files", {}, data))
-    if stages or not (check(data, progress=within(progress, 0.1, 0.15)).ok and len(data.regions)):
-        stages += _sealing(data, within(progress, 0.15, 0.45))
-        data = stages[-1].result
+    if calls_for_building(data, picks):
+        stages.append(Stage("build", {}, build(data, picks or (), progress=within(progress, 0.0, 0.45))))
+    elif isinstance(data, Model):
+        if picks is not None:
+            data = with_added(data, picks, within(progress, 0.0, 0.1))
+            stages.append(Stage("add_files", {}, data))
+        if stages or not (check(data, progress=within(progress, 0.1, 0.15)).ok and len(data.regions)):
+            stages += _sealing(data, within(progress, 0.15, 0.45))
+    data = stages[-1].result if stages else data
     options: dict[str, Any] = {"cells": "mixed"} | ({"sites": _MOST_SITES} if len(data.points) > _MOST_SITES else {})
     return [*stages, Stage("mesh_volume", options, mesh_volume(data, **options, progress=within(progress, 0.45, 1.0)))]
 

@@ -2,16 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+<<<<<<< Updated upstream
 from fnmatch import fnmatchcase
 from typing import TypeVar
+=======
+from typing import cast
+>>>>>>> Stashed changes
 
 from ..model.arguments import require_model
-from ..model.kinds import with_kind
+from ..model.kinds import by_name, with_kind
 from ..model.model import Kind, Model
 from ..model.report import provenance, step_report
 from ..model.wording import counted
-
-Value = TypeVar("Value")
 
 
 def set_geology(
@@ -23,7 +25,7 @@ def set_geology(
     """
     require_model(model, "set_geology")
     surfaces = list(model.surfaces)
-    kinds, ages = _by_name(model, kinds or {}), _by_name(model, ages or {})
+    kinds, ages = by_name(model.names, kinds or {}), by_name(model.names, ages or {})
     for name, kind in kinds.items():
         surfaces[model.index(name)] = with_kind(surfaces[model.index(name)], kind)
     for name, rank in ages.items():
@@ -32,12 +34,3 @@ def set_geology(
     summary = f"Set {counted(len(given['kinds']), 'kind')} and {counted(len(given['ages']), 'age')}"
     report = step_report("set_geology", summary, given | provenance(model.report))
     return model.replace(surfaces=tuple(surfaces), report=report)
-
-
-def _by_name(model: Model, given: Mapping[str, Value]) -> dict[str, Value]:
-    """The values for the surfaces that the keys name or match. A key that does neither stays, to be refused."""
-    names, found = model.names, {}
-    for key in sorted(given, key=names.__contains__):
-        matched = [] if key in names else [name for name in names if fnmatchcase(name, str(key))]
-        found |= dict.fromkeys(matched or [key], given[key])
-    return found

@@ -23,6 +23,7 @@ STEPS: tuple[tuple[str, str, Callable[[Any, Any], Any]], ...] = (
     ("Tetrahedra", "Remesh", lambda sm, model: sm.mesh_volume(model)),
     ("Fill holes", "raw", lambda sm, model: sm.fill_holes(model)),
     ("Fit", "raw", lambda sm, model: sm.fit_surface(model.part(0)[0][::8])),
+    ("Build", "raw", lambda sm, model: _built(sm, model)),
     ("Improve", "Remesh", lambda sm, model: sm.improve(model, rounds=1)),
     ("Edit", "Remesh", lambda sm, model: sm.perturb(model, amplitude={"West fault": 1.0}, correlation=500.0)),
     ("Voronoi grids", "Remesh", lambda sm, model: sm.mesh_volume(model, cells="voronoi", sites=_SITES)),
@@ -36,6 +37,11 @@ def warm_up(progress: Progress) -> None:
     for done, (name, source, call) in enumerate(STEPS):
         progress(done / len(STEPS), name)
         results[name] = call(package, results[source])
+
+
+def _built(sm: Any, model: Any) -> Any:
+    beds = [(own, *model.part(index)) for index, own in enumerate(model.surfaces) if own.kind != "boundary"]
+    return sm.build(sm.Model.from_surfaces(beds), size=model.diagonal / 30)
 
 
 def _through_a_file(sm: Any, model: Any) -> Any:

@@ -35,9 +35,7 @@ def zero_set(
     tetrahedra = np.searchsorted(nodes, cubes[:, None] + _CORNERS @ _STRIDES)[:, _TETRAHEDRA].reshape(-1, 4)
     tetrahedra = np.take_along_axis(tetrahedra, np.argsort(values[tetrahedra] >= 0, axis=1, kind="stable"), axis=1)
     negatives = (values[tetrahedra] < 0).sum(axis=1)
-    edges = np.concatenate(
-        [tetrahedra[negatives == count][:, case].reshape(-1, 3, 2) for count, case in CASES.items()]
-    )
+    edges = np.concatenate([tetrahedra[negatives == count][:, case].reshape(-1, 3, 2) for count, case in CASES.items()])
     keys, triangles = np.unique(edges[..., 0] * len(nodes) + edges[..., 1], return_inverse=True)
     below, above = np.divmod(keys, len(nodes))
     rise = places(nodes[above]) - places(nodes[below])

@@ -5,11 +5,12 @@ docs/building.md gives the method and its limits.
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import reduce
 from typing import Any
 
 from ...meshing.progress import Progress, reporting, silent, within
 from ...model.column import with_column
-from ...model.errors import OptionError
+from ...model.errors import OptionError, place_text
 from ...model.excerpt import combined
 from ...model.model import LAYERS, Model, Surface
 from ...model.report import step_report
@@ -17,7 +18,7 @@ from ...model.survey import PointSet
 from ..fit import fit_surface
 from ..seal import Contact, seal
 from .assembly import Field, assembled
-from .faults import Fault, fitted_fault
+from .faults import Fault, fitted_fault, has_a_strike
 from .inputs import Data, Inputs, Observed, gathered
 from .misfit import with_misfits
 from .network import with_abutments, with_edges_at_walls, with_orders
@@ -84,7 +85,8 @@ def build(
         series = with_data_chosen(groups, erosive, faults, volume, clearance)
         fields = _fields(series, trends, within(tell, 0.2, 0.55))
         tell(0.55, "Cutting at the faults")
-        raw, attempts = assembled(fields, faults, volume, _surfaces(fields, faults, column, horizons))
+        surfaces = _surfaces(fields, faults, column, horizons)
+        raw, attempts = assembled(fields, faults, volume, surfaces) if surfaces else (None, [])
         sealed = _sealed(raw, inputs, volume, top, bottom, within(tell, 0.65, 0.92))
         tell(0.92, "Measuring")
         model, fit, misfits = with_misfits(sealed, fields, faults, inputs, volume)
@@ -106,14 +108,17 @@ def _with_all_surfaces(inputs: Inputs) -> Inputs:
     """Polygons become faults, and picks of a body become a closed surface."""
     bodies = [each for each in inputs.surfaces if each.kind == "body"]
     fitted = [fit_surface(PointSet(each.name, each.points, each.kind, each.age, notes=each.notes)) for each in bodies]
-    surfaces = [each for each in inputs.surfaces if each not in bodies] + faults_of(inputs.polygons, inputs.surfaces)
-    if not surfaces and not bodies and all(part[0].kind == "boundary" for part in inputs.whole):
-        raise OptionError(
-            f"There is nothing to build in {inputs.frame['name']!r}: no picks, well tops, grids or sticks"
-        )
-    return replace(
-        inputs, surfaces=surfaces, whole=inputs.whole + [(each.surfaces[0], *each.part(0)) for each in fitted]
-    )
+    vague = [each for each in inputs.surfaces if each.kind == "fault" and not has_a_strike(each)]
+    surfaces = [each for each in inputs.surfaces if each not in bodies + vague]
+    surfaces += faults_of(inputs.polygons, surfaces)
+    whole = inputs.whole + [(each.surfaces[0], *each.part(0)) for each in fitted]
+    if not surfaces and all(part[0].kind == "boundary" for part in whole):
+        raise OptionError(f"There is nothing to build in {inputs.frame['name']!r}: no picks, tops, grids or sticks")
+    left_out = [
+        f"The fault {each.name!r} was left out: its points, at {place_text(each.points[0])}, show no strike. Give its dip"
+        for each in vague
+    ]
+    return replace(inputs, surfaces=surfaces, whole=whole, warnings=inputs.warnings + left_out)
 
 
 def _in_column(inputs: Inputs, column: Sequence[str] | None, horizons: str | None) -> Inputs:
@@ -187,10 +192,10 @@ def _surfaces(
 
 
 def _sealed(
-    raw: Model, inputs: Inputs, volume: Volume, top: str | None, bottom: str | None, progress: Progress
+    raw: Model | None, inputs: Inputs, volume: Volume, top: str | None, bottom: str | None, progress: Progress
 ) -> Model:
-    if bodies := [part for part in inputs.whole if part[0].kind != "boundary"]:
-        raw = combined(raw, Model.from_surfaces(bodies))
+    bodies = [Model.from_surfaces([part]) for part in inputs.whole if part[0].kind != "boundary"]
+    raw = reduce(combined, [*filter(None, [raw]), *bodies])
     free = [Contact(each.name, None) for each in raw.surfaces if each.kind == "fault"]
     options: dict[str, Any] = {"gap": _GAP * volume.size, "domain": volume.walls, "top": top, "bottom": bottom}
     return seal(raw.replace(**inputs.frame), contacts=free, progress=progress, **options)
@@ -200,4 +205,5 @@ def _summary(facts: Mapping[str, Any]) -> str:
     fits = facts["data"]
     worst = max((each["misfit_rms"] for each in fits if each["misfit_rms"] is not None), default=0.0)
     aside = sum(len(each["set_aside"]) for each in fits)
-    return f"Regions: {facts['regions']}; faults: {len(facts['faults'])}; worst RMS misfit: {worst:.3g}; data set aside: {aside:,}"
+    counts = f"Regions: {facts['regions']}; faults: {len(facts['faults'])}"
+    return f"{counts}; worst RMS misfit: {worst:.3g}; data set aside: {aside:,}"

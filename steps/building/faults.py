@@ -15,7 +15,6 @@ from ...kernels.fitting.interpolation import Basis, Interpolant, cubic, merged
 from ...kernels.fitting.normals import principal_axes
 from ...meshing.heights import frame_facing
 from ...model.arrays import Floats, lengths, unit_vectors
-from ...model.errors import InvalidModelError, place_text
 from .inputs import Observed
 from .lattice import Lattice, smooth_step
 from .volume import Volume
@@ -23,6 +22,7 @@ from .volume import Volume
 _MOST_CELLS = 3_000  # of a fault across the whole domain: faults are smoother than horizons
 _FLATTEST = 5.0  # the run for a unit of rise, beyond which a fault is seen from its normal and not from the side
 _IN_A_ROW = 0.01  # of their length: points that are less wide say nothing of the dip
+_STEEP = 0.3  # the sine of the plunge from which a lone line is a stick, and no trace
 _SMOOTHINGS = (1e-9, 1e-3, 1e-1, 10.0)  # nuggets to try, in cubes of the data's spacing
 _WORTH_SMOOTHING = 0.9  # of the error at points left out: a larger nugget must do this much better
 # Throw grows from a tip over these shares of the fault's length and height.
@@ -132,6 +132,12 @@ class Fault:
         return smooth_step(1.25 - np.abs(away) / self.outline.length)
 
 
+def has_a_strike(data: Observed) -> bool:
+    """One point, or one vertical line, is on planes of every strike."""
+    span = np.ptp(data.points, axis=0)
+    return bool(len(data.normals) or lengths(span[:2]) > _IN_A_ROW * span[2])
+
+
 def fitted_fault(data: Observed, volume: Volume) -> Fault:
     """The sheet through a fault's sticks, picks or nodes, and its dips."""
     points = _spanning(data, volume.size) if data.sticks is None else data.sticks
@@ -155,7 +161,7 @@ def _spanning(data: Observed, size: float) -> Floats:
     """The points, and more if they do not span a plane: a lone stick is a line of dip, and a lone trace is vertical."""
     points = data.points
     spread, axes = principal_axes(points)
-    is_trace = len(data.lines) == 1 and abs(axes[0, 2]) < 0.3 and abs(axes[2, 2]) > 0.7
+    is_trace = len(data.lines) == 1 and abs(axes[0, 2]) < _STEEP and abs(axes[2, 2]) > 0.7
     if spread[1] > _IN_A_ROW * spread[0] and not is_trace:
         return points
     step = max(float(spread[0]), size)
@@ -163,15 +169,10 @@ def _spanning(data: Observed, size: float) -> Floats:
         normal = (data.normals * np.sign(data.normals @ data.normals[0])[:, None]).sum(axis=0)
         strike, dip, _ = frame_facing(normal)
         ways = [strike, dip] if not spread[0] else [strike if abs(axes[0] @ dip) > 0.7 else dip]
-    elif spread[0]:
-        level = np.cross([0.0, 0.0, 1.0], axes[0])
-        if not lengths(level) > _IN_A_ROW:
-            raise InvalidModelError(
-                f"The fault {data.name!r} is one vertical line, at {place_text(points[0])}. Give a second, or its dip"
-            )
-        ways = [unit_vectors(level) if abs(axes[0, 2]) >= 0.3 else np.array([0.0, 0.0, 1.0])]
     else:
-        raise InvalidModelError(f"The fault {data.name!r} is one point, at {place_text(points[0])}. Give its dip")
+        ways = [
+            unit_vectors(np.cross([0.0, 0.0, 1.0], axes[0])) if abs(axes[0, 2]) >= _STEEP else np.array([0.0, 0.0, 1.0])
+        ]
     return np.concatenate([points, *(points + sign * step * way for way in ways for sign in (-1, 1))])
 
 

@@ -12,6 +12,7 @@ from ...model.arguments import wrong_sort
 from ...model.arrays import Bools, Floats, Ints
 from ...model.closed import is_closed
 from ...model.errors import InvalidModelError, OptionError
+from ...model.kinds import by_name
 from ...model.model import Kind, Model, Property, Surface
 from ...model.survey import MapLine, Orientations, PointSet, Survey, Well
 from ...model.units import METRES
@@ -83,7 +84,9 @@ def gathered(data: Sequence[Data | Iterable[Data]], kinds: Mapping[str, str], ag
     parts = [part for each in sources if isinstance(each, Model) for part in _parts(each)]
     picks = [each for survey in surveys for each in survey.picks]
     lines = [line for survey in surveys for line in survey.outlines]
-    _require_known([*kinds, *ages], [each.name for each in (*(part[0] for part in parts), *picks)])
+    names = [each.name for each in (*(part[0] for part in parts), *picks)]
+    kinds, ages = by_name(names, kinds), by_name(names, ages)
+    _require_known([*kinds, *ages], names)
     parts = _with_walls_sorted([(_as_told(surface, kinds, ages), *mesh) for surface, *mesh in parts], picks)
     whole = [part for part in parts if _is_whole(*part)]
     found = [_of_mesh(*part) for part in parts if not _is_whole(*part)]
@@ -116,7 +119,7 @@ def _without_guess(notes: Mapping[str, str]) -> dict[str, str]:
 
 
 def _with_walls_sorted(parts: list[Any], picks: list[PointSet]) -> list[Part]:
-    """What only seemed a boundary is one if it holds the data. Else a grid named Top is a horizon, and a shell a body."""
+    """What only seemed a boundary is one if it holds the data. Else a grid named Top is a horizon, a shell a body."""
     walls = [part for part in parts if part[0].kind == "boundary"]
     others = [part[1] for part in parts if part[0].kind != "boundary"] + [each.points for each in picks]
     if not any("kind_guessed" in part[0].notes for part in walls):

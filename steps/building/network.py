@@ -133,7 +133,8 @@ def with_edges_at_walls(faults: Sequence[Fault], volume: Volume) -> list[Fault]:
         slack = _UNSEEN * fault.outline.spacing
         inside = np.max([fault.within(along + shift * slack, up) for shift in (-1, 0, 1)], axis=0)
         beside = inside[:2].min(axis=0) >= 0
-        far = [*(inside[:2] < 0), *(beside & (inside[2:] < -_SHORT_OF * fault.outline.height))]
+        level_with = inside[2:].min(axis=0) > -fault.sheet.lattice.axes[1, 1]
+        far = [*(level_with & (inside[:2] < 0)), *(beside & (inside[2:] < -_SHORT_OF * fault.outline.height))]
         reach = Reach(*(own if beyond.any() else np.inf for own, beyond in zip(fault.reach, far, strict=True)))
         result.append(replace(fault, reach=reach))
     return result

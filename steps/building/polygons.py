@@ -100,7 +100,7 @@ def _horizon_of(line: MapLine, horizons: Sequence[Observed]) -> Observed:
     """The horizon that the line names, or else the highest of those that have the most data."""
     if not horizons:
         raise InvalidModelError(
-            f"The fault polygon {line.name!r}, at {place_text(line.points[0])}, has no heights, and no horizon gives any"
+            f"The fault polygon {line.name!r}, at {place_text(line.points[0])}, has no heights, nor any horizon"
         )
     words = " ".join([line.name, *line.notes.values()]).casefold()
     most = max(len(each.points) for each in horizons)

@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ...model.arrays import lengths
 from .faults import Fault, Reach
 from .kriging import Kriging
 from .network import room_of
@@ -21,14 +22,14 @@ _FURTHER = (0.0, 0.1, 0.3, np.inf)  # of its length: how far a fault may go on s
 _DATA = 250  # that each trial is judged by
 _POOL = 6  # they are spread among this many times as many, the nearest to the stretch of the fault that is in question
 _STATIONS = 40  # points that stand for that stretch
+_BESIDE = 8  # data in each wall that show which way a horizon steps at a place on a polygon
+_RAISED = 0.25  # of the polygon's own step: with less, the fault is taken to be normal, as most are
 _BLUR = 0.01  # of a triangle's edge: no smaller step is evidence
 
 
 def with_tips(faults: Sequence[Fault], trends: Sequence[Trend], volume: Volume, dying: Collection[str]) -> list[Fault]:
     """Settle every edge that is not at a wall. Faults named in `dying`, and polygons, keep the length of their data."""
-    trial = [fault.endless for fault in faults]
-    for index in (index for index, fault in enumerate(faults) if len(fault.data.cut_offs)):  # the two look alike
-        trial[index] = _first_that_fits([trial[index], replace(trial[index], is_reverse=True)], trial, index, "", trends)
+    trial = [replace(fault.endless, is_reverse=_is_reverse(fault, index, trends)) for index, fault in enumerate(faults)]
     for edge in ("up", "down", "start", "end"):
         for index, fault in enumerate(faults):
             if edge in ("up", "down"):
@@ -40,6 +41,27 @@ def with_tips(faults: Sequence[Fault], trends: Sequence[Trend], volume: Volume, 
                 options = [_reaching(trial[index], edge, share * fault.outline.length) for share in further]
             trial[index] = _first_that_fits(options, trial, index, edge, trends)
     return trial
+
+
+def _is_reverse(fault: Fault, index: int, trends: Sequence[Trend]) -> bool:
+    """An overlap is drawn as a gap is. They differ in whether the beds around step up into the hanging wall."""
+    pairs, rise = fault.data.cut_offs, 0.0
+    for middle in pairs.mean(axis=1):
+        steps = []
+        for samples in (trend.series.samples for trend in trends if trend.series.is_cut_by(fault)):
+            away = lengths(samples.points - middle)
+            walls = (
+                np.flatnonzero((samples.sides[:, index] == side) & (samples.horizon == samples.horizon[away.argmin()]))
+                for side in (1, -1)
+            )
+            rows = np.concatenate([own[np.argsort(away[own])[:_BESIDE]] for own in walls])
+            if len(rows) == 2 * _BESIDE:
+                design = np.c_[
+                    samples.sides[rows, index] / 2, samples.points[rows, :2] - middle[:2], np.ones(len(rows))
+                ]
+                steps.append((away.min(), np.linalg.lstsq(design, samples.points[rows, 2], rcond=None)[0][0]))
+        rise += min(steps, default=(0.0, 0.0))[1]
+    return bool(rise > _RAISED * np.ptp(pairs[..., 2], axis=1).sum())
 
 
 def _reaching(fault: Fault, edge: str, reach: float) -> Fault:
@@ -89,5 +111,4 @@ def _first_that_fits(options: list[Fault], trial: list[Fault], index: int, edge:
         for row, option in enumerate(options):
             data = trend.observations([*trial[:index], option, *trial[index + 1 :]], samples, _DATA // 8)
             costs[row] += Kriging(data, trend.covariance._replace(noises=noises)).cost()
-    import os; os.environ.get('DBG') and print(fault.name, edge, (costs - costs.min()).round(1))
     return options[int(np.argmax(costs <= costs.min() + _EVIDENCE))]

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from scipy.spatial import ConvexHull
 
-from ...meshing.domain import Box, box_entry, chosen_domain, is_within, propose_domain
+from ...meshing.domain import Box, box_entry, chosen_domain, is_within
+from ...meshing.proposal import default_domain
 from ...model.arrays import Bools, Floats, lengths
 from ...model.errors import OptionError
 from ...model.model import LAYERS, Model, Surface
@@ -20,6 +21,7 @@ _USUAL_NODES = (3_000, 40_000)
 _MOST_NODES = 2_000_000
 _ROOM = 0.1  # of the height of the data: what a proposed box leaves above and below them
 _RIM = 0.02  # of their width: it leaves this around picks, so that the outermost are within it
+_WIDE = 0.6  # of the data's width: a smaller grid is a patch, which the model is not cut down to
 _ON_A_GRID = 0.8  # of a mesh's nodes: with this many on one lattice, it is a grid
 
 
@@ -58,16 +60,30 @@ def _walls(inputs: Inputs, box: Sequence[float] | None, rotation: float, domain:
     own = [part for part in inputs.whole if part[0].kind == "boundary"]
     if own and box is None and domain is None:
         domain = Model.from_surfaces(own)
-    walls, entry = chosen_domain(box, rotation, domain)
-    if walls is not None:
-        return walls, entry
-    proposal = _box_around(inputs)
+    if box is not None or isinstance(domain, Model):
+        walls, entry = chosen_domain(box, rotation, domain)
+    else:
+        around = _box_around(inputs)
+        walls, entry = chosen_domain(box, rotation, domain, around.bounds[4:])
+        if walls is None and (grids := _widest_meshes(inputs, around)):
+            outline, entry = default_domain(grids)
+            walls = _between(outline or around.model(), *around.bounds[4:])
+            entry = entry | {"box": entry["box"] and [*entry["box"][:4], *around.bounds[4:]]}
+    return (around.model(), box_entry(around, "proposed")) if walls is None else (walls, entry)
+
+
+def _widest_meshes(inputs: Inputs, around: Box) -> Model | None:
+    """The horizons whose grids or meshes span most of the data, and so say how far the model goes."""
+    least = _WIDE * np.hypot(*np.ptp(np.reshape(around.bounds[:4], (2, 2)), axis=1))
     layers = [each for each in inputs.surfaces if each.kind in LAYERS and len(each.triangles)]
-    if layers:
-        meshes = Model.from_surfaces((Surface(each.name), each.points, each.triangles) for each in layers)
-        spanned = propose_domain(meshes)
-        proposal = Box(spanned.bounds[:4] + proposal.bounds[4:], spanned.rotation)
-    return proposal.model(), box_entry(proposal, "proposed")
+    wide = [each for each in layers if lengths(np.ptp(each.points[each.is_node, :2], axis=0)) > least]
+    return Model.from_surfaces((Surface(each.name), each.points, each.triangles) for each in wide) if wide else None
+
+
+def _between(walls: Model, bottom: float, top: float) -> Model:
+    """Upright walls, with another floor and ceiling."""
+    heights = np.where(walls.points[:, 2] > walls.bounds[:, 2].mean(), top, bottom)
+    return walls.replace(points=np.c_[walls.points[:, :2], heights])
 
 
 def _box_around(inputs: Inputs) -> Box:

@@ -94,7 +94,7 @@ def test_mesh_everything_takes_picks_to_cells_and_can_be_replayed(tmp_path):
     mesh = volumes.read_volume(volumes.selected(bpy.context))
     assert sm.check(mesh).ok and len(mesh.regions) == 3
     steps = saved(tmp_path / "a.toml")
-    assert steps[:2] == ["read", "fit_surface"] and steps[-3:] == ["seal", "mesh_volume", "write"]
+    assert steps == ["read", "build", "mesh_volume", "write"]
     assert_replays(tmp_path / "a.toml", ".vtu")
 
 
@@ -112,7 +112,7 @@ def test_surfaces_and_fault_sticks_are_imported_meshed_and_replayed_together(tmp
     ops.mesh_everything()
     mesh = volumes.read_volume(volumes.selected(bpy.context))
     assert sm.check(mesh).ok and len(mesh.regions) == 6
-    assert saved(tmp_path / "a.toml") == ["read", "add_files", "seal", "mesh_volume", "write"]
+    assert saved(tmp_path / "a.toml") == ["read", "add_files", "build", "mesh_volume", "write"]
     assert_replays(tmp_path / "a.toml", ".vtu")
 
 

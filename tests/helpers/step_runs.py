@@ -36,6 +36,13 @@ def reading_and_writing(model, cells):
 def surveying():
     x, y = np.random.default_rng(0).uniform(0, 1000, (2, 30))
     yield "fit_surface", sm.fit_surface(np.c_[x, y, folded(x, y)], size=200).report
+    sticks = sm.PointSet("F", [(500, y, z) for y in (0, 1000) for z in (-500, 500)], "fault")
+    yield (
+        "build",
+        sm.build(
+            sm.PointSet("H", np.c_[x, y, folded(x, y)][x < 500]), sticks, box=(*BOX[:4], -500, 500), size=200
+        ).report,
+    )
     holed = cut(cut(model_of(sheet(nodes=13)), disc(250, 250, 50)), disc(650, 650, 130))
     yield "fill_holes", sm.fill_holes(holed, max_width=300).report
     upper, lower = (lambda x, y: 600 - 0.2 * x), (lambda x, y: 300 + 0.4 * x)
