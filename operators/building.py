@@ -21,6 +21,14 @@ if TYPE_CHECKING:
 _BY_DATUM = ("misfit", "dip_misfit", "set_aside")
 
 
+class _Data(list[Any]):
+    """Models and surveys, in the place of a source's one model."""
+
+    @property
+    def unit(self) -> str:
+        return next((each.unit for each in self if each.unit), "")
+
+
 @remembers("build")
 class StratameshBuildSettings(Settings, bpy.types.PropertyGroup):
     tops_up = True
@@ -38,7 +46,7 @@ class STRATAMESH_OT_build(DomainAction, bpy.types.Operator):
         frame = next(filter(members.is_root, heads), None)
         pointed = [head for head in heads if members.only_points(head)]
         meshed = [head for head in heads if head not in pointed]
-        data: Any = []
+        data: Any = _Data()
         if meshed or not pointed:
             model, placement = read_source(context, meshed, frame=frame)[:2]
             data.append(model)

@@ -2,12 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-<<<<<<< Updated upstream
-from fnmatch import fnmatchcase
-from typing import TypeVar
-=======
-from typing import cast
->>>>>>> Stashed changes
 
 from ..model.arguments import require_model
 from ..model.kinds import by_name, with_kind

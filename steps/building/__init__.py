@@ -115,7 +115,7 @@ def _with_all_surfaces(inputs: Inputs) -> Inputs:
     if not surfaces and all(part[0].kind == "boundary" for part in whole):
         raise OptionError(f"There is nothing to build in {inputs.frame['name']!r}: no picks, tops, grids or sticks")
     left_out = [
-        f"The fault {each.name!r} was left out: its points, at {place_text(each.points[0])}, show no strike. Give its dip"
+        f"The fault {each.name!r} was left out: it shows no strike, at {place_text(each.points[0])}. Give its dip"
         for each in vague
     ]
     return replace(inputs, surfaces=surfaces, whole=whole, warnings=inputs.warnings + left_out)

@@ -55,6 +55,11 @@ class Lattice:
         steps = np.clip(self.steps(points), 0, last)
         cell = np.minimum(steps.astype(np.int64), last - 1)
         share = steps - cell
+        if len(last) == 2:  # the same as below, several times faster
+            (u, v), first, stride = share.T, cell[:, 0] * self.shape[1] + cell[:, 1], self.shape[1]
+            more, less = np.maximum(u, v), np.minimum(u, v)
+            nodes = np.array([first, first + np.where(u >= v, stride, 1), first + stride + 1])
+            return nodes.T, np.array([1 - more, more - less, less]).T
         order = np.argsort(-share, axis=1)
         falling = np.c_[np.ones(len(share)), np.take_along_axis(share, order, axis=1), np.zeros(len(share))]
         return np.cumsum(np.c_[cell @ self._strides, self._strides[order]], axis=1), -np.diff(falling, axis=1)
@@ -62,7 +67,9 @@ class Lattice:
     def sample(self, values: Floats, points: Floats) -> Floats:
         """Values with a row for each node, at some points."""
         nodes, weights = self.locate(points)
-        return np.asarray(np.einsum("nk,nk...->n...", weights, values[nodes]))
+        return np.asarray(
+            sum(values.take(own, axis=0).T * weight for own, weight in zip(nodes.T, weights.T, strict=True))
+        ).T
 
     @cached_property
     def _strides(self) -> Ints:

@@ -27,7 +27,7 @@ _SHOWN = 1.5  # in triangles: how far around a datum its misfit is shown
 _OFF_BY_SIZE, _OFF_BY_QUARTILES = 0.15, 20.0
 _CLIFF = 4.0  # picks of one block that are this steeply above each other contradict each other too
 _OFF_BY_DEGREES = 20.0  # the same for a dip. Beds measured at an outcrop scatter by about ten
-_UNSEEN = 0.01  # of the volume: a larger block with no datum at all is worth a warning
+_UNSEEN = 0.01  # of the horizons' area: a larger block with no datum at all is worth a warning
 
 
 class _Fit(NamedTuple):
@@ -237,7 +237,7 @@ def _without_data(model: Model, seen: Bools) -> tuple[list[dict[str, Any]], list
             entries.append(
                 {"block": name, "surface": model.names[surface], "place": place, "area": float(model.areas[own].sum())}
             )
-        share = regions.volumes[block == index].sum() / regions.volumes.sum()
+        share = model.areas[rows].sum() / model.areas[layered].sum()
         if len(entries) > before and not seen[rows].any() and share > _UNSEEN:
             warnings.append(
                 f"The fault block {name!r}, at {place_text(entries[-1]['place'])}, has no data. "

@@ -42,7 +42,7 @@ def faults_of(lines: Sequence[MapLine], surfaces: Sequence[Observed]) -> list[Ob
             pairs = np.where((one > other)[:, 2, None, None], np.stack([one, other], 1), np.stack([other, one], 1))
             faults.append(replace(fault, points=line.points, cut_offs=pairs[_MEASURED if line.closed else slice(0)]))
         else:
-            faults.append(replace(fault, points=np.r_[one, other]))
+            faults.append(replace(fault, points=(one + other) / 2))
     return faults
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.sparse import block_diag, csr_matrix
 
 from ...kernels.fitting.normals import NEIGHBOURS, oriented_normals, principal_axes
+from ...meshing.heights import frame_facing
 from ...model.arrays import Floats, Ints, lengths
 from .kriging import CONSTANT, LINEAR, Covariance, Kriging, Observations, Sites, Term, spread_order
 from .lattice import Lattice
@@ -20,7 +21,8 @@ from .trend import faded, sample_order, scaled, stacking_order, with_arms
 _POINTS, _DIPS = 1200, 120  # in the one system
 _MOST_NODES = 60_000
 _COARSER = 1.4  # than the map's lattice: a level set has about three triangles where a height has one
-_NOISES = (1e-4**2, 1e-2**2)  # of a value and of a gradient: what the lattice could not show anyway
+# Variances of a value, of a dip that was measured, and of one taken from points. A gradient's length is as unsure.
+_NOISES = (1e-4**2, 1e-2**2, 0.3**2)
 _ONE = np.ones((1, 1))
 # A function with a unit gradient that may turn right round within the model, as it does in a recumbent fold.
 _TERMS = [
@@ -76,15 +78,17 @@ def _shares(series: Series, points: Floats) -> Floats:
 
 
 def _kriging(series: Series, samples: Samples, dips: Samples, normals: Floats) -> Kriging:
-    """Each point has the value of the first of its horizon, and each dip gives three derivatives."""
+    """Each point has the value of the first of its horizon. At a dip, the function is level along the bed."""
     both, count = Samples(*map(np.concatenate, zip(samples, dips, strict=True))), len(samples.points)
     sites = Sites(scaled(both.points, series.volume), 0 * both.horizon, both.sides * _shares(series, both.points))
     sites, derivatives = with_arms(sites, count)
     first = np.unique(samples.horizon, return_index=True)[1][samples.horizon]
     rows = np.flatnonzero(first != np.arange(count))
-    mix = csr_matrix(block_diag([np.eye(count)[rows] - np.eye(count)[first[rows]], derivatives]))
-    values = np.r_[np.zeros(len(rows)), normals.ravel()]
-    data = Observations(sites, values, (np.arange(len(values)) >= len(rows)).astype(np.int64), mix)
+    turned = csr_matrix(block_diag([frame_facing(normal) for normal in normals])) @ derivatives
+    mix = csr_matrix(block_diag([np.eye(count)[rows] - np.eye(count)[first[rows]], turned]))
+    values = np.r_[np.zeros(len(rows)), np.tile([0.0, 0.0, 1.0], len(normals))]
+    group = np.r_[np.zeros(len(rows), np.int64), np.tile([1, 1, 2] if len(series.dips[1]) else [2, 2, 2], len(normals))]
+    data = Observations(sites, values, group, mix)
     return Kriging(data, Covariance.prior(_TERMS, _NOISES))
 
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...model.arrays import lengths
+from ...model.arrays import Floats, lengths
 from .faults import Fault, Reach
 from .kriging import Kriging
 from .network import room_of
@@ -19,6 +19,7 @@ from .volume import Volume
 
 _EVIDENCE = 6.0  # in log-likelihood: odds of 400 to 1, since the covariance is itself a guess
 _FURTHER = (0.0, 0.1, 0.3, np.inf)  # of its length: how far a fault may go on sideways
+_LEFT_AT_THE_END = 0.15  # of its greatest throw: with less where its data stop, it is as good as dead there
 _DATA = 250  # that each trial is judged by
 _POOL = 6  # they are spread among this many times as many, the nearest to the stretch of the fault that is in question
 _STATIONS = 40  # points that stand for that stretch
@@ -97,18 +98,37 @@ def _heights(
 def _first_that_fits(options: list[Fault], trial: list[Fault], index: int, edge: str, trends: Sequence[Trend]) -> Fault:
     if len(options) == 1:
         return options[0]
-    costs, fault = np.zeros(len(options)), trial[index]
-    for trend in trends:
-        volume, samples = trend.series.volume, trend.series.samples
-        trace, (first, last), length = (trend.traces or [])[index], fault.outline.along[[0, -1]], fault.outline.length
-        ends = {"start": (first - length / 2, first + length / 10), "end": (last - length / 10, last + length / 2)}
-        stations = np.linspace(*ends.get(edge, (first, last)), _STATIONS)
-        line = [np.interp(stations, trace.along, own[:, axis]) for axis in (0, 1) for own in trace.points]
-        away = cKDTree(np.reshape(line, (2, -1)).T).query(samples.points[:, :2])[0]
-        samples = samples.take(np.sort(np.argsort(away, kind="stable")[: _POOL * _DATA]))
-        samples = samples.take(sample_order(samples, volume, _DATA))
-        noises = trend.covariance.noises + ((_BLUR * volume.size / volume.extent) ** 2, 0, 0)
-        for row, option in enumerate(options):
-            data = trend.observations([*trial[:index], option, *trial[index + 1 :]], samples, _DATA // 8)
-            costs[row] += Kriging(data, trend.covariance._replace(noises=noises)).cost()
-    return options[int(np.argmax(costs <= costs.min() + _EVIDENCE))]
+    networks = [[*trial[:index], option, *trial[index + 1 :]] for option in options]
+    solved = [_solved(trend, networks, index, edge) for trend in trends]
+    costs = np.sum([[kriging.cost() for kriging in own] for own in solved], axis=0)
+    chosen = int(np.argmax(costs <= costs.min() + _EVIDENCE))
+    if chosen and edge in ("start", "end"):
+        along = np.linspace(*options[0].outline.along[[0, -1] if edge == "start" else [-1, 0]], _STATIONS)
+        pairs = zip(trends, solved, strict=True)
+        throws = np.max([_throws(trend, own[chosen], networks[chosen], index, along) for trend, own in pairs], axis=0)
+        chosen *= bool(throws[0] > _LEFT_AT_THE_END * throws[: _STATIONS // 2].max())
+    return options[chosen]
+
+
+def _solved(trend: Trend, networks: list[list[Fault]], index: int, edge: str) -> list[Kriging]:
+    """The data around an edge of a fault, as each network of faults explains them."""
+    volume, samples, outline = trend.series.volume, trend.series.samples, networks[0][index].outline
+    (first, last), length = outline.along[[0, -1]], outline.length
+    ends = {"start": (first - length / 2, first + length / 10), "end": (last - length / 10, last + length / 2)}
+    line = (trend.traces or [])[index].places(np.linspace(*ends.get(edge, (first, last)), _STATIONS))
+    away = cKDTree(line.reshape(-1, 2)).query(samples.points[:, :2])[0]
+    samples = samples.take(np.sort(np.argsort(away, kind="stable")[: _POOL * _DATA]))
+    samples = samples.take(sample_order(samples, volume, _DATA))
+    noises = trend.covariance.noises + ((_BLUR * volume.size / volume.extent) ** 2, 0, 0)
+    covariance = trend.covariance._replace(noises=noises)
+    return [Kriging(trend.observations(faults, samples, _DATA // 8), covariance) for faults in networks]
+
+
+def _throws(trend: Trend, kriging: Kriging, faults: list[Fault], index: int, along: Floats) -> Floats:
+    """At stations along a fault, the size of the largest half throw of any horizon."""
+    lines = (trend.traces or [])[index].places(along)
+    places, horizon = lines.reshape(-1, 2), np.repeat(np.arange(len(lines)), len(along))
+    throws = trend.parts(kriging, places)[np.arange(len(places)), horizon, 1 + index]
+    return np.asarray(
+        np.abs(throws * trend.shares(faults, places, horizon)[:, index]).reshape(len(lines), -1).max(axis=0)
+    )

@@ -19,12 +19,13 @@ from .volume import Volume
 
 # Lengths are in extents of the model. Each range is a quarter of the last, so that a sum of them suits any fold.
 _RANGES = (1.4, 0.35, 0.09, 0.022)
-_RELIEF = 0.05  # the prior's standard deviation at a range of 1; it falls faster than the range, as with real beds
-_SLOPE, _THROW = 0.2, 0.05  # the same for the regional dip and for half a throw
+_RELIEF = 0.01  # the prior's standard deviation at a range of 1; it falls faster than the range, as with real beds
+_SLOPE, _THROW = 0.3, 0.1  # the same for the regional dip and for half a throw
 _THICKENING = 0.3  # and for a layer's thickness, as a share of it
-_THROW_CHANGE = 0.2  # of the relief: and for a throw, from place to place
+_THROW_CHANGE = 0.5  # of the relief: and for a throw, from place to place
 _NOISES = (1e-5**2, 1e-3**2, 1e-4**2)  # the least variances of a height, a slope, and the step across a polygon
 _FIRST_NOISES = (1e-4**2, 1e-2**2, 3e-4**2)
+_BOLDER = 25.0  # the search starts from so many priors: a term that starts small may never be found to be needed
 _STEP = 2e-3  # half the distance over which a slope is taken
 FOR_VARIANCES, FOR_SHAPE = 400, 1600  # data in a system: the first is solved a dozen times, the second once
 _FEW = 60  # a horizon with no more data has them all in every system
@@ -37,6 +38,12 @@ class Trace(NamedTuple):
     along: Floats  # (k,)
     up: Floats  # (horizons, k)
     points: Floats  # (horizons, k, 3)
+
+    def places(self, along: Floats) -> Floats:
+        """(horizons, n, 2) on the map."""
+        return np.array(
+            [np.transpose([np.interp(along, self.along, axis) for axis in own.T[:2]]) for own in self.points]
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +106,8 @@ class Trend:
     def fitted(self) -> "Trend":
         samples = self.series.samples.take(self.order[:FOR_VARIANCES])
         data = self.observations(self.series.faults, samples, FOR_VARIANCES // 8)
-        trend = replace(self, covariance=likeliest([data], self.covariance, _NOISES))
+        start = self.covariance._replace(variances=np.minimum(_BOLDER * self.covariance.variances, 1.0))
+        trend = replace(self, covariance=likeliest([data], start, _NOISES))
         vars(trend)["order"] = self.order
         return trend
 
@@ -207,7 +215,7 @@ def _terms(layers: list[tuple[Floats, float]], count: int) -> list[Term]:
     for reach in _RANGES:
         falling = reach**3
         terms += [Term(reach, False, shared, _RELIEF**2 * falling)]
-        terms += [Term(reach, False, coupling, variance * falling) for coupling, variance in layers]
+        terms += [Term(reach, False, coupling, variance * falling / 10) for coupling, variance in layers]
         if reach > _RANGES[-1]:
             terms += [Term(reach, True, shared, (_THROW_CHANGE * _RELIEF) ** 2 * falling * reach / 4)]
     terms += [Term(_RANGES[1], True, coupling, variance / 1e4) for coupling, variance in layers]

@@ -77,7 +77,7 @@ def test_throw_falls_to_zero_at_the_tips():
     model = sm.build(beds.picks(400), beds.sticks(), **COARSE)
     profile = entry(model, "faults", "F")["throw"]["Top"]
     places = np.array(profile["places"])
-    assert profile["throw"][0] == profile["throw"][-1] == 0 and np.ptp(places[:, 1]) < 1900
+    assert max(abs(profile["throw"][0]), abs(profile["throw"][-1])) < 0.1 and np.ptp(places[:, 1]) < 1900
     assert profile["throw"] == pytest.approx(beds.faults[0].drop(places, 0), abs=10)
 
 

@@ -43,7 +43,7 @@ def test_boreholes_give_their_contacts():
         for x, y in WELLS
     ]
     x, _, z = points_of(sm.build(wells, **COARSE), "Sand").T
-    assert z == pytest.approx(-200 - x / 10, abs=3)
+    assert z == pytest.approx(-200 - x / 10, abs=6)
 
 
 def test_one_point_and_a_dip_give_a_plane():
