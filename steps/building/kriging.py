@@ -2,10 +2,10 @@
 
 The value on horizon h at a place x is  base_h(x) + sum over the faults f of  side_f * half_throw_fh(x),
 where side_f is 1 in the hanging wall, -1 in the footwall, and fades to 0 at a tip. So each side of a fault is a smooth
-sheet that runs on through it, as with the fault drifts of Calcagno et al. (2008), but the throws vary.
+sheet that runs on through it, and the throws vary from place to place.
 
 The covariance is a sum of terms, each with a variance of its own. The variances are those that make the data most
-likely, found by the fixed point of Wood and Fasiolo (2017) and drawn towards a prior where the data are few.
+likely, found by a fixed point (each is scaled by its use over its expected use) and drawn towards a prior where the data are few.
 """
 
 from collections.abc import Sequence

@@ -14,7 +14,7 @@ _OFF_ROUND = np.array([0.0382, 0.0618, 0.3137])
 
 @dataclass(frozen=True, eq=False)
 class Lattice:
-    """Every cell is cut alike about its long diagonal (Kuhn 1960), in two dimensions or three."""
+    """Every cell is cut alike about its long diagonal, in two dimensions or three."""
 
     origin: Floats  # (d,)
     axes: Floats  # (d, d): a row for each edge of a cell

@@ -1,4 +1,4 @@
-"""An overturned or vertical series, as level sets of one function in space (Lajaunie et al. 1997).
+"""An overturned or vertical series, as level sets of one function in space.
 
 The function is the same at all points of a horizon, and its gradient is the normal of the beds. Its level sets cannot
 cross. Faults offset it as they do heights.

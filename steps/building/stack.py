@@ -55,7 +55,7 @@ class Stack:
 
 
 def _falling(values: Floats, weights: Floats) -> Floats:
-    """Weighted isotonic regression of each row, by the min-max formula (Barlow et al. 1972)."""
+    """Weighted isotonic regression of each row, by the min-max formula."""
     result = np.full(values.shape, np.inf)
     for first in range(values.shape[1]):
         rest, own = values[:, first:] - values[:, first, None], weights[:, first:]
