@@ -10,6 +10,7 @@ from .bubbles import drop_bubbles
 from .holes import closures, pinched
 from .lids import drop_beyond
 from .rules import apply_rules, drop_out_of_order
+from .swelling import without_ledges
 from .tips import tips_of_blocks
 from .trimming import drop_dangling, drop_flat_fringe, drop_outside
 from .work import NOTHING, Addition, Work
@@ -24,6 +25,7 @@ def closed(work: Work, progress: Progress) -> Work:
     work = _trimmed(work)
     work = _with_tips_filled(work)
     work = _with_holes_closed(work, progress)
+    work = without_ledges(work)
     # Only now is it known what the top and the bottom enclose, and where the faults' contacts end.
     return drop_flat_fringe(drop_beyond(work, last=True))
 

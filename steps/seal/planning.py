@@ -16,6 +16,7 @@ from .gap import widest_gap
 from .imprinting import imprinted
 from .mending import mended
 from .raw import Raw
+from .swelling import swollen
 
 
 class Request(NamedTuple):
@@ -44,6 +45,9 @@ def planned(model: Model, request: Request) -> tuple[Plan, dict[str, Any]]:
         model, patches = imprinted(model)
     model, domain = _in_domain(model, request, sealed)
     raw = Raw(model, request.lids, request.hard, keeps_layers=gap is None)
+    model, ledge = (model, 0.0) if sealed else swollen(raw)
+    if ledge:
+        raw = Raw(model, raw.lids, raw.hard, raw.keeps_layers, ledge)
     if len(request.lids) == 2 and raw.separation(*map(model.index, request.lids)) < 0:
         raise OptionError("{!r} lies mostly under {!r}. Is the top below the bottom?".format(*request.lids))
     if gap is not None and gap > widest_gap(raw):

@@ -28,7 +28,7 @@ class Raw:
     """A welded model with its domain.
 
     `lids` count as horizons, whatever their kind: True for the top, and False for the bottom. With `keeps_layers`, no
-    border is to be closed across a layer.
+    border is to be closed across a layer. `ledge` is the size of the details that swelling bodies has made.
     """
 
     def __init__(
@@ -37,8 +37,9 @@ class Raw:
         lids: Mapping[str, bool] | None = None,
         hard: Collection[str] = (),
         keeps_layers: bool = False,
+        ledge: float = 0.0,
     ) -> None:
-        self.model, self.lids = model, lids or {}
+        self.model, self.lids, self.ledge = model, lids or {}, ledge
         self.keeps_layers, self._separations = keeps_layers, dict[tuple[int, int], float]()
         kinds = np.array(["horizon" if surface.name in self.lids else surface.kind for surface in model.surfaces])
         self.is_fault: Bools = kinds == "fault"  # these three and `rank` are by surface
@@ -61,8 +62,8 @@ class Raw:
         self.triangles: Ints = corners[self.row]
         self.surface: Ints = model.surface[self.row]
         last_place = float(np.spacing(np.abs(model.bounds).max()))
-        self.least_gap = max(_LEAST_GAP * self.size, _LEAST_PLACES * last_place)
-        self.noise = max(_NOISE * self.size, _NOISE_PLACES * last_place)
+        self.least_gap = max(_LEAST_GAP * self.size, _LEAST_PLACES * last_place, ledge)
+        self.noise = max(_NOISE * self.size, _NOISE_PLACES * last_place, ledge)
 
     @cached_property
     def size(self) -> float:

@@ -89,10 +89,11 @@ class Work:
         triangles, parent, added, loose = self.triangles[kept], self.parent[kept], self.added[kept], self.loose[kept]
         return Work(self.plan, self.points, triangles, parent, added, loose, removed, self.attempts)
 
-    def without_noise(self) -> "Work":
-        """Collapse what rounding has made of exact contacts."""
+    def without_noise(self, times: float = 1.0) -> "Work":
+        """Collapse what rounding has made of exact contacts, or details some `times` as large."""
         start = self._soup(self.changed)
-        soup = collapse_thin(start, _ranks(self.raw, self.surface, self.added), self.raw.noise, self._firmness())
+        ranks = _ranks(self.raw, self.surface, self.added)
+        soup = collapse_thin(start, ranks, times * self.raw.noise, self._firmness())
         return self if soup is start else self._as(soup)
 
     def _soup(self, fresh: Bools) -> Soup:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from body_shapes import (
     CUBE,
+    ON_THE_MAP,
     PLACINGS,
     area_of,
     assert_meshes,
@@ -20,6 +21,8 @@ from generated import shuffled
 from raw_shapes import join, level, sheet, upright
 
 import stratamesh as sm
+from stratamesh.model.arrays import area_vectors, unit_vectors
+from stratamesh.model.locate import locate
 from stratamesh.steps.example import example_model
 
 placings = pytest.mark.parametrize(("degrees", "shift"), PLACINGS)
@@ -64,6 +67,30 @@ def test_bodies_share_a_wall_or_a_part_of_one_or_an_edge(other, degrees, shift):
     size = np.diff(other)[::2].prod()
     assert by_name(model) == pytest.approx({"a": 27e6, "b": size, "region_1": 973e6 - size})
     assert_meshes(model)
+
+
+@pytest.mark.parametrize("seed", [1, 2, 5, 13, 22, 23, 39, 47, 68, 72, 104])
+def test_boxes_on_a_lattice_against_counted_cubes(seed):
+    """They share walls with each other, a horizon, a fault and the box. Turned, those miss by rounding."""
+    rng, ticks = np.random.default_rng(seed), np.arange(0, 1001, 200) if seed % 2 else np.arange(100, 901, 100)
+    boxes = [np.sort([rng.choice(ticks, 2, replace=False) for _ in range(3)]) for _ in range(rng.integers(2, 6))]
+    centres = np.stack(np.meshgrid(*[np.arange(50, 1000, 100)] * 3), axis=-1).reshape(-1, 3)
+    wanted = np.full(1000, -1)
+    for index, bounds in enumerate(boxes):
+        wanted[((centres > bounds[:, 0]) & (centres < bounds[:, 1])).all(axis=1)] = index
+    parts = [body(f"b{index}", bounds.ravel(), age=9 - index) for index, bounds in enumerate(boxes)]
+    raw, where = placed(join(*parts, level("h", 400.0), upright("f", 600.0)), 23.0 * (seed % 3), ON_THE_MAP)
+    model = sm.seal(raw.replace(points=raw.points.round(3)), **where)
+    found = {name: volume for name, volume in layers(model).items() if name.startswith("b")}
+    counted = {f"b{index}": 1e6 * (wanted == index).sum() for index in np.unique(wanted[wanted >= 0])}
+    assert found == pytest.approx(counted, rel=2e-3)
+    # No slit is left between two walls.
+    rows = np.flatnonzero(model.areas > 100)
+    corners = model.points[model.triangles[rows]]
+    normals = unit_vectors(area_vectors(corners))
+    for step in (-0.2, 0.2):
+        beside = corners.mean(axis=1) + step * normals
+        assert (locate(model, beside) == model.regions.sides[rows, int(step < 0)]).all()
 
 
 def test_a_body_within_another_is_kept_unless_it_is_given_as_older():
