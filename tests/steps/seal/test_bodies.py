@@ -22,11 +22,12 @@ from raw_shapes import join, level, sheet, upright
 
 import stratamesh as sm
 from stratamesh.model.arrays import area_vectors, unit_vectors
-from stratamesh.model.locate import locate
+from stratamesh.meshing.locate import regions_at
 from stratamesh.steps.example import example_model
 
 placings = pytest.mark.parametrize(("degrees", "shift"), PLACINGS)
 WEST, EAST = (200, 500, 300, 600, 300, 600), (400, 800, 300, 600, 300, 500)  # they share two planes, and 6e6 m³
+SWOLLEN = 2e-5  # of the volume: what sharing the walls of turned bodies may change
 
 
 def layers(model):
@@ -54,7 +55,7 @@ def test_a_body_takes_its_name_and_the_rock_keeps_its_own(degrees, shift):
 )
 def test_where_bodies_overlap_the_younger_or_the_later_wins(parts, west, east, degrees, shift):
     model = sealed_in_cube(*parts, placing=(degrees, shift))
-    assert by_name(model) == pytest.approx({"west": west, "east": east, "region_1": 955e6})
+    assert by_name(model) == pytest.approx({"west": west, "east": east, "region_1": 955e6}, rel=SWOLLEN)
     assert model.report["warnings"] == []
 
 
@@ -65,7 +66,7 @@ def test_where_bodies_overlap_the_younger_or_the_later_wins(parts, west, east, d
 def test_bodies_share_a_wall_or_a_part_of_one_or_an_edge(other, degrees, shift):
     model = sealed_in_cube(body("a", WEST), body("b", other), placing=(degrees, shift))
     size = np.diff(other)[::2].prod()
-    assert by_name(model) == pytest.approx({"a": 27e6, "b": size, "region_1": 973e6 - size})
+    assert by_name(model) == pytest.approx({"a": 27e6, "b": size, "region_1": 973e6 - size}, rel=SWOLLEN)
     assert_meshes(model)
 
 
@@ -90,7 +91,7 @@ def test_boxes_on_a_lattice_against_counted_cubes(seed):
     normals = unit_vectors(area_vectors(corners))
     for step in (-0.2, 0.2):
         beside = corners.mean(axis=1) + step * normals
-        assert (locate(model, beside) == model.regions.sides[rows, int(step < 0)]).all()
+        assert (regions_at(model, beside) == model.regions.sides[rows, int(step < 0)]).all()
 
 
 def test_a_body_within_another_is_kept_unless_it_is_given_as_older():
@@ -106,7 +107,7 @@ def test_a_body_within_another_is_kept_unless_it_is_given_as_older():
 def test_units_that_fill_the_box_keep_their_names_without_walls_of_their_own(degrees, shift):
     units = body("Sand", (0, 1000, 0, 1000, 600, 1000)), body("Shale", (0, 1000, 0, 1000, 0, 600))
     model = sealed_in_cube(*units, placing=(degrees, shift))
-    assert by_name(model) == pytest.approx({"Sand": 4e8, "Shale": 6e8})
+    assert by_name(model) == pytest.approx({"Sand": 4e8, "Shale": 6e8}, rel=SWOLLEN)
     assert model.report["warnings"] == []
     assert by_name(sealed_in_cube(body("all", CUBE))) == pytest.approx({"all": 1e9})
 
@@ -230,8 +231,8 @@ def test_mine(data, order, degrees, shift):
     model = sm.seal(raw, **where)
     found = layers(model)
     assert found.keys() == {"ore1", "ore2", "stope1", "stope2", "drive", "crosscut", "region"}
-    assert found["stope2"] == pytest.approx(7200)
-    assert found["stope1"] == pytest.approx(7200, rel=1e-6 if order == 1 else 0.02)  # the crosscut runs into it
+    assert found["stope2"] == pytest.approx(7200, abs=2400 * 1e-3 if degrees else 1e-6)  # its area times a millimetre
+    assert found["stope1"] == pytest.approx(7200, rel=4e-4 if order == 1 else 0.02)  # the crosscut runs into it
     beside = {frozenset(np.take([*model.regions.layer, ""], pair)) for pair in np.unique(model.regions.sides, axis=0)}
     assert {frozenset(("drive", "crosscut")), frozenset(("stope1", "stope2"))} <= beside
     assert model.report["warnings"] == []

@@ -313,8 +313,8 @@ def test_properties_and_winding_are_kept():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"gap": -1}, "must be a length"),
-        ({"gap": float("nan")}, "must be a length"),
+        ({"gap": -1}, "must be a number from 0"),
+        ({"gap": float("nan")}, "must be a number from 0"),
         ({"gap": 1e9}, "quarter of the model's size"),
         ({"box": (0, 1, 2)}, "six numbers"),
         ({"box": (0, 1, 0, 1, 1, 0)}, "in z"),
