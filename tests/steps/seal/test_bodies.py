@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from body_shapes import (
     CUBE,
+    ON_THE_MAP,
     PLACINGS,
     area_of,
     assert_meshes,
@@ -20,10 +21,13 @@ from generated import shuffled
 from raw_shapes import join, level, sheet, upright
 
 import stratamesh as sm
+from stratamesh.model.arrays import area_vectors, unit_vectors
+from stratamesh.meshing.locate import regions_at
 from stratamesh.steps.example import example_model
 
 placings = pytest.mark.parametrize(("degrees", "shift"), PLACINGS)
 WEST, EAST = (200, 500, 300, 600, 300, 600), (400, 800, 300, 600, 300, 500)  # they share two planes, and 6e6 m³
+SWOLLEN = 2e-5  # of the volume: what sharing the walls of turned bodies may change
 
 
 def layers(model):
@@ -51,7 +55,7 @@ def test_a_body_takes_its_name_and_the_rock_keeps_its_own(degrees, shift):
 )
 def test_where_bodies_overlap_the_younger_or_the_later_wins(parts, west, east, degrees, shift):
     model = sealed_in_cube(*parts, placing=(degrees, shift))
-    assert by_name(model) == pytest.approx({"west": west, "east": east, "region_1": 955e6})
+    assert by_name(model) == pytest.approx({"west": west, "east": east, "region_1": 955e6}, rel=SWOLLEN)
     assert model.report["warnings"] == []
 
 
@@ -62,8 +66,32 @@ def test_where_bodies_overlap_the_younger_or_the_later_wins(parts, west, east, d
 def test_bodies_share_a_wall_or_a_part_of_one_or_an_edge(other, degrees, shift):
     model = sealed_in_cube(body("a", WEST), body("b", other), placing=(degrees, shift))
     size = np.diff(other)[::2].prod()
-    assert by_name(model) == pytest.approx({"a": 27e6, "b": size, "region_1": 973e6 - size})
+    assert by_name(model) == pytest.approx({"a": 27e6, "b": size, "region_1": 973e6 - size}, rel=SWOLLEN)
     assert_meshes(model)
+
+
+@pytest.mark.parametrize("seed", [1, 2, 5, 13, 22, 23, 39, 47, 68, 72, 104])
+def test_boxes_on_a_lattice_against_counted_cubes(seed):
+    """They share walls with each other, a horizon, a fault and the box. Turned, those miss by rounding."""
+    rng, ticks = np.random.default_rng(seed), np.arange(0, 1001, 200) if seed % 2 else np.arange(100, 901, 100)
+    boxes = [np.sort([rng.choice(ticks, 2, replace=False) for _ in range(3)]) for _ in range(rng.integers(2, 6))]
+    centres = np.stack(np.meshgrid(*[np.arange(50, 1000, 100)] * 3), axis=-1).reshape(-1, 3)
+    wanted = np.full(1000, -1)
+    for index, bounds in enumerate(boxes):
+        wanted[((centres > bounds[:, 0]) & (centres < bounds[:, 1])).all(axis=1)] = index
+    parts = [body(f"b{index}", bounds.ravel(), age=9 - index) for index, bounds in enumerate(boxes)]
+    raw, where = placed(join(*parts, level("h", 400.0), upright("f", 600.0)), 23.0 * (seed % 3), ON_THE_MAP)
+    model = sm.seal(raw.replace(points=raw.points.round(3)), **where)
+    found = {name: volume for name, volume in layers(model).items() if name.startswith("b")}
+    counted = {f"b{index}": 1e6 * (wanted == index).sum() for index in np.unique(wanted[wanted >= 0])}
+    assert found == pytest.approx(counted, rel=2e-3)
+    # No slit is left between two walls.
+    rows = np.flatnonzero(model.areas > 100)
+    corners = model.points[model.triangles[rows]]
+    normals = unit_vectors(area_vectors(corners))
+    for step in (-0.2, 0.2):
+        beside = corners.mean(axis=1) + step * normals
+        assert (regions_at(model, beside) == model.regions.sides[rows, int(step < 0)]).all()
 
 
 def test_a_body_within_another_is_kept_unless_it_is_given_as_older():
@@ -79,7 +107,7 @@ def test_a_body_within_another_is_kept_unless_it_is_given_as_older():
 def test_units_that_fill_the_box_keep_their_names_without_walls_of_their_own(degrees, shift):
     units = body("Sand", (0, 1000, 0, 1000, 600, 1000)), body("Shale", (0, 1000, 0, 1000, 0, 600))
     model = sealed_in_cube(*units, placing=(degrees, shift))
-    assert by_name(model) == pytest.approx({"Sand": 4e8, "Shale": 6e8})
+    assert by_name(model) == pytest.approx({"Sand": 4e8, "Shale": 6e8}, rel=SWOLLEN)
     assert model.report["warnings"] == []
     assert by_name(sealed_in_cube(body("all", CUBE))) == pytest.approx({"all": 1e9})
 
@@ -203,8 +231,8 @@ def test_mine(data, order, degrees, shift):
     model = sm.seal(raw, **where)
     found = layers(model)
     assert found.keys() == {"ore1", "ore2", "stope1", "stope2", "drive", "crosscut", "region"}
-    assert found["stope2"] == pytest.approx(7200)
-    assert found["stope1"] == pytest.approx(7200, rel=1e-6 if order == 1 else 0.02)  # the crosscut runs into it
+    assert found["stope2"] == pytest.approx(7200, abs=2400 * 1e-3 if degrees else 1e-6)  # its area times a millimetre
+    assert found["stope1"] == pytest.approx(7200, rel=4e-4 if order == 1 else 0.02)  # the crosscut runs into it
     beside = {frozenset(np.take([*model.regions.layer, ""], pair)) for pair in np.unique(model.regions.sides, axis=0)}
     assert {frozenset(("drive", "crosscut")), frozenset(("stope1", "stope2"))} <= beside
     assert model.report["warnings"] == []
