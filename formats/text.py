@@ -22,7 +22,7 @@ _GAPLESS = re.compile(r"(?<=[\d.])(?=-)")
 _LINE = re.compile(r"\S[^\n]*")
 _FIRST_WORD = re.compile(r"\S+")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
-_FORTRAN = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[dDqQ]([+-]?\d+)|([+-]\d{3}))")
+_FORTRAN = re.compile(r"([+-]?(?:\d++\.?\d*+|\.\d++))(?:[dDqQ]([+-]?\d+)|([+-]\d{3}))")
 _WINDOWS_NAN = re.compile(r"[+-]?(1\.#(QNAN|SNAN|IND)\d*|nan\(\w*\))", re.IGNORECASE)
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import permutations
 from typing import NamedTuple
 
@@ -164,6 +165,7 @@ def _is_unit(word: str) -> bool:
     return unit_of_length(word) in METRES and word.lower() != "f" or word.lower() in NOT_LENGTHS
 
 
+@lru_cache(maxsize=4096)  # each line above a table is tried as its header, with each delimiter
 def _role(title: str) -> tuple[str, int]:
     if word_of(title) in _WORDS:
         return _WORDS[word_of(title)]

@@ -1,5 +1,6 @@
 """Text files that hold several tables, or a table with other records between its rows."""
 
+import math
 import re
 from collections.abc import Iterator
 
@@ -8,8 +9,9 @@ from ..text import shown, to_number
 from .headers import Header, header_of, is_comment, plain, top_lines
 from .layout import Table, find_table
 from .numbers import is_number
-from .signatures import RESINSIGHT, SURPAC
+from .signatures import NAMED_PATH, RESINSIGHT, SURPAC
 
+_BEND = 0.02  # how much longer than its chord a leg of a well may be
 _OPENING = re.compile(r'(?im)^[ \t"]*(?:@File_Version|#\W*WELL\W+TRACE\W+FROM\W+PETREL)')
 _ZEROS = re.compile(r'(?m)^ *"?0"?(?: *[,;\t|] *"?0(?:[.,]0+)?"?){3}(?:[ ,;\t|"]|(?i:end))*$')  # ends a Surpac string
 _WELL_NAME = re.compile(r"(?i)(?:well ?name|name)[: ]+(.+)")
@@ -20,15 +22,39 @@ def tables_in(source: Source) -> Iterator[Table]:
     head = source.text[:20_000]
     if re.search(SURPAC, head, re.I | re.M) and (source.path.suffix.lower() == ".str" or _ZEROS.search(source.text)):
         yield _surpac(source)
-    elif re.search(RESINSIGHT, head, re.I | re.M):
+    elif re.search(RESINSIGHT, head, re.I | re.M) or _is_named_path(source, head):
         yield _resinsight(source)
-    elif _OPENING.search(head) and len(starts := [each.start() for each in _OPENING.finditer(source.text)]) > 1:
-        line = 1
-        for start, end in zip([0, *starts[1:]], [*starts[1:], len(source.text)], strict=True):
-            yield find_table(source.part(source.text[start:end], line))
-            line += source.text.count("\n", start, end)
+    elif _OPENING.search(head):
+        yield from map(find_table, blocks(source, _OPENING))
     else:
         yield find_table(source)
+
+
+def blocks(source: Source, opening: re.Pattern[str]) -> Iterator[Source]:
+    """The parts of a file that holds several like it, end to end."""
+    starts, line = [each.start() for each in opening.finditer(source.text)][1:], source.first_line
+    for start, end in zip([0, *starts], [*starts, len(source.text)], strict=True):
+        yield source.part(source.text[start:end], line)
+        line += source.text.count("\n", start, end)
+
+
+def _is_named_path(source: Source, head: str) -> bool:
+    """Points may stand below a name too. A well shows by its suffix, its end, or a column that is its length."""
+    if not (named := re.search(NAMED_PATH, head, re.I | re.M)):
+        return False
+    lines = [_words(line) for line in head[named.end() :].split("\n")]
+    if source.path.suffix.lower() == ".dev" or any(map(_END_OF_WELL.fullmatch, lines)):
+        return True
+    rows = [[to_number(word) or 0.0 for word in line.split()] for line in lines[:2]]
+    if [len(row) for row in rows] != [4, 4]:
+        return False
+    step = math.dist(rows[0][:3], rows[1][:3])
+    return step > 0 and math.isclose(step, rows[1][3] - rows[0][3], rel_tol=_BEND)
+
+
+def _words(line: str) -> str:
+    commas_part_cells = line.count(",") > 2 and not re.search(r"[;\t]|\d +[-\d]", line)
+    return plain(line.replace(",", " ") if commas_part_cells else line)
 
 
 def _surpac(source: Source) -> Table:
@@ -60,7 +86,7 @@ def _resinsight(source: Source) -> Table:
     said = header_of(source, list(top_lines(source)))
     name, unnamed, text = "", 0, []
     for line in source.text.split("\n"):
-        words = plain(line) if not line.count(",") > 2 or ";" in line or "\t" in line else plain(line.replace(",", " "))
+        words = _words(line)
         cells = words.split()
         text.append("")
         if named := _WELL_NAME.fullmatch(words):

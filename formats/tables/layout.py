@@ -19,6 +19,7 @@ from .numbers import SPREADSHEET_ERRORS, is_number
 DELIMITERS = ("\t", ";", "|", ",", " ")  # of those that fit equally well, the first wins; " " is any run of blanks
 NO_ROWS = "the file has no rows of x, y and z. Is it a table of points?"
 
+_SEARCHED = 500  # of a line's cells, among which the titles of x and y are sought
 _SAMPLE = 30  # rows that are enough to show the delimiter
 _SUMS = ("total", "totals", "sum", "grand total", "mean", "average")
 _MAY_OPEN_COMMENT = np.zeros(256, bool)
@@ -101,18 +102,19 @@ def _as_titles(line: str, below: Sequence[Line]) -> tuple[list[str], str] | None
     if not re.search(r"[^\W\d_].*[^\W\d_]", line[:1000]):
         return None
     for delimiter in DELIMITERS:
-        titles = _titles_in(line, delimiter)
+        every = _titles_in(line, delimiter)
+        titles = every[:_SEARCHED]
         numbers, roles = _count_numbers(titles), {each.role for each in columns_of(titles)}
         if numbers > 2 and not ({"x", "y"} <= roles and roles & {"z", "elevation", "depth"}):
             continue
         is_prose = delimiter == " " and not _PROSE.isdisjoint(title.lower() for title in titles)
         if names_places(titles) and not (is_prose and [each.lower() for each in titles[:3]] != ["x", "y", "z"]):
-            return titles, delimiter
+            return every, delimiter
         if names_holes(titles) and not numbers and not is_prose:
             row = next((split(text, delimiter) for _, text in below if _is_data(text, 1)), [])
             fits = len(row) in (len(titles), len(joined_words(titles))) if delimiter == " " else len(row) > 1
             if fits and (delimiter != " " or roles & {"well", "md", "from", "to", "inclination", "dip"}):
-                return titles, delimiter
+                return every, delimiter
     return None
 
 

@@ -1,5 +1,7 @@
 """Wells as RMS writes them: a header that lists the logs, then rows of x, y, depth below sea level and their values."""
 
+import re
+
 import numpy as np
 
 from ...model.arrays import Floats
@@ -8,15 +10,25 @@ from ..found import Found
 from ..source import Source
 from ..text import shown, to_number
 from .boreholes import read_boreholes
+from .dialects import blocks
 from .headers import Header, plain, top_lines
 from .layout import find_table
 from .numbers import is_number
+from .records import HoleTable
 from .sheet import Sheet
 
 UNDEFINED = -999.0
 
+_VERSION = re.compile(r'(?m)^[ \t"]*1[.,]\d+[ \t,;"]*$')
+
 
 def read(source: Source) -> list[Found]:
+    """A file may hold several wells, end to end."""
+    source.boreholes += map(_well, blocks(source, _VERSION))
+    return []
+
+
+def _well(source: Source) -> HoleTable:
     header, codes = _header(source)
     sheet = Sheet(find_table(source, header))
     logs = sheet.columns[3:]
@@ -35,8 +47,7 @@ def read(source: Source) -> list[Found]:
             hole.logs[column.title] = Log(depths, sheet.defined("log"), column.unit, own)
     if zones := next((log for name, log in hole.logs.items() if "zone" in name.lower() and log.codes), None):
         hole.intervals = _intervals(depths, zones)
-    source.boreholes.append(table)
-    return []
+    return table
 
 
 def _header(source: Source) -> tuple[Header, list[dict[int, str]]]:

@@ -126,6 +126,8 @@ def _guess(cells: Cells, values: Sequence[Values]) -> tuple[list[str], str]:
     texts = [k for k, column in enumerate(values) if k not in numeric and not _LINE_LABEL.fullmatch(column[0])]
     if texts:
         titles[texts[0]] = "name"
+    if cells.source.path.suffix.lower() == ".dev":
+        return titles, "a well path with no titles may hold places, or depths and angles"
     if len(axes) < 3:
         return titles, "it has fewer than three columns of numbers"
     doubt = _doubt_of(numbers[skip:]) or "text stands among x, y and z" * any(axes[0] < k < axes[2] for k in texts)

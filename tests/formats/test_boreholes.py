@@ -146,6 +146,17 @@ def test_a_wrapped_log_and_one_with_a_place(tmp_path):
     np.testing.assert_allclose(well.points, [[5, 6, 91.44], [5, 6, 0]], atol=1e-12)
 
 
+def test_several_rms_wells_in_one_file(tmp_path):
+    wells = read(tmp_path, RMS_WELL + RMS_WELL.replace("OP_1", "OP 2").replace("1030.0", "1040.0")).wells
+    assert [(well.name, well.points[-1, 2]) for well in wells] == [("OP_1", -1030), ("OP 2", -1040)]
+
+
+def test_a_path_below_a_name_shows_by_its_length(tmp_path):
+    (well,) = read(tmp_path, "name Path A\t\t\n10\t20\t400\t0\n13\t20\t404\t5\n").wells
+    assert (well.name, well.points[-1].tolist()) == ("Path A", [13, 20, -404])
+    assert not read(tmp_path, "name Top\n10 20 400 0.2\n13 20 404 0.3\n").wells
+
+
 def test_an_rms_well_has_zones(tmp_path):
     (well,) = read(tmp_path, RMS_WELL).wells
     assert (well.name, well.intervals, well.markers) == ("OP_1", (("Upper", 0, 20), ("Lower", 20, 30)), {"Lower": 20})
