@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
@@ -51,6 +52,7 @@ def opened(source: Source) -> Iterator[tuple[dict[str, Variable], dict[str, Any]
         if source.data.startswith(HDF5):
             import h5py
 
+            _require_sound_heaps(source)
             with h5py.File(io.BytesIO(source.data)) as file:
                 yield dict(_of_hdf5(source, file)), _plain(file.attrs)
         else:
@@ -58,6 +60,19 @@ def opened(source: Source) -> Iterator[tuple[dict[str, Variable], dict[str, Any]
 
             classic = netcdf_file(io.BytesIO(source.data), mmap=False)
             yield {name: _of_classic(own) for name, own in classic.variables.items()}, _plain(classic._attributes)
+
+
+def _require_sound_heaps(source: Source) -> None:
+    """HDF5 walks a heap of strings and references by the sizes in it, for ever if one is zero."""
+    data = source.data  # the heap and each of its objects have a heading of 16 bytes
+    for heap in re.finditer(b"GCOL\1\0\0\0", data):
+        at, end = heap.start() + 16, heap.start() + int.from_bytes(data[heap.end() : heap.end() + 8], "little")
+        while at + 16 <= min(end, len(data)):
+            size, is_free_space = int.from_bytes(data[at + 8 : at + 16], "little"), data[at : at + 2] == b"\0\0"
+            step = size if is_free_space else 16 + -(-size // 8) * 8
+            if not 16 <= step <= end - at:
+                raise source.error(f"the file is damaged at byte {at:,}")
+            at += step
 
 
 def _of_classic(variable: Any) -> Variable:

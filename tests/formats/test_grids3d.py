@@ -196,6 +196,14 @@ def test_a_vast_netcdf_variable_is_refused_unread(tmp_path):
         sm.read(tmp_path / "a.nc")
 
 
+def test_a_damaged_heap_is_refused_before_hdf5_circles_in_it(tmp_path):
+    axes = {"y": ([0.0, 900, 1800], {}), "x": ([0.0, 900, 1800, 2700], {})}
+    data = write_netcdf(tmp_path / "a.nc", axes, {"z": (("y", "x"), HEIGHTS, {})}).read_bytes()
+    first = data.index(b"GCOL") + 16
+    with pytest.raises(sm.ReadError, match="damaged at byte"):
+        sm.read(saved(tmp_path, "a.nc", data[:first] + bytes(16) + data[first + 16 :]))
+
+
 def test_the_velocities_of_sulawesi(data):
     import h5py
 
