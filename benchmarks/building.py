@@ -19,6 +19,7 @@ from scipy.interpolate import LinearNDInterpolator
 
 import stratamesh as sm
 from stratamesh.kernels.spatial.crossings import triangles_above
+from stratamesh.meshing.locate import regions_at
 from stratamesh.model.excerpt import only
 
 DATA = Path(os.environ["STRATAMESH_TEST_DATA"])
@@ -46,7 +47,7 @@ def examples():
         model = sm.build(survey, box=box, kinds={"rock3": "unconformity"} if number > 5 else {}, horizons="bases")
         probes = np.random.default_rng(0).uniform(box[::2], box[1::2], (5000, 3))
         units = np.array([*order, "below_rock1"])[peer("example", number=number, box=box, probes=probes)["units"]]
-        agree = np.array(model.regions.layer)[sm.locate(model, probes)] == units
+        agree = np.array(model.regions.layer)[regions_at(model, probes)] == units
         print(f"Example {number}: {agree.mean():.1%} of the volume is in the same unit as in GemPy", flush=True)
 
 

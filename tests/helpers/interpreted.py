@@ -9,7 +9,7 @@ from itertools import product
 import numpy as np
 
 import stratamesh as sm
-from stratamesh.model.locate import locate
+from stratamesh.meshing.locate import regions_at
 
 BOX = (0, 3000, 0, 2400, -1200, 0)
 KINDS = ("normal", "listric", "crossing", "branching", "dying", "blind", "thrust")
@@ -149,7 +149,7 @@ def probes(count=20_000):
 
 
 def layers_at(model, points):
-    return np.array([*model.regions.layer, ""])[locate(model, np.array(points, float))]
+    return np.array([*model.regions.layer, ""])[regions_at(model, np.array(points, float))]
 
 
 def misplaced(model, beds):
