@@ -5,8 +5,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ...model.arrays import Bools
-from ...model.grid import Grid
+from ...model.grid import Boundary, Grid
 from ...model.volume_mesh import OUTER_SIDES
 from ..cells.groups import Files, legend_file, put_list, words
 from ..cells.lists import CellIds, list_files, numbered
@@ -24,7 +23,8 @@ def files(grid: Grid, suffix: str) -> Files:
     found["_region.txt"] = partial(put_list, numbers=regions, separator=" ")
     for index, side in enumerate(OUTER_SIDES):
         if (rows := grid.boundary.side == index).any():
-            found[f"_{side}.csv"] = partial(_put_side, grid, ids, rows)
+            faces = disu.ground_of(grid) if side == "top" else Boundary(*(own[rows] for own in grid.boundary))
+            found[f"_{side}.csv"] = partial(_put_side, faces, ids)
     if grid.properties:
         found["_properties.csv"] = partial(_put_properties, grid, ids)
     return found | list_files(grid, ids) | legend_file(grid, range(1, len(grid.regions) + 1))
@@ -35,9 +35,9 @@ def cell_ids(grid: Grid, suffix: str) -> CellIds:
     return disv.cell_ids(grid) if suffix == ".disv" else numbered(grid)
 
 
-def _put_side(grid: Grid, ids: CellIds, rows: Bools, stream: BinaryIO) -> None:
+def _put_side(faces: Boundary, ids: CellIds, stream: BinaryIO) -> None:
     """A general-head boundary there has the conductance K * area / distance."""
-    cell, _, area, centre, _, distance = (array[rows] for array in grid.boundary)
+    cell, _, area, centre, _, distance = faces
     put(stream, ",".join([*ids, "area,distance,x,y,z"]))
     put_rows(stream, "", *(own[cell] for own in ids.values()), area, distance, centre, separator=",")
 

@@ -8,9 +8,10 @@ heights. The numbers here are chosen so that what it works out is the cells' own
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ...model.arrays import Bools, Floats, lengths
-from ...model.grid import Grid
+from ...model.grid import Boundary, Grid
 from ...model.layered.grid import LayeredGrid
 from ...model.polygons import Polygons
 from ...model.volume_mesh import OUTER_SIDES
@@ -18,6 +19,7 @@ from .blocks import length_units, put_arrays, put_block, put_map
 from .disv import map_of
 
 _LEVEL = np.sqrt(0.5)  # a face that dips less than 45 degrees makes a vertical connection, which uses K33
+_NEEDLE = 2.0  # of its height: a box that must be taller, to hold its volume under its part of the ground, is one
 _SAME = 1e-6  # of a cell's width: corners this close on the map lie over each other
 _BEARINGS = 12  # in which a Voronoi cell's furthest corners are found, for its outline on the map
 
@@ -32,7 +34,7 @@ class Boxes(NamedTuple):
 
 def write(grid: Grid, stream: BinaryIO) -> None:
     links, boxes = grid.two_point, boxes_of(grid)
-    level, pair = np.abs(links.normal[:, 2]) > _LEVEL, (boxes.top - boxes.bottom)[links.cells]
+    level, pair = _is_level(grid), (boxes.top - boxes.bottom)[links.cells]
     mean = pair.mean(axis=1)
     distances = np.where(level[:, None], pair / 2, links.distances * pair / mean[:, None])
     extent = np.where(level, links.area * mean / links.distances.sum(axis=1), links.area / mean)
@@ -65,22 +67,38 @@ def boxes_of(grid: Grid) -> Boxes:
     if isinstance(grid, LayeredGrid):
         outlines = grid.columns.plan.polygons.take(grid.column)
         return Boxes(grid.top, grid.bottom, grid.columns.areas[grid.columns.places], map_of(grid)[0], outlines)
-    height = _heights(grid, np.abs(grid.connections.normal[:, 2]) > _LEVEL)
+    height = _heights(grid)
     top, area = grid.centres[:, 2] + height / 2, grid.volumes / height
     # Recharge is a rate times AREA, so a cell at the ground has its part of the map, and the ground for its top.
-    outer = grid.boundary
-    rows = (outer.side == OUTER_SIDES.index("top")) & (outer.normal[:, 2] > 0)
-    cell = outer.cell[rows]
-    top[cell], area[cell] = outer.centre[rows, 2], outer.area[rows] * outer.normal[rows, 2]
+    outer = ground_of(grid)
+    top[outer.cell], area[outer.cell] = outer.centre[:, 2], outer.area * outer.normal[:, 2]
     return Boxes(top, top - grid.volumes / area, area, *_outlines(grid))
 
 
-def _heights(grid: Grid, level: Bools) -> Floats:
+def ground_of(grid: Grid) -> Boundary:
+    """The faces on top. A polyhedron that barely touches the ground would be a needle, so another takes its face."""
+    outer = grid.boundary
+    outer = Boundary(*(own[(outer.side == OUTER_SIDES.index("top")) & (outer.normal[:, 2] > 0)] for own in outer))
+    if isinstance(grid, LayeredGrid) or not len(outer.cell):
+        return outer
+    plan = outer.area * outer.normal[:, 2]
+    slender = grid.volumes[outer.cell] / plan / _heights(grid)[outer.cell]
+    kept = slender <= max(_NEEDLE, slender.min())
+    taker = cKDTree(outer.centre[kept]).query(outer.centre)[1]
+    ground = Boundary(*(own[kept] for own in outer))
+    return ground._replace(area=np.bincount(taker, plan) / ground.normal[:, 2])
+
+
+def _is_level(grid: Grid) -> Bools:
+    return np.abs(grid.connections.normal[:, 2]) > _LEVEL
+
+
+def _heights(grid: Grid) -> Floats:
     """Twice the mean distance from each site to its level faces; to those on surfaces alone, if it has any.
 
     It is across a surface that conductivities differ, so there each side must have its true share of the path.
     """
-    links, height = grid.connections, np.cbrt(grid.volumes)
+    links, level, height = grid.connections, _is_level(grid), np.cbrt(grid.volumes)
     for rows in (level, level & (links.surface >= 0)):
         cell, area = links.cells[rows].ravel(), np.repeat(links.area[rows], 2)
         total, moment = (np.bincount(cell, area * each, len(grid)) for each in (1, links.distances[rows].ravel()))

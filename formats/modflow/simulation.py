@@ -10,13 +10,12 @@ import numpy as np
 from ...model.arrays import Floats, Ints
 from ...model.grid import Grid
 from ...model.units import METRES
-from ...model.volume_mesh import OUTER_SIDES
 from ..cells.lists import CellIds
 from ..cells.starter import Starter, named_property
 from ..output import put, put_rows
 from . import cell_ids, disv
 from .blocks import put_arrays, put_block
-from .disu import boxes_of
+from .disu import boxes_of, ground_of
 
 _MARK = "# Written by Stratamesh, which replaces this file at the next export."
 # In metres a day, where the cells have no such property: a silty sand, and 37 mm of recharge a year.
@@ -70,10 +69,9 @@ def starter(grid: Grid, path: Path) -> Starter:
 
 def _stresses(grid: Grid, k: Floats, k33: Floats, recharge: Floats, bed: float) -> dict[str, tuple[Ints, Floats]]:
     """The cells and values of each package. Water seeps out wherever its head rises over the ground."""
-    outer, ground = grid.boundary, boxes_of(grid)
-    rows = outer.side == OUTER_SIDES.index("top")
-    top = outer.cell[rows]
-    leakage = k33[top] * ground.area[top] / np.median(outer.distance[rows])
+    outer, ground = ground_of(grid), boxes_of(grid)
+    top = outer.cell
+    leakage = k33[top] * ground.area[top] / np.median(outer.distance)
     found = {"rch": (top, recharge[top, None]), "drn": (top, np.column_stack([ground.top[top], leakage]))}
     cells = np.concatenate([np.empty(0, np.int64), *grid.lines.values()])
     length = np.concatenate([np.empty(0), *(grid.line_lengths[name] for name in grid.lines)])

@@ -177,7 +177,7 @@ def test_flopy_loads_the_disu_file_and_its_conductances_are_right(series, tmp_pa
     height = (top - bottom)[ends[forth]]
     # As the NPF package works them out for confined cells.
     paths = np.where(level[forth, None], height / 2, disu.cl12.array[np.column_stack([forth, back])] / height)
-    assert_layers_in_series(series, (top + bottom) / 2, ends[forth], lambda k: width[forth] / (paths / k).sum(axis=1))
+    assert_layers_in_series(series, series.sites[:, 2], ends[forth], lambda k: width[forth] / (paths / k).sum(axis=1))
     overlap = (top[ends[forth, 1]] - bottom[ends[forth, 0]])[level[forth]]
     assert overlap.max() <= disu.vertical_offset_tolerance.get_data()
 

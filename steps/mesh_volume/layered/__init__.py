@@ -40,7 +40,7 @@ _ON_SURFACE = 0.005  # of the size: a receiver this far outside is meant to be o
 
 def layered_grid(model: Model, options: Options, log: Log, progress: Progress) -> LayeredGrid:
     strata = Strata(model)
-    strata.require_upright_order('cells="corner_point", whose pillars can lean with a steep fault, or ')
+    strata.require_no_overturn(leaning=False)
     area, frame = _footprint(strata, None)
     size, sublayers = _size(options, area / CELL_AREA, frame), _sublayers(strata, options)
     _require_room(area / CELL_AREA / size / size, sublayers)
@@ -55,8 +55,7 @@ def layered_grid(model: Model, options: Options, log: Log, progress: Progress) -
 
 def corner_point_grid(model: Model, options: Options, log: Log, progress: Progress) -> PillarGrid:
     strata, leaning = Strata(model), options.pillars == "leaning"
-    if not leaning:
-        strata.require_upright_order('pillars="leaning" if the fault is steep, or ')
+    strata.require_no_overturn(leaning)
     area, frame = _footprint(strata, options.rotation)
     size, sides = _size(options, area, frame), lengths(frame[[1, 3]] - frame[0])
     _require_room(sides[0] / size * sides[1] / size, _sublayers(strata, options))

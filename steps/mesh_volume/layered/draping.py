@@ -4,6 +4,7 @@ A corner takes the height of the horizon at its pillar. If a fault lies between 
 is carried on from the site's side instead, so that the whole throw falls on one wall.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from .soundings import Sounding, Strata
 # Shares of the way from a site to a corner at which a horizon is sought, best first. The first is all but on the
 # pillar, yet clear of a fault or a wall that the pillar lies in. The last is behind the site.
 _TRIALS = (0.999, 0.75, 0.5, 0.25, -0.5)
+_ESCAPES = (0.15, 0.3, 0.5, 0.7, 0.9)  # likewise, at which a site seeks a way out of a heave
 _PAST = 1.0001  # of the way to a corner: a fault that the pillar lies in is met for certain
 _PINCHED = 1e-4  # of a layer's mean thickness: thinner cells only harm a solver's matrix
 _UNSEEN = 0.25  # of a cell's mean thickness: a site that sees less of it stands where the layer has pinched out
@@ -24,12 +26,14 @@ _UNSEEN = 0.25  # of a cell's mean thickness: a site that sees less of it stands
 
 class Draped(NamedTuple):
     columns: Columns  # with one cell a layer
-    sounding: Sounding  # at the sites
+    probes: Floats  # (n, 4) the line on which each column was sounded: its site, unless that is in a heave
+    sounding: Sounding
     cut: Ints  # (k, 3) a wall, a level, and the fault that parts that level between the two columns
     near: Bools  # the columns that may have a fault in them or next to them
 
 
 def draped(strata: Strata, plan: Plan) -> Draped:
+    given, plan = plan, _clear_of_faults(strata, plan)
     at_sites, at_pillars = strata.sound(plan.sites), strata.sound(plan.pillars)
     strata.require_order(at_sites, plan.sites)
     inside, pillar = at_sites.inside[plan.column], plan.polygons.nodes
@@ -42,7 +46,32 @@ def draped(strata: Strata, plan: Plan) -> Draped:
     own, sure = _from_sites(strata, plan, at_sites, at_pillars, corners)
     heights[corners] = _shared(plan, corners, own, sure, cut)
     heights[corners] = _in_order(heights[corners], strata.is_bedding(at_sites.triangle)[plan.column[corners]])
-    return Draped(_tidied(plan, heights, at_sites), at_sites, cut, near)
+    return Draped(
+        _tidied(given, heights, at_sites, (plan.sites != given.sites).any(axis=1)), plan.sites, at_sites, cut, near
+    )
+
+
+def _clear_of_faults(strata: Strata, plan: Plan) -> Plan:
+    """With sites moved, within their columns, out of the heave of a fault, where layers are missing or come twice.
+
+    A column in the heave would split the throw in two steps, and thin the layers between them.
+    """
+    sites, columns = plan.sites.copy(), np.flatnonzero(near_faults(strata, plan))
+    columns = columns[_in_heave(strata, strata.sound(sites[columns]))]
+    for share in _ESCAPES:
+        row, corner = plan.corners_of(columns)
+        lines = sites[columns[row]] * (1 - share) + plan.pillars[plan.polygons.nodes[corner]] * share
+        found = strata.sound(lines)
+        clear = np.flatnonzero(found.inside & ~_in_heave(strata, found))
+        freed, first = np.unique(row[clear], return_index=True)
+        sites[columns[freed]], columns = lines[clear[first]], np.delete(columns, freed)
+    return plan if (sites == plan.sites).all() else replace(plan, sites=sites)
+
+
+def _in_heave(strata: Strata, sounding: Sounding) -> Bools:
+    within = np.r_[strata.on_fault, False][sounding.triangle].any(axis=1)
+    within[sounding.hits[0][sounding.disorder]] = True
+    return within
 
 
 def near_faults(strata: Strata, plan: Plan) -> Bools:
@@ -133,7 +162,7 @@ def _in_order(heights: Floats, bedded: Bools) -> Floats:
     return np.minimum.accumulate(np.minimum(np.where(bedded, heights, np.maximum(heights, floor)), ceiling), axis=1)
 
 
-def _tidied(plan: Plan, heights: Floats, at_sites: Sounding) -> Columns:
+def _tidied(plan: Plan, heights: Floats, at_sites: Sounding, moved: Bools) -> Columns:
     """Close what is too thin, flatten the columns that are outside, and give every cell a thickness at its site."""
     inside, levels = at_sites.inside, at_sites.heights.copy()
     levels[~inside] = heights[~inside[plan.column]] = np.median(levels[inside, 0])
@@ -142,6 +171,8 @@ def _tidied(plan: Plan, heights: Floats, at_sites: Sounding) -> Columns:
         closed = heights[:, level - 1] - heights[:, level] < thinnest
         heights[closed, level] = heights[closed, level - 1]
     columns = Columns(plan, heights, levels)
+    if moved.any():
+        levels[moved] = columns.means(heights)[moved]
     thickness, seen = columns.means(-np.diff(heights)), -np.diff(levels)
     unseen = ((seen < _UNSEEN * thickness) | ((seen > 0) & ~columns.active)).any(axis=1)
     levels[unseen, 1:] = levels[unseen, :1] - np.cumsum(thickness[unseen], axis=1)

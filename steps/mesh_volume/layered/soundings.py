@@ -18,6 +18,7 @@ from ....model.model import Model
 from ....model.report import NOTABLE
 
 WALL = 0.1  # a boundary whose normal rises less, so that it dips over 84 degrees, is a wall and no top or base
+_STEEP = (0.5, np.sqrt(0.5))  # the cosines of 60 and 45 degrees: the dips that upright and leaning pillars can follow
 _GRAZING = 1e-9  # a line at a smaller angle runs within a triangle
 
 
@@ -86,25 +87,29 @@ class Strata:
             row = rows[len(rows) // 2]
             place = np.r_[on_lines(lines[line[row]], z[row]), z[row]]
             over = sounding.hits[2][row - 1] if row and line[row - 1] == line[row] else -1
-            self._refuse(place, over, sounding.hits[2][row], len(np.unique(line[rows])) / sounding.inside.sum(), "")
+            self._refuse(place, over, sounding.hits[2][row], len(np.unique(line[rows])) / sounding.inside.sum())
 
-    def require_upright_order(self, cure: str) -> None:
-        """Refuse if older rock lies over younger under a notable share of the map, however coarse the grid is."""
+    def require_no_overturn(self, leaning: bool) -> None:
+        """Refuse if older rock lies over younger under a notable share of the map, however coarse the grid is.
+
+        A steep reverse fault does not count: pillars can lean with it, and wide columns take it as upright.
+        """
         model, plan = self.model, np.abs(self.vectors[:, 2])
         over, under = self._over_and_under(np.arange(len(plan)), self.vectors[:, 2] > 0)
         wrong = (over >= 0) & (under >= 0) & (self.layer[over] > self.layer[under])
+        wrong &= ~self.on_fault | (plan > _STEEP[leaning] * model.areas)
         # A line through a thrust passes it once, but one through a fold passes each of its horizons.
         areas = np.bincount(model.surface, plan * wrong)
         if (share := areas.max() / plan[over < 0].sum()) > NOTABLE:
             row = np.argmax(plan * wrong * (model.surface == areas.argmax()))
-            cure = cure * bool(self.on_fault[row])
-            self._refuse(model.points[model.triangles[row]].mean(axis=0), over[row], under[row], share, cure)
+            self._refuse(model.points[model.triangles[row]].mean(axis=0), over[row], under[row], share)
 
-    def _refuse(self, place: Floats, over: int, under: int, share: float, cure: str) -> None:
+    def _refuse(self, place: Floats, over: int, under: int, share: float) -> None:
         upper, lower = (repr(self.model.regions.layer[own]) if own >= 0 else "empty space" for own in (over, under))
         raise InvalidModelError(
             f"Columns cannot hold overturned or repeated layers: at {place_text(place)}, {upper} lies over {lower}, "
-            f"and layers are out of order under {100 * share:.2g}% of the map. Use {cure}tetrahedra or Voronoi cells"
+            f"and layers are out of order under {100 * share:.2g}% of the map. Use tetrahedra or Voronoi cells; "
+            "or, for a reverse fault that dips over 45°, corner-point cells with leaning pillars"
         )
 
     def _over_and_under(self, triangles: Ints, faces_up: Bools) -> tuple[Ints, Ints]:
