@@ -9,8 +9,8 @@ from .cell_shapes import SOLIDS
 from .cells import Cells
 from .errors import InvalidModelError
 from .grid import Grid
-from .layered.grid import LayeredGrid
-from .layered.packing import layered_fields, layered_parts
+from .layered.layered_grid import LayeredGrid
+from .layered.storing import layered_fields, layered_parts
 from .model import RegionName, Surface
 from .volume_mesh import VolumeMesh
 from .voronoi_grid import VoronoiGrid

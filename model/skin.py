@@ -4,7 +4,7 @@ import numpy as np
 
 from ..kernels.cells.adjacency import ABSENT
 from .arrays import Bools, Ints
-from .layered.grid import LayeredGrid
+from .layered.layered_grid import LayeredGrid
 from .polygons import Polygons
 from .volume_mesh import VolumeMesh
 from .voronoi_grid import VoronoiGrid

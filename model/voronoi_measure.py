@@ -10,7 +10,7 @@ from .errors import place_text
 from .findings import Verdict
 from .grid import Grid
 from .layered.columns import Columns, cross, on_lines
-from .layered.grid import LayeredGrid
+from .layered.layered_grid import LayeredGrid
 from .volume_validity import CellFinding
 from .voronoi_grid import VoronoiGrid
 

@@ -10,7 +10,7 @@ from ..model.errors import InvalidModelError
 from . import members, recent, records
 
 if TYPE_CHECKING:
-    from ..model.layered.grid import LayeredGrid
+    from ..model.layered.layered_grid import LayeredGrid
     from ..model.volume_mesh import VolumeMesh
     from ..model.voronoi_grid import VoronoiGrid
 

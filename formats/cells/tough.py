@@ -8,7 +8,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ...model.errors import WriteError
-from ...model.layered.grid import LayeredGrid
+from ...model.layered.layered_grid import LayeredGrid
 from ..output import ROWS_AT_ONCE, put
 from .groups import Files, legend_file, property_file, words
 from .links import links_of

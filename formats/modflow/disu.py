@@ -12,7 +12,7 @@ from scipy.spatial import cKDTree
 
 from ...model.arrays import Bools, Floats, lengths
 from ...model.grid import Boundary, Grid
-from ...model.layered.grid import LayeredGrid
+from ...model.layered.layered_grid import LayeredGrid
 from ...model.polygons import Polygons
 from ...model.volume_mesh import OUTER_SIDES
 from .blocks import length_units, put_arrays, put_block, put_map

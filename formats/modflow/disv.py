@@ -8,7 +8,7 @@ from ...model.arrays import Floats, Ints
 from ...model.errors import WriteError, place_text
 from ...model.grid import Grid
 from ...model.layered.columns import on_lines
-from ...model.layered.grid import LayeredGrid
+from ...model.layered.layered_grid import LayeredGrid
 from ..cells.lists import CellIds
 from .blocks import length_units, put_arrays, put_block, put_map
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import BinaryIO
 
-from ...model.layered.grid import PillarGrid
+from ...model.layered.layered_grid import PillarGrid
 from ...model.units import METRES
 from ..cells.starter import Starter
 from ..output import put

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...model.arrays import Floats, Ints
 from ...model.layered.columns import on_lines
-from ...model.layered.grid import LATTICE_WALLS, PillarGrid
+from ...model.layered.layered_grid import LATTICE_WALLS, PillarGrid
 from ...model.units import METRES
 from ..cells.groups import Files, legend_file, put_list, words
 from ..cells.lists import list_files

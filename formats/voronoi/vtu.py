@@ -5,7 +5,7 @@ from typing import BinaryIO
 import numpy as np
 
 from ...model.grid import Grid
-from ...model.layered.grid import LayeredGrid
+from ...model.layered.layered_grid import LayeredGrid
 from .. import extras
 from ..output import one_line, put, unique
 from ..vtk.writer import put_arrays, put_opening

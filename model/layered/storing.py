@@ -7,7 +7,7 @@ import numpy as np
 
 from ..polygons import Polygons
 from .columns import Columns, Plan
-from .grid import LayeredGrid, PillarGrid
+from .layered_grid import LayeredGrid, PillarGrid
 
 
 def layered_parts(grid: LayeredGrid) -> tuple[dict[str, Any], dict[str, np.ndarray]]:

@@ -13,7 +13,7 @@ from ....meshing.size_field import CELL_AREA
 from ....model.arrays import Floats, Ints, area_vectors, lengths
 from ....model.errors import OptionError, place_text
 from ....model.layered.columns import Plan
-from ....model.layered.grid import LayeredGrid, PillarGrid
+from ....model.layered.layered_grid import LayeredGrid, PillarGrid
 from ....model.model import Model
 from ..cell_lists import along_lines, along_well
 from ..lines import lay_lines

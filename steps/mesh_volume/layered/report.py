@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....model.errors import InvalidModelError
-from ....model.layered.grid import LayeredGrid, PillarGrid
+from ....model.layered.layered_grid import LayeredGrid, PillarGrid
 from ....model.model import Model
 from ....model.report import Report
 from ....model.voronoi_measure import check_grid, describe_grid
