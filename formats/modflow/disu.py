@@ -36,6 +36,9 @@ def write(grid: Grid, stream: BinaryIO) -> None:
     links, boxes = grid.two_point, boxes_of(grid)
     level, pair = _is_level(grid), (boxes.top - boxes.bottom)[links.cells]
     mean = pair.mean(axis=1)
+    if not isinstance(grid, LayeredGrid):  # a box from the ground to a horizon has its head at its own middle
+        whole = np.isin(links.cells, ground_of(grid).cell) & (level & (links.surface >= 0))[:, None]
+        links = links._replace(distances=np.where(whole, pair / 2, links.distances))
     distances = np.where(level[:, None], pair / 2, links.distances * pair / mean[:, None])
     extent = np.where(level, links.area * mean / links.distances.sum(axis=1), links.area / mean)
     if isinstance(grid, LayeredGrid):  # within a layer the distances stay true, for MODFLOW's velocities
@@ -72,7 +75,9 @@ def boxes_of(grid: Grid) -> Boxes:
     # Recharge is a rate times AREA, so a cell at the ground has its part of the map, and the ground for its top.
     outer = ground_of(grid)
     top[outer.cell], area[outer.cell] = outer.centre[:, 2], outer.area * outer.normal[:, 2]
-    return Boxes(top, top - grid.volumes / area, area, *_outlines(grid))
+    # Its bottom is the horizon, if it reaches down to one, and else where its volume puts it.
+    bottom = np.where(_rests_on_surface(grid), grid.centres[:, 2] - height / 2, top - grid.volumes / area)
+    return Boxes(top, np.where(bottom < top, bottom, top - height), area, *_outlines(grid))
 
 
 def ground_of(grid: Grid) -> Boundary:
@@ -83,10 +88,17 @@ def ground_of(grid: Grid) -> Boundary:
         return outer
     plan = outer.area * outer.normal[:, 2]
     slender = grid.volumes[outer.cell] / plan / _heights(grid)[outer.cell]
-    kept = slender <= max(_NEEDLE, slender.min())
+    kept = (slender <= max(_NEEDLE, slender.min())) | _rests_on_surface(grid)[outer.cell]
     taker = cKDTree(outer.centre[kept]).query(outer.centre)[1]
     ground = Boundary(*(own[kept] for own in outer))
-    return ground._replace(area=np.bincount(taker, plan) / ground.normal[:, 2])
+    half = (ground.centre[:, 2] - grid.centres[ground.cell, 2] + _heights(grid)[ground.cell] / 2) / 2
+    distance = np.where(_rests_on_surface(grid)[ground.cell] & (half > 0), half * ground.normal[:, 2], ground.distance)
+    return ground._replace(area=np.bincount(taker, plan) / ground.normal[:, 2], distance=distance)
+
+
+def _rests_on_surface(grid: Grid) -> Bools:
+    links = grid.connections
+    return np.bincount(links.cells[_is_level(grid) & (links.surface >= 0)].ravel(), minlength=len(grid)) > 0
 
 
 def _is_level(grid: Grid) -> Bools:

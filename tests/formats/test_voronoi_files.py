@@ -156,7 +156,7 @@ def test_skewed_connections_make_no_short_cut_between_wide_cells(make):
 def test_flopy_loads_the_disu_file_and_its_conductances_are_right(series, tmp_path):
     import flopy
 
-    sm.write(series, tmp_path / "grid.disu")
+    sm.write(series, tmp_path / "grid.disu", solver="modflow")
     (tmp_path / "grid.ims").write_text("BEGIN OPTIONS\nEND OPTIONS\n")
     (tmp_path / "grid.nam").write_text("BEGIN PACKAGES\n DISU6 grid.disu\nEND PACKAGES\n")
     (tmp_path / "grid.tdis").write_text(
@@ -168,7 +168,11 @@ def test_flopy_loads_the_disu_file_and_its_conductances_are_right(series, tmp_pa
     )
     disu = flopy.mf6.MFSimulation.load(sim_ws=tmp_path, verbosity_level=0).get_model().disu
     top, bottom, level, width = disu.top.array, disu.bot.array, disu.ihc.array == 0, disu.hwva.array
-    assert (top - bottom) * disu.area.array == pytest.approx(series.volumes)
+    ground = np.loadtxt(tmp_path / "grid_top.csv", delimiter=",", skiprows=1)[:, 0].astype(int) - 1
+    volumes = (top - bottom) * disu.area.array
+    assert np.delete(volumes, ground) == pytest.approx(np.delete(series.volumes, ground))
+    assert volumes.sum() == pytest.approx(series.volumes.sum(), rel=0.02)
+    assert disu.area.array[ground].sum() == pytest.approx(g.WIDTH * g.LENGTH) and top[ground] == pytest.approx(0)
     ends = np.column_stack([np.repeat(np.arange(len(top)), disu.iac.array), disu.ja.array])
     row = {pair: row for row, pair in enumerate(map(tuple, ends.tolist()))}
     forth = np.flatnonzero(ends[:, 0] < ends[:, 1])
@@ -177,7 +181,7 @@ def test_flopy_loads_the_disu_file_and_its_conductances_are_right(series, tmp_pa
     height = (top - bottom)[ends[forth]]
     # As the NPF package works them out for confined cells.
     paths = np.where(level[forth, None], height / 2, disu.cl12.array[np.column_stack([forth, back])] / height)
-    assert_layers_in_series(series, series.sites[:, 2], ends[forth], lambda k: width[forth] / (paths / k).sum(axis=1))
+    assert_layers_in_series(series, (top + bottom) / 2, ends[forth], lambda k: width[forth] / (paths / k).sum(axis=1))
     overlap = (top[ends[forth, 1]] - bottom[ends[forth, 0]])[level[forth]]
     assert overlap.max() <= disu.vertical_offset_tolerance.get_data()
 

@@ -15,6 +15,7 @@ from ....model.errors import OptionError, place_text
 from ....model.layered.columns import Plan
 from ....model.layered.layered_grid import LayeredGrid, PillarGrid
 from ....model.model import Model
+from ....model.report import Attempt
 from ..cell_lists import along_lines, along_well
 from ..lines import lay_lines
 from ..memory import require_room
@@ -22,7 +23,8 @@ from ..options import Line, Options, by_region
 from ..report import Log
 from .cutting import cut_into_cells
 from .draping import draped
-from .pillars import lattice_plan
+from .heaves import with_true_volumes
+from .pillars import is_steep, lattice_plan
 from .report import checked_report
 from .sizes import map_sizes
 from .soundings import Strata
@@ -62,7 +64,11 @@ def corner_point_grid(model: Model, options: Options, log: Log, progress: Progre
     ni, nj = np.rint(sides / size).astype(int).tolist()
     lines = lay_lines(model, options.lines, size / _STEPS, size)
     progress(0.05, "Setting the pillars")
-    plan = lattice_plan(strata, frame, (ni, nj), fault_traces(strata) if leaning else [])
+    traces = fault_traces(strata) if leaning else []
+    if flat := dict.fromkeys(repr(model.names[trace.fault]) for trace in traces if not is_steep(trace)):
+        why = f"the dip of {', '.join(flat)} is under 45°"
+        log.attempts.append(Attempt("pillars that lean with every fault", why, "those are taken in steps"))
+    plan = lattice_plan(strata, frame, (ni, nj), list(filter(is_steep, traces)))
     log.facts |= {"size": size, "rotation": float(np.degrees(np.arctan2(*(frame[1] - frame[0])[::-1])))}
     return _filled(PillarGrid, strata, plan, options, lines, log, progress, lattice=(ni, nj))
 
@@ -78,9 +84,13 @@ def _filled(
     **fields: Any,
 ) -> Stacked:
     progress(0.4, "Following the horizons")
-    columns = draped(strata, plan)
+    layers = draped(strata, plan)
+    columns, attempts = with_true_volumes(strata, layers.columns, layers.cut)
+    log.attempts += attempts
     progress(0.7, "Cutting the layers")
-    grid = kind.in_model(strata.model, **cut_into_cells(strata, columns, _sublayers(strata, options)), **fields)
+    grid = kind.in_model(
+        strata.model, **cut_into_cells(strata, layers._replace(columns=columns), _sublayers(strata, options)), **fields
+    )
     grid = _with_lists(grid, strata, options, lines, log.facts["size"])
     progress(0.85, "Connecting the cells")
     return grid.replace(report=checked_report(grid, strata.model, log))

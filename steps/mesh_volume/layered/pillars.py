@@ -14,11 +14,18 @@ from ....model.polygons import Polygons
 from .soundings import Strata
 from .traces import Trace
 
-_STEEPEST_LEAN = np.tan(np.radians(60))  # a flatter fault is taken in steps: pillars in it would be nearly bedding
+_FLATTEST = 0.71  # the cosine of 45 degrees: pillars in a flatter fault would be closer to the bedding than across it
+_STEEPEST_LEAN = np.tan(np.radians(60))  # beyond this, a flat stretch of a steep fault is left out too
 _SMALLEST_CORNER = 0.1  # of a cell's area: what the two walls at each corner must span, so that it stays convex
 _REACH = 12  # in cells: pillars further from a fault stay upright, unless it leans across more than a third of that
 _BACKING = 0.7  # of their move: what the pillars of a crushed column keep, each time
 _BACKINGS = 60  # by when nothing is left of it
+
+
+def is_steep(trace: Trace) -> bool:
+    """Whether pillars can lie in a fault, by its mean dip along a trace."""
+    length = lengths(np.diff(trace.points, axis=0))
+    return bool(length @ np.abs(trace.normals[:, 2]) <= _FLATTEST * length.sum())
 
 
 def lattice_plan(strata: Strata, frame: Floats, shape: tuple[int, int], traces: list[Trace]) -> Plan:
@@ -40,7 +47,7 @@ def lattice_plan(strata: Strata, frame: Floats, shape: tuple[int, int], traces: 
 
 def _into_faults(places: Floats, steps: Floats, traces: list[Trace]) -> tuple[Ints, Floats, Floats]:
     """The pillars that are to lie in faults, the (k, 4) changes that put them there, and all pillars' distances."""
-    points, normals = (np.concatenate(own) for own in zip(*traces, strict=True))
+    points, normals = np.concatenate([own.points for own in traces]), np.concatenate([own.normals for own in traces])
     start = np.delete(np.arange(len(points)), np.cumsum([len(trace.points) for trace in traces]) - 1)
     shapes = index_segments(points * [1, 1, 0], start[:, None] + [0, 1])
     segment, foot, distance = nearest(shapes, np.pad(places, ((0, 0), (0, 1))))

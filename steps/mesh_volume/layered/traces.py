@@ -24,6 +24,7 @@ class Trace(NamedTuple):
 
     points: Floats  # (n, 3)
     normals: Floats  # (n - 1, 3) of the fault, on each segment
+    fault: int
 
 
 def roof(strata: Strata) -> Ints:
@@ -57,7 +58,8 @@ def fault_traces(strata: Strata) -> list[Trace]:
     for index in np.unique(model.surface[strata.on_fault & inner]).tolist():
         rows = model.rows(index)
         over = model.points[:, 2] - _trace_height(model.points, model.triangles[rows], on_horizon)
-        traces += _contours(model.points, model.triangles[rows], unit_vectors(strata.vectors[rows]), over)
+        found = _contours(model.points, model.triangles[rows], unit_vectors(strata.vectors[rows]), over)
+        traces += [Trace(*own, index) for own in found]
     return traces
 
 
@@ -79,8 +81,8 @@ def _trace_height(points: Floats, triangles: Ints, on_horizon: np.ndarray) -> Fl
     return np.interp(along, table[:, 0] / table[:, 2], table[:, 1] / table[:, 2])
 
 
-def _contours(points: Floats, triangles: Ints, normals: Floats, values: Floats) -> list[Trace]:
-    """Where values at the points pass zero."""
+def _contours(points: Floats, triangles: Ints, normals: Floats, values: Floats) -> list[tuple[Floats, Floats]]:
+    """The lines on which values at the points pass zero, with the normal at each segment."""
     sides = side_ends(triangles)
     rows = np.flatnonzero(np.not_equal(*(values[sides] > 0).T))
     if not len(rows):
@@ -93,5 +95,5 @@ def _contours(points: Floats, triangles: Ints, normals: Floats, values: Floats) 
     order, traces = np.argsort(keys), []
     for chain in find_chains(ends, np.zeros(len(places), bool)).split():
         steps = edge_keys(np.column_stack([chain[:-1], chain[1:]]), len(places))
-        traces.append(Trace(places[chain], normals[order[np.searchsorted(keys[order], steps)]]))
+        traces.append((places[chain], normals[order[np.searchsorted(keys[order], steps)]]))
     return traces
