@@ -130,6 +130,8 @@ def _nearest_firm(raw: Raw, borders: Borders, shapes: Shapes, reach: tuple[float
     """The nearest wall or fault. In a flat domain, a horizon aims past the floor and the ceiling, at the sides."""
     firm, normals = _nearest_of(raw, borders, shapes, ~raw.is_layer, reach, told)
     passes = _runs_parallel(raw, firm, normals) & raw.is_wall[firm.target] & (np.abs(normals[:, :, 2]) > 1 - _PARALLEL)
+    if passes.any():  # one that has come much closer to the floor than it usually is, is leaving through it
+        passes &= _is_across_layer(raw, firm._replace(target=np.where(passes, firm.target, -1)), normals)
     if not passes.any():
         return firm
     others = ~raw.is_layer & ~np.isin(np.arange(len(raw.rank)), firm.target[passes])

@@ -103,6 +103,11 @@ def test_thin_layers_in_a_narrow_block_are_no_bubbles_under_a_wide_gap():
     assert len(model.regions) == 10 and not model.report["warnings"]
 
 
+def test_a_horizon_that_leaves_through_the_floor_at_a_low_angle_widens_no_gap():
+    model = sm.seal(join(level("h", lambda x, y: 0.08 * (960 - x), (-20, 940))), box=CUBE)
+    assert model.report["gap"] < 5 and shares(model)["h"] == pytest.approx(0.08 * 0.96**2 / 2, rel=1e-3)
+
+
 def test_horizons_fill_the_sharp_tip_of_a_block():
     """The data stop at x = 800, between two faults that meet at x = 950."""
 
