@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..kernels.graphs.components import components
 from ..kernels.graphs.cycles import simple_loops
 from ..kernels.graphs.edges import radial_edges
 from ..kernels.planar.regions import area_of
@@ -13,6 +14,8 @@ from .thickness import PINCHED, separation
 
 _NEAR = 0.02  # of the diagonal: a border this close to a fault ends on it, as far back as picks are cleared
 _WIDEST_HEAVE = 0.2  # of the diagonal: a horizon whose outline has a longer break ends on something, and is no guide
+# A horizon under this share of the widest, and with this many times the area of its outline, is a dome or a bowl.
+_LOCAL, _DOMED = 0.9, 1.15  # flanks of 30 degrees give the second
 _ISLET = 1e-3  # of the largest part of the outline: smaller ones are stray nodes of a grid
 
 
@@ -30,14 +33,25 @@ def footprints(model: Model, horizons: list[int]) -> list[Loops]:
         for other in horizons:
             if other != index:
                 resting |= _on_horizon(model, shapes, middles, (index, other), borders[other])
-        found.append(_without_holes(_bridged(model, ends[~resting])))
-    return [loops for loops in found if loops]
+        if loops := _without_holes(_bridged(model, ends[~resting])):
+            found.append((index, loops))
+    widest = max((_area(loops) for _, loops in found), default=0.0)
+    return [loops for index, loops in found if _area(loops) > _LOCAL * widest or not _is_dome(model, index, loops)]
 
 
 def shared_footprint(outlines: list[Loops]) -> Loops:
     """What all of them cover, without holes and islets. Empty if they have nothing in common."""
     loops = [loop for loop in shared_loops(outlines) if area_of(loop) > 0]
     return [loop for loop in loops if area_of(loop) > _ISLET * max(map(area_of, loops))]
+
+
+def _area(loops: Loops) -> float:
+    return sum(abs(area_of(loop)) for loop in loops)
+
+
+def _is_dome(model: Model, index: int, loops: Loops) -> bool:
+    """Whether a horizon has steep flanks, as salt or a pit has. Its rim is then its own, and not that of the data."""
+    return bool(model.areas[model.rows(index)].sum() > _DOMED * _area(loops))
 
 
 def _border(model: Model, index: int) -> Ints:
@@ -70,7 +84,8 @@ def _bridged(model: Model, ends: Ints) -> Loops:
     apart = np.hypot(*(model.points[tips, None, :2] - model.points[tips, :2]).T)
     one, other = np.triu_indices(len(tips), 1)
     loose, bridges = set(range(len(tips))), []
-    for pair in np.argsort(apart[one, other], kind="stable").tolist():
+    run = components(len(model.points), *ends.T)[1][tips]  # the two ends of a short run are near, and yet no pair
+    for pair in np.lexsort((apart[one, other], run[one] == run[other])).tolist():
         if not loose:
             break
         if {one[pair], other[pair]} <= loose:

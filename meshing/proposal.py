@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial import ConvexHull, QhullError
 
-from ..kernels.planar.regions import hull_of
+from ..kernels.planar.regions import hull_of, outward_normals
 from ..model.arguments import require_model
 from ..model.arrays import Floats
 from ..model.closed import is_closed
@@ -23,6 +23,7 @@ _INSET = 1e-4  # of the extent: a proposed wall stands this far within the horiz
 _RAGGED = 0.02  # of the extent: a horizon that ends this close to a side is meant to reach it
 _WORTH_TURNING = 0.97  # a turned box must be this much smaller than an upright one
 _MOST = 0.5  # of the other surfaces: ore bodies hold far less of them, and a block of units nearly all
+WIDEST_CHOSEN_GAP = 0.05  # of the diagonal: `seal` takes a horizon that ends this far from a side to fall short of it
 _STATIONS = 64  # on each side of a box, where it is compared with an outline: closer together than _RAGGED
 
 
@@ -105,18 +106,27 @@ def _outline_within(model: Model, horizons: list[int], box: Box) -> Loops | None
     outlines, corners = footprints(model, horizons), box.outline()
     # Grids that end on the very same nodes were cut to that outline on purpose.
     alike = len(outlines) > 1 and len({np.unique(np.concatenate(loops), axis=0).tobytes() for loops in outlines}) == 1
+    # Where a heave crosses a corner, an outline cuts that off. So what counts is that none of its points is inland.
+    slack = (_INSET if alike else WIDEST_CHOSEN_GAP) * np.hypot(*(corners[2] - corners[0]))
+    faulted = model.of_kind("fault").any()
+    if faulted and outlines and all(_inland(corners, np.concatenate(own)).max() <= slack for own in outlines):
+        return None
     try:  # where every horizon ends on something, each covers only a part, and together they cover the domain
         outlines = outlines or [[hull_of(np.concatenate([model.part(index)[0][:, :2] for index in horizons]))]]
     except QhullError:
         return None
     stations = np.linspace(corners, np.roll(corners, -1, axis=0), _STATIONS).reshape(-1, 2)
-    slack = (_INSET if alike else _RAGGED) * np.hypot(*(corners[2] - corners[0]))
     if all(distance_outside(loops, stations).max() <= slack for loops in outlines):
         return None
     if not (loops := shared_footprint(outlines[:1] if alike else outlines)):
         names = ", ".join(repr(model.names[index]) for index in horizons)
         raise OptionError(f"No part of the map is covered by all of {names}. Give a box or a domain")
     return loops
+
+
+def _inland(corners: Floats, places: Floats) -> Floats:
+    """How far each place is within a convex polygon; negative outside it."""
+    return np.einsum("ijk,jk->ij", corners - places[:, None], outward_normals(corners)).min(axis=1)
 
 
 def _span(points: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...meshing.proposal import WIDEST_CHOSEN_GAP
 from ...model.arrays import Ints
 from ...model.model import Surface
 from .borders import Borders, aimed, with_outside
@@ -10,8 +11,8 @@ from .raw import Raw
 GAP_NOTE = "gap_before_extending"  # a key of `Surface.notes`, which `seal` reads and then drops
 HEADROOM = 1.25  # a gap that we choose or suggest is this much wider than the widest seen at the samples
 _WIDEST = 0.25  # of the model's size: any wider, and opposite sides of it would count as meeting
-# Shares of the model's size. A horizon must end on something, so a far border is still a gap. A fault need not.
-_WIDEST_CHOSEN, _WIDEST_FOR_FAULTS = 0.05, 0.0025
+# Of the model's size. A horizon must end on something, so a far border is still a gap. A fault need not.
+_WIDEST_FOR_FAULTS = 0.0025
 ANY_RATIO = 1e9  # with no gap to go by, a horizon aims past a parallel one however close that is
 _FAULT_SHARE = 0.1  # of the faults' borders must run close to something, or their distances are taken as chance
 
@@ -23,7 +24,9 @@ def widest_gap(raw: Raw) -> float:
 
 def chosen_gap(raw: Raw, bare: Borders, told: Ints) -> float:
     """Wide enough for every horizon and wall, and for the faults if they are seen to fall short."""
-    borders = with_outside(raw, aimed(raw, bare, raw.shapes, raw.least_gap, _WIDEST_CHOSEN * raw.size, told, ANY_RATIO))
+    borders = with_outside(
+        raw, aimed(raw, bare, raw.shapes, raw.least_gap, WIDEST_CHOSEN_GAP * raw.size, told, ANY_RATIO)
+    )
     fault, distance = raw.is_fault[borders.surface], np.where(borders.outside, 0.0, borders.distance)
     own = distance[~fault]
     gap = own[np.isfinite(own)].max(initial=0.0)

@@ -5,11 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...meshing.domain import Domain, chosen_domain
+from ...meshing.domain import Domain, chosen_domain, outer_skin
 from ...meshing.proposal import default_domain, proposed_heights
+from ...model.arrays import Bools
 from ...model.errors import OptionError
 from ...model.excerpt import combined, only
+from ...model.kinds import GUESSED, with_kind
 from ...model.model import Model
+from ...model.regions import enclosed_volumes
 from ...model.validity import check
 from .contacts import Contact, Plan
 from .gap import widest_gap
@@ -72,7 +75,18 @@ def _in_domain(model: Model, request: Request, sealed: bool) -> tuple[Model, dic
     if walls is None and not sealed and not own_walls.any():
         walls, entry = default_domain(model)
     if walls is None:
-        return model, entry
+        return (model if sealed else _with_cavities(model, own_walls)), entry
     if own_walls.all():
         return walls.replace(unit=model.unit, notes=model.notes), entry
     return combined(only(model, ~own_walls) if own_walls.any() else model, walls), entry
+
+
+def _with_cavities(model: Model, own_walls: Bools) -> Model:
+    """Walls that were only guessed to be the domain leave no cavity empty. Those that are sealed as it, do."""
+    if not any(own.kind == "boundary" and GUESSED in own.notes for own in model.surfaces) or not own_walls.any():
+        return model
+    walls = only(model, own_walls)
+    if len(enclosed_volumes(walls)[1]) < 2 or not outer_skin(walls.points, walls.triangles).all():
+        return model
+    surfaces = (with_kind(own, "boundary") if own.name in walls.names else own for own in model.surfaces)
+    return model.replace(surfaces=tuple(surfaces))

@@ -123,3 +123,17 @@ def test_crop():
         ops.crop()
     ops.crop(box=(100, 900, 100, 900, 100, 900))
     assert_same(selected_model(), sm.crop(model, box=(100, 900, 100, 900, 100, 900)))
+
+
+def test_a_loop_of_edges_is_a_domain_and_a_plain_mesh_a_body():
+    root = add(moved(join(level("h", 500.0), level("base", 100.0)), shift=(5e5, 6e6, 0)))
+    centre = np.array([500_500, 6_000_500, 300]) - record(records.MODEL)["origin"]
+    bpy.ops.mesh.primitive_circle_add(vertices=4, radius=400, location=centre)
+    bpy.ops.mesh.primitive_cube_add(size=100, location=centre)
+    ore = bpy.context.object
+    ore.name, ore.stratamesh.kind = "lump", "body"
+    assert ore.stratamesh.bl_rna.properties["kind"].enum_items["body"].value == 5
+    select(root, ore)
+    ops.seal(domain="Circle", top="h", bottom="base")
+    assert selected_model().regions.layer_volumes == pytest.approx({"h": 127e6, "lump": 1e6}, rel=1e-5)
+    assert surface("lump").stratamesh.kind == "body"

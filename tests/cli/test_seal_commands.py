@@ -45,3 +45,21 @@ def test_intersect_with_curves(run):
     sm.write(join(box(), level("h", 400.0)), "raw.ts")
     assert run("intersect raw.ts -o cut.ts --curves curves.csv")["curve_length"] == pytest.approx(4000)
     assert (sm.read("curves.csv").point_sets[0].points[:, 2] == 400).all()
+
+
+def test_a_polygon_as_the_domain_and_patterns_for_kinds(run, tmp_path):
+    sm.write(
+        join(level("h", 400.0), upright("a", 200.0, kind="horizon"), upright("b", 300.0, kind="horizon")), "raw.ts"
+    )
+    (tmp_path / "outline.pol").write_text("100 100 0\n900 100 0\n100 900 0\n")
+    report = run("seal raw.ts --domain outline.pol --kind h horizon --kind * fault --top h -o model.ml")
+    assert (report["regions"], report["domain"]["source"]) == (3, "polygon")
+    model = sm.read("model.ml")
+    assert model.areas[model.rows(model.index("h"))].sum() == pytest.approx(32e4)
+    (tmp_path / "r.toml").write_text(
+        'format = 1\n[[step]]\ndo = "read"\nfiles = ["model.ml"]\n'
+        '[[step]]\ndo = "crop"\ndomain = [[100, 100], [150, 100], [100, 200]]\n'
+        '[[step]]\ndo = "write"\nfile = "part.ml"\n'
+    )
+    run("run r.toml")
+    assert len(sm.read("part.ml").regions) == 1

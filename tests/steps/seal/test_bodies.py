@@ -21,8 +21,8 @@ from generated import shuffled
 from raw_shapes import join, level, sheet, upright
 
 import stratamesh as sm
-from stratamesh.model.arrays import area_vectors, unit_vectors
 from stratamesh.meshing.locate import regions_at
+from stratamesh.model.arrays import area_vectors, unit_vectors
 from stratamesh.steps.example import example_model
 
 placings = pytest.mark.parametrize(("degrees", "shift"), PLACINGS)

@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 import shapely
-from body_shapes import PLACINGS, area_of, assert_meshes, body, by_name, placed, sealed_in_cube
-from raw_shapes import box, join, level, upright
+from body_shapes import PLACINGS, area_of, assert_meshes, body, by_name, placed, read_back, sealed_in_cube
+from raw_shapes import box, join, level, sheet, upright
 
 import stratamesh as sm
+from stratamesh.meshing.proposal import default_domain
 
 placings = pytest.mark.parametrize(("degrees", "shift"), PLACINGS)
 ELL = np.array([[100, 100], [900, 100], [900, 400], [400, 400], [400, 900], [100, 900]], float)  # 390,000 m²
@@ -83,6 +84,19 @@ def test_a_heave_and_a_pinch_out_do_not_shrink_the_outline():
     plan = footprint(grid("whole", 0.0, disc, 50)).area
     assert area_of(model, "box_top") == pytest.approx(plan, rel=0.01)
     assert layers(model)["a"] + layers(model)["wedge"] == pytest.approx(200 * plan, rel=0.01)
+
+
+def test_a_dome_does_not_shrink_the_outline():
+    dome = grid("salt", lambda x, y: 700 - ((x - 500) ** 2 + (y - 500) ** 2) / 100, disc, span=(200, 800))
+    walls, entry = default_domain(join(grid("a", 800.0, disc), dome))
+    assert area_of(walls, "box_top") == pytest.approx(footprint(grid("a", 800.0, disc)).area)
+    assert entry["source"] == "outline"
+
+
+def test_a_heave_across_a_corner_leaves_the_box():
+    horizon = grid("a", 500.0, lambda x, y: np.abs(x - y) > 90, cells=50)
+    fault = sheet("f", lambda u, v: (u + v, u - v, 500 + v / 10), (0, 1000), (-500, 500), kind="fault")
+    assert default_domain(join(horizon, fault))[1]["source"] == "proposed"
 
 
 def test_grids_with_nothing_in_common_are_refused():
@@ -225,12 +239,14 @@ def test_a_cavity_stays_empty_through_later_steps(hollow, tmp_path):
     assert [model.regions.volumes.sum() for model in later] == pytest.approx([992e6] * len(later), rel=1e-3)
 
 
-def test_a_cavity_that_touches_nothing_or_is_one_surface_with_the_outside():
+def test_a_cavity_that_touches_nothing_or_is_one_surface_with_the_outside(tmp_path):
     (surface, outer, faces), (_, inner, _) = box("block"), box(bounds=CAVE)
     block = join((surface, np.r_[outer, inner], np.r_[faces, np.array(faces) + 8]))
     model = sm.seal(join(level("h", 200.0)), domain=block)
     assert layers(model) == pytest.approx({"above_h": 792e6, "h": 2e8})
     assert_meshes(model, rel=1e-3)
+    among = read_back(tmp_path, (surface, block.points, block.triangles), level("h", 500.0))
+    assert layers(sm.seal(among)) == pytest.approx({"above_h": 496e6, "h": 496e6})
     assert sm.crop(sealed_in_cube(level("h", 200.0)), domain=block).regions.volumes.sum() == pytest.approx(992e6)
 
 
