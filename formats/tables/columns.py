@@ -15,11 +15,12 @@ _ROLES = {
     "y": "y yutmn northing north utmn utmy yutm ycoord ycoordinate coordy pointy posy ypos hochwert nordwert n "
     "northings hoch nord norte ycollar collary collarnorth collarnorthing surfacey surfy yp ypt yloc midy",
     "z": "z zcoord zcoordinate coordz pointz posz zpos zvalue zp zpt zloc midz",
-    "elevation": "elevation elev altitude alt height rl höhe hoehe zelevation ele level cota cote altitud quota "
+    "elevation": "elevation elev altitude alt height rl höhe hoehe zelevation ele cota cote altitud quota "
     "elevacion elevación hoogte wysokość высота отметка",
-    "tvdss": "ztvdss tvdss tvdmsl tvdsubsea subsea subseadepth sstvd ssdepth depthtvdss depthtvdmsl depthss",
+    "tvdss": "ztvdss tvdss tvdmsl tvdsubsea subsea subseadepth sstvd ssdepth depthtvdss depthtvdmsl depthss "
+    "toptvdss topsstvd topsubsea",
     "depth": "depth zdepth tiefe teufe profondeur dept profundidad profundidade profondità diepte глубина",
-    "tvd": "tvd tvdkb tvdrkb tvdrt trueverticaldepth verticaldepth depthtvd ztvd",
+    "tvd": "tvd tvdkb tvdrkb tvdrt trueverticaldepth verticaldepth depthtvd ztvd toptvd",
     "md": "md measureddepth mdepth mdrkb mdkb mdrt mdmsl depthmd mmdepth at downholedepth surveydepth alongholedepth",
     "datum": "kb rkb ekb kbelev kbelevation kellybushing welldatumvalue welldatum datum datumelevation rte dfe "
     "zcollar collarz collarrl collarelev collarelevation collar ground gl groundlevel groundelev groundelevation "
@@ -31,9 +32,9 @@ _ROLES = {
     "length": "td totaldepth maxdepth enddepth finaldepth holedepth eoh endteufe holelength length",
     "surface": "surface surfacename horizon horizonname fault faultname formation marker pick layer top "
     "horizont horizonte stratigraphy strat stratunit unit contact featurename formationname markername pickname "
-    "picks tops topname unitname layername",
+    "picks tops topname unitname layername stratum schicht",
     "rock": "lithology litho lith rock rocktype rockcode lithcode lithocode lithodesc lito litologia lithologie "
-    "geology geol soil soiltype material zonename",
+    "geology geol soil soiltype material zonename gestein bodenart",
     "name": "name label",
     "well": "well wellname wellbore wellid borehole holeid hole bhid uwi wellborename boreholeid boreholename "
     "holename drillhole drillholeid dhid boreid bore boring boringid locaid wellidentifier bohrung sondage pozo",

@@ -50,7 +50,7 @@ def _spans(table: HoleTable, groups: dict[str, Ints]) -> Floats:
             tops = np.where(np.isnan(tops), np.r_[0, bases[:-1]], tops)
             bases = np.where(np.isnan(bases), tops + thickness[rows], bases)
             bases = np.where(np.isnan(bases), np.r_[tops[1:], np.fmax(hole.length, tops[-1])], bases)
-            spans[rows] = np.c_[tops, bases]
+            spans[rows], hole.length = np.c_[tops, bases], np.fmax.reduce(bases)
     sheet.require(~(spans[:, 0] > spans[:, 1]), "this interval ends above its start")
     stations = ~np.isnan(sheet.defined("md"))
     sheet.report(np.isnan(spans).any(axis=1) & ~stations, "rows with no depths were left out")
@@ -121,10 +121,10 @@ def _column_of_units(sheet: Sheet) -> Column | None:
     """The one that names the rock. With no known title, it is a column of text whose names repeat."""
     if role := "surface" if is_named(sheet) else sheet.first("rock"):
         return sheet.roles[role]
-    texts = [each for each in sheet.spare() if isinstance(sheet.try_numbers(each), int)]
-    for column in texts:
+    spare = [each for each in sheet.spare() if not each.role]
+    for column in filter(sheet.holds_text, spare):
         names = sheet.texts(column).names
-        repeats = len(names) < len(sheet) or len(sheet.spare()) == 1
+        repeats = len(names) < len(sheet) or len(spare) == 1
         if repeats and not any(is_number(name.lstrip("<>")) for name in names) and "sam" not in column.word:
             sheet.source.assume(f'{shown(column.title)} was taken to name the rock; see columns="TITLE=lithology"')
             return column

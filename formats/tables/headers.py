@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+from ...model.model import ZPositive
 from ...model.units import METRES, NOT_LENGTHS
 from ..source import Source
 from ..text import lines, shown, to_number
@@ -32,6 +33,7 @@ class Header:
     across: str = ""  # the unit of x and y
     up: str = ""  # that of z and of measured depths
     undefined: tuple[float, ...] = ()
+    z: ZPositive | None = None
     crs: str = ""
     name: str = ""  # of the surface or the well
     head: dict[str, float] = field(default_factory=dict)  # the well's "x", "y" and "datum"
@@ -56,6 +58,9 @@ _UNITS = [
 _HEAD = re.compile(
     rf"(?i)(?:well head ([xy])-coordinate|(?:well )?(?:datum|r?kb)(?: elevation)?(?: ?\(.*\))?) ?[:= ] ?{_NUMBER}"
     rf" ?\(?{_UNIT}?\)?$"
+)
+_SENSE = re.compile(
+    r"(?i)z ?(?:values? |axis )?(?:is |are |positive ?|[:=] ?)+(?:(depths?|down\w*)|elevations?|up\w*)\b"
 )
 _UNDEFINED = re.compile(rf"(?i)(?:null|no ?data|undefined|missing)(?: value)? ?[:=] ?{_NUMBER}")
 _NAME = re.compile(r"(?i)(?:well ?name|horizon[ _]name)[ _]*(?::|->) ?(.+)")
@@ -117,6 +122,8 @@ def _read_statement(source: Source, statement: str, header: Header) -> None:
             header.across, header.up = (unit, header.up) if found[1] else (header.across, header.up or unit)
     if (found := _UNDEFINED.match(spaced)) and (value := to_number(found[1])) is not None:
         header.undefined += (value,)
+    if (found := _SENSE.match(spaced)) and "negative" not in spaced.lower():
+        header.z = "depth" if found[1] else "elevation"
     if found := _NAME.match(statement):
         header.name = found[1].strip(" '")
     if re.match(r"(?i)well trace from petrel|petrel ", spaced):
@@ -166,7 +173,8 @@ def _earthvision(top: Sequence[Line], said: list[str]) -> Header | None:
 
 
 def _opendtect(top: Sequence[Line], said: list[str]) -> Header | None:
-    titles, start = [], 0
+    titles: list[str] = []
+    start = 0
     for line, each in zip(top, said, strict=True):
         if is_comment(line[1]) and (found := _NUMBERED.fullmatch(each)) and found[1] == str(len(titles) + 1):
             titles.append(found[2])

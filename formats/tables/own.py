@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...model.arrays import Bools, Floats, Ints
-from ...model.model import KINDS, Property
+from ...model.model import KINDS, Kind, Property
 from ...model.survey import POLYGONS, Interval, Log, MapLine, Orientations, PointSet, Well
 from ..found import Found, point_set_of
 from .dips import normals_from
@@ -81,6 +81,9 @@ class _Records:
     def text(self, role: str, row: int) -> str:
         return self._texts[role].names[self._texts[role].of_row[row]] if role in self._texts else ""
 
+    def kind(self, row: int) -> Kind | None:
+        return next((kind for kind in KINDS if kind == self.text("kind", row).lower()), None)
+
     def groups(self, rows: Ints, *roles: str) -> list[Ints]:
         """Some rows, parted by their texts in these columns."""
         key = np.zeros(len(rows), np.int64)
@@ -102,7 +105,7 @@ def _point_sets(records: _Records, points: Floats) -> Iterator[PointSet]:
         loose = [k for k in np.unique(sticks[rows], return_index=True)[1] if not records.text("stick", rows[k])]
         yield point_set_of(
             records.text("surface", rows[0]) or records.sheet.name,
-            next((kind for kind in KINDS if kind == records.text("kind", rows[0]).lower()), None),
+            records.kind(rows[0]),
             points[rows],
             lines=lines_of(np.where(np.isin(sticks[rows], sticks[rows[loose]]), -1, sticks[rows])),
             properties={key: Property(each.values[rows], each.unit) for key, each in properties.items()},
@@ -139,7 +142,7 @@ def _orientations(records: _Records, points: Floats) -> Iterator[Orientations]:
     dip, azimuth, polarity = (records.numbers(role, given) for role in DIP_COLUMNS)
     for rows in records.groups(np.flatnonzero(given), "surface", "kind"):
         normals = normals_from(dip[rows], azimuth[rows]) * np.where(polarity[rows] < 0, -1, 1)[:, None]
-        kind = next((kind for kind in KINDS if kind == records.text("kind", rows[0]).lower()), "horizon")
+        kind = records.kind(rows[0]) or "horizon"
         yield Orientations(records.text("surface", rows[0]), points[rows], normals, polarity[rows] != 0, kind)
 
 

@@ -1,6 +1,7 @@
 """Where the rows of a table lie: which column is z, from which datum and which way it runs, and in what frame."""
 
-from typing import NamedTuple
+import re
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from .meaning import holes_of
 from .sheet import Sheet
 
 _LIKELY_UNDEFINED = (-999.0, -999.99, -9999.25, -9999.99, -999999.0, 9999.0, 99999.0, 999999.0)
+_BELOW_GROUND = re.compile(r"(?i)bg[ls]\b|kb\b|below\W*(ground|surface)")
 _WIDEST_DEGREES = 3  # a model is seldom wider, and a local grid as narrow as this lies around its origin
 
 
@@ -30,12 +32,12 @@ def heights_of(sheet: Sheet) -> Heights:
     values, unit = _without_outlying_marks(sheet, sheet.defined(role)), sheet.unit(role)
     if role == "z":  # Petrel's z points up, but users load depths into it too
         rising = sheet.header.program == "Petrel" and (sheet.first("md", "surface") or not (values > 0).any())
-        return Heights(values, "elevation" if rising else None, unit)
+        return Heights(values, sheet.header.z or ("elevation" if rising else None), unit)
     if role in ("elevation", "datum"):
         return Heights(values, "elevation", unit)
     if role == "tvdss" or (datum := datum_of(sheet, unit)) is None:
-        if role == "tvd" and sheet.first("well", "md"):
-            raise unknown_datum(sheet)
+        if role == "tvd" and sheet.first("well", "md") or _BELOW_GROUND.search(sheet.roles[role].remark):
+            raise unknown_datum(sheet, role)
         if role != "tvdss" and sheet.has("well", "surface"):
             sheet.source.assume("its depths were taken from z = 0; if they are from the ground, add a column collar")
         return Heights(values, _sense_of_depths(sheet, role, values), unit)
@@ -58,14 +60,15 @@ def datum_of(sheet: Sheet, unit: str) -> Floats | None:
         own = np.full(holes.max() + 1, np.nan)
         own[holes[~np.isnan(values)]] = values[~np.isnan(values)]
         return np.where(np.isnan(values), own[holes], values)
-    given = sheet.header.head.get("datum", sheet.source.choices.datum if sheet.first("tvd", "md", "well") else None)
+    from_ground = sheet.first("tvd", "md", "well") or any(_BELOW_GROUND.search(each.remark) for each in sheet.columns)
+    given = sheet.header.head.get("datum", sheet.source.choices.datum if from_ground else None)
     return None if given is None else np.full(len(sheet), float(given))
 
 
-def unknown_datum(sheet: Sheet) -> TableInDoubt:
-    question = f"{shown(sheet.title('tvd'))} is a depth below each well's datum, such as its KB, and none is given"
-    subsea = sheet.retitle("tvd", "tvdss")
-    remedy = f"Add a column KB, or give its elevation as datum. For depths below sea level, give {subsea}"
+def unknown_datum(sheet: Sheet, role: str = "tvd") -> TableInDoubt:
+    question = f"{shown(sheet.title(role))} is a depth below a datum, such as the ground or a KB, and none is given"
+    subsea = sheet.retitle(role, "tvdss")
+    remedy = f"Add a column ground or KB, or give its elevation as datum. For depths below sea level, give {subsea}"
     return sheet.doubt(question, remedy, "datum")
 
 
@@ -108,11 +111,12 @@ def look_like_degrees(points: Floats) -> bool:
     width = np.ptp(flat, axis=0).max()
     if not width or not (np.round(flat, 1) != flat).any():
         return False
-    narrow = width < _WIDEST_DEGREES < np.abs(flat).min() and (np.round(flat, 3) != flat).any()
-    return bool(narrow) or seem_degrees(points)
+    precise, aside = (np.round(flat, 3) != flat).any(), np.abs(flat).max(axis=1).min() > _WIDEST_DEGREES * width
+    narrow = precise and width < _WIDEST_DEGREES < np.abs(flat).min()
+    return bool(narrow or (precise or aside) and seem_degrees(points))
 
 
-def found_in(sheet: Sheet, heights: Heights | None, **members: tuple) -> Found:
+def found_in(sheet: Sheet, heights: Heights | None, **members: Any) -> Found:
     survey = Survey(name=sheet.name, unit=unit_across(sheet), **members)
     return Found(
         survey,
@@ -155,7 +159,7 @@ def _sense_of_depths(sheet: Sheet, role: str, values: Floats) -> ZPositive | Non
     """Some programs give TVDSS, or a depth, as an elevation."""
     if sheet.header.program == "Stratamesh" or not (values < 0).any():
         return "depth"
-    if along := sheet.first("md", "tvd" if role == "tvdss" else "md"):
+    if along := sheet.first("md", "from", "tvd" if role == "tvdss" else ""):
         holes = holes_of(sheet)
         steps = (np.diff(values) * np.diff(sheet.defined(along)))[holes[1:] == holes[:-1]]
         if (steps < 0).any() and not (steps > 0).any():

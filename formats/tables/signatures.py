@@ -21,7 +21,10 @@ SURPAC = (
     rf'\s*+"?0"?(?: *{_MARK} *"?[-+.\d]++(?:,\d+(?=[;\t|\n]))?"?){{6}}{_GAP}*\n\s*+"?[1-9]\d*"? *{_MARK}'
 )
 # A version, a type, the name and head, the number of logs, and a line for each.
-RMS_WELL = rf"{_ANY_TITLE}{_GAP}*1[.,]\d+{_GAP}*\n\s*+\D.*+\n\s*+.{{1,200}}?(?:{_GAP}++{_NUMBER}){{2,3}}{_GAP}*\n\s*+\d+{_GAP}*\n"
+RMS_WELL = (
+    rf"{_ANY_TITLE}{_GAP}*1[.,]\d+{_GAP}*\n\s*+\D.*+\n"
+    rf"\s*+.{{1,200}}?(?:{_GAP}++{_NUMBER}){{2,3}}{_GAP}*\n\s*+\d+{_GAP}*\n"
+)
 LAS = rf"\ALASF|^{_GAP}*~[ \t]*(?:V|Well|Curve)"
 WORKBOOK = r"\APK\x03\x04(?s:.*)(?:\[Content_Types\]\.xml|xl/)"
 TABLE = "|".join((PETREL, EARTHVISION, OPENWORKS, RESINSIGHT, SURPAC))

@@ -60,6 +60,7 @@ def test_collars_alone_or_unused_stay_points(tmp_path):
         ),
         (["hole,x,y,z,top,base,rock\nA,1,2,9,9,7,a\nA,1,2,9,7,4,b\n"], {}, [1, 2, 4]),
         (["hole,x,y,top,base,rock\nA,1,2,9,7,a\nA,1,2,7,4,b\n"], {}, [1, 2, 4]),
+        (["Bohrung;Rechtswert;Hochwert;GOK;von;bis\nB;1;2;9;0;2,5\nB;1;2;9;2,5;5\n"], {}, [1, 2, 4]),
         (["hole,x,y,z,thickness,rock\nA,1,2,9,2,a\nA,1,2,9,3,b\n"], {}, [1, 2, 4]),
         (["x,y,z,from,to,rock\n1,2,9,0,2,a\n1,2,9,2,5,b\n7,2,9,0,2,a\n"], {}, [1, 2, 4]),
         (["hole,x,y,from,to,rock\nA,1,2,0,2,a\nA,1,2,2,5,b\n"], {"datum": 9}, [1, 2, 4]),
