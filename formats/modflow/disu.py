@@ -87,11 +87,12 @@ def ground_of(grid: Grid) -> Boundary:
     if isinstance(grid, LayeredGrid) or not len(outer.cell):
         return outer
     plan = outer.area * outer.normal[:, 2]
-    slender = grid.volumes[outer.cell] / plan / _heights(grid)[outer.cell]
-    kept = (slender <= max(_NEEDLE, slender.min())) | _rests_on_surface(grid)[outer.cell]
+    reach = outer.centre[:, 2] - grid.centres[outer.cell, 2] + _heights(grid)[outer.cell] / 2  # down to its base
+    slender = grid.volumes[outer.cell] / plan / np.abs(reach)
+    kept = slender <= max(_NEEDLE, slender.min())
     taker = cKDTree(outer.centre[kept]).query(outer.centre)[1]
     ground = Boundary(*(own[kept] for own in outer))
-    half = (ground.centre[:, 2] - grid.centres[ground.cell, 2] + _heights(grid)[ground.cell] / 2) / 2
+    half = reach[kept] / 2
     distance = np.where(_rests_on_surface(grid)[ground.cell] & (half > 0), half * ground.normal[:, 2], ground.distance)
     return ground._replace(area=np.bincount(taker, plan) / ground.normal[:, 2], distance=distance)
 

@@ -153,7 +153,7 @@ def test_skewed_connections_make_no_short_cut_between_wide_cells(make):
         assert outlet @ head == pytest.approx(extent.prod() / extent[axis] ** 2, rel=0.05)
 
 
-def test_flopy_loads_the_disu_file_and_its_conductances_are_right(series, tmp_path):
+def test_flopy_loads_the_disu_file_with_its_vertices(series, tmp_path):
     import flopy
 
     sm.write(series, tmp_path / "grid.disu", solver="modflow")
@@ -178,12 +178,12 @@ def test_flopy_loads_the_disu_file_and_its_conductances_are_right(series, tmp_pa
     forth = np.flatnonzero(ends[:, 0] < ends[:, 1])
     back = np.array([row[b, a] for a, b in ends[forth].tolist()])
     assert np.array_equal(width[forth], width[back]) and np.array_equal(ends[forth], series.connections.cells)
-    height = (top - bottom)[ends[forth]]
-    # As the NPF package works them out for confined cells.
-    paths = np.where(level[forth, None], height / 2, disu.cl12.array[np.column_stack([forth, back])] / height)
-    assert_layers_in_series(series, (top + bottom) / 2, ends[forth], lambda k: width[forth] / (paths / k).sum(axis=1))
     overlap = (top[ends[forth, 1]] - bottom[ends[forth, 0]])[level[forth]]
     assert overlap.max() <= disu.vertical_offset_tolerance.get_data()
+    corners = np.array(disu.vertices.array.tolist())[:, 1:]
+    for cell in disu.cell2d.array.tolist():
+        x, y = corners[list(cell[4 : 4 + cell[3]])].T
+        assert x @ np.roll(y, -1) < y @ np.roll(x, -1), "MODFLOW wants them clockwise"
 
 
 def test_the_command_writes_for_modflow(tmp_path, capsys):

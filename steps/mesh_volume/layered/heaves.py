@@ -46,7 +46,8 @@ def with_true_volumes(strata: Strata, columns: Columns, cut: Ints) -> tuple[Colu
     why = (
         f"walls that close the heave of faults changed {strata.names[worst]!r} by {100 * (excess / true)[worst]:+.2g}%"
     )
-    instead = f"horizons were moved by up to {np.abs(heights - columns.heights).max():.3g} beside the faults, to keep the layers' volumes"
+    shift = np.abs(heights - columns.heights).max()
+    instead = f"horizons were moved by up to {shift:.3g} beside the faults, to keep the layers' volumes"
     return Columns(plan, heights, levels), [Attempt("horizons at their own heights", why, instead)]
 
 

@@ -20,11 +20,13 @@ _RADIUS = 0.62  # of a segment: its sites stand 0.37 of it off the line, and cle
 _OVERLAP = 1.04  # the least sum of two radii, in lengths of their segment: its sites then stand 0.14 of it off
 _ADJUSTMENTS = 8  # of the radii around sharp bends; more change nothing
 _CLEAR = 0.65  # of the size: free sites keep this far from the others
+_SPACIOUS = 1.25  # times the spacing of a well's rings: the size at the outer one, with the usual grade
 _TWINS = 0.05  # of the size: closer sites are one
 _UNEVEN = 3.0  # in sizes: free sites this near to others, or to a change of size, are smoothed
 _SMOOTHINGS, _SWEEPS = 2, 4  # triangulations, and moves on each
 _HEXAGONAL = np.array([[1.0, 0.0], [0.5, np.sqrt(0.75)]])
-_RING = np.column_stack([np.cos(np.arange(6) * np.pi / 3), np.sin(np.arange(6) * np.pi / 3)])
+# Two rings of even hexagons around a well. On these, unlike graded cells, the heads are Thiem's from the first ring on.
+_RING = (np.exp(1j * np.pi / 3 * np.arange(6)) * [[1], [1j * 3**0.5], [2]]).view(float).reshape(-1, 2)
 
 
 class Circles(NamedTuple):
@@ -55,8 +57,8 @@ def map_sites(
     fixed = np.r_[wells, _pairs_kept(network, circles)]
     fixed = fixed[_is_apart(fixed, _TWINS * size_at(fixed))]
     ring = (wells[:, None] + _RING * size_at(wells)[:, None, None]).reshape(-1, 2)
-    ring = ring[_is_free(ring, size_at(ring), fixed, circles)]
-    fixed = np.r_[fixed, ring[_is_apart(ring, _CLEAR * size_at(ring))]]
+    ring = ring[_is_free(ring, size_at(ring) / _SPACIOUS, fixed, circles)]
+    fixed = np.r_[fixed, ring[_is_apart(ring, _CLEAR * size_at(ring) / _SPACIOUS)]]
     free, spacing = _lattice(frame, size_at, largest)
     kept = _is_free(free, spacing, fixed, circles) & is_inside(free)
     return _smoothed(fixed, free[kept], spacing[kept], circles, size_at, largest)

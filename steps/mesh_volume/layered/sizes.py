@@ -17,6 +17,7 @@ from .traces import fault_traces, outline
 
 # Of the size, unless they are given. Heads bend most around a well.
 _AT_LINES, _AT_WELLS = 0.5, 0.25
+_WELL_GRADE = 0.5  # of the grade. The error of a drawdown goes with its square, and is 2% at the usual one
 _FINEST = 1 / 8  # of the size at a well: how far it shrinks to fit between the well and a line
 _WELL_STEPS = 16  # places in each cell at which a well is followed
 
@@ -24,8 +25,7 @@ _WELL_STEPS = 16  # places in each cell at which a well is followed
 @dataclass(frozen=True, eq=False)
 class MapSizes:
     size: float
-    grade: float
-    sources: list[Source]
+    sources: list[tuple[Source, float]]  # each with its grade
     outline: list[Floats]  # lines of x, y, as are the next two
     faults: list[Floats]
     lines: list[Floats]
@@ -33,20 +33,20 @@ class MapSizes:
 
     def at(self, places: Floats) -> Floats:
         size, flat = np.full(len(places), self.size), _flat(places)
-        for source in self.sources if len(places) else ():
-            size = np.minimum(size, source.at(flat, self.grade))
+        for source, grade in self.sources if len(places) else ():
+            size = np.minimum(size, source.at(flat, grade))
         return size
 
     def columns(self, area: float) -> float:
         """About how many there will be: the integrals of size^-2 around areas, lines and points."""
         with np.errstate(over="ignore", divide="ignore"):
             squares = area / np.float64(self.size) ** 2
-            for (points, triangles, _), size in self.sources:
+            for ((points, triangles, _), size), grade in self.sources:
                 a, b, c = points[triangles].transpose(1, 0, 2)
                 length, dots = lengths(b - a)[(b == c).all(axis=1)].sum(), (a == b).all(axis=1).sum()
                 fine = np.float64(size)
-                around = lengths(np.cross(b - a, c - a)).sum() / 4 / fine**2 + 2 * length / self.grade / fine
-                squares += min(around + dots * 2 * np.pi / self.grade**2 * np.log(self.size / fine), area / fine**2)
+                around = lengths(np.cross(b - a, c - a)).sum() / 4 / fine**2 + 2 * length / grade / fine
+                squares += min(around + dots * 2 * np.pi / grade**2 * np.log(self.size / fine), area / fine**2)
         return float(squares / CELL_AREA)
 
 
@@ -60,12 +60,13 @@ def map_sizes(strata: Strata, options: Options, size: float, lines: list[Line]) 
     sources = [
         *_along(faults, options.fault_size or _AT_LINES * size),
         *_along(paths, options.line_size or _AT_LINES * size),
-        *_around(wells, well_size),
         *_around(options.fine_points[:, :2], options.point_size or size),
         *_between(wells, well_size, _along([*rim, *faults, *paths], size)[0]),
         *_over_regions(model, options),
     ]
-    return MapSizes(size, options.grade, [own for own in sources if own.size < size], rim, faults, paths, wells)
+    graded = [(own, options.grade) for own in sources]
+    graded += [(own, _WELL_GRADE * options.grade) for own in _around(wells, well_size)]
+    return MapSizes(size, [own for own in graded if own[0].size < size], rim, faults, paths, wells)
 
 
 def _flat(places: Floats) -> Floats:
