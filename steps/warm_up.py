@@ -27,6 +27,7 @@ STEPS: tuple[tuple[str, str, Callable[[Any, Any], Any]], ...] = (
     ("Improve", "Remesh", lambda sm, model: sm.improve(model, rounds=1)),
     ("Edit", "Remesh", lambda sm, model: sm.perturb(model, amplitude={"West fault": 1.0}, correlation=500.0)),
     ("Voronoi grids", "Remesh", lambda sm, model: sm.mesh_volume(model, cells="voronoi", sites=_SITES)),
+    ("Layered grids", "Remesh", lambda sm, model: sm.mesh_volume(model, cells="layered", sites=_SITES)),
     ("Faults", "Remesh", lambda sm, model: sm.juxtapose(model, "West fault").diagram()),
     ("Convexify", "raw", lambda sm, model: sm.convexify(model.part(model.index("Top")), sweeps=1)),
 )

@@ -18,6 +18,7 @@ ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 VERSIONS = ("3.11", "3.13")  # those that bpy is built for
+MODFLOW = "modflow6=6.8.1"
 # What bpy links to, even with no window, by the name of Debian's and Ubuntu's package.
 LIBRARIES = {
     "libgl1": "libGL.so.1",
@@ -57,6 +58,7 @@ def main(task="", *arguments):
         return subprocess.call([PYTHON, "-m", "pytest", "-m", "bounds", *arguments], cwd=ROOT, env=checked)
     if task == "test":
         install_solvers()
+        install_modflow()
         return subprocess.call([PYTHON, "-m", "pytest", *arguments], cwd=ROOT)
     return subprocess.call(["bash", ROOT / "tools" / "lint"], env={**os.environ, "PYTHON": str(PYTHON)})
 
@@ -92,6 +94,16 @@ def install_solvers():
         missing := not_loadable(GMSH_LIBRARIES) + ["calculix-ccx"] * (not shutil.which("ccx"))
     ):
         apt_install(*missing)
+
+
+def install_modflow():
+    """From conda-forge, into .venv. Without micromamba its tests skip, unless mf6 is on the PATH already."""
+    link, prefix = PYTHON.with_name("mf6"), VENV / "modflow"
+    if os.name == "nt" or link.exists() or shutil.which("mf6") or not shutil.which("micromamba"):
+        return
+    run("micromamba", "create", "--quiet", "--yes", "--prefix", prefix, "--channel", "conda-forge", MODFLOW)
+    link.unlink(missing_ok=True)
+    link.symlink_to(prefix / "bin" / "mf6")
 
 
 def not_loadable(libraries):

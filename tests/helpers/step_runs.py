@@ -83,6 +83,8 @@ def meshing(model, cells):
     yield "mesh_volume", cells.report
     yield "mesh_volume", sm.mesh_volume(model, cells="mixed", size=400).report
     yield "mesh_volume", sm.mesh_volume(model, cells="voronoi", size=400).report
+    yield "mesh_volume", sm.mesh_volume(model, cells="layered", size=200).report
+    yield "mesh_volume", sm.mesh_volume(model, cells="corner_point", size=200).report
 
 
 @cache

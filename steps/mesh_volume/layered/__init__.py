@@ -16,7 +16,7 @@ from ....model.layered.columns import Plan
 from ....model.layered.layered_grid import LayeredGrid, PillarGrid
 from ....model.model import Model
 from ....model.report import Attempt
-from ..cell_lists import along_lines, along_well
+from ..cell_lists import listed
 from ..lines import lay_lines
 from ..memory import require_room
 from ..options import Line, Options, by_region
@@ -133,17 +133,13 @@ def _with_lists(grid: Stacked, strata: Strata, options: Options, lines: list[Lin
         return grid
     columns, nearest_cells = grid.columns, partial(grid.columns.locate, clamp=True)
     step = np.sqrt(np.percentile(columns.areas[:, 0], 5)) / _STEPS
-    thickness = np.median(grid.top - grid.bottom) * len(grid.zones)
-    wells = {
-        name: along_well(name, path, min(step, thickness / 4), columns.locate) for name, path in options.wells.items()
-    }
-    line_cells, line_lengths = along_lines(lines, step, nearest_cells)
+    steps = (
+        min(step, float(np.median(grid.top - grid.bottom)) * len(grid.zones) / 2),
+        step,
+    )  # no well steps over the pile
     _require_inside(strata, options, size)
     return grid.replace(
-        wells={name: cells for name, (cells, _) in wells.items()},
-        well_lengths={name: length for name, (_, length) in wells.items()},
-        lines=line_cells,
-        line_lengths=line_lengths,
+        **listed(options.wells, lines, steps, columns.locate, nearest_cells),
         receivers=dict(zip(options.receivers, nearest_cells(options.receiver_places).tolist(), strict=True)),
     )
 

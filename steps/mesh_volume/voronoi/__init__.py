@@ -1,5 +1,7 @@
 """Voronoi cells for finite-volume codes. docs/voronoi-grids.md gives the method and its limits."""
 
+from functools import partial
+
 import numpy as np
 from scipy.spatial import cKDTree
 
@@ -8,10 +10,11 @@ from ....meshing.locate import regions_at
 from ....meshing.progress import Progress, within
 from ....meshing.size_field import SizeField
 from ....model.arrays import Floats, Ints, lengths, ranks_within
-from ....model.errors import OptionError
 from ....model.model import Model
 from ....model.voronoi_grid import VoronoiGrid
+from ..cell_lists import listed
 from ..counts import counted_groups, everywhere
+from ..lines import lay_lines
 from ..memory import require_room
 from ..options import Options
 from ..report import Log
@@ -36,6 +39,7 @@ def voronoi_grid(model: Model, options: Options, log: Log, progress: Progress) -
     )
     require_room(cells, _TRIANGLES_A_CELL * cells + len(model.triangles))
     require_receivers_inside(model, options, sizes)
+    lines = lay_lines(model, options.lines, (options.line_size or sizes.size) / _WELL_STEPS, sizes.size)
 
     def place(sizes: SizeField, inner: Floats) -> Sites:
         sites = paired_sites(model, _guiding_sites(model, options, sizes), sizes.at, rng, within(progress, 0, 0.2))
@@ -43,12 +47,15 @@ def voronoi_grid(model: Model, options: Options, log: Log, progress: Progress) -
 
     sites = in_given_numbers(model, options, sizes, place)
     grid = build_grid(model, sites, rng, log.attempts, within(progress, 0.35, 1))
-    wells = {name: _cells_at(grid, model, _along(path, sizes, _WELL_STEPS)) for name, path in options.wells.items()}
+    step = float(np.cbrt(np.percentile(grid.volumes, 5))) / _WELL_STEPS
+    lists = listed(
+        options.wells, lines, (step, step), partial(_cells_at, grid, model), partial(_cells_at, grid, model, onto=True)
+    )
     at_receivers = _cells_at(grid, model, options.receiver_places, onto=True)
     placed = dict(zip(model.regions.names, np.bincount(grid.region).tolist(), strict=True))
     log.facts |= {"size": sizes.size, "region_sites": placed}
     return grid.replace(
-        wells={name: _passed(name, cells) for name, cells in wells.items()},
+        **lists,
         receivers=dict(zip(options.receivers, at_receivers.tolist(), strict=True)),
         report=checked_report(grid, model, log),
     )
@@ -56,7 +63,7 @@ def voronoi_grid(model: Model, options: Options, log: Log, progress: Progress) -
 
 def _guiding_sites(model: Model, options: Options, sizes: SizeField) -> Sites:
     """Sites at the receivers and along the wells, where those are well inside a region."""
-    places = np.concatenate([options.receiver_places, *(_along(path, sizes, 1) for path in options.wells.values())])
+    places = np.concatenate([options.receiver_places, *(_along(path, sizes) for path in options.wells.values())])
     none = Sites(places[:0], np.empty(0, np.int64))
     if not len(places):
         return none
@@ -79,14 +86,14 @@ def _with_interior(sites: Sites, sizes: SizeField, least: Floats, seed: int, pro
     return sites
 
 
-def _along(path: Floats, sizes: SizeField, steps: int) -> Floats:
-    """Places along a path, `steps` to an edge length."""
+def _along(path: Floats, sizes: SizeField) -> Floats:
+    """Places along a path, an edge length apart."""
     length = lengths(np.diff(path, axis=0))
     parts = np.clip(np.ceil(_WELL_STEPS * length / sizes.at(path).min()), 1, 10_000).astype(np.int64)
     leg, part = ranks_within(parts)
     fine = path[leg] + ((part + 0.5) / parts[leg])[:, None] * (path[leg + 1] - path[leg])
     measure = np.cumsum((length / parts)[leg] / sizes.at(fine))
-    return fine[np.unique(np.floor(measure * steps), return_index=True)[1]]
+    return fine[np.unique(np.floor(measure), return_index=True)[1]]
 
 
 def _cells_at(grid: VoronoiGrid, model: Model, places: Floats, onto: bool = False) -> Ints:
@@ -99,10 +106,3 @@ def _cells_at(grid: VoronoiGrid, model: Model, places: Floats, onto: bool = Fals
         rows = np.flatnonzero(grid.region == own)
         cells[region == own] = rows[cKDTree(grid.sites[rows]).query(places[region == own])[1]]
     return cells
-
-
-def _passed(name: str, cells: Ints) -> Ints:
-    cells = cells[cells >= 0]
-    if not len(cells):
-        raise OptionError(f"Well {name!r} does not enter the model. z points up")
-    return cells[np.r_[True, cells[1:] != cells[:-1]]]

@@ -33,7 +33,8 @@ def checked_report(grid: VoronoiGrid, model: Model, log: Log) -> Report:
     summary = (
         f"Filled {len(given)} region{'s' * (len(given) > 1)} with {len(grid):,} Voronoi cells; on average their faces "
         f"are {figures['quality']['skew']['mean']:.2g}° from orthogonal and "
-        f"{figures['face_distance']['mean']:.2g} from the surfaces"
+        f"{figures['face_distance']['mean']:.2g} from the surfaces. "
+        "They suit isotropic rock only: for other rock, use layered cells"
     )
     surfaces = _by_surface(grid, model)
     log.facts |= figures | {"surface_table": surfaces}
