@@ -154,4 +154,4 @@ def test_points_and_faces_are_taken_like_a_model():
     np.testing.assert_array_equal(found.points, sm.convexify(model, sweeps=1).points)
     assert found.report["summary"].startswith("1 sweep merged")
     with pytest.raises(sm.StratameshError, match="must be a Model or a pair"):
-        sm.convexify("wave.ts")
+        sm.convexify(3)
