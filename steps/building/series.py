@@ -123,7 +123,7 @@ def erosive_names(layers: Sequence[Observed], top: str | None, hard: Collection[
 def grouped(layers: Sequence[Observed], erosive: Collection[str]) -> list[list[Observed]]:
     """From the youngest. An unconformity is a series of its own, unless the beds on it need its shape."""
     cutters = [each for each in layers if each.name in erosive]
-    cutters.sort(key=lambda each: sum(_is_older(each, other) for other in cutters if other is not each))
+    cutters = sorted(cutters, key=lambda each: sum(_is_older(each, other) for other in cutters if other is not each))
     place = {each.name: sum(_is_older(each, other) for other in cutters) for each in layers if each not in cutters}
     groups = []
     for index in range(len(cutters) + 1):

@@ -17,6 +17,7 @@ from .trend import FOR_SHAPE, Trend, scaled
 LEAST_THROW = 0.004  # half a throw that is smaller is none: it would leave slivers that no cell can fill
 _LEAST_THICKNESS = 0.002  # a thinner layer has pinched out
 _NEGLIGIBLE = 0.001  # a smaller misfit is not worth a correction
+_ONLAP = 100.0  # where two grids cross, the older is this much firmer, as the younger onlaps it in `seal`
 _FOLLOWS = 4  # a horizon with this many times fewer data than another takes over all its detail
 
 
@@ -80,7 +81,9 @@ def built_stack(trend: Trend, progress: Progress) -> Stack:
         sides = sides_at(series.faults, np.c_[nodes, base[:, index]])
         base[:, index] += ((throws - kept)[:, index] * sides).sum(axis=1)
     away = np.column_stack([cKDTree(each.points[:, :2]).query(nodes)[0] for each in series.horizons])
-    return Stack(series, base, kept, (1 + (away / series.volume.size) ** 2) ** -2)
+    is_grid = np.array([len(each.data.triangles) > 0 for each in series.horizons])
+    seniority = _ONLAP ** (np.cumsum(is_grid) - 1).clip(0)
+    return Stack(series, base, kept, seniority * (1 + (away / series.volume.size) ** 2) ** -2)
 
 
 def without_small(values: Floats, least: float) -> Floats:

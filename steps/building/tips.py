@@ -23,14 +23,13 @@ _LEFT_AT_THE_END = 0.15  # of its greatest throw: with less where its data stop,
 _DATA = 250  # that each trial is judged by
 _POOL = 6  # they are spread among this many times as many, the nearest to the stretch of the fault that is in question
 _STATIONS = 40  # points that stand for that stretch
-_BESIDE = 8  # data in each wall that show which way a horizon steps at a place on a polygon
 _RAISED = 0.25  # of the polygon's own step: with less, the fault is taken to be normal, as most are
 _BLUR = 0.01  # of a triangle's edge: no smaller step is evidence
 
 
 def with_tips(faults: Sequence[Fault], trends: Sequence[Trend], volume: Volume, dying: Collection[str]) -> list[Fault]:
     """Settle every edge that is not at a wall. Faults named in `dying`, and polygons, keep the length of their data."""
-    trial = [replace(fault.endless, is_reverse=_is_reverse(fault, index, trends)) for index, fault in enumerate(faults)]
+    trial = [replace(fault.endless, is_reverse=_is_reverse(fault, trends, volume.size)) for fault in faults]
     for edge in ("up", "down", "start", "end"):
         for index, fault in enumerate(faults):
             if edge in ("up", "down"):
@@ -44,25 +43,19 @@ def with_tips(faults: Sequence[Fault], trends: Sequence[Trend], volume: Volume, 
     return trial
 
 
-def _is_reverse(fault: Fault, index: int, trends: Sequence[Trend]) -> bool:
-    """An overlap is drawn as a gap is. They differ in whether the beds around step up into the hanging wall."""
-    pairs, rise = fault.data.cut_offs, 0.0
-    for middle in pairs.mean(axis=1):
-        steps = []
-        for samples in (trend.series.samples for trend in trends if trend.series.is_cut_by(fault)):
-            away = lengths(samples.points - middle)
-            walls = (
-                np.flatnonzero((samples.sides[:, index] == side) & (samples.horizon == samples.horizon[away.argmin()]))
-                for side in (1, -1)
-            )
-            rows = np.concatenate([own[np.argsort(away[own])[:_BESIDE]] for own in walls])
-            if len(rows) == 2 * _BESIDE:
-                design = np.c_[
-                    samples.sides[rows, index] / 2, samples.points[rows, :2] - middle[:2], np.ones(len(rows))
-                ]
-                steps.append((away.min(), np.linalg.lstsq(design, samples.points[rows, 2], rcond=None)[0][0]))
-        rise += min(steps, default=(0.0, 0.0))[1]
-    return bool(rise > _RAISED * np.ptp(pairs[..., 2], axis=1).sum())
+def _is_reverse(fault: Fault, trends: Sequence[Trend], size: float) -> bool:
+    """An overlap is drawn as a gap is. They differ in whether the beds beside it step up into the hanging wall."""
+    if not len(pairs := fault.data.cut_offs) or not trends:
+        return False
+    middles, across = pairs.mean(axis=1), fault.sheet.frame[2, :2]
+    horizons = (each.data.points for trend in trends for each in trend.series.horizons)
+    points = min(horizons, key=lambda own: cKDTree(own).query(middles)[0].sum())
+    reach = lengths(pairs[:, 0, :2] - pairs[:, 1, :2])[:, None] / 2 + size * np.array([1.0, 2.0])
+    places = middles[:, None, :2] + np.c_[reach, -reach][..., None] * across
+    away, near = cKDTree(points[:, :2]).query(places)
+    close, further = (points[near[:, :2], 2] - points[near[:, 2:], 2]).T
+    rise = close - (further - close) / 2  # less what the beds' own dip adds
+    return bool(rise[away.max(axis=1) < 1.5 * size].sum() > _RAISED * np.ptp(pairs[..., 2], axis=1).sum())
 
 
 def _reaching(fault: Fault, edge: str, reach: float) -> Fault:

@@ -110,6 +110,14 @@ def test_the_ground_ends_the_model_and_does_not_shape_the_beds():
     assert len(model.regions.fault_blocks) == 2 and not model.report["warnings"]
 
 
+def test_of_two_unconformities_the_younger_cuts_off_the_older_in_whatever_order_they_come():
+    old, young = gridded("Old", tilted, 300, "unconformity"), gridded("Young", lambda x, y: -500.0, 300, "unconformity")
+    model = sm.build(old, young, ages={"Young": 1, "Old": 2}, **COARSE)
+    assert (
+        points_of(model, "Old")[:, 2].max() == pytest.approx(-500) and np.ptp(points_of(model, "Young")[:, 0]) == 3000
+    )
+
+
 def test_faulted_horizons_can_be_the_top_and_the_bottom_and_a_polygon_the_domain():
     beds = Beds({"A": -400.0, "B": -500.0, "C": -650.0}, [Break("F", 1500, dip=90, throw=60)], relief=20)
     outline = [(100, 100), (2900, 100), (1500, 2300)]
