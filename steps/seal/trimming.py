@@ -6,14 +6,15 @@ from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from ...kernels.graphs.components import components, first_of_each, members
 from ...kernels.graphs.keys import first_equal
-from ...kernels.spatial.nearest import index_segments, nearest
+from ...kernels.spatial.nearest import Shapes, index_segments, nearest
 from ...meshing.domain import is_within, outer_skin
-from ...model.arrays import Bools, Ints
+from ...model.arrays import Bools, Floats, Ints
 from .borders import FREE
 from .work import Work
 
 _STRIP = 0.5  # an overshoot's free border is at least this share of its contact; a leak's is less
 _PROBES = 256  # triangles of a patch that tell how near it is to another surface
+_GLANCE = 32  # one probe in so many is tried first, which is enough to rule out most patches
 # A triangle's worth in free border, as a share of its longest side: raw ones are worth keeping, added ones are not.
 _RAW_WORTH, _ADDED_COST = 0.05, 0.02
 _FLAT, _FRINGE_LAYERS = 0.5, 3  # a height, in least gaps; and how many such triangles deep a fringe is trimmed
@@ -130,12 +131,19 @@ def _hugging(work: Work, patches: Ints, held: Ints) -> Bools:
         others = others[others != surface]
         own = own[~work.added[own]][:: 1 + len(own) // _PROBES]
         probes = np.concatenate([work.points[np.unique(work.triangles[own])], work.centres[own]])
-        distance = nearest(index_segments(work.points, work.edges.ends[work.edges.edge[side]]), probes).distance
+        contact = index_segments(work.points, work.edges.ends[work.edges.edge[side]])
         told = np.isin(plan.told, others) & (plan.borders.surface == surface)
-        for other in others:
-            distance = np.minimum(distance, nearest(work.raw.shapes, probes, np.full(len(probes), other)).distance)
-        hugging[index] = (distance <= plan.allowed[told].max(initial=plan.gap)).all()
+        gap = plan.allowed[told].max(initial=plan.gap)
+        hugging[index] = all(_are_near(work, some, contact, others, gap) for some in (probes[::_GLANCE].copy(), probes))
     return hugging
+
+
+def _are_near(work: Work, probes: Floats, contact: Shapes, surfaces: Ints, gap: float) -> bool:
+    """Whether each probe is within the gap of a contact, or of one of some raw surfaces."""
+    probes = probes[nearest(contact, probes).distance > gap]
+    for surface in surfaces:
+        probes = probes[nearest(work.raw.shapes, probes, np.full(len(probes), surface)).distance > gap]
+    return not len(probes)
 
 
 def _fringe(work: Work) -> Bools:
