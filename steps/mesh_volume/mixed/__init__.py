@@ -37,6 +37,7 @@ from .sampling import place_sites
 from .settle import Obstacles, Settled, settle
 from .stacks import PrismRules, Stacks, Surfaces, as_cells
 from .sublayers import Cuts
+from .zipping import zip_stacks
 
 _FILL_TRIES = 6  # each gives up the stacks whose faces TetGen could not keep
 _TETS_A_SITE = 7
@@ -142,9 +143,10 @@ def _matched(
     wound, count = turned_over(walls.model, wound_against_patch(walls.model)), len(walls.model.points)
     guides = np.r_[walls.pinned, walls.edges.ravel()]
     find = _column_finder(walls.points[count:], sizes, options, rules, within(progress, 0.6, 0.85))
-    surfaces, stacks, inner = match_layers(
+    surfaces, stacks, ruling, inner = match_layers(
         wound, find, rules, guides[guides < count], not options.keep_surfaces, log.attempts, within(progress, 0.85, 1)
     )
+    stacks = zip_stacks(surfaces, stacks, ruling)
     number = np.r_[np.arange(count), len(surfaces.points) + np.arange(len(walls.points) - count)]
     return _Layout(
         wound,

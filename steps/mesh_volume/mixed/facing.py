@@ -12,6 +12,7 @@ from ....model.arrays import Bools, Floats, Ints, area_vectors, unit_vectors
 from .columns import Columns
 
 _FORCED_PARALLEL = np.cos(np.radians(55))
+_ALONG_FAULT = np.cos(np.radians(15))  # a wider wedge holds fair tetrahedra, and its fault may need pillars
 
 
 class Links(NamedTuple):
@@ -33,6 +34,8 @@ class Links(NamedTuple):
 def find_links(original: Original, columns: Columns, forced: Bools) -> Links:
     sheet, sides = original.features.sheet, original.model.regions.sides
     triangle, side, hit = (np.concatenate(both) for both in zip(columns, _forced(original, forced), strict=True))
+    wide = _opens_from_fault(original, triangle, hit) & (np.arange(len(hit)) < len(columns.triangle))
+    triangle, side, hit = triangle[~wide], side[~wide], hit[~wide]
     ends = np.column_stack([sheet[triangle], sheet[hit]])
     rows = np.column_stack([np.sort(ends, axis=1), sides[triangle, side]])
     first, link = number_rows(rows)
@@ -41,6 +44,14 @@ def find_links(original: Original, columns: Columns, forced: Bools) -> Links:
     of_face, leads = np.full(sides.shape, -1), ends[:, 0] == source[link]
     of_face[triangle[leads], side[leads]] = link[leads]
     return Links(source, target, rows[first, 2], wave, of_face, np.zeros(original.features.sheets, bool))
+
+
+def _opens_from_fault(original: Original, one: Ints, other: Ints) -> Bools:
+    """Which pairs of triangles have a fault for one, and open too wide for it to be the side of a thin layer."""
+    model = original.model
+    fault, normal = model.of_kind("fault"), unit_vectors(area_vectors(model.points[model.triangles]))
+    cosine = np.abs(np.einsum("ij,ij->i", normal[one], normal[other]))
+    return np.logical_and(fault[one] | fault[other], cosine < _ALONG_FAULT)
 
 
 def _forced(original: Original, forced: Bools) -> Columns:

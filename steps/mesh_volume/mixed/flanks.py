@@ -86,13 +86,14 @@ class Flanks:
         return on_wall & ((surface[self.wall[:, 0]] != surface[self.wall[:, 1]]) | (bent & (self.beyond < 0)))
 
     def _middles_of_next_stacks(self, quads: Ints) -> Floats:
-        """Halfway between the triangles beyond each flank's two level edges; NaN if one of those is on a line."""
+        """Halfway between the triangles beyond each flank's two level edges; NaN if a line is there, or no surface."""
         points, triangles = self.surfaces.points, self.surfaces.triangles
         sides, wanted = side_ends(triangles), quads.reshape(-1, 2)
         first, edge = number_rows(np.sort(np.concatenate([sides, wanted]), axis=1))
         valence = np.bincount(edge[: len(sides)], minlength=len(first))[edge[len(sides) :]]
         thirds = np.bincount(edge[: len(sides)], triangles[:, [2, 0, 1]].ravel(), len(first))[edge[len(sides) :]]
         own = self.stacks.nodes[:, [2, 5, 0, 3, 1, 4]].ravel()
-        beyond = np.column_stack([wanted, np.where(valence == 2, thirds.astype(np.int64) - own, 0)])
-        centres = np.where((valence == 2)[:, None], points[np.sort(beyond, axis=1)].mean(axis=1), np.nan)
+        plain = (valence == 2) & (find_sets(triangles, np.column_stack([wanted, own])) >= 0)
+        beyond = np.column_stack([wanted, np.where(plain, thirds.astype(np.int64) - own, 0)])
+        centres = np.where(plain[:, None], points[np.sort(beyond, axis=1)].mean(axis=1), np.nan)
         return (centres[::2] + centres[1::2]) / 2

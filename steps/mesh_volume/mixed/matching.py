@@ -24,13 +24,13 @@ from .columns import ColumnFinder
 from .edges import edge_lengths
 from .facing import Links, find_links
 from .images import Images, find_images
+from .ruling import LOCKED, Ruling, rule_faults
 from .stacks import NO_STACKS, PrismRules, Stacks, Surfaces
 
 _CREASE, _KINK = 45.0, 30.0  # degrees, as in a remesh
 _STRAY = 0.2  # in edge lengths: how far matching may move a surface. An edge across a bend of 45 degrees needs this
 _FLOOR = 0.05  # the quality that triangles may fall to on the way
 _ROUNDS = 3  # of removing, moving and flipping; each frees the way for the next
-_LOCKED = 2**40  # as the site of a vertex that is part of a column, or that the caller has pinned
 _TAKE = 0.5  # in edge lengths: a vertex that cannot move is a partner from this far
 _CROWDED = 0.05  # in edge lengths: a partner that is stuck this near another vertex would force flat cells
 _COVERED = 0.25  # in edge lengths: a vertex this near the image of the source makes way
@@ -46,7 +46,7 @@ def match_layers(
     may_change: bool,
     attempts: list[Attempt],
     progress: Progress,
-) -> tuple[Surfaces, Stacks, Seeds]:
+) -> tuple[Surfaces, Stacks, Ruling, Seeds]:
     """`model` is welded and its patches are wound consistently. Its points keep their numbers, and the pinned stay."""
     size = edge_lengths(model.points, model.triangles)
     original = Original(model, float(np.median(size)), _CREASE, _KINK)
@@ -55,38 +55,39 @@ def match_layers(
     columns, inner = find(surfaces, original.features.sheet)
     links = find_links(original, columns, rules.forced)
     if not len(links.wave):
-        return surfaces, NO_STACKS, inner
-    draft, stacks = _operate(original, size, links, may_change, progress)
+        return surfaces, NO_STACKS, Ruling([], []), inner
+    draft, stacks, ruling = _operate(original, size, links, may_change, progress)
     if (distorted := _distorted_regions(original, draft)).any():
         why = f"it changed the volume of {model.regions.names[distorted.argmax()]!r} by over {_DRIFT:.1%}"
         attempts.append(Attempt("matching the sides of all thin layers", why, "leaving such small regions as they are"))
         held = np.r_[distorted, False][original.sheet_sides].any(axis=1)
         original.features.pinned[model.triangles[held[original.features.sheet]]] = True
-        draft, stacks = _operate(original, size, links.holding(held), may_change, within(progress, 1, 1))
+        draft, stacks, ruling = _operate(original, size, links.holding(held), may_change, within(progress, 1, 1))
     surface, sides = original.sheet_surface[draft.sheet], original.sheet_sides[draft.sheet]
-    return Surfaces(draft.points, draft.triangles, surface, sides), stacks, inner
+    return Surfaces(draft.points, draft.triangles, surface, sides), stacks, ruling, inner
 
 
 def _operate(
     original: Original, size: Floats, links: Links, may_change: bool, progress: Progress
-) -> tuple[Draft, Stacks]:
+) -> tuple[Draft, Stacks, Ruling]:
     reach = _STRAY * size[original.model.triangles].mean(axis=1)
     surgeon = Surgeon(original.features, size, original.witnesses(float(size.max()), lambda own: reach[own.triangle]))
     if not may_change:
-        surgeon.assign(slice(None), _LOCKED)
+        surgeon.assign(slice(None), LOCKED)
+    ruling = rule_faults(surgeon, original, size, links) if may_change else Ruling([], [])
     found: list[Stacks] = []  # would-be stacks, with -1 where a vertex found no partner
     waves = int(links.wave.max()) + 1
     for wave in range(waves):
         progress(wave / waves, "Matching the sides of thin layers")
-        images = find_images(original, surgeon.current(), surgeon.size, links, wave)
+        images = find_images(original, surgeon.current(), surgeon.size, links, wave, ruling.ends)
         if len(images.vertex):
-            found.append(_match_wave(surgeon, original, links, images, found, may_change))
+            found.append(_match_wave(surgeon, original, links, images, found, ruling, may_change))
     if may_change:
-        surgeon.remove(np.flatnonzero(surgeon.movable), _CROWDED, _FLOOR)
+        surgeon.remove(np.setdiff1d(np.flatnonzero(surgeon.movable), ruling.edges), _CROWDED, _FLOOR)
         fit_volumes(surgeon, original)
     mesh = surgeon.current()
     stacks = Stacks(*(np.concatenate(arrays) for arrays in zip(NO_STACKS, *found, strict=True)))
-    return Draft.of(mesh), stacks.between(mesh.triangles)
+    return Draft.of(mesh), stacks.between(mesh.triangles), ruling
 
 
 def _distorted_regions(original: Original, draft: Draft) -> Bools:
@@ -97,9 +98,9 @@ def _distorted_regions(original: Original, draft: Draft) -> Bools:
 
 
 def _match_wave(
-    surgeon: Surgeon, original: Original, links: Links, images: Images, earlier: list[Stacks], may_change: bool
+    surgeon: Surgeon, original: Original, links: Links, images: Images, earlier: list[Stacks], ruling: Ruling, may_change: bool
 ) -> Stacks:
-    surgeon.assign(images.vertex, _LOCKED)
+    surgeon.assign(images.vertex, LOCKED)
     partner, has_room = _fixed_partners(surgeon, images, links)
     movers = _claim_partners(surgeon, images, partner, has_room) if may_change else partner[:0]
     nodes = np.hstack([images.vertex[images.triangles], partner[images.triangles]])
@@ -108,7 +109,7 @@ def _match_wave(
         return matched
     all_nodes = np.concatenate([own.nodes for own in (*earlier, matched)])
     columns = np.column_stack([all_nodes[:, :3].ravel(), all_nodes[:, 3:].ravel()])
-    chosen = np.concatenate([side_ends(all_nodes[:, :3]), side_ends(all_nodes[:, 3:]), columns])
+    chosen = np.concatenate([side_ends(all_nodes[:, :3]), side_ends(all_nodes[:, 3:]), columns, ruling.edges])
     chosen = chosen[(chosen >= 0).all(axis=1)]
     doomed = _in_the_way(surgeon, original, links, images)
     for _ in range(_ROUNDS):
@@ -135,7 +136,8 @@ def _fixed_partners(surgeon: Surgeon, images: Images, links: Links) -> tuple[Int
     freedom = surgeon.freedom[images.vertex[close]]
     close = close[np.lexsort((found.distance[close], freedom))]
     close = close[np.unique(found.triangle[close], return_index=True)[1]]
-    partner = np.full(len(images.vertex), -1)
+    partner = images.given.copy()
+    close = close[(partner[close] < 0) & ~np.isin(vertex[found.triangle[close]], partner)]
     partner[close] = vertex[found.triangle[close]]
     return partner, found.distance > _CROWDED * surgeon.size[images.vertex]
 
@@ -148,10 +150,10 @@ def _claim_partners(surgeon: Surgeon, images: Images, partner: Ints, has_room: B
     rows = np.sort(wanting[first])
     claim_vertices(surgeon, Targets(images.place[rows], surgeon.size[images.vertex[rows]], images.group[rows]))
     site = surgeon.site
-    claimed = np.flatnonzero((site >= 0) & (site < _LOCKED))
+    claimed = np.flatnonzero((site >= 0) & (site < LOCKED))
     rows = rows[site[claimed]]
     partner[rows] = claimed
-    surgeon.assign(claimed, _LOCKED)
+    surgeon.assign(claimed, LOCKED)
     partner[wanting] = partner[wanting[first[twin]]]
     return rows
 
