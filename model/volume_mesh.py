@@ -163,6 +163,7 @@ class VolumeMesh(Cells):
             ("face_surface", self.face_surface, (faces,), 0, len(self.surfaces)),
             ("face_side", self.face_side, (faces,), -1, len(SIDES)),
             *((f"well {name!r}", np.asarray(path), (len(path),), 0, count) for name, path in self.wells.items()),
+            *((f"line {name!r}", np.asarray(own), (len(own), 2), 0, count) for name, own in self.lines.items()),
             ("receivers", np.array(list(self.receivers.values())), (len(self.receivers),), 0, count),
         ]
         for label, array, shape, low, stop in indices:

@@ -150,11 +150,12 @@ def chain_edges(mesh: VolumeMesh, path: Ints) -> Ints:
 
 
 def _broken_wells(mesh: VolumeMesh) -> list[CellFinding]:
+    """And lines on a surface."""
     found = []
-    for name, path in mesh.wells.items():
-        edges = chain_edges(mesh, path)
+    chains = [("well", name, chain_edges(mesh, path)) for name, path in mesh.wells.items()]
+    for sort, name, edges in chains + [("line", *own) for own in mesh.lines.items()]:
         if len(missing := edges[edge_cells(mesh, edges) < 0]):
             place = tuple(mesh.points[missing[0]].mean(axis=0).tolist())
-            message = f"well {name!r} leaves the edges of the cells at {place_text(place)}"
-            found.append(CellFinding("well", message, path[:0], place))
+            message = f"{sort} {name!r} leaves the edges of the cells at {place_text(place)}"
+            found.append(CellFinding("well", message, edges[:0, 0], place))
     return found

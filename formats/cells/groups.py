@@ -21,12 +21,12 @@ _LONGEST = 60  # letters: Abaqus and CalculiX take 80, with our prefixes
 
 
 class Group(NamedTuple):
-    """Named faces, a well or a receiver."""
+    """Named faces, a well, a line or a receiver."""
 
     name: str
     word: str  # the name in letters, digits and underscores, unlike any other in the mesh
     tag: int  # unique too: regions have 1 and up, and the groups follow
-    kind: str  # a surface's kind, "well" or "receiver"
+    kind: str  # a surface's kind, "well", "line" or "receiver"
     dimension: int
     nodes: Ints  # (k, 4) faces, (k, 2) edges or (1, 1)
     cells: Ints  # a cell that has each
@@ -67,6 +67,7 @@ def named_groups(mesh: VolumeMesh) -> tuple[list[str], list[Group]]:
     for name, path in mesh.wells.items():
         edges = chain_edges(mesh, path)
         found.append((name, "well", 1, edges, edge_cells(mesh, edges)))
+    found += [(name, "line", 1, edges, edge_cells(mesh, edges)) for name, edges in mesh.lines.items()]
     if mesh.receivers:
         home = np.zeros(len(mesh.points) + 1, np.int64)
         home[mesh.nodes] = np.arange(len(mesh))[:, None]

@@ -10,6 +10,7 @@ from ...model.arrays import Floats, Ints, lengths, unit_vectors
 from ...model.cell_shapes import SOLIDS
 from ...model.model import Model
 from ...model.volume_mesh import OUTER_SIDES, VolumeMesh, face_area_vectors
+from .tracing import along_faces
 
 _CREASE = np.cos(np.radians(50))  # a sharper fold within one surface parts two sides, as on a box
 # The mean of a smooth stretch's unit normals is at least this long if it looks one way. On a half cylinder it is 0.64.
@@ -23,6 +24,7 @@ def assemble(model: Model, **fields: Any) -> VolumeMesh:
     Faces may be wound either way. Points that no cell uses are dropped.
     """
     mesh = _without_unused_points(VolumeMesh.in_model(model, **fields))
+    mesh = mesh.replace(lines=along_faces(mesh.points, mesh.faces, mesh.lines))
     across, beside = mesh.adjacency
     inward = (beside[:, 0] >= 0) & (beside[:, 1] < 0)
     faces, beside = np.where(inward[:, None], turned(mesh.faces), mesh.faces), beside.copy()
@@ -82,6 +84,7 @@ def _without_unused_points(mesh: VolumeMesh) -> VolumeMesh:
     return mesh.replace(
         points=mesh.points[used[:-1]],
         wells={name: number[path] for name, path in mesh.wells.items()},
+        lines={name: number[edges] for name, edges in mesh.lines.items()},
         receivers={name: int(number[node]) for name, node in mesh.receivers.items()},
         **{name: number[getattr(mesh, name)] for name in ("faces", *(shape.table for shape in SOLIDS))},
     )

@@ -37,6 +37,7 @@ def split_along(mesh: VolumeMesh, faults: list[int]) -> VolumeMesh:
         face_surface=np.r_[mesh.face_surface, mesh.face_surface[cut]],
         face_side=np.r_[np.where(cut, BACK, mesh.face_side), np.full(cut.sum(), FRONT)],
         wells=wells,
+        lines={name: renumbered(edges, edge_cells(mesh, edges)) for name, edges in mesh.lines.items()},
     )
 
 

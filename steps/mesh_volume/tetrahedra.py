@@ -15,7 +15,7 @@ from .sizes import beside_walls, estimate, find_sizes
 from .slivers import remove_slivers
 from .tetgen_process import TetGenProcess
 from .touching import part_surfaces
-from .walls import prepare_walls
+from .walls import prepare_walls, with_lines
 
 
 def tetrahedra(model: Model, options: Options, log: Log, progress: Progress) -> VolumeMesh:
@@ -23,6 +23,7 @@ def tetrahedra(model: Model, options: Options, log: Log, progress: Progress) -> 
     require_room(*estimate(sizes, options))
     with TetGenProcess() as tetgen:
         walls = prepare_walls(model, options, sizes, log, within(progress, 0, 0.45))
+        walls = with_lines(walls, options, sizes, log)
         surfaces, sides = walls.model, walls.model.regions.sides
         sites, _ = interior_sites(
             surfaces.points,
@@ -56,4 +57,5 @@ def tetrahedra(model: Model, options: Options, log: Log, progress: Progress) -> 
         face_surface=surfaces.surface[filled.source],
         wells=walls.wells,
         receivers=walls.receivers,
+        lines=walls.lines,
     )

@@ -28,7 +28,13 @@ _TRIES = 4  # each holds still the vertices whose moves made surfaces cross; the
 
 
 def trace_lines(
-    surfaces: Model, outer: Bools, stacks: Ints, fixed: Ints, options: Options, sizes: SizeField, attempts: list[Attempt]
+    surfaces: Model,
+    outer: Bools,
+    stacks: Ints,
+    fixed: Ints,
+    options: Options,
+    sizes: SizeField,
+    attempts: list[Attempt],
 ) -> tuple[Carved, dict[str, Ints]]:
     """The surfaces and stacks with the lines cut in, and each name's (k, 2) edges, in the order of its points.
 
@@ -123,7 +129,9 @@ class _Tracer:
             height = (ends - here) @ np.cross(goal - here, up)
             rows = np.flatnonzero((height[:, 0] * height[:, 1] <= 0) & height.any(axis=1))
             share = height[rows, 0] / (height[rows, 0] - height[rows, 1])
-            ahead = unit_vectors(ends[rows, 0] + share[:, None] * (ends[rows, 1] - ends[rows, 0]) - here) @ (goal - here)
+            ahead = unit_vectors(ends[rows, 0] + share[:, None] * (ends[rows, 1] - ends[rows, 0]) - here) @ (
+                goal - here
+            )
             if ahead.max(initial=0) <= 0:
                 break
             k = ahead.argmax()
@@ -148,6 +156,8 @@ def along_faces(points: Floats, faces: Ints, lines: Mapping[str, Ints]) -> dict[
 
     found = {}
     for name, edges in lines.items():
-        paths = [own if row >= 0 else way(*own) for own, row in zip(edges.tolist(), find_sets(sides, edges), strict=True)]
+        paths = [
+            own if row >= 0 else way(*own) for own, row in zip(edges.tolist(), find_sets(sides, edges), strict=True)
+        ]
         found[name] = np.array([edge for path in paths for edge in pairwise(path)], np.int64).reshape(-1, 2)
     return found

@@ -1,5 +1,7 @@
 """The surfaces that get filled, with the nodes and edges that wells and receivers add."""
 
+from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,11 +13,13 @@ from ...meshing.size_field import SizeField
 from ...model.arrays import Floats, Ints, lengths
 from ...model.errors import OptionError, place_text
 from ...model.model import Model
+from ...model.transfer import with_triangles
 from ..remesh import remesh
 from .caps import without_caps
 from .options import Options
 from .pierce import pierce
 from .report import Log
+from .tracing import trace_lines
 from .wells import ON_SURFACE, Stations, junctions, lay_wells
 
 _OUTSIDE = 0.25  # of an edge length: a receiver no further outside the model goes onto its boundary
@@ -27,6 +31,7 @@ class Walls(NamedTuple):
     points: Floats  # the model's, then the stations and receivers that are on no surface
     wells: dict[str, Ints]
     receivers: dict[str, int]
+    lines: Mapping[str, Ints] = MappingProxyType({})
 
     @property
     def edges(self) -> Ints:
@@ -34,7 +39,11 @@ class Walls(NamedTuple):
 
     @property
     def pinned(self) -> Ints:
-        return np.array(list(self.receivers.values()), np.int64)
+        return pinned_nodes(self.receivers, self.lines)
+
+
+def pinned_nodes(receivers: Mapping[str, int], lines: Mapping[str, Ints]) -> Ints:
+    return np.concatenate([np.array(list(receivers.values()), np.int64), *map(np.ravel, lines.values())])
 
 
 def well_edges(wells: dict[str, Ints]) -> Ints:
@@ -66,6 +75,23 @@ def with_guides(walls: Model, options: Options, sizes: SizeField, log: Log, prog
     moved = dict(zip(options.receivers, lengths(points[nodes[0]] - wanted).tolist(), strict=True))
     log.facts["receivers_moved"] = {name: distance for name, distance in moved.items() if distance}
     return Walls(walls, points, chains, dict(zip(options.receivers, nodes[0].tolist(), strict=True)))
+
+
+def with_lines(walls: Walls, options: Options, sizes: SizeField, log: Log) -> Walls:
+    """Cut the lines into the surfaces. The nodes that are on none get new numbers."""
+    if not options.lines:
+        return walls
+    model, count, fixed = walls.model, len(walls.model.points), np.r_[walls.pinned, walls.edges.ravel()]
+    outer, no_stacks = (model.regions.sides < 0).any(axis=1), np.empty((0, 6), np.int64)
+    carved, lines = trace_lines(model, outer, no_stacks, fixed, options, sizes, log.attempts)
+    number = np.r_[np.arange(count), len(carved.points) + np.arange(len(walls.points) - count)]
+    return walls._replace(
+        model=with_triangles(model.replace(labels=model.regions.labels()), *carved[:3]),
+        points=np.concatenate([carved.points, walls.points[count:]]),
+        wells={name: number[path] for name, path in walls.wells.items()},
+        receivers={name: int(number[node]) for name, node in walls.receivers.items()},
+        lines=lines,
+    )
 
 
 def _remeshed(model: Model, options: Options, sizes: SizeField, log: Log, progress: Progress) -> Model:

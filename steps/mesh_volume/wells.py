@@ -30,7 +30,7 @@ def lay_wells(paths: dict[str, Floats], walls: Model, original: Shapes, size_at:
         trunk, rest = _shared_trunk(path, list(laid.values()), size_at)
         parts = []
         if len(rest) > 1:
-            line = _simplified(rest, _STRAY * size_at(rest))
+            line = rest[simplified(rest, _STRAY * size_at(rest))]
             parts = _inside_parts(_marks(line, walls, _slack(line[[0, -1]], shapes, original, size_at)), walls, size_at)
         if trunk is not None:
             joins = bool(parts) and lengths(parts[0].points[0] - rest[0]) <= _STRAY * size_at(rest[:1])[0]
@@ -90,8 +90,8 @@ def _shared_trunk(path: Floats, others: list[Stations], size_at: SizeAt) -> tupl
     return best, rest
 
 
-def _simplified(path: Floats, tolerance: Floats) -> Floats:
-    """Douglas and Peucker's method."""
+def simplified(path: Floats, tolerance: Floats) -> list[int]:
+    """The points that Douglas and Peucker's method keeps."""
     kept, spans = [0, len(path) - 1], [(0, len(path) - 1)]
     while spans:
         first, last = spans.pop()
@@ -101,7 +101,7 @@ def _simplified(path: Floats, tolerance: Floats) -> Floats:
         if len(off) and off.max() > 1:
             kept.append(first + 1 + int(off.argmax()))
             spans += [(first, kept[-1]), (kept[-1], last)]
-    return path[sorted(kept)]
+    return sorted(kept)
 
 
 def _slack(ends: Floats, shapes: Shapes, original: Shapes, size_at: SizeAt) -> Floats:

@@ -3,8 +3,9 @@
 After Pellerin et al. (2014b), on mixed-element meshes. docs/mixed-cells.md says where this differs.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from ....kernels.cells.shapes import WEDGE
 from ....meshing.progress import Progress, within
 from ....meshing.size_field import SizeField
-from ....model.arrays import Bools, Floats, Ints, lengths
+from ....model.arrays import Bools, Floats, Ints
 from ....model.errors import StratameshError, place_text
 from ....model.model import Model
 from ....model.report import Attempt
@@ -27,20 +28,24 @@ from ..report import Log
 from ..sites import Seeds
 from ..sizes import estimate, find_sizes
 from ..tetgen_process import TetGenProcess
-from ..walls import prepare_walls, require_receivers_inside, well_edges, with_guides
-from .cavities import Cavities, Guides, SplitFacesError, fill_cavities
+from ..tracing import trace_lines
+from ..walls import pinned_nodes, prepare_walls, require_receivers_inside, with_guides
+from .cavities import Cavities, SplitFacesError, fill_cavities
+from .collars import with_collars
 from .columns import ColumnFinder, Columns, find_columns
 from .draping import DrapeError, as_pile
+from .guides import Guides, divided_columns, passages
 from .lifting import drape
 from .matching import match_layers
 from .sampling import place_sites
-from .settle import Obstacles, Settled, settle
+from .settle import Settled, settle
 from .stacks import PrismRules, Stacks, Surfaces, as_cells
 from .sublayers import Cuts
 from .zipping import zip_stacks
 
 _FILL_TRIES = 6  # each gives up the stacks whose faces TetGen could not keep
 _TETS_A_SITE = 7
+COLLARS = False
 _FORCED_SHARE = 50.0  # per cent: a region that is forced, or named for sublayers, and has less in prisms is named
 
 
@@ -53,6 +58,12 @@ class _Layout(NamedTuple):
     inner: Seeds
     wells: dict[str, Ints]
     receivers: dict[str, int]
+    ruled: Sequence[list[int]] = ()  # the nodes of each column that runs along a fault
+    lines: Mapping[str, Ints] = MappingProxyType({})
+
+    @property
+    def guides(self) -> Guides:
+        return Guides.of(self.wells, pinned_nodes(self.receivers, self.lines))
 
 
 def mixed_cells(model: Model, options: Options, log: Log, progress: Progress) -> VolumeMesh:
@@ -65,6 +76,7 @@ def mixed_cells(model: Model, options: Options, log: Log, progress: Progress) ->
     require_room(cells + (sublayers.max() - 1) * triangles, triangles)
     with TetGenProcess() as tetgen:
         layout = _lay_out(model, options, sizes, rules, log, within(progress, 0, 0.6))
+        layout = _zipped(_with_lines(layout, options, sizes, log), options)
         settled, cavities = _filled(layout, options, sizes, tetgen, log, within(progress, 0.6, 0.95))
     progress(0.95, "Assembling the cells")
     mesh = _assembled(layout, settled, cavities, sublayers)
@@ -143,10 +155,10 @@ def _matched(
     wound, count = turned_over(walls.model, wound_against_patch(walls.model)), len(walls.model.points)
     guides = np.r_[walls.pinned, walls.edges.ravel()]
     find = _column_finder(walls.points[count:], sizes, options, rules, within(progress, 0.6, 0.85))
+    fixed = guides[guides < count], passages(walls.wells, count)
     surfaces, stacks, ruling, inner = match_layers(
-        wound, find, rules, guides[guides < count], not options.keep_surfaces, log.attempts, within(progress, 0.85, 1)
+        wound, find, rules, *fixed, not options.keep_surfaces, log.attempts, within(progress, 0.85, 1)
     )
-    stacks = zip_stacks(surfaces, stacks, ruling)
     number = np.r_[np.arange(count), len(surfaces.points) + np.arange(len(walls.points) - count)]
     return _Layout(
         wound,
@@ -155,26 +167,42 @@ def _matched(
         inner,
         {name: number[path] for name, path in walls.wells.items()},
         {name: int(number[node]) for name, node in walls.receivers.items()},
+        ruling.paths,
     )
+
+
+def _with_lines(layout: _Layout, options: Options, sizes: SizeField, log: Log) -> _Layout:
+    if not options.lines:
+        return layout
+    surfaces, stacks = layout.surfaces, layout.stacks
+    fixed = np.concatenate([layout.guides.nodes, *(path for path in layout.ruled if len(path) > 2)])
+    draft, outer = surfaces.draft(layout.model.names)[0], (surfaces.sides < 0).any(axis=1)
+    carved, lines = trace_lines(draft, outer, stacks.nodes, fixed, options, sizes, log.attempts)
+    return layout._replace(surfaces=surfaces.carved(carved), stacks=stacks.carved(carved), lines=lines)
+
+
+def _zipped(layout: _Layout, options: Options) -> _Layout:
+    """With the stacks cut to suit the faults and wells that divide their columns."""
+    surfaces, stacks = layout.surfaces, layout.stacks
+    paths = [*layout.ruled, *divided_columns(surfaces, stacks, layout.wells)]
+    if not options.keep_surfaces and COLLARS:
+        surfaces, stacks = with_collars(surfaces, stacks, zip_stacks(surfaces, stacks, paths), paths)
+    return layout._replace(surfaces=surfaces, stacks=zip_stacks(surfaces, stacks, paths))
 
 
 def _filled(
     layout: _Layout, options: Options, sizes: SizeField, started: TetGenProcess | None, log: Log, progress: Progress
 ) -> tuple[Settled, Cavities]:
-    edges = well_edges(layout.wells)
-    guides = Guides(np.unique(np.r_[edges.ravel(), np.array(list(layout.receivers.values()), np.int64)]), edges)
-    ends = layout.surfaces.points[np.concatenate([edges, np.repeat(guides.nodes[:, None], 2, axis=1)])]
-    obstacles = Obstacles(ends.mean(axis=1), lengths(ends[:, 1] - ends[:, 0]) / 2)
+    obstacles = layout.guides.beside(layout.stacks).obstacles(layout.surfaces)
     for _ in range(_FILL_TRIES):
         settled = settle(layout.surfaces, layout.stacks, obstacles, within(progress, 0, 0.2))
         try:
-            rest = within(progress, 0.2, 1)
+            guides, rest = layout.guides.beside(settled.stacks), within(progress, 0.2, 1)
             return settled, fill_cavities(settled, layout.inner, guides, sizes, options, started, log, rest)
         except SplitFacesError as split:
             why = f"TetGen could not keep {len(split.places)} of their faces, one at {place_text(split.places[0])}"
             log.attempts.append(Attempt("filling beside all the prisms", why, "tetrahedra in place of those"))
-            centres = np.concatenate([obstacles.centres, split.places])
-            obstacles, started = Obstacles(centres, np.r_[obstacles.radii, np.zeros(len(split.places))]), None
+            obstacles, started = obstacles.and_at(split.places), None
     raise StratameshError(
         f"TetGen cannot fill the space beside the prisms at {place_text(obstacles.centres[-1])}. Try another seed"
     )
@@ -199,7 +227,8 @@ def _assembled(layout: _Layout, settled: Settled, cavities: Cavities, sublayers:
         region=np.concatenate([*regions, wedge_region[of_wedge]]),
         faces=np.concatenate([padded(triangles, 4), quads]),
         face_surface=np.r_[cavities.face_surface[~is_quad][of_triangle], cavities.face_surface[is_quad][of_quad]],
-        wells=layout.wells,
+        wells={name: cuts.along(path) for name, path in layout.wells.items()},
+        lines=layout.lines,
         receivers=layout.receivers,
     )
 

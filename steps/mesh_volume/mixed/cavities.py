@@ -18,14 +18,8 @@ from ..sites import SAFE, Seeds
 from ..slivers import remove_slivers
 from ..tetgen_process import TetGenProcess
 from ..touching import part_surfaces
+from .guides import Guides
 from .settle import Settled
-
-
-class Guides(NamedTuple):
-    """The nodes and edges of wells and receivers."""
-
-    nodes: Ints
-    edges: Ints
 
 
 class Cavities(NamedTuple):

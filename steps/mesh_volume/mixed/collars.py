@@ -16,9 +16,8 @@ NARROWEST = 0.25  # of an edge: a narrower row would put the slivers above and b
 
 def with_collars(surfaces: Surfaces, stacks: Stacks, zipped: Stacks, paths: list[list[int]]) -> tuple[Surfaces, Stacks]:
     """`zipped` is what the `stacks` would be cut into as they are, along the columns on faults with these `paths`."""
-    ends = {node: (path[0], path[-1]) for path in paths for node in path[1:-1]}
-    tips = zipped.only((zipped.standing.sum(axis=1) == 1) & np.isin(zipped.nodes, list(ends)).any(axis=1))
-    if not len(tips.nodes):
+    tips = zipped.only(zipped.standing.sum(axis=1) == 1)
+    if not (paths and len(tips.nodes)):
         return surfaces, stacks
     carver = Carver(surfaces.points, surfaces.triangles, stacks.nodes, set())
     turn = (tips.standing.argmax(axis=1)[:, None] + [0, 0, 1, 2]) % 3 + [0, 3, 0, 0]
@@ -30,7 +29,7 @@ def with_collars(surfaces: Surfaces, stacks: Stacks, zipped: Stacks, paths: list
         feet.setdefault(node, []).append(own)
     for row in np.argsort(share, kind="stable"):
         low, _, *behind = corners[row].tolist()
-        for foot in feet[low] if NARROWEST * 0.8 < share[row] < 1 else ():
+        for foot in feet.get(low, ()) if NARROWEST * 0.8 < share[row] < 1 else ():
             edges = [(foot, k) for k in behind if k not in feet]
             if edges and carver.triangles.having((foot, *behind)):
                 edge = min(edges, key=lambda own: float(lengths(np.diff(carver.places(own), axis=0))[0]))
@@ -38,7 +37,7 @@ def with_collars(surfaces: Surfaces, stacks: Stacks, zipped: Stacks, paths: list
                 if not any(map(carver.is_line, carver.alike(edge))):
                     carver.split(edge, np.array([1 - part, part]))
     carved = carver.result()
-    return surfaces.carved(carved), Stacks(carved.stacks, stacks.region[carved.stack_source])
+    return surfaces.carved(carved), stacks.carved(carved)
 
 
 def _shares(corners: Floats) -> Floats:

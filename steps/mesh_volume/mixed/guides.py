@@ -17,15 +17,15 @@ _ASKEW = 0.7  # the least cosine of the angle between a column and the parts tha
 
 
 class Guides(NamedTuple):
-    """The nodes and edges of wells and receivers."""
+    """The nodes and edges of wells, and the nodes of receivers and lines."""
 
     nodes: Ints
     edges: Ints
 
     @classmethod
-    def of(cls, wells: dict[str, Ints], receivers: Mapping[str, int]) -> "Guides":
+    def of(cls, wells: dict[str, Ints], pinned: Ints) -> "Guides":
         edges = well_edges(wells)
-        return cls(np.unique(np.r_[edges.ravel(), np.array(list(receivers.values()), np.int64)]), edges)
+        return cls(np.unique(np.r_[edges.ravel(), pinned]), edges)
 
     def beside(self, stacks: Stacks) -> "Guides":
         """Those that are no part of these stacks."""

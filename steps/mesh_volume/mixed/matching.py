@@ -8,7 +8,7 @@ differ, and tetrahedra take the place of prisms.
 import numpy as np
 
 from ....kernels.graphs.edges import side_ends
-from ....kernels.graphs.rows import number_rows
+from ....kernels.graphs.rows import find_rows, number_rows
 from ....kernels.spatial.nearest import index_shapes, nearest
 from ....kernels.surgery.chosen import flip_towards
 from ....kernels.surgery.surgeon import Surgeon
@@ -16,7 +16,7 @@ from ....meshing.claims import Targets, claim_vertices
 from ....meshing.original import Draft, Original
 from ....meshing.progress import Progress, within
 from ....meshing.volume_fit import fit_volumes
-from ....model.arrays import Bools, Floats, Ints
+from ....model.arrays import Bools, Floats, Ints, lengths
 from ....model.model import Model
 from ....model.report import Attempt
 from ..sites import Seeds
@@ -34,6 +34,7 @@ _ROUNDS = 3  # of removing, moving and flipping; each frees the way for the next
 _TAKE = 0.5  # in edge lengths: a vertex that cannot move is a partner from this far
 _CROWDED = 0.05  # in edge lengths: a partner that is stuck this near another vertex would force flat cells
 _COVERED = 0.25  # in edge lengths: a vertex this near the image of the source makes way
+_PASSAGE = 1.3  # in edge lengths: the thickest layer that gets prisms
 _SMALL = 16.0  # in squared edge lengths: a region with less wall has room for only a few prisms
 _DRIFT = 0.005  # of its volume: those are not worth more
 
@@ -43,11 +44,15 @@ def match_layers(
     find: ColumnFinder,
     rules: PrismRules,
     pinned: Ints,
+    passages: Ints,
     may_change: bool,
     attempts: list[Attempt],
     progress: Progress,
 ) -> tuple[Surfaces, Stacks, Ruling, Seeds]:
-    """`model` is welded and its patches are wound consistently. Its points keep their numbers, and the pinned stay."""
+    """`model` is welded and its patches are wound consistently. Its points keep their numbers, and the pinned stay.
+
+    The (k, 2) `passages` of wells from one surface to the next become columns where they can.
+    """
     size = edge_lengths(model.points, model.triangles)
     original = Original(model, float(np.median(size)), _CREASE, _KINK)
     original.features.pinned[pinned] = True
@@ -56,30 +61,33 @@ def match_layers(
     links = find_links(original, columns, rules.forced)
     if not len(links.wave):
         return surfaces, NO_STACKS, Ruling([], []), inner
-    draft, stacks, ruling = _operate(original, size, links, may_change, progress)
+    draft, stacks, ruling = _operate(original, size, links, passages, may_change, progress)
     if (distorted := _distorted_regions(original, draft)).any():
         why = f"it changed the volume of {model.regions.names[distorted.argmax()]!r} by over {_DRIFT:.1%}"
         attempts.append(Attempt("matching the sides of all thin layers", why, "leaving such small regions as they are"))
         held = np.r_[distorted, False][original.sheet_sides].any(axis=1)
         original.features.pinned[model.triangles[held[original.features.sheet]]] = True
-        draft, stacks, ruling = _operate(original, size, links.holding(held), may_change, within(progress, 1, 1))
+        draft, stacks, ruling = _operate(
+            original, size, links.holding(held), passages, may_change, within(progress, 1, 1)
+        )
     surface, sides = original.sheet_surface[draft.sheet], original.sheet_sides[draft.sheet]
     return Surfaces(draft.points, draft.triangles, surface, sides), stacks, ruling, inner
 
 
 def _operate(
-    original: Original, size: Floats, links: Links, may_change: bool, progress: Progress
+    original: Original, size: Floats, links: Links, passages: Ints, may_change: bool, progress: Progress
 ) -> tuple[Draft, Stacks, Ruling]:
     reach = _STRAY * size[original.model.triangles].mean(axis=1)
     surgeon = Surgeon(original.features, size, original.witnesses(float(size.max()), lambda own: reach[own.triangle]))
     if not may_change:
         surgeon.assign(slice(None), LOCKED)
     ruling = rule_faults(surgeon, original, size, links) if may_change else Ruling([], [])
+    given = np.concatenate([ruling.ends, _along_wells(original, size, links, passages)])
     found: list[Stacks] = []  # would-be stacks, with -1 where a vertex found no partner
     waves = int(links.wave.max()) + 1
     for wave in range(waves):
         progress(wave / waves, "Matching the sides of thin layers")
-        images = find_images(original, surgeon.current(), surgeon.size, links, wave, ruling.ends)
+        images = find_images(original, surgeon.current(), surgeon.size, links, wave, given)
         if len(images.vertex):
             found.append(_match_wave(surgeon, original, links, images, found, ruling, may_change))
     if may_change:
@@ -90,6 +98,15 @@ def _operate(
     return Draft.of(mesh), stacks.between(mesh.triangles), ruling
 
 
+def _along_wells(original: Original, size: Floats, links: Links, passages: Ints) -> Ints:
+    """(k, 3): the link and the ends of each passage through a thin layer that is short enough for a column."""
+    points, sheet = original.model.points, original.features.point_groups()
+    ends = passages[lengths(points[passages[:, 0]] - points[passages[:, 1]]) < _PASSAGE * size[passages[:, 0]]]
+    ends = np.concatenate([ends, ends[:, ::-1]])
+    link = find_rows(np.column_stack([links.source, links.target]), sheet[ends])
+    return np.column_stack([link, ends])[link >= 0]
+
+
 def _distorted_regions(original: Original, draft: Draft) -> Bools:
     """The small regions that matching has shrunk or swollen: they have too few free vertices to make up for it."""
     model = original.model
@@ -98,7 +115,13 @@ def _distorted_regions(original: Original, draft: Draft) -> Bools:
 
 
 def _match_wave(
-    surgeon: Surgeon, original: Original, links: Links, images: Images, earlier: list[Stacks], ruling: Ruling, may_change: bool
+    surgeon: Surgeon,
+    original: Original,
+    links: Links,
+    images: Images,
+    earlier: list[Stacks],
+    ruling: Ruling,
+    may_change: bool,
 ) -> Stacks:
     surgeon.assign(images.vertex, LOCKED)
     partner, has_room = _fixed_partners(surgeon, images, links)

@@ -1,9 +1,9 @@
 """Where pillars stand on the faults: paths down the dip, with a node on every line that they cross.
 
-   ---o-------o----o----    The lines are where horizons end on a fault, from both of its sides. Pillars
-   ---o---.   |    |        stand at even distances, and at each corner where two lines cross. Between
-      |    `--o    |        two pillars the fault then has only triangles and quadrilaterals, and each
-   ---o-------o----o----    belongs to one layer on either side. So the cells of both sides can share them.
+---o-------o----o----    The lines are where horizons end on a fault, from both of its sides. Pillars
+---o---.   |    |        stand at even distances, and at each corner where two lines cross. Between
+   |    `--o    |        two pillars the fault then has only triangles and quadrilaterals, and each
+---o-------o----o----    belongs to one layer on either side. So the cells of both sides can share them.
 """
 
 from itertools import groupby, pairwise
@@ -106,7 +106,9 @@ class Pillars:
         return end if abs(end.arc - at.arc) < reach and (end.corner, wall) not in self._served else at
 
     def _is_crowded(self, at: Crossing, room: float) -> bool:
-        return at.corner < 0 and (at.line in self.upright or min(abs(arc - at.arc) for arc in self.arcs[at.line]) < room)
+        return at.corner < 0 and (
+            at.line in self.upright or min(abs(arc - at.arc) for arc in self.arcs[at.line]) < room
+        )
 
     def _spans_in(self, section: Section) -> list[tuple[int, int, int]]:
         """Each thin layer's link, and the crossings on its source and on its target.

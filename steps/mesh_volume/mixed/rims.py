@@ -60,7 +60,9 @@ class Rims:
         return Crossing(line, float(self.arcs[line][which]), int(self.paths[line][which]))
 
     def place(self, at: Crossing) -> Floats:
-        return np.array([np.interp(at.arc, self.arcs[at.line], axis) for axis in self.model.points[self.paths[at.line]].T])
+        return np.array(
+            [np.interp(at.arc, self.arcs[at.line], axis) for axis in self.model.points[self.paths[at.line]].T]
+        )
 
     def size(self, at: Crossing) -> float:
         return float(np.interp(at.arc, self.arcs[at.line], self._size[self.paths[at.line]]))
@@ -99,7 +101,9 @@ class Rims:
         strike: Floats = np.linalg.eigh(weighted.T @ unit_vectors(ways[near]))[1][:, -1]
         return strike
 
-    def _walk(self, side: int, origin: Floats, strike: Floats, reach: float) -> Iterator[tuple[Crossing, frozenset[int]]]:
+    def _walk(
+        self, side: int, origin: Floats, strike: Floats, reach: float
+    ) -> Iterator[tuple[Crossing, frozenset[int]]]:
         """Follow the plane through `origin` into the triangle of `side`. Yields each line, and the regions before it."""
         points, last, seen = self.model.points, origin, set()
         while (row := side // 3) not in seen:

@@ -83,7 +83,9 @@ def _between_pillars(surgeon: Surgeon, pillars: Pillars) -> Ints:
         inner = rims.paths[line][1:-1]
         if line not in pillars.upright:
             gap = np.diff(arcs)[np.searchsorted(arcs[1:-1], rims.arcs[line][1:-1])]
-            inner = inner[(gap < _WIDEST * surgeon.size[inner]) & bool(rims.walls[line] and (rims.is_rim[line] or len(arcs) > 2))]
+            inner = inner[
+                (gap < _WIDEST * surgeon.size[inner]) & bool(rims.walls[line] and (rims.is_rim[line] or len(arcs) > 2))
+            ]
         found.append(inner[surgeon.site[inner] < 0])
     return np.concatenate(found)
 

@@ -24,10 +24,15 @@ _CAP_SKIN = np.array([(0, 2, 1), (0, 3, 2), (0, 1, 4), (1, 2, 4), (2, 3, 4), (3,
 
 
 class Obstacles(NamedTuple):
-    """Balls that only tetrahedra may touch: they cover wells and receivers."""
+    """Balls that only tetrahedra may touch: they cover receivers, and wells where those are no columns."""
 
     centres: Floats
     radii: Floats
+    region: Ints  # the only one whose cells each can be in the way of, or -1 for all
+
+    def and_at(self, places: Floats) -> "Obstacles":
+        none = np.zeros(len(places))
+        return Obstacles(np.r_[self.centres, places], np.r_[self.radii, none], np.r_[self.region, [-1] * len(none)])
 
 
 class Settled(NamedTuple):
@@ -40,7 +45,8 @@ class Settled(NamedTuple):
 
 
 def settle(surfaces: Surfaces, stacks: Stacks, obstacles: Obstacles, progress: Progress) -> Settled:
-    stacks = stacks.only(well_shaped(surfaces.points, stacks) & ~_blocked(surfaces.points[stacks.nodes], obstacles))
+    blocked = _blocked(surfaces.points[stacks.nodes], stacks.region, obstacles)
+    stacks = stacks.only(well_shaped(surfaces.points, stacks) & ~blocked)
     stacks = stacks.only(~_lying_on_columns(stacks) & ~_grazing(surfaces, stacks))
     flanks = Flanks(surfaces, stacks)
     alive = _fitting_stacks(flanks, ~flanks.faulty.reshape(-1, 3).any(axis=1))
@@ -131,7 +137,7 @@ def _choose_caps(flanks: Flanks, alive: Bools, attempt: Ints, obstacles: Obstacl
             corners = np.concatenate(
                 [flanks.surfaces.points[flanks.quads[rows[pending]]], apexes[pending, None]], axis=1
             )
-            sound[sound] = ~_blocked(corners[sound], obstacles)
+            sound[sound] = ~_blocked(corners[sound], flanks.beyond[rows[pending[sound]]], obstacles)
             attempt[rows[pending[~sound]]] += 1
             pending = pending[~sound & (attempt[rows[pending]] < TRIES)]
         if (attempt[rows] < TRIES).all():
@@ -160,8 +166,12 @@ def _touching(one: tuple[Floats, Floats], others: tuple[Floats, Floats]) -> Bool
     return np.less_equal(cKDTree(others[0]).query(one[0], distance_upper_bound=1.001 * reach.max(initial=0))[0], reach)
 
 
-def _blocked(corners: Floats, obstacles: Obstacles) -> Bools:
-    return _touching(_balls(corners), obstacles)
+def _blocked(corners: Floats, region: Ints, obstacles: Obstacles) -> Bools:
+    blocked = np.zeros(len(corners), bool)
+    for own in np.unique(obstacles.region):
+        rows, near = (region == own) | (own < 0), obstacles.region == own
+        blocked[rows] |= _touching(_balls(corners[rows]), (obstacles.centres[near], obstacles.radii[near]))
+    return blocked
 
 
 def _near(partition: Partition, caps: Floats) -> Bools:

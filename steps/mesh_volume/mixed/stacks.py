@@ -17,6 +17,7 @@ from ....kernels.graphs.components import components
 from ....kernels.graphs.rows import find_sets, number_rows
 from ....model.arrays import Bools, Floats, Ints, lengths, unit_vectors
 from ....model.model import Model, Surface
+from ..carver import Carved
 
 PARALLEL = np.cos(np.radians(30))  # sheets that open wider than this hold good tetrahedra, and do not face each other
 _UPRIGHT = 0.1  # the least sine of the angle between a column and the triangles that it stands on
@@ -32,6 +33,9 @@ class Surfaces(NamedTuple):
     surface: Ints
     sides: Ints  # (m, 2) the region in front and behind, or -1
 
+    def carved(self, into: Carved) -> "Surfaces":
+        return Surfaces(into.points, into.triangles, self.surface[into.source], self.sides[into.source])
+
     def draft(self, names: Sequence[str]) -> tuple[Model, Ints]:
         """A bare model of them, and the input's number for each of its surfaces."""
         used, surface = np.unique(self.surface, return_inverse=True)
@@ -44,6 +48,9 @@ class Stacks(NamedTuple):
 
     def only(self, rows: Bools | Ints) -> "Stacks":
         return Stacks(self.nodes[rows], self.region[rows])
+
+    def carved(self, into: Carved) -> "Stacks":
+        return Stacks(into.stacks, self.region[into.stack_source])
 
     def between(self, triangles: Ints) -> "Stacks":
         """Those that have both their triangles among these."""

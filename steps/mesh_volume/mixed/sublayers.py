@@ -58,6 +58,11 @@ class Cuts:
             nodes, source, piece = nodes[row], source[row], np.arange(len(row))
             nodes[piece, tail], nodes[piece, head] = self._part(nodes[piece, tail], nodes[piece, head], step)
 
+    def along(self, path: Ints) -> Ints:
+        """A well's nodes, with the new ones on its edges."""
+        row, step = ranks_within(np.r_[self._parts, 1][find_sets(self._ends, np.column_stack([path[:-1], path[1:]]))])
+        return np.r_[self._part(path[row], path[row + 1], step)[0], path[-1]]
+
     def _sliced(self, nodes: Ints, columns: list[tuple[int, int]]) -> tuple[Ints, Ints]:
         row, step = ranks_within(np.r_[self._parts, 1][find_sets(self._ends, nodes[:, columns[0]])])
         nodes = nodes[row]

@@ -15,7 +15,6 @@ import numpy as np
 from ....kernels.graphs.edges import side_ends
 from ....kernels.graphs.rows import find_sets
 from ....model.arrays import Floats, lengths
-from .ruling import Ruling
 from .stacks import Stacks, Surfaces
 
 Path = tuple[int, ...]  # the nodes of a column, from one side of its layer to the other
@@ -26,13 +25,15 @@ _MISFIT = 10.0  # the cost of two neighbours that do not agree, whose stack is l
 _MOVES = sorted(product((1, 0), repeat=3), key=sum, reverse=True)[:-1]
 
 
-def zip_stacks(surfaces: Surfaces, stacks: Stacks, ruling: Ruling) -> Stacks:
-    """Those that cannot be cut to suit their fault are left out."""
-    along = {(path[0], path[-1]): tuple(path) for path in ruling.paths}
-    touched = (find_sets(ruling.ends[:, 1:], stacks.columns) >= 0).reshape(-1, 3).any(axis=1) if along else []
-    if not np.any(touched):
+def zip_stacks(surfaces: Surfaces, stacks: Stacks, paths: list[list[int]]) -> Stacks:
+    """`paths` are the nodes of the columns on faults and wells. Stacks that cannot be cut to suit their fault are left out."""
+    along = {(path[0], path[-1]): tuple(path) for path in paths}
+    touched = (
+        (find_sets(np.array(list(along), np.int64).reshape(-1, 2), stacks.columns) >= 0).reshape(-1, 3).any(axis=1)
+    )
+    if not touched.any():
         return stacks
-    beside = stacks.only(np.array(touched))
+    beside = stacks.only(touched)
     columns = [
         [along.get((a, b), (a, b) if a != b else (a,)) for a, b in zip(row[:3], row[3:], strict=True)]
         for row in beside.nodes.tolist()
@@ -43,7 +44,7 @@ def zip_stacks(surfaces: Surfaces, stacks: Stacks, ruling: Ruling) -> Stacks:
     for own in columns:
         flanks = [(own[k], own[(k + 1) % 3]) for k in range(3)]
         pieces.append(_pieces(own, [on_fault.get(pair) or _free_steps(points, *pair, state) for pair in flanks]))
-    rest = stacks.only(~np.array(touched))
+    rest = stacks.only(~touched)
     nodes = np.array([row for own in pieces for row in own], np.int64).reshape(-1, 6)
     return Stacks(np.r_[rest.nodes, nodes], np.r_[rest.region, np.repeat(beside.region, list(map(len, pieces)))])
 
@@ -54,7 +55,11 @@ def _flanks_on_faults(surfaces: Surfaces, columns: list[list[Path]]) -> dict[tup
     rows = np.flatnonzero(np.isin(surfaces.triangles, nodes).all(axis=1))
     triangles = surfaces.triangles[rows]
     sides = np.sort(side_ends(triangles), axis=1)
-    _, edge, valence = np.unique(np.sort(side_ends(surfaces.triangles), axis=1) @ [len(surfaces.points), 1], return_inverse=True, return_counts=True)
+    _, edge, valence = np.unique(
+        np.sort(side_ends(surfaces.triangles), axis=1) @ [len(surfaces.points), 1],
+        return_inverse=True,
+        return_counts=True,
+    )
     lines = set(map(frozenset, sides[valence[edge].reshape(-1, 3)[rows].ravel() != 2].tolist()))
     present = set(map(frozenset, triangles.tolist()))
     flanks = ((own[k], own[(k + 1) % 3]) for own in columns for k in range(3))

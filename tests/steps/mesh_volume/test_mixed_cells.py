@@ -303,7 +303,7 @@ def test_a_stack_with_a_surface_inside_it_is_given_up():
     sheets = Surfaces(
         pile.points, surfaces.faces[:, :3], surfaces.face_surface, np.r_[surfaces.region, -1][surfaces.face_cells]
     )
-    stacks, none = Stacks(pile.wedges, pile.region[-len(pile.wedges) :]), Obstacles(np.empty((0, 3)), np.empty(0))
+    stacks, none = Stacks(pile.wedges, pile.region[-len(pile.wedges) :]), Obstacles(*np.empty((3, 0)))
     assert (settle(sheets, stacks, none, lambda *_: None).stacks.nodes == pile.wedges[target]).all(axis=1).any()
     speck = pile.points[pile.wedges[target]].mean(axis=0) + np.eye(3)
     rows = speck, [len(pile.points) + np.arange(3)], [0], [[stacks.region[target]] * 2]
