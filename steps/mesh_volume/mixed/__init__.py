@@ -31,7 +31,6 @@ from ..tetgen_process import TetGenProcess
 from ..tracing import trace_lines
 from ..walls import pinned_nodes, prepare_walls, require_receivers_inside, with_guides
 from .cavities import Cavities, SplitFacesError, fill_cavities
-from .collars import with_collars
 from .columns import ColumnFinder, Columns, find_columns
 from .draping import DrapeError, as_pile
 from .guides import Guides, divided_columns, passages
@@ -45,7 +44,6 @@ from .zipping import zip_stacks
 
 _FILL_TRIES = 6  # each gives up the stacks whose faces TetGen could not keep
 _TETS_A_SITE = 7
-COLLARS = False
 _FORCED_SHARE = 50.0  # per cent: a region that is forced, or named for sublayers, and has less in prisms is named
 
 
@@ -76,7 +74,7 @@ def mixed_cells(model: Model, options: Options, log: Log, progress: Progress) ->
     require_room(cells + (sublayers.max() - 1) * triangles, triangles)
     with TetGenProcess() as tetgen:
         layout = _lay_out(model, options, sizes, rules, log, within(progress, 0, 0.6))
-        layout = _zipped(_with_lines(layout, options, sizes, log), options)
+        layout = _zipped(_with_lines(layout, options, sizes, log), sublayers)
         settled, cavities = _filled(layout, options, sizes, tetgen, log, within(progress, 0.6, 0.95))
     progress(0.95, "Assembling the cells")
     mesh = _assembled(layout, settled, cavities, sublayers)
@@ -181,21 +179,20 @@ def _with_lines(layout: _Layout, options: Options, sizes: SizeField, log: Log) -
     return layout._replace(surfaces=surfaces.carved(carved), stacks=stacks.carved(carved), lines=lines)
 
 
-def _zipped(layout: _Layout, options: Options) -> _Layout:
+def _zipped(layout: _Layout, sublayers: Ints) -> _Layout:
     """With the stacks cut to suit the faults and wells that divide their columns."""
-    surfaces, stacks = layout.surfaces, layout.stacks
-    paths = [*layout.ruled, *divided_columns(surfaces, stacks, layout.wells)]
-    if not options.keep_surfaces and COLLARS:
-        surfaces, stacks = with_collars(surfaces, stacks, zip_stacks(surfaces, stacks, paths), paths)
-    return layout._replace(surfaces=surfaces, stacks=zip_stacks(surfaces, stacks, paths))
+    paths = [*layout.ruled, *divided_columns(layout.surfaces, layout.stacks, layout.wells)]
+    return layout._replace(stacks=zip_stacks(layout.surfaces, layout.stacks, paths, sublayers))
 
 
 def _filled(
     layout: _Layout, options: Options, sizes: SizeField, started: TetGenProcess | None, log: Log, progress: Progress
 ) -> tuple[Settled, Cavities]:
     obstacles = layout.guides.beside(layout.stacks).obstacles(layout.surfaces)
+    faults = [index for index, surface in enumerate(layout.model.surfaces) if surface.kind == "fault"]
+    curved = () if options.keep_surfaces else faults
     for _ in range(_FILL_TRIES):
-        settled = settle(layout.surfaces, layout.stacks, obstacles, within(progress, 0, 0.2))
+        settled = settle(layout.surfaces, layout.stacks, obstacles, within(progress, 0, 0.2), curved)
         try:
             guides, rest = layout.guides.beside(settled.stacks), within(progress, 0.2, 1)
             return settled, fill_cavities(settled, layout.inner, guides, sizes, options, started, log, rest)

@@ -1,5 +1,7 @@
 """What lies beyond each four-sided flank of a stack, and the pyramid that can cap it."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from ....kernels.graphs.edges import side_ends
@@ -20,7 +22,8 @@ TRIES = len(_ALONG) + len(_OUT)
 class Flanks:
     """Rows are flanks, three a stack."""
 
-    def __init__(self, surfaces: Surfaces, stacks: Stacks) -> None:
+    def __init__(self, surfaces: Surfaces, stacks: Stacks, curved: Collection[int] = ()) -> None:
+        """The `curved` surfaces may have bent quadrilaterals even where they are the outside of the model."""
         self.surfaces, self.stacks, quads = surfaces, stacks, stacks.flanks
         self.is_quad: Bools = (quads[:, 0] != quads[:, 3]) & (quads[:, 1] != quads[:, 2])
         halves = quads[:, [[0, 1, 2], [0, 2, 3], [1, 2, 3], [1, 3, 0]]]
@@ -33,7 +36,7 @@ class Flanks:
         self.beyond: Ints = self._regions_beyond()
         self.twin: Ints = self._twins()
         self.faulty: Bools = self.is_quad & ((on_surface >= 0).sum(axis=(1, 2)) != 2 * whole.any(axis=1))
-        self.faulty |= self._unfit_walls()
+        self.faulty |= self._unfit_walls(curved)
         self._next_middle = self._middles_of_next_stacks(quads)
 
     def open_ones(self, alive: Bools) -> Ints:
@@ -75,13 +78,14 @@ class Flanks:
         rows = np.arange(len(number))
         return np.where(np.bincount(number)[number] == 2, np.bincount(number, rows)[number] - rows, -1).astype(np.int64)
 
-    def _unfit_walls(self) -> Bools:
+    def _unfit_walls(self, curved: Collection[int]) -> Bools:
         """Two triangles make no quadrilateral if they are on two surfaces, or bent where nothing is beyond them."""
         points, surface = self.surfaces.points, self.surfaces.surface
         halves = lengths(area_vectors(points[self.quads[:, :3]])) + lengths(
             area_vectors(points[self.quads[:, [0, 2, 3]]])
         )
         bent = lengths(face_area_vectors(points, self.quads)) < (1 - _PLANAR) * halves
+        bent &= ~np.isin(surface[self.wall[:, 0]], list(curved))
         on_wall = self.wall[:, 0] >= 0
         return on_wall & ((surface[self.wall[:, 0]] != surface[self.wall[:, 1]]) | (bent & (self.beyond < 0)))
 

@@ -47,9 +47,10 @@ def find_images(original: Original, mesh: Complex, size: Floats, links: Links, w
         return Images(link, vertex, foot.point, target, given, triangles)
     ends = features.side_ends(sides)[:, [0, 1, 1]]
     lines = index_shapes(features.points, ends, features.sheet[sides // 3], features.sheets)
-    on_line = nearest(lines, start, target)
+    beside_pillars = _leaning(start, normal, mesh.points[given] - start, given >= 0, triangles)
+    on_line = nearest(lines, start + beside_pillars, target)
     bound = (mesh.point_groups()[vertex] >= mesh.sheets) & (
-        lengths(on_line.point - foot.point) < _LEAN * foot.distance + _SLACK * size
+        lengths(on_line.point - foot.point - beside_pillars) < _LEAN * foot.distance + _SLACK * size
     )
     bound |= given >= 0
     on_line.point[given >= 0] = mesh.points[given[given >= 0]]

@@ -20,7 +20,6 @@ _JOINED = 0.3  # in edge lengths: two piles that come this close across a fault 
 _BEND = 0.06  # in edge lengths: a pillar bends this far to take in a corner, which saves a narrow row of cells
 _APART, _APART_AT_CORNERS = 0.3, 0.005  # in edge lengths, between two pillars; a corner has no choice of its place
 _NUDGE = 1e-3  # of a line's length or of an edge: a section starts this far from a corner, clear of its other lines
-SPACING = 1.0
 
 
 class Span(NamedTuple):
@@ -75,7 +74,7 @@ class Pillars:
     def _between_corners(self, line: int, wall: int) -> None:
         for start, stop in pairwise(sorted(self.arcs[line])):
             arcs = np.linspace(start, stop, 4 * len(self.rims.paths[line]))
-            density = [1 / (SPACING * self.rims.size(Crossing(line, arc))) for arc in (arcs[1:] + arcs[:-1]) / 2]
+            density = [1 / self.rims.size(Crossing(line, arc)) for arc in (arcs[1:] + arcs[:-1]) / 2]
             edges = np.r_[0, np.cumsum(np.diff(arcs) * density)]
             for arc in np.interp(np.linspace(0, edges[-1], max(round(edges[-1]), 1) + 1)[1:-1], edges, arcs):
                 self._raise(Crossing(line, float(arc)), wall, _APART)

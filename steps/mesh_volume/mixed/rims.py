@@ -104,7 +104,7 @@ class Rims:
     def _walk(
         self, side: int, origin: Floats, strike: Floats, reach: float
     ) -> Iterator[tuple[Crossing, frozenset[int]]]:
-        """Follow the plane through `origin` into the triangle of `side`. Yields each line, and the regions before it."""
+        """Follow the plane through `origin` into the triangle of `side`. Yields lines, and the regions before."""
         points, last, seen = self.model.points, origin, set()
         while (row := side // 3) not in seen:
             seen.add(row)

@@ -5,6 +5,7 @@ not fit is tried again lower, and after the last try its stack is given up. So t
 latest when no stack is left, and what remains has passed every test.
 """
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -44,11 +45,14 @@ class Settled(NamedTuple):
     face_surface: Ints
 
 
-def settle(surfaces: Surfaces, stacks: Stacks, obstacles: Obstacles, progress: Progress) -> Settled:
+def settle(
+    surfaces: Surfaces, stacks: Stacks, obstacles: Obstacles, progress: Progress, curved: Collection[int] = ()
+) -> Settled:
+    """`curved` is as for `Flanks`."""
     blocked = _blocked(surfaces.points[stacks.nodes], stacks.region, obstacles)
     stacks = stacks.only(well_shaped(surfaces.points, stacks) & ~blocked)
     stacks = stacks.only(~_lying_on_columns(stacks) & ~_grazing(surfaces, stacks))
-    flanks = Flanks(surfaces, stacks)
+    flanks = Flanks(surfaces, stacks, curved)
     alive = _fitting_stacks(flanks, ~flanks.faulty.reshape(-1, 3).any(axis=1))
     attempt, cleared = np.zeros(len(flanks.quads), np.int64), np.full(len(flanks.quads), -1)
     rounds = 0

@@ -8,24 +8,25 @@
 A column's state says where it meets the columns behind it: 2 k at its node k, and 2 k + 1 along its part k.
 """
 
-from itertools import product
+from collections import Counter
+from itertools import pairwise, product
 
 import numpy as np
 
 from ....kernels.graphs.edges import side_ends
 from ....kernels.graphs.rows import find_sets
-from ....model.arrays import Floats, lengths
+from ....model.arrays import Floats, Ints, lengths
 from .stacks import Stacks, Surfaces
 
 Path = tuple[int, ...]  # the nodes of a column, from one side of its layer to the other
 Steps = list[tuple[int, int]]  # up a flank: for each of its faces, which of its two columns have an edge in it
 
-_AT_NODE = 1.0  # the cost of a column that meets no prism: as much as its whole height in other cells
+_AT_NODE = 2.0  # the cost of a column that meets no prism. That of a main part is at most 1
 _MISFIT = 10.0  # the cost of two neighbours that do not agree, whose stack is lost
 _MOVES = sorted(product((1, 0), repeat=3), key=sum, reverse=True)[:-1]
 
 
-def zip_stacks(surfaces: Surfaces, stacks: Stacks, paths: list[list[int]]) -> Stacks:
+def zip_stacks(surfaces: Surfaces, stacks: Stacks, paths: list[list[int]], sublayers: Ints) -> Stacks:
     """`paths` are the nodes of the columns on faults and wells. Stacks that cannot be cut to suit their fault are left out."""
     along = {(path[0], path[-1]): tuple(path) for path in paths}
     touched = (
@@ -39,7 +40,11 @@ def zip_stacks(surfaces: Surfaces, stacks: Stacks, paths: list[list[int]]) -> St
         for row in beside.nodes.tolist()
     ]
     on_fault = _flanks_on_faults(surfaces, columns)
-    state, points = _choose_states(surfaces.points, on_fault, set(along.values())), surfaces.points
+    counts = sorted(
+        (sublayers[region], path) for own, region in zip(columns, beside.region, strict=True) for path in own
+    )
+    points = surfaces.points
+    state = _choose_states(on_fault, _costs(points, {path: count for count, path in counts}, set(along.values())))
     pieces = []
     for own in columns:
         flanks = [(own[k], own[(k + 1) % 3]) for k in range(3)]
@@ -51,17 +56,10 @@ def zip_stacks(surfaces: Surfaces, stacks: Stacks, paths: list[list[int]]) -> St
 
 def _flanks_on_faults(surfaces: Surfaces, columns: list[list[Path]]) -> dict[tuple[Path, Path], Steps]:
     """The flanks that are made of the surfaces' own triangles. Two of them between the same regions make one face."""
-    nodes = [node for own in columns for path in own for node in path]
-    rows = np.flatnonzero(np.isin(surfaces.triangles, nodes).all(axis=1))
-    triangles = surfaces.triangles[rows]
-    sides = np.sort(side_ends(triangles), axis=1)
-    _, edge, valence = np.unique(
-        np.sort(side_ends(surfaces.triangles), axis=1) @ [len(surfaces.points), 1],
-        return_inverse=True,
-        return_counts=True,
-    )
-    lines = set(map(frozenset, sides[valence[edge].reshape(-1, 3)[rows].ravel() != 2].tolist()))
-    present = set(map(frozenset, triangles.tolist()))
+    near = np.isin(surfaces.triangles, [node for own in columns for path in own for node in path])
+    present = set(map(frozenset, surfaces.triangles[near.all(axis=1)].tolist()))
+    valence = Counter(map(frozenset, side_ends(surfaces.triangles[near.sum(axis=1) > 1]).tolist()))
+    lines = {edge for edge, count in valence.items() if count != 2}
     flanks = ((own[k], own[(k + 1) % 3]) for own in columns for k in range(3))
     return {pair: steps for pair in flanks if (steps := _fault_steps(*pair, present, lines))}
 
@@ -85,14 +83,14 @@ def _fault_steps(one: Path, other: Path, triangles: set[frozenset[int]], lines: 
     return steps
 
 
-def _choose_states(points: Floats, on_fault: dict[tuple[Path, Path], Steps], columns: set[Path]) -> dict[Path, int]:
+def _choose_states(on_fault: dict[tuple[Path, Path], Steps], cost: dict[Path, Floats]) -> dict[Path, int]:
     """The cheapest states that neighbours along the faults agree on, by Viterbi's method on a spanning forest."""
-    beside: dict[Path, list[tuple[Path, Floats]]] = {path: [] for path in sorted(columns)}
+    beside: dict[Path, list[tuple[Path, Floats]]] = {path: [] for path in cost}
     for (one, other), steps in on_fault.items():
         misfit = _misfits(one, other, steps)
-        beside.setdefault(one, []).append((other, misfit))
-        beside.setdefault(other, []).append((one, misfit.T))
-    cost, state = {path: _costs(points, path, path in columns) for path in beside}, dict[Path, int]()
+        beside[one].append((other, misfit))
+        beside[other].append((one, misfit.T))
+    state = dict[Path, int]()
     for root in beside:
         if root in state:
             continue
@@ -110,12 +108,22 @@ def _choose_states(points: Floats, on_fault: dict[tuple[Path, Path], Steps], col
     return state
 
 
-def _costs(points: Floats, path: Path, ruled: bool) -> Floats:
-    """For each state, the share of the column that is in no prism."""
-    parts = lengths(np.diff(points[list(path)], axis=0))
-    cost = np.full(2 * len(path) - 1, 1 + _AT_NODE if ruled else 2 * _MISFIT)
-    cost[1::2] = 1 - parts / parts.sum() if len(parts) else 0
-    return cost
+def _costs(points: Floats, sublayers: dict[Path, int], ruled: set[Path]) -> dict[Path, Floats]:
+    """For each state of each column: the share of its height that is in no prism.
+
+    A part that faces a layer with more sublayers is avoided: its cuts would run on through all the prisms behind it.
+    """
+    most, costs = dict[frozenset[int], int](), {}
+    for path, count in sublayers.items():
+        for part in map(frozenset, pairwise(path)):
+            most[part] = max(most.get(part, 1), count)
+    for path, count in sublayers.items():
+        parts = lengths(np.diff(points[list(path)], axis=0))
+        share = parts / parts.sum()
+        finer = np.array([most[frozenset(part)] > count for part in pairwise(path)])
+        costs[path] = np.full(2 * len(path) - 1, _AT_NODE if path in ruled else 2 * _MISFIT)
+        costs[path][1::2] = 1 - share + 4 * _MISFIT * finer * (path in ruled)
+    return costs
 
 
 def _misfits(one: Path, other: Path, steps: Steps) -> Floats:
@@ -131,7 +139,7 @@ def _free_steps(points: Floats, one: Path, other: Path, state: dict[Path, int]) 
     for which, path in enumerate((one, other)):
         arc = np.cumsum(lengths(np.diff(points[list(path)], axis=0)))
         for part, height in enumerate(arc):
-            side = int(np.sign(2 * part + 1 - state.get(path, 1)))
+            side = int(np.sign(2 * part + 1 - state[path]))
             turns.setdefault((side, height / arc[-1], *path) if side else (0,), [0, 0])[which] = 1
     return [(turns[turn][0], turns[turn][1]) for turn in sorted(turns)]
 
