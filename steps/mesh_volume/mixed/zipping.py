@@ -27,7 +27,7 @@ _MOVES = sorted(product((1, 0), repeat=3), key=sum, reverse=True)[:-1]
 
 
 def zip_stacks(surfaces: Surfaces, stacks: Stacks, paths: list[list[int]], sublayers: Ints) -> Stacks:
-    """`paths` are the nodes of the columns on faults and wells. Stacks that cannot be cut to suit their fault are left out."""
+    """`paths` are the nodes of the columns on faults and wells. Stacks that cannot be cut to suit are left out."""
     along = {(path[0], path[-1]): tuple(path) for path in paths}
     touched = (
         (find_sets(np.array(list(along), np.int64).reshape(-1, 2), stacks.columns) >= 0).reshape(-1, 3).any(axis=1)
