@@ -23,7 +23,7 @@ from .wells import simplified
 _STEP = 0.02  # in edge lengths: how finely a line is sounded, and so how near it comes to the model's outline
 _STRAY = 0.08  # in edge lengths: how far the chain may cut a bend of the line
 _MERGED = 0.25  # in edge lengths: a bend or an end this near a node of a line takes that node, as at a confluence
-_ON_RIM = 0.15  # a place with a smaller barycentric weight goes onto the edge, or the vertex: it would leave a sliver
+_ON_RIM = 0.05  # a place with a smaller barycentric weight goes onto the edge, or the vertex: it would leave a sliver
 _TRIES = 4  # each holds still the vertices whose moves made surfaces cross; the last moves none
 
 
