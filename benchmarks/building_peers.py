@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-GEMPY_PICKS = 1500  # its one dense system of all 18,000 would need several GB
+GEMPY_PICKS = 500  # it solves one dense system, which takes minutes from 1,500 picks on
 
 
 def example(data, given):
@@ -49,7 +49,7 @@ def gempy(data, given):
     )
     frame = gp.data.StructuralFrame.from_data_tables(picks, dips)
     extent = given["box"] - origin.repeat(2)
-    model = gp.create_geomodel(project_name="claudius", extent=extent, resolution=[20] * 3, structural_frame=frame)
+    model = gp.create_geomodel(project_name="claudius", extent=extent, refinement=1, structural_frame=frame)
     gp.compute_model(model)
     seconds = time.process_time() - start
 

@@ -38,7 +38,7 @@ def run_chain(steps: Sequence[Step], data: Any, progress: Progress) -> tuple[Any
             options["progress"] = _named(within(progress, done / len(steps), (done + 1) / len(steps)), step.verb)
         with _blaming(step):
             if _feeds_build(steps[done:]):
-                result = gather(data if verb.takes else [], **options)
+                result: Any = gather(data if verb.takes else [], **options)
             else:
                 _require_sort(data, verb)
                 result = verb.function(data, **options) if verb.takes else verb.function(**options)

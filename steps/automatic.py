@@ -94,9 +94,9 @@ def mesh_everything(data: Model | Survey, progress: Progress, picks: Survey | No
             stages.append(Stage("add_files", {}, data))
         if stages or not (check(data, progress=within(progress, 0.1, 0.15)).ok and len(data.regions)):
             stages += _sealing(data, within(progress, 0.15, 0.45))
-    data = stages[-1].result if stages else data
-    options: dict[str, Any] = {"cells": "mixed"} | ({"sites": _MOST_SITES} if len(data.points) > _MOST_SITES else {})
-    return [*stages, Stage("mesh_volume", options, mesh_volume(data, **options, progress=within(progress, 0.45, 1.0)))]
+    model: Any = stages[-1].result if stages else data
+    options: dict[str, Any] = {"cells": "mixed"} | ({"sites": _MOST_SITES} if len(model.points) > _MOST_SITES else {})
+    return [*stages, Stage("mesh_volume", options, mesh_volume(model, **options, progress=within(progress, 0.45, 1.0)))]
 
 
 def _sealing(model: Model, progress: Progress) -> list[Stage]:

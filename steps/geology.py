@@ -25,6 +25,6 @@ def set_geology(
     for name, rank in ages.items():
         surfaces[model.index(name)] = replace(surfaces[model.index(name)], age=int(rank))
     given = {"kinds": kinds, "ages": {name: int(rank) for name, rank in ages.items()}}
-    summary = f"Set {counted(len(given['kinds']), 'kind')} and {counted(len(given['ages']), 'age')}"
+    summary = f"Set {counted(len(kinds), 'kind')} and {counted(len(ages), 'age')}"
     report = step_report("set_geology", summary, given | provenance(model.report))
     return model.replace(surfaces=tuple(surfaces), report=report)

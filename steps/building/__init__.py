@@ -125,7 +125,7 @@ def _in_column(inputs: Inputs, column: Sequence[str] | None, horizons: str | Non
     """A column that lists the horizons gives their order. One of units alone must wait until that is found."""
     if not any(each.name in (column or ()) for each in inputs.surfaces if each.kind in LAYERS):
         return inputs
-    dated = with_column([*inputs.surfaces, *(part[0] for part in inputs.whole)], column, horizons)
+    dated: Sequence[Any] = with_column([*inputs.surfaces, *(part[0] for part in inputs.whole)], column, horizons)
     whole = [(own, *part[1:]) for own, part in zip(dated[len(inputs.surfaces) :], inputs.whole, strict=True)]
     return replace(inputs, surfaces=list(dated[: len(inputs.surfaces)]), whole=whole)
 

@@ -84,7 +84,7 @@ def gathered(data: Sequence[Data | Iterable[Data]], kinds: Mapping[str, str], ag
     parts = [part for each in sources if isinstance(each, Model) for part in _parts(each)]
     picks = [each for survey in surveys for each in survey.picks]
     lines = [line for survey in surveys for line in survey.outlines]
-    names = [each.name for each in (*(part[0] for part in parts), *picks)]
+    names = [part[0].name for part in parts] + [each.name for each in picks]
     kinds, ages = by_name(names, kinds), by_name(names, ages)
     _require_known([*kinds, *ages], names)
     parts = _with_walls_sorted([(_as_told(surface, kinds, ages), *mesh) for surface, *mesh in parts], picks)

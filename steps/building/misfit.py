@@ -228,7 +228,8 @@ def _without_data(model: Model, seen: Bools) -> tuple[list[dict[str, Any]], list
     """Each horizon in each fault block in which it has no datum, and a warning for a large block that has none."""
     regions, layered = model.regions, model.of_kind(*LAYERS)
     names, block = np.unique(regions.fault_block, return_inverse=True)
-    owner, entries, warnings = block[regions.sides.max(axis=1)], [], []
+    owner, warnings = block[regions.sides.max(axis=1)], []
+    entries: list[dict[str, Any]] = []
     for index, name in enumerate(names.tolist()):
         rows, before = np.flatnonzero(layered & (owner == index)), len(entries)
         for surface in np.setdiff1d(model.surface[rows], model.surface[rows[seen[rows]]]):

@@ -69,7 +69,8 @@ def built_stack(trend: Trend, progress: Progress) -> Stack:
     """The trend, and on it each horizon's detail, from the best known horizon to the least."""
     series = trend.series
     nodes, count = series.volume.plan.nodes, len(series.horizons)
-    parts, details = trend.parts(trend.kriging(FOR_SHAPE), nodes), {}
+    parts = trend.parts(trend.kriging(FOR_SHAPE), nodes)
+    details: dict[int, Floats] = {}
     for done, index in enumerate(np.argsort(-np.bincount(series.samples.horizon), kind="stable").tolist()):
         shares = np.c_[np.ones(len(nodes)), trend.shares(series.faults, nodes, np.full(len(nodes), index))]
         own = within(progress, (done + 1) / (count + 1), (done + 2) / (count + 1))

@@ -96,7 +96,8 @@ def _first_that_fits(options: list[Fault], trial: list[Fault], index: int, edge:
     costs = np.sum([[kriging.cost() for kriging in own] for own in solved], axis=0)
     chosen = int(np.argmax(costs <= costs.min() + _EVIDENCE))
     if chosen and edge in ("start", "end"):
-        along = np.linspace(*options[0].outline.along[[0, -1] if edge == "start" else [-1, 0]], _STATIONS)
+        here, there = options[0].outline.along[[0, -1] if edge == "start" else [-1, 0]]
+        along = np.linspace(here, there, _STATIONS)
         pairs = zip(trends, solved, strict=True)
         throws = np.max([_throws(trend, own[chosen], networks[chosen], index, along) for trend, own in pairs], axis=0)
         chosen *= bool(throws[0] > _LEFT_AT_THE_END * throws[: _STATIONS // 2].max())

@@ -167,7 +167,7 @@ def first_trend(series: Series) -> Trend:
     """A trend that needs neither the order of the horizons nor the tips of the faults, and so can tell both."""
     samples, count = series.samples, len(series.horizons)
     levels = np.bincount(samples.horizon, samples.points[:, 2]) / np.bincount(samples.horizon)
-    spacing = max(np.ptp(levels) / series.volume.extent / count, 1e-4)
+    spacing = max(float(np.ptp(levels)) / series.volume.extent / count, 1e-4)
     terms = _terms([(np.eye(count), (_THICKENING * spacing) ** 2)] * (count > 1), count)
     return Trend(series, levels, Covariance.prior(terms, _FIRST_NOISES)).fitted()
 
