@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
 
-from .arrays import Floats, Ints
+from .arrays import Bools, Floats, Ints
 from .cells import Cells
 from .errors import InvalidModelError
 from .polygons import Polygons
@@ -71,6 +71,11 @@ class Grid(Cells):
             for weights in (area * np.cos(np.radians(self.skew)), area)
         )
         return np.clip(np.divide(good, total, out=np.ones(len(self)), where=total > 0), 0, 1)
+
+    @property
+    def is_fault(self) -> Bools:
+        """For each surface, and then for -1, which stands for none."""
+        return np.array([*(surface.kind == "fault" for surface in self.surfaces), False])
 
     def neighbours(self, cell: int) -> Ints:
         pairs = self.connections.cells

@@ -26,7 +26,7 @@ def list_files(mesh: Any, ids: CellIds | None = None) -> Files:
     """A table for each sort that the mesh has. A grid's rows are cells, and those of other meshes edges or nodes."""
     ids, listed = ids or numbered(mesh), cell_lists(mesh)
     found: Files = {f"_{sort}s.csv": partial(_put_table, sort, ids, own) for sort, own in listed.items() if own}
-    if isinstance(mesh, Grid) and len(rows := _on_faults(mesh)):
+    if isinstance(mesh, Grid) and len(rows := np.flatnonzero(mesh.is_fault[mesh.connections.surface])):
         found["_faults.csv"] = partial(_put_faults, mesh, ids, rows)
     return found
 
@@ -65,11 +65,6 @@ def _put_table(sort: str, ids: CellIds, listed: list[Rows], stream: BinaryIO) ->
     for name, cells, more in listed:
         columns = [own.tolist() for own in (*(own[cells] for own in ids.values()), *more.values())]
         put_csv(stream, zip([guarded(name)] * len(cells), *columns, strict=True))
-
-
-def _on_faults(grid: Grid) -> Ints:
-    is_fault = np.array([*(surface.kind == "fault" for surface in grid.surfaces), False])
-    return np.flatnonzero(is_fault[grid.connections.surface])
 
 
 def _put_faults(grid: Grid, ids: CellIds, rows: Ints, stream: BinaryIO) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...model.arrays import Floats, Ints
 from ...model.layered.columns import on_lines
-from ...model.layered.layered_grid import LATTICE_WALLS, PillarGrid
+from ...model.layered.layered_grid import PillarGrid
 from ...model.units import METRES
 from ..cells.groups import Files, legend_file, put_list, words
 from ..cells.lists import list_files
@@ -60,7 +60,7 @@ def write(grid: PillarGrid, stream: BinaryIO, properties: dict[str, Floats] | No
         put(stream, "FAULTS")
         for surface, i, j, first, last, face in records.tolist():
             name = names[grid.surfaces[surface].name]
-            put(stream, f"'{name}' {i} {i} {j} {j} {first} {last} '{(*LATTICE_WALLS, 'Z')[face]}' /")
+            put(stream, f"'{name}' {i} {i} {j} {j} {first} {last} '{'XYZ'[face]}' /")
         put(stream, "/", "")
 
 
@@ -90,17 +90,14 @@ def well_words(grid: PillarGrid) -> dict[str, str]:
 
 
 def fault_records(grid: PillarGrid) -> Ints:
-    """Rows of a fault, i, j, the first and the last k, all from 1, and the face: a wall, or 4 for the base."""
-    wall, k, surface = grid.wall_faults[np.isin(grid.wall_faults[:, 0] % 4, (1, 2))].T
-    is_fault = np.array([*(own.kind == "fault" for own in grid.surfaces), False])
+    """Rows of a fault, i, j, the first and the last k, all from 1, and the axis along which the face looks."""
     links = grid.connections
-    down = np.flatnonzero((links.normal[:, 2] != 0) & is_fault[links.surface])
-    upper = links.cells[down, 0]
-    faces = np.r_[
-        np.column_stack([surface, wall % 4, wall // 4, k]),
-        np.column_stack([links.surface[down], np.full(len(down), 4), grid.column[upper], grid.sublayer[upper]]),
-    ]
-    faces = faces[np.lexsort(faces.T[::-1])]
+    rows = np.flatnonzero(grid.is_fault[links.surface])
+    pair = np.take_along_axis(links.cells[rows], np.argsort(grid.column[links.cells[rows]], kind="stable"), axis=1)
+    axis = (np.diff(grid.indices[pair], axis=1)[:, 0] != 0).argmax(axis=1)
+    faces = np.unique(
+        np.column_stack([links.surface[rows], axis, grid.column[pair[:, 0]], grid.sublayer[pair[:, 0]]]), axis=0
+    )
     opens = (np.diff(faces, axis=0, prepend=-9) != [0, 0, 0, 1]).any(axis=1)
     first, last = faces[opens], faces[np.roll(opens, -1), 3]
     j, i = np.divmod(first[:, 2], grid.lattice[0])

@@ -79,8 +79,11 @@ def _excess(ends: Floats) -> Floats:
     return np.where(low >= 0, (high + low) / 2, crossing)
 
 
-def across_walls(columns: Columns, wall_faults: Ints) -> Connections:
-    """`wall_faults` has rows of a wall, a k and the fault that it stands for, for both sides of the wall."""
+def across_walls(columns: Columns, wall_faults: Ints, level_faults: Ints) -> Connections:
+    """`wall_faults` has rows of a wall, a k and the fault that it stands for, for both sides of the wall.
+
+    `level_faults` has the fault, or -1, at each level of each column.
+    """
     plan, (wall, k, height, z) = columns.plan, facing(columns)
     sides = np.column_stack([wall, plan.twin[wall]])
     cells = columns.number[plan.column[sides], k]
@@ -88,7 +91,12 @@ def across_walls(columns: Columns, wall_faults: Ints) -> Connections:
     distances = np.column_stack([_distances(columns, plan.column[own], centre, normal) for own in sides.T])
     turned = cells[:, 0] > cells[:, 1]
     cells[turned], distances[turned], normal[turned] = cells[turned, ::-1], distances[turned, ::-1], -normal[turned]
-    return Connections(cells, width * height, centre, normal, distances, _faults(columns, wall_faults, sides, k))
+    surface = _faults(columns, wall_faults, sides, k)
+    # Cells at different k are also on two sides of a fault that dips through their columns between those.
+    rows, level = np.flatnonzero((surface < 0) & (k[:, 0] != k[:, 1])), np.arange(level_faults.shape[1])
+    between = (k[rows].min(axis=1, keepdims=True) < level) & (level <= k[rows].max(axis=1, keepdims=True))
+    surface[rows] = np.where(between, level_faults[plan.column[wall[rows]]], -1).max(axis=1)
+    return Connections(cells, width * height, centre, normal, distances, surface)
 
 
 def _faults(columns: Columns, wall_faults: Ints, sides: Ints, k: Ints) -> Ints:

@@ -17,7 +17,6 @@ from .columns import Columns, on_lines
 from .contacts import across_walls, down_columns, is_offset, on_outside
 from .polyhedra import faces_of, skin_of, welded_nodes
 
-LATTICE_WALLS = ("Y-", "X", "Y", "X-")  # Eclipse's names for the four walls of a lattice's column, in their order
 _LATTICE_CORNERS = [0, 1, 3, 2]  # a `CornerPointGrid` lists a top's corners row by row, and not around it
 
 
@@ -93,7 +92,11 @@ class LayeredGrid(Grid):
 
     @cached_property
     def connections(self) -> Connections:  # type: ignore[override]
-        parts = across_walls(self.columns, self.wall_faults), down_columns(self.columns, self.level_surfaces)
+        level_faults = np.where(self.is_fault[self.level_surfaces], self.level_surfaces, -1)
+        parts = (
+            across_walls(self.columns, self.wall_faults, level_faults),
+            down_columns(self.columns, self.level_surfaces),
+        )
         return Connections(*map(np.concatenate, zip(*parts, strict=True)))
 
     @property

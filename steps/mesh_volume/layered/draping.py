@@ -106,9 +106,11 @@ def _cut_levels(strata: Strata, plan: Plan, at_sites: Sounding, near: Bools) -> 
     walls = inner_walls(plan, near, at_sites.inside)
     pair = plan.column[walls], plan.column[plan.twin[walls]]
     fault = strata.fault_between(*(spots(plan.sites[own], at_sites.heights[own]) for own in pair))
-    within = np.where(strata.on_fault, strata.model.surface, -1)
-    one, other = (within[at_sites.triangle[own]] for own in pair)
-    fault = np.where(one != other, np.maximum(one, other), np.where(one >= 0, -1, fault.reshape(one.shape)))
+    triangles = np.stack([at_sites.triangle[own] for own in pair])
+    surfaces, fault = strata.model.surface[triangles], fault.reshape(triangles.shape[1:])
+    fault[~strata.cuts_off[surfaces, fault].any(axis=0)] = -1
+    one, other = np.where(strata.on_fault[triangles], surfaces, -1)
+    fault = np.where(one != other, np.maximum(one, other), np.where(one >= 0, -1, fault))
     row, level = np.nonzero(fault >= 0)
     return np.column_stack([walls[row], level, fault[row, level]])
 

@@ -30,6 +30,7 @@ def with_true_volumes(strata: Strata, columns: Columns, cut: Ints) -> tuple[Colu
     excess = np.clip(np.bincount(columns.places[1], columns.volumes, len(true)) - true, -explained, explained)
     if not (np.abs(excess) > NOTABLE * true).any():
         return columns, []
+    excess[np.abs(excess) < NOTABLE / 2 * true] = 0  # in a thick layer, even so little would move horizons far
     weight = _beside(columns, cut[:, 0], gaps)[plan.polygons.nodes, None]
     change = np.zeros_like(thickness)
     for _ in range(_ROUNDS):

@@ -19,12 +19,11 @@ def checked_report(grid: LayeredGrid, model: Model, log: Log) -> Report:
     made = dict(zip(grid.layers, np.bincount(grid.layer, grid.volumes, len(grid.layers)).tolist(), strict=True))
     errors = {name: 100 * (made[name] / volume - 1) for name, volume in model.regions.layer_volumes.items()}
     present, links = grid.columns.active.any(axis=1), grid.connections
-    on_fault = np.array([*(surface.kind == "fault" for surface in grid.surfaces), False])[links.surface]
     log.facts |= describe_grid(grid) | {
         "columns": int(present.sum()),
         "zones": list(grid.zones),
         "pinched_out": int(present.sum() * len(grid.zones) - len(grid)),
-        "fault_connections": int(on_fault.sum()),
+        "fault_connections": int(grid.is_fault[links.surface].sum()),
         "layer_volume_error_pct": errors,
     }
     if isinstance(grid, PillarGrid):
@@ -34,7 +33,8 @@ def checked_report(grid: LayeredGrid, model: Model, log: Log) -> Report:
             log.warnings.append(
                 f"The volume of {name!r} is {abs(error):.3g}% off the input's. A smaller size brings it closer"
             )
+    worst = max(0.01, *map(abs, errors.values()))
     return log.report(
         f"Filled {counted(len(errors), 'layer')} with {len(grid):,} {grid.noun}, in {counted(present.sum(), 'column')} "
-        f"of {counted(len(grid.zones), 'sublayer')}; their volumes are within {max(map(abs, errors.values())):.2g}%"
+        f"of {counted(len(grid.zones), 'sublayer')}; their volumes are within {worst:.2g}%"
     )

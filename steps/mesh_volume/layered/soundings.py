@@ -4,11 +4,14 @@ With n layers, level 0 is the top of the first, level k the top of layer k, and 
 that is absent has both its levels at one height.
 """
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import coo_matrix
 
 from ....kernels.faces import face_vectors
+from ....kernels.graphs.edges import edge_keys, side_ends
 from ....kernels.spatial.nearest import index_shapes
 from ....kernels.spatial.piercing import pierced
 from ....model.arrays import Bools, Floats, Ints
@@ -71,6 +74,17 @@ class Strata:
     def is_bedding(self, triangle: Ints) -> Bools:
         """Whether a level lies on a horizon or a lid, and so can be followed sideways."""
         return np.r_[~(self.on_fault | self.on_wall), False][triangle]
+
+    @cached_property
+    def cuts_off(self) -> Bools:
+        """(surfaces, surfaces) whether the first ends on the second, a fault. One that only passes it has no throw."""
+        model, count = self.model, len(self.model.surfaces)
+        on_fault = np.bincount(model.triangles[self.on_fault].ravel(), minlength=len(model.points)) > 0
+        sides = side_ends(model.triangles)
+        rows = np.flatnonzero(on_fault[sides].all(axis=1))
+        edge = np.unique(edge_keys(sides[rows], len(model.points)), return_inverse=True)[1]
+        uses = coo_matrix((np.ones(len(rows)), (edge, model.surface[rows // 3])), (len(rows) + 1, count)).tocsr()
+        return np.asarray(((uses == 1).T @ (uses > 0)).toarray(), bool)
 
     def fault_between(self, starts: Floats, ends: Floats) -> Ints:
         """A fault that each segment passes through, or -1."""
