@@ -50,7 +50,7 @@ def extend(
     chosen = chosen_surfaces(model, surfaces, LAYERS)
     if not chosen:
         raise OptionError(f"{model.name!r} has no horizon. Name the surfaces to extend")
-    corners = _domain_points(model, chosen_domain(box, rotation, domain, room_around(model)[2])[0])
+    corners = _domain_points(model, chosen_domain(box, rotation, domain, room_around(model)[2].tolist())[0])
     # The widest first, so that the others can follow it.
     chosen.sort(key=lambda index: -model.areas[model.rows(index)].sum())
     entries, old, left = [], len(model.triangles), []

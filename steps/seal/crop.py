@@ -42,7 +42,7 @@ def crop(
     require_model(model, "crop")
     with reporting(progress) as tell:
         tell(0.0, "Checking the input")
-        walls, _ = chosen_domain(box, rotation, domain, room_around(model)[2])
+        walls, _ = chosen_domain(box, rotation, domain, room_around(model)[2].tolist())
         if walls is None:
             raise OptionError("Give a box or a domain to crop to")
         model = model.welded()

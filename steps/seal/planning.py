@@ -41,7 +41,7 @@ class Request(NamedTuple):
 def planned(model: Model, request: Request) -> tuple[Plan, dict[str, Any]]:
     """The contacts of a model in its domain, and what the report says of the way there."""
     gap = request.gap
-    model, repairs, patches = model.welded(), [], []
+    model, repairs, patches = model.welded(), list[dict[str, Any]](), list[dict[str, Any]]()
     sealed = not request.has_domain and _is_sealed(model)
     if not sealed:
         model, repairs = mended(model)
@@ -70,7 +70,7 @@ def _in_domain(model: Model, request: Request, sealed: bool) -> tuple[Model, dic
     """The model with the walls that were asked for, or its own, or proposed ones; and their entry in the report."""
     own_walls = model.of_kind("boundary") & ~np.isin(model.surface, [model.index(name) for name in request.lids])
     is_polygon = request.domain is not None and not isinstance(request.domain, Model)
-    heights = proposed_heights(model) if is_polygon else None
+    heights = proposed_heights(model).tolist() if is_polygon else None
     walls, entry = chosen_domain(request.box, request.rotation, request.domain, heights)
     if walls is None and not sealed and not own_walls.any():
         walls, entry = default_domain(model)
