@@ -89,11 +89,12 @@ FORMATS: tuple[Format, ...] = (
     Format("GOCAD points, lines and wells", (".vs", ".pl", ".wl", ".mx", ".gp"), "gocad.reader:read", signature=_GOCAD),
     Format(
         "Table of points or wells",
-        (".csv", ".xyz", ".txt", ".dat", ".tsv", ".poi", ".pts", ".dev", ".str", ".rmsattr"),
+        (".csv", ".xyz", ".txt", ".dat", ".tsv", ".poi", ".pts", ".pol"),
         "tables.reader:read",
         (("Survey", "tables.writer:write"),),
         signature=signatures.TABLE,
     ),
+    Format("Well path, Surpac strings or RMS points", (".dev", ".str", ".rmsattr"), "tables.reader:read"),
     Format("RMS well", (".w", ".rmswell", ".rmsw"), "tables.rms:read", signature=signatures.RMS_WELL),
     Format("LAS well log", (".las",), "tables.las:read", signature=signatures.LAS),
     Format("Excel workbook", (".xlsx", ".xlsm"), "tables.workbook:read", signature=signatures.WORKBOOK),
