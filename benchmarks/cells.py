@@ -13,8 +13,8 @@ import numpy as np
 
 import stratamesh as sm
 from stratamesh.kernels.cells.shapes import dihedral_range
+from stratamesh.meshing.filling.tetgen_process import TetGenError, TetGenProcess
 from stratamesh.meshing.progress import silent
-from stratamesh.steps.mesh_volume.tetgen_process import TetGenError, TetGenProcess
 
 MODELS = ("modelA1", "modelA2", "modelA4", "CloudSpin")
 SITES = 12_000

@@ -64,7 +64,7 @@ def curvature(original: Original, domain: Complex, probe: Floats) -> Floats:
 
 def _weights(original: Original, domain: Complex, name: str) -> Floats:
     """The property at the domain's points, scaled to 0..1. Where sheets meet, the largest."""
-    weight = _corner_weights(original.model, name)
+    weight = corner_weights(original.model, name)
     point, sheet = np.divmod(np.unique(domain.triangles * domain.sheets + domain.sheet[:, None]), domain.sheets)
     found = nearest(original.shapes, domain.points[point], sheet)
     shares = barycentric(original.model.points[original.model.triangles[found.triangle]], found.point)
@@ -73,7 +73,7 @@ def _weights(original: Original, domain: Complex, name: str) -> Floats:
     return largest
 
 
-def _corner_weights(model: Model, name: str) -> Floats:
+def corner_weights(model: Model, name: str) -> Floats:
     """(m, 3). Surfaces without the property, and places without data, count as 0."""
     weight = np.zeros((len(model.triangles), 3))
     for index, surface in enumerate(model.surfaces):

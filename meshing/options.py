@@ -29,7 +29,7 @@ class Options:
 
     def following(self, field: SizeField) -> "Options":
         """With the sizes and the grade of a field."""
-        density = (lambda places: field.at(places) / field.size) if field.sources else None
+        density = None if field.uniform else lambda places: field.at(places) / field.size
         return replace(self, size=field.size, density=density, grade=field.grade)
 
     def require_fit(self, model: Model) -> None:

@@ -22,24 +22,33 @@ class Source(NamedTuple):
 
     shapes: Shapes
     size: float
+    solid: Model | None = None  # the closed mesh that the triangles are, if the size holds inside it too
 
     @classmethod
-    def of(cls, points: Floats, corners: Ints, size: float) -> "Source":
+    def of(cls, points: Floats, corners: Ints, size: float, solid: Model | None = None) -> "Source":
         """A segment repeats its second corner, and a point its only one."""
-        return cls(index_shapes(np.ascontiguousarray(points), np.ascontiguousarray(corners)), float(size))
+        return cls(index_shapes(np.ascontiguousarray(points), np.ascontiguousarray(corners)), float(size), solid)
 
     def at(self, places: Floats, grade: float) -> Floats:
-        return self.size + grade * nearest(self.shapes, places).distance
+        distance = nearest(self.shapes, places).distance
+        if self.solid is not None:
+            distance[regions_at(self.solid, places) >= 0] = 0.0
+        return self.size + grade * distance
 
 
 @dataclass(frozen=True, eq=False)
 class SizeField:
-    """The least of the size of the region that a place is in, and of what each source asks for there."""
+    """The least of the size of the region that a place is in, and of what each source and function asks for there."""
 
     model: Model
     in_region: Floats
     sources: list[Source]
     grade: float
+    functions: tuple[SizeAt, ...] = ()  # taken as they are, without grading
+
+    @property
+    def uniform(self) -> bool:
+        return not (self.sources or self.functions)
 
     @property
     def size(self) -> float:
@@ -52,6 +61,8 @@ class SizeField:
             size = np.r_[self.in_region, self.size][regions_at(self.model, places)]
         for source in self.sources:
             size = np.minimum(size, source.at(places, self.grade))
+        for function in self.functions:
+            size = np.fmin(size, function(places))
         return size
 
 

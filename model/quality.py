@@ -29,6 +29,7 @@ class Quality:
             "q_mean": float(self.quality.mean()),
             "q_min": float(self.quality.min()),
             "min_angle": float(self.angles.min()),
+            "max_angle": float(self.angles.max()),
             "angles_under_30_pct": float(100 * (self.angles < 30).mean()),
         }
 

@@ -19,7 +19,7 @@ from .findings import Verdict
 from .model import Model, Surface
 from .validity import MAX_FINDINGS, degenerate_triangles, duplicate_pairs
 from .volume_mesh import FRONT, VolumeMesh, face_centres, triangulated
-from .volume_quality import CellQuality, cell_quality
+from .volume_quality import CellQuality, cell_quality, worst_cell
 from .wording import counted
 
 _DEFECTS = {
@@ -71,6 +71,7 @@ def describe(mesh: VolumeMesh, shape: CellQuality) -> dict[str, Any]:
         "region_table": mesh.region_table(),
         "face_groups": {group.name: len(group.rows) for group in mesh.face_groups},
         "quality": shape.as_dict(),
+        "worst_cell": worst_cell(mesh, shape),
     }
 
 

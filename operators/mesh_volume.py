@@ -4,11 +4,12 @@ from typing import Any
 
 import bpy
 from bpy.props import EnumProperty
-from bpy.types import Context
+from bpy.types import Context, Object
 
 from ..scene import history, viewport, volumes
 from ..verbs.declaration import Option
 from ..verbs.volume import MESH_VOLUME
+from .remesh import read_with_weights
 from .sidebar import Settings, remembers
 from .verb import HIDE_INPUT, VerbAction, runs
 
@@ -31,6 +32,9 @@ class StratameshVolumeSettings(Settings, bpy.types.PropertyGroup):
 @runs(MESH_VOLUME, HIDE_INPUT)
 class STRATAMESH_OT_mesh_volume(VerbAction, bpy.types.Operator):
     prepared = staticmethod(lambda result, before: volumes.prepared(result))
+
+    def read(self, context: Context, heads: list[Object], options: dict[str, Any]) -> Any:
+        return read_with_weights(context, heads, self.density, options)
 
     def load(self, context: Context, option: Option, name: str) -> tuple[Any, Any]:
         """A recipe gets the coordinates of an object's wells or points."""

@@ -79,16 +79,21 @@ class SizedAction(VerbAction):
         super().take_from_sidebar(context)
 
     def read(self, context: Context, heads: list[Object], options: dict[str, Any]) -> "Source":
-        from ..scene.properties import property_behind
-        from ..scene.reading import read_source
-
         self._group = "" if self.density in _BUILT_IN_DENSITIES else self.density
-        source = read_source(context, heads, group=self._group)
-        if self._group:
-            meshes = [obj.data for obj in members.still_there(source.objects)]
-            entries = [each for mesh in meshes for each in records.load(mesh, records.MESH).get("properties", ())]
-            options["density"] = property_behind(self._group, entries) or self._group
-        return source
+        return read_with_weights(context, heads, self._group, options)
+
+
+def read_with_weights(context: Context, heads: list[Object], group: str, options: dict[str, Any]) -> "Source":
+    """Read the selection with a vertex group or an attribute as a property, and make that the option `density`."""
+    from ..scene.properties import property_behind
+    from ..scene.reading import read_source
+
+    source = read_source(context, heads, group=group)
+    if group:
+        meshes = [obj.data for obj in members.still_there(source.objects)]
+        entries = [each for mesh in meshes for each in records.load(mesh, records.MESH).get("properties", ())]
+        options["density"] = property_behind(group, entries) or group
+    return source
 
 
 @runs(REMESH, HIDE_INPUT)

@@ -1,6 +1,7 @@
 """The verbs that give surfaces new triangles."""
 
 from ..model.limits import MAX_SEED, MAX_SITES, MIN_SITES
+from ..model.report import Report
 from .declaration import Field, Option, Verb, When
 from .survey import SURFACES
 from .values import DISTANCE, LENGTH, SWITCH, Choices, Number, Text, Value
@@ -14,6 +15,12 @@ SITES = Option(
 )
 SIZE = Option("size", LENGTH, "The length of an edge, in place of sites", instead_of="sites", section="resolution")
 SIMPLIFY = Option("simplify", DISTANCE, "Merge lines and corners that are closer than this", 0.0)
+MIN_ANGLE = Option(
+    "min_angle",
+    Number(0, 70, "DEGREES"),
+    "A floor for the angles, reached by merging and refining. If it is missed, the report lists the places",
+    unset="there is none",
+)
 SEED = Option("seed", Number(0, MAX_SEED, whole=True), "The same seed gives the same result", 0)
 
 _TOLERANCE = Option(
@@ -54,13 +61,19 @@ _OPERATIONS = Choices(
     split=("Split", "Halve long edges"),
 )
 
+
+def misses_floor(report: Report) -> bool:
+    return "floor" in report and not report["floor"]["met"]
+
+
 REMESH = Verb(
     "remesh",
     "steps.remesh",
     "Remesh Model",
     "Remesh a sealed model with near-equilateral triangles, keeping every contact and region",
     "remesh",
-    (SITES, SIZE, _TOLERANCE, *_DENSITY, SIMPLIFY, _CREASE_ANGLE, SEED),
+    (SITES, SIZE, _TOLERANCE, *_DENSITY, SIMPLIFY, MIN_ANGLE, _CREASE_ANGLE, SEED),
+    fell_short=misses_floor,
     suffix="remeshed",
     settings="remesh",
 )

@@ -55,6 +55,13 @@ class Positive(Number):
         return super().accepts(value) and value > 0
 
 
+class LengthOrFunction(Positive):
+    """Python may also give a function of places. Other front ends give a number."""
+
+    def accepts(self, value: Any) -> bool:
+        return callable(value) or super().accepts(value)
+
+
 class Switch(Value):
     """Unless `strict`, it also takes what Python reads as true or false, such as 1."""
 

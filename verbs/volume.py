@@ -6,8 +6,25 @@ from typing import Any
 from ..model.errors import OptionError
 from ..model.limits import MAX_SITES
 from .declaration import Field, Option, Verb, When
-from .remeshing import SEED, SIMPLIFY, SITES, SIZE
-from .values import LENGTH, SWITCH, ByName, Choice, Files, Json, Names, Number, Positive, Rows, Switch, Value
+from .remeshing import MIN_ANGLE, SEED, SIMPLIFY, SITES, SIZE, misses_floor
+from .values import (
+    DISTANCE,
+    LENGTH,
+    SWITCH,
+    ByName,
+    Choice,
+    Files,
+    Json,
+    LengthOrFunction,
+    Names,
+    Number,
+    Positive,
+    Rows,
+    Switch,
+    Text,
+    Value,
+    Vector,
+)
 
 _CELLS = Choice(
     tet=("Tetrahedra", "Tetrahedra everywhere"),
@@ -50,6 +67,13 @@ _SIZES = (
         flags=(Field("region_size"),),
     ),
     Option("fault_size", LENGTH, "The length of an edge at faults", label="At Faults"),
+    Option(
+        "surface_sizes",
+        ByName(LENGTH),
+        "The length of an edge on a surface",
+        label="Surfaces",
+        flags=(Field("surface_size"),),
+    ),
     Option("well_size", LENGTH, "The length of an edge at wells", label="At Wells"),
     Option("point_size", LENGTH, "The length of an edge at receivers, and at the places to refine", label="At Points"),
     Option(
@@ -57,6 +81,40 @@ _SIZES = (
         Files(_PLACES, "formats:read_survey", in_place=True),
         "Places around which cells are finer, with z up",
         flags=(Field("refine_at", Rows("X", "Y", "Z", numbers=True)),),
+    ),
+    Option("refine_in", Files("a closed mesh", "formats:read_model"), "A closed mesh in which cells are finer"),
+    Option(
+        "refine_box",
+        Vector("X0", "X1", "Y0", "Y1", "Z0", "Z1", exact=True),
+        "A box in which cells are finer, as x0, x1, y0, y1, z0, z1, with z up",
+    ),
+    Option(
+        "inside_size",
+        ByName(LENGTH, alone=True),
+        "The length of an edge in the closed mesh and the box, or in each closed surface by its name",
+        label="Inside",
+    ),
+    Option(
+        "size_grid",
+        Files("a 3D grid", "formats:read", several=False),
+        "A 3D grid that gives the length of an edge, such as a velocity model",
+    ),
+    Option("grid_property", Text(), "The property of the grid to use", unset="its only one", suits=When("size_grid")),
+    Option(
+        "grid_factor",
+        Positive("FACTOR"),
+        "Multiplies the grid's values. For velocities, it is 1 / (frequency times edges to a wavelength)",
+        1.0,
+        suits=When("size_grid"),
+    ),
+    Option(
+        "density",
+        Text("PROPERTY"),
+        "A property of the surfaces, or in Blender a vertex group. Cells are finer where it is higher",
+        label="Weights",
+    ),
+    Option(
+        "contrast", Number(1, 100, "RATIO"), "How many times finer the highest weight is", 4.0, suits=When("density")
     ),
     Option("grade", Number(0.05, 1, "RATE"), "How much the length of an edge grows over a unit of distance", 0.25),
     Option(
@@ -104,7 +162,10 @@ MESH_VOLUME = Verb(
             help="About this many nodes on the surfaces, and the inside at the same spacing",
             unset="as many as the model has points, from 2,000 to 12,000",
         ),
-        SIZE,
+        SIZE._replace(
+            value=LengthOrFunction(),
+            help="The length of an edge, in place of sites. In Python, also a function of (n, 3) places, or a 3D grid",
+        ),
         *(option._replace(section="sizes") for option in _SIZES),
         *_LAYERING,
         Option(
@@ -140,6 +201,20 @@ MESH_VOLUME = Verb(
             'Values on the cells, such as {"porosity": {"Sand": 0.2, "*": 0.05}}',
             properties=(Field("cell_properties"),),  # Blender has taken the name
         ),
+        Option(
+            "tolerance",
+            DISTANCE,
+            "How far surfaces may move to merge what is too small to mesh. A tolerance of 0 keeps the topology",
+            unset="a tenth of the local size",
+            suits=_CONFORMING,
+            properties=(
+                Field("tolerance", help="How far surfaces may move in a merge. By default a tenth of the local size"),
+                Field("keep_topology", SWITCH, "Keep Topology", "Merge nothing, however poor the cells"),
+            ),
+            merge=lambda tolerance=None, keep_topology=False: 0.0 if keep_topology else tolerance,
+        ),
+        MIN_ANGLE._replace(suits=_ONLY_CONFORMING),
+        Option("protect", Names(), "Surfaces, layers or regions that no merge may change", (), suits=_CONFORMING),
         SIMPLIFY._replace(suits=_ONLY_CONFORMING),
         Option("time_limit", Positive("SECONDS"), "Stop TetGen after this many seconds", suits=_CONFORMING),
         SEED,
@@ -147,4 +222,5 @@ MESH_VOLUME = Verb(
     gives=("VolumeMesh", "VoronoiGrid"),
     command="volume",
     settings="volume",
+    fell_short=misses_floor,
 )

@@ -1,26 +1,30 @@
 """`mesh_volume`: fill a sealed model with cells. docs/cells.md gives the method and its limits."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from ...meshing.filling.shells import naming_surfaces
 from ...meshing.progress import Progress, reporting, silent, within
+from ...meshing.size_field import SizeAt
 from ...model.arguments import require_model
 from ...model.arrays import Floats as Floats
 from ...model.cells import Cells
 from ...model.errors import InvalidModelError
 from ...model.model import Model
+from ...model.regular_grid import RegularGrid
 from ...model.transfer import with_triangles
 from ...model.validity import require_valid
 from ...model.volume_mesh import VolumeMesh
 from ...model.volume_validity import require_valid_cells
+from .floor import protected
 from .mixed import mixed_cells
 from .options import Options, chosen_faults, named_points, well_paths
 from .properties import evaluate, find_laws
-from .report import Log, mesh_report
-from .shells import naming_surfaces
+from .report import Log, log_contacts, mesh_report
+from .size_options import size_functions, zones
 from .sizes import remeshes
 from .split import split_along
 from .tetrahedra import tetrahedra
@@ -39,7 +43,7 @@ def mesh_volume(
     *,
     cells: str = "tet",
     sites: int | None = None,
-    size: float | None = None,
+    size: float | SizeAt | None = None,
     keep_surfaces: bool | None = None,
     region_sizes: Mapping[str, float] | None = None,
     fault_size: float | None = None,
@@ -56,6 +60,18 @@ def mesh_volume(
     sites_on: str = "both",
     region_sites: Mapping[str, int] | None = None,
     simplify: float = 0.0,
+    tolerance: float | None = None,
+    min_angle: float | None = None,
+    protect: str | Collection[str] = (),
+    surface_sizes: Mapping[str, float] | None = None,
+    size_grid: RegularGrid | None = None,
+    grid_property: str | None = None,
+    grid_factor: float = 1.0,
+    refine_in: Model | None = None,
+    refine_box: Sequence[float] | None = None,
+    inside_size: float | Mapping[str, float] | None = None,
+    density: str | None = None,
+    contrast: float = 4.0,
     time_limit: float | None = None,
     seed: int = 0,
     progress: Progress = silent,
@@ -72,6 +88,15 @@ def mesh_volume(
     {name: value} or {name: {layer, fault block, region or "*": value}}, where a value is a number, or
     (a, bx, by, bz) for a + bx x + by y + bz z. simplify: as in `remesh`. time_limit: seconds for TetGen.
 
+    tolerance: how far surfaces may move to merge what is too small to mesh; by default a tenth of the local size,
+    and 0 keeps the topology. protect: surfaces, layers or regions that stay as they are. min_angle: a floor for the
+    dihedral angles; `report["floor"]` says whether it was met.
+
+    The least of all sizes holds. size may also be a function of (n, 3) places, or a `RegularGrid`. size_grid: a grid
+    whose `grid_property` times `grid_factor` is the size. surface_sizes: edge lengths by the name of a surface.
+    inside_size: the edge length in the closed mesh `refine_in` and in `refine_box`. density: a property of the
+    surfaces, such as painted weights; edges are `contrast` times shorter where it is highest.
+
     cells: "tet"; "mixed", with prisms wherever a layer is thin; both give a `VolumeMesh`. Or "voronoi",
     which gives a `VoronoiGrid`. For mixed cells, prisms: {layer or region: True to force them, False to
     forbid them}. sublayers: cut prisms into this many sublayers; or counts by name. sites_on: "surfaces",
@@ -83,7 +108,15 @@ def mesh_volume(
     require_model(model, "mesh_volume")
     options = Options(
         sites=sites,
-        size=size,
+        size=None if callable(size) else size,
+        size_functions=size_functions(model, size, size_grid, grid_property, grid_factor),
+        surface_sizes=surface_sizes or {},
+        zones=zones(model, refine_in, refine_box, inside_size),
+        density=density,
+        contrast=contrast,
+        tolerance=tolerance,
+        min_angle=min_angle,
+        protect=[protect] if isinstance(protect, str) else list(protect or ()),
         keep_surfaces=keep_surfaces,
         region_sizes={} if region_sizes is None else region_sizes,
         fault_size=fault_size,
@@ -106,10 +139,11 @@ def mesh_volume(
         model = _fillable(model)
         options, log = replace(options, remeshes=remeshes(model, options)), Log()
         laws, faults = find_laws(model, properties), chosen_faults(model, split_faults)
+        protected(model, options)
         with naming_surfaces(model):
             mesh = _BUILDERS[cells](model, options, log, within(tell, 0.03, 0.92))
         tell(0.92, "Checking the cells")
-        mesh = _finished(mesh, model, faults, log) if isinstance(mesh, VolumeMesh) else mesh
+        mesh = _finished(mesh, model, faults, options, log) if isinstance(mesh, VolumeMesh) else mesh
         mesh = mesh.replace(properties=evaluate(laws, mesh.region, mesh.centres))
         tell(1.0, "Done")
     return mesh
@@ -128,9 +162,10 @@ def _fillable(model: Model) -> Model:
     return with_triangles(labelled, model.points, model.triangles[inside], inside).welded()
 
 
-def _finished(mesh: VolumeMesh, model: Model, faults: list[int], log: Log) -> VolumeMesh:
+def _finished(mesh: VolumeMesh, model: Model, faults: list[int], options: Options, log: Log) -> VolumeMesh:
+    log_contacts(mesh, model, log)
     if faults:
         whole, mesh = mesh, split_along(mesh, faults)
         log.facts["doubled_nodes"] = len(mesh.points) - len(whole.points)
     require_valid_cells(mesh, "The cells failed their own check")
-    return mesh.replace(report=mesh_report(mesh, model, log))
+    return mesh.replace(report=mesh_report(mesh, model, options, log))

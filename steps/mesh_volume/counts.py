@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels.spatial.nearest import Shapes, index_shapes
+from ...meshing.filling.sites import CUBE, seed_sites
 from ...meshing.size_field import SizeAt
 from ...model.arrays import Bools, Floats, Ints
 from ...model.model import Model
 from .options import by_region
-from .sites import CUBE, seed_sites
 
 SITE_VOLUME = CUBE**3 / 2  # in cubed edge lengths: a cube of the lattice holds two sites
 _TRIES = 6

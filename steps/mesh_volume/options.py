@@ -1,12 +1,12 @@
 """The options of `mesh_volume`. verbs/volume.py checks their types and ranges."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from ...meshing.size_field import GRADE
+from ...meshing.size_field import GRADE, SizeAt
 from ...model.arrays import Floats
 from ...model.errors import OptionError
 from ...model.model import MAX_COORDINATE, Model
@@ -18,6 +18,14 @@ from ...model.units import METRES
 class Options:
     sites: int | None = None
     size: float | None = None
+    size_functions: Mapping[str, SizeAt] = field(default_factory=dict)  # by the name of their option
+    surface_sizes: Mapping[str, float] = field(default_factory=dict)
+    zones: Sequence[tuple[Model, float]] = ()  # closed meshes, and the size inside each
+    density: str | None = None
+    contrast: float = 4.0
+    tolerance: float | None = None
+    min_angle: float | None = None
+    protect: Sequence[str] = ()
     keep_surfaces: bool | None = None  # as the user gave it
     remeshes: bool = True  # as it was decided
     region_sizes: Mapping[str, float] = field(default_factory=dict)
@@ -39,6 +47,8 @@ class Options:
     def __post_init__(self) -> None:
         if self.keep_surfaces and self.simplify:
             raise OptionError("simplify changes the surfaces, so it cannot go with keep_surfaces")
+        if self.keep_surfaces and self.tolerance:
+            raise OptionError("A tolerance lets the surfaces move, so it cannot go with keep_surfaces")
         if self.well_size is not None and not self.wells:
             raise OptionError("well_size is given, but no well")
         if self.point_size is not None and not len(self.fine_points):
@@ -57,7 +67,8 @@ class Options:
 
     @property
     def graded(self) -> bool:
-        return bool(self.region_sizes or self.fault_size or self.well_size or self.point_size)
+        at_shapes = self.fault_size or self.well_size or self.point_size or self.surface_sizes or self.density
+        return bool(at_shapes or self.region_sizes or self.zones or self.size_functions)
 
 
 def by_region(model: Model, values: Mapping[str, Any], what: str) -> list[Any]:
@@ -84,7 +95,7 @@ def chosen_faults(model: Model, split_faults: bool | str | Collection[str]) -> l
 
 def well_paths(wells: Survey | Mapping[str, Any] | Iterable[Well] | None, unit: str) -> dict[str, Floats]:
     """From a survey, some `Well`s, or paths by name."""
-    factor = _to_unit(wells, unit)
+    factor = unit_factor(wells, unit)
     if isinstance(wells, Survey):
         wells = wells.wells or [Well(each.name, each.points) for each in wells.point_sets]
     if wells is None or isinstance(wells, Mapping):
@@ -106,7 +117,7 @@ def well_paths(wells: Survey | Mapping[str, Any] | Iterable[Well] | None, unit: 
 
 def named_points(points: Any, unit: str, what: str) -> dict[str, Floats]:
     """From a survey, places by name, or bare places. Several under one name are numbered."""
-    factor = _to_unit(points, unit)
+    factor = unit_factor(points, unit)
     if isinstance(points, Survey):
         points = {each.name: each.points for each in points.point_sets or points.wells}
     groups = points if isinstance(points, Mapping) else {"receiver": [] if points is None else points}
@@ -131,7 +142,8 @@ def places(values: Any, what: str) -> Floats:
     return points.reshape(-1, 3)
 
 
-def _to_unit(source: object, unit: str) -> float:
-    if isinstance(source, Survey) and source.unit in METRES and unit in METRES:
-        return METRES[source.unit] / METRES[unit]
+def unit_factor(source: object, unit: str) -> float:
+    """From the unit of a survey, a mesh or a grid to the model's, if both are known."""
+    if (own := getattr(source, "unit", "")) in METRES and unit in METRES:
+        return METRES[own] / METRES[unit]
     return 1.0

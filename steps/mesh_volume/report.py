@@ -5,14 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from ...meshing.filling.merge_report import floor_facts, new_contacts
 from ...meshing.original import NOTABLE
+from ...model.arrays import Floats
 from ...model.errors import place_text
 from ...model.model import Model
 from ...model.report import Attempt, Report, step_report
-from ...model.volume_mesh import VolumeMesh
-from ...model.volume_quality import SLIVER_ANGLE, cell_quality
+from ...model.volume_mesh import VolumeMesh, triangulated
+from ...model.volume_quality import SLIVER_ANGLE, CellQuality, cell_quality
 from ...model.volume_validity import describe
 from ...model.wording import counted
+from .options import Options
 
 FLAT_ANGLE = 0.1  # degrees: such a cell stiffens a solver's matrix about a thousandfold
 _POOR_SHARE = 0.25  # of slivers in a region: far more than wedges and small throws cause
@@ -34,24 +37,44 @@ class Log:
         )
 
 
-def mesh_report(mesh: VolumeMesh, model: Model, log: Log) -> Report:
-    shape = cell_quality(mesh)
-    log.facts |= describe(mesh, shape)
+def log_contacts(mesh: VolumeMesh, model: Model, log: Log) -> None:
+    """Before faults are split, which parts what touches across them."""
+    log.facts.setdefault("merges", [])
+    log.facts["new_contacts"] = []
+    if log.facts["merges"]:
+        triangles, face = triangulated(mesh.faces)
+        sides = np.r_[mesh.region, -1][mesh.face_cells[face]]
+        log.facts["new_contacts"], warnings = new_contacts(model, mesh.points, triangles, sides)
+        log.warnings += warnings
+
+
+def mesh_report(mesh: VolumeMesh, model: Model, options: Options, log: Log) -> Report:
+    shape, names = cell_quality(mesh), [region.name for region in mesh.regions]
+    log.facts = {"moved": 0.0, "shared_areas": [], "thin_layers": []} | log.facts | describe(mesh, shape)
+    if options.min_angle:
+        log.facts["floor"], missed = floor_facts(
+            options.min_angle, shape.min_dihedral, mesh.centres, names, mesh.region, "cell"
+        )
+        log.warnings += missed
     if "prism_pct" not in log.facts:
-        log.warnings += _thin_regions(mesh, shape.min_dihedral)
-    log.warnings += _flat_cells(mesh, shape.min_dihedral)
+        log.warnings += _thin_regions(mesh, shape.min_dihedral, log.facts["thin_layers"])
+    log.warnings += _flat_cells(mesh, shape.min_dihedral, options)
     _compare_volumes(mesh, model, log)
+    return log.report(f"{log.facts['worst_cell']['message']}. {_summary(mesh, shape, log)}")
+
+
+def _summary(mesh: VolumeMesh, shape: CellQuality, log: Log) -> str:
     summary = f"Filled {counted(len(mesh.regions), 'region')} with {len(mesh):,} cells"
     if len(mesh) > len(mesh.tetrahedra):
         summary += f" ({len(mesh.wedges):,} prisms, {len(mesh.pyramids):,} pyramids)"
-    if tetra := log.facts["quality"]["by_type"].get("tetra"):
-        summary += (
-            f"; smallest dihedral angle {tetra['mean_min_dihedral']:.1f}° on average, "
-            f"under 10° in {tetra['under_10_pct']:.3g}% of tetrahedra"
-        )
-    if merges := log.facts.setdefault("merges", []):
-        summary += f"; {counted(len(merges), 'merge')}"
-    return log.report(summary)
+    clauses = [
+        summary,
+        f"smallest dihedral angle {shape.min_dihedral.mean():.1f}° on average, "
+        f"under 10° in {100 * (shape.min_dihedral < SLIVER_ANGLE).mean():.3g}% of cells",
+        f"smallest insphere {shape.insphere.min():.3g} {mesh.unit}".strip(),
+    ]
+    counts = {"merge": len(log.facts["merges"]), "new contact": len(log.facts["new_contacts"])}
+    return "; ".join(clauses + [counted(count, noun) for noun, count in counts.items() if count])
 
 
 def _compare_volumes(mesh: VolumeMesh, model: Model, log: Log) -> None:
@@ -62,25 +85,30 @@ def _compare_volumes(mesh: VolumeMesh, model: Model, log: Log) -> None:
     for name, error in errors.items():
         if abs(error) > NOTABLE:
             merged = log.facts.get("merged_volume_pct", {}).get(name, 0.0) / error > 0.5
-            cure = "Merges did most of that: a smaller simplify" if merged else "A smaller size"
+            cure = "Merges did most of that: a smaller tolerance or simplify" if merged else "A smaller size"
             log.warnings.append(f"The volume of {name!r} is {abs(error):.2g}% off the input's. {cure} brings it closer")
 
 
-def _thin_regions(mesh: VolumeMesh, angles: np.ndarray) -> list[str]:
+def _thin_regions(mesh: VolumeMesh, angles: Floats, unmerged: list[str]) -> list[str]:
     share = np.bincount(mesh.region, angles < SLIVER_ANGLE) / np.maximum(np.bincount(mesh.region), 1)
-    return [
-        f"{mesh.regions[region].name!r} is thin for this size: {share[region]:.0%} of its cells have an angle under "
-        f"{SLIVER_ANGLE:g}°. Give it a smaller size, or use mixed cells"
-        for region in np.argsort(-share)[:_NAMED_REGIONS]
-        if share[region] > _POOR_SHARE
-    ]
+    found = []
+    for rank, region in enumerate(np.argsort(-share)):
+        name = mesh.regions[region].name
+        if name in unmerged or (rank < _NAMED_REGIONS and share[region] > _POOR_SHARE):
+            kept = " It is thinner than the tolerance over a wide area, and was not merged." * (name in unmerged)
+            found.append(
+                f"{name!r} is thin for this size: {share[region]:.0%} of its cells have an angle under "
+                f"{SLIVER_ANGLE:g}°.{kept} Give it a smaller size, or use mixed cells, which fill it with prisms"
+            )
+    return found
 
 
-def _flat_cells(mesh: VolumeMesh, angles: np.ndarray) -> list[str]:
+def _flat_cells(mesh: VolumeMesh, angles: Floats, options: Options) -> list[str]:
     if not (count := int((angles < FLAT_ANGLE).sum())):
         return []
+    cure = "a larger tolerance" if options.remeshes else "keep_surfaces=False"
     return [
         f"{count:,} of the cells {'have' if count > 1 else 'has'} an angle under {FLAT_ANGLE}°, the worst at "
-        f"{place_text(mesh.points[mesh.nodes[angles.argmin(), :4]].mean(axis=0))}, where surfaces are very close or "
-        "have thin triangles. Try simplify, or a smaller size"
+        f"{place_text(mesh.centres[angles.argmin()])}, where surfaces are very close or have thin triangles. "
+        f"Try {cure}, or a smaller size"
     ]

@@ -2,18 +2,20 @@
 
 import numpy as np
 
+from ...meshing.filling.limits import Walls
+from ...meshing.filling.memory import require_room
+from ...meshing.filling.shells import fill_shells
+from ...meshing.filling.sites import interior_sites
+from ...meshing.filling.slivers import remove_slivers
+from ...meshing.filling.tetgen_process import TetGenProcess
 from ...meshing.progress import Progress, within
 from ...model.model import Model
 from ...model.volume_mesh import VolumeMesh
 from .assemble import assemble
-from .memory import require_room
+from .floor import with_floor
 from .options import Options
 from .report import Log
-from .shells import fill_shells
-from .sites import interior_sites
 from .sizes import beside_walls, estimate, find_sizes
-from .slivers import remove_slivers
-from .tetgen_process import TetGenProcess
 from .touching import part_surfaces
 from .walls import prepare_walls
 
@@ -44,16 +46,20 @@ def tetrahedra(model: Model, options: Options, log: Log, progress: Progress) -> 
             progress=within(progress, 0.6, 0.75),
         )
     log.attempts += filled.attempts
-    filled = remove_slivers(filled, walls.pinned, walls.edges, within(progress, 0.75, 1))
+    filled = remove_slivers(filled, walls.pinned, walls.edges, within(progress, 0.75, 0.9))
+    pinned, surface = np.r_[walls.pinned, walls.edges.ravel()], surfaces.surface[filled.source]
     if options.remeshes:
-        filled = part_surfaces(filled, sides, np.r_[walls.pinned, walls.edges.ravel()])
+        filled = part_surfaces(filled, sides, pinned)
+    around = Walls(filled.points, filled.triangles, surface, sides[filled.source])
+    cells, rest = (filled.tetrahedra, filled.label), within(progress, 0.9, 1)
+    merged = with_floor(around, (around.sides >= 0).sum(axis=1), cells, pinned, sizes, options, log, rest)
     return assemble(
         surfaces,
-        points=filled.points,
-        tetrahedra=filled.tetrahedra,
-        region=filled.label,
-        faces=filled.triangles,
-        face_surface=surfaces.surface[filled.source],
+        points=merged.points,
+        tetrahedra=merged.tetrahedra,
+        region=merged.region,
+        faces=merged.triangles,
+        face_surface=surface[merged.source],
         wells=walls.wells,
         receivers=walls.receivers,
     )

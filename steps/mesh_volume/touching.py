@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...kernels.cells.shapes import dihedral_range, inverted
+from ...meshing.filling.shells import Filled
 from ...model.arrays import Bools, Floats, Ints, area_vectors, lengths, unit_vectors
-from .shells import Filled
 
 _FLAT = 1e-4  # degrees: rounding in map coordinates gives up to about 1e-6, and real wedges far more
 _STEPS = (1e-2, 1e-3, 1e-4)  # of the flat cell's shortest edge: well within what remeshing moves a surface

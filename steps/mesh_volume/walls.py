@@ -22,7 +22,7 @@ _OUTSIDE = 0.25  # of an edge length: a receiver no further outside the model go
 _ON_WELL = 0.1  # of an edge's length: a receiver this near a well's edge becomes one of its stations
 
 
-class Walls(NamedTuple):
+class GuidedSurfaces(NamedTuple):
     model: Model  # with the regions of the input, in their order
     points: Floats  # the model's, then the stations and receivers that are on no surface
     wells: dict[str, Ints]
@@ -43,17 +43,17 @@ def well_edges(wells: dict[str, Ints]) -> Ints:
     return np.unique(np.sort(np.concatenate([np.empty((0, 2), np.int64), *pairs]), axis=1), axis=0)
 
 
-def prepare_walls(model: Model, options: Options, sizes: SizeField, log: Log, progress: Progress) -> Walls:
+def prepare_walls(model: Model, options: Options, sizes: SizeField, log: Log, progress: Progress) -> GuidedSurfaces:
     require_receivers_inside(model, options, sizes)
     walls = _remeshed(model, options, sizes, log, within(progress, 0, 0.9)) if options.remeshes else model
     return with_guides(walls, options, sizes, log, within(progress, 0.9, 1))
 
 
-def with_guides(walls: Model, options: Options, sizes: SizeField, log: Log, progress: Progress) -> Walls:
+def with_guides(walls: Model, options: Options, sizes: SizeField, log: Log, progress: Progress) -> GuidedSurfaces:
     """Lay the wells and receivers through these surfaces, whose points keep their numbers."""
     log.facts |= {"surfaces_kept": not options.remeshes, "size": sizes.size}
     if not (options.wells or options.receivers):
-        return Walls(walls, walls.points, {}, {})
+        return GuidedSurfaces(walls, walls.points, {}, {})
     progress(0.0, "Laying wells and receivers")
     original = index_shapes(sizes.model.points, sizes.model.triangles)
     laid = lay_wells(dict(options.wells), walls, original, sizes.at)
@@ -65,11 +65,11 @@ def with_guides(walls: Model, options: Options, sizes: SizeField, log: Log, prog
     chains = {name: own[np.r_[True, own[1:] != own[:-1]]] for name, own in zip(laid, nodes[1:], strict=True)}
     moved = dict(zip(options.receivers, lengths(points[nodes[0]] - wanted).tolist(), strict=True))
     log.facts["receivers_moved"] = {name: distance for name, distance in moved.items() if distance}
-    return Walls(walls, points, chains, dict(zip(options.receivers, nodes[0].tolist(), strict=True)))
+    return GuidedSurfaces(walls, points, chains, dict(zip(options.receivers, nodes[0].tolist(), strict=True)))
 
 
 def _remeshed(model: Model, options: Options, sizes: SizeField, log: Log, progress: Progress) -> Model:
-    by_count = options.sites is not None and not (sizes.sources or options.region_sizes)
+    by_count = options.sites is not None and sizes.uniform and not options.region_sizes
     how: dict[str, Any] = {"sites": options.sites} if by_count else {"size": sizes}
     walls = remesh(model, simplify=options.simplify, seed=options.seed, progress=progress, **how)
     log.called.append({**walls.report, "warnings": []})  # those are of volumes, which are measured again on the cells

@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from ...kernels.faces import face_centres
 from ...kernels.threads import together
+from ...meshing.filling.merge_report import added_facts, floor_facts, new_contacts
 from ...meshing.options import Density, Options
 from ...meshing.original import Draft, Original, prepare
 from ...meshing.progress import Progress, reporting, silent, within
@@ -23,8 +25,10 @@ from ...model.report import Attempt, Report, step_report
 from ...model.validity import require_valid
 from ...model.wording import counted
 from .build import build_mesh
+from .floor import with_floor
 from .simplify import simplify as merge_features
 
+_BEFORE_MERGING = 0.7  # of a tolerance: the rest is for reaching a floor
 _TOLERANCE_TRIES = (1.0, 0.75, 0.5, 0.25)  # shares of the tolerance to aim for, until the result is within it
 
 
@@ -37,6 +41,7 @@ def remesh(
     density: Density | None = None,
     contrast: float = 4.0,
     simplify: float = 0.0,
+    min_angle: float | None = None,
     crease_angle: float = 45.0,
     seed: int = 0,
     progress: Progress = silent,
@@ -47,6 +52,7 @@ def remesh(
     to the input; given alone, it also sets the size. density: "curvature", "corners", "faults" or the name of
     a property, where edges get up to `contrast` times shorter; or a function from (n, 3) points to their
     edge lengths as shares of the longest. simplify: merge lines and corners that are closer than this.
+    min_angle: a floor for the angles, which may merge them too; `report["floor"]` says whether it was met.
     crease_angle: keep folds sharper than this many degrees.
 
     Raises `OptionError` for an option out of range, and `InvalidModelError` for a model that is not sealed.
@@ -60,11 +66,19 @@ def remesh(
         tell(0.0, "Checking the input")
         original = prepare(model, options, nominal_size(model, options))
         attempts = list(original.repairs)
-        draft, facts = _within_tolerance(original, options, attempts, within(tell, 0.1, 0.7 if simplify else 0.95))
-        draft, merging = _simplified(original, draft, simplify, within(tell, 0.7, 0.95))
+        ends = (0.4, 0.5) if min_angle else (0.7 if simplify else 0.95, 0.95)
+        if tolerance and min_angle:
+            options = replace(options, tolerance=_BEFORE_MERGING * tolerance)
+        draft, facts = _within_tolerance(original, options, attempts, within(tell, 0.1, ends[0]))
+        draft, merging = _simplified(original, draft, simplify, within(tell, *ends))
+        if min_angle:
+            left = tolerance and tolerance - facts["distance"]
+            draft, more = with_floor(original, draft, min_angle, left, attempts, within(tell, ends[1], 0.95))
+            require_valid(original.bare(draft), "Merging failed its own check", original.tolerated)
+            merging = added_facts(merging, more)
         tell(0.95, "Carrying properties")
         result = original.as_model(draft)
-        result = result.replace(report=_report(original, model, result, facts | merging, attempts))
+        result = result.replace(report=_report(original, model, result, facts | merging, min_angle, attempts))
         tell(1.0, "Done")
     return result
 
@@ -103,12 +117,17 @@ def _simplified(original: Original, draft: Draft, distance: float, progress: Pro
     return simpler, {"merges": merges, "merged_volume_pct": dict(zip(regions.names, change.tolist(), strict=True))}
 
 
-def _report(original: Original, before: Model, after: Model, facts: dict[str, Any], attempts: list[Attempt]) -> Report:
-    (error, change), old, new = together(
-        lambda: original.volume_change(after), lambda: quality(before).as_dict(), lambda: quality(after).as_dict()
+def _report(
+    original: Original, before: Model, after: Model, facts: dict[str, Any], floor: float | None, attempts: list[Attempt]
+) -> Report:
+    (error, change), old, shape = together(
+        lambda: original.volume_change(after), lambda: quality(before).as_dict(), lambda: quality(after)
     )
+    new, worst = shape.as_dict(), int(shape.min_angle.argmin())
+    place = place_text(after.points[after.triangles[worst]].mean(axis=0))
     clauses = [
         f"Remeshed {old['triangles']:,} triangles into {new['triangles']:,}",
+        f"smallest angle {new['min_angle']:.3g}° on {after.names[after.surface[worst]]!r} at {place}",
         f"mean quality {old['q_mean']:.2f} to {new['q_mean']:.2f}",
         *[counted(len(facts["merges"]), "merge")] * bool(facts["merges"]),
         *change,
@@ -116,4 +135,12 @@ def _report(original: Original, before: Model, after: Model, facts: dict[str, An
     ]
     facts = facts | {"volume_error_pct": error, "mended": bool(original.repairs), "before": old, "after": new}
     warnings = [f"In remeshing, {clause}" for clause in change]
+    if floor:
+        centres, regions = face_centres(after.points, after.triangles), after.regions
+        facts["floor"], missed = floor_facts(floor, shape.min_angle, centres, after.names, after.surface, "triangle")
+        number = np.array([*map(original.model.regions.names.index, regions.names), -1])
+        facts["new_contacts"], touching = new_contacts(
+            original.model, after.points, after.triangles, number[regions.sides]
+        )
+        warnings += missed + touching
     return step_report("remesh", "; ".join(clauses), facts, warnings=warnings, attempts=attempts)

@@ -62,7 +62,7 @@ def use_the_wheels():
     for name in BUNDLED:
         assert import_module(name).__file__.startswith(os.environ["BLENDER_USER_RESOURCES"]), name
     corners, facets = np.r_[np.zeros((1, 3)), np.eye(3)], np.array([[0, 2, 1], [0, 1, 3], [1, 2, 3], [0, 3, 2]])
-    with import_module(f"{PACKAGE}.steps.mesh_volume.tetgen_process").TetGenProcess() as tetgen:
+    with import_module(f"{PACKAGE}.meshing.filling.tetgen_process").TetGenProcess() as tetgen:
         assert len(tetgen.run(corners, facets, {}, 60.0, lambda *_: None)[1])
 
 

@@ -10,6 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ....kernels.cells.shapes import WEDGE
+from ....meshing.filling.memory import require_room
+from ....meshing.filling.sites import Seeds
+from ....meshing.filling.tetgen_process import TetGenProcess
 from ....meshing.progress import Progress, within
 from ....meshing.size_field import SizeField
 from ....model.arrays import Bools, Floats, Ints, lengths
@@ -21,12 +24,9 @@ from ....model.transfer import turned_over
 from ....model.volume_mesh import VolumeMesh, padded
 from ..assemble import assemble
 from ..counts import SITE_VOLUME, counted_groups
-from ..memory import require_room
 from ..options import Options, by_region
 from ..report import Log
-from ..sites import Seeds
 from ..sizes import estimate, find_sizes
-from ..tetgen_process import TetGenProcess
 from ..walls import prepare_walls, require_receivers_inside, well_edges, with_guides
 from .cavities import Cavities, Guides, SplitFacesError, fill_cavities
 from .columns import ColumnFinder, Columns, find_columns

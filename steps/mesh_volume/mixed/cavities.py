@@ -6,17 +6,19 @@ import numpy as np
 
 from ....kernels.graphs.rows import find_rows
 from ....kernels.spatial.nearest import index_shapes, nearest
+from ....meshing.filling.limits import Walls
+from ....meshing.filling.shells import fill_shells
+from ....meshing.filling.sites import SAFE, Seeds
+from ....meshing.filling.slivers import remove_slivers
+from ....meshing.filling.tetgen_process import TetGenProcess
 from ....meshing.locate import labels_at
 from ....meshing.progress import Progress, within
 from ....meshing.size_field import SizeField
 from ....model.arrays import Floats, Ints
 from ....model.volume_mesh import padded
+from ..floor import with_floor
 from ..options import Options
 from ..report import FLAT_ANGLE, Log
-from ..shells import fill_shells
-from ..sites import SAFE, Seeds
-from ..slivers import remove_slivers
-from ..tetgen_process import TetGenProcess
 from ..touching import part_surfaces
 from .settle import Settled
 
@@ -83,24 +85,32 @@ def fill_cavities(
     split = np.flatnonzero(np.bincount(filled.source) > 1)
     if len(shared := split[(partition.cell[rows[split]] >= 0).any(axis=1)]):
         raise SplitFacesError(corners[triangles[shared]].mean(axis=1))
-    filled = remove_slivers(filled, own[guides.nodes], own[guides.edges], within(progress, 0.5, 1))
+    filled = remove_slivers(filled, own[guides.nodes], own[guides.edges], within(progress, 0.5, 0.85))
     if options.remeshes:
         filled = part_surfaces(filled, sides, own[guides.nodes], FLAT_ANGLE)  # matching can close a wedge
 
     number = np.r_[old, len(partition.points) + np.arange(len(filled.points) - len(old))]
-    pieces = np.isin(filled.source, split)
-    parent = find_rows(settled.faces, padded(partition.triangles[rows[filled.source[pieces]]], 4))
-    whole = np.delete(np.arange(len(settled.faces)), parent)
     points = np.concatenate([partition.points, filled.points[len(old) :]])
     points[used] = filled.points[: len(used)]
-    return Cavities(
-        points,
-        number[filled.tetrahedra],
-        filled.label,
-        np.concatenate([settled.faces[whole], padded(number[filled.triangles[pieces]], 4)]),
-        settled.face_surface[np.r_[whole, parent]],
-        np.bincount(label, minlength=count),
-    )
+    beyond = np.delete(np.arange(len(partition.triangles)), rows)
+    source = np.r_[rows[filled.source], beyond]
+    triangles = np.concatenate([number[filled.triangles], partition.triangles[beyond]])
+    walls = Walls(points, triangles, partition.surface[source], partition.region[source])
+    pinned = np.r_[guides.nodes, partition.triangles[(partition.cell >= 0).any(axis=1)].ravel()]
+    beside = ((partition.cell < 0) & (partition.region >= 0)).sum(axis=1)[source]
+    cells = number[filled.tetrahedra], filled.label
+    merged = with_floor(walls, beside, cells, pinned, sizes, options, log, within(progress, 0.85, 1))
+    faces = _faces(settled, merged.triangles, source[merged.source])
+    return Cavities(merged.points, merged.tetrahedra, merged.region, *faces, np.bincount(label, minlength=count))
+
+
+def _faces(settled: Settled, triangles: Ints, source: Ints) -> tuple[Ints, Ints]:
+    """The faces on surfaces, and the surface of each, from the triangles that are left of the partition's."""
+    parent = find_rows(settled.faces, padded(settled.partition.triangles, 4))[source]
+    plain, quads = parent >= 0, np.flatnonzero(settled.faces[:, 3] >= 0)
+    order = np.argsort(np.r_[parent[plain], quads], kind="stable")
+    faces = np.concatenate([padded(triangles[plain], 4), settled.faces[quads]])
+    return faces[order], settled.face_surface[np.r_[parent[plain], quads][order]]
 
 
 def _in_cavities(inner: Seeds, settled: Settled, points: Floats, triangles: Ints, sides: Ints) -> tuple[Floats, Ints]:

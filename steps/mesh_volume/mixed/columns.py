@@ -18,8 +18,8 @@ from scipy.spatial import cKDTree
 from ....kernels.graphs.components import components
 from ....kernels.graphs.rows import find_rows, number_rows
 from ....kernels.voronoi.solid import SolidDiagram, restrict
+from ....meshing.filling.sites import Seeds
 from ....model.arrays import Bools, Floats, Ints, area_vectors, lengths, sums, unit_vectors
-from ..sites import Seeds
 from .sampling import Sampled, Sampling
 from .stacks import PARALLEL, Surfaces
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from ....kernels.graphs.rows import find_rows, number_rows
 from ....kernels.spatial.nearest import index_shapes, nearest
+from ....meshing.filling.sites import Seeds
 from ....model.arrays import Bools, Floats, Ints
 from ....model.model import Model
 from ....model.regions import enclosed_volumes
 from ....model.validity import check
-from ..sites import Seeds
 from .columns import ColumnFinder, Columns
 from .draping import DrapeError, Pile, heights, sound
 from .plan import Plan, draw_plan

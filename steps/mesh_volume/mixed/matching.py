@@ -13,13 +13,13 @@ from ....kernels.spatial.nearest import index_shapes, nearest
 from ....kernels.surgery.chosen import flip_towards
 from ....kernels.surgery.surgeon import Surgeon
 from ....meshing.claims import Targets, claim_vertices
+from ....meshing.filling.sites import Seeds
 from ....meshing.original import Draft, Original
 from ....meshing.progress import Progress, within
 from ....meshing.volume_fit import fit_volumes
 from ....model.arrays import Bools, Floats, Ints
 from ....model.model import Model
 from ....model.report import Attempt
-from ..sites import Seeds
 from .columns import ColumnFinder
 from .edges import edge_lengths
 from .facing import Links, find_links

@@ -30,6 +30,7 @@ class Partition(NamedTuple):
 
     points: Floats
     triangles: Ints
+    surface: Ints  # -1 for a triangle that is on none
     region: Ints  # (m, 2) in front and behind
     cell: Ints  # (m, 2) the cell that takes each side, or -1
     clashes: Ints  # (k, 2) cells that want the same side; -1 stands for a side of another region
@@ -54,7 +55,10 @@ def find_partition(points: Floats, surfaces: Surfaces, skins: Skins) -> Partitio
     cell = np.full(region.shape, -1)
     cell[row, behind] = skins.cell
     holder = np.where(region[row, behind] == skins.region, cell[row, behind], -1)
-    return Partition(points, triangles, region, cell, np.column_stack([skins.cell, holder])[holder != skins.cell])
+    surface = np.pad(surfaces.surface, (0, len(triangles) - count), constant_values=-1)
+    return Partition(
+        points, triangles, surface, region, cell, np.column_stack([skins.cell, holder])[holder != skins.cell]
+    )
 
 
 def crossing_cells(partition: Partition, among: Bools) -> Ints:

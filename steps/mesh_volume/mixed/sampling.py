@@ -14,13 +14,13 @@ from ....kernels.spatial.nearest import Shapes, index_shapes
 from ....kernels.voronoi.diagram import RestrictedVoronoi
 from ....kernels.voronoi.neighbours import find_neighbours
 from ....kernels.voronoi.solid import Walls, find_walls, restrict
+from ....meshing.filling.sites import Seeds, held_inside, seed_sites
 from ....meshing.progress import Progress
 from ....meshing.size_field import SizeAt, SizeField
 from ....model.arrays import Bools, Floats, Ints, area_vectors, lengths, sums, unit_vectors
 from ....model.model import Model, Surface
 from ..counts import Spacing, counted_spacings
 from ..options import Options
-from ..sites import Seeds, held_inside, seed_sites
 from ..sizes import beside_walls
 from .edges import edge_lengths
 from .stacks import PARALLEL, Surfaces

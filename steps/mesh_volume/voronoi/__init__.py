@@ -4,6 +4,8 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ....kernels.spatial.nearest import index_shapes, nearest
+from ....meshing.filling.memory import require_room
+from ....meshing.filling.sites import interior_sites
 from ....meshing.locate import regions_at
 from ....meshing.progress import Progress, within
 from ....meshing.size_field import SizeField
@@ -12,10 +14,8 @@ from ....model.errors import OptionError
 from ....model.model import Model
 from ....model.voronoi_grid import VoronoiGrid
 from ..counts import counted_groups, everywhere
-from ..memory import require_room
 from ..options import Options
 from ..report import Log
-from ..sites import interior_sites
 from ..sizes import estimate, find_sizes
 from ..walls import require_receivers_inside
 from .build import build_grid

@@ -30,7 +30,10 @@ def checked_report(grid: VoronoiGrid, model: Model, log: Log) -> Report:
         "region_volume_error_pct": float(100 * (error / given).max()),
         "face_distance": spread(_distances(grid, model), links.area[links.surface >= 0]),
     }
+    worst = int((quality := grid.quality).argmin())
     summary = (
+        f"Worst cell: {np.degrees(np.arccos(quality[worst])):.2g}° from orthogonal in "
+        f"{grid.regions[grid.region[worst]].name!r} at {place_text(grid.sites[worst])}. "
         f"Filled {len(given)} region{'s' * (len(given) > 1)} with {len(grid):,} Voronoi cells; on average their faces "
         f"are {figures['quality']['skew']['mean']:.2g}° from orthogonal and "
         f"{figures['face_distance']['mean']:.2g} from the surfaces"

@@ -8,8 +8,8 @@ import pytest
 from generated import cube, cube_soup, from_soups
 
 import stratamesh as sm
-from stratamesh.steps.mesh_volume import tetgen_process
-from stratamesh.steps.mesh_volume.shells import fill_shells, naming_surfaces
+from stratamesh.meshing.filling import tetgen_process
+from stratamesh.meshing.filling.shells import fill_shells, naming_surfaces
 
 _START = "import os, sys, time; sys.stdin.readline(); sys.stdin.readline()\n"
 

@@ -8,7 +8,7 @@ from generated import cube, dying_fault, onlap
 from raw_shapes import box, join, level
 
 import stratamesh as sm
-from stratamesh.steps.mesh_volume.tetgen_process import TetGenError, TetGenProcess
+from stratamesh.meshing.filling.tetgen_process import TetGenError, TetGenProcess
 
 
 @pytest.mark.parametrize("grade", [0.25, 0.5, 1.0])

@@ -15,9 +15,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ...meshing.progress import Progress
 from ...model.arrays import Floats, Ints
 from ...model.errors import StratameshError
+from ..progress import Progress
 
 PROGRAM = Path(__file__).with_name("tetgen_child.py")
 _POLL_SECONDS = 0.1  # how soon a cancel is noticed

@@ -8,8 +8,8 @@ from ...kernels.cells.tets import FREE, MAX_FAN, PINNED, ROWS, WALL, Tets
 from ...kernels.graphs.components import members
 from ...kernels.graphs.edges import edge_keys
 from ...kernels.threads import in_parallel
-from ...meshing.progress import Progress, silent
 from ...model.arrays import Ints
+from ..progress import Progress, silent
 from .shells import Filled, renumbered
 
 # For each round, the angles in degrees under which a tetrahedron gets flips, and gets a cavity dug.
@@ -19,9 +19,16 @@ _SPARE_ROWS = 0.35  # likewise; a new node brings about six
 
 
 def remove_slivers(
-    filled: Filled, pinned: Ints | None = None, edges: Ints | None = None, progress: Progress = silent
+    filled: Filled,
+    pinned: Ints | None = None,
+    edges: Ints | None = None,
+    progress: Progress = silent,
+    digs: bool = True,
 ) -> Filled:
-    """Nodes on walls, `pinned` nodes and the (k, 2) `edges` stay, with their numbers. Others may move or go unused."""
+    """Nodes on walls, `pinned` nodes and the (k, 2) `edges` stay, with their numbers. Others may move or go unused.
+
+    Without `digs` no cavity is refilled, so no node is added.
+    """
     no_edges = np.empty((0, 2), np.int64)
     labels = np.unique(filled.label)
     spaces = _spaces(filled, labels, no_edges[:, 0] if pinned is None else pinned, no_edges if edges is None else edges)
@@ -29,7 +36,7 @@ def remove_slivers(
     in_parallel(begin, largest_first)
     for done, angles in enumerate(_ROUNDS):
         progress(done / len(_ROUNDS), "Removing slivers")
-        marks = [badness_at(angle) for angle in angles]
+        marks = [badness_at(angles[0]), badness_at(angles[1]) if digs else np.inf]
         in_parallel(lambda space, marks=marks: improve(space, *marks), largest_first)  # type: ignore[misc]
     return _reassembled(filled, spaces, labels)
 

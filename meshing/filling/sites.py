@@ -14,10 +14,10 @@ from scipy.spatial import cKDTree
 from ...kernels.cells.lloyd import lloyd_step
 from ...kernels.spatial.nearest import Shapes, index_shapes, nearest
 from ...kernels.voronoi.neighbours import find_neighbours
-from ...meshing.locate import labels_at
-from ...meshing.progress import Progress, silent
-from ...meshing.size_field import SizeAt
 from ...model.arrays import Bools, Floats, Ints, lengths, ranks_within
+from ..locate import labels_at
+from ..progress import Progress, silent
+from ..size_field import SizeAt
 
 CUBE = 1.15  # the side of the lattice's cube, in edge lengths: its edges are 1 and 0.87 of that
 _RUNG = 1.12  # between the sizes of two lattices

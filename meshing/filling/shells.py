@@ -11,12 +11,12 @@ from ...kernels.cells.shapes import inverted
 from ...kernels.graphs.components import components
 from ...kernels.graphs.edges import edge_keys
 from ...kernels.spatial.nearest import index_shapes, nearest
-from ...meshing.progress import Progress, silent
 from ...model.arrays import Floats, Ints, area_vectors
 from ...model.errors import place_text
 from ...model.model import Model
 from ...model.report import Attempt
 from ...model.volume_mesh import padded
+from ..progress import Progress, silent
 from .tetgen_process import TetGenError, TetGenProcess, TetGenTimeout
 
 # Recover the facets and no more: refinement can run without end near a small angle.

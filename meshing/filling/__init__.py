@@ -1,0 +1,1 @@
+"""Fill closed surfaces with good tetrahedra: sites, TetGen, the removal of slivers, and merging."""

@@ -1,0 +1,50 @@
+"""From the options of `mesh_volume` to a floor under its worst cell."""
+
+import numpy as np
+
+from ...meshing.filling.limits import Walls
+from ...meshing.filling.merge_report import added_facts
+from ...meshing.filling.merging import Merged, Rules, merge
+from ...meshing.progress import Progress
+from ...meshing.size_field import SizeField
+from ...model.arrays import Ints
+from ...model.errors import OptionError
+from ...model.model import Model
+from .options import Options
+from .report import Log
+
+
+def protected(model: Model, options: Options) -> tuple[list[int], list[int]]:
+    """The surfaces and the regions that `protect` names. A layer is named after its top, so a name may be both."""
+    regions = model.regions.labels().names
+    if unknown := [
+        name for name in options.protect if name not in model.names and not any(name in own for own in regions)
+    ]:
+        raise OptionError(
+            f"protect names {unknown[0]!r}, which is no surface, layer, fault block or region. "
+            f"Surfaces: {', '.join(model.names)}. Regions: {', '.join(model.regions.names)}"
+        )
+    return (
+        [index for index, name in enumerate(model.names) if name in options.protect],
+        [index for index, own in enumerate(regions) if set(own) & set(options.protect)],
+    )
+
+
+def with_floor(
+    walls: Walls,
+    filled: Ints,
+    cells: tuple[Ints, Ints],
+    pinned: Ints,
+    sizes: SizeField,
+    options: Options,
+    log: Log,
+    progress: Progress,
+) -> Merged:
+    """As `merge`. Surfaces that are kept stay as they are, triangle for triangle."""
+    if not (options.min_angle or (options.remeshes and options.tolerance != 0)):
+        return Merged(walls.points, walls.triangles, np.arange(len(filled)), *cells, {})
+    pinned = pinned if options.remeshes else np.r_[pinned, walls.triangles.ravel()]
+    rules = Rules(sizes.model, sizes.at, options.tolerance, options.min_angle, *protected(sizes.model, options))
+    merged = merge(walls, filled, cells, pinned, rules, progress)
+    log.facts = added_facts(log.facts, merged.facts)
+    return merged
