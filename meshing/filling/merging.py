@@ -1,6 +1,6 @@
 """Put a floor under the worst cell: merge, move and refine what is too small to mesh.
 
-Pellerin et al. (2014, section 3.2) merge what lies below the resolution on the surfaces. Here it is done on the
+Pellerin et al. (2014a, section 3.2) merge what lies below the resolution on the surfaces. Here it is done on the
 tetrahedra, where nothing can cross as long as all are positive, and only where a cell is poor.
 """
 
