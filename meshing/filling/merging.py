@@ -51,7 +51,8 @@ _STAGES = (
     Stage(0.4, False, 0, 1.0),
     Stage(1.0, False, 0, 1.0),
     Stage(1.0, True, 0, 1.0),
-    Stage(0.95, True, 1, 1.0),
+    Stage(0.8, True, 0, 0.45),
+    Stage(0.8, True, 1, 0.45),
     Stage(0.8, True, 2, 0.45),
 )
 _FINER = (Stage(1.0, True, 2, 0.3), Stage(1.0, True, 2, 0.1))  # for a floor that was asked for
@@ -94,7 +95,7 @@ def merge(
     stages = _STAGES + _FINER * bool(rules.min_angle)
     for done, stage in enumerate(stages):
         _set_bounds(limits, start, walls, rules, stage.lenient > 0)
-        angle = stage.under * _goal(rules) if stage in _STAGES else _floor(rules)
+        angle = max(stage.under * _goal(rules), _floor(rules) * stage.deep) if stage in _STAGES else _floor(rules)
         _run(mesh, limits, stage, angle, held, rules, within(progress, done / len(stages), (done + 1) / len(stages)))
     row = mesh.row[: mesh.state[m.ROWS]]
     left, cells_left = (np.flatnonzero((row[:, m.ALIVE] == 1) & ((row[:, 3] < 0) == wall)) for wall in (True, False))

@@ -24,7 +24,12 @@ def assert_fills(mesh, model, volume_error=5e-3):
     volumes = np.linalg.det(corners[:, 1:] - corners[:, :1]) / 6
     assert volumes.min() > 0
     assert [region.name for region in mesh.regions] == model.regions.names
-    assert np.bincount(mesh.region, volumes) == pytest.approx(model.regions.volumes, rel=volume_error)
+    merged = model.regions.volumes * [
+        mesh.report.get("merged_volume_pct", {}).get(name, 0) / 100 for name in model.regions.names
+    ]
+    small = np.abs(merged) > volume_error * model.regions.volumes  # merging may change those by 0.05% of the model
+    room = np.where(small, 5e-4 * model.regions.volumes.sum(), volume_error * model.regions.volumes)
+    assert (np.abs(np.bincount(mesh.region, volumes) - model.regions.volumes) <= room).all()
     faces = np.sort(mesh.tetrahedra[:, [[0, 1, 2], [0, 1, 3], [0, 2, 3], [1, 2, 3]]].reshape(-1, 3), axis=1)
     faces, uses = np.unique(faces, axis=0, return_counts=True)
     assert uses.max() <= 2

@@ -24,14 +24,14 @@ def test_the_surfaces_follow_the_grade(grade):
 
 def test_merges_are_listed_and_blamed_for_the_volume_that_they_change():
     model = onlap()
-    mesh = sm.mesh_volume(model, sites=1500, simplify=0.05 * model.diagonal)
+    mesh = sm.mesh_volume(model, sites=1500, simplify=0.05 * model.diagonal, tolerance=0)
     (remeshed,) = mesh.report["called"]
     assert mesh.report["merges"] == remeshed["merges"] != []
     assert f"{len(remeshed['merges'])} merges" in mesh.report["summary"]
     changed = [name for name, change in mesh.report["merged_volume_pct"].items() if abs(change) > 1]
     blamed = [text for text in mesh.report["warnings"] if text.startswith("The volume of")]
     assert changed
-    assert all(any(repr(name) in text and "smaller simplify" in text for text in blamed) for name in changed)
+    assert all(any(repr(name) in text and "Merges did most" in text for text in blamed) for name in changed)
 
 
 def test_a_discarded_dual_is_an_attempt():
