@@ -67,6 +67,7 @@ class Rules(NamedTuple):
     min_angle: float | None = None
     protect: Collection[int] = ()  # surfaces
     protect_regions: Collection[int] = ()
+    every_volume: bool = False  # whether even a small region must keep its volume
     on_triangles: bool = False  # whether the angles are those of the walls, and the tetrahedra only a frame
 
 
@@ -94,7 +95,7 @@ def merge(
     limits, start = _limits(mesh, walls, rules), mesh.total.copy()
     stages = _STAGES + _FINER * bool(rules.min_angle)
     for done, stage in enumerate(stages):
-        _set_bounds(limits, start, walls, rules, stage.lenient > 0)
+        _set_bounds(limits, start, walls, rules, stage.lenient > 0 and not rules.every_volume)
         angle = max(stage.under * _goal(rules), _floor(rules) * stage.deep) if stage in _STAGES else _floor(rules)
         _run(mesh, limits, stage, angle, held, rules, within(progress, done / len(stages), (done + 1) / len(stages)))
     row = mesh.row[: mesh.state[m.ROWS]]

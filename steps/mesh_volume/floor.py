@@ -39,12 +39,15 @@ def with_floor(
     options: Options,
     log: Log,
     progress: Progress,
+    every_volume: bool = False,
 ) -> Merged:
     """As `merge`. Surfaces that are kept stay as they are, triangle for triangle."""
     if not (options.min_angle or (options.remeshes and options.tolerance != 0)):
         return Merged(walls.points, walls.triangles, np.arange(len(filled)), *cells, {})
     pinned = pinned if options.remeshes else np.r_[pinned, walls.triangles.ravel()]
-    rules = Rules(sizes.model, sizes.at, options.tolerance, options.min_angle, *protected(sizes.model, options))
+    rules = Rules(
+        sizes.model, sizes.at, options.tolerance, options.min_angle, *protected(sizes.model, options), every_volume
+    )
     merged = merge(walls, filled, cells, pinned, rules, progress)
     log.facts = added_facts(log.facts, merged.facts)
     return merged

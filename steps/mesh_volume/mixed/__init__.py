@@ -64,6 +64,8 @@ def mixed_cells(model: Model, options: Options, log: Log, progress: Progress) ->
     require_room(cells + (sublayers.max() - 1) * triangles, triangles)
     with TetGenProcess() as tetgen:
         layout = _lay_out(model, options, sizes, rules, log, within(progress, 0, 0.6))
+        if log.facts["method"] == "draped" and options.tolerance is None and not options.min_angle:
+            options = replace(options, tolerance=0.0)  # the map has closed what is too small, and kept every volume
         settled, cavities = _filled(layout, options, sizes, tetgen, log, within(progress, 0.6, 0.95))
     progress(0.95, "Assembling the cells")
     mesh = _assembled(layout, settled, cavities, sublayers)

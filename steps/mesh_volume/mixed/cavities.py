@@ -99,7 +99,8 @@ def fill_cavities(
     pinned = np.r_[guides.nodes, partition.triangles[(partition.cell >= 0).any(axis=1)].ravel()]
     beside = ((partition.cell < 0) & (partition.region >= 0)).sum(axis=1)[source]
     cells = number[filled.tetrahedra], filled.label
-    merged = with_floor(walls, beside, cells, pinned, sizes, options, log, within(progress, 0.85, 1))
+    rest = within(progress, 0.85, 1)
+    merged = with_floor(walls, beside, cells, pinned, sizes, options, log, rest, every_volume=not options.min_angle)
     faces = _faces(settled, merged.triangles, source[merged.source])
     return Cavities(merged.points, merged.tetrahedra, merged.region, *faces, np.bincount(label, minlength=count))
 
