@@ -7,6 +7,7 @@ import numpy as np
 
 from ....kernels.planar.regions import rectangle_around
 from ....kernels.spatial.nearest import nearest
+from ....meshing.filling.memory import require_room
 from ....meshing.locate import regions_at
 from ....meshing.progress import Progress
 from ....meshing.size_field import CELL_AREA
@@ -18,7 +19,6 @@ from ....model.model import Model
 from ....model.report import Attempt
 from ..cell_lists import listed
 from ..lines import lay_lines
-from ..memory import require_room
 from ..options import Line, Options, by_region
 from ..report import Log
 from .cutting import cut_into_cells

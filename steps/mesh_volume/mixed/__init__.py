@@ -11,6 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ....kernels.cells.shapes import WEDGE
+from ....meshing.filling.memory import require_room
+from ....meshing.filling.sites import Seeds
+from ....meshing.filling.tetgen_process import TetGenProcess
 from ....meshing.progress import Progress, within
 from ....meshing.size_field import SizeField
 from ....model.arrays import Bools, Floats, Ints
@@ -22,12 +25,9 @@ from ....model.transfer import turned_over
 from ....model.volume_mesh import VolumeMesh, padded
 from ..assemble import assemble
 from ..counts import SITE_VOLUME, counted_groups
-from ..memory import require_room
 from ..options import Options, by_region
 from ..report import Log
-from ..sites import Seeds
 from ..sizes import estimate, find_sizes
-from ..tetgen_process import TetGenProcess
 from ..tracing import trace_lines
 from ..walls import pinned_nodes, prepare_walls, require_receivers_inside, with_guides
 from .cavities import Cavities, SplitFacesError, fill_cavities
@@ -75,6 +75,8 @@ def mixed_cells(model: Model, options: Options, log: Log, progress: Progress) ->
     with TetGenProcess() as tetgen:
         layout = _lay_out(model, options, sizes, rules, log, within(progress, 0, 0.6))
         layout = _zipped(_with_lines(layout, options, sizes, log), sublayers)
+        if log.facts["method"] == "draped" and options.tolerance is None and not options.min_angle:
+            options = replace(options, tolerance=0.0)  # the map has closed what is too small, and kept every volume
         settled, cavities = _filled(layout, options, sizes, tetgen, log, within(progress, 0.6, 0.95))
     progress(0.95, "Assembling the cells")
     mesh = _assembled(layout, settled, cavities, sublayers)

@@ -6,6 +6,8 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ....kernels.spatial.nearest import index_shapes, nearest
+from ....meshing.filling.memory import require_room
+from ....meshing.filling.sites import interior_sites
 from ....meshing.locate import regions_at
 from ....meshing.progress import Progress, within
 from ....meshing.size_field import SizeField
@@ -15,10 +17,8 @@ from ....model.voronoi_grid import VoronoiGrid
 from ..cell_lists import listed
 from ..counts import counted_groups, everywhere
 from ..lines import lay_lines
-from ..memory import require_room
 from ..options import Options
 from ..report import Log
-from ..sites import interior_sites
 from ..sizes import estimate, find_sizes
 from ..walls import require_receivers_inside
 from .build import build_grid
