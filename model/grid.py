@@ -66,6 +66,8 @@ class Grid(Cells):
     def quality(self) -> Floats:
         """For each cell, the mean cosine of its connections' skew, by area: 1 is orthogonal."""
         cells, area = self.connections.cells, self.connections.area
+        if not self.skew.any():
+            return np.ones(len(self))
         good, total = (
             sum(np.bincount(own, weights, len(self)) for own in cells.T)
             for weights in (area * np.cos(np.radians(self.skew)), area)

@@ -9,8 +9,10 @@ level 1 +------+
 level 2 +------+
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -55,7 +57,7 @@ class Plan:
 
     def corners_at(self, corners: Ints | slice, z: Floats | float) -> Floats:
         """x and y of some corners, each at a height."""
-        return on_lines(self.pillars[self.polygons.nodes[corners]], z)
+        return on_lines(self.pillars.take(self.polygons.nodes[corners], axis=0), z)
 
     def total(self, values: np.ndarray) -> np.ndarray:
         """Sums over each column's corners."""
@@ -108,21 +110,21 @@ class Columns:
     def centres(self) -> Floats:
         column, k = self.places
         z = (self.levels[column, k] + self.levels[column, k + 1]) / 2
-        return np.column_stack([on_lines(self.plan.sites[column], z), z])
+        return np.column_stack([on_lines(self.plan.sites.take(column, axis=0), z), z])
 
     @cached_property
     def areas(self) -> Floats:
         """(n, levels) on the map."""
         if not self.plan.leans:
             return np.broadcast_to(self.plan.total(self.plan.fan_areas(self.middles))[:, None], self.levels.shape)
-        rings = (self._ring(level) for level in range(self.levels.shape[1]))
+        rings = (ring.T for ring in self._rings())
         return np.column_stack([self.plan.total(cross(ring, ring[self.plan.following])) / 2 for ring in rings])
 
     @cached_property
     def volumes(self) -> Floats:
         """Of the cells. A face that is not flat is a fan of triangles about the mean of its corners."""
         if self.plan.leans:
-            return np.column_stack([self._leaning_volumes(k) for k in range(self.active.shape[1])])[self.places]
+            return self._leaning_volumes()[self.places]
         return (self.means(-np.diff(self.heights)) * self.areas[:, 1:])[self.places]
 
     def means(self, values: Floats) -> Floats:
@@ -171,25 +173,39 @@ class Columns:
         cells = self.number[column, beyond.argmin(axis=1)]
         return cells if clamp else np.where(within & (beyond.min(axis=1) <= 0), cells, -1)
 
-    def _ring(self, level: int) -> Floats:
-        """The corners of a level, from the middles of their columns."""
-        plan, z = self.plan, self.heights[:, level]
-        places = plan.corners_at(slice(None), z) - on_lines(plan.sites, self.middles)[plan.column]
-        return np.column_stack([places, z - self.middles[plan.column]])
+    def _rings(self) -> Iterator[Floats]:
+        """For each level, the (3, corners) places of its corners, from the middles of their columns."""
+        plan, middle = self.plan, self.middles[self.plan.column]
+        start = (plan.corners_at(slice(None), middle) - on_lines(plan.sites, self.middles)[plan.column]).T.copy()
+        lean = plan.pillars[plan.polygons.nodes, 2:].T.copy()
+        for heights in self.heights.T:
+            z = heights - middle
+            yield np.vstack([start + lean * z, z])
 
-    def _leaning_volumes(self, k: int) -> Floats:
-        """Each face adds the cone from the column's middle: a third of its area vector times its mean corner."""
-        plan, top, base = self.plan, self._ring(k), self._ring(k + 1)
-        next_top, next_base = top[plan.following], base[plan.following]
-        walls = np.cross(next_top - base, top - next_base) * (top + base + next_top + next_base) / 4
-        lids = plan.total(np.cross(top, next_top)) * plan.total(top)
-        lids -= plan.total(np.cross(base, next_base)) * plan.total(base)
-        return (plan.total(walls) + lids / plan.polygons.sizes[:, None]).sum(axis=1) / 6
+    def _leaning_volumes(self) -> Floats:
+        """(n, levels - 1). Each face adds the cone from the column's middle to itself."""
+        plan, volumes = self.plan, []
+        rings = ((ring, ring[:, plan.following]) for ring in self._rings())
+        for (top, next_top, lid), (base, next_base, floor) in pairwise((*own, self._cone(*own)) for own in rings):
+            walls = _triple(next_top - base, top - next_base, top + base + next_top + next_base) / 4
+            volumes.append((plan.total(walls) + lid - floor) / 6)
+        return np.column_stack(volumes)
+
+    def _cone(self, ring: Floats, following: Floats) -> Floats:
+        """Six times the volume between the middle of each column and a level."""
+        plan = self.plan
+        mean = np.add.reduceat(ring, plan.polygons.starts[:-1], axis=1) / plan.polygons.sizes
+        return plan.total(_triple(ring, following, np.repeat(mean, plan.polygons.sizes, axis=1)))
+
+
+def _triple(a: Floats, b: Floats, c: Floats) -> Floats:
+    """The triple product of (3, n) vectors."""
+    return (a[1] * b[2] - a[2] * b[1]) * c[0] + (a[2] * b[0] - a[0] * b[2]) * c[1] + (a[0] * b[1] - a[1] * b[0]) * c[2]
 
 
 def on_lines(lines: Floats, z: Floats | float) -> Floats:
     """x and y of pillars or sites, each at a height."""
-    return lines[..., :2] + lines[..., 2:] * np.asarray(z)[..., None]
+    return np.stack([lines[..., axis] + lines[..., axis + 2] * z for axis in (0, 1)], axis=-1)
 
 
 def cross(one: Floats, other: Floats) -> Floats:

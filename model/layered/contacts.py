@@ -11,10 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, lengths, unit_vectors
+from ...kernels.cells.ruled_faces import Measures, measure_faces
+from ..arrays import Bools, Floats, Ints
 from ..grid import Boundary, Connections
 from ..volume_mesh import OUTER_SIDES
-from .columns import Columns, on_lines
+from .columns import Columns, Plan, on_lines
 
 _SLIVER = 1e-6  # of the thicker face: less is the rounding of faces that only touch
 _PAIRS_AT_ONCE = 2_000_000  # bounds the memory of comparing all cells on one side of a wall with all on the other
@@ -51,8 +52,8 @@ def facing(columns: Columns) -> Facing:
 
 def _matching(columns: Columns, walls: Ints) -> Facing:
     middle = (columns.heights[walls] + columns.heights[columns.plan.following[walls]]) / 2
-    row, k = np.nonzero(middle[:, :-1] > middle[:, 1:])
-    top, base = middle[row, k], middle[row, k + 1]
+    real = middle[:, :-1] > middle[:, 1:]
+    (row, k), top, base = np.nonzero(real), middle[:, :-1][real], middle[:, 1:][real]
     return Facing(walls[row], np.column_stack([k, k]), top - base, (top + base) / 2)
 
 
@@ -85,12 +86,12 @@ def across_walls(columns: Columns, wall_faults: Ints, level_faults: Ints) -> Con
     `level_faults` has the fault, or -1, at each level of each column.
     """
     plan, (wall, k, height, z) = columns.plan, facing(columns)
-    sides = np.column_stack([wall, plan.twin[wall]])
-    cells = columns.number[plan.column[sides], k]
-    width, centre, normal = _walls(columns, wall, z)
-    distances = np.column_stack([_distances(columns, plan.column[own], centre, normal) for own in sides.T])
-    turned = cells[:, 0] > cells[:, 1]
-    cells[turned], distances[turned], normal[turned] = cells[turned, ::-1], distances[turned, ::-1], -normal[turned]
+    turned = np.flatnonzero(k[:, 0] > k[:, 1])  # the lower cell comes first
+    wall[turned], k[turned] = plan.twin[wall[turned]], k[turned, ::-1]
+    sides = np.column_stack([np.arange(len(plan.twin)), plan.twin]).take(wall, axis=0)
+    beside = plan.column.take(sides)
+    cells = columns.number.take(beside * columns.number.shape[1] + k)
+    width, centre, normal, distances = _measured(plan, wall, beside, z)
     surface = _faults(columns, wall_faults, sides, k)
     # Cells at different k are also on two sides of a fault that dips through their columns between those.
     rows, level = np.flatnonzero((surface < 0) & (k[:, 0] != k[:, 1])), np.arange(level_faults.shape[1])
@@ -104,22 +105,14 @@ def _faults(columns: Columns, wall_faults: Ints, sides: Ints, k: Ints) -> Ints:
     walls, row = np.unique(wall_faults[:, 0], return_inverse=True)
     table, place = np.full((len(walls) + 1, columns.active.shape[1]), -1), np.full(len(columns.plan.twin), -1)
     table[row, wall_faults[:, 1]], place[walls] = wall_faults[:, 2], np.arange(len(walls))
-    near = np.flatnonzero(place[sides[:, 0]] >= 0)
+    near = np.flatnonzero((place >= 0)[sides[:, 0]])
     surface[near] = table[place[sides[near]], k[near]].max(axis=1)
     return surface
 
 
-def _walls(columns: Columns, wall: Ints, z: Floats) -> tuple[Floats, Floats, Floats]:
-    """The width, the middle and the level, outward normal of walls, each at a height."""
-    start, end = (columns.plan.corners_at(own, z) for own in (wall, columns.plan.following[wall]))
-    way = end - start
-    normal = np.column_stack([unit_vectors(way)[:, ::-1] * [1, -1], np.zeros(len(z))])
-    return lengths(way), np.column_stack([(start + end) / 2, z]), normal
-
-
-def _distances(columns: Columns, column: Ints, centre: Floats, normal: Floats) -> Floats:
-    spokes = centre[:, :2] - on_lines(columns.plan.sites[column], centre[:, 2])
-    return np.abs(np.einsum("ij,ij->i", spokes, normal[:, :2]))
+def _measured(plan: Plan, wall: Ints, beside: Ints, z: Floats) -> Measures:
+    between = np.column_stack([plan.polygons.nodes, plan.polygons.nodes[plan.following]]).take(wall, axis=0)
+    return measure_faces(plan.pillars, between, plan.sites, beside, z)
 
 
 def down_columns(columns: Columns, level_surfaces: Ints) -> Connections:
@@ -135,7 +128,7 @@ def down_columns(columns: Columns, level_surfaces: Ints) -> Connections:
 
 def _levels(columns: Columns, column: Ints, level: Ints) -> tuple[Floats, Floats]:
     z = columns.levels[column, level]
-    return columns.areas[column, level], np.column_stack([on_lines(columns.plan.sites[column], z), z])
+    return columns.areas[column, level], np.column_stack([on_lines(columns.plan.sites.take(column, axis=0), z), z])
 
 
 def on_outside(columns: Columns) -> Boundary:
@@ -154,9 +147,8 @@ def on_outside(columns: Columns) -> Boundary:
 def _outer_walls(columns: Columns) -> Boundary:
     plan, present = columns.plan, columns.active.any(axis=1)[columns.plan.column]
     wall, k, height, z = _matching(columns, np.flatnonzero(present & ((plan.twin < 0) | ~present[plan.twin])))
-    width, centre, normal = _walls(columns, wall, z)
+    width, centre, normal, distances = _measured(plan, wall, plan.column[wall, None].repeat(2, axis=1), z)
     bearing = np.arctan2(normal[:, 1], normal[:, 0])
     turn = np.angle((width * height * np.exp(4j * bearing)).sum()) / 4  # a turned box keeps four names
     side, column = _COMPASS[np.rint((bearing - turn) / (np.pi / 2)).astype(int) % 4], plan.column[wall]
-    distance = _distances(columns, column, centre, normal)
-    return Boundary(columns.number[column, k[:, 0]], side, width * height, centre, normal, distance)
+    return Boundary(columns.number[column, k[:, 0]], side, width * height, centre, normal, distances[:, 0])

@@ -166,7 +166,7 @@ class PillarGrid(LayeredGrid):
         """On the map, so the dip of the layers does not count."""
         links, skew = self.connections, np.zeros(len(self.connections.area))
         rows = np.flatnonzero(links.normal[:, 2] == 0)
-        one, other = (self.columns.plan.sites[own] for own in self.column[links.cells[rows]].T)
+        one, other = (self.columns.plan.sites.take(own, axis=0) for own in self.column[links.cells[rows]].T)
         apart = lengths(on_lines(other - one, links.centre[rows, 2]))
         skew[rows] = np.degrees(np.arccos(np.minimum(links.distances[rows].sum(axis=1) / apart, 1)))
         return skew

@@ -35,7 +35,7 @@ Stacked = TypeVar("Stacked", bound=LayeredGrid)
 
 _DEFAULT_COLUMNS = 2500  # about 50 a side, which any solver runs in seconds
 _FEWEST_ACROSS = 2  # columns along the shorter side of the map, however large a size is asked for
-_COLUMN_AS_CELLS = 2.0  # a column's own arrays, and its triangulation, take as much memory as this many cells
+_BYTES_A_CELL, _BYTES_A_COLUMN = 1100, 1500  # the measured peaks, rounded up; most of it is connections
 _STEPS = 8  # in each cell, at which wells and lines are followed
 _ON_SURFACE = 0.005  # of the size: a receiver this far outside is meant to be on the surface
 
@@ -68,7 +68,10 @@ def corner_point_grid(model: Model, options: Options, log: Log, progress: Progre
     if flat := dict.fromkeys(repr(model.names[trace.fault]) for trace in traces if not is_steep(trace)):
         why = f"the dip of {', '.join(flat)} is under 45°"
         log.attempts.append(Attempt("pillars that lean with every fault", why, "those are taken in steps"))
-    plan = lattice_plan(strata, frame, (ni, nj), list(filter(is_steep, traces)))
+    plan, cramped = lattice_plan(strata, frame, (ni, nj), list(filter(is_steep, traces)))
+    if cramped:
+        why = f"they would cross beside {', '.join(repr(model.names[fault]) for fault in cramped)}"
+        log.attempts.append(Attempt("pillars that lean with every fault", why, "they lean less there, with steps"))
     log.facts |= {"size": size, "rotation": float(np.degrees(np.arctan2(*(frame[1] - frame[0])[::-1])))}
     return _filled(PillarGrid, strata, plan, options, lines, log, progress, lattice=(ni, nj))
 
@@ -125,7 +128,7 @@ def _sublayers(strata: Strata, options: Options) -> Ints:
 
 
 def _require_room(columns: float, sublayers: Ints) -> None:
-    require_room(columns * sublayers.sum(), _COLUMN_AS_CELLS * columns)
+    require_room(columns * sublayers.sum(), 0, _BYTES_A_CELL + _BYTES_A_COLUMN / sublayers.sum())
 
 
 def _with_lists(grid: Stacked, strata: Strata, options: Options, lines: list[Line], size: float) -> Stacked:

@@ -33,11 +33,13 @@ class Draped(NamedTuple):
 
 
 def draped(strata: Strata, plan: Plan) -> Draped:
-    given, plan = plan, _clear_of_faults(strata, plan)
-    at_sites, at_pillars = strata.sound(plan.sites), strata.sound(plan.pillars)
+    given, at_sites, at_pillars = plan, strata.sound(plan.sites), strata.sound(plan.pillars)
+    plan = _clear_of_faults(strata, plan, np.flatnonzero(_in_heave(strata, at_sites)))
+    moved = (plan.sites != given.sites).any(axis=1)
+    at_sites = at_sites.with_rows(np.flatnonzero(moved), strata.sound(plan.sites[moved]))
     strata.require_order(at_sites, plan.sites)
     inside, pillar = at_sites.inside[plan.column], plan.polygons.nodes
-    heights, near = at_pillars.heights[pillar], near_faults(strata, plan) & at_sites.inside
+    heights, near = at_pillars.heights[pillar], _near_faults(strata, plan) & at_sites.inside
     cut = _cut_levels(strata, plan, at_sites, near)
 
     doubtful = ~strata.is_bedding(at_pillars.triangle).all(axis=1)
@@ -46,18 +48,15 @@ def draped(strata: Strata, plan: Plan) -> Draped:
     own, sure = _from_sites(strata, plan, at_sites, at_pillars, corners)
     heights[corners] = _shared(plan, corners, own, sure, cut)
     heights[corners] = _in_order(heights[corners], strata.is_bedding(at_sites.triangle)[plan.column[corners]])
-    return Draped(
-        _tidied(given, heights, at_sites, (plan.sites != given.sites).any(axis=1)), plan.sites, at_sites, cut, near
-    )
+    return Draped(_tidied(given, heights, at_sites, moved), plan.sites, at_sites, cut, near)
 
 
-def _clear_of_faults(strata: Strata, plan: Plan) -> Plan:
+def _clear_of_faults(strata: Strata, plan: Plan, columns: Ints) -> Plan:
     """With sites moved, within their columns, out of the heave of a fault, where layers are missing or come twice.
 
     A column in the heave would split the throw in two steps, and thin the layers between them.
     """
-    sites, columns = plan.sites.copy(), np.flatnonzero(near_faults(strata, plan))
-    columns = columns[_in_heave(strata, strata.sound(sites[columns]))]
+    sites = plan.sites.copy()
     for share in _ESCAPES:
         row, corner = plan.corners_of(columns)
         lines = sites[columns[row]] * (1 - share) + plan.pillars[plan.polygons.nodes[corner]] * share
@@ -74,7 +73,7 @@ def _in_heave(strata: Strata, sounding: Sounding) -> Bools:
     return within
 
 
-def near_faults(strata: Strata, plan: Plan) -> Bools:
+def _near_faults(strata: Strata, plan: Plan) -> Bools:
     """Whether a fault comes within two widths of each column, on the map."""
     model, (low, high) = strata.model, strata.model.bounds[:, 2]
     if not strata.on_fault.any():

@@ -37,6 +37,17 @@ class Sounding(NamedTuple):
     def inside(self) -> Bools:
         return self.triangle[:, 0] >= 0
 
+    def with_rows(self, rows: Ints, other: "Sounding") -> "Sounding":
+        """With some lines replaced by those of another."""
+        heights, triangle = self.heights.copy(), self.triangle.copy()
+        heights[rows], triangle[rows] = other.heights, other.triangle
+        kept = np.flatnonzero(~np.isin(self.hits[0], rows))
+        line = np.r_[self.hits[0][kept], rows[other.hits[0]]]
+        order, wrong = np.argsort(line, kind="stable"), np.r_[np.isin(kept, self.disorder), other.hits[0] < 0]
+        wrong[len(kept) + other.disorder] = True
+        z, under = (np.r_[self.hits[k][kept], other.hits[k]][order] for k in (1, 2))
+        return Sounding(heights, triangle, (line[order], z, under), np.flatnonzero(wrong[order]))
+
 
 class Strata:
     """A model, as a pile of layers."""
