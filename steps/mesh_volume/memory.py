@@ -14,8 +14,8 @@ _BYTES_A_TRIANGLE = 1600
 MAX_CELLS = 500_000_000  # TetGen counts the corners of cells in 32 bits
 
 
-def require_room(cells: float, triangles: float) -> None:
-    needed, room = max(_BYTES_A_CELL * cells, _BYTES_A_TRIANGLE * triangles), memory_bytes()
+def require_room(cells: float, triangles: float, bytes_a_cell: float = _BYTES_A_CELL) -> None:
+    needed, room = max(bytes_a_cell * cells, _BYTES_A_TRIANGLE * triangles), memory_bytes()
     if not (needed <= room and cells <= MAX_CELLS):
         limit = f"this machine has {room / 1e9:.3g} GB" if needed > room else f"the limit is {MAX_CELLS:,} cells"
         raise OptionError(
