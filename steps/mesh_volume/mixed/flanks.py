@@ -4,9 +4,10 @@ from collections.abc import Collection
 
 import numpy as np
 
+from ....kernels.graphs.components import components
 from ....kernels.graphs.edges import side_ends
 from ....kernels.graphs.rows import find_sets, number_rows
-from ....model.arrays import Bools, Floats, Ints, area_vectors, lengths, unit_vectors
+from ....model.arrays import Bools, Floats, Ints, area_vectors, lengths, sums, unit_vectors
 from ....model.volume_mesh import face_area_vectors
 from .partition import Skins
 from .stacks import Stacks, Surfaces
@@ -16,6 +17,9 @@ _CAP_ANGLE = 0.02  # the least sine of the angle at which an apex is seen from t
 # The apex is tried at these shares of the way to the middle of the next would-be stack, which follows
 # a thin layer round a bend; then straight out, at these shares of the root of the base's area.
 _ALONG, _OUT = np.array([1.0, 0.4]), np.array([0.4, 0.15, 0.04])
+# A flank on a fault that is lower than this share of its width has its first apex at that share of it: nearer
+# gives obtuse faces along the fault, and further gives needles across it.
+_LOW, _SHARED_OUT = 0.4, 0.22
 TRIES = len(_ALONG) + len(_OUT)
 
 
@@ -38,6 +42,7 @@ class Flanks:
         self.faulty: Bools = self.is_quad & ((on_surface >= 0).sum(axis=(1, 2)) != 2 * whole.any(axis=1))
         self.faulty |= self._unfit_walls(curved)
         self._next_middle = self._middles_of_next_stacks(quads)
+        self._share_apexes(quads)
 
     def open_ones(self, alive: Bools) -> Ints:
         """The quadrilaterals of living stacks that face a cavity."""
@@ -88,6 +93,19 @@ class Flanks:
         bent &= ~np.isin(surface[self.wall[:, 0]], list(curved))
         on_wall = self.wall[:, 0] >= 0
         return on_wall & ((surface[self.wall[:, 0]] != surface[self.wall[:, 1]]) | (bent & (self.beyond < 0)))
+
+    def _share_apexes(self, quads: Ints) -> None:
+        """Low flanks that lie above each other on a fault first try one apex: flat tetrahedra would part their caps."""
+        points, area = self.surfaces.points, face_area_vectors(self.surfaces.points, quads)
+        width = lengths(points[quads[:, 1]] - points[quads[:, 0]])
+        is_open = (self.wall[:, 0] >= 0) & (self.beyond >= 0) & (self.twin < 0)
+        rows = np.flatnonzero(is_open & (lengths(area) < _LOW * width**2))
+        level = np.sort(quads[rows].reshape(-1, 2), axis=1)
+        first, edge = number_rows(np.column_stack([level, np.repeat(self.beyond[rows], 2)]))
+        count, group = components(len(rows), np.arange(len(edge)) // 2, first[edge] // 2)
+        outward = unit_vectors(sums(group, area[rows], count))[group]
+        own = points[quads[rows]].mean(axis=1) + _SHARED_OUT * width[rows, None] * outward
+        self._next_middle[rows] = (sums(group, own, count) / np.bincount(group, minlength=count)[:, None])[group]
 
     def _middles_of_next_stacks(self, quads: Ints) -> Floats:
         """Halfway between the triangles beyond each flank's two level edges; NaN if a line is there, or no surface."""

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ....kernels.graphs.edges import side_ends
 from ....kernels.graphs.rows import find_rows, number_rows
@@ -16,6 +17,7 @@ from .facing import Links
 # and this share of an edge.
 _LEAN, _SLACK = 1.4, 0.35
 _CLEAR = 0.2  # in edge lengths: a free partner keeps this far from the target's lines
+_OFF_PILLARS = 0.6  # in edge lengths: prisms from fault to fault keep this far from the thin layers that cross them
 _SPREAD = 20  # rounds in which the lean of the columns at a wall spreads to those behind them
 
 
@@ -59,7 +61,16 @@ def find_images(original: Original, mesh: Complex, size: Floats, links: Links, w
     place[bound] = on_line.point[bound]
     group = np.where(nearest(lines, place, target).distance < _CLEAR * size, -1, target)
     group[bound] = features.line.ravel()[sides[on_line.triangle[bound]]]
-    return Images(link, vertex, place, group, given, triangles)
+    on_fault = np.array([surface.kind == "fault" for surface in original.model.surfaces])[original.sheet_surface]
+    barred = (on_fault[links.source[link]] | on_fault[target]) & (given < 0)
+    barred[barred] = _near(mesh.points[ruled[:, 1:].ravel()], start[barred], place[barred]) < _OFF_PILLARS * size[barred]
+    return Images(link, vertex, place, np.where(barred, -1, group), given, triangles[~barred[triangles].any(axis=1)])
+
+
+def _near(pillars: Floats, start: Floats, place: Floats) -> Floats:
+    """The distance from either end of each column to a node of a pillar."""
+    tree = cKDTree(pillars)
+    return np.minimum(tree.query(start)[0], tree.query(place)[0])
 
 
 def _straight_across(original: Original, start: Floats, normal: Floats, target: Ints) -> Nearest:

@@ -88,7 +88,7 @@ def _operate(
     for wave in range(waves):
         progress(wave / waves, "Matching the sides of thin layers")
         images = find_images(original, surgeon.current(), surgeon.size, links, wave, given)
-        if len(images.vertex):
+        if len(images.triangles):
             found.append(_match_wave(surgeon, original, links, images, found, ruling, may_change))
     if may_change:
         surgeon.remove(np.setdiff1d(np.flatnonzero(surgeon.movable), ruling.edges), _CROWDED, _FLOOR)

@@ -22,7 +22,7 @@ Path = tuple[int, ...]  # the nodes of a column, from one side of its layer to t
 Steps = list[tuple[int, int]]  # up a flank: for each of its faces, which of its two columns have an edge in it
 
 _AT_NODE = 2.0  # the cost of a column that meets no prism. That of a main part is at most 1
-_MISFIT = 10.0  # the cost of two neighbours that do not agree, whose stack is lost
+_MISFIT = 10.0  # that of two neighbours that do not agree: their stack is lost, and a dozen flat tetrahedra fill in
 _MOVES = sorted(product((1, 0), repeat=3), key=sum, reverse=True)[:-1]
 
 
