@@ -63,7 +63,9 @@ def find_images(original: Original, mesh: Complex, size: Floats, links: Links, w
     group[bound] = features.line.ravel()[sides[on_line.triangle[bound]]]
     on_fault = np.array([surface.kind == "fault" for surface in original.model.surfaces])[original.sheet_surface]
     barred = (on_fault[links.source[link]] | on_fault[target]) & (given < 0)
-    barred[barred] = _near(mesh.points[ruled[:, 1:].ravel()], start[barred], place[barred]) < _OFF_PILLARS * size[barred]
+    barred[barred] = (
+        _near(mesh.points[ruled[:, 1:].ravel()], start[barred], place[barred]) < _OFF_PILLARS * size[barred]
+    )
     return Images(link, vertex, place, np.where(barred, -1, group), given, triangles[~barred[triangles].any(axis=1)])
 
 

@@ -1,38 +1,30 @@
 """Cut the stacks beside a fault into several, where the horizons of its other side divide their columns.
 
-   o-._           A column on the fault has several parts, and the column behind it has one. One part,
-   o-._`-o        the main one, gives the prism. The others run to the top or the base of the column
-   |   `-|        behind, and give pyramids and tetrahedra. Where the main part runs out along the fault,
-   o-----o        the prism passes through a pyramid and a node to another part.
-
-A column's state says where it meets the columns behind it: 2 k at its node k, and 2 k + 1 along its part k.
+o-._           A column on the fault has several parts, and the column behind it has one. One part,
+o-._`-o        the main one, gives the prism. The others run to the top or the base of the column
+|   `-|        behind, and give pyramids and tetrahedra. Where the main part runs out along the fault,
+o-----o        the prism passes through a pyramid and a node to another part.
 """
 
 from collections import Counter
-from itertools import pairwise, product
+from itertools import chain, product
 
 import numpy as np
 
 from ....kernels.graphs.edges import side_ends
 from ....kernels.graphs.rows import find_sets
 from ....model.arrays import Floats, Ints, lengths
+from .main_parts import Path, Steps, choose_states
 from .stacks import Stacks, Surfaces
 
-Path = tuple[int, ...]  # the nodes of a column, from one side of its layer to the other
-Steps = list[tuple[int, int]]  # up a flank: for each of its faces, which of its two columns have an edge in it
-
-_AT_NODE = 2.0  # the cost of a column that meets no prism. That of a main part is at most 1
-_MISFIT = 10.0  # that of two neighbours that do not agree: their stack is lost, and a dozen flat tetrahedra fill in
 _MOVES = sorted(product((1, 0), repeat=3), key=sum, reverse=True)[:-1]
 
 
 def zip_stacks(surfaces: Surfaces, stacks: Stacks, paths: list[list[int]], sublayers: Ints) -> Stacks:
     """`paths` are the nodes of the columns on faults and wells. Stacks that cannot be cut to suit are left out."""
-    along = {(path[0], path[-1]): tuple(path) for path in paths}
-    touched = (
-        (find_sets(np.array(list(along), np.int64).reshape(-1, 2), stacks.columns) >= 0).reshape(-1, 3).any(axis=1)
-    )
-    if not touched.any():
+    along, points = {(path[0], path[-1]): tuple(path) for path in paths}, surfaces.points
+    ends = np.array(list(along), np.int64).reshape(-1, 2)
+    if not (touched := (find_sets(ends, stacks.columns) >= 0).reshape(-1, 3).any(axis=1)).any():
         return stacks
     beside = stacks.only(touched)
     columns = [
@@ -40,11 +32,8 @@ def zip_stacks(surfaces: Surfaces, stacks: Stacks, paths: list[list[int]], subla
         for row in beside.nodes.tolist()
     ]
     on_fault = _flanks_on_faults(surfaces, columns)
-    counts = sorted(
-        (sublayers[region], path) for own, region in zip(columns, beside.region, strict=True) for path in own
-    )
-    points = surfaces.points
-    state = _choose_states(on_fault, _costs(points, {path: count for count, path in counts}, set(along.values())))
+    counts = dict(zip(chain(*columns), np.repeat(sublayers[beside.region], 3).tolist(), strict=True))
+    state = choose_states(points, columns, on_fault, counts, set(along.values()))
     pieces = []
     for own in columns:
         flanks = [(own[k], own[(k + 1) % 3]) for k in range(3)]
@@ -81,56 +70,6 @@ def _fault_steps(one: Path, other: Path, triangles: set[frozenset[int]], lines: 
             steps.append(open_ := step)
         i, j = i + step[0], j + step[1]
     return steps
-
-
-def _choose_states(on_fault: dict[tuple[Path, Path], Steps], cost: dict[Path, Floats]) -> dict[Path, int]:
-    """The cheapest states that neighbours along the faults agree on, by Viterbi's method on a spanning forest."""
-    beside: dict[Path, list[tuple[Path, Floats]]] = {path: [] for path in cost}
-    for (one, other), steps in on_fault.items():
-        misfit = _misfits(one, other, steps)
-        beside[one].append((other, misfit))
-        beside[other].append((one, misfit.T))
-    state = dict[Path, int]()
-    for root in beside:
-        if root in state:
-            continue
-        order, parent = [root], {root: (root, np.empty(0))}
-        for path in order:
-            for other, misfit in beside[path]:
-                if other not in parent:
-                    parent[other] = path, misfit
-                    order.append(other)
-        for path in order[:0:-1]:
-            cost[parent[path][0]] += (parent[path][1] + cost[path]).min(axis=1)
-        state[root] = int(cost[root].argmin())
-        for path in order[1:]:
-            state[path] = int((parent[path][1][state[parent[path][0]]] + cost[path]).argmin())
-    return state
-
-
-def _costs(points: Floats, sublayers: dict[Path, int], ruled: set[Path]) -> dict[Path, Floats]:
-    """For each state of each column: the share of its height that is in no prism.
-
-    A part that faces a layer with more sublayers is avoided: its cuts would run on through all the prisms behind it.
-    """
-    most, costs = dict[frozenset[int], int](), {}
-    for path, count in sublayers.items():
-        for part in map(frozenset, pairwise(path)):
-            most[part] = max(most.get(part, 1), count)
-    for path, count in sublayers.items():
-        parts = lengths(np.diff(points[list(path)], axis=0))
-        share = parts / parts.sum()
-        finer = np.array([most[frozenset(part)] > count for part in pairwise(path)])
-        costs[path] = np.full(2 * len(path) - 1, _AT_NODE if path in ruled else 2 * _MISFIT)
-        costs[path][1::2] = 1 - share + 4 * _MISFIT * finer * (path in ruled)
-    return costs
-
-
-def _misfits(one: Path, other: Path, steps: Steps) -> Floats:
-    """For each pair of states, nothing if they are one face or one edge of the flank."""
-    misfit = np.full((2 * len(one) - 1, 2 * len(other) - 1), _MISFIT)
-    misfit[tuple(np.cumsum([(0, 0), *np.repeat(steps, 2, axis=0)], axis=0).T)] = 0
-    return misfit
 
 
 def _free_steps(points: Floats, one: Path, other: Path, state: dict[Path, int]) -> Steps:
