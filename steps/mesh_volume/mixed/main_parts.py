@@ -14,7 +14,7 @@ Path = tuple[int, ...]  # the nodes of a column, from one side of its layer to t
 Steps = list[tuple[int, int]]  # up a flank: for each of its faces, which of its two columns have an edge in it
 
 _FLAT = 0.2  # of its distance from the edge that faces it: a shorter part gives a tetrahedron of 10 degrees or so
-# Costs are about the number of flat tetrahedra that a choice brings, beside the share of the column that is in no prism.
+# Costs are about the number of flat tetrahedra that a choice brings, plus the share of the column that is in no prism.
 _FLAT_PART, _AT_NODE = 1.4, 2.0
 _MISFIT, _TALL_MISFIT = 10.0, 2.0  # a stack is lost. In a layer that is not flat itself, fair tetrahedra fill in
 _BARRED = 40.0

@@ -13,10 +13,12 @@ import numpy as np
 
 from ....kernels.graphs.edges import side_ends
 from ....kernels.graphs.rows import find_sets
-from ....model.arrays import Floats, Ints, lengths
+from ....model.arrays import Bools, Floats, Ints, lengths, unit_vectors
+from ....model.volume_quality import SLIVER_ANGLE
 from .main_parts import Path, Steps, choose_states
 from .stacks import Stacks, Surfaces
 
+_TALL = 0.25  # of its edges: the height from which a stack can be filled with tetrahedra of over 10 degrees
 _MOVES = sorted(product((1, 0), repeat=3), key=sum, reverse=True)[:-1]
 
 
@@ -38,9 +40,27 @@ def zip_stacks(surfaces: Surfaces, stacks: Stacks, paths: list[list[int]], subla
     for own in columns:
         flanks = [(own[k], own[(k + 1) % 3]) for k in range(3)]
         pieces.append(_pieces(own, [on_fault.get(pair) or _free_steps(points, *pair, state) for pair in flanks]))
-    rest = stacks.only(~touched)
-    nodes = np.array([row for own in pieces for row in own], np.int64).reshape(-1, 6)
-    return Stacks(np.r_[rest.nodes, nodes], np.r_[rest.region, np.repeat(beside.region, list(map(len, pieces)))])
+    whole, rest = np.repeat(np.arange(len(pieces)), list(map(len, pieces))), stacks.only(~touched)
+    cut = Stacks(np.array(list(chain(*pieces)), np.int64).reshape(-1, 6), beside.region[whole])
+    needless = _is_tall(points, beside) & (sublayers[beside.region] == 1)
+    needless &= np.bincount(whole, _is_sliver(points, cut), len(pieces)) > 0
+    cut = cut.only(~needless[whole])
+    return Stacks(np.r_[rest.nodes, cut.nodes], np.r_[rest.region, cut.region])
+
+
+def _is_tall(points: Floats, stacks: Stacks) -> Bools:
+    """Whether the layer has room for fair tetrahedra, so that it need not put up with a sliver for its prism's sake."""
+    low, high = points[stacks.nodes[:, :3]], points[stacks.nodes[:, 3:]]
+    return np.greater(lengths(high - low).min(axis=1), _TALL * lengths(low - np.roll(low, 1, axis=1)).mean(axis=1))
+
+
+def _is_sliver(points: Floats, stacks: Stacks) -> Bools:
+    """The tetrahedra with a small angle at the edge that faces their column."""
+    turn = (stacks.standing.argmax(axis=1)[:, None] + [0, 0, 1, 2]) % 3 + [0, 3, 0, 0]
+    low, high, one, other = points[np.take_along_axis(stacks.nodes, turn, axis=1)].transpose(1, 0, 2)
+    below, above = (unit_vectors(np.cross(end - one, other - one)) for end in (low, high))
+    cosine = np.einsum("ij,ij->i", below, above)
+    return np.logical_and(stacks.standing.sum(axis=1) == 1, cosine > np.cos(np.radians(SLIVER_ANGLE)))
 
 
 def _flanks_on_faults(surfaces: Surfaces, columns: list[list[Path]]) -> dict[tuple[Path, Path], Steps]:
