@@ -54,7 +54,8 @@ def test_prisms_reach_the_fault(name):
     model = faulted_pile(name)
     mesh = sm.mesh_volume(model, cells="mixed", size=90)
     assert_sound(mesh, model)
-    assert prism_share(mesh, thin(mesh)) > 0.85 and poor_share(mesh) < 0.04
+    assert prism_share(mesh, thin(mesh)) > 0.85
+    assert poor_share(mesh) < 0.03 * len(THROWS[name][0])  # the slivers lie along each fault
     assert prism_share(mesh, thin(mesh) & beside_faults(mesh)) > 0.5
 
 
