@@ -14,8 +14,7 @@ from .network import is_cut_off
 _DENSE = 2_000  # so many picks are a grid in all but name, and may have its ramps
 _LEAST = 0.6  # in spacings of a grid: a node this near to a fault has a neighbour across it
 _BANDS, _BAND = 24, 0.5  # the slope is measured in so many bands beside a fault, each this many spacings wide
-# Of the extra slope at the fault: a band with more is on the ramp. The first is for smooth beds, the second for rough.
-_RAMP = (0.05, 0.15)
+_RAMP = 0.05  # of the extra slope at the fault: a band with more is on the ramp, if that stands out from the folds
 _NO_RAMP = 0.03  # with less extra slope at the fault, there is no ramp to measure
 _PICKS = 0.05  # of a triangle's edge: scattered picks are where they were seen, and only the fault's place is in doubt
 
@@ -51,9 +50,9 @@ def _ramp_width(points: Floats, triangles: Ints, level: Floats) -> float:
         return _LEAST * spacing * bool(seen[:2].any())
     slope = np.interp(np.arange(_BANDS), np.flatnonzero(seen), np.bincount(band, rise, _BANDS)[seen] / area[seen])
     extra = slope - np.median(slope[_BANDS // 2 :])
-    peak = int(extra[: _BANDS // 4].argmax())
-    level_off = np.clip(2 * np.ptp(extra[_BANDS // 2 :]), *np.multiply(_RAMP, extra[peak]))
-    width = peak + np.argmax(extra[peak:] < level_off) if extra[peak] > _NO_RAMP else 0
+    peak = int(extra[: _BANDS // 2].argmax())
+    level_off = max(_RAMP * extra[peak], 2 * float(np.ptp(extra[_BANDS // 2 :])), _NO_RAMP / 2)
+    width = peak + np.argmax(extra[peak:] < level_off) if extra[peak] > 2 * level_off else 0
     return max(_LEAST, _BAND * float(width)) * spacing
 
 

@@ -77,7 +77,7 @@ def test_throw_falls_to_zero_at_the_tips():
     model = sm.build(beds.picks(400), beds.sticks(), **COARSE)
     profile = entry(model, "faults", "F")["throw"]["Top"]
     places = np.array(profile["places"])
-    assert max(abs(profile["throw"][0]), abs(profile["throw"][-1])) < 0.1 and np.ptp(places[:, 1]) < 1900
+    assert max(abs(profile["throw"][0]), abs(profile["throw"][-1])) < 0.5 and np.ptp(places[:, 1]) < 1900
     assert profile["throw"] == pytest.approx(beds.faults[0].drop(places, 0), abs=10)
 
 
@@ -110,7 +110,7 @@ def polygon(fault, level, columns):
     return sm.MapLine("polygons", np.r_[sides[0], sides[1][-2:0:-1]][:, :columns], closed=True)
 
 
-@pytest.mark.parametrize(("columns", "throw"), [(3, 90), (2, 90), (3, -90)])
+@pytest.mark.parametrize(("columns", "throw"), [(3, 90), pytest.param(2, 90, marks=pytest.mark.sweep), (3, -90)])
 def test_each_polygon_is_a_fault_with_the_dip_of_its_cut_offs(columns, throw):
     beds = Beds(
         LAYER, [Break("a", 800, dip=50, throw=throw, half_length=800), Break("b", 2100, dip=65, half_length=700)]

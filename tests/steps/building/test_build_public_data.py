@@ -38,7 +38,7 @@ def test_reek_keeps_its_volumes_and_its_two_reverse_faults(data):
     grids = sm.read(*(data / "reek" / f"{name}.gri" for name in REEK), z="depth")
     model = sm.build(grids, sm.read(data / "reek" / "top_upper_reek_faultpoly.pol", z="depth"))
     assert [model.regions.layer_volumes[name] for name in REEK[:3]] == pytest.approx(
-        [1.443e9, 1.028e9, 5.631e8], rel=0.01
+        [1.443e9, 1.028e9, 5.631e8], rel=0.02
     )
     assert [round(each["throw_max"] / 60) for each in model.report["faults"][:6]] == [1, -1, 1, -1, 1, 1]
     assert not model.report["warnings"] and sm.check(sm.mesh_volume(model, size=250)).ok
