@@ -28,7 +28,7 @@ def require_choices(choices: Choices) -> None:
 
 def into_one_frame(items: list[Item], choices: Choices, assumed: list[str]) -> None:
     system = project(items, choices, assumed)
-    _convert_units(items, choices._replace(override=False), system.unit if system and choices.crs else "", assumed)
+    _convert_units(items, replace(choices, override=False), system.unit if system and choices.crs else "", assumed)
     _turn_z_up(items, choices, assumed)
     for _, found in items:
         notes = {key: text for key, text in found.data.notes.items() if key != "crs"}

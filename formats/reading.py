@@ -28,7 +28,7 @@ def read_files(paths: Sequence[PathLike], choices: Choices, wanted: str, progres
     grid = only_grid(items, cell_values, wanted, assumed)
     items = [grid] if grid else _of_one_sort(items, wanted, assumed)
     into_one_frame(items, choices, assumed)
-    data = _assembled(items, [os.fspath(path) for path in paths], assumed)
+    data = _assembled(items, _facts(paths, choices), assumed)
     progress(1.0, "Read")
     return data
 
@@ -42,7 +42,7 @@ def read_mixture(paths: Sequence[PathLike], choices: Choices, progress: Progress
     into_one_frame(items, choices, assumed)
     times = [time for _, found in items for time in found.times.values()]
     ages, parts = dict(zip(times, age_ranks(times), strict=True)), []
-    report = {"files": [os.fspath(path) for path in paths], "assumed": list(dict.fromkeys(assumed))}
+    report = _facts(paths, choices) | {"assumed": list(dict.fromkeys(assumed))}
     for _, found in items:
         data: Any = found.data
         sort = "surfaces" if isinstance(data, Model) else "point_sets"
@@ -53,6 +53,10 @@ def read_mixture(paths: Sequence[PathLike], choices: Choices, progress: Progress
         parts.append(data.replace(**{sort: dated}, name=data.name if len(items) == 1 else "model", report=report))
     progress(1.0, "Read")
     return parts
+
+
+def _facts(paths: Sequence[PathLike], choices: Choices) -> dict[str, list[str]]:
+    return {"files": [os.fspath(path) for path in paths], "warnings": choices.warnings()}
 
 
 def _read_items(
@@ -69,6 +73,7 @@ def _read_items(
     for done, path in enumerate(map(Path, paths)):
         progress(done / len(paths), f"Reading {path.name}")
         for source in unpacked(Source(path, choices), assumed):
+            source.has_company = len(paths) > 1 or source.path != path
             items += _read_file(source, cell_values, assumed)
             boreholes += source.boreholes
             order.setdefault(source.path, len(order))
@@ -107,9 +112,9 @@ def _of_one_sort(items: list[Item], wanted: str, assumed: list[str]) -> list[Ite
     return surfaces or items
 
 
-def _assembled(items: list[Item], files: list[str], assumed: list[str]) -> Model | Survey | Grid3d:
+def _assembled(items: list[Item], facts: dict[str, list[str]], assumed: list[str]) -> Model | Survey | Grid3d:
     parts: list[Any] = [found.data for _, found in items]
-    name = parts[0].name if len(items) == 1 else items[0].path.stem if len(files) == 1 else "model"
+    name = parts[0].name if len(items) == 1 else items[0].path.stem if len(facts["files"]) == 1 else "model"
     if isinstance(parts[0], Grid3d):
         data: Model | Survey | Grid3d = parts[0]
         members: dict[str, Any] = {}
@@ -122,7 +127,7 @@ def _assembled(items: list[Item], files: list[str], assumed: list[str]) -> Model
         members = {"point_sets": _dated(sets, items, assumed), "wells": list(wells)}
         for sort in ("orientations", "map_lines"):
             members[sort] = [each for part in parts for each in getattr(part, sort)]
-    data = data.replace(**members, name=name, report={"files": files, "assumed": list(dict.fromkeys(assumed))})
+    data = data.replace(**members, name=name, report=facts | {"assumed": list(dict.fromkeys(assumed))})
     return guessed_kinds(data.welded()) if isinstance(data, Model) else data
 
 

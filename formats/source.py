@@ -7,9 +7,10 @@ import re
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -33,7 +34,8 @@ _STRAY = re.compile("[\udc80-\udcff]")  # how "surrogateescape" keeps a byte tha
 _LOOKALIKES = {"\u00a0": " ", "\u202f": " ", "\u2212": "-", "\ufeff": ""}
 
 
-class Choices(NamedTuple):
+@dataclass(frozen=True)
+class Choices:
     """What the user says for files that do not. See `read`."""
 
     z: str | None = None
@@ -47,6 +49,25 @@ class Choices(NamedTuple):
     dip: str | None = None
     datum: float | None = None
     sheet: str | None = None
+    heeded: set[str] = field(default_factory=set, init=False)  # options, and entries of `columns`, that a table used
+
+    def warnings(self) -> list[str]:
+        """Once all the files are read: the choices for tables that none of them used."""
+        entries = (self.columns or "").split(",") if "=" in (self.columns or "") else []
+        causes = {
+            "columns": "no file is a table",
+            "dip": "no table leaves the sense of its dips open",
+            "datum": 'no table has depths down a hole with no datum. Call those columns tvd, as in columns="depth=tvd"',
+            "sheet": "no file is a workbook",
+        }
+        given = [
+            name for name in causes if getattr(self, name) not in (None, "") and not (name == "columns" and entries)
+        ]
+        return [f"{name} has no effect: {causes[name]}" for name in given if name not in self.heeded] + [
+            f"{entry.strip()!r} in columns has no effect: no table has that column"
+            for entry in entries
+            if entry not in self.heeded
+        ]
 
 
 class Source:
@@ -56,6 +77,7 @@ class Source:
         self.encoding = self.choices.encoding  # for text that is not Unicode; a reader may set what the file declares
         self.assumed: list[str] = []
         self.boreholes: list[Any] = []  # tables of boreholes, which become wells once all the files are read
+        self.has_company = False  # whether other files are read with it
         self.sheet, self.first_line = "", 1  # where a `part` lies in its file
         self.data = self._load()
 

@@ -7,11 +7,11 @@ from ...model.errors import ReadError
 from ...model.model import MAX_COORDINATE
 from ..found import Found
 from ..text import shown
-from .columns import LEVELS, VERTICAL
+from .columns import ANGLES, LEVELS, VERTICAL
 from .dips import angles, tilts_of
 from .geology import add_geology
-from .meaning import HOLE, holes_of, is_deviated, is_named
-from .places import Heights, datum_of, heights_of, require_places
+from .meaning import HOLE, holes_of, is_deviated, is_fixed, is_named
+from .places import Heights, datum_of, heights_of, require_places, without_outlying_marks
 from .records import Borehole, HoleTable
 from .sheet import Sheet, factor
 
@@ -19,7 +19,7 @@ from .sheet import Sheet, factor
 def read_boreholes(sheet: Sheet, paths: bool) -> HoleTable:
     groups = _groups(sheet)
     if not paths and not is_deviated(sheet) and (tilt := sheet.first("inclination", "dip")):
-        remedy = f"Add a column azimuth. If it is no angle of the holes, give {sheet.retitle(tilt, '')}"
+        remedy = f'Name it, as in columns="4=azimuth". If it is no angle of the holes, give {sheet.retitle(tilt, "")}'
         if (np.nan_to_num(angles(sheet, tilt)) % 90).any():
             raise sheet.doubt(f"it has {shown(sheet.title(tilt))}, but no azimuth", remedy)
     heights, of_tvd = _heights(sheet)
@@ -42,7 +42,10 @@ def read_boreholes(sheet: Sheet, paths: bool) -> HoleTable:
 def read_collars(sheet: Sheet, alone: Found | ReadError) -> HoleTable | None:
     """A table of points with a name each may be the collars of the holes in other files."""
     role, level = sheet.first(*HOLE), sheet.first("datum", "z", "elevation")
-    if not role or not level or is_named(sheet) or sheet.count_names(role) < len(sheet):
+    if not role or not level or is_named(sheet):
+        return None
+    repeated = len(sheet) - sheet.count_names(role)
+    if repeated and (role != "well" or 2 * repeated >= len(sheet)):
         return None
     return HoleTable(sheet, [], "elevation", sheet.unit(level), "", alone=alone)
 
@@ -53,23 +56,49 @@ def collars_in(table: HoleTable) -> list[Borehole]:
     level, length = sheet.first("datum", "z", "elevation"), sheet.first("length", "md", "depth")
     table.along = sheet.unit(length) if length else ""
     points = np.column_stack([sheet.defined("x"), sheet.defined("y"), sheet.defined(level)])
+    points[:, 2] = without_outlying_marks(sheet, points[:, 2])
     lengths, groups = sheet.lengths(length, table.along), sheet.names(*HOLE).groups()
+    for name, rows in groups.items():
+        if len(rows) > 1 and not all(is_fixed(axis, np.zeros(len(rows), int)) for axis in points[rows].T):
+            raise sheet.cells.error(
+                f"hole {shown(name)} has another collar on line {sheet.cells.line(rows[0])}", rows[-1]
+            )
     holes = [Borehole(name, points[rows[0]], lengths[rows[0]]) for name, rows in groups.items()]
     if is_deviated(sheet):
-        stations = np.c_[tilts_of(sheet, np.ones(len(sheet), bool)), angles(sheet, "azimuth")]
-        for hole, station in zip(holes, stations, strict=True):
-            if not np.isnan(station).any():
-                hole.stations, hole.measured_depth = station[None], np.zeros(1)
+        stations = np.c_[tilts_of(sheet, np.zeros(len(sheet))), angles(sheet, "azimuth")]
+        for hole, rows in zip(holes, groups.values(), strict=True):
+            if not np.isnan(stations[rows[0]]).any():
+                hole.stations, hole.measured_depth = stations[rows[:1]], np.zeros(1)
     return holes
+
+
+def report_spare_columns(sheet: Sheet) -> None:
+    """Of a table of points that turned out to hold collars."""
+    sheet.used.clear()
+    sheet.use("x", "y", "crs", sheet.first(*HOLE), sheet.first("datum", "z", "elevation"))
+    sheet.use(sheet.first("length", "md", "depth"), *(ANGLES if is_deviated(sheet) else ()))
+    if spare := [shown(each.title) for each in sheet.spare()]:
+        sheet.source.assume(f"it was read as collars, without the columns {', '.join(spare)}")
 
 
 def _groups(sheet: Sheet) -> dict[str, Ints]:
     """With no names, the holes at several places are numbered."""
-    role = sheet.first("well", "name") or ("id" if sheet.has("id") and sheet.count_names("id") < len(sheet) else "")
+    role = sheet.first("well", "name") or ("id" if _ids_name_holes(sheet) else "")
     if role or sheet.first(*VERTICAL) or not (holes := holes_of(sheet)).any() or not sheet.has("x", "y"):
         return sheet.groups(role)
     parts = np.split(np.arange(len(sheet)), np.flatnonzero(np.diff(holes)) + 1)
     return {f"{sheet.name} {number}": rows for number, rows in enumerate(parts, 1)}
+
+
+def _ids_name_holes(sheet: Sheet) -> bool:
+    """They may as well count the rows of one hole, but then no two rows start at one depth."""
+    if not sheet.has("id"):
+        return False
+    collars = sheet.has("x", "y") and not sheet.first(*VERTICAL)
+    if collars and not all(is_fixed(sheet.numbers(axis), sheet.names("id").of_row) for axis in "xy"):
+        return False  # a site with several holes
+    start = sheet.first("from", "md")
+    return sheet.count_names("id") < len(sheet) or bool(start) and sheet.count_names(start) < len(sheet)
 
 
 def _heights(sheet: Sheet) -> tuple[Heights, bool]:
@@ -96,6 +125,8 @@ def _with_head(sheet: Sheet, collar: Floats, table: HoleTable) -> Floats:
     """What the rows lack comes from the header or the user. A datum is an elevation, and z may be a depth."""
     head = {"datum": sheet.source.choices.datum} | sheet.header.head
     given = np.array([head.get(axis) for axis in ("x", "y", "datum")], float)
+    if np.isnan(collar[2]) and "datum" not in sheet.header.head:
+        sheet.source.choices.heeded.add("datum")
     given[2] *= factor(sheet.header.up, table.up)
     return np.where(np.isnan(collar), given * (1, 1, -1 if table.z == "depth" else 1), collar)
 
@@ -114,8 +145,9 @@ def _add_traces(table: HoleTable, groups: dict[str, Ints], points: Floats, paths
         return
     if not sheet.first("md", "from"):
         depths = np.zeros(len(sheet))
-    starts = np.zeros(len(sheet), bool)
-    starts[[rows[0] for _, rows in surveyed if depths[rows[0]] == 0 or len(rows) == 1]] = True
+    starts = np.full(len(sheet), np.nan)
+    for _, rows in surveyed:
+        starts[rows[0]] = depths[rows[0]] * (len(rows) > 1)
     stations = _stations(sheet, depths, starts, np.concatenate([rows for _, rows in surveyed]))
     for hole, rows in surveyed:
         if len(given := rows[~np.isnan(stations[rows, 0])]):
@@ -147,10 +179,18 @@ def _set_path(table: HoleTable, hole: Borehole, points: Floats, depths: Floats, 
         raise sheet.doubt(question, 'Give z="depth", or z="elevation" for a hole that rises', "z")
 
 
-def _stations(sheet: Sheet, depths: Floats, starts: np.ndarray, rows: Ints) -> Floats:
+def _report_north(sheet: Sheet) -> None:
+    column = sheet.roles["azimuth"]
+    rivals = sum(each.role == "azimuth" for each in sheet.columns) > 1
+    if "mag" in (column.title + column.remark).lower() or rivals and column.is_loose:
+        sheet.source.assume(f'{shown(column.title)} was taken as from grid north; see columns="TITLE=azimuth"')
+
+
+def _stations(sheet: Sheet, depths: Floats, starts: Floats, rows: Ints) -> Floats:
     """Each row's tilt and azimuth. Only a row that gives something else, such as an interval, may lack them."""
     tilts, azimuths = tilts_of(sheet, starts), angles(sheet, "azimuth")
     azimuths = np.where(np.isnan(azimuths) & (tilts % 180 == 0), 0, azimuths)
+    _report_north(sheet)
     others = np.ones(len(sheet), bool)
     others[rows] = False
     if sheet.first("from", "to", "surface", "rock"):

@@ -11,9 +11,10 @@ from ...model.units import METRES, NOT_LENGTHS, unit_named
 # Spellings in lower case without punctuation, the most telling first. Each role's name is one of them.
 _ROLES = {
     "x": "x xutme easting east utme utmx xutm xcoord xcoordinate coordx pointx posx xpos rechtswert ostwert e "
-    "eastings rechts ost este leste est xcollar collarx collareast collareasting surfacex surfx xp xpt xloc midx",
+    "eastings rechts ost este leste est xcollar collarx collareast collareasting surfacex surfx xp xpt xloc midx "
+    "locanate",
     "y": "y yutmn northing north utmn utmy yutm ycoord ycoordinate coordy pointy posy ypos hochwert nordwert n "
-    "northings hoch nord norte ycollar collary collarnorth collarnorthing surfacey surfy yp ypt yloc midy",
+    "northings hoch nord norte ycollar collary collarnorth collarnorthing surfacey surfy yp ypt yloc midy locanatn",
     "z": "z zcoord zcoordinate coordz pointz posz zpos zvalue zp zpt zloc midz",
     "elevation": "elevation elev altitude alt height rl höhe hoehe zelevation ele cota cote altitud quota "
     "elevacion elevación hoogte wysokość высота отметка",
@@ -21,28 +22,33 @@ _ROLES = {
     "toptvdss topsstvd topsubsea",
     "depth": "depth zdepth tiefe teufe profondeur dept profundidad profundidade profondità diepte глубина",
     "tvd": "tvd tvdkb tvdrkb tvdrt trueverticaldepth verticaldepth depthtvd ztvd toptvd",
-    "md": "md measureddepth mdepth mdrkb mdkb mdrt mdmsl depthmd mmdepth at downholedepth surveydepth alongholedepth",
+    "md": "md measureddepth mdepth mdrkb mdkb mdrt mdmsl depthmd mmdepth at downholedepth surveydepth "
+    "alongholedepth distance",
     "datum": "kb rkb ekb kbelev kbelevation kellybushing welldatumvalue welldatum datum datumelevation rte dfe "
     "zcollar collarz collarrl collarelev collarelevation collar ground gl groundlevel groundelev groundelevation "
-    "glelevation zground surfaceelevation surfaceelev landsurface gok ansatzhöhe maaiveld",
-    "from": "from depthfrom mdfrom topdepth topmd topelev topelevation topz geolfrom sampfrom mfrom von desde",
+    "glelevation zground surfaceelevation surfaceelev landsurface gok ansatzhöhe maaiveld locagl",
+    "from": "from depthfrom mdfrom topdepth topmd topelev topelevation topz geolfrom sampfrom mfrom von desde "
+    "depthtotop startdepth depth1 geoltop",
     "to": "to depthto mdto base bottom bot basedepth bottomdepth botdepth basemd bottommd baseelev baseelevation "
-    "bottomelev bottomelevation botelev basez bottomz botz geolto sampto mto bis hasta",
+    "bottomelev bottomelevation botelev basez bottomz botz geolto sampto mto bis hasta "
+    "depthtobase depthtobottom depth2 geolbase",
     "thickness": "thickness mächtigkeit épaisseur espesor",
-    "length": "td totaldepth maxdepth enddepth finaldepth holedepth eoh endteufe holelength length",
+    "length": "td totaldepth maxdepth enddepth finaldepth holedepth eoh endteufe holelength length locafdep",
     "surface": "surface surfacename horizon horizonname fault faultname formation marker pick layer top "
     "horizont horizonte stratigraphy strat stratunit unit contact featurename formationname markername pickname "
     "picks tops topname unitname layername stratum schicht",
     "rock": "lithology litho lith rock rocktype rockcode lithcode lithocode lithodesc lito litologia lithologie "
-    "geology geol soil soiltype material zonename gestein bodenart",
+    "geology geol soil soiltype material zonename gestein bodenart geolgeol geolleg",
     "name": "name label",
     "well": "well wellname wellbore wellid borehole holeid hole bhid uwi wellborename boreholeid boreholename "
-    "holename drillhole drillholeid dhid boreid bore boring boringid locaid wellidentifier bohrung sondage pozo",
-    "id": "id",
+    "holename drillhole drillholeid dhid boreid bore boring boringid locaid wellidentifier bohrung sondage pozo "
+    "holeno holenumber wellno wellnumber boreholeno boreholenumber boringno bhno bh hid apinumber apino",
+    "id": "id siteid site locationid location api",
     "inclination": "inclination incl inc devi",
     "dip": "dip dipangle truedip einfallen fallwinkel pendage buzamiento",
     "azimuth": "azimgn azimuthgrid azimuth azim azi az azm azimut azimtn azimuthtrue brg bearing",
-    "direction": "dipdirection dipdir dipazimuth dipazi dipazim direction einfallsrichtung fallrichtung",
+    "direction": "dipdirection dipdir dipazimuth dipazi dipazim direction einfallsrichtung fallrichtung "
+    "dipquadrant dipquad quadrant dipside",
     "strike": "strike strikerhr strikelhr streichen rumbo",
     "polarity": "polarity younging overturned",
     "nx": "nx gx normalx polex",
@@ -69,10 +75,18 @@ _LOOSE = 1000  # added to the rank of a title that only holds a known word, as "
 _PADDING = re.compile(  # words that say nothing of the role
     r"\d+|[ck]oord\w*|utm|wgs|nad|etrs|ed|gda|mga|bng|zone|grid|local|map|pos(ition)?|value|dd|decimal|of|in|m|ft|deg"
 )
+_QUALIFIERS = {  # words that say nothing of these roles, though they may of others
+    tuple(_ROLES): "",
+    ANGLES: "collar hole dh surv survey mag magnetic true nat orig planned corrected final",
+    ("elevation", "datum"): "msl amsl asl navd ngvd ahd aod",
+}
+_REMARKED_AXES = {"easting": "x", "east": "x", "northing": "y", "north": "y"}
 _TOKEN = re.compile(r"\d+|[A-Z]+(?![a-z])|[^\W\d_][^\W\d_A-Z]*")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]$")
 _SUFFIX = re.compile(r"[_ /]([A-Za-z]+)$")
-_REFERENCE = r"(a|b|above|below)?(m?sl|gl|gs|od|hd|nn|nhn|nap|rl|r?kb|rt|md|tvd(ss)?|ss|sealevel|ground|utm)"
+_SYSTEM = r"(utm|epsg|wgs|nad|navd|ngvd|etrs|ed50|gda|mga|osgb|bng|dhhn|egm|local|grid)\w*"
+_REFERENCE = rf"(a|b|above|below)?(m?sl|gl|gs|sf|od|hd|nn|nhn|nap|rl|r?kb|rt|md|tvd(ss)?|ss|sealevel|ground|{_SYSTEM})"
+_BELOW = re.compile(r"(m|ft|feet|metres|meters)?(b|below)(?:(?P<sea>m?sl|(mean)?sealevel)|g[ls]|sf|ground\w*)")
 _REFERRED_UNIT = re.compile(rf"(m|ft|feet|metres|meters)?{_REFERENCE}")
 _PLACEHOLDER = re.compile(r"(?i)(col(umn)?|field|var|v|x|c|f|unnamed|spalte)[ _:.]*\d+|[a-w]|")
 _LONGEST = 200  # characters of a title that are looked at
@@ -90,6 +104,11 @@ class Column(NamedTuple):
     def word(self) -> str:
         return word_of(self.title)
 
+    @property
+    def is_loose(self) -> bool:
+        """Whether its title has other words beside the known one."""
+        return self.rank >= _LOOSE
+
 
 def columns_of(titles: Iterable[str]) -> list[Column]:
     return [column_of(position, title) for position, title in enumerate(titles)]
@@ -103,9 +122,22 @@ def column_of(position: int, title: str) -> Column:
         unit = next((each for each in spellings if each in METRES), spellings[0])
     elif (suffix := _SUFFIX.search(title)) and _is_unit(suffix[1]) and (known := _role(title[: suffix.start()]))[0]:
         stays = known[0] not in (*VERTICAL, "x", "y", "md")  # a property keeps the title that the user gave it
-        return Column(position, title if stays else title[: suffix.start()], unit_named(suffix[1]), *known, suffix[1])
+        title = title if stays else title[: suffix.start()]
+        return _as_remarked(Column(position, title, unit_named(suffix[1]), *known, suffix[1]))
     qualified = _role(f"{title} {remark}") if remark and not _is_unit(remark) else ("", 0)  # as in "Depth (MD)"
-    return Column(position, title, unit, *(qualified if qualified[0] else _role(title)), remark)
+    column = Column(position, title, unit, *(qualified if qualified[0] else _role(title)), remark)
+    if column.is_loose and not unit_of_length(unit):  # as in "DepthFt" or "Elev_ft_amsl"
+        column = column._replace(unit=next((unit_named(each) for each in _tokens(title) if each in ("m", "ft")), unit))
+    return _as_remarked(column)
+
+
+def _as_remarked(column: Column) -> Column:
+    """A remark outranks a bare letter, as in "Z (m below sea level)" or a surveyor's "X (northing)"."""
+    if column.role == "z" and (below := _BELOW.fullmatch(word_of(column.remark))):
+        return column._replace(role="tvdss" if below["sea"] else "depth")
+    if column.role in ("x", "y") and (axis := _REMARKED_AXES.get(word_of(column.remark))):
+        return column._replace(role=axis, unit="")
+    return column
 
 
 def unit_of_length(spelling: str) -> str:
@@ -121,8 +153,8 @@ def unit_of_length(spelling: str) -> str:
 def roles_of(columns: Sequence[Column]) -> dict[str, Column]:
     """The best column for each role that any has."""
     ranked = sorted((each for each in columns if each.role), key=lambda each: (each.rank, each.position), reverse=True)
-    if any(each.role in VERTICAL and each.rank < _LOOSE for each in ranked):
-        ranked = [each for each in ranked if each.role not in VERTICAL or each.rank < _LOOSE]
+    if any(each.role in VERTICAL and not each.is_loose for each in ranked):
+        ranked = [each for each in ranked if each.role not in VERTICAL or not each.is_loose]
     if any(each.role in LEVELS and each.rank == CHOSEN for each in ranked):
         ranked = [each for each in ranked if each.role not in LEVELS or each.rank == CHOSEN]
     return {each.role: each for each in ranked}
@@ -170,11 +202,16 @@ def _is_unit(word: str) -> bool:
 def _role(title: str) -> tuple[str, int]:
     if word_of(title) in _WORDS:
         return _WORDS[word_of(title)]
-    tokens = [token.lower() for token in _TOKEN.findall(title)]
-    telling = [token for token in tokens if not _PADDING.fullmatch(token)]
-    for order in permutations(telling) if len(telling) <= 3 else ():
-        role, rank = _WORDS.get(word := "".join(order), ("", 0))
-        numbered = any(map(str.isdigit, tokens))  # N2 is no northing, and Top2 names no surfaces
-        if role and not (numbered and (role not in _AXES or word in "en" and "utm" not in tokens)):
-            return role, rank + _LOOSE
+    tokens = _tokens(title)
+    numbered = any(map(str.isdigit, tokens))  # N2 is no northing, and Top2 names no surfaces
+    for roles, qualifiers in _QUALIFIERS.items():
+        telling = [token for token in tokens if not _PADDING.fullmatch(token) and token not in qualifiers.split()]
+        for order in permutations(telling) if len(telling) <= 3 else ():
+            role, rank = _WORDS.get(word := "".join(order), ("", 0))
+            if role in roles and not (numbered and (role not in _AXES or word in "en" and "utm" not in tokens)):
+                return role, rank + _LOOSE
     return "", 0
+
+
+def _tokens(title: str) -> list[str]:
+    return [token.lower() for token in _TOKEN.findall(title)]

@@ -7,9 +7,10 @@ import numpy as np
 
 from ...model.arrays import Bools, Floats, lengths
 from ...model.errors import OptionError
-from ..text import shown
+from ..text import shown, to_number
 from .columns import ANGLES
-from .sheet import Sheet
+from .numbers import BLANKS
+from .sheet import NO_DATA, Sheet
 
 SENSES = ("negative_down", "positive_down", "from_vertical")  # of the option `dip`
 
@@ -19,6 +20,8 @@ _ON_A_SURFACE = re.compile(r"surface|horizon|fault|marker|pick|contact|top")
 _UPRIGHT = re.compile(r"up(right|ward)?|normal|right.*")
 _OVERTURNED = re.compile(r"down(ward)?|over.*|reverse.*|invert.*")
 _STEEP_START = 30  # degrees from the vertical. Wells start steeper, so a larger "inclination" is likely a dip
+_BUILD_RATE = 0.1  # degrees for each metre, or foot, down to the first station: 3 in 30 m is usual for a well
+_WRITTEN = re.compile(r"([ns])? *(-?\d{1,3}(?:[.,]\d+)?) *[°º]? *([nsew]{1,3})?")  # as in 45°, 45 SE and N30E
 
 
 class Dips(NamedTuple):
@@ -29,6 +32,8 @@ class Dips(NamedTuple):
 
 def angles(sheet: Sheet, role: str) -> Floats:
     """In degrees."""
+    if sheet.has(role) and isinstance(sheet.try_numbers(sheet.roles[role]), int):
+        return _written_angles(sheet, role)[0]
     values = sheet.defined(role)
     values = np.where(values == -999, np.nan, values)
     return values * _DEGREES.get(sheet.roles[role].unit.lower(), 1) if sheet.has(role) else values
@@ -89,27 +94,47 @@ def _planes(sheet: Sheet, rows: Bools) -> tuple[Floats, Bools]:
 def _dip_direction(sheet: Sheet) -> Floats:
     """A point of the compass, such as SE, shows to which side of its strike a bed dips."""
     role = sheet.first("direction", "azimuth")
-    if role and not sheet.is_text(role) and not (role == "azimuth" and sheet.has("strike")):
+    rough = role and sheet.is_text(role) and not np.isnan(_written_angles(sheet, role)[1]).all()
+    if not sheet.has("strike") or role == "direction" and not rough:
         return angles(sheet, role)
-    if not sheet.has("strike"):
-        return _compass(sheet, role)
     right = angles(sheet, "strike") + 90
-    if not role:
+    towards = angles(sheet, role)
+    if not role and isinstance(sheet.try_numbers(sheet.roles["dip"]), int):
+        towards = _written_angles(sheet, "dip")[1]
+    if np.isnan(towards).all():
         if sheet.roles["strike"].word == "strike" and "rhr" not in sheet.roles["strike"].remark.lower():
             remedy = sheet.retitle("strike", "strike_lhr")
             sheet.source.assume(f"beds were taken to dip to the right of their strike; if to the left, give {remedy}")
         return right + 180 * (sheet.roles["strike"].word == "strikelhr")
-    towards = _compass(sheet, role) if sheet.is_text(role) else angles(sheet, role)
     side = np.cos(np.radians(towards - right))
     sheet.require(~(np.abs(side) < 1e-6) | (angles(sheet, "dip") % 90 == 0), "the bed dips along its strike")
     return np.where(np.isnan(right), towards, right + 180 * (side < 0))
 
 
-def _compass(sheet: Sheet, role: str) -> Floats:
+def _written_angles(sheet: Sheet, role: str) -> Floats:
+    """(2, rows): the angles in a column with text, and the points of the compass that stand in it."""
     of_row, names = sheet.texts(sheet.roles[role])
-    known = np.array([not name or name.lower() in _COMPASS for name in names])
-    sheet.require(known[of_row], f"{shown(sheet.title(role))} is no number, and no point of the compass")
-    return np.array([22.5 * _COMPASS.index(name.lower()) if name else np.nan for name in names])[of_row]
+    read = [_written_angle(name.lower(), is_bearing=role not in ("dip", "inclination")) for name in names]
+    if None in read:
+        cause = f"in column {shown(sheet.title(role))} is not a number, nor an angle such as 45 SE or N30E"
+        raise sheet.cells.error(f"{shown(names[read.index(None)])} {cause}", (of_row == read.index(None)).argmax())
+    return np.array(read)[of_row].T
+
+
+def _written_angle(cell: str, is_bearing: bool) -> tuple[float, float] | None:
+    if cell in BLANKS or to_number(cell) in (-999, *NO_DATA):
+        return np.nan, np.nan
+    if cell in _COMPASS and is_bearing:
+        return (22.5 * _COMPASS.index(cell),) * 2
+    if not (found := _WRITTEN.fullmatch(cell)):
+        return None
+    pole, angle, side = found[1], float(found[2].replace(",", ".")), found[3]
+    if pole and is_bearing and side in ("e", "w") and 0 <= angle <= 90:
+        from_north = angle if pole == "n" else 180 - angle
+        return (from_north if side == "e" else 360 - from_north), np.nan
+    if pole or side and (is_bearing or side not in _COMPASS):
+        return None
+    return angle, 22.5 * _COMPASS.index(side) if side else np.nan
 
 
 def _polarity(sheet: Sheet) -> Floats:
@@ -126,8 +151,8 @@ def _polarity(sheet: Sheet) -> Floats:
     return np.array(signs, float)[of_row]
 
 
-def tilts_of(sheet: Sheet, starts: Bools) -> Floats:
-    """A borehole's angle from straight down, in degrees. `starts` marks the rows at a collar."""
+def tilts_of(sheet: Sheet, starts: Floats) -> Floats:
+    """A borehole's angle from straight down, in degrees. `starts` is the depth of each first station, or else NaN."""
     role = sheet.first("inclination", "dip")
     values = angles(sheet, role)
     sense = _sense_of_tilts(sheet, role, values, starts)
@@ -137,9 +162,11 @@ def tilts_of(sheet: Sheet, starts: Bools) -> Floats:
     return tilts
 
 
-def _sense_of_tilts(sheet: Sheet, role: str, values: Floats, starts: Bools) -> str:
+def _sense_of_tilts(sheet: Sheet, role: str, values: Floats, starts: Floats) -> str:
     low, high = np.nanmin(values, initial=np.inf), np.nanmax(values, initial=-np.inf)
-    if role == "inclination" and low >= 0 and not (values[starts] > _STEEP_START).any():
+    if role == "inclination" and low >= 0 and not (values > _STEEP_START + _BUILD_RATE * starts).any():
+        if sheet.source.choices.dip == "from_vertical":
+            sheet.source.choices.heeded.add("dip")
         return "from_vertical"
     if sense := _chosen_sense(sheet):
         return sense
@@ -158,4 +185,5 @@ def _sense_of_tilts(sheet: Sheet, role: str, values: Floats, starts: Bools) -> s
 def _chosen_sense(sheet: Sheet) -> str | None:
     if (sense := sheet.source.choices.dip) and sense not in SENSES:
         raise OptionError(f"dip is {sense!r}; it must be one of {', '.join(SENSES)}")
+    sheet.source.choices.heeded.add("dip")
     return sense

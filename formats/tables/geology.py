@@ -122,7 +122,8 @@ def _column_of_units(sheet: Sheet) -> Column | None:
     if role := "surface" if is_named(sheet) else sheet.first("rock"):
         return sheet.roles[role]
     spare = [each for each in sheet.spare() if not each.role]
-    for column in filter(sheet.holds_text, spare):
+    likeliest = sorted(spare, key=lambda each: not each.word.startswith(("lit", "rock", "geol", "strat", "form")))
+    for column in filter(sheet.holds_text, likeliest):
         names = sheet.texts(column).names
         repeats = len(names) < len(sheet) or len(spare) == 1
         if repeats and not any(is_number(name.lstrip("<>")) for name in names) and "sam" not in column.word:

@@ -1,6 +1,8 @@
 """Join the tables of boreholes from all the files, by the holes' names."""
 
+import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +11,7 @@ from ...model.survey import Survey
 from ..found import Found, Item
 from ..projection import units_of
 from ..text import shown
-from .boreholes import collars_in
+from .boreholes import collars_in, report_spare_columns
 from .columns import word_of
 from .meaning import HOLE, missing_axes
 from .records import Entry, HoleTable, Plan
@@ -21,9 +23,9 @@ _SHOWN_NAMES = 5
 def joined_boreholes(items: list[Item], tables: Sequence[HoleTable], assumed: list[str]) -> list[Item]:
     """The items, and one for each table that places wells. Logs and markers go onto the wells among the items too."""
     if any(table.alone is None for table in tables):
-        named = {word_of(hole.name) for table in tables for hole in table.holes}
+        named = {_plain(hole.name) for table in tables for hole in table.holes}
         for table in tables:
-            if table.alone and not named.isdisjoint(map(word_of, table.sheet.names(*HOLE).names)):
+            if table.alone and not named.isdisjoint(map(_plain, table.sheet.names(*HOLE).names)):
                 table.holes = collars_in(table)
     entries = _by_name(tables, [well.name for item in items for well in getattr(item.found.data, "wells", ())])
     for item in items:
@@ -33,8 +35,12 @@ def joined_boreholes(items: list[Item], tables: Sequence[HoleTable], assumed: li
         if id(table) in wells:
             items = [each for each in items if each.found.data is not getattr(table.alone, "data", None)]
             items.append(_item(table, wells[id(table)]))
+            if table.alone:
+                report_spare_columns(table.sheet)
         elif isinstance(table.alone, ReadError):
             raise table.alone
+        else:
+            assumed += table.assumed_alone
     assumed += [note for table in tables for note in table.sheet.source.assumed]
     return items
 
@@ -47,11 +53,11 @@ def _item(table: HoleTable, plans: list[Plan]) -> Item:
 
 
 def _by_name(tables: Sequence[HoleTable], others: list[str]) -> dict[str, list[Entry]]:
-    """A name that no hole with a place has may match one but for case and punctuation, or by its file's name."""
+    """A name that no hole with a place has may match one but as `_plain` has it, or by its file's name."""
     placed = [hole.name for table in tables for hole in table.holes if table.sheet.has("x", "y")] + others
     exact, loose = set(placed), dict[str, set[str]]()
     for name in placed:
-        loose.setdefault(word_of(name), set()).add(name)
+        loose.setdefault(_plain(name), set()).add(name)
     entries: dict[str, list[Entry]] = {}
     for table in tables:
         source, renamed = table.sheet.source, []
@@ -59,13 +65,18 @@ def _by_name(tables: Sequence[HoleTable], others: list[str]) -> dict[str, list[E
             name = hole.name
             if name not in exact:
                 spellings = [name, source.path.stem] if len(table.holes) == 1 else [name]
-                like = next((loose[word] for word in map(word_of, spellings) if word in loose), set())
+                like = next((loose[word] for word in map(_plain, spellings) if word in loose), set())
                 if len(like) == 1:
                     renamed.append(f"{shown(name)} for {shown(name := min(like))}")
             entries.setdefault(name, []).append(Entry(table, hole))
         if renamed:
             source.assume(f"it was taken to say {_listed(renamed)}")
     return entries
+
+
+def _plain(name: str) -> str:
+    """Without case, punctuation and the leading zeros that a spreadsheet drops."""
+    return word_of(re.sub(r"(?<!\d)0+(?=\d)", "", name))
 
 
 def _add_to_wells(found: Found, entries: dict[str, list[Entry]]) -> None:
@@ -102,6 +113,7 @@ def _placed_wells(entries: dict[str, list[Entry]], tables: Sequence[HoleTable], 
         if plan.collar or host.hole.path is not None or stands_alone or sheet.has("x", "y") and plan.trace:
             wells.setdefault(id(host.table), []).append(plan)
         else:
+            _refuse_second_survey(plan, entries[plan.name])
             for each in plan.geology:
                 lost.setdefault(id(each.table), []).append(each.hole.name)
     for table in tables:
@@ -111,23 +123,49 @@ def _placed_wells(entries: dict[str, list[Entry]], tables: Sequence[HoleTable], 
 
 def _plans(name: str, entries: list[Entry]) -> Iterator[Plan]:
     """One well; or several, if several files trace it. A table of collars gives way to a survey."""
-    traces = [each for each in entries if each.hole.has_trace and not each.table.alone]
+    traces = [each for each in entries if each.hole.has_trace and not _aims_from_collar(each)]
+    aim = next(filter(_aims_from_collar, entries), None)
     collars = [each for each in entries if _has_collar(each)]
     if not traces:
-        trace = next((each for each in entries if each.hole.has_trace), None)
         collars.sort(key=lambda each: each.table.sheet.header.program == "LAS")
-        yield Plan(name, trace, trace if trace and _has_collar(trace) else next(iter(collars), None), entries)
+        yield Plan(name, aim, aim if aim and _has_collar(aim) else next(iter(collars), None), entries)
     for trace in traces:
         others = [each for each in entries if not any(each is one for one in traces)] if trace is traces[0] else []
         whole = trace.hole.path is not None and not trace.table.of_tvd
         own = _has_collar(trace) or trace.hole.path is not None and not np.isnan(trace.hole.collar[2])
         collar = None if whole else trace if own else next((each for each in others if _has_collar(each)), None)
-        yield Plan(name, trace, collar, [trace, *others])
+        yield Plan(name, _started_by(aim, trace) if aim and not own else trace, collar, [trace, *others])
+
+
+def _aims_from_collar(entry: Entry) -> bool:
+    """Whether a table of collars gives the direction in which the hole starts."""
+    hole = entry.hole
+    return hole.stations is not None and entry.table.sheet.has("x", "y") and hole.measured_depth.tolist() == [0]
+
+
+def _started_by(aim: Entry, survey: Entry) -> Entry:
+    """The direction at the collar is the first station of a survey that begins further down."""
+    hole = survey.hole
+    if hole.stations is None or hole.measured_depth[0] <= 0:
+        return survey
+    stations, depths = np.r_[aim.hole.stations, hole.stations], np.r_[0, hole.measured_depth]
+    return survey._replace(hole=replace(hole, stations=stations, measured_depth=depths))
 
 
 def _has_collar(entry: Entry) -> bool:
     collar = entry.hole.collar
     return not np.isnan(collar[:2] if entry.table.sheet.header.program == "LAS" else collar).any()
+
+
+def _refuse_second_survey(plan: Plan, entries: list[Entry]) -> None:
+    """For a hole that got no collar, though a table gives one."""
+    if plan.trace and any(map(_has_collar, entries)):
+        sheet = plan.trace.table.sheet
+        tilt = sheet.first("inclination", "dip")
+        remedy = f"; if these are angles of beds or joints, give {sheet.retitle(tilt, '')}" if tilt else ""
+        raise sheet.doubt(
+            f"another table gives the path of {shown(plan.name)} too", f"Read one survey of each hole{remedy}"
+        )
 
 
 def _report_lost(table: HoleTable, names: list[str], known: list[str]) -> None:

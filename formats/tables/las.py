@@ -19,9 +19,16 @@ from .sheet import Sheet, factor
 
 _SECTION = re.compile(r'(?m)^[ \t"]*~[ \t]*(\w*).*\n')
 _ITEM = re.compile(r"\s*\.?([^.:]*)\.(\S*)(.*)")
+_WITH_UNIT = re.compile(r"(?i)([-+.\d]+) *(m|f|ft)")  # some programs write the unit after the value
 _RUN_ON = re.compile(r"(?<=\d)-(?=\d)")  # fixed fields leave no blank before a minus
 _X, _Y = ("XCOORD", "XWELL", "X", "EAST", "EASTING"), ("YCOORD", "YWELL", "Y", "NORTH", "NORTHING")
-_DATUMS = {"KB": "EKB", "RKB": "EKB", "DF": "EDF", "GL": "EGL"}  # the item that holds each reference's elevation
+_DATUMS = {  # the items that may hold each reference's elevation
+    "KB": ("EKB", "KB", "RKB"),
+    "RKB": ("EKB", "KB", "RKB"),
+    "DF": ("EDF", "DF"),
+    "GL": ("EGL", "GL"),
+}
+_GROUND = _DATUMS["GL"]
 
 
 class Item(NamedTuple):
@@ -40,7 +47,7 @@ def read(source: Source) -> list[Found]:
             f"it has no {'values' if curves else 'curves'}: the section ~{'A' if curves else 'C'} is missing"
         )
     facts = {item.mnemonic.upper(): item for letter in "PWV" for item in _items(source, sections, letter)}
-    header = _header(facts, curves)
+    header = _header(source, facts, curves)
     sheet = Sheet(Table(header, _values(source, sections["A"], facts, header)))
     index = sheet.columns[0]
     if index.role not in ("md", "depth") and index.word not in ("index", "dep", "depm", "depf"):
@@ -81,11 +88,13 @@ def _items(source: Source, sections: dict[str, tuple[int, int]], letter: str) ->
             value, _, description = rest.rpartition(":") if ":" in rest else (rest, "", "")
             if mnemonic.strip().upper() == "WELL" and value.strip().upper() in ("WELL", "WELL NAME"):
                 value = description
+            if not unit and mnemonic.strip().upper() != "WELL" and (length := _WITH_UNIT.fullmatch(value.strip())):
+                value, unit = length.groups()
             items.append(Item(mnemonic.strip(), unit.strip("[]()"), value.strip()))
     return items
 
 
-def _header(facts: dict[str, Item], curves: list[Item]) -> Header:
+def _header(source: Source, facts: dict[str, Item], curves: list[Item]) -> Header:
     units = [curves[0].unit or (facts["STRT"].unit if "STRT" in facts else "")] + [each.unit for each in curves[1:]]
     names = [each.mnemonic or f"curve_{k}" for k, each in enumerate(curves, 1)]
     titles = [f"{name} [{re.sub(r'[][()]', ' ', unit)}]" for name, unit in zip(names, units, strict=True)]
@@ -97,10 +106,13 @@ def _header(facts: dict[str, Item], curves: list[Item]) -> Header:
     if x and y:
         header.head = {"x": _number(facts, x) or 0.0, "y": _number(facts, y) or 0.0}
         header.across = unit if (unit := unit_of_length(facts[x].unit)) in (*METRES, "deg") else ""
-    said = next((facts[key].value.upper().replace(".", "") for key in ("DREF", "LMF") if key in facts), "")
-    for key in ("EREF", _DATUMS.get(said, "EKB"), "EKB", "ELEV"):
+    said = next((facts[key].value.upper().replace(".", "") for key in ("DREF", "LMF", "LGMEA") if key in facts), "")
+    ground = _GROUND if x and y and source.choices.datum is None and not said else ()
+    for key in ("EREF", *_DATUMS.get(said, ()), *_DATUMS["KB"], "ELEV", *_DATUMS["DF"], *ground):
         if (value := _number(facts, key)) is not None and value != null:
             header.head["datum"] = value * factor(unit_of_length(facts[key].unit), header.up)
+            if key in ground:
+                source.assume("it gives no KB, so the ground was taken for its head; see datum")
             break
     return header
 

@@ -5,8 +5,9 @@ from typing import Literal
 import numpy as np
 
 from ...model.arrays import Floats, Ints
+from ...model.units import unit_named
 from ..text import shown
-from .columns import LEVELS, VERTICAL
+from .columns import LEVELS, VERTICAL, Column
 from .doubt import TableInDoubt
 from .sheet import Sheet
 
@@ -15,16 +16,20 @@ Content = Literal["boreholes", "paths", "lines", "points"]
 HOLE = ("well", "name", "id")  # the roles that may name a borehole
 _ALONG = ("from", "to", "thickness", "md", "depth", "tvd", "tvdss")
 _ONLY_NUMBERS = ("datum", "from", "to", "thickness", "length", "nx", "ny", "nz")
+_TALLEST_RIG = 50  # in feet, and so in metres too: no drill floor on land stands higher
 _HIGHEST_DATUM = 30_000  # Everest in feet. Larger numbers under the title Datum are German dates
 
 
 def content_of(sheet: Sheet) -> Content:
     """Settles the roles that depend on the rows, too."""
+    _settle_unit_column(sheet)
     _settle_titles(sheet)
+    _settle_titles_of_holes(sheet)
     placed = sheet.has("x", "y")
     if placed and (level := sheet.first("z", "elevation")) and _is_collar(sheet, level):
         column = sheet.roles.pop(level)
         sheet.used.add(column.position)
+        _refuse_datum_below_ground(sheet, column)
         sheet.roles.setdefault("datum", column)
     if _depth_is_measured(sheet):
         sheet.roles["md"] = sheet.roles.pop("depth")
@@ -79,6 +84,9 @@ def missing_axes(sheet: Sheet) -> TableInDoubt:
         )
         return sheet.doubt("it has seismic line numbers, but no x or y", remedy)
     titles = ", ".join(shown(column.title) for column in sheet.columns[:12])
+    if sheet.has("well") and not sheet.first("x", "y"):
+        remedy = 'Name them, as in columns="2=md" or columns="2=from,3=to"; or for collars, columns="2=x,3=y,4=z"'
+        return sheet.doubt(f"neither x and y nor a depth down the hole is among the columns {titles}", remedy)
     remedy = 'Name them all, as in columns="id,x,y,z", or some, as in columns="3=elevation"'
     return sheet.doubt(f"x, y and z are not all among the columns {titles}", remedy)
 
@@ -100,6 +108,54 @@ def _settle_titles(sheet: Sheet) -> None:
             if roles.get("surface") == top:
                 del roles["surface"]
                 roles.update({"surface": min(others, key=lambda each: each.rank)} if others else {})
+
+
+def _settle_unit_column(sheet: Sheet) -> None:
+    """The title Unit may head the unit of the depths, and not that of the rock."""
+    column = next((each for each in sheet.columns if each.word in ("unit", "units", "depthunit", "depthunits")), None)
+    names = [name for name in sheet.texts(column).names if name] if column else []
+    units = {unit_named(name) for name in names}
+    if not column or not units or not units <= {"m", "ft"} or "M" in names:
+        return
+    if len(units) > 1:
+        raise sheet.source.error(f"its column {shown(column.title)} mixes m and ft. Part the table by unit")
+    sheet.header.up = sheet.header.up or units.pop()
+    sheet.used.add(column.position)
+    if sheet.roles.get("surface") == column:
+        del sheet.roles["surface"]
+
+
+def _settle_titles_of_holes(sheet: Sheet) -> None:
+    """Titles that mean something else beside the name of a borehole than among points."""
+    roles, titled = sheet.roles, {each.word: each for each in sheet.columns}
+    if sheet.has("md") and roles["md"].word == "distance" and (sheet.first("x", "depth") or not is_deviated(sheet)):
+        del roles["md"]  # along a traverse, or from a fault
+    if not sheet.has("well"):
+        return
+    if "plunge" in titled and not sheet.first("inclination", "dip"):
+        roles["dip"] = titled["plunge"]
+    if "trend" in titled and sheet.has("dip") and not sheet.first("azimuth", "direction", "strike"):
+        roles["azimuth"] = titled["trend"]
+    if sheet.has("from", "length") and roles["length"].word == "enddepth" and not sheet.has("to"):
+        roles["to"] = roles.pop("length")
+    collars = sheet.has("x", "depth") and ("collar" in roles["x"].word or is_deviated(sheet))
+    others = sheet.first("surface", "rock", "length", "md", "tvd", "tvdss")
+    if collars and not others and sheet.first("datum", "z", "elevation") and sheet.count_names("well") == len(sheet):
+        roles["length"] = roles.pop("depth")
+
+
+def _refuse_datum_below_ground(sheet: Sheet, ground: Column) -> None:
+    """Many tables give a KB as its height above the ground."""
+    if not sheet.has("datum") or sheet.roles["datum"].word not in ("kb", "rkb", "kellybushing"):
+        return
+    heights, levels = sheet.defined("datum"), sheet.try_numbers(ground)
+    if not isinstance(levels, int) and ((heights < _TALLEST_RIG) & (levels > heights + _TALLEST_RIG)).any():
+        question = f"{shown(sheet.title('datum'))} lies far below {shown(ground.title)}, so it may be a height above it"
+        remedy = (
+            f"If so, add the two in one column KB, or give {sheet.retitle('datum', '')} to measure from the ground; "
+            f"if not, give {sheet.option(ground.title, '')}"
+        )
+        raise sheet.doubt(question, remedy)
 
 
 def _is_collar(sheet: Sheet, level: str) -> bool:
@@ -129,8 +185,8 @@ def _refuse_surfaces_at_one_point(sheet: Sheet, holes: Ints, level: str) -> None
         if not column.role and column.title and not isinstance(values, int) and not is_fixed(values, holes):
             question = f"all the surfaces of a hole have one {shown(sheet.title(level))}, so that may be its collar"
             remedy = (
-                f'If {shown(column.title)} is the depth of their tops, give columns="{column.title}=from"; of their '
-                f'bases, columns="{column.title}=to"; if neither, columns="{column.title}="'
+                f"If {shown(column.title)} is the depth of their tops, give {sheet.option(column.title, 'from')}; of "
+                f"their bases, {sheet.option(column.title, 'to')}; if neither, {sheet.option(column.title, '')}"
             )
             raise sheet.doubt(question, remedy)
 
@@ -198,7 +254,8 @@ def _is_map(sheet: Sheet) -> bool:
     if sheet.first("time", "inline", "well", "dip") or len(sheet) < 2:
         return False
     others = [each for each in sheet.columns if each.title and each not in (sheet.roles["x"], sheet.roles["y"])]
-    values = [each for each in others if not each.role and not isinstance(sheet.try_numbers(each), int)]
+    measured = [each for each in others if each.role in ("", *_ALONG) or each.word == "top"]
+    values = [each for each in measured if not isinstance(sheet.try_numbers(each), int)]
     return bool(line and line.word not in ("line", "trace", "lineid")) or not values
 
 

@@ -16,7 +16,7 @@ from .meaning import holes_of
 from .sheet import Sheet
 
 _LIKELY_UNDEFINED = (-999.0, -999.99, -9999.25, -9999.99, -999999.0, 9999.0, 99999.0, 999999.0)
-_BELOW_GROUND = re.compile(r"(?i)bg[ls]\b|kb\b|below\W*(ground|surface)")
+_BELOW_GROUND = re.compile(r"(?i)b(g[ls]|sf)\b|kb\b|below\W*(ground|surface)")
 _WIDEST_DEGREES = 3  # a model is seldom wider, and a local grid as narrow as this lies around its origin
 
 
@@ -29,7 +29,7 @@ class Heights(NamedTuple):
 def heights_of(sheet: Sheet) -> Heights:
     role = _column_of_z(sheet)
     sheet.use(role)
-    values, unit = _without_outlying_marks(sheet, sheet.defined(role)), sheet.unit(role)
+    values, unit = without_outlying_marks(sheet, sheet.defined(role)), sheet.unit(role)
     if role == "z":  # Petrel's z points up, but users load depths into it too
         rising = sheet.header.program == "Petrel" and (sheet.first("md", "surface") or not (values > 0).any())
         return Heights(values, sheet.header.z or ("elevation" if rising else None), unit)
@@ -62,6 +62,8 @@ def datum_of(sheet: Sheet, unit: str) -> Floats | None:
         return np.where(np.isnan(values), own[holes], values)
     from_ground = sheet.first("tvd", "md", "well") or any(_BELOW_GROUND.search(each.remark) for each in sheet.columns)
     given = sheet.header.head.get("datum", sheet.source.choices.datum if from_ground else None)
+    if from_ground and "datum" not in sheet.header.head:
+        sheet.source.choices.heeded.add("datum")
     return None if given is None else np.full(len(sheet), float(given))
 
 
@@ -93,14 +95,15 @@ def unit_across(sheet: Sheet) -> str:
 
 
 def system_of(sheet: Sheet) -> str:
-    """From the header, a column crs, or a .prj file."""
+    """From a column crs, the header, the title of x, or a .prj file."""
     if sheet.has("crs"):
         sheet.use("crs")
         if len(named := [name for name in sheet.texts(sheet.roles["crs"]).names if name]) > 1:
             raise sheet.source.error(f"it mixes the systems {shown(named[0])} and {shown(named[1])}. Part it by system")
         if named:
             return f"EPSG:{named[0]}" if named[0].isdecimal() else named[0]
-    return sheet.header.crs or system_beside(sheet.source)
+    titled = re.match(r"(?i)epsg\W*(\d{4,5})$", sheet.roles["x"].remark) if sheet.has("x") else None
+    return sheet.header.crs or (f"EPSG:{titled[1]}" if titled else system_beside(sheet.source))
 
 
 def look_like_degrees(points: Floats) -> bool:
@@ -142,7 +145,7 @@ def _column_of_z(sheet: Sheet) -> str:
     return sheet.first("z", "elevation", "tvdss", "tvd", "depth", "datum")
 
 
-def _without_outlying_marks(sheet: Sheet, values: Floats) -> Floats:
+def without_outlying_marks(sheet: Sheet, values: Floats) -> Floats:
     """A value such as -999 may be a true z. It is not if it lies farther from the others than they spread."""
     marked = np.isin(values, _LIKELY_UNDEFINED)
     if not marked.any() or np.count_nonzero(~np.isnan(others := values[~marked])) < 3:
@@ -157,21 +160,52 @@ def _without_outlying_marks(sheet: Sheet, values: Floats) -> Floats:
 
 def _sense_of_depths(sheet: Sheet, role: str, values: Floats) -> ZPositive | None:
     """Some programs give TVDSS, or a depth, as an elevation."""
-    if sheet.header.program == "Stratamesh" or not (values < 0).any():
+    if sheet.header.program == "Stratamesh" or role != "tvdss" and not (values < 0).any():
         return "depth"
-    if along := sheet.first("md", "from", "tvd" if role == "tvdss" else ""):
-        holes = holes_of(sheet)
-        steps = (np.diff(values) * np.diff(sheet.defined(along)))[holes[1:] == holes[:-1]]
-        if (steps < 0).any() and not (steps > 0).any():
-            sheet.source.assume(f"{shown(sheet.title(role))} falls down each hole, so it was taken as an elevation")
-            return "elevation"
-        if (steps > 0).any() and not (steps < 0).any():
-            return "depth"
-    if (values > 0).any():
+    along = sheet.first("md", "from", *(("tvd", "depth") if role == "tvdss" else ()))
+    if along and not sheet.is_text(along):
+        by_datum = _sense_by_datum(sheet, role, along, values)
+        sense = by_datum or _sense_down_holes(sheet, along, values)
+        if sense == "elevation":
+            why = "is the datum less the depth" if by_datum else "falls down each hole"
+            sheet.source.assume(f"{shown(sheet.title(role))} {why}, so it was taken as an elevation")
+        if sense:
+            return sense
+    column, negative, positive = sheet.roles[role], np.count_nonzero(values < 0), np.count_nonzero(values > 0)
+    if negative <= positive:
         return "depth"
-    column = sheet.roles[role]
+    if positive and not column.word.endswith("subsea"):  # in North America, "subsea" is mostly an elevation
+        remedy = sheet.retitle(role, "elevation")
+        sheet.source.assume(f"most of its depths are negative; if they are elevations, give {remedy}")
+        return "depth"
+    many = "most" if positive else "all"
     if not (sheet.source.choices.z or "below" in column.remark.lower() or column.word == "ztvdss"):
         remedy = 'If it is an elevation, give z="elevation"; if these places lie above sea level, z="depth"'
-        raise sheet.doubt(f"all of {shown(column.title)} is negative, which as a depth is above sea level", remedy, "z")
-    sheet.source.assume("all its depths are negative; if they are elevations, choose z elevation")
-    return None if sheet.source.choices.z else "depth"
+        raise sheet.doubt(
+            f"{many} of {shown(column.title)} is negative, which as a depth is above sea level", remedy, "z"
+        )
+    if sheet.source.choices.z:
+        return None
+    sheet.source.assume(f"{many} of its depths are negative; if they are elevations, choose z elevation")
+    return "depth"
+
+
+def _sense_by_datum(sheet: Sheet, role: str, along: str, values: Floats) -> ZPositive | None:
+    """As most rows show, if they agree with a vertical hole to within the rounding of whole numbers."""
+    if not sheet.has("datum"):
+        return None
+    elevations = sheet.lengths("datum", sheet.unit(role)) - sheet.lengths(along, sheet.unit(role))
+    rising, sinking = (np.abs(values - sign * elevations) <= 1 for sign in (1, -1))
+    half = np.count_nonzero(~np.isnan(values + elevations)) / 2
+    return "elevation" if (rising & ~sinking).sum() > half else "depth" if (sinking & ~rising).sum() > half else None
+
+
+def _sense_down_holes(sheet: Sheet, along: str, values: Floats) -> ZPositive | None:
+    """A horizontal well may climb all the way, but not by as much as it advances."""
+    within = np.diff(holes_of(sheet)) == 0
+    rises, advances = np.diff(values)[within], np.diff(sheet.defined(along))[within]
+    grows, falls = (rises * advances > 0).any(), (rises * advances < 0).any()
+    if grows == falls:
+        return None
+    climbs = not (values < 0).any() and 2 * np.nansum(np.abs(rises)) < np.nansum(np.abs(advances))
+    return "depth" if grows or climbs else "elevation"

@@ -1,5 +1,6 @@
 """Picks, fault sticks and orientations from a table whose rows each have a place."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,12 +10,15 @@ from ...model.model import KINDS, Kind, Property
 from ...model.survey import MapLine, Orientations, PointSet
 from ..found import Found, point_set_of, surface_of
 from ..output import unique
+from ..text import shown
+from .columns import VERTICAL
 from .dips import Dips, dips_of, lie_on_surfaces
 from .places import found_in, heights_of, places_of, require_places
 from .sheet import Sheet, without_no_data
 from .writer import unguarded
 
 LINE_BREAK = 999.0  # Irap ends each polyline with a row of three of these
+_TOP = re.compile(r"(?i)top|base|depth")
 
 
 def read_points(sheet: Sheet) -> Found:
@@ -33,6 +37,7 @@ def read_points(sheet: Sheet) -> Found:
     picked = kept if dips is None else kept & (~dips.given | lie_on_surfaces(sheet, dips, kept))
     kinds = _kinds(sheet, groups)
     orientations = tuple(_orientations(sheet, points, dips, groups, kinds)) if dips else ()
+    _report_tops_in_columns(sheet)
     point_sets = tuple(_point_sets(sheet, points, picked, breaks, groups, kinds)) if picked.any() else ()
     return found_in(sheet, heights, point_sets=point_sets, orientations=orientations)
 
@@ -54,6 +59,17 @@ def read_lines(sheet: Sheet) -> Found:
     if spare := [repr(each.title) for each in sheet.spare() if each.role != "crs"]:
         sheet.source.assume(f"it was read as lines on a map, without the columns {', '.join(spare)}")
     return found_in(sheet, heights, map_lines=tuple(lines))
+
+
+def _report_tops_in_columns(sheet: Sheet) -> None:
+    """With a row a well and a column a surface, the only z is the collar's."""
+    tops = [each for each in sheet.spare() if _TOP.search(each.title) and not sheet.holds_text(each)]
+    if tops and sheet.has("datum") and not sheet.first(*VERTICAL):
+        depth, elevation = (sheet.option(tops[0].title, role) for role in ("tvd", "elevation"))
+        sheet.source.assume(
+            f"its points are the collars. For those of {shown(tops[0].title)}, give {depth} if it is a depth below "
+            f"them, or {elevation}. For several surfaces, give each top a row, with its name in a column surface"
+        )
 
 
 def _repeats(sheet: Sheet, role: str) -> bool:

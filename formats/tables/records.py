@@ -42,6 +42,7 @@ class HoleTable:
     along: str
     of_tvd: bool = False
     alone: Found | ReadError | None = None  # for collars: how the table reads if no other file needs it
+    assumed_alone: list[str] = field(default_factory=list)  # the notes of that reading
 
 
 class Entry(NamedTuple):

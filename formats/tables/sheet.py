@@ -175,8 +175,12 @@ class Sheet:
             self.source.assume(f"columns of text were left out: {', '.join(titles)}{hint}")
 
     def retitle(self, role: str, title: str) -> str:
-        """The option that gives a column another title."""
-        return f'columns="{self.title(role)}={title}"'
+        return self.option(self.title(role), title)
+
+    def option(self, old: str, new: str) -> str:
+        """The option that gives a column another title, and leaves those of the other tables alone."""
+        table = self.source.sheet or self.source.path.name * self.source.has_company
+        return f'columns="{table.replace(",", " ") + ":" if table else ""}{old}={new}"'
 
     def doubt(self, question: str, remedy: str, option: str = "columns") -> TableInDoubt:
         """An error to raise, which shows the first row as it would be read."""

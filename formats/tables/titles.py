@@ -44,8 +44,10 @@ def titled(table: Table) -> Titled:
         columns = columns_of(guessed)
     for position, (own, title) in enumerate(zip(columns, written, strict=True)):
         keys = (str(position + 1), word_of(title), own.word if title else "")
-        chosen = in_order[position] if in_order else next((by_title[key] for key in keys if key in by_title), None)
-        if chosen is not None:
+        entry = next((by_title[key] for key in keys if key in by_title), None)
+        if in_order or entry:
+            source.choices.heeded.add(entry or "columns")
+            chosen = entry.rpartition("=")[2].strip() if entry else in_order[position]
             columns[position], doubt = _retitled(own, chosen, bool(in_order)), ""
     return Titled(columns, values, written, doubt)
 
@@ -58,12 +60,12 @@ def _chosen_titles(source: Source) -> tuple[list[str], dict[str, str]]:
     own = {"", source.sheet, source.path.name, f"{source.path.name}:{source.sheet}"}
     chosen = {}
     for entry in entries:
-        key, equals, title = entry.rpartition("=")
+        key, equals, _ = entry.rpartition("=")
         if not equals:
             raise source.error(f"columns mixes plain titles, such as {entry!r}, with entries OLD=NEW. Use one form")
         table, _, old = key.strip().rpartition(":")
         if word_of(table) in map(word_of, own) and word_of(old):
-            chosen[word_of(old)] = title.strip()
+            chosen[word_of(old)] = entry
     return [], chosen
 
 

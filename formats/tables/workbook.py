@@ -46,6 +46,7 @@ def _sheets(source: Source) -> Iterator[tuple[str, str]]:
     import python_calamine
 
     chosen = source.choices.sheet
+    source.choices.heeded.add("sheet")
     try:
         with source.library_errors("python_calamine", "workbook"):
             book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(source.data))

@@ -91,7 +91,7 @@ def test_the_sense_of_a_dip_is_asked(tmp_path, title, sense, z):
         ([COLLARS, STATIONS.replace("B,40,-60", "B,40,")], "line 4: 'dip' has no value"),
         ([COLLARS, STATIONS.replace("-60,180", "-160,180")], "line 6: 'dip' is out of range"),
         ([COLLARS, INTERVALS.replace("from,to", "from [ft],to [ft]")], 'have no unit.*unit="ft"'),
-        ([COLLARS, "hole,depth,lithology\nA,5,Clay\nA,9,Sand\n"], 'top of each layer.*columns="depth=from"'),
+        ([COLLARS, "hole,depth,lithology\nA,5,Clay\nA,9,Sand\n"], 'top of each layer.*columns="1.txt:depth=from"'),
         (["hole,x,y,from,to,rock\nA,1,2,0,2,a\n"], "no elevation for its collars"),
         (["hole,lon,lat,z,from,to,rock\nA,9,50,5,0,2,a\n"], "longitude and latitude"),
         ([COLLARS, INTERVALS.replace("A,0,", "A,about 0,")], "line 2: 'about 0' in column 'from'"),
