@@ -1,11 +1,13 @@
 """Bring what several files hold into one frame: one coordinate system, one unit, and z up."""
 
 from dataclasses import replace
+from numbers import Real
 from typing import get_args
 
 import numpy as np
 
 from ..model.errors import OptionError, ReadError
+from ..model.limits import MAX_DATUM
 from ..model.model import ZPositive
 from ..model.survey import Survey
 from ..model.units import METRES, NOT_LENGTHS, unit_named
@@ -16,6 +18,11 @@ from .systems import in_unit
 
 
 def require_choices(choices: Choices) -> None:
+    for option in ("unit", "z_unit", "encoding", "columns", "sheet"):
+        if not isinstance(text := getattr(choices, option), str | None):
+            raise OptionError(f"{option} is {text!r}; it must be text")
+    if choices.datum is not None and not (isinstance(choices.datum, Real) and abs(choices.datum) <= MAX_DATUM):
+        raise OptionError(f"datum is {choices.datum!r}; it must be an elevation within {MAX_DATUM:g} of sea level")
     if choices.z not in (None, *get_args(ZPositive)):
         raise OptionError(f"z is {choices.z!r}; it must be 'depth' or 'elevation'")
     for option, unit in (("The unit", choices.unit), ("z_unit", choices.z_unit)):

@@ -9,6 +9,10 @@ from .archives import Member
 from .source import HEAD_BYTES, Source
 from .stl import is_binary_stl
 from .table import Format, readable, suffixes
+from .tables.columns import names_holes, names_places
+
+_TITLE_LINES = 5  # among which a table of no known suffix must have its titles
+_XYZ = re.compile(r"\s*+(?:[-+.\d][-+.\deE]*+(?:[\s,;]++|$)){3}")
 
 
 def format_of(source: Source) -> Format:
@@ -19,10 +23,25 @@ def format_of(source: Source) -> Format:
             return entry
     if is_binary_stl(source.data):
         return next(entry for entry in readable() if ".stl" in entry.suffixes)
-    if named:
+    if named and suffix != ".asc":  # which many programs give to any text
         return named[0]
     refuse_cells(source)
+    if _is_plain_table(head):
+        return next(entry for entry in readable() if ".csv" in entry.suffixes)
+    if named:
+        return named[0]
     raise source.error(f"the format is unknown. These are read: {', '.join(suffixes(readable()))}")
+
+
+def _is_plain_table(head: str) -> bool:
+    """Whether it opens with the titles of places or boreholes, or holds nothing but rows of three numbers."""
+    lines = [line for line in head.split("\n")[: -1 if len(head) >= HEAD_BYTES else None] if line.strip()]
+    for line in lines[:_TITLE_LINES]:
+        titles = re.split(r"[,;\t|]", line[:1000]) if re.search(r"[,;\t|]", line) else line[:1000].split()
+        if len(titles) > 2 and (names_places(titles) or names_holes(titles)):
+            return "\0" not in head
+    rows = [line for line in lines if not line.startswith(("#", "!"))]
+    return len(rows) > 2 and all(map(_XYZ.fullmatch, rows))
 
 
 def is_misnamed_vtu(path: Path) -> bool:

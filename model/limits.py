@@ -5,3 +5,4 @@ MIN_SITES = 4  # a tetrahedron
 MAX_SITES = 5_000_000  # about 16 GB
 MAX_SEED = 2**63 - 1  # kernels hold a seed in 64 bits
 MAX_REALISATIONS = 100_000  # their table is held in memory
+MAX_DATUM = 1e5  # from sea level: beyond any mountain or sea floor, even in feet

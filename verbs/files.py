@@ -1,5 +1,6 @@
 """How files are read: the options of `read`, which every command, the recipe's `read` and Import share."""
 
+from ..model.limits import MAX_DATUM
 from ..model.units import METRES
 from .declaration import Option
 from .values import SWITCH, Choice, Number, Text
@@ -21,7 +22,11 @@ READING = (
     Option("encoding", Text(), "The code page of text that is not Unicode, such as cp1251", unset="cp1252"),
     Option("columns", Text("NAMES"), "The columns of a table: all, as id,x,y,z,surface, or some, as Teufe=md [ft]"),
     Option("dip", _DIP, "Which way is down for the dips of boreholes, where a table leaves it open"),
-    Option("datum", Number(-1e5, 1e5, "ELEVATION"), "The elevation that wells' depths are measured from, if not given"),
+    Option(
+        "datum",
+        Number(-MAX_DATUM, MAX_DATUM, "ELEVATION"),
+        "The elevation that wells' depths are measured from, if not given",
+    ),
     Option("sheet", Text("NAMES"), "The sheets of a workbook to read", unset="all that hold a table"),
     Option(
         "z_unit", Text("UNIT"), "The unit of z, in a file that does not say", unset="that of x and y", label="Z Unit"

@@ -15,6 +15,8 @@ from .places import Heights, datum_of, heights_of, require_places, without_outly
 from .records import Borehole, HoleTable
 from .sheet import Sheet, factor
 
+_LEAN = 0.01  # of a hole's length, which is lost at 8 degrees from the vertical
+
 
 def read_boreholes(sheet: Sheet, paths: bool) -> HoleTable:
     groups = _groups(sheet)
@@ -32,7 +34,11 @@ def read_boreholes(sheet: Sheet, paths: bool) -> HoleTable:
         collar = np.full(3, np.nan) if of_tvd or paths else _first_given(points[rows])
         if datum is not None:
             collar[2] = -datum[rows[0]]
-        table.holes.append(Borehole(name, _with_head(sheet, collar, table), np.fmax.reduce(lengths[rows])))
+        hole = Borehole(name, _with_head(sheet, collar, table), np.fmax.reduce(lengths[rows]))
+        hole.on_chosen_datum = np.isnan(collar[2]) and "datum" not in sheet.header.head and (of_tvd or not paths)
+        table.holes.append(hole)
+    if not paths and not is_deviated(sheet):
+        _mark_leaning(table, groups)
     if paths or is_deviated(sheet):
         _add_traces(table, groups, points, paths)
     add_geology(table, groups, paths)
@@ -57,7 +63,8 @@ def collars_in(table: HoleTable) -> list[Borehole]:
     table.along = sheet.unit(length) if length else ""
     points = np.column_stack([sheet.defined("x"), sheet.defined("y"), sheet.defined(level)])
     points[:, 2] = without_outlying_marks(sheet, points[:, 2])
-    lengths, groups = sheet.lengths(length, table.along), sheet.names(*HOLE).groups()
+    lengths, groups = sheet.lengths(length, table.along), sheet.texts(sheet.roles[sheet.first(*HOLE)]).groups()
+    sheet.report(np.isin(np.arange(len(sheet)), groups.pop("", [])), "collars with no name were left out")
     for name, rows in groups.items():
         if len(rows) > 1 and not all(is_fixed(axis, np.zeros(len(rows), int)) for axis in points[rows].T):
             raise sheet.cells.error(
@@ -113,6 +120,19 @@ def _heights(sheet: Sheet) -> tuple[Heights, bool]:
     return Heights(np.full(len(sheet), np.nan), "depth", sheet.header.up), False
 
 
+def _mark_leaning(table: HoleTable, groups: dict[str, Ints]) -> None:
+    """From tops that have both kinds of depth. Depths below sea level show it only by their steps."""
+    sheet = table.sheet
+    along, vertical = sheet.first("md", "from"), sheet.first("tvd", "tvdss")
+    if not along or not vertical:
+        return
+    depths = np.c_[sheet.lengths(along, table.along), sheet.lengths(vertical, table.along)]
+    for hole, rows in zip(table.holes, groups.values(), strict=True):
+        if len(own := depths[rows][~np.isnan(depths[rows]).any(axis=1)]):
+            length, drop = own.max(axis=0) if vertical == "tvd" else np.ptp(own, axis=0)
+            hole.leans = bool(length - drop > 1 + _LEAN * length)
+
+
 def _across(sheet: Sheet, role: str) -> Floats:
     return sheet.numbers(role) if sheet.has(role) else np.full(len(sheet), np.nan)
 
@@ -125,8 +145,6 @@ def _with_head(sheet: Sheet, collar: Floats, table: HoleTable) -> Floats:
     """What the rows lack comes from the header or the user. A datum is an elevation, and z may be a depth."""
     head = {"datum": sheet.source.choices.datum} | sheet.header.head
     given = np.array([head.get(axis) for axis in ("x", "y", "datum")], float)
-    if np.isnan(collar[2]) and "datum" not in sheet.header.head:
-        sheet.source.choices.heeded.add("datum")
     given[2] *= factor(sheet.header.up, table.up)
     return np.where(np.isnan(collar), given * (1, 1, -1 if table.z == "depth" else 1), collar)
 

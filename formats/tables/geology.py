@@ -109,12 +109,19 @@ def _add_intervals(table: HoleTable, groups: dict[str, Ints], spans: Floats) -> 
             Interval(names[code], *span) for code, span in zip(of_row[rows], spans[rows].tolist(), strict=True)
         ]
         overlaps[rows[1:]] = spans[rows[1:], 0] < spans[rows[:-1], 1]
+        if hole.intervals and hole.intervals[0].top > 0 and _lists_tops(sheet):
+            hole.markers.setdefault(hole.intervals[0].name, hole.intervals[0].top)
         for each in hole.intervals if not sheet.has("from", "to") else ():
             if sheet.has("to"):
                 hole.markers.setdefault(f"Base {each.name}", each.base)
             elif sheet.has("from") and each.top > 0:
                 hole.markers.setdefault(each.name, each.top)
     sheet.report(overlaps, "intervals overlap the one above")
+
+
+def _lists_tops(sheet: Sheet) -> bool:
+    """Then the first top is a contact too. A log of core, with from and to, may begin anywhere in a unit."""
+    return is_named(sheet) and sheet.has("from") and "top" in sheet.roles["from"].word
 
 
 def _column_of_units(sheet: Sheet) -> Column | None:

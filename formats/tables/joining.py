@@ -15,6 +15,7 @@ from .boreholes import collars_in, report_spare_columns
 from .columns import word_of
 from .meaning import HOLE, missing_axes
 from .records import Entry, HoleTable, Plan
+from .sheet import Sheet
 from .wells import found_wells, with_geology
 
 _SHOWN_NAMES = 5
@@ -25,7 +26,7 @@ def joined_boreholes(items: list[Item], tables: Sequence[HoleTable], assumed: li
     if any(table.alone is None for table in tables):
         named = {_plain(hole.name) for table in tables for hole in table.holes}
         for table in tables:
-            if table.alone and not named.isdisjoint(map(_plain, table.sheet.names(*HOLE).names)):
+            if table.alone and _choose_names(table.sheet, named):
                 table.holes = collars_in(table)
     entries = _by_name(tables, [well.name for item in items for well in getattr(item.found.data, "wells", ())])
     for item in items:
@@ -43,6 +44,16 @@ def joined_boreholes(items: list[Item], tables: Sequence[HoleTable], assumed: li
             assumed += table.assumed_alone
     assumed += [note for table in tables for note in table.sheet.source.assumed]
     return items
+
+
+def _choose_names(sheet: Sheet, named: set[str]) -> bool:
+    """Whether a column of collars has names of these holes. With a name and a UWI, other tables may use either."""
+    usual = sheet.roles[sheet.first(*HOLE)]
+    for column in (usual, *(each for each in sheet.columns if each.role in HOLE)):
+        if not named.isdisjoint(map(_plain, sheet.texts(column).names)):
+            sheet.roles[sheet.first(*HOLE)] = column
+            return True
+    return False
 
 
 def _item(table: HoleTable, plans: list[Plan]) -> Item:

@@ -130,6 +130,7 @@ def _settle_titles_of_holes(sheet: Sheet) -> None:
     roles, titled = sheet.roles, {each.word: each for each in sheet.columns}
     if sheet.has("md") and roles["md"].word == "distance" and (sheet.first("x", "depth") or not is_deviated(sheet)):
         del roles["md"]  # along a traverse, or from a fault
+    _prefer_full_names(sheet)
     if not sheet.has("well"):
         return
     if "plunge" in titled and not sheet.first("inclination", "dip"):
@@ -142,6 +143,15 @@ def _settle_titles_of_holes(sheet: Sheet) -> None:
     others = sheet.first("surface", "rock", "length", "md", "tvd", "tvdss")
     if collars and not others and sheet.first("datum", "z", "elevation") and sheet.count_names("well") == len(sheet):
         roles["length"] = roles.pop("depth")
+
+
+def _prefer_full_names(sheet: Sheet) -> None:
+    """Well heads often have a name each, and a UWI for some or none."""
+    if not sheet.has("well") or "" not in (names := sheet.texts(sheet.roles["well"]).names):
+        return
+    if len(names) == 1 or not sheet.first(*_ALONG, "surface"):
+        others = (each for each in sheet.columns if each.role in ("well", "name"))
+        sheet.roles["well"] = next((each for each in others if all(sheet.texts(each).names)), sheet.roles["well"])
 
 
 def _refuse_datum_below_ground(sheet: Sheet, ground: Column) -> None:

@@ -24,6 +24,8 @@ class Borehole:
     stations: Floats | None = None  # (n, 2): tilt and azimuth
     measured_depth: Floats = field(default_factory=lambda: np.empty(0))  # of the path or the stations
     on_path: bool = False  # `collar` is the place of the first station, not that of measured depth 0
+    on_chosen_datum: bool = False  # the z of `collar` is the user's
+    leans: bool = False  # its vertical depths fall short of its measured ones
     markers: dict[str, float] = field(default_factory=dict)
     intervals: list[Interval] = field(default_factory=list)
     logs: dict[str, Log] = field(default_factory=dict)

@@ -13,6 +13,7 @@ from ..deviation import minimum_curvature, with_stations_at
 from ..found import Found
 from ..output import unique
 from ..projection import from_degrees, units_of
+from ..text import shown
 from .places import look_like_degrees, system_of, unit_across, unknown_datum
 from .records import Entry, HoleTable, Plan
 from .sheet import factor
@@ -59,6 +60,8 @@ def _in_degrees(table: HoleTable, plans: list[Plan], across: str) -> bool:
 def _well(plan: Plan, frame: Frame) -> Well:
     trace = plan.trace
     along = frame.up or next(filter(None, (each.table.along for each in plan.geology)), "")
+    if (host := plan.collar or trace or plan.geology[0]).hole.on_chosen_datum:
+        host.table.sheet.source.choices.heeded.add("datum")
     if trace and trace.hole.path is not None:
         points = _below_collar(plan, frame) if trace.table.of_tvd else trace.hole.path
         depths = trace.hole.measured_depth * _factor(trace.table, along)
@@ -104,6 +107,8 @@ def _desurveyed(plan: Plan, frame: Frame, along: str) -> tuple[Floats, Floats]:
     if plan.trace and plan.trace.hole.stations is not None:
         depths, stations = plan.trace.hole.measured_depth * _factor(plan.trace.table, along), plan.trace.hole.stations
     else:
+        for entry in plan.geology:
+            _require_vertical(entry)
         host.table.sheet.source.assume("holes with no survey were taken as vertical")
     needed = _depths_needed(plan.geology, along)
     if len(depths) == 1 or len(needed) or host is not plan.trace:
@@ -116,6 +121,17 @@ def _desurveyed(plan: Plan, frame: Frame, along: str) -> tuple[Floats, Floats]:
         host.table.sheet.source.assume(f"well {plan.name!r} lacks the x, y or z of its head, so 0 was assumed")
     across = factor(frame.up, frame.across)
     return np.nan_to_num(host.hole.collar) + offsets * (across, across, frame.down), depths
+
+
+def _require_vertical(entry: Entry) -> None:
+    sheet = entry.table.sheet
+    if entry.hole.leans:
+        vertical = sheet.first("tvd", "tvdss")
+        question = (
+            f"{shown(sheet.title(vertical))} shows that well {shown(entry.hole.name)} leans, but it has no survey"
+        )
+        remedy = f"Read its survey with it. To take it as vertical, give {sheet.retitle(vertical, '')}"
+        raise sheet.doubt(question, remedy)
 
 
 def _depths_needed(entries: Sequence[Entry], along: str) -> Floats:

@@ -222,3 +222,52 @@ def test_an_option_that_one_table_uses_gives_none(read):
     tables = "Hole,X,Y,Teufe\nD1,5000,7000,0\nD1,5000,7000,100\n", "X,Y,Z\n0,0,0\n9,0,1\n"
     survey = read(*tables, columns="Teufe=tvd", datum=25, z="elevation")
     assert (survey.wells[0].points[-1, 2], survey.report["warnings"]) == (-75, [])
+
+
+@pytest.mark.parametrize("suffix", ["", ".prn", ".asc", ".IrapClassicPoints"])
+@pytest.mark.parametrize("titles", ["", "X Y Z\n"])
+def test_a_table_is_known_by_its_content(read, suffix, titles):
+    survey = read(titles + "1000.5 200 -50\n1100 200 -51\n1000 210 -52\n", suffix=suffix)
+    assert survey.points.tolist() == [[1000.5, 200, -50], [1100, 200, -51], [1000, 210, -52]]
+
+
+def test_other_rows_of_numbers_are_no_table(read):
+    with pytest.raises(sm.ReadError, match="format is unknown"):
+        read("3 3 0 0\n1 0 0 0\n2 1 0 0\n3 0 1 0\n", suffix=".node")
+
+
+@pytest.mark.parametrize(
+    ("uwi", "tops"), [("", "Well,Surface,MD\nA 1"), ("1001", "Well,Surface,MD\nA 1"), ("1001", "UWI,Surface,MD\n1001")]
+)
+def test_tops_join_well_heads_by_name_or_by_uwi(read, uwi, tops):
+    titles = "Name\nUWI\nSurface X\nSurface Y\nWell datum value\nTD (MD)"
+    heads = (
+        f'VERSION 1\nBEGIN HEADER\n{titles}\nEND HEADER\n"A 1" "{uwi}" 5000 7000 25 2000\n"A 2" "" 5100 7000 26 900\n'
+    )
+    assert read(heads, tops + ",Top,1000\n").picks[0].points.tolist() == [[5000, 7000, -975]]
+
+
+@pytest.mark.parametrize(("titles", "first"), [("Top MD,Base MD", [("F", 50)]), ("From,To", [])])
+def test_the_first_top_of_a_formation_is_a_contact(read, titles, first):
+    [well] = read(COLLARS, f"Well,Formation,{titles}\nD1,F,50,70\nD1,G,70,90\n").wells
+    assert well.contacts == [*first, ("G", 70)]
+
+
+@pytest.mark.parametrize(("title", "datum"), [("TVD", 0), ("TVDSS", 300)])
+def test_a_well_that_leans_is_not_taken_as_vertical(read, title, datum):
+    tops = f"Well,Formation,MD,{title}\nD1,F,1200,{{}}\nD1,G,1500,{{}}\n"
+    with pytest.raises(sm.ReadError, match="leans, but it has no survey"):
+        read(COLLARS, tops.format(1000 - datum, 1100 - datum))
+    assert read(COLLARS, tops.format(1200 - datum, 1499 - datum)).wells[0].points[-1, 2] == -1200
+
+
+def test_a_datum_beside_collars_gives_a_warning(read):
+    assert "datum has no effect" in read(COLLARS, ROCKS, datum=5).report["warnings"][0]
+    survey = read("Hole,X,Y,From,To,Lith\nD1,5000,7000,0,20,Clay\n", datum=5)
+    assert (survey.wells[0].points[-1, 2], survey.report["warnings"]) == (-15, [])
+
+
+@pytest.mark.parametrize("option", [{"datum": "x"}, {"datum": np.nan}, {"columns": ["x", "y", "z"]}])
+def test_an_option_of_the_wrong_type_is_named(read, option):
+    with pytest.raises(sm.OptionError, match=f"{next(iter(option))} is "):
+        read(COLLARS, ROCKS, **option)
