@@ -11,7 +11,7 @@ from .. import PathLike, read_survey
 from ..source import Choices, Source
 from ..tables.columns import roles_of
 from ..tables.layout import find_table
-from ..tables.sheet import Sheet
+from ..tables.spreadsheet import Spreadsheet
 
 _TABLES = (".csv", ".tsv", ".txt", ".xyz", ".dat")
 _NAMING = ("receiver", "station", "code", "id")  # titles that serve where no column is called name or label
@@ -43,7 +43,7 @@ def _row_names(source: Source) -> list[str]:
     if source.path.suffix.lower() not in _TABLES:
         return []
     try:
-        sheet = Sheet(find_table(source))
+        sheet = Spreadsheet(find_table(source))
     except ReadError:  # it has been read already, so it is another format with one of these suffixes
         return []
     written = [column for column in sheet.columns if sheet.header.titles or source.choices.columns]

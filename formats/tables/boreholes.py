@@ -13,12 +13,12 @@ from .geology import add_geology
 from .meaning import HOLE, holes_of, is_deviated, is_fixed, is_named
 from .places import Heights, datum_of, heights_of, require_places, without_outlying_marks
 from .records import Borehole, HoleTable
-from .sheet import Sheet, factor
+from .spreadsheet import Spreadsheet, factor
 
 _LEAN = 0.01  # of a hole's length, which is lost at 8 degrees from the vertical
 
 
-def read_boreholes(sheet: Sheet, paths: bool) -> HoleTable:
+def read_boreholes(sheet: Spreadsheet, paths: bool) -> HoleTable:
     groups = _groups(sheet)
     if not paths and not is_deviated(sheet) and (tilt := sheet.first("inclination", "dip")):
         remedy = f'Name it, as in columns="4=azimuth". If it is no angle of the holes, give {sheet.retitle(tilt, "")}'
@@ -45,7 +45,7 @@ def read_boreholes(sheet: Sheet, paths: bool) -> HoleTable:
     return table
 
 
-def read_collars(sheet: Sheet, alone: Found | ReadError) -> HoleTable | None:
+def read_collars(sheet: Spreadsheet, alone: Found | ReadError) -> HoleTable | None:
     """A table of points with a name each may be the collars of the holes in other files."""
     role, level = sheet.first(*HOLE), sheet.first("datum", "z", "elevation")
     if not role or not level or is_named(sheet):
@@ -79,7 +79,7 @@ def collars_in(table: HoleTable) -> list[Borehole]:
     return holes
 
 
-def report_spare_columns(sheet: Sheet) -> None:
+def report_spare_columns(sheet: Spreadsheet) -> None:
     """Of a table of points that turned out to hold collars."""
     sheet.used.clear()
     sheet.use("x", "y", "crs", sheet.first(*HOLE), sheet.first("datum", "z", "elevation"))
@@ -88,7 +88,7 @@ def report_spare_columns(sheet: Sheet) -> None:
         sheet.source.assume(f"it was read as collars, without the columns {', '.join(spare)}")
 
 
-def _groups(sheet: Sheet) -> dict[str, Ints]:
+def _groups(sheet: Spreadsheet) -> dict[str, Ints]:
     """With no names, the holes at several places are numbered."""
     role = sheet.first("well", "name") or ("id" if _ids_name_holes(sheet) else "")
     if role or sheet.first(*VERTICAL) or not (holes := holes_of(sheet)).any() or not sheet.has("x", "y"):
@@ -97,7 +97,7 @@ def _groups(sheet: Sheet) -> dict[str, Ints]:
     return {f"{sheet.name} {number}": rows for number, rows in enumerate(parts, 1)}
 
 
-def _ids_name_holes(sheet: Sheet) -> bool:
+def _ids_name_holes(sheet: Spreadsheet) -> bool:
     """They may as well count the rows of one hole, but then no two rows start at one depth."""
     if not sheet.has("id"):
         return False
@@ -108,7 +108,7 @@ def _ids_name_holes(sheet: Sheet) -> bool:
     return sheet.count_names("id") < len(sheet) or bool(start) and sheet.count_names(start) < len(sheet)
 
 
-def _heights(sheet: Sheet) -> tuple[Heights, bool]:
+def _heights(sheet: Spreadsheet) -> tuple[Heights, bool]:
     """And whether they are depths below collars, which another file may give."""
     if sheet.first(*LEVELS) or sheet.has("depth") and not sheet.has("tvd"):
         return heights_of(sheet), False
@@ -133,7 +133,7 @@ def _mark_leaning(table: HoleTable, groups: dict[str, Ints]) -> None:
             hole.leans = bool(length - drop > 1 + _LEAN * length)
 
 
-def _across(sheet: Sheet, role: str) -> Floats:
+def _across(sheet: Spreadsheet, role: str) -> Floats:
     return sheet.numbers(role) if sheet.has(role) else np.full(len(sheet), np.nan)
 
 
@@ -141,7 +141,7 @@ def _first_given(points: Floats) -> Floats:
     return points[np.isnan(points).argmin(axis=0), [0, 1, 2]]
 
 
-def _with_head(sheet: Sheet, collar: Floats, table: HoleTable) -> Floats:
+def _with_head(sheet: Spreadsheet, collar: Floats, table: HoleTable) -> Floats:
     """What the rows lack comes from the header or the user. A datum is an elevation, and z may be a depth."""
     head = {"datum": sheet.source.choices.datum} | sheet.header.head
     given = np.array([head.get(axis) for axis in ("x", "y", "datum")], float)
@@ -174,7 +174,7 @@ def _add_traces(table: HoleTable, groups: dict[str, Ints], points: Floats, paths
             hole.collar = np.where(np.isnan(hole.collar), _first_given(points[rows]) * (1, 1, np.nan), hole.collar)
 
 
-def _is_whole_path(sheet: Sheet, path: Floats, rows: Ints) -> bool:
+def _is_whole_path(sheet: Spreadsheet, path: Floats, rows: Ints) -> bool:
     """Whether each row has its own place, so that the angles are not needed."""
     if np.isnan(path).any() or sheet.has("datum") and not sheet.first(*VERTICAL):
         return False
@@ -197,14 +197,14 @@ def _set_path(table: HoleTable, hole: Borehole, points: Floats, depths: Floats, 
         raise sheet.doubt(question, 'Give z="depth", or z="elevation" for a hole that rises', "z")
 
 
-def _report_north(sheet: Sheet) -> None:
+def _report_north(sheet: Spreadsheet) -> None:
     column = sheet.roles["azimuth"]
     rivals = sum(each.role == "azimuth" for each in sheet.columns) > 1
     if "mag" in (column.title + column.remark).lower() or rivals and column.is_loose:
         sheet.source.assume(f'{shown(column.title)} was taken as from grid north; see columns="TITLE=azimuth"')
 
 
-def _stations(sheet: Sheet, depths: Floats, starts: Floats, rows: Ints) -> Floats:
+def _stations(sheet: Spreadsheet, depths: Floats, starts: Floats, rows: Ints) -> Floats:
     """Each row's tilt and azimuth. Only a row that gives something else, such as an interval, may lack them."""
     tilts, azimuths = tilts_of(sheet, starts), angles(sheet, "azimuth")
     azimuths = np.where(np.isnan(azimuths) & (tilts % 180 == 0), 0, azimuths)

@@ -9,13 +9,13 @@ from .geology import add_geology
 from .meaning import holes_of, is_named
 from .places import heights_of, places_of, require_places
 from .records import Borehole, HoleTable
-from .sheet import Sheet, factor
+from .spreadsheet import Spreadsheet, factor
 
 _SHARES = {0.0: "top", 0.5: "middle", 1.0: "base"}  # of an interval's length, at which its place may lie
 _SLACK = 0.02  # of the steps down the holes: they bend, and their numbers are rounded
 
 
-def share_of_intervals(sheet: Sheet) -> float | None:
+def share_of_intervals(sheet: Spreadsheet) -> float | None:
     """Where in its interval each row's place lies, as the steps between rows show. None for any other table.
 
     The tops of formations stay picks.
@@ -41,7 +41,7 @@ def share_of_intervals(sheet: Sheet) -> float | None:
     return share
 
 
-def read_desurveyed(sheet: Sheet, share: float) -> HoleTable:
+def read_desurveyed(sheet: Spreadsheet, share: float) -> HoleTable:
     heights, groups = heights_of(sheet), sheet.groups("well")
     table = HoleTable(sheet, [], heights.direction, heights.unit, sheet.unit("from"))
     points = places_of(sheet, heights.values)

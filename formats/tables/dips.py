@@ -10,7 +10,7 @@ from ...model.errors import OptionError
 from ..text import shown, to_number
 from .columns import ANGLES
 from .numbers import BLANKS
-from .sheet import NO_DATA, Sheet
+from .spreadsheet import NO_DATA, Spreadsheet
 
 SENSES = ("negative_down", "positive_down", "from_vertical")  # of the option `dip`
 
@@ -30,7 +30,7 @@ class Dips(NamedTuple):
     polarized: Bools
 
 
-def angles(sheet: Sheet, role: str) -> Floats:
+def angles(sheet: Spreadsheet, role: str) -> Floats:
     """In degrees."""
     if sheet.has(role) and isinstance(sheet.try_numbers(sheet.roles[role]), int):
         return _written_angles(sheet, role)[0]
@@ -45,7 +45,7 @@ def normals_from(dip: Floats, direction: Floats) -> Floats:
     return np.c_[np.sin(dip) * np.sin(direction), np.sin(dip) * np.cos(direction), np.cos(dip)]
 
 
-def dips_of(sheet: Sheet, rows: Bools, z_is_depth: bool) -> Dips | None:
+def dips_of(sheet: Spreadsheet, rows: Bools, z_is_depth: bool) -> Dips | None:
     """The orientations in some rows, if the table has any."""
     normals, polarized = np.full((len(sheet), 3), np.nan), np.ones(len(sheet), bool)
     if sheet.has("nx", "ny", "nz"):
@@ -63,7 +63,7 @@ def dips_of(sheet: Sheet, rows: Bools, z_is_depth: bool) -> Dips | None:
     return Dips(given, normals, polarized) if given.any() else None
 
 
-def lie_on_surfaces(sheet: Sheet, dips: Dips, rows: Bools) -> bool:
+def lie_on_surfaces(sheet: Spreadsheet, dips: Dips, rows: Bools) -> bool:
     """Whether the rows with dips are picks too. Dips of beds are measured anywhere within a formation."""
     word = sheet.roles["surface"].word if sheet.has("surface") else ""
     if sheet.has("polarity") or word == "featurename" or sheet.has("nx") and sheet.roles["nx"].word == "gx":
@@ -78,7 +78,7 @@ def lie_on_surfaces(sheet: Sheet, dips: Dips, rows: Bools) -> bool:
     return False
 
 
-def _planes(sheet: Sheet, rows: Bools) -> tuple[Floats, Bools]:
+def _planes(sheet: Spreadsheet, rows: Bools) -> tuple[Floats, Bools]:
     dip = angles(sheet, "dip")
     if ((dip < 0) & rows).any():
         if not (sense := _chosen_sense(sheet)):
@@ -91,7 +91,7 @@ def _planes(sheet: Sheet, rows: Bools) -> tuple[Floats, Bools]:
     return normals_from(dip, direction), np.cos(np.radians(dip)) < -1e-9
 
 
-def _dip_direction(sheet: Sheet) -> Floats:
+def _dip_direction(sheet: Spreadsheet) -> Floats:
     """A point of the compass, such as SE, shows to which side of its strike a bed dips."""
     role = sheet.first("direction", "azimuth")
     rough = role and sheet.is_text(role) and not np.isnan(_written_angles(sheet, role)[1]).all()
@@ -111,7 +111,7 @@ def _dip_direction(sheet: Sheet) -> Floats:
     return np.where(np.isnan(right), towards, right + 180 * (side < 0))
 
 
-def _written_angles(sheet: Sheet, role: str) -> Floats:
+def _written_angles(sheet: Spreadsheet, role: str) -> Floats:
     """(2, rows): the angles in a column with text, and the points of the compass that stand in it."""
     of_row, names = sheet.texts(sheet.roles[role])
     read = [_written_angle(name.lower(), is_bearing=role not in ("dip", "inclination")) for name in names]
@@ -137,7 +137,7 @@ def _written_angle(cell: str, is_bearing: bool) -> tuple[float, float] | None:
     return angle, 22.5 * _COMPASS.index(side) if side else np.nan
 
 
-def _polarity(sheet: Sheet) -> Floats:
+def _polarity(sheet: Spreadsheet) -> Floats:
     """1 where the normal points to the younger side, -1 where to the older, and 0 where that is not known."""
     of_row, names = sheet.texts(sheet.roles["polarity"])
     if sheet.roles["polarity"].word == "overturned":
@@ -151,7 +151,7 @@ def _polarity(sheet: Sheet) -> Floats:
     return np.array(signs, float)[of_row]
 
 
-def tilts_of(sheet: Sheet, starts: Floats) -> Floats:
+def tilts_of(sheet: Spreadsheet, starts: Floats) -> Floats:
     """A borehole's angle from straight down, in degrees. `starts` is the depth of each first station, or else NaN."""
     role = sheet.first("inclination", "dip")
     values = angles(sheet, role)
@@ -162,7 +162,7 @@ def tilts_of(sheet: Sheet, starts: Floats) -> Floats:
     return tilts
 
 
-def _sense_of_tilts(sheet: Sheet, role: str, values: Floats, starts: Floats) -> str:
+def _sense_of_tilts(sheet: Spreadsheet, role: str, values: Floats, starts: Floats) -> str:
     low, high = np.nanmin(values, initial=np.inf), np.nanmax(values, initial=-np.inf)
     if role == "inclination" and low >= 0 and not (values > _STEEP_START + _BUILD_RATE * starts).any():
         if sheet.source.choices.dip == "from_vertical":
@@ -182,7 +182,7 @@ def _sense_of_tilts(sheet: Sheet, role: str, values: Floats, starts: Floats) -> 
     raise sheet.doubt(f"{title} runs from {low:g} to {high:g}, which does not show which way is down", remedy, "dip")
 
 
-def _chosen_sense(sheet: Sheet) -> str | None:
+def _chosen_sense(sheet: Spreadsheet) -> str | None:
     if (sense := sheet.source.choices.dip) and sense not in SENSES:
         raise OptionError(f"dip is {sense!r}; it must be one of {', '.join(SENSES)}")
     sheet.source.choices.heeded.add("dip")

@@ -10,7 +10,7 @@ from .columns import VERTICAL, Column
 from .meaning import is_named
 from .numbers import is_number
 from .records import Borehole, HoleTable
-from .sheet import Sheet, factor, without_no_data
+from .spreadsheet import Spreadsheet, factor, without_no_data
 from .writer import unguarded
 
 _NO_LOGS = (*VERTICAL, "x", "y", "datum", "length", "derived", "longitude", "latitude", "azimuth", "inclination", "crs")
@@ -57,7 +57,7 @@ def _spans(table: HoleTable, groups: dict[str, Ints]) -> Floats:
     return spans
 
 
-def _are_elevations(sheet: Sheet, spans: Floats, groups: dict[str, Ints]) -> bool:
+def _are_elevations(sheet: Spreadsheet, spans: Floats, groups: dict[str, Ints]) -> bool:
     """Elevations fall from top to base. With only one of the two, the title or the order of the rows must show it."""
     if sheet.has("from", "to"):
         return bool((spans[:, 0] > spans[:, 1]).any() and not (spans[:, 0] < spans[:, 1]).any())
@@ -119,12 +119,12 @@ def _add_intervals(table: HoleTable, groups: dict[str, Ints], spans: Floats) -> 
     sheet.report(overlaps, "intervals overlap the one above")
 
 
-def _lists_tops(sheet: Sheet) -> bool:
+def _lists_tops(sheet: Spreadsheet) -> bool:
     """Then the first top is a contact too. A log of core, with from and to, may begin anywhere in a unit."""
     return is_named(sheet) and sheet.has("from") and "top" in sheet.roles["from"].word
 
 
-def _column_of_units(sheet: Sheet) -> Column | None:
+def _column_of_units(sheet: Spreadsheet) -> Column | None:
     """The one that names the rock. With no known title, it is a column of text whose names repeat."""
     if role := "surface" if is_named(sheet) else sheet.first("rock"):
         return sheet.roles[role]

@@ -15,7 +15,7 @@ from .boreholes import collars_in, report_spare_columns
 from .columns import word_of
 from .meaning import HOLE, missing_axes
 from .records import Entry, HoleTable, Plan
-from .sheet import Sheet
+from .spreadsheet import Spreadsheet
 from .wells import found_wells, with_geology
 
 _SHOWN_NAMES = 5
@@ -46,7 +46,7 @@ def joined_boreholes(items: list[Item], tables: Sequence[HoleTable], assumed: li
     return items
 
 
-def _choose_names(sheet: Sheet, named: set[str]) -> bool:
+def _choose_names(sheet: Spreadsheet, named: set[str]) -> bool:
     """Whether a column of collars has names of these holes. With a name and a UWI, other tables may use either."""
     usual = sheet.roles[sheet.first(*HOLE)]
     for column in (usual, *(each for each in sheet.columns if each.role in HOLE)):

@@ -15,7 +15,7 @@ from .cells import Cells
 from .columns import column_of, unit_of_length
 from .headers import Header
 from .layout import Table
-from .sheet import Sheet, factor
+from .spreadsheet import Spreadsheet, factor
 
 _SECTION = re.compile(r'(?m)^[ \t"]*~[ \t]*(\w*).*\n')
 _ITEM = re.compile(r"\s*\.?([^.:]*)\.(\S*)(.*)")
@@ -48,7 +48,7 @@ def read(source: Source) -> list[Found]:
         )
     facts = {item.mnemonic.upper(): item for letter in "PWV" for item in _items(source, sections, letter)}
     header = _header(source, facts, curves)
-    sheet = Sheet(Table(header, _values(source, sections["A"], facts, header)))
+    sheet = Spreadsheet(Table(header, _values(source, sections["A"], facts, header)))
     index = sheet.columns[0]
     if index.role not in ("md", "depth") and index.word not in ("index", "dep", "depm", "depf"):
         remedy = f'If it is the length down the hole, give columns="{index.title}=md"'
@@ -147,7 +147,7 @@ def _values(source: Source, span: tuple[int, int], facts: dict[str, Item], heade
     return cells
 
 
-def _check_end(sheet: Sheet, facts: dict[str, Item]) -> None:
+def _check_end(sheet: Spreadsheet, facts: dict[str, Item]) -> None:
     depths, stop = sheet.defined("md"), _number(facts, "STOP")
     if stop is not None and len(depths) > 1 and abs(depths[-1] - stop) > 2 * abs(depths[-1] - depths[-2]):
         sheet.source.assume(f"its values end at {depths[-1]:g}, but its header says {stop:g}. Is it cut short?")

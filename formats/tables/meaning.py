@@ -9,7 +9,7 @@ from ...model.units import unit_named
 from ..text import shown
 from .columns import LEVELS, VERTICAL, Column
 from .doubt import TableInDoubt
-from .sheet import Sheet
+from .spreadsheet import Spreadsheet
 
 Content = Literal["boreholes", "paths", "lines", "points"]
 
@@ -20,7 +20,7 @@ _TALLEST_RIG = 50  # in feet, and so in metres too: no drill floor on land stand
 _HIGHEST_DATUM = 30_000  # Everest in feet. Larger numbers under the title Datum are German dates
 
 
-def content_of(sheet: Sheet) -> Content:
+def content_of(sheet: Spreadsheet) -> Content:
     """Settles the roles that depend on the rows, too."""
     _settle_unit_column(sheet)
     _settle_titles(sheet)
@@ -48,15 +48,15 @@ def content_of(sheet: Sheet) -> Content:
     return "paths" if vertical and _holds_paths(sheet) else "points"
 
 
-def is_named(sheet: Sheet) -> bool:
+def is_named(sheet: Spreadsheet) -> bool:
     return sheet.has("surface") and (sheet.count_names("surface") > 1 or any(sheet.texts(sheet.roles["surface"]).names))
 
 
-def is_deviated(sheet: Sheet) -> bool:
+def is_deviated(sheet: Spreadsheet) -> bool:
     return sheet.has("azimuth") and bool(sheet.first("inclination", "dip"))
 
 
-def holes_of(sheet: Sheet) -> Ints:
+def holes_of(sheet: Spreadsheet) -> Ints:
     """The number of each row's borehole: by its name, or else by runs of rows at one place."""
     if sheet.has("well") or not sheet.has("x", "y"):
         return sheet.names(*HOLE).of_row
@@ -75,7 +75,7 @@ def is_fixed(values: Floats, holes: Ints) -> bool:
     return bool((own[holes[given]] == values[given]).all())
 
 
-def missing_axes(sheet: Sheet) -> TableInDoubt:
+def missing_axes(sheet: Spreadsheet) -> TableInDoubt:
     if sheet.has("time", "x", "y"):
         return sheet.doubt("z is a time", "Convert it to depth first")
     if sheet.has("inline") and not sheet.first("x", "y"):
@@ -91,7 +91,7 @@ def missing_axes(sheet: Sheet) -> TableInDoubt:
     return sheet.doubt(f"x, y and z are not all among the columns {titles}", remedy)
 
 
-def _settle_titles(sheet: Sheet) -> None:
+def _settle_titles(sheet: Spreadsheet) -> None:
     roles = sheet.roles
     if sheet.has("longitude", "latitude") and not sheet.has("x", "y"):
         roles["x"], roles["y"] = (roles.pop(role)._replace(unit="deg") for role in ("longitude", "latitude"))
@@ -110,7 +110,7 @@ def _settle_titles(sheet: Sheet) -> None:
                 roles.update({"surface": min(others, key=lambda each: each.rank)} if others else {})
 
 
-def _settle_unit_column(sheet: Sheet) -> None:
+def _settle_unit_column(sheet: Spreadsheet) -> None:
     """The title Unit may head the unit of the depths, and not that of the rock."""
     column = next((each for each in sheet.columns if each.word in ("unit", "units", "depthunit", "depthunits")), None)
     names = [name for name in sheet.texts(column).names if name] if column else []
@@ -125,7 +125,7 @@ def _settle_unit_column(sheet: Sheet) -> None:
         del sheet.roles["surface"]
 
 
-def _settle_titles_of_holes(sheet: Sheet) -> None:
+def _settle_titles_of_holes(sheet: Spreadsheet) -> None:
     """Titles that mean something else beside the name of a borehole than among points."""
     roles, titled = sheet.roles, {each.word: each for each in sheet.columns}
     if sheet.has("md") and roles["md"].word == "distance" and (sheet.first("x", "depth") or not is_deviated(sheet)):
@@ -145,7 +145,7 @@ def _settle_titles_of_holes(sheet: Sheet) -> None:
         roles["length"] = roles.pop("depth")
 
 
-def _prefer_full_names(sheet: Sheet) -> None:
+def _prefer_full_names(sheet: Spreadsheet) -> None:
     """Well heads often have a name each, and a UWI for some or none."""
     if not sheet.has("well") or "" not in (names := sheet.texts(sheet.roles["well"]).names):
         return
@@ -154,7 +154,7 @@ def _prefer_full_names(sheet: Sheet) -> None:
         sheet.roles["well"] = next((each for each in others if all(sheet.texts(each).names)), sheet.roles["well"])
 
 
-def _refuse_datum_below_ground(sheet: Sheet, ground: Column) -> None:
+def _refuse_datum_below_ground(sheet: Spreadsheet, ground: Column) -> None:
     """Many tables give a KB as its height above the ground."""
     if not sheet.has("datum") or sheet.roles["datum"].word not in ("kb", "rkb", "kellybushing"):
         return
@@ -168,7 +168,7 @@ def _refuse_datum_below_ground(sheet: Sheet, ground: Column) -> None:
         raise sheet.doubt(question, remedy)
 
 
-def _is_collar(sheet: Sheet, level: str) -> bool:
+def _is_collar(sheet: Spreadsheet, level: str) -> bool:
     """Whether this z is that of each hole's top, and not of the row."""
     along = [role for role in _ALONG if role in sheet.roles and not sheet.is_text(role)]
     straight = is_deviated(sheet) and not is_named(sheet) and bool(sheet.first("well") or sheet.first("md"))
@@ -187,7 +187,7 @@ def _is_collar(sheet: Sheet, level: str) -> bool:
     return stands and _is_collar_of_single_rows(sheet, level, along)
 
 
-def _refuse_surfaces_at_one_point(sheet: Sheet, holes: Ints, level: str) -> None:
+def _refuse_surfaces_at_one_point(sheet: Spreadsheet, holes: Ints, level: str) -> None:
     if is_fixed(sheet.names("surface").of_row.astype(float), holes):
         return
     for column in sheet.columns:
@@ -201,7 +201,7 @@ def _refuse_surfaces_at_one_point(sheet: Sheet, holes: Ints, level: str) -> None
             raise sheet.doubt(question, remedy)
 
 
-def _is_collar_of_single_rows(sheet: Sheet, level: str, along: list[str]) -> bool:
+def _is_collar_of_single_rows(sheet: Spreadsheet, level: str, along: list[str]) -> bool:
     depths = [role for role in along if role in ("from", "to", "depth", "tvd")]
     if not depths or sheet.first("tvdss", "datum") or sheet.header.program or not sheet.first(*HOLE):
         return False
@@ -217,7 +217,7 @@ def _is_collar_of_single_rows(sheet: Sheet, level: str, along: list[str]) -> boo
     raise sheet.doubt(question, remedy)
 
 
-def _depth_is_measured(sheet: Sheet) -> bool:
+def _depth_is_measured(sheet: Spreadsheet) -> bool:
     """Whether the title Depth means the length down a hole."""
     if not sheet.has("depth") or sheet.has("md"):
         return False
@@ -231,12 +231,12 @@ def _depth_is_measured(sheet: Sheet) -> bool:
     return _stands(sheet) and (repeats or is_deviated(sheet) and sheet.has("well") and not is_named(sheet))
 
 
-def _stands(sheet: Sheet) -> bool:
+def _stands(sheet: Spreadsheet) -> bool:
     holes = holes_of(sheet)
     return is_fixed(sheet.numbers("x"), holes) and is_fixed(sheet.numbers("y"), holes)
 
 
-def _reaches_down(sheet: Sheet) -> bool:
+def _reaches_down(sheet: Spreadsheet) -> bool:
     """Whether a table of collars says more about its holes."""
     if sheet.first("from", "to", "thickness"):
         return bool(sheet.first("surface", "rock", "well"))
@@ -245,7 +245,7 @@ def _reaches_down(sheet: Sheet) -> bool:
     return is_deviated(sheet) and sheet.has("length")
 
 
-def _content_with_no_place(sheet: Sheet) -> Content:
+def _content_with_no_place(sheet: Spreadsheet) -> Content:
     down_holes = sheet.first("md", "from", "to", "thickness") and not sheet.has("inline")
     if down_holes and (is_deviated(sheet) or not sheet.first("x", "y")):
         return "boreholes"
@@ -256,7 +256,7 @@ def _content_with_no_place(sheet: Sheet) -> Content:
     raise missing_axes(sheet)
 
 
-def _is_map(sheet: Sheet) -> bool:
+def _is_map(sheet: Spreadsheet) -> bool:
     """Lines have no z and no values; or else a title such as river."""
     line = sheet.roles.get("line")
     if sheet.first(*VERTICAL, "datum"):
@@ -269,7 +269,7 @@ def _is_map(sheet: Sheet) -> bool:
     return bool(line and line.word not in ("line", "trace", "lineid")) or not values
 
 
-def _holds_paths(sheet: Sheet) -> bool:
+def _holds_paths(sheet: Spreadsheet) -> bool:
     """A table that names surfaces holds picks, even with wells and measured depths. So does one row a well."""
     if is_named(sheet) or not (sheet.first("md", "well") or sheet.header.head):
         return False

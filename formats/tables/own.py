@@ -13,7 +13,7 @@ from .dips import normals_from
 from .meaning import missing_axes
 from .places import found_in, heights_of, places_of, require_places
 from .points import lines_of, properties_of
-from .sheet import Sheet
+from .spreadsheet import Spreadsheet
 from .writer import DIP_COLUMNS, SURFACE_COLUMNS, WELL_COLUMNS
 
 _PLACED = ("pick", "polygon", "station", "orientation")
@@ -23,7 +23,7 @@ _SORTS = (*_PLACED, *_DRAWN, *_DOWN_HOLE)
 _FIXED = {*SURFACE_COLUMNS, *DIP_COLUMNS, *WELL_COLUMNS, "well", "x", "y", "elevation", "depth", "md", "crs", "record"}
 
 
-def recognise_own(sheet: Sheet) -> bool:
+def recognise_own(sheet: Spreadsheet) -> bool:
     """Gives the columns of any table of ours their roles. True if it has records, and so needs `read_own`."""
     titles = ["log_unit" if each.word == "logunit" else each.word for each in sheet.columns]
     if not {"x", "y"} <= {*titles} or {"depth", "elevation"}.isdisjoint(titles):
@@ -42,7 +42,7 @@ def recognise_own(sheet: Sheet) -> bool:
     return sheet.has("record")
 
 
-def read_own(sheet: Sheet) -> Found:
+def read_own(sheet: Spreadsheet) -> Found:
     if not sheet.has("x", "y") or not sheet.first("depth", "elevation"):
         raise missing_axes(sheet)
     records = _Records(sheet)
@@ -63,7 +63,7 @@ def read_own(sheet: Sheet) -> Found:
 
 
 class _Records:
-    def __init__(self, sheet: Sheet) -> None:
+    def __init__(self, sheet: Spreadsheet) -> None:
         self.sheet = sheet
         self._texts = {
             role: sheet.texts(sheet.roles[role])

@@ -13,7 +13,7 @@ from ..projection import seem_degrees, system_beside, within_degrees
 from ..text import bad_coordinate, shown
 from .doubt import TableInDoubt
 from .meaning import holes_of
-from .sheet import Sheet
+from .spreadsheet import Spreadsheet
 
 _LIKELY_UNDEFINED = (-999.0, -999.99, -9999.25, -9999.99, -999999.0, 9999.0, 99999.0, 999999.0)
 _BELOW_GROUND = re.compile(r"(?i)b(g[ls]|sf)\b|kb\b|below\W*(ground|surface)")
@@ -26,7 +26,7 @@ class Heights(NamedTuple):
     unit: str
 
 
-def heights_of(sheet: Sheet) -> Heights:
+def heights_of(sheet: Spreadsheet) -> Heights:
     role = _column_of_z(sheet)
     sheet.use(role)
     values, unit = without_outlying_marks(sheet, sheet.defined(role)), sheet.unit(role)
@@ -52,7 +52,7 @@ def heights_of(sheet: Sheet) -> Heights:
     return Heights(values - datum, "depth", unit)
 
 
-def datum_of(sheet: Sheet, unit: str) -> Floats | None:
+def datum_of(sheet: Spreadsheet, unit: str) -> Floats | None:
     """For each row, the elevation that depths are measured from. A hole's first row may give it for all."""
     if sheet.has("datum"):
         sheet.use("datum")
@@ -67,19 +67,19 @@ def datum_of(sheet: Sheet, unit: str) -> Floats | None:
     return None if given is None else np.full(len(sheet), float(given))
 
 
-def unknown_datum(sheet: Sheet, role: str = "tvd") -> TableInDoubt:
+def unknown_datum(sheet: Spreadsheet, role: str = "tvd") -> TableInDoubt:
     question = f"{shown(sheet.title(role))} is a depth below a datum, such as the ground or a KB, and none is given"
     subsea = sheet.retitle(role, "tvdss")
     remedy = f"Add a column ground or KB, or give its elevation as datum. For depths below sea level, give {subsea}"
     return sheet.doubt(question, remedy, "datum")
 
 
-def places_of(sheet: Sheet, z: Floats) -> Floats:
+def places_of(sheet: Spreadsheet, z: Floats) -> Floats:
     sheet.use("x", "y")
     return np.column_stack([sheet.numbers("x"), sheet.numbers("y"), z])
 
 
-def require_places(sheet: Sheet, points: Floats, rows: Bools) -> None:
+def require_places(sheet: Spreadsheet, points: Floats, rows: Bools) -> None:
     wrong = ~(np.abs(points) <= MAX_COORDINATE)
     if wrong.any() and len(cells := np.argwhere(wrong & rows[:, None])):
         row, axis = cells[0]
@@ -87,14 +87,14 @@ def require_places(sheet: Sheet, points: Floats, rows: Bools) -> None:
         raise sheet.cells.error(cause, row)
 
 
-def unit_across(sheet: Sheet) -> str:
+def unit_across(sheet: Spreadsheet) -> str:
     x, y = sheet.unit("x"), sheet.unit("y")
     if x and y and x != y:
         raise sheet.doubt(f"x is in {x!r} but y in {y!r}", f"If both are in one, give {sheet.retitle('y', f'[{x}]')}")
     return x or y
 
 
-def system_of(sheet: Sheet) -> str:
+def system_of(sheet: Spreadsheet) -> str:
     """From a column crs, the header, the title of x, or a .prj file."""
     if sheet.has("crs"):
         sheet.use("crs")
@@ -119,7 +119,7 @@ def look_like_degrees(points: Floats) -> bool:
     return bool(narrow or (precise or aside) and seem_degrees(points))
 
 
-def found_in(sheet: Sheet, heights: Heights | None, **members: Any) -> Found:
+def found_in(sheet: Spreadsheet, heights: Heights | None, **members: Any) -> Found:
     survey = Survey(name=sheet.name, unit=unit_across(sheet), **members)
     return Found(
         survey,
@@ -130,7 +130,7 @@ def found_in(sheet: Sheet, heights: Heights | None, **members: Any) -> Found:
     )
 
 
-def _column_of_z(sheet: Sheet) -> str:
+def _column_of_z(sheet: Spreadsheet) -> str:
     if not sheet.has("z") and sheet.has("elevation") and (depth := sheet.first("tvdss", "depth", "tvd")):
         same = np.allclose(np.abs(sheet.defined("elevation")), np.abs(sheet.defined(depth)), equal_nan=True)
         if not same and not (depth != "tvdss" and sheet.has("datum")):
@@ -145,7 +145,7 @@ def _column_of_z(sheet: Sheet) -> str:
     return sheet.first("z", "elevation", "tvdss", "tvd", "depth", "datum")
 
 
-def without_outlying_marks(sheet: Sheet, values: Floats) -> Floats:
+def without_outlying_marks(sheet: Spreadsheet, values: Floats) -> Floats:
     """A value such as -999 may be a true z. It is not if it lies farther from the others than they spread."""
     marked = np.isin(values, _LIKELY_UNDEFINED)
     if not marked.any() or np.count_nonzero(~np.isnan(others := values[~marked])) < 3:
@@ -158,7 +158,7 @@ def without_outlying_marks(sheet: Sheet, values: Floats) -> Floats:
     return np.where(outlying, np.nan, values)
 
 
-def _sense_of_depths(sheet: Sheet, role: str, values: Floats) -> ZPositive | None:
+def _sense_of_depths(sheet: Spreadsheet, role: str, values: Floats) -> ZPositive | None:
     """Some programs give TVDSS, or a depth, as an elevation."""
     if sheet.header.program == "Stratamesh" or role != "tvdss" and not (values < 0).any():
         return "depth"
@@ -190,7 +190,7 @@ def _sense_of_depths(sheet: Sheet, role: str, values: Floats) -> ZPositive | Non
     return "depth"
 
 
-def _sense_by_datum(sheet: Sheet, role: str, along: str, values: Floats) -> ZPositive | None:
+def _sense_by_datum(sheet: Spreadsheet, role: str, along: str, values: Floats) -> ZPositive | None:
     """As most rows show, if they agree with a vertical hole to within the rounding of whole numbers."""
     if not sheet.has("datum"):
         return None
@@ -200,7 +200,7 @@ def _sense_by_datum(sheet: Sheet, role: str, along: str, values: Floats) -> ZPos
     return "elevation" if (rising & ~sinking).sum() > half else "depth" if (sinking & ~rising).sum() > half else None
 
 
-def _sense_down_holes(sheet: Sheet, along: str, values: Floats) -> ZPositive | None:
+def _sense_down_holes(sheet: Spreadsheet, along: str, values: Floats) -> ZPositive | None:
     """A horizontal well may climb all the way, but not by as much as it advances."""
     within = np.diff(holes_of(sheet)) == 0
     rises, advances = np.diff(values)[within], np.diff(sheet.defined(along))[within]

@@ -14,14 +14,14 @@ from ..text import shown
 from .columns import VERTICAL
 from .dips import Dips, dips_of, lie_on_surfaces
 from .places import found_in, heights_of, places_of, require_places
-from .sheet import Sheet, without_no_data
+from .spreadsheet import Spreadsheet, without_no_data
 from .writer import unguarded
 
 LINE_BREAK = 999.0  # Irap ends each polyline with a row of three of these
 _TOP = re.compile(r"(?i)top|base|depth")
 
 
-def read_points(sheet: Sheet) -> Found:
+def read_points(sheet: Spreadsheet) -> Found:
     heights = heights_of(sheet)
     points = places_of(sheet, heights.values)
     breaks = points[:, 0] == LINE_BREAK
@@ -42,7 +42,7 @@ def read_points(sheet: Sheet) -> Found:
     return found_in(sheet, heights, point_sets=point_sets, orientations=orientations)
 
 
-def read_lines(sheet: Sheet) -> Found:
+def read_lines(sheet: Spreadsheet) -> Found:
     """A line whose last point repeats its first is a polygon."""
     heights = heights_of(sheet) if sheet.first("z", "elevation", "tvdss", "depth", "tvd", "datum") else None
     points = places_of(sheet, heights.values if heights else np.zeros(len(sheet)))
@@ -61,7 +61,7 @@ def read_lines(sheet: Sheet) -> Found:
     return found_in(sheet, heights, map_lines=tuple(lines))
 
 
-def _report_tops_in_columns(sheet: Sheet) -> None:
+def _report_tops_in_columns(sheet: Spreadsheet) -> None:
     """With a row a well and a column a surface, the only z is the collar's."""
     tops = [each for each in sheet.spare() if _TOP.search(each.title) and not sheet.holds_text(each)]
     if tops and sheet.has("datum") and not sheet.first(*VERTICAL):
@@ -72,16 +72,16 @@ def _report_tops_in_columns(sheet: Sheet) -> None:
         )
 
 
-def _repeats(sheet: Sheet, role: str) -> bool:
+def _repeats(sheet: Spreadsheet, role: str) -> bool:
     return sheet.has(role) and 2 * sheet.count_names(role) <= len(sheet)
 
 
-def _groups(sheet: Sheet) -> dict[str, Ints]:
+def _groups(sheet: Spreadsheet) -> dict[str, Ints]:
     """The rows of each surface. Names that do not repeat are those of single points."""
     return sheet.groups("surface", "name" if _repeats(sheet, "name") else "")
 
 
-def _feature_column(sheet: Sheet, word: str) -> Floats | None:
+def _feature_column(sheet: Spreadsheet, word: str) -> Floats | None:
     """A column of LoopStructural's tables."""
     if not sheet.has("surface") or sheet.roles["surface"].word != "featurename":
         return None
@@ -89,7 +89,7 @@ def _feature_column(sheet: Sheet, word: str) -> Floats | None:
     return None if isinstance(values, int) else values
 
 
-def _off_the_feature(sheet: Sheet) -> Bools:
+def _off_the_feature(sheet: Spreadsheet) -> Bools:
     """Coordinates 1 and 2 of a fault's frame run along it, and their rows do not describe its surface."""
     frame = _feature_column(sheet, "coord")
     beside = np.zeros(len(sheet), bool) if frame is None else frame > 0
@@ -97,7 +97,7 @@ def _off_the_feature(sheet: Sheet) -> Bools:
     return beside
 
 
-def _levels(sheet: Sheet, groups: dict[str, Ints], picked: Bools) -> Iterator[tuple[str, str, Ints]]:
+def _levels(sheet: Spreadsheet, groups: dict[str, Ints], picked: Bools) -> Iterator[tuple[str, str, Ints]]:
     """The name, the group and the rows of each point set. A feature has a surface for each value of its field."""
     field = _feature_column(sheet, "val")
     for name, rows in groups.items():
@@ -109,7 +109,7 @@ def _levels(sheet: Sheet, groups: dict[str, Ints], picked: Bools) -> Iterator[tu
             yield name, name, rows
 
 
-def _kinds(sheet: Sheet, groups: dict[str, Ints]) -> dict[str, Kind | None]:
+def _kinds(sheet: Spreadsheet, groups: dict[str, Ints]) -> dict[str, Kind | None]:
     faults = sheet.has("surface") and sheet.roles["surface"].word.startswith("fault")
     of_row, said = sheet.texts(sheet.roles["kind"]) if sheet.has("kind") else (np.zeros(len(sheet), np.int64), [""])
     sheet.use("kind")
@@ -118,7 +118,12 @@ def _kinds(sheet: Sheet, groups: dict[str, Ints]) -> dict[str, Kind | None]:
 
 
 def _point_sets(
-    sheet: Sheet, points: Floats, picked: Bools, breaks: Bools, groups: dict[str, Ints], kinds: dict[str, Kind | None]
+    sheet: Spreadsheet,
+    points: Floats,
+    picked: Bools,
+    breaks: Bools,
+    groups: dict[str, Ints],
+    kinds: dict[str, Kind | None],
 ) -> Iterator[PointSet]:
     sticks = _sticks(sheet, breaks)
     properties = properties_of(sheet)
@@ -133,7 +138,7 @@ def _point_sets(
         )
 
 
-def _sticks(sheet: Sheet, breaks: Bools) -> Ints | None:
+def _sticks(sheet: Spreadsheet, breaks: Bools) -> Ints | None:
     """The stick of each row; -1 for none."""
     if not sheet.has("stick"):
         return np.cumsum(breaks) if breaks.any() else None
@@ -148,7 +153,7 @@ def lines_of(stick: Ints) -> list[Ints]:
     return sorted((line for line in lines if len(line) > 1 and stick[line[0]] >= 0), key=lambda line: line[0])
 
 
-def properties_of(sheet: Sheet) -> dict[str, Property]:
+def properties_of(sheet: Spreadsheet) -> dict[str, Property]:
     """The columns of numbers that nothing else has used."""
     sheet.use("crs")
     properties, spare = {}, sheet.spare()
@@ -161,7 +166,7 @@ def properties_of(sheet: Sheet) -> dict[str, Property]:
 
 
 def _orientations(
-    sheet: Sheet, points: Floats, dips: Dips, groups: dict[str, Ints], kinds: dict[str, Kind | None]
+    sheet: Spreadsheet, points: Floats, dips: Dips, groups: dict[str, Ints], kinds: dict[str, Kind | None]
 ) -> Iterator[Orientations]:
     unnamed = list(groups) == [sheet.name] and not lie_on_surfaces(sheet, dips, ~np.isnan(points[:, 2]))
     for name, rows in groups.items():

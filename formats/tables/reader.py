@@ -9,14 +9,14 @@ from .doubt import TableInDoubt
 from .meaning import content_of
 from .own import read_own, recognise_own
 from .points import read_lines, read_points
-from .sheet import Sheet
+from .spreadsheet import Spreadsheet
 
 
 def read(source: Source) -> list[Found]:
-    return [found for table in tables_in(source) for found in read_sheet(Sheet(table))]
+    return [found for table in tables_in(source) for found in read_sheet(Spreadsheet(table))]
 
 
-def read_sheet(sheet: Sheet) -> list[Found]:
+def read_sheet(sheet: Spreadsheet) -> list[Found]:
     """What may need other files is left in the source's `boreholes`."""
     if recognise_own(sheet):
         return [read_own(sheet)]

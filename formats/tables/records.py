@@ -10,7 +10,7 @@ from ...model.errors import ReadError
 from ...model.model import ZPositive
 from ...model.survey import Interval, Log
 from ..found import Found
-from .sheet import Sheet
+from .spreadsheet import Spreadsheet
 
 
 @dataclass
@@ -37,7 +37,7 @@ class Borehole:
 
 @dataclass
 class HoleTable:
-    sheet: Sheet
+    sheet: Spreadsheet
     holes: list[Borehole]
     z: ZPositive | None
     up: str  # the unit of z

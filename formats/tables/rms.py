@@ -15,7 +15,7 @@ from .headers import Header, plain, top_lines
 from .layout import find_table
 from .numbers import is_number
 from .records import HoleTable
-from .sheet import Sheet
+from .spreadsheet import Spreadsheet
 
 UNDEFINED = -999.0
 
@@ -30,7 +30,7 @@ def read(source: Source) -> list[Found]:
 
 def _well(source: Source) -> HoleTable:
     header, codes = _header(source)
-    sheet = Sheet(find_table(source, header))
+    sheet = Spreadsheet(find_table(source, header))
     logs = sheet.columns[3:]
     sheet.roles = {role: each for role, each in sheet.roles.items() if each.position < 3 or role == "md"}
     sheet.columns[3:] = [each._replace(role="") for each in logs]

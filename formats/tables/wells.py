@@ -16,7 +16,7 @@ from ..projection import from_degrees, units_of
 from ..text import shown
 from .places import look_like_degrees, system_of, unit_across, unknown_datum
 from .records import Entry, HoleTable, Plan
-from .sheet import factor
+from .spreadsheet import factor
 
 
 class Frame(NamedTuple):

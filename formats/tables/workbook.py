@@ -14,7 +14,7 @@ from ..source import Source
 from .dialects import tables_in
 from .numbers import decimal_mark, is_number
 from .reader import read_sheet
-from .sheet import Sheet
+from .spreadsheet import Spreadsheet
 
 # The library holds a whole sheet in memory, empty cells too, and cannot be stopped.
 MAX_UNPACKED_BYTES = 2**30
@@ -32,7 +32,7 @@ def read(source: Source) -> list[Found]:
     for name, text in sheets:
         try:
             for table in tables_in(source.part(text, sheet=name)):
-                found += read_sheet(Sheet(table, name if len(sheets) > 1 else ""))
+                found += read_sheet(Spreadsheet(table, name if len(sheets) > 1 else ""))
         except ReadError as error:
             if len(sheets) > 1:
                 others = ",".join(other for other, _ in sheets if other != name)

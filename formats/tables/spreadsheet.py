@@ -38,7 +38,7 @@ class Names(NamedTuple):
         return {name: rows for name, rows in zip(self.names, parts, strict=True) if len(rows)}
 
 
-class Sheet:
+class Spreadsheet:
     def __init__(self, table: Table, name: str = "") -> None:
         self.header, self.cells, self.source = table.header, table.cells, table.cells.source
         self.name = self.header.name or name or self.source.path.stem
