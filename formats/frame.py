@@ -1,11 +1,13 @@
 """Bring what several files hold into one frame: one coordinate system, one unit, and z up."""
 
 from dataclasses import replace
+from numbers import Real
 from typing import get_args
 
 import numpy as np
 
 from ..model.errors import OptionError, ReadError
+from ..model.limits import MAX_DATUM
 from ..model.model import ZPositive
 from ..model.survey import Survey
 from ..model.units import METRES, NOT_LENGTHS, unit_named
@@ -16,6 +18,11 @@ from .systems import in_unit
 
 
 def require_choices(choices: Choices) -> None:
+    for option in ("unit", "z_unit", "encoding", "columns", "sheet"):
+        if not isinstance(text := getattr(choices, option), str | None):
+            raise OptionError(f"{option} is {text!r}; it must be text")
+    if choices.datum is not None and not (isinstance(choices.datum, Real) and abs(choices.datum) <= MAX_DATUM):
+        raise OptionError(f"datum is {choices.datum!r}; it must be an elevation within {MAX_DATUM:g} of sea level")
     if choices.z not in (None, *get_args(ZPositive)):
         raise OptionError(f"z is {choices.z!r}; it must be 'depth' or 'elevation'")
     for option, unit in (("The unit", choices.unit), ("z_unit", choices.z_unit)):
@@ -28,7 +35,7 @@ def require_choices(choices: Choices) -> None:
 
 def into_one_frame(items: list[Item], choices: Choices, assumed: list[str]) -> None:
     system = project(items, choices, assumed)
-    _convert_units(items, choices._replace(override=False), system.unit if system and choices.crs else "", assumed)
+    _convert_units(items, replace(choices, override=False), system.unit if system and choices.crs else "", assumed)
     _turn_z_up(items, choices, assumed)
     for _, found in items:
         notes = {key: text for key, text in found.data.notes.items() if key != "crs"}

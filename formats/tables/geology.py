@@ -10,7 +10,7 @@ from .columns import VERTICAL, Column
 from .meaning import is_named
 from .numbers import is_number
 from .records import Borehole, HoleTable
-from .sheet import Sheet, factor, without_no_data
+from .spreadsheet import Spreadsheet, factor, without_no_data
 from .writer import unguarded
 
 _NO_LOGS = (*VERTICAL, "x", "y", "datum", "length", "derived", "longitude", "latitude", "azimuth", "inclination", "crs")
@@ -57,7 +57,7 @@ def _spans(table: HoleTable, groups: dict[str, Ints]) -> Floats:
     return spans
 
 
-def _are_elevations(sheet: Sheet, spans: Floats, groups: dict[str, Ints]) -> bool:
+def _are_elevations(sheet: Spreadsheet, spans: Floats, groups: dict[str, Ints]) -> bool:
     """Elevations fall from top to base. With only one of the two, the title or the order of the rows must show it."""
     if sheet.has("from", "to"):
         return bool((spans[:, 0] > spans[:, 1]).any() and not (spans[:, 0] < spans[:, 1]).any())
@@ -109,6 +109,8 @@ def _add_intervals(table: HoleTable, groups: dict[str, Ints], spans: Floats) -> 
             Interval(names[code], *span) for code, span in zip(of_row[rows], spans[rows].tolist(), strict=True)
         ]
         overlaps[rows[1:]] = spans[rows[1:], 0] < spans[rows[:-1], 1]
+        if hole.intervals and hole.intervals[0].top > 0 and _lists_tops(sheet):
+            hole.markers.setdefault(hole.intervals[0].name, hole.intervals[0].top)
         for each in hole.intervals if not sheet.has("from", "to") else ():
             if sheet.has("to"):
                 hole.markers.setdefault(f"Base {each.name}", each.base)
@@ -117,12 +119,18 @@ def _add_intervals(table: HoleTable, groups: dict[str, Ints], spans: Floats) -> 
     sheet.report(overlaps, "intervals overlap the one above")
 
 
-def _column_of_units(sheet: Sheet) -> Column | None:
+def _lists_tops(sheet: Spreadsheet) -> bool:
+    """Then the first top is a contact too. A log of core, with from and to, may begin anywhere in a unit."""
+    return is_named(sheet) and sheet.has("from") and "top" in sheet.roles["from"].word
+
+
+def _column_of_units(sheet: Spreadsheet) -> Column | None:
     """The one that names the rock. With no known title, it is a column of text whose names repeat."""
     if role := "surface" if is_named(sheet) else sheet.first("rock"):
         return sheet.roles[role]
     spare = [each for each in sheet.spare() if not each.role]
-    for column in filter(sheet.holds_text, spare):
+    likeliest = sorted(spare, key=lambda each: not each.word.startswith(("lit", "rock", "geol", "strat", "form")))
+    for column in filter(sheet.holds_text, likeliest):
         names = sheet.texts(column).names
         repeats = len(names) < len(sheet) or len(spare) == 1
         if repeats and not any(is_number(name.lstrip("<>")) for name in names) and "sam" not in column.word:

@@ -10,7 +10,7 @@ from ...model.errors import ReadError
 from ...model.model import ZPositive
 from ...model.survey import Interval, Log
 from ..found import Found
-from .sheet import Sheet
+from .spreadsheet import Spreadsheet
 
 
 @dataclass
@@ -24,6 +24,8 @@ class Borehole:
     stations: Floats | None = None  # (n, 2): tilt and azimuth
     measured_depth: Floats = field(default_factory=lambda: np.empty(0))  # of the path or the stations
     on_path: bool = False  # `collar` is the place of the first station, not that of measured depth 0
+    on_chosen_datum: bool = False  # the z of `collar` is the user's
+    leans: bool = False  # its vertical depths fall short of its measured ones
     markers: dict[str, float] = field(default_factory=dict)
     intervals: list[Interval] = field(default_factory=list)
     logs: dict[str, Log] = field(default_factory=dict)
@@ -35,13 +37,14 @@ class Borehole:
 
 @dataclass
 class HoleTable:
-    sheet: Sheet
+    sheet: Spreadsheet
     holes: list[Borehole]
     z: ZPositive | None
     up: str  # the unit of z
     along: str
     of_tvd: bool = False
     alone: Found | ReadError | None = None  # for collars: how the table reads if no other file needs it
+    assumed_alone: list[str] = field(default_factory=list)  # the notes of that reading
 
 
 class Entry(NamedTuple):
