@@ -50,7 +50,7 @@ def _ramp_width(points: Floats, triangles: Ints, level: Floats) -> float:
         return _LEAST * spacing * bool(seen[:2].any())
     slope = np.interp(np.arange(_BANDS), np.flatnonzero(seen), np.bincount(band, rise, _BANDS)[seen] / area[seen])
     extra = slope - np.median(slope[_BANDS // 2 :])
-    peak = int(extra[: _BANDS // 2].argmax())
+    peak = int(extra[:2].argmax())  # a ramp is steepest at the fault; a slope further off is a fold's limb
     level_off = max(_RAMP * extra[peak], 2 * float(np.ptp(extra[_BANDS // 2 :])), _NO_RAMP / 2)
     width = peak + np.argmax(extra[peak:] < level_off) if extra[peak] > 2 * level_off else 0
     return max(_LEAST, _BAND * float(width)) * spacing

@@ -69,3 +69,4 @@ def test_gempy_s_surfaces_lose_their_ramps(data):
     assert layers_at(model, np.insert(places, 1, 500, axis=1)).tolist() == ["rock1"] * 3 + ["rock2"] * 2 + ["rock3"]
     heights = model.part(model.index("rock3"))[0][:, 2]
     assert np.minimum(np.abs(heights - 800), np.abs(heights - 650)).max() < 5
+    assert layers_at(model, [(1720, 500, 600), (1720, 500, 400)]).tolist() == ["rock3", "rock2"]  # beside the fault
