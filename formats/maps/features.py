@@ -17,6 +17,7 @@ from ..found import Found, point_set_of
 from ..polygons import require_mesh
 from ..projection import within_degrees
 from ..source import Source
+from ..tables.columns import Column, columns_of, roles_of, unit_of_length
 from ..tables.reader import read as read_table
 from ..text import to_number
 from .outlines import are_contours, are_sticks, lines_on_map
@@ -24,10 +25,11 @@ from .outlines import are_contours, are_sticks, lines_on_map
 # Titles of attributes, in lower case and with only their letters. An earlier one is preferred.
 _NAMES = ("surface", "horizon", "fault", "faultname", "formation", "name", "label")
 _HEIGHTS: dict[str, ZPositive | None] = {
-    **dict.fromkeys(("z", "zvalue", "contour"), None),
-    **dict.fromkeys(("elevation", "elev", "contourele", "altitude"), "elevation"),
-    **dict.fromkeys(("depth", "tvdss"), "depth"),
-}
+    "z": None,
+    "elevation": "elevation",
+    "depth": "depth",
+    "tvdss": "depth",
+}  # by role
 _PLACES = re.compile(
     r"(?i)(point_?|utm_?)?([xy](_?coord\w*|_?utm\w*)?|east(ing)?|north(ing)?|lon(g(itude)?)?|lat(itude)?)"
 )
@@ -84,21 +86,29 @@ def _polygon(source: Source, feature: Feature) -> MapLine:
 def _of_lines(source: Source, features: list[Feature], z: ZPositive | None) -> Found:
     """Contours and fault sticks lie on surfaces, so they are picks. Other lines are drawn on the map."""
     stem = source.path.stem
-    title = _title(features[0].attributes, _HEIGHTS) if all(each.points.shape[1] == 2 for each in features) else None
-    if title:
+    titles, z_unit = list(features[0].attributes), ""
+    if all(each.points.shape[1] == 2 for each in features) and (column := _column_of_heights(titles)):
+        title = titles[column.position]
         heights = [to_number(str(each.attributes.get(title))) for each in features]
         known = [(each, height) for each, height in zip(features, heights, strict=True) if height is not None]
         if len(known) == len(features) and _at_even_intervals([height for _, height in known]):
             source.assume(f"the attribute {title!r} was taken as the z of its lines")
             features = [each._replace(points=np.c_[each.points, [height] * len(each.points)]) for each, height in known]
-            z = _HEIGHTS[_letters(title)]
+            z, z_unit = _HEIGHTS[column.role], unit_of_length(column.unit)
         else:
             source.assume(f"the attribute {title!r} was not taken as z, since its values are not those of contours")
     lines = [each.points for each in features]
     if all(line.shape[1] == 3 and len(line) > 1 for line in lines) and (are_contours(lines) or are_sticks(lines)):
-        return Found(Survey(_picks(source, features), name=stem), z)
+        return Found(Survey(_picks(source, features), name=stem), z, z_unit)
     drawn = lines_on_map(source, [(_name(source, each), each.points, _notes(each)) for each in features])
-    return Found(Survey(name=stem, map_lines=drawn), z)
+    return Found(Survey(name=stem, map_lines=drawn), z, z_unit)
+
+
+def _column_of_heights(titles: list[str]) -> Column | None:
+    """As in a table. A shapefile cuts the title ContourElevation short."""
+    spelled = (re.sub(r"(?i)^contour[ _]?ele[a-z]*", "elevation", title) for title in titles)
+    roles = roles_of(columns_of(re.sub(r"(?i)^contour(?![a-z])", "z", title) for title in spelled))
+    return next((roles[role] for role in _HEIGHTS if role in roles), None)
 
 
 def _at_even_intervals(heights: list[float]) -> bool:

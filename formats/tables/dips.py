@@ -47,6 +47,8 @@ def normals_from(dip: Floats, direction: Floats) -> Floats:
 
 def dips_of(sheet: Spreadsheet, rows: Bools, z_is_depth: bool) -> Dips | None:
     """The orientations in some rows, if the table has any."""
+    if sheet.has("dip") and sheet.roles["dip"].word == "plunge":  # that of a line, such as a hole
+        return None
     normals, polarized = np.full((len(sheet), 3), np.nan), np.ones(len(sheet), bool)
     if sheet.has("nx", "ny", "nz"):
         normals = np.column_stack([sheet.defined(role) for role in ("nx", "ny", "nz")]) * (1, 1, 1 - 2 * z_is_depth)

@@ -1,5 +1,6 @@
 """Layouts and titles as geologists type them, each against a place worked out by hand."""
 
+import json
 import re
 
 import numpy as np
@@ -271,3 +272,18 @@ def test_a_datum_beside_collars_gives_a_warning(read):
 def test_an_option_of_the_wrong_type_is_named(read, option):
     with pytest.raises(sm.OptionError, match=f"{next(iter(option))} is "):
         read(COLLARS, ROCKS, **option)
+
+
+def test_a_plunge_is_no_plane(read):
+    survey = read("Hole,X,Y,Z,Plunge,Trend\nA,5000,7000,300,60,90\nB,5100,7000,310,50,90\n")
+    assert not survey.orientations and list(survey.point_sets[0].properties) == ["Plunge", "Trend"]
+
+
+@pytest.mark.parametrize(("title", "metres"), [("ELEV_FT", 0.3048), ("ContourElevation", 1), ("Contour_m", 1)])
+def test_the_heights_of_contours_have_the_titles_of_a_table(read, title, metres):
+    lines = [{"type": "LineString", "coordinates": [[5e5, 6e6 + z], [5.1e5, 6e6 + z]]} for z in (100, 200)]
+    features = [
+        {"type": "Feature", "geometry": line, "properties": {title: 100 * k}} for k, line in enumerate(lines, 1)
+    ]
+    survey = read(json.dumps({"type": "FeatureCollection", "features": features}), suffix=".geojson", unit="m")
+    np.testing.assert_allclose(survey.point_sets[0].points[:, 2], np.array([100, 100, 200, 200]) * metres)
