@@ -10,6 +10,7 @@ import numpy as np
 from ...model.arrays import Floats, Ints
 from ...model.grid import Grid
 from ...model.units import METRES
+from ..cells.groups import Files
 from ..cells.lists import CellIds
 from ..cells.starter import Starter, named_property
 from ..output import put, put_rows
@@ -42,7 +43,7 @@ def starter(grid: Grid, path: Path) -> Starter:
         arrays, start = (
             {name: disv.by_layer(grid, own, own[0]) for name, own in each.items()} for each in (arrays, start)
         )
-    packages = {
+    packages: Files = {
         "npf": partial(_put_arrays, ["SAVE_SPECIFIC_DISCHARGE"], arrays),
         "ic": partial(_put_arrays, [], start),
         **{name: partial(_put_list, cell_ids(grid, suffix), *own) for name, own in lists.items()},

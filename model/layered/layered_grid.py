@@ -90,20 +90,20 @@ class LayeredGrid(Grid):
     def bottom(self) -> Floats:
         return self.columns.levels[self.column, self.sublayer + 1]
 
-    @cached_property
+    @cached_property  # type: ignore[misc]
     def connections(self) -> Connections:  # type: ignore[override]
         level_faults = np.where(self.is_fault[self.level_surfaces], self.level_surfaces, -1)
         parts = (
             across_walls(self.columns, self.wall_faults, level_faults),
             down_columns(self.columns, self.level_surfaces),
         )
-        return Connections(*map(np.concatenate, zip(*parts, strict=True)))
+        return Connections._make(map(np.concatenate, zip(*parts, strict=True)))
 
     @property
     def two_point(self) -> Connections:
         return self.connections
 
-    @cached_property
+    @cached_property  # type: ignore[misc]
     def boundary(self) -> Boundary:  # type: ignore[override]
         return on_outside(self.columns)
 
@@ -120,7 +120,7 @@ class LayeredGrid(Grid):
         walls = walls[is_offset(self.columns, walls)]
         return np.isin(one * len(plan) + other, plan.column[walls] * len(plan) + plan.column[plan.twin[walls]])
 
-    @property
+    @property  # type: ignore[misc]
     def points(self) -> Floats:  # type: ignore[override]
         return self._nodes[0]
 

@@ -70,5 +70,6 @@ def _along_lines(lines: list[Line], step: float, cells_at: CellsAt) -> list[tupl
     halves, found = np.repeat(lengths(ways), 2) / 2, []
     for name, rows in zip(names, members(line, len(names)), strict=True):
         cells, first, number = np.unique(met[rows], return_index=True, return_inverse=True)
-        found.append((name, cells[np.argsort(first)], np.bincount(number, halves[rows])[np.argsort(first)]))
+        order, length = np.argsort(first), np.bincount(number, halves[rows]).astype(np.float64)
+        found.append((name, cells[order], length[order]))
     return found

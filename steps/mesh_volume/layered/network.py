@@ -122,9 +122,8 @@ def _evenly(network: Network, size_at: SizeAt) -> Network:
     parts = np.maximum(np.rint(total), 1).astype(np.int64)
     own, part = ranks_within(parts - 1)
     wanted = (np.cumsum(total) - total)[own] + (part + 1) * (total / parts)[own]
-    return network.divided(
-        own, np.interp(wanted, np.r_[0, np.cumsum(cells)], np.r_[segment + share, len(length)]) - own
-    )
+    along: Floats = np.interp(wanted, np.r_[0, np.cumsum(cells)], np.r_[segment + share, len(length)])
+    return network.divided(own, along - own.astype(np.float64))
 
 
 def near_pairs(places: Floats, reach: Floats, others: Floats) -> tuple[Ints, Ints]:

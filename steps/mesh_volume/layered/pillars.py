@@ -58,7 +58,7 @@ def lattice_plan(strata: Strata, frame: Floats, shape: tuple[int, int], traces: 
     j, i = np.mgrid[: nj + 1, : ni + 1].reshape(2, -1)
     indices = np.column_stack([i, j])
     quads = np.flatnonzero((i < ni) & (j < nj))[:, None] + [0, 1, ni + 2, ni + 1]
-    pillars, cramped = np.pad(frame[0] + indices @ steps, ((0, 0), (0, 2))), []
+    pillars, cramped = np.pad(frame[0] + indices @ steps, ((0, 0), (0, 2))), list[int]()
     if traces:
         pillars, cramped = _leaning(strata, pillars, quads, (indices == 0) | (indices == shape), steps, traces)
     return Plan(pillars, Polygons(4 * np.arange(len(quads) + 1), quads.ravel()), pillars[quads].mean(axis=1)), cramped
