@@ -35,7 +35,7 @@ class Surfaces(NamedTuple):
     def draft(self, names: Sequence[str]) -> tuple[Model, Ints]:
         """A bare model of them, and the input's number for each of its surfaces."""
         used, surface = np.unique(self.surface, return_inverse=True)
-        return Model(self.points, self.triangles, surface, tuple(Surface(names[k], "boundary") for k in used)), used
+        return Model(self.points, self.triangles, surface, tuple(Surface(names[k], "horizon") for k in used)), used
 
 
 class Stacks(NamedTuple):
