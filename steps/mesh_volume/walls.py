@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...kernels.spatial.nearest import Shapes, index_shapes, nearest
+from ...meshing.caps import without_caps
 from ...meshing.locate import regions_at
 from ...meshing.progress import Progress, within
 from ...meshing.size_field import SizeField
@@ -12,7 +13,6 @@ from ...model.arrays import Floats, Ints, lengths
 from ...model.errors import OptionError, place_text
 from ...model.model import Model
 from ..remesh import remesh
-from .caps import without_caps
 from .options import Options
 from .pierce import pierce
 from .report import Log

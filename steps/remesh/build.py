@@ -4,7 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...kernels.faces import face_shapes
 from ...kernels.surgery.surgeon import Surgeon
+from ...meshing.caps import CAP, flip_caps
 from ...meshing.options import Options
 from ...meshing.original import Draft, Original
 from ...meshing.progress import Progress, within
@@ -12,6 +14,7 @@ from ...meshing.sites import CentroidalDiagram, centroidal_diagram
 from ...meshing.sizing import Sizing
 from ...meshing.volume_fit import fit_volumes
 from ...model.errors import StratameshError
+from ...model.model import Model, Surface
 from ...model.report import Attempt
 from .dual import DualError, dual_mesh
 from .polish import polish
@@ -63,4 +66,10 @@ def _improved(surgeon: Surgeon, original: Original, options: Options, progress: 
     polish(surgeon, original.shapes, within(progress, 0, 0.7))
     progress(0.7, "Fitting volumes")
     fit_volumes(surgeon, original, np.inf if options.tolerance is None else options.tolerance / 2)
-    return Draft.of(surgeon.current())
+    draft = Draft.of(surgeon.current())
+    if face_shapes(draft.points, draft.triangles)[0].min() >= CAP:
+        return draft
+    # Surgery passes over a flip to a much longer edge, which is just what three corners in a row need.
+    used, sheet = np.unique(draft.sheet, return_inverse=True)
+    sheets = Model(draft.points, draft.triangles, sheet, tuple(Surface(str(own)) for own in used))
+    return draft._replace(triangles=flip_caps(sheets).triangles)

@@ -7,8 +7,8 @@ from raw_shapes import moved, on_one_grid
 
 import stratamesh as sm
 from stratamesh.kernels.cells.shapes import dihedral_range
+from stratamesh.meshing.caps import without_caps
 from stratamesh.meshing.filling.shells import Filled
-from stratamesh.steps.mesh_volume.caps import without_caps
 from stratamesh.steps.mesh_volume.touching import part_surfaces
 
 

@@ -209,3 +209,8 @@ def test_cloudspin(data):
     assert_kept(mesh, model)
     for sites in (5_000, 10_000):
         assert sm.quality(sm.remesh(model, sites=sites, min_angle=5)).angles.min() >= 5
+
+
+def test_three_corners_in_a_row_make_no_sliver(data):
+    result = sm.remesh(sm.read(data / "sealed" / "modelA4.ml"), sites=1000)
+    assert sm.quality(result).angles.min() > 0.5

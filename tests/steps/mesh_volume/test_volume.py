@@ -9,9 +9,9 @@ from manual import stated
 from raw_shapes import box, join, sheet
 
 import stratamesh as sm
+from stratamesh.meshing.caps import without_caps
 from stratamesh.model.volume_mesh import BACK, FRONT, face_area_vectors
 from stratamesh.steps.example import example_model
-from stratamesh.steps.mesh_volume.caps import without_caps
 
 
 def outer_area(model):

@@ -2,20 +2,24 @@
 
 import numpy as np
 
-from ...kernels.graphs.edges import edge_keys
-from ...model.arrays import Bools, Floats, Ints, area_vectors, lengths, unit_vectors
-from ...model.model import Model
-from ...model.quality import quality
-from ...model.transfer import with_triangles
-from ...model.validity import check
+from ..kernels.graphs.edges import edge_keys
+from ..model.arrays import Bools, Floats, Ints, area_vectors, lengths, unit_vectors
+from ..model.model import Model
+from ..model.quality import quality
+from ..model.transfer import with_triangles
+from ..model.validity import check
 
-_CAP = 1e-3  # of quality. The flip moves the surface by the triangle's height: under a thousandth of its length
+CAP = 1e-3  # of quality. The flip moves the surface by the triangle's height: under a thousandth of its length
 _FOLD = 1e-5  # radians between two triangles on one edge: far above rounding, and far below a real wedge
 _MOST_SPLITS = 8  # each costs a check of the whole model, and such corners are rare
 _ROUNDS = 6  # caps come in fans, which open one at a time
 
 
 def without_caps(model: Model) -> Model:
+    return _without_ears(flip_caps(model))
+
+
+def flip_caps(model: Model) -> Model:
     """Flips that would make surfaces cross are left out."""
     barred = np.zeros(len(model.triangles), bool)
     for _ in range(_ROUNDS):
@@ -24,14 +28,14 @@ def without_caps(model: Model) -> Model:
         if not changed.any():
             break
         flipped = model.replace(triangles=triangles)
-        if findings := check(flipped).findings:
+        if findings := [own for own in check(flipped).findings if own.kind != "free_border"]:
             touched = np.isin(triangles, triangles[np.concatenate([own.triangles for own in findings])]).any(axis=1)
             barred |= changed & touched
         elif (folded := changed & _ears(flipped)).any():  # in a corner, the flip lays it on the next surface
             barred |= folded
         else:
-            model = model.replace(triangles=triangles, labels=model.regions.labels())
-    return _without_ears(model)
+            model = model.replace(triangles=triangles, labels=model.labels and model.regions.labels())
+    return model
 
 
 def _without_ears(model: Model) -> Model:
@@ -77,7 +81,7 @@ def _ears(model: Model) -> Bools:
 def _flipped(model: Model, barred: Bools) -> Ints:
     """The triangles, with each cap's long edge and each ear's inner one flipped, where that makes things better."""
     triangles, points = model.triangles.copy(), model.points
-    is_cap = quality(model).quality < _CAP
+    is_cap = quality(model).quality < CAP
     caps = np.flatnonzero((is_cap | _ears(model)) & ~barred)
     if not len(caps):
         return triangles
