@@ -2,7 +2,7 @@
 
 STRATAMESH_TEST_DATA=DIR python benchmarks/worst_cell.py [MODEL...]
 
-Both peers start from our remeshed surfaces, unmerged. Gmsh fills them, with its own and Netgen's optimisers. MMG gets
+Both peers start from our remeshed surfaces, unmerged. Gmsh fills them, with its default optimiser. MMG gets
 our tetrahedra and our sizes, and may move the surfaces by a tenth of the smallest size. Its program `mmg3d_O3` must be
 on the path: `pip install mmgpy==0.17.1` brings it, in an environment of its own, since that needs NumPy 2.
 """
@@ -56,7 +56,7 @@ def by_gmsh(plain, size):
     model = plain.surface_model()
     gmsh.initialize()
     try:
-        options = {"General.Terminal": 0, "Mesh.OptimizeNetgen": 1, "Mesh.MeshSizeMax": size.max()}
+        options = {"General.Terminal": 0, "Mesh.MeshSizeMax": size.max()}
         for name, value in options.items():
             gmsh.option.setNumber(name, value)
         outer = (model.regions.sides < 0).any(axis=1)

@@ -102,7 +102,7 @@ def test_a_fault_keeps_its_area_alone_or_within_the_one_that_it_joined():
 
 
 def test_what_is_protected_stays():
-    model = wedge()
+    model = wedge(6)
     surfaces = sm.mesh_volume(model, size=SIZE, protect=["Lower"]).surface_model()
     assert surfaces.part(surfaces.index("Lower"))[0][:, 2] == pytest.approx(500, abs=1e-5)
     thinnest = model.regions.volumes.argmin()
