@@ -63,7 +63,7 @@ def peer():
     print("| Model | By | Cells | Mean smallest angle | Under 10° | Seconds | Processor seconds |")
     ours("modelA1", sites=500)
     for name in MODELS:
-        mesh, *times = timed(ours, name, sites=SITES)
+        mesh, *times = timed(ours, name, sites=SITES, tolerance=0)
         print(f"| {name} | Stratamesh | {row(sm.quality(mesh).min_dihedral, *times)} |")
         volume = 1.6 * mesh.volumes.mean()
         angles, *times = timed(theirs, name, len(mesh.faces), volume)

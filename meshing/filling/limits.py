@@ -54,7 +54,7 @@ def contacts(triangles: Ints, sides: Ints, count: int) -> Ints:
 
 def ranks(model: Model) -> Ints:
     """Among surfaces of one kind the larger stays, as a main fault does where a splay joins it."""
-    kind = [_RANKS.index(surface.kind) for surface in model.surfaces]
+    kind = np.array([_RANKS.index(surface.kind) for surface in model.surfaces])
     return np.argsort(np.lexsort((np.bincount(model.surface, model.areas), kind)))
 
 

@@ -183,9 +183,8 @@ def _table(walls: Walls, filled: Ints, cells: tuple[Ints, Ints], pinned: Ints, r
     gauge[m.TINY], gauge[m.WALLS_COUNT] = badness_at(_goal(rules)) * _TINY**2, rules.on_triangles
     total = np.zeros((3, max(len(model.regions), len(model.surfaces)) + 1))
     points, journal = np.column_stack([walls.points, size, _SAMPLED * tolerance]), np.empty((16384, 2), np.int64)
-    mesh = m.Mesh(
-        points, node, row, *np.zeros((2, len(row))), total, journal, np.empty((len(journal), 3)), state, gauge
-    )
+    badness, extent = np.zeros((2, len(row)))
+    mesh = m.Mesh(points, node, row, badness, extent, total, journal, np.empty((len(journal), 3)), state, gauge)
     m.link_rows(mesh)
     return mesh
 
@@ -223,12 +222,13 @@ def _hold_thin_layers(mesh: m.Mesh, walls: Walls, poor: Ints, rules: Rules) -> t
 def _limits(mesh: m.Mesh, walls: Walls, rules: Rules) -> Limits:
     model, count = rules.model, len(walls.triangles)
     surface = np.ascontiguousarray(mesh.row[:count, m.LABEL])
-    mesh.row[:count, m.PLANE], *plane = planes(walls)
+    mesh.row[:count, m.PLANE], plane, normal = planes(walls)
     witness, witness_point = _witnesses(mesh, walls.triangles, surface)
     hang_all(mesh.row, witness)
     return Limits(
         index_shapes(walls.points, walls.triangles, surface, len(model.surfaces) + 1),
-        *plane,
+        plane,
+        normal,
         witness,
         witness_point,
         np.empty((2, *mesh.total.shape)),
@@ -258,5 +258,6 @@ def _set_bounds(limits: Limits, start: Floats, walls: Walls, rules: Rules, lenie
     room = np.zeros_like(limits.bounds) + np.array([-np.inf, np.inf])[:, None, None]
     room[:, 0, :regions] = volume_room(model.regions.volumes, walls.volumes(regions), lenient)
     fault = np.array([surface.kind == "fault" for surface in model.surfaces])
-    room[:, 1, :count], room[:, 2, :count] = area_room(np.bincount(model.surface, model.areas), start[1, :count], fault)
+    areas = np.bincount(model.surface, model.areas).astype(np.float64)
+    room[:, 1, :count], room[:, 2, :count] = area_room(areas, start[1, :count], fault)
     limits.bounds[:] = start + room + np.array([-1e-9, 1e-9])[:, None, None] * start  # sums drift by rounding

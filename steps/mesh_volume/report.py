@@ -50,7 +50,8 @@ def log_contacts(mesh: VolumeMesh, model: Model, log: Log) -> None:
 
 def mesh_report(mesh: VolumeMesh, model: Model, options: Options, log: Log) -> Report:
     shape, names = cell_quality(mesh), [region.name for region in mesh.regions]
-    log.facts = {"moved": 0.0, "shared_areas": [], "thin_layers": []} | log.facts | describe(mesh, shape)
+    unmerged: dict[str, Any] = {"moved": 0.0, "shared_areas": [], "thin_layers": []}
+    log.facts = unmerged | log.facts | describe(mesh, shape)
     if options.min_angle:
         log.facts["floor"], missed = floor_facts(
             options.min_angle, shape.min_dihedral, mesh.centres, names, mesh.region, "cell"

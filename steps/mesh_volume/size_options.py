@@ -50,8 +50,7 @@ def zones(model: Model, mesh: Any, box: Sequence[float] | None, size: Any) -> li
         raise OptionError(f"refine_in must be a closed mesh, not a {type(mesh).__name__}")
     sizes = dict(size) if isinstance(size, Mapping) else {"*": size}
     parts: dict[str, list[tuple[Floats, Any]]] = {}
-    for index, name in enumerate(mesh.names if mesh else ()):
-        points, triangles = mesh.part(index)
+    for name, (points, triangles) in {name: mesh.part(k) for k, name in enumerate(mesh.names)}.items() if mesh else ():
         parts.setdefault(name if name in sizes else "*", []).append((points * unit_factor(mesh, model.unit), triangles))
     found = [(_closed(name, own), name) for name, own in parts.items()]
     if box is not None and (walls := chosen_domain(box, 0.0, None)[0]):
