@@ -102,7 +102,7 @@ def test_a_fault_keeps_its_area_alone_or_within_the_one_that_it_joined():
 
 
 def test_what_is_protected_stays():
-    model = wedge()
+    model = wedge(6)
     surfaces = sm.mesh_volume(model, size=SIZE, protect=["Lower"]).surface_model()
     assert surfaces.part(surfaces.index("Lower"))[0][:, 2] == pytest.approx(500, abs=1e-5)
     thinnest = model.regions.volumes.argmin()
@@ -209,3 +209,8 @@ def test_cloudspin(data):
     assert_kept(mesh, model)
     for sites in (5_000, 10_000):
         assert sm.quality(sm.remesh(model, sites=sites, min_angle=5)).angles.min() >= 5
+
+
+def test_three_corners_in_a_row_make_no_sliver(data):
+    result = sm.remesh(sm.read(data / "sealed" / "modelA4.ml"), sites=1000)
+    assert sm.quality(result).angles.min() > 0.5
