@@ -16,7 +16,7 @@ Steps = list[tuple[int, int]]  # up a flank: for each of its faces, which of its
 _FLAT = 0.2  # of its distance from the edge that faces it: a shorter part gives a tetrahedron of 10 degrees or so
 # Costs are about the number of flat tetrahedra that a choice brings, plus the share of the column that is in no prism.
 _FLAT_PART, _AT_NODE = 1.4, 2.0
-_MISFIT, _TALL_MISFIT = 10.0, 2.0  # a stack is lost. In a layer that is not flat itself, fair tetrahedra fill in
+_MISFIT = 10.0  # a stack is lost, and tetrahedra fill in
 _BARRED = 40.0
 
 
@@ -31,8 +31,7 @@ def choose_states(
     width = _widths(points, columns)
     beside: dict[Path, list[tuple[Path, Floats]]] = {path: [] for path in width}
     for (one, other), steps in on_fault.items():
-        is_tall = lengths(points[one[-1]] - points[one[0]]) > _FLAT * width[one]
-        misfit = np.full((2 * len(one) - 1, 2 * len(other) - 1), _TALL_MISFIT if is_tall else _MISFIT)
+        misfit = np.full((2 * len(one) - 1, 2 * len(other) - 1), _MISFIT)
         misfit[tuple(np.cumsum([(0, 0), *np.repeat(steps, 2, axis=0)], axis=0).T)] = 0
         beside[one].append((other, misfit))
         beside[other].append((one, misfit.T))

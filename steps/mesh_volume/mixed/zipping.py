@@ -13,12 +13,12 @@ import numpy as np
 
 from ....kernels.graphs.edges import side_ends
 from ....kernels.graphs.rows import find_sets
-from ....model.arrays import Bools, Floats, Ints, lengths, unit_vectors
+from ....model.arrays import Bools, Floats, Ints, area_vectors, lengths, unit_vectors
 from ....model.volume_quality import SLIVER_ANGLE
 from .main_parts import Path, Steps, choose_states
 from .stacks import Stacks, Surfaces
 
-_TALL = 0.25  # of its edges: the height from which a stack can be filled with tetrahedra of over 10 degrees
+_TALL = 0.33  # of its longest edge: the height from which a stack can be filled with tetrahedra of over 10 degrees
 _MOVES = sorted(product((1, 0), repeat=3), key=sum, reverse=True)[:-1]
 
 
@@ -51,7 +51,8 @@ def zip_stacks(surfaces: Surfaces, stacks: Stacks, paths: list[list[int]], subla
 def _is_tall(points: Floats, stacks: Stacks) -> Bools:
     """Whether the layer has room for fair tetrahedra, so that it need not put up with a sliver for its prism's sake."""
     low, high = points[stacks.nodes[:, :3]], points[stacks.nodes[:, 3:]]
-    return np.greater(lengths(high - low).min(axis=1), _TALL * lengths(low - np.roll(low, 1, axis=1)).mean(axis=1))
+    height = np.einsum("ijk,ik->ij", high - low, unit_vectors(area_vectors(low))).min(axis=1)
+    return np.greater(height, _TALL * lengths(low - np.roll(low, 1, axis=1)).max(axis=1))
 
 
 def _is_sliver(points: Floats, stacks: Stacks) -> Bools:
