@@ -115,6 +115,11 @@ def _footprint(strata: Strata, rotation: float | None) -> tuple[float, Floats]:
 
 
 def _size(options: Options, squares: float, frame: Floats) -> float:
+    if options.size_functions or options.surface_sizes or options.zones or options.density is not None:
+        raise OptionError(
+            "A column has one width at all depths, so it takes no function or grid of sizes, surface_sizes, "
+            "refine_in, refine_box or density. Give size as a number"
+        )
     size = options.size or np.sqrt(squares / (options.sites or _DEFAULT_COLUMNS))
     return float(min(size, lengths(frame[[1, 3]] - frame[0]).min() / _FEWEST_ACROSS))
 

@@ -41,10 +41,10 @@ class MapSizes:
         """About how many there will be: the integrals of size^-2 around areas, lines and points."""
         with np.errstate(over="ignore", divide="ignore"):
             squares = area / np.float64(self.size) ** 2
-            for ((points, triangles, _), size), grade in self.sources:
-                a, b, c = points[triangles].transpose(1, 0, 2)
+            for source, grade in self.sources:
+                a, b, c = source.shapes.points[source.shapes.triangles].transpose(1, 0, 2)
                 length, dots = lengths(b - a)[(b == c).all(axis=1)].sum(), (a == b).all(axis=1).sum()
-                fine = np.float64(size)
+                fine = np.float64(source.size)
                 around = lengths(np.cross(b - a, c - a)).sum() / 4 / fine**2 + 2 * length / grade / fine
                 squares += min(around + dots * 2 * np.pi / grade**2 * np.log(self.size / fine), area / fine**2)
         return float(squares / CELL_AREA)

@@ -192,6 +192,7 @@ def test_what_columns_cannot_hold_is_refused_with_its_place(sort):
         ({"cells": "corner_point", "size": 0.5, "sublayers": 1000}, "GB of memory"),
         ({"cells": "corner_point", "fault_size": 10}, "fault_size"),
         ({"cells": "layered", "rotation": 10}, "rotation"),
+        ({"cells": "layered", "surface_sizes": {"F": 10}}, "one width at all depths"),
         ({"cells": "layered", "sublayers": {"Sand": 2}}, "'Sand'"),
         ({"cells": "layered", "wells": {"w": [[5, 5, 10], [5, 5, 90]]}}, "'w' does not enter"),
         ({"cells": "corner_point", "receivers": {"a": (5, 5, 90)}}, "'a' at .* outside"),
