@@ -13,6 +13,7 @@ from ..model.arrays import Floats, Ints, lengths, unit_vectors
 from ..model.closed import is_closed
 from ..model.kinds import EXCAVATION, GROUND, GUESSED, guess_kind, name_has, named_kind, names_an_extent
 from ..model.model import Kind, Model, Surface
+from ..model.regions import enclosed_volumes
 from .solids import SMALL_HOLE, area_of_triangles, capped, is_well_within
 from .thickness import spread_probes
 
@@ -100,6 +101,20 @@ class _Shape:
         rise = (self.probes - found.point)[:, 2]
         return bool(min((rise > found.distance / 2).mean(), (rise < -found.distance / 2).mean()) > _CLEAR_SHARE)
 
+    @cached_property
+    def is_sealed(self) -> bool:
+        """Whether all its border is joined to other surfaces."""
+        return self.index not in self.model.surface[self.model.topology.free_sides // 3]
+
+    def parts(self, horizon: "_Shape") -> bool:
+        """Whether a horizon is joined to it from both sides."""
+        joined = np.isin(horizon.triangles, self.triangles)
+        rows = joined.sum(axis=1) == 2
+        if self.pole is None or not rows.any():
+            return False
+        away = np.einsum("ijk,ij->ik", self.model.points[horizon.triangles[rows]], np.where(joined[rows], -0.5, 1.0))
+        return bool(_CLEAR_SHARE < (away @ self.pole > 0).mean() < 1 - _CLEAR_SHARE)
+
     def share_held(self, others: list["_Shape"]) -> float:
         """How much of the area of others lies within it."""
         margin = _SKIN * self.model.diagonal
@@ -119,6 +134,7 @@ def guessed_kinds(model: Model, has_domain: bool = False, lids: Collection[str] 
     for own in shapes:  # a sheet that was too steep for a horizon when it was read
         if own.surface.name in lids and GUESSED in own.surface.notes and not named_kind(own.surface.name):
             kinds[own.index] = "horizon" if own.surface.kind == "fault" else own.surface.kind
+    kinds |= dict.fromkeys(_outer_walls(model, [own for own in undecided if own.index not in kinds]), "boundary")
     sheets = [own for own in shapes if own.index not in kinds and not own.is_closed]
     kinds |= {own.index: "fault" for own in undecided if own in sheets and _is_fault(own, sheets, lids)}
     surfaces = tuple(replace(own, kind=kinds.get(index, own.kind)) for index, own in enumerate(model.surfaces))
@@ -139,7 +155,7 @@ def _ground(surface: Surface) -> str:
     return {
         "fault": "it is steep, or lies as no horizon does",
         "body": "it goes around a volume, and not around the other surfaces",
-        "boundary": "it is closed, and nothing lies around it",
+        "boundary": "it encloses the rock, and nothing lies around it",
     }.get(surface.kind, "nothing says otherwise")
 
 
@@ -180,18 +196,27 @@ def _is_area_of_interest(shape: _Shape, sheets: list[_Shape]) -> bool:
     return upright and bool(horizons) and all(map(shape.passes_through, horizons))
 
 
+def _outer_walls(model: Model, undecided: list[_Shape]) -> list[int]:
+    """The upright sheets that have the outside behind them all over, as the sides of a sealed model do."""
+    upright = [own for own in undecided if own.dip >= _UPRIGHT and not named_kind(own.surface.name) and own.is_sealed]
+    if not upright:
+        return []
+    is_outer = (enclosed_volumes(model)[0] < 0).sum(axis=1) == 1
+    return [own.index for own in upright if is_outer[model.rows(own.index)].all()]
+
+
 def _is_fault(shape: _Shape, sheets: list[_Shape], lids: Collection[str]) -> bool:
     """Whether a sheet whose name says nothing is too steep for a horizon, or lies across the others."""
     model = shape.model
     if named_kind(shape.surface.name) or shape.dip < _INCLINED or name_has(shape.surface.name, GROUND):
         return False
-    if shape.index not in model.surface[model.topology.free_sides // 3]:
-        return False  # it is sealed as a horizon
     beds = [own for own in sheets if own is not shape and own.surface.kind == "horizon"]
     beds = [own for own in beds if own.surface.name not in lids and not name_has(own.surface.name, GROUND)]
     sure = [own for own in beds if own.dip < _INCLINED or named_kind(own.surface.name) or not own.is_undecided]
     if any(map(shape.is_parallel, sure)):
         return False
+    if shape.is_sealed:  # beds may lap onto a steep horizon, but do not go on beyond it
+        return any(map(shape.parts, sure))
     if shape.dip >= _UPRIGHT or any(map(shape.passes_through, sure)):
         return True
     spanning = [own for own in (shape, *beds) if own.diagonal >= _SPANNING * model.diagonal]

@@ -91,3 +91,13 @@ def test_bay_area(data, degrees, shift):
     model = sm.seal(raw, **where)
     assert [name for name, kind in kinds(model).items() if kind == "fault"] == raw.names
     assert (len(model.report["guessed_kinds"]), model.regions.volumes.sum()) == (7, pytest.approx(1.4e16))
+
+
+def test_a_sealed_model_without_names_keeps_its_faults_and_its_sides(tmp_path):
+    sealed = sm.seal(join(level("h", 400.0), plane("f", 62, size=1600, kind="fault")), box=CUBE)
+    parts = [(sm.Surface(f"s{index}"), *sealed.part(index)) for index in range(len(sealed.surfaces))]
+    model = sm.seal(read_back(tmp_path, *parts))
+    found = dict(zip(sealed.names, kinds(model).values(), strict=True))
+    assert (found["h"], found["f"], found["box_west"]) == ("horizon", "fault", "boundary")
+    assert sorted(model.regions.volumes) == pytest.approx(sorted(sealed.regions.volumes))
+    assert not model.report["warnings"]
