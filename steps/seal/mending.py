@@ -4,16 +4,17 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from ...kernels.faces import face_centres, face_vectors
-from ...kernels.graphs.components import components, members
+from ...kernels.graphs.components import components, first_of_each, members
 from ...kernels.graphs.cycles import simple_loops
 from ...kernels.graphs.edges import RadialEdges, radial_edges
 from ...kernels.spatial.nearest import index_shapes, nearest
 from ...meshing.arrangement import intersected
 from ...meshing.domain import solid_sides
 from ...meshing.solids import SMALL_HOLE, area_of_triangles, cap
-from ...model.arrays import Bools, Ints, unit_vectors
+from ...model.arrays import Bools, Ints, lengths, unit_vectors
 from ...model.errors import place_text
 from ...model.excerpt import excerpt, spliced
 from ...model.model import Model
@@ -29,11 +30,14 @@ _FEW = 4  # triangles: what a mesher leaves in one cell
 _SCRAP, _COARSE_SCRAP = 0.02, 0.2
 _OVER = 0.15  # of its size: a loose triangle this close over its own surface is a spare copy of it
 _SQUARE = 0.95  # the cosine at which it lies over the surface, and not beside its border
+# Loose corners are one if they are within this share of the diagonal, and this share of the shortest edge.
+_ROUNDING, _APART = 1e-5, 0.25
 
 
 def mended(model: Model) -> tuple[Model, list[Entry]]:
     """The model without its dirt, and an entry for each flaw of each surface."""
     entries: list[Entry] = []
+    model = _stitched(model, entries)
     model = _without(model, {"repeated": _repeats(model)}, entries)
     model = _without(model, _scraps(model), entries)
     for name in [surface.name for surface in model.surfaces if surface.kind == "body"]:
@@ -64,6 +68,21 @@ def _without(model: Model, flawed: dict[str, Ints], entries: list[Entry]) -> Mod
         for index in np.unique(model.surface[rows]):
             entries.append(_entry(model, index, flaw, model.triangles[rows[model.surface[rows] == index]]))
     return model if kept.all() else excerpt(model, kept)
+
+
+def _stitched(model: Model, entries: list[Entry]) -> Model:
+    """Join up a surface that is mostly loose triangles, whose corners were each rounded on their own."""
+    free = np.bincount(model.surface[model.topology.free_sides // 3], minlength=len(model.surfaces))
+    points = model.points.copy()
+    for index in np.flatnonzero(free > 2 * np.bincount(model.surface, minlength=len(free))):
+        triangles = model.triangles[model.rows(index)]
+        used, corners = np.unique(triangles), points[triangles]
+        reach = min(_ROUNDING * model.diagonal, _APART * lengths(corners - np.roll(corners, 1, axis=1)).min())
+        count, group = components(len(used), *KDTree(points[used]).query_pairs(reach, output_type="ndarray").T)
+        if count < len(used):
+            entries.append(_entry(model, index, "cracks", triangles))
+            points[used] = points[used[first_of_each(group, count)]][group]
+    return model if np.array_equal(points, model.points) else model.replace(points=points).welded()
 
 
 def _repeats(model: Model) -> Ints:

@@ -92,3 +92,11 @@ def test_one_spare_triangle(data):
     model = sm.seal(sm.read(data / "cases/implicit/horizon_with_one_spare_triangle.obj"), box=CUBE)
     assert (len(model.regions), flaws(model), model.report["warnings"]) == (2, [("h1", "spare")], [])
     assert_meshes(model)
+
+
+def test_loose_triangles_that_miss_each_other_by_rounding_are_joined():
+    surface, points, triangles = body("ore", (300, 600, 300, 600, 200, 450))
+    corners = points[np.array(triangles)].reshape(-1, 3) + np.random.default_rng(0).normal(0, 1e-4, (36, 3))
+    model = sm.seal(join((surface, corners, np.arange(36).reshape(-1, 3)), level("h", 400.0)), box=CUBE)
+    assert [own["flaw"] for own in model.report["mended"]] == ["cracks"]
+    assert model.report["layers"]["ore"] == pytest.approx(22.5e6, rel=1e-4)
