@@ -20,6 +20,8 @@ from .report import NOTABLE
 _SLIT, _WIDE_SLIT, _RIM = 0.005, 0.25, 0.025
 # A ramp is within 20 degrees of a fault, 25 degrees off its horizon as a whole, and this share of the diagonal away.
 _PARALLEL, _ASTRAY, _BESIDE = np.cos(np.radians(20)), np.cos(np.radians(25)), 0.01
+# A region with no horizon is queried if it is this share of the model, and this share of its faults faces other units.
+_BLOCK, _DOUBTFUL = 0.01, 0.25
 _RAMP_SHARE = 0.02  # of a horizon: a fold that a fault happens to touch stays under this
 
 
@@ -47,6 +49,7 @@ def audit(model: Model) -> list[Remark]:
         *_outvoted(model, layering),
         *_idle_horizons(model, layering),
         *_missing_horizons(model, layering),
+        *_bare_blocks(model, layering),
         *_slit_faults(model, layering),
         *_ramps(model, layering),
     ]
@@ -132,6 +135,23 @@ def _missing_horizons(model: Model, layering: Layering) -> Iterator[Remark]:
         rows = _rows(layering, walls & layering.on_horizon if (walls & layering.on_horizon).any() else walls)
         text = "{0!r} is missing from the block at {place}, so the layers on its two sides are one there"
         yield _remark(model, "missing_horizon", text, [surface], rows)
+
+
+def _bare_blocks(model: Model, layering: Layering) -> Iterator[Remark]:
+    """Regions that no horizon places in the column, and that face several units across their faults."""
+    own, unit = layering.interfaces, np.r_[np.where(layering.body < 0, layering.unit, NO_UNIT), NO_UNIT]
+    bare = layering.is_bare & (unit[:-1] != NO_UNIT)
+    facing = (layering.kinds == "fault")[own.surface] & own.parts & (unit[own.regions] != NO_UNIT).all(axis=1)
+    for region in np.flatnonzero(bare & (layering.volumes > _BLOCK * layering.volumes.sum())):
+        walls = facing & (own.regions == region).any(axis=1)
+        others = walls & (unit[own.regions] != unit[region]).any(axis=1)
+        if own.area[others].sum() > _DOUBTFUL * own.area[walls].sum():
+            fault = int(own.surface[np.argmax(own.area * others)])
+            text = (
+                "No horizon parts the block beside {0!r} at {place}, so its layer is a guess. "
+                "Add its horizons, or assign it a layer with `rename`"
+            )
+            yield _remark(model, "missing_horizon", text, [fault], _rows(layering, walls & (own.surface == fault)))
 
 
 def _slit_faults(model: Model, layering: Layering) -> Iterator[Remark]:

@@ -10,7 +10,9 @@ from itertools import pairwise
 from typing import Any, Literal, NamedTuple, TypeVar, get_args
 
 from .errors import OptionError
+from .kinds import GROUND, name_has
 from .surfaces import LAYERS, Surface
+from .wording import counted
 
 ABOVE, BELOW, WITHIN = "layer_above", "layer_below", "layer_within"  # keys of `Surface.notes`
 
@@ -47,12 +49,15 @@ def with_column(
     column: Sequence[str] | None,
     horizons: str | None = None,
     order: Sequence[str] | None = None,
+    top: str | None = None,
+    bottom: str | None = None,
 ) -> tuple[Dated, ...]:
     """The surfaces with the ages and the notes that a column gives them.
 
     column: names from the top down. That of a surface gives its age, and any other names the unit at that place.
     horizons: whether a unit with no name takes that of its top, or of its base.
     order: the horizons from the top down, for a column of units alone. By default it is that of their ages.
+    top, bottom: the horizons that end the domain. A column of units alone need not name the rock beyond them.
     """
     if horizons not in (None, *get_args(Horizons)):
         raise OptionError(f"horizons is {horizons!r}; it must be 'tops' or 'bases'")
@@ -65,9 +70,8 @@ def with_column(
     if listed:
         _require_all(layers if order is None else order, listed)
     elif entries:
-        entries = _interleaved(
-            entries, _by_age([by_name[name] for name in layers]) if order is None else order, horizons
-        )
+        order = _by_age([by_name[name] for name in layers]) if order is None else order
+        entries = _interleaved(entries, order, horizons, top, bottom)
     notes = {name: {ABOVE: name} if horizons == "bases" else {} for name in layers}
     entries = [name for name in entries if name in layers or name not in by_name]
     if horizons == "bases" and entries and entries[-1] in layers:
@@ -78,6 +82,12 @@ def with_column(
         replace(own, age=ages.get(own.name, own.age), notes=_renoted(own.notes, notes.get(own.name, {})))
         for own in surfaces
     )
+
+
+def with_units_of(surface: Surface, other: Surface) -> Surface:
+    """A horizon with the names that another gives to the units over and under it."""
+    names = {key: other.notes[key] for key in (ABOVE, BELOW) if key in other.notes}
+    return replace(surface, notes=_renoted(surface.notes, names))
 
 
 def _checked(column: Sequence[str]) -> list[str]:
@@ -105,13 +115,25 @@ def _by_age(horizons: Sequence[Dated]) -> list[str]:
     return [horizon.name for horizon in sorted(horizons, key=lambda horizon: horizon.age or 0)]
 
 
-def _interleaved(units: list[str], order: Sequence[str], horizons: str | None) -> list[str]:
-    """Units and horizons in turn. With as many of each, there is none over the first top or under the last base."""
-    if not order or len(units) - len(order) not in (0, 1):
+def _interleaved(
+    units: list[str], order: Sequence[str], horizons: str | None, top: str | None, bottom: str | None
+) -> list[str]:
+    """Units and horizons in turn. There need be no unit over the first top, under the last base, or beyond a lid."""
+    bases, unnamed = horizons == "bases", len(order) + 1 - len(units)
+    may_lack_first, may_lack_last = top is not None or not bases, bottom is not None or bases
+    if not order or not 0 <= unnamed <= may_lack_first + may_lack_last:
         raise OptionError(
-            f"The column has {len(units)} units, and the horizons ({', '.join(order) or 'none'}) part {len(order) + 1}"
+            f"The column has {counted(len(units), 'unit')}, and the horizons ({', '.join(order) or 'none'}) "
+            f"part {len(order) + 1}"
         )
-    first, second = (order, units) if len(units) == len(order) and horizons != "bases" else (units, order)
+    lacks_first = unnamed > 0 and may_lack_first
+    # The ground is no unit's base, and nothing lies over the first top if the domain ends there.
+    is_plain = top is not None and (not bases or name_has(top, GROUND))
+    if unnamed == 1 and may_lack_first and may_lack_last and not is_plain:
+        raise OptionError(
+            f"It is not clear whether {units[0]!r} lies over or under {order[0]!r}. List the horizons in the column too"
+        )
+    first, second = (order, units) if lacks_first else (units, order)
     return [*(name for pair in zip(first, second, strict=False) for name in pair), *first[len(second) :]]
 
 

@@ -112,6 +112,11 @@ class Layering:
         return (self.kinds == "unconformity") | self.is_lid | cuts
 
     @cached_property
+    def is_bare(self) -> Bools:
+        """For each region, whether it has neither a conformable roof nor a floor to tell its unit."""
+        return ~(self.floors + self.roofs * ~self.erodes).any(axis=1)
+
+    @cached_property
     def pinches_out(self) -> Bools:
         """For each surface, whether the rock that lies on it goes on over a notable part of an older horizon."""
         beyond = ((self.floors > 0) & (self.roofs == 0)).T @ self.floors

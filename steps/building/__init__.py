@@ -85,7 +85,7 @@ def build(
         series = with_data_chosen(groups, erosive, faults, volume, clearance)
         fields = _fields(series, trends, within(tell, 0.2, 0.55))
         tell(0.55, "Cutting at the faults")
-        surfaces = _surfaces(fields, faults, column, horizons)
+        surfaces = _surfaces(fields, faults, column, horizons, (top, bottom))
         raw, attempts = assembled(fields, faults, volume, surfaces) if surfaces else (None, [])
         sealed = _sealed(raw, inputs, volume, top, bottom, within(tell, 0.65, 0.92))
         tell(0.92, "Measuring")
@@ -180,14 +180,18 @@ def _fields(series: list[Series], trends: list[Trend | None], progress: Progress
 
 
 def _surfaces(
-    fields: Sequence[Field], faults: Sequence[Fault], column: Sequence[str] | None, horizons: str | None
+    fields: Sequence[Field],
+    faults: Sequence[Fault],
+    column: Sequence[str] | None,
+    horizons: str | None,
+    lids: tuple[str | None, str | None],
 ) -> list[Surface]:
     """Horizons keep the ages that they were given, if all have one. Faults are cut already, and need none."""
     layers = [each.data for field in fields for each in field.series.horizons]
     ages = [each.age for each in layers] if all(each.age is not None for each in layers) else range(1, len(layers) + 1)
     surfaces = [Surface(each.name, each.kind, age, {}, each.notes) for each, age in zip(layers, ages, strict=True)]
     if not any(each.name in (column or ()) for each in layers):
-        surfaces = list(with_column(surfaces, column, horizons))
+        surfaces = list(with_column(surfaces, column, horizons, None, *lids))
     return surfaces + [Surface(each.name, "fault", None, {}, each.data.notes) for each in faults]
 
 

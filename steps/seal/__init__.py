@@ -16,7 +16,7 @@ from ...model.report import Report, step_report
 from ...model.validity import require_valid
 from .absent import without_absent_units
 from .advice import naming_guesses
-from .ages import guess_ages, in_column
+from .ages import Column, guess_ages, in_column, in_sealed_order
 from .bodies import with_bodies_named
 from .closing import closed
 from .contacts import Contact
@@ -25,8 +25,9 @@ from .finish import finished
 from .gap import GAP_NOTE, HEADROOM
 from .mending import lost_fins
 from .planning import Request, planned
+from .pockets import with_pockets_named
 from .raw import Raw
-from .report import audited, closed_gaps, leaks, trimmed_pieces, warnings
+from .report import audited, closed_gaps, leaks, narrowed_domain, trimmed_pieces, warnings
 from .work import Work
 
 __all__ = [
@@ -86,7 +87,7 @@ def seal(
         model = guessed_kinds(model.welded(), request.has_domain, [*lids, *hard])
         with naming_guesses(model):
             _require_names(model, [*lids, *hard], top, bottom)
-            result = _sealed(in_column(model, column, horizons), request, tell)
+            result = _sealed(model, request, Column(column, horizons, top, bottom), tell)
         tell(1.0, "Sealed")
     return result
 
@@ -125,13 +126,15 @@ def closing_gap(model: Model, box: Sequence[float] | None, rotation: float, doma
     return min(plan.gap, float(f"{HEADROOM * borders.distance[firm].max(initial=0.0):.2g}"))
 
 
-def _sealed(model: Model, request: Request, tell: Progress) -> Model:
+def _sealed(model: Model, request: Request, column: Column, tell: Progress) -> Model:
+    model = in_column(model, column)
     plan, choices = planned(model, request)
     tell(0.15, "Intersecting")
     work = Work.start(plan, extensions(plan))
     work = closed(work, within(tell, 0.35, 0.8))
     tell(0.8, "Collapsing slivers")
-    result = _named(finished(work), work)
+    result = finished(work)
+    result = _named(result if work.is_leaking else in_sealed_order(result, model, column), work)
     _require_contents(model, plan.raw, result)
     result = result.replace(report=_report(model, work, result, choices))
     tell(0.95, "Checking")
@@ -141,7 +144,7 @@ def _sealed(model: Model, request: Request, tell: Progress) -> Model:
 
 def _named(result: Model, work: Work) -> Model:
     """Label what the geometry alone would misname. Bodies come last, since they override any layer."""
-    return with_bodies_named(without_absent_units(result, work), work.raw)
+    return with_bodies_named(with_pockets_named(without_absent_units(result, work), work), work.raw)
 
 
 def _require_contents(model: Model, raw: Raw, result: Model) -> None:
@@ -177,6 +180,7 @@ def _report(source: Model, work: Work, result: Model, choices: Report) -> dict[s
         **choices,
     }
     sentences = warnings(source, work, result, trimmed) + lost_fins(source, choices["mended"])
+    sentences += narrowed_domain(work.raw, choices["domain"])
     return step_report("seal", summary, facts, warnings=sentences, attempts=work.attempts)
 
 

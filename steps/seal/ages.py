@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +12,9 @@ from ...meshing.thickness import spread_probes
 from ...model.arguments import require_model
 from ...model.arrays import Floats
 from ...model.closed import is_closed
-from ...model.column import with_column
+from ...model.column import with_column, with_units_of
+from ...model.errors import OptionError
+from ...model.layering import Layering
 from ...model.model import LAYERS, Model, Surface
 from ...model.naming import is_derived
 from ...model.report import provenance, step_report
@@ -45,18 +49,70 @@ def dated_surfaces(model: Model) -> tuple[Surface, ...]:
     return tuple(surfaces)
 
 
-def in_column(model: Model, column: Sequence[str] | None, horizons: str | None) -> Model:
+class Column(NamedTuple):
+    """The options that name the layers."""
+
+    names: Sequence[str] | None
+    horizons: str | None
+    top: str | None
+    bottom: str | None
+
+    @property
+    def is_given(self) -> bool:
+        return bool(self.names) or self.horizons is not None
+
+    def applied(self, model: Model, order: list[str]) -> tuple[Surface, ...]:
+        return with_column(model.surfaces, self.names or None, self.horizons, order, self.top, self.bottom)
+
+
+def in_column(model: Model, column: Column) -> Model:
     """The model with the ages and names of a column, which replace those that its layers had."""
-    if not column and horizons is None:
+    if not column.is_given:
         return model
-    dated = dated_surfaces(model)
-    order = [index for index, own in enumerate(dated) if own.kind in LAYERS and not is_closed(*model.part(index))]
-    order.sort(key=lambda index: dated[index].age or 0)
-    surfaces = with_column(model.surfaces, column or None, horizons, [model.names[index] for index in order])
+    surfaces = column.applied(model, _downward(model))
     if model.labels is None:
         return model.replace(surfaces=surfaces)
     names = tuple(own._replace(name="" if is_derived(own) else own.name, layer="") for own in model.labels.names)
     return model.replace(surfaces=surfaces, labels=model.labels._replace(names=names))
+
+
+def in_sealed_order(result: Model, source: Model, column: Column) -> Model:
+    """Name the units anew if the horizons prove to lie in another order than was guessed.
+
+    That is so where the ground or an unconformity cuts through them. Those of which nothing is left keep their places.
+    """
+    if not column.is_given or not len(result.regions):
+        return result
+    layering, order = Layering(result, result.regions.sides, result.regions.volumes), _downward(source)
+    if column.names and not {*column.names} & {*order}:
+        _require_one_stack(layering)
+    found = [result.names[index] for index in layering.order if result.names[index] in order]
+    found.sort(key=lambda name: (name != column.top, name == column.bottom))
+    stand_in = dict(zip((name for name in order if name in found), found, strict=True))
+    if list(stand_in) == found:
+        return result
+    named = {own.name: own for own in column.applied(source, [stand_in.get(name, name) for name in order])}
+    surfaces = (with_units_of(own, named[own.name]) if own.name in order else own for own in result.surfaces)
+    return result.replace(surfaces=tuple(surfaces))
+
+
+def _require_one_stack(layering: Layering) -> None:
+    """Units alone cannot be shared out among horizons that lie side by side on the same older one."""
+    for one, other in pairwise(layering.order):
+        base = layering.horizons_of(one)[1]
+        if base is not None and base == layering.horizons_of(other)[1]:
+            first, second = (layering.model.surfaces[index].name for index in (one, other))
+            raise OptionError(
+                f"{first!r} and {second!r} lie side by side, so the column's units have no clear places. "
+                "List the horizons in it too; or, if the two are one horizon, seal without it and `rename` the layers"
+            )
+
+
+def _downward(model: Model) -> list[str]:
+    """The open horizons, by their given or guessed ages."""
+    dated = enumerate(dated_surfaces(model))
+    horizons = [own for index, own in dated if own.kind in LAYERS and not is_closed(*model.part(index))]
+    return [own.name for own in sorted(horizons, key=lambda own: own.age or 0)]
 
 
 def _heights(model: Model, layers: list[int]) -> Floats:

@@ -5,22 +5,26 @@ from typing import Any
 import numpy as np
 
 from ...kernels.graphs.components import components, members
+from ...kernels.planar.regions import area_of
 from ...kernels.spatial.nearest import nearest
 from ...model.arrays import Ints, area_vectors, lengths
 from ...model.audit import audit, layer_volumes, volumes_text
 from ...model.column import body_name
 from ...model.errors import place_text
+from ...model.kinds import GROUND, name_has
 from ...model.model import LAYERS, Model
 from ...model.report import NOTABLE, with_warnings
 from .borders import FREE
 from .contacts import Plan
 from .gap import HEADROOM, widest_gap
 from .holes import Openings
+from .raw import Raw
 from .work import Work
 
 Entry = dict[str, Any]
 
 _ALONGSIDE = 0.25  # of the gap: two meshes of one surface differ by less
+_MOST = 0.5  # of a surface
 
 
 def closed_gaps(work: Work) -> list[Entry]:
@@ -113,6 +117,24 @@ def warnings(source: Model, work: Work, result: Model, trimmed: list[Entry]) -> 
     return sentences
 
 
+def narrowed_domain(raw: Raw, domain: Entry) -> list[str]:
+    """A sentence if the outline that the horizons share leaves out most of one. The ground is often wider by design."""
+    if domain["source"] != "outline":
+        return []
+    model, shared = raw.model, sum(abs(area_of(np.array(loop))) for loop in domain["outline"])
+    cover = np.bincount(model.surface, np.abs(area_vectors(model.points[model.triangles])[:, 2]))
+    horizons = np.flatnonzero(raw.is_layer & ~raw.is_body)
+    beds = [index for index in horizons if not name_has(model.names[index], GROUND)]
+    widest = max(beds, key=cover.__getitem__, default=None)
+    if widest is None or shared > _MOST * cover[widest]:
+        return []
+    least = min(horizons, key=lambda index: abs(cover[index] - shared))
+    return [
+        f"The domain is the outline that all horizons share, which is only {shared / cover[widest]:.0%} of "
+        f"{model.names[widest]!r}: {model.names[least]!r} covers less. To keep the rest, `extend` that in a box"
+    ]
+
+
 def audited(result: Model, plan: Plan) -> Entry:
     """The report of a valid result, with its layers and its audit. A border that was told to stay free is no slit."""
     told_free = {plan.raw.model.names[index] for index in plan.borders.surface[plan.told == FREE] if not plan.sealed}
@@ -137,6 +159,9 @@ def _large_losses(work: Work, index: int, pieces: list[Entry]) -> list[str]:
     model = work.raw.model
     surface, whole = model.surfaces[index], model.areas[model.rows(index)].sum()
     unasked = {"overshoot", "bubble", *(("onlap", "eroded") if surface.age is None else ())}
+    # A hard horizon asks for one side of another to go. If that is the larger, the guessed age may have picked wrongly.
+    if surface.age is None and sum(each["area"] for each in pieces if each["reason"] == "overridden") > _MOST * whole:
+        unasked.add("overridden")
     if (
         surface.kind == "boundary"
         or sum(each["area"] for each in pieces if each["reason"] in unasked) <= NOTABLE * whole
@@ -145,7 +170,7 @@ def _large_losses(work: Work, index: int, pieces: list[Entry]) -> list[str]:
     removals = [removal for removal in work.removed if removal.reason in unasked]
     corners = work.points[np.concatenate([each.triangles[each.surface == index] for each in removals])]
     reasons = np.concatenate([np.full((each.surface == index).sum(), each.reason) for each in removals])
-    is_ruled, centres = np.isin(reasons, ("onlap", "eroded")), corners.mean(axis=1)
+    is_ruled, centres = np.isin(reasons, ("onlap", "eroded", "overridden")), corners.mean(axis=1)
     # What lies along a surface that stays, as in a pinch-out, is no loss. Nor is an overshoot within the gap.
     away = nearest(work.ungrouped_shapes, centres).distance
     gap = work.plan.allowed.max(initial=work.plan.gap)

@@ -93,3 +93,14 @@ def test_the_command_warns_and_exits_with_zero(tmp_path, capsys):
     assert cli.main(["check", str(tmp_path / "m.ml"), "--json"]) == 0
     report = json.loads(capsys.readouterr().out)
     assert report["ok"] and [remark["surfaces"] for remark in report["audit"]] == [["a", "b"]]
+
+
+def test_a_block_with_no_horizon_is_queried_if_it_faces_several_layers():
+    model = sm.seal(join(level("a", 700.0, x=WEST), level("b", 300.0, x=WEST), FAULT), box=CUBE, gap=20)
+    assert [(own["kind"], own["surfaces"]) for own in model.report["audit"]] == [("missing_horizon", ["f"])]
+
+
+def test_losing_most_of_a_horizon_to_a_hard_one_by_a_guessed_age_is_reported():
+    cone = level("cone", lambda x, y: 900 - 4 * np.maximum(abs(x - 500), abs(y - 500)), (270, 730), (270, 730))
+    model = sm.seal(join(level("flat", 200.0), cone), box=CUBE, gap=20, hard=["cone"])
+    assert any(text.startswith("'flat' lost") and "guessed age" in text for text in model.report["warnings"])

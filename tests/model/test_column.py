@@ -47,7 +47,7 @@ def test_units_are_named_by_tops_by_bases_or_by_the_user(options, names):
 @pytest.mark.parametrize(
     ("column", "words"),
     [
-        (["Sand"], "1 units, and the horizons .a, b. part 3"),
+        (["Sand"], "1 unit, and the horizons .a, b. part 3"),
         (["a", "Sand", "B"], "leaves out 'b'"),
         (["a", "Sand", "Silt", "b"], "no horizon between 'Sand' and 'Silt'"),
         (["a", "b", "a"], "'a' twice"),
@@ -64,6 +64,54 @@ def test_the_order_of_a_column_decides_which_horizon_gives_way():
     for young, old in (("flat", "tilted"), ("tilted", "flat")):
         trimmed = sm.seal(raw, box=CUBE, column=[young, old]).report["trimmed"]
         assert [piece["surface"] for piece in trimmed if piece["reason"] == "onlap"] == [young]
+
+
+def slope(x, y):
+    return 900 - 0.8 * x
+
+
+@pytest.mark.parametrize(
+    ("extra", "options", "wanted"),
+    [
+        ([], {"top": "a", "bottom": "b"}, {"Sand": 400}),
+        ([], {"bottom": "b"}, {"Sand": 400}),
+        ([level("topo", slope)], {"top": "topo"}, {"Soil": 25, "Sand": 200, "Shale": 275}),
+        ([level("topo", slope)], {"top": "topo", "horizons": "bases"}, {"Soil": 25, "Sand": 200, "Shale": 275}),
+        ([level("topo", 900.0)], {"top": "topo", "horizons": "bases"}, {"Soil": 200, "Sand": 400, "Shale": 300}),
+    ],
+)
+def test_units_alone_name_the_rock_between_the_lids(extra, options, wanted):
+    model = sm.seal(join(level("a", 700.0), level("b", 300.0), *extra), box=CUBE, column=list(wanted), **options)
+    assert {name: model.report["layers"][name] / 1e6 for name in wanted} == pytest.approx(wanted)
+
+
+def test_units_alone_follow_an_unconformity_that_cuts_through_the_beds():
+    beds = level("a", 700.0, x=(-20, 255)), level("b", 300.0, x=(-20, 755))
+    wanted = {"Cover": 500e6, "Soil": 25e6, "Sand": 200e6, "Shale": 275e6}
+    model = sm.seal(join(level("u", slope, kind="unconformity"), *beds), box=CUBE, column=list(wanted))
+    assert model.report["layers"] == pytest.approx(wanted)
+
+
+def test_units_with_no_clear_places_are_refused():
+    with pytest.raises(sm.OptionError, match="whether 'Soil' lies over or under 'a'"):
+        sm.seal(cake(), box=CUBE, column=["Soil", "Sand"], bottom="b")
+    pieces = level("west", 700.0, x=(-20, 510)), level("east", 600.0, x=(490, 1020))
+    with pytest.raises(sm.OptionError, match="'west' and 'east' lie side by side"):
+        sm.seal(join(*pieces, level("b", 300.0), upright("f", 500.0)), box=CUBE, column=["Soil", "Sand", "Shale"])
+
+
+@pytest.mark.parametrize(
+    ("heights", "column", "wanted"),
+    [
+        ((280, 330), ["Soil", "Sand", "Shale"], {"Soil": 300, "Sand": 370, "Shale": 280, "sill": 50}),
+        ((280, 730), ["Soil", "Sand", "Shale"], {"Soil": 270, "Shale": 280, "sill": 450}),
+        ((280, 730), None, {"above_a": 270, "b": 280, "sill": 450}),
+    ],
+)
+def test_rock_keeps_its_layer_where_a_body_takes_its_horizons(heights, column, wanted):
+    sill = box("sill", (-50, 1050, -50, 1050, *heights), "body")
+    model = sm.seal(join(level("a", 700.0), level("b", 300.0), sill), box=CUBE, column=column)
+    assert {name: volume / 1e6 for name, volume in model.report["layers"].items()} == pytest.approx(wanted)
 
 
 def test_a_column_renames_a_sealed_model():

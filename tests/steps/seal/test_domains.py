@@ -276,3 +276,11 @@ def test_drogon_lens_between_its_top_and_its_base(data):
     model, whole = sm.seal(raw, box=bounds, top="TopVolantis", bottom="BaseVolantis"), sm.seal(raw, box=bounds)
     wanted = {name: layers(whole)[name] for name in ("TopVolantis", "TopTherys", "TopVolon")}
     assert layers(model) == pytest.approx(wanted, rel=1e-3)
+
+
+def test_a_small_grid_that_shrinks_the_outline_is_named():
+    raw = join(level("wide", 700.0), level("small", 300.0, x=(100, 500), y=(100, 500)))
+    (warning,) = sm.seal(raw).report["warnings"]
+    assert "only 15% of 'wide': 'small' covers less" in warning
+    cube = (0, 1000) * 3
+    assert sm.seal(sm.extend(raw, box=cube), box=cube).report["layers"]["wide"] == pytest.approx(400e6)
