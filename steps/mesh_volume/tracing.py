@@ -120,7 +120,7 @@ class _Tracer:
         origin, goal = self.carver.places([start, stop])
         up = self._normals[nearest(self._shapes, (origin + goal)[None] / 2).triangle[0]] if line.has_z else (0, 0, 1)
         path, left = [start], np.inf
-        while path[-1] != stop and left > (left := lengths(goal - self.carver.points[path[-1]])):
+        while path[-1] != stop and left > (left := float(lengths(goal - self.carver.points[path[-1]]))):
             here = self.carver.points[path[-1]]
             rims = [[k for k in own if k != path[-1]] for own in self._triangles(path[-1:], line)]
             if any(stop in own for own in rims):

@@ -43,8 +43,9 @@ def with_rivers(soil):
 
 @pytest.mark.parametrize("options", [{"cells": "tet", "size": 70}, {"keep_surfaces": True}, None])
 def test_lines_without_z_are_chains_of_edges_on_the_ground(soil, with_rivers, options):
-    mesh = sm.mesh_volume(soil, lines=LINES, **options) if options else with_rivers
-    assert_sound(mesh, soil, 0.02)
+    model = g.layer_cake(lambda u, v: [g.fold(u, v) - 250], cells=12) if options else soil
+    mesh = sm.mesh_volume(model, lines=LINES, **options) if options else with_rivers
+    assert_sound(mesh, model, 0.02)
     ground = mesh.faces[next(own.rows for own in mesh.face_groups if own.name == "top")]
     for name, edges in mesh.lines.items():
         assert (edges[1:, 0] == edges[:-1, 1]).all() and np.isin(edges, ground).all()
