@@ -4,7 +4,6 @@ from pathlib import Path
 from typing import Any
 
 from .. import formats
-from ..formats.cells.solvers import GRIDS
 from ..meshing.progress import Progress, within
 from ..model.errors import InvalidModelError, ReadError, WriteError
 from ..model.report import step_report
@@ -14,7 +13,7 @@ from ..verbs.declaration import REQUIRED, Option, Verb
 from ..verbs.files import READING
 from ..verbs.values import SWITCH, Text, Value
 
-_CELLS = ("VolumeMesh", *GRIDS.values())
+_CELLS = ("VolumeMesh", "VoronoiGrid")  # the second stands for every grid
 _READING = (Option("files", Value("a file's name, or a list of them"), "The files to read", REQUIRED), *READING)
 _WRITING = (
     Option("file", Text(), "The file to write", REQUIRED),

@@ -203,7 +203,8 @@ def _require_order(steps: list[Step]) -> None:
             raise OptionError(f'{step.label}: nothing has been read yet. Begin with: do = "read"')
         if held and not verb.takes:
             raise OptionError(f'{step.label}: only the first step reads. For more files: do = "add_files"')
-        if held and not {*held} & {*verb.takes}:
+        sorts = {*held, *("VoronoiGrid" for name in held if name in GRIDS.values())}  # it stands for every grid
+        if held and not sorts & {*verb.takes}:
             given = NOUNS.get(held[0], "a diagram")
             raise OptionError(f"{step.label}: it takes {NOUNS[verb.takes[0]]}, but the steps before it give {given}")
         if step.verb == "write":
