@@ -42,6 +42,7 @@ _PUBLIC = {
     "read_survey": "formats",
     "write": "formats",
     "intersection_curves": "steps.intersect",
+    "closing_gap": "steps.seal",
     "propose_domain": "steps.seal",
     "Box": "steps.seal",
     "Contact": "steps.seal",

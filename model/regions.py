@@ -92,12 +92,15 @@ def region_volumes(model: SurfaceMesh) -> tuple[Ints, Floats]:
     wall, inner = is_wall[model.surface], (sides[:, 0] >= 0) & (sides[:, 1] >= 0)
     if not (wall & inner).any():
         return sides, volumes
-    rooms, room = components(len(volumes), *sides[inner & ~wall].T)
-    beside = np.unique(np.r_[room, rooms][sides[wall | ~inner]], axis=0)
-    depth = np.r_[np.full(rooms, rooms), 0]
-    for _ in range(rooms):
+    a, b, c = model.triangles[wall].T
+    shell = components(len(model.points), np.r_[a, a], np.r_[b, c])[1][model.triangles[:, 0]]
+    wall &= ~inner | ~np.isin(shell, shell[wall & ~inner])  # what hangs on the outer wall is a partition
+    count, space = components(len(volumes), *sides[inner & ~wall].T)
+    beside = np.unique(np.r_[space, count][sides[wall | ~inner]], axis=0)
+    depth = np.r_[np.full(count, count), 0]
+    for _ in range(count):
         np.minimum.at(depth, beside, depth[beside[:, ::-1]] + 1)
-    is_rock = depth[room] % 2 == 1
+    is_rock = depth[space] % 2 == 1
     if model.labels is not None:
         is_rock[sides[(sides >= 0) & (model.labels.sides >= 0) & wall[:, None]]] = True
     return np.r_[np.where(is_rock, np.cumsum(is_rock) - 1, -1), -1][sides], volumes[is_rock]

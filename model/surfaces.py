@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 Kind = Literal["horizon", "unconformity", "fault", "boundary", "body"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
+GAP_NOTE = "gap_before_extending"  # a key of `Surface.notes`, which `extend` writes, and `seal` reads and drops
 LAYERS: tuple[Kind, ...] = ("horizon", "unconformity")  # the kinds that part layers
 ZPositive = Literal["elevation", "depth"]
 

@@ -21,8 +21,9 @@ from ...model.arrays import Floats
 from ...model.errors import InvalidModelError, OptionError, place_text
 from ...model.model import LAYERS, Model, Surface
 from ...model.report import Attempt, step_report
+from ...model.surfaces import GAP_NOTE
 from ...model.validity import check, degenerate_triangles
-from ..seal import GAP_NOTE, closing_gap
+from ..seal import closing_gap
 from .skirt import skirt_for
 
 MARK = "extended"
@@ -55,7 +56,7 @@ def extend(
     chosen.sort(key=lambda index: -model.areas[model.rows(index)].sum())
     entries, old, left = [], len(model.triangles), []
     with reporting(progress) as report:
-        gap = closing_gap(model, box, rotation, domain)
+        gap = closing_gap(model, box=box, rotation=rotation, domain=domain)
         for index, stage in in_turn(report, chosen):
             try:
                 model, entry = _extended(model, index, corners, method, stage)

@@ -22,7 +22,7 @@ from .closing import closed
 from .contacts import Contact
 from .extension import extensions
 from .finish import finished
-from .gap import GAP_NOTE, HEADROOM
+from .gap import HEADROOM
 from .mending import lost_fins
 from .planning import Request, planned
 from .pockets import with_pockets_named
@@ -31,7 +31,6 @@ from .report import audited, closed_gaps, leaks, narrowed_domain, trimmed_pieces
 from .work import Work
 
 __all__ = [
-    "GAP_NOTE",
     "Box",
     "Contact",
     "LeakError",
@@ -112,8 +111,11 @@ def find_contacts(
             return planned(model, request)[0].contacts()
 
 
-def closing_gap(model: Model, box: Sequence[float] | None, rotation: float, domain: Domain | None) -> float | None:
+def closing_gap(
+    model: Model, *, box: Sequence[float] | None = None, rotation: float = 0.0, domain: Domain | None = None
+) -> float | None:
     """The gap by which `seal` would close a model to its walls and faults; None if a horizon would stay open."""
+    require_model(model, "closing_gap")
     request = Request(None, box, rotation, domain, ())
     try:
         plan = planned(guessed_kinds(model, request.has_domain), request)[0]

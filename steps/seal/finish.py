@@ -9,8 +9,8 @@ from ...meshing.original import Original
 from ...model import transfer
 from ...model.arrays import Bools, Floats, Ints, area_vectors, lengths
 from ...model.model import Model, Surface
+from ...model.surfaces import GAP_NOTE
 from ...model.topology import wound_against_patch
-from .gap import GAP_NOTE
 from .work import Work
 
 _SLIVER = 0.05  # a triangle whose height is under this share of its length

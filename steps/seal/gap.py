@@ -5,10 +5,10 @@ import numpy as np
 from ...meshing.proposal import WIDEST_CHOSEN_GAP
 from ...model.arrays import Ints
 from ...model.model import Surface
+from ...model.surfaces import GAP_NOTE
 from .borders import Borders, aimed, with_outside
 from .raw import Raw
 
-GAP_NOTE = "gap_before_extending"  # a key of `Surface.notes`, which `seal` reads and then drops
 HEADROOM = 1.25  # a gap that we choose or suggest is this much wider than the widest seen at the samples
 _WIDEST = 0.25  # of the model's size: any wider, and opposite sides of it would count as meeting
 # Of the model's size. A horizon must end on something, so a far border is still a gap. A fault need not.

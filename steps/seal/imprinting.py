@@ -88,7 +88,7 @@ def _cutter(model: Model, patch: int, fault: int, tolerance: float) -> tuple[Flo
     """A strip that stands square on the fault along the patch's border, but not where that is the fault's own."""
     ends, triangles = _border(model, patch), model.triangles[model.rows(fault)]
     if len(rim := _border(model, fault)):
-        stations = np.linspace(*model.points[ends.T], 3).reshape(-1, 3)
+        stations = np.linspace(model.points[ends[:, 0]], model.points[ends[:, 1]], 3).reshape(-1, 3)
         away = nearest(index_segments(model.points, rim), stations).distance
         ends = ends[(away.reshape(3, -1) > tolerance).any(axis=0)]
     nodes, ends = np.unique(ends, return_inverse=True)

@@ -37,12 +37,8 @@ def surveying():
     x, y = np.random.default_rng(0).uniform(0, 1000, (2, 30))
     yield "fit_surface", sm.fit_surface(np.c_[x, y, folded(x, y)], size=200).report
     sticks = sm.PointSet("F", [(500, y, z) for y in (0, 1000) for z in (-500, 500)], "fault")
-    yield (
-        "build",
-        sm.build(
-            sm.PointSet("H", np.c_[x, y, folded(x, y)][x < 500]), sticks, box=(*BOX[:4], -500, 500), size=200
-        ).report,
-    )
+    picks, box = np.c_[x, y, folded(x, y) - 50 * (x > 500)], (*BOX[:4], -500, 500)
+    yield "build", sm.build(sm.PointSet("H", picks), sticks, box=box, size=200).report
     holed = cut(cut(model_of(sheet(nodes=13)), disc(250, 250, 50)), disc(650, 650, 130))
     yield "fill_holes", sm.fill_holes(holed, max_width=300).report
     upper, lower = (lambda x, y: 600 - 0.2 * x), (lambda x, y: 300 + 0.4 * x)
@@ -57,6 +53,7 @@ def sealing(model):
     with pytest.raises(sm.LeakError) as leak:
         sm.seal(raw(), gap=1)
     yield "seal", leak.value.report
+    yield "rename", sm.rename(model, layers={"low": "Sand"}).report
     yield "crop", sm.crop(model, box=(100, 900, 100, 900, 100, 900)).report
 
 
