@@ -12,6 +12,7 @@ from ...meshing.progress import Progress, reporting, silent, within
 from ...model.column import with_column
 from ...model.errors import OptionError, place_text
 from ...model.excerpt import combined
+from ...model.kinds import with_kind
 from ...model.model import LAYERS, Model, Surface
 from ...model.report import step_report
 from ...model.survey import PointSet
@@ -19,6 +20,7 @@ from ..fit import fit_surface
 from ..seal import Contact, seal
 from .assembly import Field, assembled
 from .faults import Fault, fitted_fault, has_a_strike
+from .heaves import with_heaves_bridged
 from .inputs import Data, Inputs, Observed, gathered
 from .misfit import with_misfits
 from .network import with_abutments, with_edges_at_walls, with_orders
@@ -31,7 +33,7 @@ from .tips import with_tips
 from .trend import Trend, first_trend, in_order, layered
 from .volume import Volume, chosen_volume
 
-_GAP = 0.02  # of a triangle's edge. Nothing is open; this bounds what `seal` may move to be rid of a sliver
+_GAP = 0.02  # of the volume's grain. Nothing is open; this bounds what `seal` may move to be rid of a sliver
 
 
 def build(
@@ -72,7 +74,7 @@ def build(
         sticks = _named(
             inputs, ("fault",), [*through, *dying, *orders, *(each for own in orders.values() for each in own)]
         )
-        volume = chosen_volume(inputs, box, rotation, domain, size)
+        volume = _volume(inputs, sticks, box, rotation, domain, size)
         erosive = erosive_names(layers, top, hard)
         groups = grouped(layers, erosive)
         faults = _network(
@@ -92,7 +94,7 @@ def build(
         model, fit, misfits = with_misfits(sealed, fields, faults, inputs, volume)
         model, throws = with_throws(model, fields, faults)
         facts = {"regions": len(model.regions), "size": volume.size, "domain": volume.entry, **fit, "faults": throws}
-        warnings = [*inputs.warnings, *misfits]
+        warnings = [*inputs.warnings, *_upside_down(inputs, raw, volume), *misfits]
         report = step_report(
             "build", _summary(facts), facts, warnings=warnings, attempts=attempts, called=[sealed.report]
         )
@@ -138,6 +140,22 @@ def _named(inputs: Inputs, kinds: Collection[str], wanted: Iterable[str]) -> lis
         if name not in names:
             raise OptionError(f"There is no {sort} {name!r}. The data have: {', '.join(names) or 'none'}")
     return found
+
+
+def _volume(
+    inputs: Inputs,
+    sticks: list[Observed],
+    box: Sequence[float] | None,
+    rotation: float,
+    domain: Any,
+    size: float | None,
+) -> Volume:
+    """A volume is needed to fit the faults, and the faults to tell a heave from a bay in the grids' outline."""
+    volume = chosen_volume(inputs, box, rotation, domain, size)
+    if not sticks or domain is not None or volume.entry["source"] != "outline":
+        return volume
+    bridged = with_heaves_bridged(inputs, [fitted_fault(each, volume) for each in sticks], volume)
+    return chosen_volume(bridged, box, rotation, domain, size)
 
 
 def _network(
@@ -186,13 +204,17 @@ def _surfaces(
     horizons: str | None,
     lids: tuple[str | None, str | None],
 ) -> list[Surface]:
-    """Horizons keep the ages that they were given, if all have one. Faults are cut already, and need none."""
+    """Horizons keep the ages that they were given, if all have one. Faults are cut already, and need none.
+
+    Each is of the kind that it was built as: `seal` must not guess again, and take steep beds for faults.
+    """
     layers = [each.data for field in fields for each in field.series.horizons]
     ages = [each.age for each in layers] if all(each.age is not None for each in layers) else range(1, len(layers) + 1)
     surfaces = [Surface(each.name, each.kind, age, {}, each.notes) for each, age in zip(layers, ages, strict=True)]
     if not any(each.name in (column or ()) for each in layers):
         surfaces = list(with_column(surfaces, column, horizons, None, *lids))
-    return surfaces + [Surface(each.name, "fault", None, {}, each.data.notes) for each in faults]
+    surfaces += [Surface(each.name, "fault", None, {}, each.data.notes) for each in faults]
+    return [with_kind(each, each.kind) for each in surfaces]
 
 
 def _sealed(
@@ -201,8 +223,19 @@ def _sealed(
     bodies = [Model.from_surfaces([part]) for part in inputs.whole if part[0].kind != "boundary"]
     raw = reduce(combined, [*filter(None, [raw]), *bodies])
     free = [Contact(each.name, None) for each in raw.surfaces if each.kind == "fault"]
-    options: dict[str, Any] = {"gap": _GAP * volume.size, "domain": volume.walls, "top": top, "bottom": bottom}
+    options: dict[str, Any] = {"gap": _GAP * volume.grain, "domain": volume.walls, "top": top, "bottom": bottom}
     return seal(raw.replace(**inputs.frame), contacts=free, progress=progress, **options)
+
+
+def _upside_down(inputs: Inputs, raw: Model | None, volume: Volume) -> list[str]:
+    """Surfaces that miss the domain, and would not if their depths had been read as such."""
+    return [
+        f"{each.name!r} is not in the model: its data, as at {place_text(each.points[0])}, are outside the domain, "
+        "but would be in it with the other sign of z. Check whether they are depths or elevations"
+        for each in inputs.surfaces
+        if raw is not None and each.name not in raw.names and not volume.holds(each.points).any()
+        if volume.holds(each.points * (1, 1, -1)).any()
+    ]
 
 
 def _summary(facts: Mapping[str, Any]) -> str:

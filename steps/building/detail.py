@@ -17,7 +17,7 @@ _ENOUGH = 100  # fewer picks cannot tell scatter from shape, and are honoured ex
 def kriged_detail(
     sites: Sites, residuals: Floats, nodes: Floats, exact: bool, negligible: float, tick: Callable[[float], object]
 ) -> Floats:
-    """(nodes, 1 + faults) corrections to the base and the half throws. All lengths are in extents of the model."""
+    """(nodes, 1 + faults) corrections to the base and the half throws. Places are in extents of the model."""
     detail, weights = np.zeros((len(nodes), 1 + sites.sides.shape[1])), np.zeros(len(nodes))
     if np.abs(residuals).max(initial=0.0) <= negligible:
         return detail

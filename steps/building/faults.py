@@ -23,6 +23,7 @@ _MOST_CELLS = 3_000  # of a fault across the whole domain: faults are smoother t
 _FLATTEST = 5.0  # the run for a unit of rise, beyond which a fault is seen from its normal and not from the side
 _IN_A_ROW = 0.01  # of their length: points that are less wide say nothing of the dip
 _STEEP = 0.3  # the sine of the plunge from which a lone line is a stick, and no trace
+_ACROSS = 0.7  # the cosine of 45 degrees: a fault at a wider angle to a section crosses it
 _SMOOTHINGS = (1e-9, 1e-3, 1e-1, 10.0)  # nuggets to try, in cubes of the data's spacing
 _WORTH_SMOOTHING = 0.9  # of the error at points left out: a larger nugget must do this much better
 # Throw grows from a tip over these shares of the fault's length and height.
@@ -162,7 +163,7 @@ def _spanning(data: Observed, size: float) -> Floats:
     points = data.points
     spread, axes = principal_axes(points)
     is_trace = len(data.lines) == 1 and abs(axes[0, 2]) < _STEEP and abs(axes[2, 2]) > 0.7
-    if spread[1] > _IN_A_ROW * spread[0] and not is_trace:
+    if spread[1] > _IN_A_ROW * spread[0] and not is_trace and not _is_a_section(data):
         return points
     step = max(float(spread[0]), size)
     if len(data.normals):
@@ -174,6 +175,17 @@ def _spanning(data: Observed, size: float) -> Floats:
             unit_vectors(np.cross([0.0, 0.0, 1.0], axes[0])) if abs(axes[0, 2]) >= _STEEP else np.array([0.0, 0.0, 1.0])
         ]
     return np.concatenate([points, *(points + sign * step * way for way in ways for sign in (-1, 1))])
+
+
+def _is_a_section(data: Observed) -> bool:
+    """A bent line down the dip spans a plane too, but that is the plane of the section in which it was drawn."""
+    spread, axes = principal_axes(data.points)
+    if len(data.triangles) or spread[2] > _IN_A_ROW * spread[0] or abs(axes[2, 2]) > _STEEP:
+        return False
+    if len(data.normals):
+        return bool(np.abs(data.normals @ axes[2]).max() < _ACROSS)
+    falls = np.diff(data.points[:, 2])
+    return len(data.lines) == 1 and bool((falls <= 0).all() or (falls >= 0).all())
 
 
 def _frame(points: Floats) -> Floats:

@@ -56,7 +56,7 @@ def with_misfits(
         properties = {**_carried(model, index, data), MISFIT: _property(model, index, data, fit, volume.size)}
         surfaces[index] = replace(surfaces[index], properties=properties)
         entries.append(_entry(horizon, fit))
-        warnings += _contradictions(data, fit, volume.size)
+        warnings += _contradictions(data, fit, volume)
     warnings += [text for field in fields if isinstance(field, Stack) for text in (*_cliffs(field), *_crossings(field))]
     empty, unseen = _without_data(model, seen) if fields else ([], [])
     result = model.replace(surfaces=tuple(surfaces))
@@ -170,11 +170,13 @@ def _entry(horizon: Horizon, fit: _Fit) -> dict[str, Any]:
     }
 
 
-def _contradictions(data: Observed, fit: _Fit, size: float) -> list[str]:
+def _contradictions(data: Observed, fit: _Fit, volume: Volume) -> list[str]:
     away, turns, warnings = np.abs(np.nan_to_num(fit.misfit)), np.nan_to_num(fit.turns), []
     if away.any():
         usual = np.quantile(away[np.isfinite(fit.misfit)], 0.75) if len(away) > 100 else 0.0
-        limit = np.clip(_OFF_BY_QUARTILES * usual, _OFF_BY_SIZE * size, size)
+        is_pick = data.kind in LAYERS and not data.is_node[away.argmax()]  # a grid may have detail under an edge
+        least = _OFF_BY_SIZE * (volume.grain if is_pick else volume.size)
+        limit = np.clip(_OFF_BY_QUARTILES * usual, least, volume.size)
         if count := int((away > limit).sum()):
             warnings.append(
                 f"{data.name!r} misses {counted(count, 'point')} by more than {limit:.3g}, and the one at "
@@ -191,7 +193,7 @@ def _contradictions(data: Observed, fit: _Fit, size: float) -> list[str]:
 
 def _cliffs(stack: Stack) -> Iterator[str]:
     """A wild pick can be honoured, by a spike."""
-    series, size = stack.series, stack.series.volume.size
+    series, grain = stack.series, stack.series.volume.grain
     for index, horizon in enumerate(series.horizons):
         points, _, sides = series.samples.take(series.samples.horizon == index)
         if horizon.data.is_node.all() or len(points) < 2:
@@ -199,7 +201,7 @@ def _cliffs(stack: Stack) -> Iterator[str]:
         places = np.c_[points[:, :2], series.volume.extent * sides]
         away, near = (each[:, 0] for each in cKDTree(places).query(places, [2]))
         rise = np.abs(points[near, 2] - points[:, 2])
-        if (excess := rise - np.maximum(_CLIFF * away, _OFF_BY_SIZE * size)).max() > 0:
+        if (excess := rise - np.maximum(_CLIFF * away, _OFF_BY_SIZE * grain)).max() > 0:
             row = excess.argmax()
             yield (
                 f"Two points of {horizon.data.name!r} near {place_text(points[row])} are {away[row]:.3g} apart on the "
@@ -215,7 +217,7 @@ def _crossings(stack: Stack) -> Iterator[str]:
     nodes, weights = series.volume.plan.locate(points[:, :2])
     free = sum(weights[:, k, None] * stack.unordered(nodes[:, k], sides) for k in range(3))
     for upper, overlap in enumerate(np.diff(free, axis=1).T):
-        rows = np.flatnonzero(np.isin(horizon, (upper, upper + 1)) & (overlap > _OFF_BY_SIZE * series.volume.size))
+        rows = np.flatnonzero(np.isin(horizon, (upper, upper + 1)) & (overlap > _OFF_BY_SIZE * series.volume.grain))
         if len(set(horizon[rows])) == 2:
             row, (young, old) = rows[overlap[rows].argmax()], series.names[upper : upper + 2]
             yield (

@@ -100,8 +100,8 @@ def _abutments(faults: list[Fault], volume: Volume) -> Iterator[tuple[tuple[floa
         for master, other in enumerate(faults):
             if master in (index, *dict(fault.ends_on)) or index in masters_of(faults, master):
                 continue
-            if not (side := _side_of(fault, other)):
-                continue
+            if not (side := _side_of(fault, other)) or (side * other.sheet.level(fault.sheet.points)).min() > 0:
+                continue  # it crosses the other, or runs beside it and never meets it
             junction = points[np.abs(other.sheet.level(points)) < fault.sheet.cell / 2]
             local = other.sheet.local(junction[~is_cut_off(faults, master, junction)])
             local = local[_is_beside(other, local)]

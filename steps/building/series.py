@@ -21,7 +21,7 @@ from .volume import Volume
 _PARALLEL = 0.5  # of its relief: a top whose height over the next horizon varies less is one of the beds
 _ALWAYS = 200  # data of a horizon that are used, however far outside the domain they are
 _BEYOND = 0.1  # of the extent: further data outside the domain change nothing in it
-_ON_IT = 0.02  # of a triangle's edge: a grid that is this near to an unconformity follows it
+_ON_IT = 0.02  # of the volume's grain: a grid that is this near to an unconformity follows it
 _OVERTURNED = np.cos(np.radians(75))  # beds with a steeper dip are not heights above a map
 # Points of one block that are this steeply above each other, and by this share of the extent, are on two limbs.
 _LIMB_SLOPE, _LIMB_HEIGHT, _LIMB_SHARE, _LIMB_POINTS = 4.0, 0.03, 0.05, 6
@@ -165,18 +165,18 @@ def with_data_chosen(
         for data in group:
             near, distances = too_near(data, cutting, volume.size, clearance)
             above = bases[:index] if data.name in erosive else bases
-            merged = _on_unconformity(data, [each for each in above if each.name in erosive], volume.size)
+            merged = _on_unconformity(data, [each for each in above if each.name in erosive], volume.grain)
             used = _near_the_domain(data.points, ~near & ~merged if (~near & ~merged).any() else ~near, volume)
             series.horizons.append(Horizon(data, near, merged & ~used, used, distances))
         result.append(series)
     return result
 
 
-def _on_unconformity(data: Observed, cutters: list[Observed], size: float) -> Bools:
+def _on_unconformity(data: Observed, cutters: list[Observed], grain: float) -> Bools:
     found = np.zeros(len(data.points), bool)
     for cutter in cutters:
         if len(cutter.triangles) and len(data.triangles):
-            found |= nearest(index_shapes(cutter.points, cutter.triangles), data.points).distance < _ON_IT * size
+            found |= nearest(index_shapes(cutter.points, cutter.triangles), data.points).distance < _ON_IT * grain
     return found & data.is_node
 
 

@@ -13,7 +13,7 @@ from .network import sides_at
 from .series import Series
 from .trend import FOR_SHAPE, Trend, scaled
 
-# Shares of a triangle's edge.
+# Shares of the volume's grain.
 LEAST_THROW = 0.004  # half a throw that is smaller is none: it would leave slivers that no cell can fill
 _LEAST_THICKNESS = 0.002  # a thinner layer has pinched out
 _NEGLIGIBLE = 0.001  # a smaller misfit is not worth a correction
@@ -41,7 +41,7 @@ class Stack:
 
     def uncrossed(self, nodes: Ints, heights: Floats) -> Floats:
         """The nearest heights that are in order. Horizons that would cross, or nearly, coincide."""
-        least = _LEAST_THICKNESS * self.series.volume.size
+        least = _LEAST_THICKNESS * self.series.volume.grain
         rows = np.flatnonzero((np.diff(heights, axis=1) > -least).any(axis=1))
         mended = _falling(heights[rows], self.firmness[nodes[rows]])
         for upper in range(heights.shape[1] - 2, -1, -1):
@@ -77,7 +77,7 @@ def built_stack(trend: Trend, progress: Progress) -> Stack:
         details[index] = _detail(trend, index, parts[:, index], shares, details, own)
         parts[:, index] = (parts[:, index] + details[index]) * shares
     base, throws = parts[..., 0].copy(), parts[..., 1:]
-    kept = without_small(throws, LEAST_THROW * series.volume.size)
+    kept = without_small(throws, LEAST_THROW * series.volume.grain)
     for index in range(count if series.faults else 0):
         sides = sides_at(series.faults, np.c_[nodes, base[:, index]])
         base[:, index] += ((throws - kept)[:, index] * sides).sum(axis=1)
@@ -110,15 +110,16 @@ def _detail(
         scaled(places, volume), 0 * samples.horizon, samples.sides * volume.plan.sample(shares, places)[:, 1:]
     )
     name, exact = series.names[index], len(series.horizons[index].data.triangles) > 0
+    unit = volume.extent * volume.grain / volume.size  # so that the least noise is as small against flat beds
     own = kriged_detail(
         sites,
-        (residuals - at_data(borrowed)) / volume.extent,
+        (residuals - at_data(borrowed)) / unit,
         scaled(volume.plan.nodes, volume),
         exact,
-        _NEGLIGIBLE * volume.size / volume.extent,
+        _NEGLIGIBLE * volume.grain / unit,
         lambda done: progress(done, f"Fitting {name}"),
     )
-    return borrowed + own * volume.extent
+    return borrowed + own * unit
 
 
 def _borrowed(trend: Trend, index: int, known: dict[int, Floats], none: Floats) -> Floats:

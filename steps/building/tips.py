@@ -24,7 +24,7 @@ _DATA = 250  # that each trial is judged by
 _POOL = 6  # they are spread among this many times as many, the nearest to the stretch of the fault that is in question
 _STATIONS = 40  # points that stand for that stretch
 _RAISED = 0.25  # of the polygon's own step: with less, the fault is taken to be normal, as most are
-_BLUR = 0.01  # of a triangle's edge: no smaller step is evidence
+_BLUR = 0.01  # of the volume's grain: no smaller step is evidence
 
 
 def with_tips(faults: Sequence[Fault], trends: Sequence[Trend], volume: Volume, dying: Collection[str]) -> list[Fault]:
@@ -113,7 +113,7 @@ def _solved(trend: Trend, networks: list[list[Fault]], index: int, edge: str) ->
     away = cKDTree(line.reshape(-1, 2)).query(samples.points[:, :2])[0]
     samples = samples.take(np.sort(np.argsort(away, kind="stable")[: _POOL * _DATA]))
     samples = samples.take(sample_order(samples, volume, _DATA))
-    noises = trend.covariance.noises + ((_BLUR * volume.size / volume.extent) ** 2, 0, 0)
+    noises = trend.covariance.noises + ((_BLUR * volume.grain / volume.extent) ** 2, 0, 0)
     covariance = trend.covariance._replace(noises=noises)
     return [Kriging(trend.observations(faults, samples, _DATA // 8), covariance) for faults in networks]
 

@@ -22,6 +22,7 @@ _RANGES = (1.4, 0.35, 0.09, 0.022)
 _RELIEF = 0.01  # the prior's standard deviation at a range of 1; it falls faster than the range, as with real beds
 _SLOPE, _THROW = 0.3, 0.1  # the same for the regional dip and for half a throw
 _THICKENING = 0.3  # and for a layer's thickness, as a share of it
+_CARRIED = 5.0  # in widths of a horizon's data: a change of thickness that they show is carried no further
 _THROW_CHANGE = 0.5  # of the relief: and for a throw, from place to place
 _NOISES = (1e-5**2, 1e-3**2, 1e-4**2)  # the least variances of a height, a slope, and the step across a polygon
 _FIRST_NOISES = (1e-4**2, 1e-2**2, 3e-4**2)
@@ -168,7 +169,7 @@ def first_trend(series: Series) -> Trend:
     samples, count = series.samples, len(series.horizons)
     levels = np.bincount(samples.horizon, samples.points[:, 2]) / np.bincount(samples.horizon)
     spacing = max(float(np.ptp(levels)) / series.volume.extent / count, 1e-4)
-    terms = _terms([(np.eye(count), (_THICKENING * spacing) ** 2)] * (count > 1), count)
+    terms = _terms([(np.eye(count), (_THICKENING * spacing) ** 2, _widths(series))] * (count > 1), count)
     return Trend(series, levels, Covariance.prior(terms, _FIRST_NOISES)).fitted()
 
 
@@ -177,10 +178,23 @@ def in_order(trend: Trend) -> Trend:
     series, kriging = trend.series, trend.kriging(FOR_VARIANCES)
     places = series.samples.points[trend.order[:FOR_VARIANCES], :2]
     levels = np.median(trend.parts(kriging, places)[..., 0], axis=0)
-    order = stacking_order(series, levels)
+    order = stacking_order(series, _ranks(trend, kriging, levels))
     traces = [_trace(trend, kriging, fault) for fault in series.faults]
     traces = [each._replace(up=each.up[order], points=each.points[order]) for each in traces]
     return Trend(series.ordered(order), levels[order], trend.covariance, traces)
+
+
+def _ranks(trend: Trend, kriging: Kriging, levels: Floats) -> Floats:
+    """Higher for a higher horizon. Two are compared at the data of the less known, since elsewhere it is a guess."""
+    samples, count = trend.series.samples, len(levels)
+    counts, rises = np.bincount(samples.horizon), np.zeros((count, count))
+    for index in np.argsort(-counts, kind="stable"):
+        heights = trend.parts(kriging, samples.points[samples.horizon == index, :2][:: counts[index] // _FEW + 1])[
+            ..., 0
+        ]
+        rises[index] = np.median(heights[:, index, None] - heights, axis=0)
+        rises[:, index] = -rises[index]
+    return np.asarray((rises > 0).sum(axis=1) + np.argsort(np.argsort(levels)) / count)
 
 
 def stacking_order(series: Series, levels: Floats) -> list[int]:
@@ -197,28 +211,42 @@ def layered(trend: Trend, series: Series) -> Trend:
     count = len(series.horizons)
     best, index = np.bincount(series.samples.horizon).argmax(), np.arange(count)
     thickness = np.maximum(np.abs(np.diff(trend.levels)) / series.volume.extent, 1e-4)
-    layers = []
+    layers, widths = [], _widths(series)
     for layer, own in enumerate(thickness):
         beyond = (index > layer if layer >= best else index <= layer).astype(float)
-        layers.append((np.outer(beyond, beyond), _THICKENING**2 * own * thickness.mean()))
+        widest = np.full(count, widths[beyond > 0].max())
+        layers.append((np.outer(beyond, beyond), _THICKENING**2 * own * thickness.mean(), widest))
     covariance = Covariance.prior(_terms(layers, count), _FIRST_NOISES)
     return Trend(series, trend.levels, covariance, trend.traces).fitted()
 
 
-def _terms(layers: list[tuple[Floats, float]], count: int) -> list[Term]:
-    """`layers` says how the horizons may differ: couplings, each with the variance of a thickness."""
+def _widths(series: Series) -> Floats:
+    """How much of the map each horizon's data span. One with dips of its own may wedge out however small that is."""
+    spans = [np.hypot(*np.ptp(each.points[:, :2], axis=0)) / series.volume.extent for each in series.horizons]
+    return np.where([len(each.data.normals) for each in series.horizons], np.inf, spans)
+
+
+def _within_reach(coupling: Floats, widths: Floats, reach: float) -> Floats:
+    told = _CARRIED * widths >= reach
+    return np.asarray(coupling * np.outer(told, told))
+
+
+def _terms(layers: list[tuple[Floats, float, Floats]], count: int) -> list[Term]:
+    """`layers` says how the horizons may differ: couplings, each with the variance of a thickness and the widths."""
     shared = np.ones((count, count))
     terms = [Term(CONSTANT, False, np.eye(count), 1.0), Term(LINEAR, False, shared, _SLOPE**2)]
     terms += [Term(CONSTANT, True, shared, _THROW**2)]
-    for coupling, variance in layers:
-        terms += [Term(LINEAR, False, coupling, variance), Term(CONSTANT, True, coupling, variance / 100)]
+    for coupling, variance, widths in layers:
+        terms += [Term(LINEAR, False, _within_reach(coupling, widths, _RANGES[0]), variance)]
+        terms += [Term(CONSTANT, True, coupling, variance / 100)]
     for reach in _RANGES:
         falling = reach**3
         terms += [Term(reach, False, shared, _RELIEF**2 * falling)]
-        terms += [Term(reach, False, coupling, variance * falling / 10) for coupling, variance in layers]
+        for coupling, variance, widths in layers:
+            terms += [Term(reach, False, _within_reach(coupling, widths, reach), variance * falling / 10)]
         if reach > _RANGES[-1]:
             terms += [Term(reach, True, shared, (_THROW_CHANGE * _RELIEF) ** 2 * falling * reach / 4)]
-    terms += [Term(_RANGES[1], True, coupling, variance / 1e4) for coupling, variance in layers]
+    terms += [Term(_RANGES[1], True, coupling, variance / 1e4) for coupling, variance, _ in layers]
     return terms
 
 

@@ -22,6 +22,7 @@ _MOST_NODES = 2_000_000
 _ROOM = 0.1  # of the height of the data: what a proposed box leaves above and below them
 _RIM = 0.02  # of their width: it leaves this around picks, so that the outermost are within it
 _WIDE = 0.6  # of the data's width: a smaller grid is a patch, which the model is not cut down to
+_FINEST = 0.01  # of an edge: the grain of beds that are quite flat
 _ON_A_GRID = 0.8  # of a mesh's nodes: with this many on one lattice, it is a grid
 
 
@@ -30,11 +31,17 @@ class Volume:
     walls: Model
     entry: dict[str, Any]  # for the report
     plan: Lattice  # on the map
+    relief: float  # from the lowest datum of the horizons to the highest
 
     @cached_property
     def size(self) -> float:
         """The length of an edge."""
         return float(np.sqrt(abs(np.linalg.det(self.plan.axes))))
+
+    @property
+    def grain(self) -> float:
+        """What heights are small against: an edge, or less in a flat model, where that is longer than all are high."""
+        return float(np.clip(self.relief, _FINEST * self.size, self.size))
 
     @property
     def extent(self) -> float:
@@ -53,7 +60,8 @@ def chosen_volume(
 ) -> Volume:
     walls, entry = _walls(inputs, box, rotation, domain)
     layers = [each for each in inputs.surfaces if each.kind in LAYERS]
-    return Volume(walls, entry, _plan(walls.points[:, :2], layers, size))
+    relief = np.ptp(np.concatenate([each.points[:, 2] for each in layers])) if layers else np.inf
+    return Volume(walls, entry, _plan(walls.points[:, :2], layers, size), float(relief))
 
 
 def _walls(inputs: Inputs, box: Sequence[float] | None, rotation: float, domain: Any) -> tuple[Model, dict[str, Any]]:
