@@ -111,12 +111,12 @@ def _measured(
     found = nearest(shapes, data.points, np.full(len(data.points), index))
     normals = unit_vectors(area_vectors(model.points[model.triangles[found.triangle]]))
     misfit = np.copysign(found.distance, np.einsum("ij,ij->i", data.points - found.point, normals))
-    # Where a layer pinches out, its top is its base; and a fault's sticks may go on where it was eroded.
+    # Where a layer pinches out, its top is its base, or the floor; and sticks may go on where a fault was eroded.
     own = [field.above(data.points, sides_at(faults, data.points))[:, field.series.names.index(data.name)]
            for field in fields if data.name in field.series.names and data.kind in LAYERS]  # fmt: skip
     if own and len(far := np.flatnonzero(wanted & (found.distance > np.abs(own[0]) + 1e-3 * size))):
         others = [nearest(shapes, data.points[far], np.full(len(far), other)).distance
-                  for other, each in enumerate(model.surfaces) if each.kind in LAYERS]  # fmt: skip
+                  for other, each in enumerate(model.surfaces) if each.kind in (*LAYERS, "boundary")]  # fmt: skip
         misfit[far] = np.copysign(np.maximum(np.min(others, axis=0), np.abs(own[0][far])), own[0][far])
     for fault in (each for each in faults if each.name == data.name):
         misfit = fault.sheet.level(data.points)

@@ -99,3 +99,10 @@ def test_depths_that_were_read_as_elevations_are_not_dropped_in_silence():
     model = sm.build(gridded("A", fold, 150), sm.PointSet("B", np.array([[500.0, 500, 380]])), **COARSE)
     (warning,) = model.report["warnings"]
     assert warning.startswith("'B' is not in the model") and "(500, 500, 380)" in warning
+
+
+def test_a_grid_that_was_clipped_at_the_floor_contradicts_nothing():
+    clipped = gridded("B", lambda x, y: np.maximum(-900 - x / 5, -1200), 150)
+    model = sm.build(gridded("A", lambda x, y: -400, 150), clipped, box=BOX)
+    assert model.regions.layer_volumes["B"] == pytest.approx(1500 * 300 / 2 * 2400, rel=0.02)
+    assert entry(model, "data", "B")["misfit_max"] < 5 and not model.report["warnings"]
