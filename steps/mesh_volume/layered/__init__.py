@@ -88,8 +88,7 @@ def _filled(
 ) -> Stacked:
     progress(0.4, "Following the horizons")
     layers = draped(strata, plan)
-    columns, attempts = with_true_volumes(strata, layers.columns, layers.cut)
-    log.attempts += attempts
+    columns = with_true_volumes(strata, layers.columns, layers.cut, log)
     progress(0.7, "Cutting the layers")
     grid = kind.in_model(
         strata.model, **cut_into_cells(strata, layers._replace(columns=columns), _sublayers(strata, options)), **fields

@@ -9,8 +9,10 @@ ____\       ->       ____|         A normal fault leaves a gap on the map, and a
 import numpy as np
 
 from ....model.arrays import Floats, Ints, lengths
+from ....model.errors import place_text
 from ....model.layered.columns import Columns
 from ....model.report import NOTABLE, Attempt
+from ..report import Log
 from .soundings import Strata
 
 _ROUNDS = 6  # in each, what the cap holds back in one place goes to the others
@@ -19,17 +21,17 @@ _SPREAD = 6  # steps from pillar to pillar over which a wall's share is diffused
 _MOST = 0.3  # of a layer's thickness: a greater change would hide that the columns are too wide
 
 
-def with_true_volumes(strata: Strata, columns: Columns, cut: Ints) -> tuple[Columns, list[Attempt]]:
+def with_true_volumes(strata: Strata, columns: Columns, cut: Ints, log: Log) -> Columns:
     """`columns` has one cell a layer, and `cut` is as in `Draped`. Only what heaves can explain is mended."""
     if not len(cut):
-        return columns, []
+        return columns
     plan, thickness = columns.plan, -np.diff(columns.heights)
     faulted, gaps = np.bincount(cut[:, 1], minlength=len(strata.names) + 1) > 0, _gaps(strata, columns, cut)
     true = np.bincount(strata.layer, strata.model.regions.volumes)
     explained = _MARGIN * gaps @ thickness[cut[:, 0]] * (faulted[1:] & faulted[:-1])
     excess = np.clip(np.bincount(columns.places[1], columns.volumes, len(true)) - true, -explained, explained)
     if not (np.abs(excess) > NOTABLE * true).any():
-        return columns, []
+        return columns
     excess[np.abs(excess) < NOTABLE / 2 * true] = 0  # in a thick layer, even so little would move horizons far
     weight = _beside(columns, cut[:, 0], gaps)[plan.polygons.nodes, None]
     change = np.zeros_like(thickness)
@@ -43,13 +45,29 @@ def with_true_volumes(strata: Strata, columns: Columns, cut: Ints) -> tuple[Colu
     rise = np.pad(np.cumsum(change, axis=1), ((0, 0), (1, 0)))
     rise = (rise - rise[:, -1:] / 2) * faulted
     heights, levels = (_moved(old, by) for old, by in ((columns.heights, rise), (columns.levels, columns.means(rise))))
-    worst = np.abs(excess / true).argmax()
-    why = (
-        f"walls that close the heave of faults changed {strata.names[worst]!r} by {100 * (excess / true)[worst]:+.2g}%"
+    moved = Columns(plan, heights, levels)
+    _tell(strata, columns, moved, excess / true, log)
+    return moved
+
+
+def _tell(strata: Strata, before: Columns, after: Columns, excess: Floats, log: Log) -> None:
+    """With a warning: the volumes now agree, so nothing else shows that depths and thicknesses are not the model's."""
+    shifts, worst = np.abs(after.heights - before.heights), np.abs(excess).argmax()
+    if not shifts.any():
+        return
+    corner, z = shifts.max(axis=1).argmax(keepdims=True), before.heights.flat[shifts.argmax()]
+    place = place_text(np.r_[before.plan.corners_at(corner, z)[0], z])
+    old, new = np.diff(before.heights), np.diff(after.heights)
+    change = np.abs(new[old < 0] / old[old < 0] - 1).max()
+    why = f"walls that close the heave of faults changed {strata.names[worst]!r} by {100 * excess[worst]:+.2g}%"
+    instead = f"horizons were moved by up to {shifts.max():.3g} beside the faults, to keep the layers' volumes"
+    log.attempts.append(Attempt("horizons at their own heights", why, instead))
+    log.warnings.append(
+        f"Upright walls stand for dipping faults, which changed the volume of {strata.names[worst]!r} by "
+        f"{100 * excess[worst]:+.2g}%. To make up for it, thicknesses beside the faults were changed by up to "
+        f"{100 * change:.2g}%, and horizons moved by up to {shifts.max():.3g}, at {place}. "
+        "Tetrahedra, mixed and Voronoi cells keep both the depths and the volumes"
     )
-    shift = np.abs(heights - columns.heights).max()
-    instead = f"horizons were moved by up to {shift:.3g} beside the faults, to keep the layers' volumes"
-    return Columns(plan, heights, levels), [Attempt("horizons at their own heights", why, instead)]
 
 
 def _gaps(strata: Strata, columns: Columns, cut: Ints) -> Floats:

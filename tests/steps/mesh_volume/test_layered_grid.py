@@ -1,5 +1,7 @@
 """Layered and corner-point cells, against their models and against known geometry."""
 
+import re
+
 import generated as g
 import numpy as np
 import pytest
@@ -43,7 +45,9 @@ def polyhedra_volumes(grid):
 def test_the_right_rock_is_in_the_right_place(make, sort):
     model = make() if make is g.faulted_thin_layer else make(cells=8)
     grid = sm.mesh_volume(model, size=60, sublayers=2, **sort)
-    assert sm.check(grid).ok and not grid.report["warnings"] and misplaced(grid, model) < 0.01
+    assert sm.check(grid).ok and misplaced(grid, model) < 0.01
+    stepped = make is g.faulted_thin_layer and sort != SORTS[1]  # upright walls then close the heave
+    assert ["horizons moved" in text for text in grid.report["warnings"]] == [True] * stepped
     assert polyhedra_volumes(grid) == pytest.approx(grid.volumes, rel=0.01)
     assert grid.volumes.sum() == pytest.approx(model.regions.volumes.sum(), rel=1e-5)
     volumes = dict(zip(grid.layers, np.bincount(grid.layer, grid.volumes), strict=True))
@@ -101,6 +105,11 @@ def test_a_flat_fault_keeps_its_throw_and_the_layers_their_volumes(sort):
     links, sand = grid.connections, grid.sublayer == 1
     assert grid.volumes[sand].sum() == pytest.approx(model.regions.layer_volumes["L1"], rel=0.003)
     assert "horizons were moved" in grid.report["attempts"][-1]["instead"]
+    warning = grid.report["warnings"][0]
+    shift, x, z = map(float, re.search(r"'L1'.* moved by up to (\S+), at \((\S+), \S+, (\S+)\)", warning).groups())
+    true = np.array([-100, -110, -130, -140])
+    assert shift == pytest.approx(np.abs(grid.columns.heights[:, 1:3, None] - true).min(axis=2).max(), rel=0.01)
+    assert abs(x - 500) < 450 and np.abs(z - true).min() < 1e-6
     tops = grid.top[links.cells[sand[links.cells].all(axis=1)]]
     assert np.abs(np.diff(tops)).max() < 10, "no sand is joined to that beyond the fault"
 
