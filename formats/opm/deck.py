@@ -3,6 +3,9 @@
 from pathlib import Path
 from typing import BinaryIO
 
+import numpy as np
+
+from ...model.arrays import Floats
 from ...model.layered.layered_grid import PillarGrid
 from ...model.units import METRES
 from ..cells.starter import Starter
@@ -13,6 +16,8 @@ _MARK = "-- Written by Stratamesh, which replaces this file at the next export."
 _ASSUMED = {"PORO": 0.2, "PERMX": 100.0}  # where the cells have no such property: a fair sandstone, in millidarcy
 _BARS_A_METRE = 0.0981  # of fresh water
 _DRAWDOWN = 5.0  # bars, in each well
+_DRY = 1.0  # metres from the water up to its contacts. By default they are at sea level, and all above is gas
+_TIGHTEST = 1e-7  # millidarcy: tighter than shale, and as a number of m², more open than gravel
 
 
 def starter(grid: PillarGrid, path: Path) -> Starter:
@@ -34,7 +39,20 @@ def starter(grid: PillarGrid, path: Path) -> Starter:
     said = f"{name} is a deck of water alone to start from"
     if assumed:
         said += f". It assumes {' and '.join(f'{k} = {v:g}' for k, v in assumed.items())}, for want of such properties"
-    return Starter({name: write}, [said])
+    return Starter({name: write}, [said, *_doubts(given)])
+
+
+def _doubts(given: dict[str, Floats]) -> list[str]:
+    """Properties have no units, and those that suit other simulators are not a deck's."""
+    largest = {keyword: np.fmax.reduce(values) for keyword, values in given.items()}
+    doubts = [
+        f"{keyword} is at most {value:.3g}, and OPM Flow reads it in millidarcy. One m² is 1.013e15 of those"
+        for keyword, value in largest.items()
+        if keyword in ("PERMX", "PERMY", "PERMZ") and 0 < value < _TIGHTEST
+    ]
+    if largest.get("PORO", 0) > 1:
+        doubts.append(f"PORO reaches {largest['PORO']:.3g}, and OPM Flow reads it as a fraction, not in per cent")
+    return doubts
 
 
 def _runspec(grid: PillarGrid) -> list[str]:
@@ -66,7 +84,8 @@ def _start_and_schedule(grid: PillarGrid, path: Path) -> list[list[str]]:
         at_rest = pressure(depth[cells[0]])
         injects = f"WCONINJE\n'{names[name]}' WATER OPEN BHP 2* {at_rest + _DRAWDOWN:.6g} /\n/"
         schedule.append(f"WCONPROD\n'{names[name]}' OPEN BHP 5* {at_rest - _DRAWDOWN:.6g} /\n/" if number else injects)
-    start = ["SOLUTION", f"EQUIL\n{depth.min():.9g} {pressure(depth.min()):.9g} /"]
+    datum, contacts = depth.min(), surface - _DRY
+    start = ["SOLUTION", f"EQUIL\n{datum:.9g} {pressure(datum):.9g} {contacts:.9g} 0 {contacts:.9g} 0 /"]
     return [start, ["SUMMARY", "FPR\n\nFWIR\n\nFWPR"], [*schedule, "TSTEP\n30 /"]]
 
 

@@ -148,6 +148,13 @@ def test_opm_through_layers(ratio, tmp_path):
     assert opm_between(grid, tmp_path, "west", "east") == pytest.approx(400 * THICKNESS @ k / 1000, rel=0.01)
 
 
+def test_the_opm_deck_starts_at_rest_above_sea_level(tmp_path):
+    grid = sm.mesh_volume(block([300, 100, -100]), cells="corner_point", size=200)
+    sm.write(grid, tmp_path / "hill.grdecl", solver="opm")
+    pressure = opm_flow(tmp_path / "hill_run.DATA")[1]["PRESSURE"]
+    assert pressure - pressure.min() == pytest.approx(0.0981 * (200 - grid.centres[:, 2]), abs=0.05)
+
+
 def test_opm_across_a_fault(ogs_flux, tmp_path):
     rock = {"permx": {name: 1000 * value for name, value in SANDS.items()}}
     flux, none = (

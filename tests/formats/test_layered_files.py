@@ -46,6 +46,19 @@ def test_the_opm_preset_lists_faults_and_wells(faulted, tmp_path):
     assert json.loads((tmp_path / "m_ids.json").read_text())["groups"]["wells"] == {"=A 1": "n_A_1"}
 
 
+@pytest.mark.parametrize(
+    ("given", "doubted"),
+    [
+        ({"permeability": {"L1": 1e-13, "*": 1e-18}, "porosity": 25}, ["PERMX", "PORO"]),
+        ({"permeability": {"L1": 1e-4, "*": 1e-9}, "permz": 0, "porosity": 1}, []),
+    ],
+)
+def test_the_opm_preset_tells_of_values_in_other_units(given, doubted, faulted, tmp_path):
+    grid = sm.mesh_volume(faulted, cells="corner_point", size=200, properties=given)
+    changes = sm.write(grid, tmp_path / "m.grdecl", solver="opm")["changes"]
+    assert [text.split()[0] for text in changes if "OPM Flow reads" in text] == doubted
+
+
 @pytest.mark.parametrize("cells", ["layered", "corner_point"])
 def test_vtu_holds_the_cells_of_columns(cells, tmp_path):
     grid = sm.mesh_volume(g.onlap(cells=4), cells=cells, sites=40)
