@@ -50,7 +50,8 @@ def rule_faults(surgeon: Surgeon, original: Original, size: Floats, links: Links
     vertex, places = _claim_nodes(surgeon, pillars.rims, new)
     number = dict(zip(new, vertex.tolist(), strict=True))
     paths = [(span.link, [number.get(at, at.corner) for at in span.crossings]) for span in spans]
-    ruling = Ruling(*([own[k] for own in paths if min(own[1]) >= 0] for k in (0, 1)))  # type: ignore[misc]
+    whole = [(link, path) for link, path in paths if min(path) >= 0]
+    ruling = Ruling([link for link, _ in whole], [path for _, path in whole])
     if not ruling.paths:
         return ruling
     crowding, near = _beside_rims(surgeon, pillars, ruling)
