@@ -1,7 +1,7 @@
 """What keeps the walls near where they were: an envelope, as in fTetWild (Hu et al. 2020), tested both ways.
 
-Nodes, and the middles of new walls and of their sides, must be within reach of the old walls of their surface. A
-witness is a point of the old walls. It hangs on a wall that stands for its surface, and must stay within reach of one.
+Nodes, and the furthest place of each new wall, must be within reach of the old walls of their surface. A witness
+is a point of the old walls. It hangs on a wall that stands for its surface, and must stay within reach of one.
 """
 
 import math
@@ -19,6 +19,11 @@ from .mesh import Mesh
 
 EXACT = 1e-8  # of the size: the reach of what must not move. Map coordinates round to less
 W_NEXT, W_SURFACE, W_TARGET = range(3)  # columns of `Limits.witness`
+# Places on a wall, as the weights of its second and third corner. A long side may pass several bends, so it gets five.
+_SAMPLES = np.array([(i / 4, j / 4) for i in range(5) for j in range(5 - i)])
+_HEADINGS = np.array([(1.0, 0.0), (-1.0, 0.0), (0.0, 1.0), (0.0, -1.0), (1.0, -1.0), (-1.0, 1.0)])  # along the sides
+_FIRST_STEP, _LAST_STEP = 1 / 8, 1 / 32  # in sides: half way to the next sample, and what leaves a peak 3% higher
+_WORTH_CLIMBING = 0.5  # of the reach: over one bend, a sample beside the peak is at least half as far off
 
 
 class Limits(NamedTuple):
@@ -87,17 +92,40 @@ def within_bounds(mesh: Mesh, limits: Limits) -> bool:
 def wall_distance(mesh: Mesh, limits: Limits, wall: int) -> float:
     """How far a new wall is from the old ones; infinite if that is out of reach."""
     row, furthest = mesh.row, 0.0
-    a, b, c = corners_of(mesh.points, row, wall)
     reach = max(reach_at(mesh, row[wall, 0], wall), reach_at(mesh, row[wall, 1], wall))
     reach = max(reach, reach_at(mesh, row[wall, 2], wall))
-    samples = between(between(a, b, 0.5), c, 1 / 3), between(a, b, 0.5), between(b, c, 0.5), between(c, a, 0.5), a, b, c
     for column in (m.LABEL, m.SHARED):
-        hint = -1
-        for k in range(len(samples) if row[wall, column] >= 0 else 0):
-            hint, foot = nearest_in_group(limits.old_walls, row[wall, column], samples[k], hint)
-            furthest = max(furthest, math.sqrt(distance2(foot, samples[k])))
-            if furthest > reach:
-                return np.inf
+        if row[wall, column] >= 0 and furthest <= reach:
+            corners = corners_of(mesh.points, row, wall)
+            furthest = max(furthest, _peak(limits.old_walls, row[wall, column], corners, reach))
+    return furthest if furthest <= reach else np.inf
+
+
+@inner
+def _peak(old_walls: Shapes, surface: int, corners: tuple[Vector, Vector, Vector], reach: float) -> float:
+    """The greatest distance from a triangle to a surface, or the first that is found to be out of reach.
+
+    Over a bend it peaks between the samples, so we climb from each that is high enough to matter.
+    """
+    a, b, c = corners
+    furthest, hint = 0.0, -1
+    for k in range(len(_SAMPLES)):
+        u, v, height, step, way = _SAMPLES[k, 0], _SAMPLES[k, 1], -1.0, 0.0, 0
+        while True:
+            s, t = u + step * _HEADINGS[way, 0], v + step * _HEADINGS[way, 1]
+            if min(s, t, 1 - s - t) >= 0:
+                place = between(between(a, b, s / (1 - t) if t < 1 else 0.0), c, t)
+                hint, foot = nearest_in_group(old_walls, surface, place, hint)
+                gap = math.sqrt(distance2(foot, place))
+                if gap > reach:
+                    return gap
+                if gap > height:
+                    u, v, height = s, t, gap
+            way = (way + 1) % len(_HEADINGS) if step else 0
+            step = step if way else step / 2 if step else _FIRST_STEP
+            if step < _LAST_STEP or height < _WORTH_CLIMBING * reach:
+                break
+        furthest = max(furthest, height)
     return furthest
 
 

@@ -3,6 +3,7 @@
 import itertools
 import json
 
+import igl
 import numpy as np
 import pytest
 import references
@@ -89,6 +90,15 @@ def test_nothing_moves_further_than_the_tolerance_and_the_box_not_at_all(toleran
     outer = mesh.points[mesh.faces[mesh.face_side >= 0, :3]]
     assert ((outer == 0).all(axis=1) | (outer == 1000).all(axis=1)).any(axis=1).all()
     assert mesh.volumes.sum() == pytest.approx(1e9, rel=1e-12)
+
+
+def test_the_tolerance_holds_between_the_nodes_of_bent_surfaces(data):
+    model = sm.read(data / "sealed" / "modelA2.ml")
+    plain, merged = (sm.mesh_volume(model, sites=1500, tolerance=tolerance).surface_model() for tolerance in (0, 30))
+    weights = np.array([(i, j, 10 - i - j) for i in range(11) for j in range(11 - i)]) / 10
+    for one, other in (plain, merged), (merged, plain):
+        places = (weights @ one.points[one.triangles]).reshape(-1, 3)
+        assert 15 < igl.point_mesh_squared_distance(places, other.points, other.triangles)[0].max() ** 0.5 <= 30
 
 
 def test_a_fault_keeps_its_area_alone_or_within_the_one_that_it_joined():
