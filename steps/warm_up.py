@@ -21,6 +21,7 @@ STEPS: tuple[tuple[str, str, Callable[[Any, Any], Any]], ...] = (
     ("Quality", "Remesh", lambda sm, model: deviation(model, model)),
     ("Mixed cells", "Remesh", lambda sm, model: sm.mesh_volume(model, cells="mixed")),
     ("Tetrahedra", "Remesh", lambda sm, model: sm.mesh_volume(model)),
+    ("Merging", "Seal", lambda sm, model: sm.mesh_volume(model, sites=_SITES)),  # kept surfaces are not merged
     ("Fill holes", "raw", lambda sm, model: sm.fill_holes(model)),
     ("Fit", "raw", lambda sm, model: sm.fit_surface(model.part(0)[0][::8])),
     ("Build", "raw", lambda sm, model: _built(sm, model)),
