@@ -55,6 +55,13 @@ def test_sizes_combine(model, zone):
     assert mesh.region_volumes == pytest.approx(model.regions.volumes)
 
 
+def test_bodies_to_refine_in_may_overlap(model):
+    bodies = join(box("drive", ZONE), box("crosscut", (300, 700, 200, 450, 550, 800)))
+    mesh = sm.mesh_volume(model, size=250, refine_in=bodies, inside_size=50, grade=0.5)
+    for place in (200, 200, 800), (350, 300, 700), (580, 320, 680):
+        assert edge(mesh, place) == pytest.approx(50, rel=0.2)
+
+
 def test_painted_weights_refine_the_cells_around_them(model):
     index = model.index("h")
     weights = 1.0 * (model.points[model.triangles[model.rows(index)]][..., :1] < 300)
@@ -83,6 +90,8 @@ def test_the_command_takes_a_closed_mesh_with_a_size_by_name(model, tmp_path):
         ({"size": lambda places: 0.5}, "would take about"),
         ({"size_grid": grid(a=[1, 2]).replace(z=[-9, -5])}, "misses the model"),
         ({"size_grid": grid(a=[90, 90], b=[90, 90])}, "'a'|a, b"),
+        ({"size": grid(a=[90, 90], b=[90, 90])}, "a, b. Give it as size_grid"),
+        ({"size_grid": grid(mu=[3e10, 7e10])}, r"3e\+10.*grid_factor"),
         ({"surface_sizes": {"g": 50}}, "'g'"),
         ({"refine_box": ZONE}, "inside_size"),
         ({"refine_box": ZONE, "inside_size": {"ore": 5}}, "for each of box"),
