@@ -34,7 +34,7 @@ class STRATAMESH_OT_import_model(LongAction, bpy.types.Operator):
     filepath: StringProperty(name="File", subtype="FILE_PATH", options=_ONCE)
     directory: StringProperty(name="Folder", subtype="DIR_PATH", options=_ONCE)
     files: CollectionProperty(name="Files", type=bpy.types.OperatorFileListElement, options=_ONCE)
-    filter_glob: StringProperty(default=";".join(f"*{suffix}" for suffix in _SUFFIXES), options={"HIDDEN"})
+    filter_glob: StringProperty(default="*", options={"HIDDEN"})  # a format is known by its content
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
         if self._paths():  # dropped on the window

@@ -147,7 +147,7 @@ def _sources(data: Iterable[Any]) -> Iterator[Model | Survey]:
         elif isinstance(each, list | tuple):
             yield from _sources(each)
         else:
-            raise wrong_sort(each, "build takes models and surveys")
+            raise wrong_sort(each, "build takes Models and Surveys")
 
 
 def _common_frame(sources: list[Model | Survey]) -> dict[str, Any]:

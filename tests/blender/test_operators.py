@@ -165,7 +165,10 @@ def test_findings_do_not_go_stale_silently(example, change):
         ops.select_finding(index=0)
 
 
-@pytest.mark.parametrize("mode", [mode for mode, _, _ in COLOR_MODES if mode not in ("DEVIATION", "PATCH")])
+NEED_A_STEP = ("DEVIATION", "PATCH", "MISFIT", "THROW")  # or have no legend; the tests of those steps show them
+
+
+@pytest.mark.parametrize("mode", [mode for mode, _, _ in COLOR_MODES if mode not in NEED_A_STEP])
 def test_colours_are_those_of_the_legend(example, mode):
     add(example)
     ops.quality(color_by=mode)

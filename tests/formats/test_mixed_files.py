@@ -17,8 +17,8 @@ LEVELS = [-g.DEPTH, -290.0, -270.0, 0.0]
 
 @pytest.fixture(scope="module")
 def mesh():
-    """The well keeps prisms out of a part of the thin layer, which calls for pyramids."""
-    model, well = g.layer_cake(lambda u, v: LEVELS[1:3], cells=4), [(400, 400, 0), (430, 420, -400)]
+    """The well runs along a part of the thin layer and keeps prisms out of it, which calls for pyramids."""
+    model, well = g.layer_cake(lambda u, v: LEVELS[1:3], cells=4), [(200, 400, -250), (700, 420, -310)]
     made = sm.mesh_volume(model, cells="mixed", sites=600, sublayers=2, wells={"well": well})
     assert len(made.tetrahedra) and len(made.pyramids) and len(made.wedges)
     return made

@@ -17,4 +17,7 @@ def test_every_verb_refuses_a_path_clearly(name, path):
     verb = getattr(sm, name)
     required = [each for each in inspect.signature(verb).parameters.values() if each.default is each.empty]
     with pytest.raises(sm.OptionError, match="Model|points|VolumeMesh"):
-        verb(**{each.name: path for each in required})
+        if required[0].kind is inspect.Parameter.VAR_POSITIONAL:
+            verb(path)
+        else:
+            verb(**{each.name: path for each in required})
