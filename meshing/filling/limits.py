@@ -21,7 +21,7 @@ _KEPT_FAULT = 0.022  # of a fault's area, with what it shares: its seismic momen
 _FLAT = 1e-9  # radians between triangles of one plane. Map coordinates round to about 1e-11
 _PLANE_WALLS = 8  # fewer triangles in one slanting plane are chance, as on a terrain
 # A thin part of a layer is wide from this many sizes across, which leaves out the tips of wedges over 1.4 degrees.
-# It is wide too if it is nearly all of the layer, and covers some squared sizes on each side.
+# Regions that are nearly all thin are wide too, if those of a layer together cover some squared sizes on each side.
 _WIDE, _NEARLY_ALL, _SQUARES = 4.0, 0.8, 16.0
 _RANKS = ("horizon", "unconformity", "body", "fault", "boundary")  # of two surfaces that are zipped, the later stays
 
@@ -90,10 +90,12 @@ def area_room(wanted: Floats, now: Floats, fault: Bools) -> tuple[Floats, Floats
     return own, np.where(fault, [lose, gain], own)
 
 
-def thin_layers(walls: Walls, fault: Bools, among: Bools, size: Floats, tolerance: Floats) -> tuple[Bools, Ints]:
+def thin_layers(
+    walls: Walls, layer: Ints, fault: Bools, among: Bools, size: Floats, tolerance: Floats
+) -> tuple[Bools, Ints]:
     """The triangles on layers that are thinner than the tolerance over a wide area, and those regions.
 
-    All but `walls` are given for each triangle. Only those `among` can be thin.
+    `layer` is given for each region, and the rest for each triangle. Only those `among` can be thin.
     """
     points, triangles, _, sides = walls
     row, side = np.nonzero((sides >= 0) & (among & ~fault)[:, None])
@@ -111,10 +113,9 @@ def thin_layers(walls: Walls, fault: Bools, among: Bools, size: Floats, toleranc
     alone = np.bincount(twin)[twin] == 1
     rim = np.bincount(part[owner], alone * lengths(points[ends[:, 0]] - points[ends[:, 1]]) / size[row][owner], count)
     cover = lengths(area) / size**2
-    covered = np.bincount(region, cover[row], sides.max() + 1)
-    most = covered > np.maximum(
-        2 * _SQUARES, _NEARLY_ALL * np.bincount(sides.ravel() + 1, np.repeat(cover * ~fault, 2))[1:]
-    )
+    covered = np.bincount(region, cover[row], len(layer))
+    most = covered > _NEARLY_ALL * np.bincount(sides.ravel() + 1, np.repeat(cover * ~fault, 2), len(layer) + 1)[1:]
+    most &= np.bincount(layer, covered * most)[layer] > 2 * _SQUARES
     wide = (2 * np.bincount(part, cover[row], count) > _WIDE * rim)[part] | most[region]
     on_layer[row[wide]] = True
     return on_layer, np.unique(region[wide])

@@ -214,7 +214,8 @@ def _hold_thin_layers(mesh: m.Mesh, walls: Walls, poor: Ints, rules: Rules) -> t
     marked[mesh.row[poor, :4]] = True
     fault = np.array([*(surface.kind == "fault" for surface in rules.model.surfaces), True])[walls.surface]
     size, reach = mesh.points[walls.triangles[:, 0]][:, [m.SIZE, m.REACH]].T
-    held, regions = thin_layers(walls, fault, marked[walls.triangles].any(axis=1), size, reach / _SAMPLED)
+    layer = np.unique(rules.model.regions.layer, return_inverse=True)[1]
+    held, regions = thin_layers(walls, layer, fault, marked[walls.triangles].any(axis=1), size, reach / _SAMPLED)
     mesh.row[np.flatnonzero(held), m.ROLE] |= m.FIRM
     return regions, np.unique(walls.triangles[held])
 

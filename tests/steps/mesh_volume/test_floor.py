@@ -153,6 +153,15 @@ def test_a_wide_thin_layer_is_not_merged_but_named():
     )
 
 
+def test_a_thin_layer_stays_wide_when_faults_divide_it():
+    horizons = level("a", 500.0), level("b", lambda x, y: 503 + 0.002 * y)
+    model = sm.seal(join(box(), *horizons, upright("f", lambda y, z: 400 + 0.3 * z)), gap=0)
+    mesh = sm.mesh_volume(model, size=200)
+    assert sorted(mesh.report["thin_layers"]) == ["b_1", "b_2"]
+    assert mesh.region_volumes == pytest.approx(model.regions.volumes, rel=0.005)
+    assert mesh.report["new_contacts"] == []
+
+
 def test_kept_surfaces_and_wells_stay():
     model = sm.remesh(wedge(), size=SIZE)
     kept = sm.mesh_volume(model, keep_surfaces=True, min_angle=10)
