@@ -36,6 +36,7 @@ _ROLE_BITS = 3  # above them, a wall's role holds the number of the given wall t
 _ROUNDS = 12  # in each stage; a round mends a share of the cells, and wakes their neighbours
 _DEEP_ROWS = 300  # the worst of a round get long runs of edits, which cost a hundred times as much as one edit
 _IN_VAIN = 0.05  # the share of what they lack that they must gain, for another round to be worth its cost
+_CROWDED, _WORST = 0.1, 0.005  # shares of the cells: wedges and throws make far fewer poor ones than the first
 _ROWS_A_CELL = 600  # room in the table for each poor cell: edits add rows, and free none
 
 
@@ -93,11 +94,20 @@ def merge(
     thin, held = _hold_thin_layers(mesh, walls, poor, rules)
     mesh = _with_room(mesh, len(poor))
     limits, start = _limits(mesh, walls, rules), mesh.total.copy()
+    spared = 0.0 if rules.min_angle else _spared_badness(mesh, _free(mesh, poor, held), len(cells[0]))
     stages = _STAGES + _FINER * bool(rules.min_angle)
     for done, stage in enumerate(stages):
         _set_bounds(limits, start, walls, rules, stage.lenient > 0 and not rules.every_volume)
         angle = max(stage.under * _goal(rules), _floor(rules) * stage.deep) if stage in _STAGES else _floor(rules)
-        _run(mesh, limits, stage, angle, held, rules, within(progress, done / len(stages), (done + 1) / len(stages)))
+        _run(
+            mesh,
+            limits,
+            stage,
+            max(badness_at(angle), spared),
+            held,
+            rules,
+            within(progress, done / len(stages), (done + 1) / len(stages)),
+        )
     row = mesh.row[: mesh.state[m.ROWS]]
     left, cells_left = (np.flatnonzero((row[:, m.ALIVE] == 1) & ((row[:, 3] < 0) == wall)) for wall in (True, False))
     merged = Merged(
@@ -112,24 +122,44 @@ def merge(
 
 
 def _run(
-    mesh: m.Mesh, limits: Limits, stage: Stage, angle: float, held: Ints, rules: Rules, progress: Progress
+    mesh: m.Mesh, limits: Limits, stage: Stage, above: float, held: Ints, rules: Rules, progress: Progress
 ) -> None:
-    """Mend the cells under an angle, but for those with a face on `held` nodes."""
-    rows, above = _worst_first(mesh, m.FAIR), badness_at(angle)
+    """Mend the cells above a badness, but for those with a face on `held` nodes."""
+    rows = _worst_first(mesh, m.FAIR)
     mesh.state[m.LENIENT] = min(stage.lenient, 1) if rules.on_triangles else stage.lenient
     mesh.gauge[m.TINY], mesh.row[rows, m.TRIED] = badness_at(_goal(rules)) * (stage.tiny * _TINY) ** 2, -1
     m.measure_rows(mesh, rows)
     for done in range(_ROUNDS):
         progress(done / _ROUNDS, "Merging what is too small to mesh")
-        rows = _worst_first(mesh, above)
-        nodes = np.where(mesh.row[rows, :4] < 0, mesh.row[rows, :1], mesh.row[rows, :4])
-        fresh = mesh.node[nodes, m.CHANGED].max(axis=1) > mesh.row[rows, m.TRIED]
-        rows = rows[fresh & (np.isin(nodes, held).sum(axis=1) < 3)][: _DEEP_ROWS if stage.deep else None]
+        rows = _free(mesh, _worst_first(mesh, above), held)
+        fresh = mesh.node[_nodes(mesh, rows), m.CHANGED].max(axis=1) > mesh.row[rows, m.TRIED]
+        rows = rows[fresh][: _DEEP_ROWS if stage.deep else None]
         before = _shortfall(mesh, above)
         if not mend(mesh, limits, rows, above, stage.deep):
             break
         if stage.deep and before - _shortfall(mesh, above) < _IN_VAIN * min(before, len(rows)):
             break
+
+
+def _nodes(mesh: m.Mesh, rows: Ints) -> Ints:
+    """Four for each row: a wall repeats its first."""
+    return np.where(mesh.row[rows, :4] < 0, mesh.row[rows, :1], mesh.row[rows, :4])
+
+
+def _free(mesh: m.Mesh, rows: Ints, held: Ints) -> Ints:
+    """The rows that have no face on `held` nodes."""
+    return rows[np.isin(_nodes(mesh, rows), held).sum(axis=1) < 3]
+
+
+def _spared_badness(mesh: m.Mesh, poor: Ints, cells: int) -> float:
+    """Up to which badness the `poor` cells, the worst first, are left as they are.
+
+    If they are very many, a wide layer is thin for the size. Merging cannot cure that, and would spend long in bending
+    the layer out of its volume, so it takes only the worst.
+    """
+    if len(poor) <= max(_CROWDED * cells, _DEEP_ROWS):
+        return 0.0
+    return min(float(mesh.badness[poor[int(_WORST * cells)]]), badness_at(_STAGES[0].under * GOAL))
 
 
 def _shortfall(mesh: m.Mesh, above: float) -> float:

@@ -7,7 +7,7 @@ import igl
 import numpy as np
 import pytest
 import references
-from generated import dying_fault, onlap, shuffled, thin_layers
+from generated import dying_fault, fold, layer_cake, onlap, shuffled, thin_layers
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from raw_shapes import box, join, level, moved, upright
@@ -53,7 +53,7 @@ def assert_kept(mesh, model):
     assert (np.abs(mesh.region_volumes - volumes) <= np.maximum(0.005 * volumes, 0.0005 * volumes.sum())).all()
 
 
-@pytest.mark.parametrize("make", [wedge, grazing_faults, dying_fault, onlap])
+@pytest.mark.parametrize("make", [wedge, grazing_faults, dying_fault, fold, layer_cake, onlap])
 def test_merging_puts_a_floor_under_the_worst_cell(make):
     model = make()
     plain, mesh = (sm.mesh_volume(model, size=SIZE, tolerance=tolerance) for tolerance in (0, None))
@@ -233,3 +233,11 @@ def test_cloudspin(data):
 def test_three_corners_in_a_row_make_no_sliver(data):
     result = sm.remesh(sm.read(data / "sealed" / "modelA4.ml"), sites=1000)
     assert sm.quality(result).angles.min() > 0.5
+
+
+def test_wide_layers_just_over_the_tolerance_are_not_bent_out_of_their_volume():
+    model = layer_cake(lambda u, v: [fold(u, v) / 3 - 250 + 8 * k for k in range(3)], cells=12)
+    mesh = sm.mesh_volume(model, size=70)
+    np.testing.assert_allclose(mesh.region_volumes, model.regions.volumes, rtol=0.005)
+    assert angles(mesh).min() > 5
+    assert any("use mixed cells" in text for text in mesh.report["warnings"])
