@@ -8,7 +8,7 @@ from ...meshing.solids import inner_points
 from ...model.arrays import Floats, Ints
 from ...model.column import unit_name
 from ...model.layering import Layering
-from ...model.model import Model, RegionLabels, RegionName
+from ...model.model import LAYERS, Model, RegionLabels, RegionName
 from .raw import Raw
 from .work import Work
 
@@ -22,7 +22,8 @@ def with_pockets_named(result: Model, work: Work) -> Model:
     layering = Layering(result, sides, result.regions.volumes)
     pockets = np.flatnonzero(layering.is_bare & (layering.body < 0))
     pockets = np.intersect1d(pockets, sides[result.of_kind("body")])
-    order = sorted(np.flatnonzero(raw.is_layer & ~raw.is_body).tolist(), key=lambda index: raw.ages[index] or 0)
+    beds = raw.is_layer & ~raw.is_body & [own.kind in LAYERS for own in raw.model.surfaces]  # a lid may be a boundary
+    order = sorted(np.flatnonzero(beds).tolist(), key=lambda index: raw.ages[index] or 0)
     if not len(pockets) or not order:
         return result
     probes, region = inner_points(result.points, result.triangles, sides)
