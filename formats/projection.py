@@ -10,6 +10,7 @@ import numpy as np
 
 from ..model.arrays import Floats
 from ..model.errors import OptionError, ReadError, place_text
+from ..model.regular_grid import RegularGrid
 from ..model.units import DEGREES, METRES, unit_named
 from .found import Found, Item, mapped
 from .georeference import chosen_system, has_heights, own_system, seem_degrees, system_beside, units_of, within_degrees
@@ -125,6 +126,8 @@ def _require_degrees(path: Path, points: Floats) -> None:
 def _move(path: Path, found: Found, system: System, target: System, assumed: list[str]) -> None:
     if system.text != target.text:
         _report_move(path, found.data.bounds, system, target, assumed)
+        if isinstance(found.data, RegularGrid):
+            assumed.append(f"{path.name}: it was sampled anew, linearly; nodes beyond its edge took the edge's values")
         moved = mapped(found.data, lambda points, back=False: _placed(path, points, system, target, back))
         found.data = replace(moved, notes={key: text for key, text in moved.notes.items() if key not in FRAME_NOTES})
     found.data = replace(found.data, unit=target.unit)

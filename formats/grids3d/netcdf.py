@@ -36,7 +36,8 @@ def read(source: Source) -> list[Found]:
         axes = {
             name: axis for name, own in variables.items() if own.dimensions == (name,) and (axis := _axis(name, own))
         }
-        spans = {name: _span(own, axes) for name, own in variables.items() if own.load}
+        places = {name for name, own in variables.items() if re.match(r"(?i)degrees?_?[ne]", own.text("units"))}
+        spans = {name: _span(own, axes) for name, own in variables.items() if own.load and name not in places}
         span = max((own for own in spans.values() if own), key=len, default=None)
         if span is None:
             raise source.error(
@@ -49,8 +50,8 @@ def read(source: Source) -> list[Found]:
         source.require_count(sum(math.prod(own.shape) for own in chosen.values()) // 10, "tens of values")
         fields = {name: _along(own, span) for name, own in chosen.items()}
         coordinates = [variables[name].values() for name in span]
-        crs = _system(variables, next(iter(chosen.values())), attributes)
-    unit = _unit_across(source, span, variables)
+        unit = _unit_across(source, span, variables)
+        crs = _system(variables, next(iter(chosen.values())), attributes, unit)
     if len(span) == 2:
         named = {name if len(chosen) > 1 else "": name for name in chosen}
         return [
@@ -102,19 +103,23 @@ def _unit_across(source: Source, span: tuple[str, ...], variables: Variables) ->
 
 def _direction(name: str, variable: Variable) -> ZPositive | None:
     said = f"{name} {variable.text('standard_name')} {variable.text('long_name')}".lower()
-    positive = variable.text("positive").lower() or (
-        "up" if re.search(_UP, said) else "down" if "depth" in said else ""
-    )
+    word = re.search(f"depth|{_UP}", said)  # the first decides, as in "depth below topography"
+    positive = variable.text("positive").lower() or ("" if not word else "down" if word[0] == "depth" else "up")
     return "elevation" if positive == "up" else "depth" if positive == "down" else None
 
 
-def _system(variables: Variables, variable: Variable, attributes: Mapping[str, Any]) -> str:
+def _system(variables: Variables, variable: Variable, attributes: Mapping[str, Any], unit: str) -> str:
     mapping = variables.get(variable.text("grid_mapping")) or variables.get("crs") or variables.get("spatial_ref")
     said = {**attributes, **(mapping.attributes if mapping else {})}
     for key in ("crs_wkt", "spatial_ref", "esri_pe_string", "epsg_code", "crs"):
         if isinstance(said.get(key), str) and said[key].strip():
             return str(said[key])
-    return of_cf_parameters(mapping.attributes) if mapping and mapping.text("grid_mapping_name") else ""
+    if not mapping or not mapping.text("grid_mapping_name"):
+        return ""
+    # CF gives the false origin in the unit of x and y, and PROJ takes it in metres.
+    shifted = mapping.attributes.keys() & {"false_easting", "false_northing"}
+    shifts = {key: float(mapping.attributes[key]) * METRES.get(unit, 1.0) for key in shifted}
+    return of_cf_parameters({**mapping.attributes, **shifts})
 
 
 def _surface(

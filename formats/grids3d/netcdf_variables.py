@@ -40,7 +40,11 @@ class Variable(NamedTuple):
             raw = raw.view(raw.dtype.str.replace("i", "u"))
         low, high = given.get("valid_range", (given.get("valid_min", -np.inf), given.get("valid_max", np.inf)))
         values = raw.astype(np.float64) * float(given.get("scale_factor", 1)) + float(given.get("add_offset", 0))
-        return np.where(blank | (raw < low) | (raw > high) | ~(np.abs(values) < 1e16 * NO_HEIGHT), np.nan, values)
+        if raw.dtype.kind == "u" and high < 0:  # the limit is stored signed, as the values were
+            high = int(high) + 2 ** (8 * raw.dtype.itemsize)
+        unpacked_limits = raw.dtype.kind != "f" and any(isinstance(own, np.floating) for own in (low, high))
+        tested = values if unpacked_limits else raw
+        return np.where(blank | (tested < low) | (tested > high) | ~(np.abs(values) < 1e16 * NO_HEIGHT), np.nan, values)
 
 
 @contextmanager

@@ -8,6 +8,7 @@ import numpy as np
 from ...model.arrays import Floats
 from ...model.corner_point import CornerPointGrid
 from ...model.regular_grid import RegularGrid
+from ..systems import DEGREE
 
 Grid3d = RegularGrid | CornerPointGrid
 
@@ -30,7 +31,7 @@ def mapped_grid(grid: Grid3d, move: Callable[..., Floats]) -> Grid3d:
     placed = move(_map_nodes(grid.x, grid.y))
     x, y = (np.linspace(placed[:, axis].min(), placed[:, axis].max(), grid.shape[axis]) for axis in (0, 1))
     origins = move(_map_nodes(x, y), back=True)
-    if grid.x[-1] > 180:  # longitudes may run to 360, and come back within 180 of 0
+    if grid.unit == DEGREE and grid.x[-1] > 180:  # longitudes may run to 360, and come back within 180 of 0
         origins[:, 0] += 360 * ((origins[:, 0] < 0) & (origins[:, 0] + 360 - grid.x[-1] < grid.x[0] - origins[:, 0]))
     properties = {
         name: np.stack([grid.sample(origins + (0, 0, z), name).reshape(len(x), len(y)) for z in grid.z], axis=-1)

@@ -177,6 +177,45 @@ def test_netcdf_of_heights_is_a_surface(tmp_path, classic):
     np.testing.assert_array_equal(ours.points[ours.triangles], plain.points[plain.triangles])
 
 
+def cube(tmp_path, x, z_name, z_attributes, values, attributes):
+    axes = {z_name: ([0.0, 100], z_attributes), "y": ([0.0, 1000], {"units": "m"}), "x": (x, {"units": "m"})}
+    return write_netcdf(
+        tmp_path / "a.nc", axes, {"v": (tuple(axes), np.broadcast_to(values, (2, 2, len(x))), attributes)}
+    )
+
+
+def test_netcdf_depth_below_topography_is_a_depth(tmp_path):
+    path = cube(tmp_path, [0.0, 1000], "depth", {"long_name": "depth below topography"}, [1.0, 2.0], {})
+    assert sm.read(path).z.tolist() == [-100, 0]
+
+
+def test_netcdf_limits_in_real_units_blank_no_packed_value_within_them(tmp_path):
+    attributes = {"scale_factor": 0.001, "valid_range": np.array([0.0, 5.0])}
+    path = cube(tmp_path, [0.0, 1000], "depth", {}, np.array([3000, 6000], "i2"), attributes)
+    np.testing.assert_allclose(sm.read(path).properties["v"][:, 0, 0], [3, np.nan])
+
+
+def test_a_projected_grid_is_not_wrapped_like_longitudes(tmp_path):
+    x = np.linspace(-50_000, 50_000, 11)
+    mercator = "+proj=tmerc +lon_0=9 +datum=WGS84 +x_0={}".format
+    grid = sm.read(cube(tmp_path, x, "depth", {}, x, {}), source_crs=mercator(0), crs=mercator(500_000))
+    np.testing.assert_allclose(grid.properties["v"][:, 0, 0], grid.x - 500_000, atol=0.01)
+    assert any("sampled anew" in note for note in grid.report["assumed"])
+
+
+def test_netcdf_heights_beside_their_longitudes_and_a_false_origin_in_kilometres(tmp_path):
+    axes = {"y": ([5000.0, 5001], {"units": "km"}), "x": ([500.0, 501], {"units": "km"})}
+    mapping = {"grid_mapping_name": "transverse_mercator", "longitude_of_central_meridian": 9.0, "false_easting": 500.0}
+    mapping |= {"latitude_of_projection_origin": 0.0, "scale_factor_at_central_meridian": 0.9996}
+    variables = {
+        "z": (("y", "x"), np.full((2, 2), 70.0), {"units": "m", "grid_mapping": "map"}),
+        "lat": (("y", "x"), np.full((2, 2), 45.0), {"units": "degrees_north"}),
+        "map": (("x",), np.zeros(2), mapping),
+    }
+    model = sm.read(write_netcdf(tmp_path / "a.nc", axes, variables), crs="EPSG:32632")
+    np.testing.assert_allclose(model.bounds, [[500_000, 5_000_000, 70], [501_000, 5_001_000, 70]], atol=1)
+
+
 def test_the_grids_of_gmt_3(tmp_path):
     with netcdf_file(tmp_path / "a.grd", "w") as file:
         file.createDimension("side", 2), file.createDimension("xysize", 12)
