@@ -35,8 +35,9 @@ _HIGHEST = 22.0  # degrees: edits see nothing wrong with a cell that is much bet
 _ROLE_BITS = 3  # above them, a wall's role holds the number of the given wall that it comes from
 _ROUNDS = 12  # in each stage; a round mends a share of the cells, and wakes their neighbours
 _DEEP_ROWS = 300  # the worst of a round get long runs of edits, which cost a hundred times as much as one edit
+_MANY_ROWS = 2000  # single edits on this many cost as much as a round of long runs
 _IN_VAIN = 0.05  # the share of what they lack that they must gain, for another round to be worth its cost
-_CROWDED, _WORST = 0.1, 0.005  # shares of the cells: wedges and throws make far fewer poor ones than the first
+_CROWDED = 0.1  # of the cells: wedges and throws leave far fewer poor ones
 _ROWS_A_CELL = 600  # room in the table for each poor cell: edits add rows, and free none
 
 
@@ -94,20 +95,13 @@ def merge(
     thin, held = _hold_thin_layers(mesh, walls, poor, rules)
     mesh = _with_room(mesh, len(poor))
     limits, start = _limits(mesh, walls, rules), mesh.total.copy()
-    spared = 0.0 if rules.min_angle else _spared_badness(mesh, _free(mesh, poor, held), len(cells[0]))
     stages = _STAGES + _FINER * bool(rules.min_angle)
     for done, stage in enumerate(stages):
         _set_bounds(limits, start, walls, rules, stage.lenient > 0 and not rules.every_volume)
         angle = max(stage.under * _goal(rules), _floor(rules) * stage.deep) if stage in _STAGES else _floor(rules)
-        _run(
-            mesh,
-            limits,
-            stage,
-            max(badness_at(angle), spared),
-            held,
-            rules,
-            within(progress, done / len(stages), (done + 1) / len(stages)),
-        )
+        spared = _spared_badness(mesh, held, len(cells[0])) if stage.deep and not rules.min_angle else 0.0
+        share = within(progress, done / len(stages), (done + 1) / len(stages))
+        _run(mesh, limits, stage, max(badness_at(angle), spared), held, rules, share)
     row = mesh.row[: mesh.state[m.ROWS]]
     left, cells_left = (np.flatnonzero((row[:, m.ALIVE] == 1) & ((row[:, 3] < 0) == wall)) for wall in (True, False))
     merged = Merged(
@@ -137,7 +131,8 @@ def _run(
         before = _shortfall(mesh, above)
         if not mend(mesh, limits, rows, above, stage.deep):
             break
-        if stage.deep and before - _shortfall(mesh, above) < _IN_VAIN * min(before, len(rows)):
+        costly = stage.deep or len(rows) > _MANY_ROWS
+        if costly and before - _shortfall(mesh, above) < _IN_VAIN * min(before, len(rows)):
             break
 
 
@@ -151,15 +146,14 @@ def _free(mesh: m.Mesh, rows: Ints, held: Ints) -> Ints:
     return rows[np.isin(_nodes(mesh, rows), held).sum(axis=1) < 3]
 
 
-def _spared_badness(mesh: m.Mesh, poor: Ints, cells: int) -> float:
-    """Up to which badness the `poor` cells, the worst first, are left as they are.
+def _spared_badness(mesh: m.Mesh, held: Ints, cells: int) -> float:
+    """Up to which badness cells are spared the long runs of edits.
 
-    If they are very many, a wide layer is thin for the size. Merging cannot cure that, and would spend long in bending
-    the layer out of its volume, so it takes only the worst.
+    If single edits have left very many poor, a wide layer is thin for the size. Merging cannot cure that, and would
+    spend long in bending the layer out of its volume, so it takes only the worst.
     """
-    if len(poor) <= max(_CROWDED * cells, _DEEP_ROWS):
-        return 0.0
-    return min(float(mesh.badness[poor[int(_WORST * cells)]]), badness_at(_STAGES[0].under * GOAL))
+    poor = _free(mesh, _worst_first(mesh, badness_at(GOAL)), held)
+    return badness_at(_STAGES[0].under * GOAL) if len(poor) > max(_CROWDED * cells, _DEEP_ROWS) else 0.0
 
 
 def _shortfall(mesh: m.Mesh, above: float) -> float:
