@@ -21,6 +21,7 @@ from .volume import Volume
 _PARALLEL = 0.5  # of its relief: a top whose height over the next horizon varies less is one of the beds
 _ALWAYS = 200  # data of a horizon that are used, however far outside the domain they are
 _BEYOND = 0.1  # of the extent: further data outside the domain change nothing in it
+_ROUNDING = 1e-3  # of the grain: heights in files have few decimals
 _ON_IT = 0.02  # of the volume's grain: a grid that is this near to an unconformity follows it
 _OVERTURNED = np.cos(np.radians(75))  # beds with a steeper dip are not heights above a map
 # Points of one block that are this steeply above each other, and by this share of the extent, are on two limbs.
@@ -30,7 +31,7 @@ _LIMB_SLOPE, _LIMB_HEIGHT, _LIMB_SHARE, _LIMB_POINTS = 4.0, 0.03, 0.05, 6
 class Horizon(NamedTuple):
     data: Observed
     near_fault: Bools  # for each point
-    on_unconformity: Bools  # a node of a grid that only follows the surface that cut the horizon off
+    on_unconformity: Bools  # a node of a grid that only follows the surface, or the floor, that cut the horizon off
     used: Bools
     clearances: dict[str, float]
 
@@ -166,6 +167,7 @@ def with_data_chosen(
             near, distances = too_near(data, cutting, volume.size, clearance)
             above = bases[:index] if data.name in erosive else bases
             merged = _on_unconformity(data, [each for each in above if each.name in erosive], volume.grain)
+            merged |= _clipped(data, volume)
             used = _near_the_domain(data.points, ~near & ~merged if (~near & ~merged).any() else ~near, volume)
             series.horizons.append(Horizon(data, near, merged & ~used, used, distances))
         result.append(series)
@@ -178,6 +180,12 @@ def _on_unconformity(data: Observed, cutters: list[Observed], grain: float) -> B
         if len(cutter.triangles) and len(data.triangles):
             found |= nearest(index_shapes(cutter.points, cutter.triangles), data.points).distance < _ON_IT * grain
     return found & data.is_node
+
+
+def _clipped(data: Observed, volume: Volume) -> Bools:
+    """The nodes of a grid that lie on the floor or the ceiling. They say only that the horizon has left the domain."""
+    away = np.abs(data.points[:, 2:] - volume.walls.bounds[:, 2]).min(axis=1)
+    return np.asarray(data.is_node & (away < _ROUNDING * volume.grain))
 
 
 def _near_the_domain(points: Floats, usable: Bools, volume: Volume) -> Bools:

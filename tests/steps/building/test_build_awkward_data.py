@@ -106,3 +106,5 @@ def test_a_grid_that_was_clipped_at_the_floor_contradicts_nothing():
     model = sm.build(gridded("A", lambda x, y: -400, 150), clipped, box=BOX)
     assert model.regions.layer_volumes["B"] == pytest.approx(1500 * 300 / 2 * 2400, rel=0.02)
     assert entry(model, "data", "B")["misfit_max"] < 5 and not model.report["warnings"]
+    assert entry(model, "data", "B")["set_aside"]
+    assert model.part(model.index("B"))[0][:, 0].max() == pytest.approx(1500, abs=5)  # no film along the floor
