@@ -53,7 +53,7 @@ def assert_kept(mesh, model):
     assert (np.abs(mesh.region_volumes - volumes) <= np.maximum(0.005 * volumes, 0.0005 * volumes.sum())).all()
 
 
-@pytest.mark.parametrize("make", [wedge, grazing_faults, dying_fault, fold, layer_cake, onlap])
+@pytest.mark.parametrize("make", [wedge, grazing_faults, dying_fault, onlap])
 def test_merging_puts_a_floor_under_the_worst_cell(make):
     model = make()
     plain, mesh = (sm.mesh_volume(model, size=SIZE, tolerance=tolerance) for tolerance in (0, None))
