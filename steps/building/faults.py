@@ -40,7 +40,7 @@ class Reach(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
+class FaultShape:
     origin: Floats
     frame: Floats  # (3, 3): the directions of u, v and w
     lattice: Lattice  # in u and v
@@ -89,7 +89,7 @@ class Outline(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Fault:
     data: Observed
-    sheet: Sheet
+    sheet: FaultShape
     outline: Outline
     reach: Reach = Reach()
     ends_on: tuple[tuple[int, int], ...] = ()  # other faults, each with the side of it on which this one is
@@ -155,7 +155,7 @@ def fitted_fault(data: Observed, volume: Volume) -> Fault:
     unseen = np.where(np.ptp(seen[:, :2], axis=0) * (1, slant) < cell, np.inf, 0.0)
     if outline.height * slant < cell or data.sticks is not None:  # a trace or a polygon, however much it rises
         unseen[1] = np.inf
-    return Fault(data, Sheet(origin, frame, lattice, offsets), outline, Reach(*np.repeat(unseen, 2).tolist()))
+    return Fault(data, FaultShape(origin, frame, lattice, offsets), outline, Reach(*np.repeat(unseen, 2).tolist()))
 
 
 def _spanning(data: Observed, size: float) -> Floats:

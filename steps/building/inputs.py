@@ -43,7 +43,7 @@ class Observed:
     def is_node(self) -> Bools:
         return np.bincount(self.triangles.ravel(), minlength=len(self.points)) > 0
 
-    def joined(self, more: "Observed") -> "Observed":
+    def with_more(self, more: "Observed") -> "Observed":
         """With more data of the same surface. A kind that was given holds against one that was guessed."""
         certain = [each for each in (self, more) if "kind_guessed" not in each.notes and len(each.points)]
         if len({each.kind for each in certain}) > 1:
@@ -94,7 +94,7 @@ def gathered(data: Sequence[Data | Iterable[Data]], kinds: Mapping[str, str], ag
     named: dict[str, Observed] = {}
     for each in found:
         key = each.name.casefold()
-        named[key] = named[key].joined(each) if key in named else each
+        named[key] = named[key].with_more(each) if key in named else each
     warnings = [text for survey in surveys for dips in survey.orientations for text in _add_dips(named, dips)]
     for surface, _, _ in whole:
         named.pop(surface.name.casefold(), None)  # picks on a body that is there already
@@ -204,5 +204,5 @@ def _add_dips(named: dict[str, Observed], dips: Orientations) -> list[str]:
     for name in dict.fromkeys(owner):
         own = owner == name
         more = Observed(name, dip_places=dips.points[own], normals=dips.normals[own], polarized=dips.polarized[own])
-        named[name] = named[name].joined(more)
+        named[name] = named[name].with_more(more)
     return []
