@@ -2,7 +2,6 @@
 
 import os
 import sys
-import tempfile
 from pathlib import Path
 
 _host_folder: Path | None = None
@@ -21,6 +20,8 @@ def cache_root() -> Path:
     if _host_folder:
         return _host_folder
     if sys.platform == "win32":
+        import tempfile  # slow to import, and enabling the add-on must be quick
+
         return Path(os.environ.get("LOCALAPPDATA") or tempfile.gettempdir()) / "stratamesh"
     if sys.platform == "darwin":
         return Path.home() / "Library" / "Caches" / "stratamesh"

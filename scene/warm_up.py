@@ -9,7 +9,6 @@ import json
 import os
 import subprocess
 import sys
-import tempfile
 from contextlib import suppress
 from pathlib import Path
 from threading import Thread
@@ -29,6 +28,8 @@ class WarmUp:
         self.fraction, self.stage = 0.0, "Starting"
         self.error = ""  # once it has failed
         self._stamp, self._last_words = stamp, ""
+        import tempfile  # slow to import, and enabling the add-on must be quick
+
         self._scratch = tempfile.TemporaryDirectory(prefix="stratamesh-", ignore_cleanup_errors=True)
         # Its temporary files go where they can be removed after a kill.
         places = {"STRATAMESH_CACHE": str(cache_root()), "TMPDIR": self._scratch.name}
