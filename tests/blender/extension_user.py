@@ -15,7 +15,7 @@ from pathlib import Path
 import bpy
 
 PACKAGE = "bl_ext.user_default.stratamesh"
-BUNDLED = ("numba", "scipy.spatial", "tetgen", "pyvoro", "meshio", "ezdxf", "tifffile")
+BUNDLED = ("numba", "scipy.spatial", "tetgen", "pyvoro", "meshio", "ezdxf", "tifffile", "matplotlib.figure")
 
 
 def traces():

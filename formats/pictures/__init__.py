@@ -1,0 +1,15 @@
+"""Pictures as SVG or PNG, and the colours that they share with Blender. Importing this package loads nothing heavy."""
+
+from pathlib import Path
+
+from ...model.errors import WriteError
+from ..paths import require_writable
+
+PICTURE_SUFFIXES = (".svg", ".png")
+
+
+def require_picture(path: Path) -> None:
+    """Call it before long work, to learn early of a wrong suffix or folder."""
+    if path.suffix.lower() not in PICTURE_SUFFIXES:
+        raise WriteError(f"Cannot write a picture to {path}: its name must end in {' or '.join(PICTURE_SUFFIXES)}")
+    require_writable(path)

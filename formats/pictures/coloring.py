@@ -1,0 +1,56 @@
+"""Which colour a layer or a value gets, in a picture and in Blender alike."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.arrays import Floats
+from .palette import NO_DATA, Color, distinct
+
+# Five stops of viridis (Smith and van der Walt 2015, CC0): it grows evenly lighter, so it also reads in grey.
+VALUE_RAMP: tuple[Color, ...] = (
+    (0.267, 0.005, 0.329),
+    (0.230, 0.322, 0.546),
+    (0.128, 0.567, 0.551),
+    (0.369, 0.789, 0.383),
+    (0.993, 0.906, 0.144),
+)
+_WIDE = 100.0  # highest over lowest: beyond it, as with permeability, a linear scale shows only the highest values
+
+
+def dealt_downwards(
+    names: Sequence[str], heights: Sequence[float] | Floats, chosen: Mapping[str, Color] | None = None
+) -> dict[str, Color]:
+    """A colour for each name, from the top down. Both lists have an entry for each region; `chosen` colours win."""
+    downwards = dict.fromkeys(names[k] for k in np.argsort(-np.asarray(heights, float), kind="stable"))
+    return {name: (chosen or {}).get(name, distinct(k)) for k, name in enumerate(downwards)}
+
+
+class Scale(NamedTuple):
+    """A ramp of colours over a range of values."""
+
+    label: str
+    low: float
+    high: float
+    logarithmic: bool = False
+    ramp: tuple[Color, ...] = VALUE_RAMP
+
+    @classmethod
+    def over(cls, label: str, values: Floats) -> "Scale":
+        """The range of the finite values. It is logarithmic if all are positive and they span over two decades."""
+        known = values[np.isfinite(values)]
+        low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 0.0)
+        return cls(label, low, high, low > 0 and high > _WIDE * low)
+
+    def colors(self, values: Floats) -> Floats:
+        """(n, 3) in sRGB; grey where there is no value."""
+        known = np.isfinite(values)
+        spread = np.r_[self.low, self.high, np.clip(np.where(known, values, self.low), self.low, self.high)]
+        spread = np.log(spread) if self.logarithmic else spread
+        shares = (
+            (spread[2:] - spread[0]) / (spread[1] - spread[0]) if self.high > self.low else np.full(len(known), 0.5)
+        )
+        stops = np.linspace(0, 1, len(self.ramp))
+        painted = np.column_stack([np.interp(shares, stops, band) for band in np.transpose(self.ramp)])
+        return np.where(known[:, None], painted, NO_DATA)

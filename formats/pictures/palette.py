@@ -1,0 +1,47 @@
+"""Colours, in sRGB."""
+
+import colorsys
+
+Color = tuple[float, float, float]
+
+NO_DATA: Color = (0.62, 0.62, 0.62)
+
+KINDS: dict[str, Color] = {
+    "horizon": (0.93, 0.76, 0.36),
+    "unconformity": (0.42, 0.70, 0.48),
+    "fault": (0.84, 0.30, 0.27),
+    "boundary": (0.68, 0.74, 0.80),
+    "body": (0.66, 0.46, 0.80),
+}
+
+# Red for poor through pale yellow to blue for good: it reads with red-green blindness too.
+RAMP: tuple[Color, ...] = (
+    (0.70, 0.09, 0.15),
+    (0.94, 0.45, 0.25),
+    (0.99, 0.90, 0.60),
+    (0.66, 0.83, 0.89),
+    (0.30, 0.54, 0.80),
+)
+
+# The first few are chosen, in the muted tones of a geological map.
+_FIRST: tuple[Color, ...] = (
+    (0.66, 0.80, 0.55),
+    (0.50, 0.66, 0.82),
+    (0.97, 0.82, 0.45),
+    (0.84, 0.52, 0.46),
+    (0.70, 0.60, 0.80),
+    (0.45, 0.76, 0.73),
+)
+_GOLDEN = 0.618034  # steps of this share of the colour wheel never come back to a hue
+
+
+def distinct(index: int) -> Color:
+    """Colours of which neighbours in the sequence differ most."""
+    if index < len(_FIRST):
+        return _FIRST[index]
+    return colorsys.hsv_to_rgb((0.11 + index * _GOLDEN) % 1, (0.55, 0.42, 0.62)[index % 3], (0.93, 0.80)[index % 2])
+
+
+def linear(color: Color) -> tuple[float, ...]:
+    """For Blender's shaders."""
+    return tuple(value / 12.92 if value <= 0.04045 else ((value + 0.055) / 1.055) ** 2.4 for value in color)
