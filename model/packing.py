@@ -16,9 +16,11 @@ from .volume_mesh import VolumeMesh
 from .voronoi_grid import VoronoiGrid
 from .voronoi_packing import grid_arrays, grid_fields
 
-VERSION = 2  # raise it when a release stores what an earlier one would misread
-LOOSE_ARRAYS = ("faces", "face_surface", "face_side", "well_nodes")  # those that are on neither nodes nor cells
+VERSION = 3  # raise it when a release stores what an earlier one would misread
+# Those that are on neither nodes nor cells.
+LOOSE_ARRAYS = ("faces", "face_surface", "face_side", "face_openings", "well_nodes")
 _WIDTHS = {"points": 3, **{shape.table: shape.corners for shape in SOLIDS}, "faces": 4}
+_WIDTHS |= {"face_openings": 2, "curved_edges": 2, "bows": 3}  # since version 3
 _COLUMNS = ("region", "face_surface", "face_side")
 _TEXTS = ("name", "unit", "z_positive")
 
@@ -41,6 +43,9 @@ def packed(mesh: Cells) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         record["layered"], arrays = layered_parts(mesh)
     else:
         arrays = {name: getattr(mesh, name) for name in (*_WIDTHS, *_COLUMNS)}
+    if isinstance(mesh, VolumeMesh):
+        record |= {"order": int(mesh.order), "openings": list(mesh.openings)}
+        arrays["face_openings"] = mesh.face_openings if mesh.openings else mesh.face_openings[:0]
     if isinstance(mesh, Grid):
         lengths = {"well_lengths": mesh.well_lengths, "line_lengths": mesh.line_lengths}
         record |= {name: {key: own.tolist() for key, own in table.items()} for name, table in lengths.items()}
@@ -85,7 +90,10 @@ def _unpacked(record: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Ce
 def _own_fields(record: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> tuple[type[Cells], dict[str, Any]]:
     if "layered" in record:
         return layered_fields(record["layered"], arrays)
-    return (VoronoiGrid, grid_fields(arrays)) if record.get("voronoi") else (VolumeMesh, _mesh_fields(arrays))
+    openings = {"openings": tuple(map(str, record.get("openings", ())))}
+    if record.get("voronoi"):
+        return VoronoiGrid, grid_fields(arrays)
+    return VolumeMesh, _mesh_fields(arrays) | openings | {"order": record.get("order", 1)}
 
 
 def _mesh_fields(arrays: Mapping[str, np.ndarray]) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """`VolumeMesh`: tetrahedra, pyramids and wedges, with their regions and named faces."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -10,16 +10,16 @@ import numpy as np
 from ..kernels.cells.adjacency import Adjacency, cell_faces, find_adjacency
 from ..kernels.cells.shapes import volumes_and_centres
 from ..kernels.graphs.components import members
-from .arrays import Floats, Ints
-from .cell_shapes import SHAPES, SOLIDS
+from .arrays import Bools, Floats, Ints
+from .cell_shapes import SECOND_ORDER, SHAPES, SOLIDS, Shape
 from .cells import Cells, heading
-from .errors import InvalidModelError
+from .errors import InvalidModelError, place_text
 from .model import MAX_COORDINATE, Kind, Model, RegionLabels, RegionName
 
 CELL_TYPES = tuple(shape.name for shape in SOLIDS)  # meshio's names; `cell_type` indexes them
 OUTER_SIDES = ("top", "bottom", "north", "south", "east", "west")
-SIDES = (*OUTER_SIDES, "front", "back")  # the last two are the walls of a split fault
-FRONT, BACK = SIDES.index("front"), SIDES.index("back")
+SIDES = (*OUTER_SIDES, "front", "back", "wall")  # then the two of a split fault, and the wall of an opening
+FRONT, BACK, WALL = SIDES.index("front"), SIDES.index("back"), SIDES.index("wall")
 # Cell arrays that files and solvers give a meaning of their own, so that no property may take their names.
 RESERVED = ("region", "layer", "fault_block", "quality", "min_dihedral", "cell_type", "MaterialIDs", "attribute")
 
@@ -36,7 +36,7 @@ class FaceGroup(NamedTuple):
     """Faces that a solver addresses by one name."""
 
     name: str
-    kind: Kind  # "boundary" for an outer side
+    kind: Kind  # "boundary" for an outer side, and for the wall of an opening
     rows: Ints  # into `faces`
 
 
@@ -48,7 +48,8 @@ def _none(*shape: int) -> Any:
 class VolumeMesh(Cells):
     """Cells are numbered through the tetrahedra, then the pyramids, then the wedges.
 
-    Nodes are in meshio's order: the normal of a cell's first three points into it.
+    Nodes are in meshio's order: the normal of a cell's first three points into it. `points` and the tables hold
+    corners alone, whatever the order. `element_points`, `elements` and `element` add the middle nodes.
     """
 
     points: Floats
@@ -60,18 +61,27 @@ class VolumeMesh(Cells):
     faces: Ints = _none(4)  # the faces of cells that lie on surfaces; a triangle ends in -1
     face_surface: Ints = _none()  # (f,) index into `surfaces`
     face_side: Ints = _none()  # (f,) index into SIDES, or -1 between two cells. A face with a side points outwards
+    openings: tuple[str, ...] = ()  # the names of what is left empty, or is to be dug out
+    face_openings: Ints = _none(2)  # (f, 2) for a WALL, the opening in front of it and the one behind it; else -1
+    order: int = 1  # 2: every edge has a middle node
+    curved_edges: Ints = _none(2)  # (k, 2) the edges whose middle node is not halfway between their ends
+    bows: Floats = _none(3)  # (k, 3) from halfway to that node
 
-    _GEOMETRY = ("points", "faces", *(shape.table for shape in SOLIDS))
-    _FROM_GEOMETRY = ("cell_type", "nodes", "adjacency", "_integrals")
+    _GEOMETRY = ("points", "faces", *(shape.table for shape in SOLIDS), "order", "curved_edges", "bows")
+    _FROM_GEOMETRY = ("cell_type", "nodes", "adjacency", "_integrals", "_edge_keys", "element_points")
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "points", np.require(self.points, np.float64, ["C", "W"]))
-        for name in (*(shape.table for shape in SOLIDS), "region", "faces", "face_surface", "face_side"):
+        for name in ("points", "bows"):
+            object.__setattr__(self, name, np.require(getattr(self, name), np.float64, ["C", "W"]))
+        on_faces = ("faces", "face_surface", "face_side", "face_openings")
+        for name in (*(shape.table for shape in SOLIDS), "region", *on_faces, "curved_edges"):
             object.__setattr__(self, name, np.require(getattr(self, name), np.int64, ["C", "W"]))
         if self.faces.shape[1:] == (3,):
             object.__setattr__(self, "faces", padded(self.faces, 4))
         if not len(self.face_side):
             object.__setattr__(self, "face_side", np.full(len(self.faces), -1, np.int64))
+        if not (self.openings and len(self.face_openings)):
+            object.__setattr__(self, "face_openings", np.full((len(self.faces), 2), -1, np.int64))
         self._require_sound()
 
     def __len__(self) -> int:
@@ -84,6 +94,48 @@ class VolumeMesh(Cells):
             if len(nodes := getattr(self, shape.table)):
                 yield Block(shape.name, nodes, slice(start, start + len(nodes)))
             start += len(nodes)
+
+    def elements(self) -> Iterator[tuple[Shape, Ints, slice]]:
+        """As `blocks`, with shapes and nodes of the mesh's own order."""
+        for name, corners, rows in self.blocks():
+            yield (*self.element(SHAPES[name], corners), rows)
+
+    def element(self, shape: Shape, corners: Ints) -> tuple[Shape, Ints]:
+        """Cells, faces or edges of one shape, in the mesh's own order. The nodes index `element_points`."""
+        if self.order == 1 or not (second := SECOND_ORDER[shape.name]).edges:
+            return shape, corners
+        return second, np.hstack([corners, len(self.points) + self.edge_numbers(corners[:, np.array(second.edges)])])
+
+    @cached_property
+    def element_points(self) -> Floats:
+        """`points`, and for the second order a middle node for each of `edges` after them."""
+        if self.order == 1:
+            return self.points
+        middles = self.points[self.edges].mean(axis=1)
+        middles[self.edge_numbers(self.curved_edges)] += self.bows
+        return np.concatenate([self.points, middles])
+
+    @property
+    def edges(self) -> Ints:
+        """(e, 2) of all cells, sorted, with the lower node first."""
+        return np.column_stack(np.divmod(self._edge_keys, len(self.points)))
+
+    def edge_numbers(self, ends: Ints) -> Ints:
+        """The row of `edges` for each (..., 2) pair of nodes. Raises `InvalidModelError` if one is no edge."""
+        keys = self._keys(ends)
+        rows = np.minimum(np.searchsorted(self._edge_keys, keys), len(self._edge_keys) - 1)
+        if len(missing := ends[self._edge_keys[rows] != keys]):
+            place = place_text(self.points[missing[0]].mean(axis=0))
+            raise InvalidModelError(f"Mesh {self.name!r} needs a middle node at {place}, where no cell has an edge")
+        return rows
+
+    @cached_property
+    def _edge_keys(self) -> Ints:
+        keys = [self._keys(own[:, np.array(SECOND_ORDER[name].edges)]).ravel() for name, own, _ in self.blocks()]
+        return np.unique(np.concatenate(keys))
+
+    def _keys(self, ends: Ints) -> Ints:
+        return np.minimum(ends[..., 0], ends[..., 1]) * len(self.points) + np.maximum(ends[..., 0], ends[..., 1])
 
     @cached_property
     def cell_type(self) -> Ints:
@@ -111,6 +163,11 @@ class VolumeMesh(Cells):
         return np.maximum(self.adjacency.beside // self.adjacency.width, -1)
 
     @property
+    def is_split(self) -> Bools:
+        """(f,) whether a face is the front or the back of a split fault."""
+        return (self.face_side == FRONT) | (self.face_side == BACK)
+
+    @property
     def volumes(self) -> Floats:
         return self._integrals[0]
 
@@ -120,12 +177,16 @@ class VolumeMesh(Cells):
 
     @cached_property
     def face_groups(self) -> list[FaceGroup]:
-        """Each face is in one group: its outer side, or else its surface, or the front or back of a split fault."""
+        """Each face is in one group: its outer side, its surface, the front or back of a split fault, or a wall."""
         outer = (self.face_side >= 0) & (self.face_side < FRONT)
-        wall = np.where(self.face_side >= FRONT, self.face_side - FRONT + 1, 0)
-        key = np.where(outer, self.face_side, FRONT + 3 * self.face_surface + wall)
+        half = np.where(self.is_split, self.face_side - FRONT + 1, 0)
+        key = np.where(outer, self.face_side, FRONT + 3 * self.face_surface + half)
         labels: list[tuple[str, Kind]] = [(side, "boundary") for side in OUTER_SIDES]
         labels += [(own.name + end, own.kind) for own in self.surfaces for end in ("", "_front", "_back")]
+        walls = self.face_side == WALL
+        pairs, pair = np.unique(self.face_openings[walls], axis=0, return_inverse=True)
+        key[walls] = len(labels) + pair.ravel()
+        labels += [(wall_name(self.openings, *own), "boundary") for own in pairs.tolist()]
         groups: dict[str, FaceGroup] = {}
         for (name, kind), rows in zip(labels, members(key, len(labels)), strict=True):
             if len(rows):
@@ -136,7 +197,9 @@ class VolumeMesh(Cells):
 
     def surface_model(self) -> Model:
         """The surfaces as they were meshed. A quadrilateral gives two triangles, and a split fault its back."""
-        rows = np.flatnonzero(self.face_side != FRONT)
+        dug = np.r_[np.isin(np.arange(len(self.openings)), self.face_openings[:, 1]), True]
+        repeated = (self.face_side == WALL) & dug[self.face_openings[:, 0]]  # with cells on both sides
+        rows = np.flatnonzero((self.face_side != FRONT) & ~repeated)
         triangles, source = triangulated(self.faces[rows])
         used, surface = np.unique(self.face_surface[rows[source]], return_inverse=True)
         sides = np.r_[self.region, -1][self.face_cells[rows[source]]]
@@ -155,6 +218,10 @@ class VolumeMesh(Cells):
             raise InvalidModelError(f"Mesh {self.name!r} is empty: it has no cell")
         if self.points.shape != (count, 3) or not (np.abs(self.points) <= MAX_COORDINATE).all():
             raise InvalidModelError(f"The points of {self.name!r} must be (n, 3), finite and under {MAX_COORDINATE:g}")
+        if self.order not in (1, 2) or (self.order == 1 and len(self.curved_edges)):
+            raise InvalidModelError(f"The order of {self.name!r} must be 1 or 2, and 2 if it has curved edges")
+        if self.bows.shape != (len(self.curved_edges), 3) or not (np.abs(self.bows) <= MAX_COORDINATE).all():
+            raise InvalidModelError(f"Mesh {self.name!r} must have a finite middle node on each curved edge")
         indices: list[tuple[str, Any, tuple[int, ...], int, int]] = [
             *((f"{name} nodes", own, (len(own), SHAPES[name].corners), 0, count) for name, own, _ in self.blocks()),
             ("faces", self.faces, (faces, 4), -1, count),
@@ -162,6 +229,8 @@ class VolumeMesh(Cells):
             ("region", self.region, (cells,), 0, len(self.regions)),
             ("face_surface", self.face_surface, (faces,), 0, len(self.surfaces)),
             ("face_side", self.face_side, (faces,), -1, len(SIDES)),
+            ("face_openings", self.face_openings, (faces, 2), -1, len(self.openings)),
+            ("curved_edges", self.curved_edges, (len(self.bows), 2), 0, count),
             *((f"well {name!r}", np.asarray(path), (len(path),), 0, count) for name, path in self.wells.items()),
             *((f"line {name!r}", np.asarray(own), (len(own), 2), 0, count) for name, own in self.lines.items()),
             ("receivers", np.array(list(self.receivers.values())), (len(self.receivers),), 0, count),
@@ -175,6 +244,13 @@ class VolumeMesh(Cells):
         for name, values in self.properties.items():
             if np.shape(values) != (cells,):
                 raise InvalidModelError(f"Property {name!r} has shape {np.shape(values)}, not ({cells},)")
+
+
+def wall_name(openings: Sequence[str], front: int, behind: int = -1) -> str:
+    """Of the faces that look into one opening from the cells of another. -1 is the rock that stays."""
+    if front < 0:
+        return f"{openings[behind]}_wall_inner" if behind >= 0 else "wall"
+    return f"{openings[front]}_wall" + (f"_{openings[behind]}" if behind >= 0 else "")
 
 
 def padded(nodes: Ints, width: int) -> Ints:

@@ -18,7 +18,7 @@ from .errors import InvalidModelError, place_text
 from .findings import Verdict
 from .model import Model, Surface
 from .validity import MAX_FINDINGS, degenerate_triangles, duplicate_pairs
-from .volume_mesh import FRONT, VolumeMesh, face_centres, triangulated
+from .volume_mesh import VolumeMesh, face_centres, triangulated
 from .volume_quality import CellQuality, cell_quality, worst_cell
 from .wording import counted
 
@@ -79,7 +79,7 @@ def check_cells(mesh: VolumeMesh, *, walled: bool = False) -> CellReport:
     """List all that is wrong with a mesh. With `walled`, every open face must be one of its named faces."""
     across, beside = mesh.adjacency
     width, open_slots = across.shape[1], np.flatnonzero(across.ravel() == OPEN)
-    cracked, crossing = _skin_defects(mesh, np.setdiff1d(open_slots, beside[mesh.face_side >= FRONT]))
+    cracked, crossing = _skin_defects(mesh, np.setdiff1d(open_slots, beside[mesh.is_split]))
     if walled:
         cracked = np.union1d(cracked, np.setdiff1d(open_slots, beside))
     cases = {
