@@ -1,86 +1,55 @@
-"""From .ml to tetrahedra beside MeshLab followed by TetGen; then at half a million and five million cells.
+"""Tetrahedra on surfaces that are kept as they are, beside the HXT algorithm of Gmsh."""
 
-STRATAMESH_TEST_DATA=DIR python benchmarks/cells.py [peer] [scale]
-"""
-
-import os
-import resource
-import sys
-import time
-from pathlib import Path
-
+import gmsh
 import numpy as np
+from common import MODELS, SITES, anew, public, row, table, timed
 
 import stratamesh as sm
 from stratamesh.kernels.cells.shapes import dihedral_range
-from stratamesh.meshing.filling.tetgen_process import TetGenError, TetGenProcess
-from stratamesh.meshing.progress import silent
+from stratamesh.kernels.threads import thread_count
 
-MODELS = ("modelA1", "modelA2", "modelA4", "CloudSpin")
-SITES = 12_000
+HXT, DELAUNAY = 10, 1  # Gmsh's numbers for its algorithms
 
 
-def public(name):
-    return sm.read(Path(os.environ["STRATAMESH_TEST_DATA"]) / "sealed" / f"{name}.ml")
+def by_gmsh(model, size, algorithm):
+    """One volume within the outer faces, with the inner ones embedded. Returns nodes, cells and the meshing's time."""
+    gmsh.initialize()
+    try:
+        options = {"Mesh.MeshSizeMax": size, "Mesh.Algorithm3D": algorithm, "General.NumThreads": thread_count()}
+        for name, value in ({"General.Terminal": 0} | options).items():
+            gmsh.option.setNumber(name, value)
+        outer = (model.regions.sides < 0).any(axis=1)
+        shell, inner = (gmsh.model.addDiscreteEntity(2) for _ in range(2))
+        gmsh.model.mesh.addNodes(2, shell, 1 + np.arange(len(model.points)), (model.points - model.bounds[0]).ravel())
+        for entity, rows in ((shell, outer), (inner, ~outer)):
+            gmsh.model.mesh.addElementsByType(entity, 2, [], 1 + model.triangles[rows].ravel())
+        volume = gmsh.model.geo.addVolume([gmsh.model.geo.addSurfaceLoop([shell])])
+        gmsh.model.geo.synchronize()
+        gmsh.model.mesh.embed(2, [inner], 3, volume)
+        seconds = timed(gmsh.model.mesh.generate, 3)[1]
+        tags, points, _ = gmsh.model.mesh.getNodes()
+        order, cells = np.argsort(tags), gmsh.model.mesh.getElementsByType(4)[1].reshape(-1, 4)
+        return points.reshape(-1, 3)[order], np.searchsorted(tags[order], cells), seconds
+    finally:
+        gmsh.finalize()
 
 
-def timed(work, *arguments, **options):
-    """The result, the seconds on the clock, and those of the processors, child processes included."""
-    start, busy = time.perf_counter(), sum(os.times()[:4])
-    result = work(*arguments, **options)
-    return result, time.perf_counter() - start, sum(os.times()[:4]) - busy
+def figures(points, cells, seconds):
+    angles = dihedral_range(points, cells)[:, 0]
+    return f"{len(cells):,}", f"{angles.mean():.1f}°", f"{100 * (angles < 10).mean():.2g}%", f"{seconds:.2f}"
 
 
-def ours(name, **options):
-    return sm.mesh_volume(public(name), **options)
-
-
-def theirs(name, triangles, volume):
-    """MeshLab's isotropic remesher with its defaults, then TetGen with -pqYa. Returns the smallest angles, or None."""
-    import pymeshlab
-
-    with TetGenProcess() as tetgen:  # it starts while MeshLab works, as ours does
-        model, meshes = public(name), pymeshlab.MeshSet()
-        meshes.add_mesh(pymeshlab.Mesh(model.points - model.points.mean(axis=0), model.triangles))
-        length = np.sqrt(4 * model.areas.sum() / (np.sqrt(3) * triangles))
-        meshes.meshing_isotropic_explicit_remeshing(targetlen=pymeshlab.PureValue(length))
-        surface = meshes.current_mesh()
-        options = {"plc": 1, "quality": 1, "nobisect": 1, "fixedvolume": 1, "maxvolume": volume, "steinerleft": -1}
-        try:
-            nodes, cells, _ = tetgen.run(surface.vertex_matrix(), surface.face_matrix(), options, 60, silent)
-        except TetGenError:
-            return None
-    return dihedral_range(nodes, cells)[:, 0]
-
-
-def row(angles, seconds, busy):
-    if angles is None:
-        return f"failed | | | {seconds:.2f} | {busy:.2f}"
-    return f"{len(angles):,} | {angles.mean():.1f}° | {100 * (angles < 10).mean():.2g}% | {seconds:.2f} | {busy:.2f}"
-
-
-def peer():
-    print("| Model | By | Cells | Mean smallest angle | Under 10° | Seconds | Processor seconds |")
-    ours("modelA1", sites=500)
+def main():
+    ours = ("Cells", "Mean smallest dihedral angle", "Under 10°", "Seconds")
+    table("Model", *ours, "HXT's cells", "Its angle", "Its share", "Its seconds", "Cells a second, over HXT's")
+    sm.mesh_volume(public("A1"), sites=500)
     for name in MODELS:
-        mesh, *times = timed(ours, name, sites=SITES, tolerance=0)
-        print(f"| {name} | Stratamesh | {row(sm.quality(mesh).min_dihedral, *times)} |")
-        volume = 1.6 * mesh.volumes.mean()
-        angles, *times = timed(theirs, name, len(mesh.faces), volume)
-        if angles is not None and abs(len(angles) / len(mesh) - 1) > 0.1:
-            angles, *times = timed(theirs, name, len(mesh.faces), volume * (len(angles) / len(mesh)) ** 1.2)
-        print(f"| {name} | MeshLab and TetGen | {row(angles, *times)} |", flush=True)
-
-
-def scale():
-    print("| Cells | Seconds | Processor seconds | Peak GB, this process and TetGen |")
-    ours("modelA1", sites=500)
-    for sites in (23_500, 110_000):
-        mesh, seconds, busy = timed(ours, "modelA1", sites=sites)
-        peaks = [resource.getrusage(who).ru_maxrss / 1e6 for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
-        print(f"| {len(mesh):,} | {seconds:.1f} | {busy:.1f} | {peaks[0]:.2f} + {peaks[1]:.2f} |", flush=True)
+        kept = sm.remesh(public(name), sites=SITES)
+        mesh, seconds = min((timed(anew(sm.mesh_volume, kept, tolerance=0)) for _ in range(2)), key=lambda run: run[1])
+        peer = min((by_gmsh(kept, mesh.report["size"], HXT) for _ in range(2)), key=lambda run: run[2])
+        ratio = len(mesh) / seconds / (len(peer[1]) / peer[2])
+        row(name, *figures(mesh.points, mesh.tetrahedra, seconds), *figures(*peer), f"{ratio:.2f}")
 
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ("peer", "scale"):
-        {"peer": peer, "scale": scale}[part]()
+    main()

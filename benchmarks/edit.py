@@ -1,18 +1,11 @@
-"""One step of a drag, with the update of Blender's mesh, beside a remesh and on a model ten times the size.
+"""One step of a drag, with the update of Blender's mesh, beside a remesh and on a model ten times the size."""
 
-STRATAMESH_TEST_DATA=DIR python benchmarks/edit.py [--cpu]
-
-With --cpu, times are processor seconds, for a machine that is not quiet.
-"""
-
-import sys
-import time
 from types import SimpleNamespace
 from typing import Any
 
 import bpy
 import numpy as np
-from remesh import SITES, public
+from common import SITES, clock, public, row, table
 
 import stratamesh as sm
 from stratamesh.model.arrays import Floats
@@ -22,7 +15,6 @@ from stratamesh.scene.frames import to_scene
 from stratamesh.scene.placement import placement_of
 from stratamesh.scene.writing import add_model
 
-clock = time.process_time if "--cpu" in sys.argv else time.perf_counter
 SPOTS, STEPS = 8, 12
 RADIUS, TRAVEL = 0.08, 0.002  # of the diagonal
 
@@ -61,8 +53,7 @@ def main() -> None:
     sm.register()
     source = public("CloudSpin")
     remesh = min(seconds(sm.remesh, source, sites=SITES) for _ in range(3))
-    print(f"A remesh at {SITES:,} sites takes {remesh:.2f} s")
-    print("| Triangles | Rewritten | A step, ms: median | Mean | Remesh over the mean |")
+    table("Triangles", "Rewritten", "A step, ms", "The remesh over it")
     for factor in (1, 10):
         model, random = sm.remesh(source, sites=factor * SITES), np.random.default_rng(0)
         root = add_model(bpy.context, model)
@@ -71,9 +62,8 @@ def main() -> None:
         scale = model.diagonal / np.sqrt(factor)  # the same number of triangles under the brush
         spots = model.points[model.triangles[rows]].mean(axis=1)
         times, counts = zip(*(drag_steps(root, at, RADIUS * scale, TRAVEL * scale) for at in spots), strict=True)
-        median, mean = 1e3 * np.median(times), 1e3 * np.mean(times)
-        sizes = f"{len(model.triangles):,} | {np.mean(counts):,.0f}"
-        print(f"| {sizes} | {median:.1f} | {mean:.1f} | {1e3 * remesh / mean:.0f} |")
+        mean = np.mean(times)
+        row(f"{len(model.triangles):,}", f"{np.mean(counts):,.0f}", f"{1e3 * mean:.1f}", f"{remesh / mean:.0f}")
     sm.unregister()
 
 

@@ -1,32 +1,16 @@
-"""Co-refinement beside numba_celltree's flat overlay, at two sizes; the real pairs; and the sweeps of the waves.
+"""Co-refinement beside numba_celltree's flat overlay, and on real faults; and the sweeps that `convexify` takes."""
 
-STRATAMESH_TEST_DATA=DIR python benchmarks/faults.py [peer] [pairs] [waves] [--cpu]
-
---cpu counts processor time, which is steadier on a busy machine. Use it with one thread.
-"""
-
-import os
 import sys
-import time
-import timeit
 from functools import partial
 from pathlib import Path
 
 import numpy as np
+from common import DATA, best_time, row, run, table, timed
 
 import stratamesh as sm
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests" / "helpers"))
 from fault_helpers import double_saddle, grid, halves, sheet, surface, wave
-
-
-def row(*cells: object) -> None:
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
-
-
-def best_time(work: partial[object], runs: int) -> float:
-    clock = time.process_time if "--cpu" in sys.argv else time.perf_counter
-    return min(timeit.repeat(work, timer=clock, repeat=runs, number=1))
 
 
 def curved(cells: int, lift: float) -> sm.Model:
@@ -42,39 +26,34 @@ def flat_overlay(a: sm.Model, b: sm.Model) -> object:
     return CellTree2d(a.points[:, :2].copy(), a.triangles, -1).intersect_faces(b.points[:, :2].copy(), b.triangles, -1)
 
 
-def peer() -> None:
+def corefine() -> None:
     """A gap of 0.005 is a tenth of the waves' height. One of 0.2 is more than their radius of curvature."""
-    print("| Triangles a side | Gap | Seconds | numba_celltree's | Ratio | Times the smaller |")
-    for gap in (0.005, 0.2):
-        smaller = 0.0
-        for cells, runs in ((224, 5), (708, 2)):
-            a, b = curved(cells, 0), curved(cells - 1, gap)
-            ours, theirs = (best_time(partial(work, a, b), runs) for work in (sm.corefine, flat_overlay))
-            smaller = smaller or ours
-            row(len(a.triangles), gap, *(f"{value:.2f}" for value in (ours, theirs, ours / theirs, ours / smaller)))
+    table("Sides", "Triangles of the first", "Least share matched", "Seconds", "numba_celltree's", "Ratio")
+    for gap, cells, runs in ((0.005, 224, 3), (0.2, 224, 3), (0.005, 708, 1)):
+        a, b = curved(cells, 0), curved(cells - 1, gap)
+        ours, theirs = (best_time(partial(work, a, b), runs) for work in (sm.corefine, flat_overlay))
+        row(f"Waves, {gap} apart", f"{len(a.triangles):,}", "", f"{ours:.2f}", f"{theirs:.2f}", f"{ours / theirs:.1f}")
+    files = sorted((DATA / "fault_pairs").glob("*.ts"))
+    for first, second in zip(files[::2], files[1::2], strict=True):
+        a, b = sm.read(first), sm.read(second)
+        runs = [timed(sm.corefine, *sides) for sides in ((a, b), (b, a))]
+        matched = min(overlay.report[key] for overlay, _ in runs for key in ("matched_a", "matched_b"))
+        name = first.stem.split("-")[3].replace("_", " ")
+        row(name, f"{len(a.triangles):,}", f"{matched:.2%}", f"{runs[0][1]:.2f}", "", "")
 
 
-def pairs() -> None:
-    print("| Side a | Pieces | Matched of a | Matched of b | Projections |")
-    files = sorted((Path(os.environ["STRATAMESH_TEST_DATA"]) / "fault_pairs").glob("*.ts"))
-    for index, path in enumerate(files):
-        report = sm.corefine(sm.read(path), sm.read(files[index ^ 1])).report
-        shares = (f"{report[key]:.2%}" for key in ("matched_a", "matched_b"))
-        row(path.stem, report["pieces"], *shares, report["rounds"])
-
-
-def waves() -> None:
-    print("| Surface | Triangles | Sweeps | Concave edges left | Nodes inside the hull |")
-    models = {
-        "Wave": sheet(wave(0.1, 3), 40),
-        "Noisy wave": sheet(wave(0.1, 3), 40, 1, 0.01),
-        "Double saddle": double_saddle(),
+def convexify() -> None:
+    table("Surface", "Triangles", "Sweeps", "The paper's", "Concave edges left", "Nodes inside SciPy's hull")
+    cases = {
+        "Wave": (sheet(wave(0.1, 3), 40), 40),
+        "Noisy wave": (sheet(wave(0.1, 3), 40, 1, 0.01), 49),
+        "Double saddle": (double_saddle(), ""),
     }
-    for name, model in models.items():
+    for name, (model, published) in cases.items():
         report = sm.convexify(model).report
-        row(name, len(model.triangles), *(report[key] for key in ("sweeps", "concave_edges", "nodes_inside_hull")))
+        left = report["concave_edges"], report["nodes_inside_hull"]
+        row(name, f"{len(model.triangles):,}", report["sweeps"], published, *left)
 
 
 if __name__ == "__main__":
-    for part in [name for name in sys.argv[1:] if name != "--cpu"] or ("peer", "pairs", "waves"):
-        {"peer": peer, "pairs": pairs, "waves": waves}[part]()
+    run(corefine, convexify)

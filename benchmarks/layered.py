@@ -1,45 +1,36 @@
-"""A million layered and corner-point cells, beside a million of our tetrahedra. Each runs in a process of its own.
+"""A million layered and corner-point cells, beside a million of our tetrahedra. Each runs in a process of its own."""
 
-STRATAMESH_TEST_DATA=DIR python benchmarks/layered.py [tet] [layered] [corner_point]
-"""
-
-import os
-import resource
 import subprocess
 import sys
-from pathlib import Path
+
+from common import peak_gigabytes, public, row, run, table, timed
 
 import stratamesh as sm
 
-# modelA4 has four layers and three faults. The time is for the cells with their connections.
+# A4 has four layers and three faults. The time is for the cells with their connections.
 MILLION = {
-    "tet": {"sites": 37_000},
-    "layered": {"sites": 48_000, "sublayers": 5},
-    "corner_point": {"sites": 50_000, "sublayers": 5},
+    "Tetrahedra": {"cells": "tet", "sites": 37_000},
+    "Layered": {"cells": "layered", "sites": 48_000, "sublayers": 5},
+    "Layered, with no sublayers": {"cells": "layered", "sites": 250_000},
+    "Corner-point": {"cells": "corner_point", "sites": 50_000, "sublayers": 5},
 }
 
 
-def measure(cells):
-    model = sm.read(Path(os.environ["STRATAMESH_TEST_DATA"]) / "sealed" / "modelA4.ml")
-    sm.mesh_volume(model, cells=cells, sites=500)  # loads the kernels
-    start = os.times()
-    mesh = sm.mesh_volume(model, cells=cells, **MILLION[cells])
-    end, peak = os.times(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
-    print(len(mesh), sum(end[:4]) - sum(start[:4]), end.elapsed - start.elapsed, peak)
+def measure(name):
+    model = public("A4")
+    sm.mesh_volume(model, cells=MILLION[name]["cells"], sites=500)  # loads the kernels
+    mesh, seconds = timed(sm.mesh_volume, model, **MILLION[name])
+    print(len(mesh), seconds, peak_gigabytes())
 
 
-def main(sorts):
+def main():
+    table("Cells", "Number", "Seconds", "For a cell, against a tetrahedron", "Peak memory, GB")
     usual = None
-    for cells in sorts:
-        said = subprocess.run([sys.executable, __file__, "--one", cells], capture_output=True, text=True, check=True)
-        count, busy, clock, peak = map(float, said.stdout.split())
-        usual = usual or busy / count
-        print(
-            f"{cells}: {count:,.0f} cells, {busy:.1f} processor seconds, {clock:.1f} on the clock, "
-            f"{peak / 1e9:.2f} GB; {busy / count / usual:.2f} times the processor time of a cell of {sorts[0]}",
-            flush=True,
-        )
+    for name in MILLION:
+        count, seconds, peak = map(float, subprocess.check_output([sys.executable, __file__, "measure", name]).split())
+        usual = usual or seconds / count
+        row(name, f"{count:,.0f}", f"{seconds:.1f}", f"{seconds / count / usual:.2f}", f"{peak:.1f}")
 
 
 if __name__ == "__main__":
-    measure(sys.argv[2]) if sys.argv[1:2] == ["--one"] else main(sys.argv[1:] or list(MILLION))
+    run(main, measure)

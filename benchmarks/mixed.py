@@ -1,15 +1,7 @@
-"""Mixed cells beside tetrahedra, in time and in number; and how well Voronoi cells suit a two-point flux.
-
-STRATAMESH_TEST_DATA=DIR python benchmarks/mixed.py [time] [count] [voronoi] [flux]
-"""
-
-import os
-import sys
-from functools import cache
-from pathlib import Path
+"""Mixed cells and Voronoi grids beside tetrahedra, and how well Voronoi cells suit a two-point flux."""
 
 import numpy as np
-from remesh import MODELS, public
+from common import MODELS, SITES, anew, drogon_grids, public, row, run, table, timed
 from scipy.sparse import coo_matrix, diags
 from scipy.sparse.linalg import spsolve
 
@@ -17,65 +9,47 @@ import stratamesh as sm
 from stratamesh.model.volume_mesh import OUTER_SIDES
 
 
-@cache
-def model_named(name: str) -> sm.Model:
-    if name != "Drogon":
-        return public(name)
-    return sm.seal(sm.read(*sorted(Path(os.environ["STRATAMESH_TEST_DATA"]).glob("horizons/*.gri")), z="depth"))
+def beside_tetrahedra(cells, names):
+    """For each model: its name, the cells and their seconds, then the tetrahedra and theirs."""
+    for sort in ("tet", cells):
+        sm.mesh_volume(public("A2"), cells=sort, sites=500)  # loads the kernels
+    for name in names:
+        model = sm.seal(drogon_grids()) if name == "Drogon" else public(name)
+        ours, plain = (timed(anew(sm.mesh_volume, model, cells=sort, sites=SITES)) for sort in (cells, "tet"))
+        yield name, *ours, *plain
 
 
-def timed(name: str, **options: object) -> tuple[sm.VolumeMesh, float]:
-    """Processor seconds, TetGen's included. `replace` drops what an earlier run has cached."""
-    model, start = model_named(name).replace(), sum(os.times()[:4])
-    return sm.mesh_volume(model, **options), sum(os.times()[:4]) - start
+def mixed():
+    ours = ("Cells", "Prisms", "Thinnest layer in prisms", "Under 10°", "Seconds")
+    table("Model", *ours, "Tetrahedra alone", "Their share under 10°", "Their seconds", "Ratio")
+    for name, mesh, seconds, plain, theirs in beside_tetrahedra("mixed", ("A2", "A4", "Drogon")):
+        volumes, layer = mesh.volumes, mesh.layer
+        own = layer == np.bincount(layer, volumes).argmin()
+        share = volumes[own & (mesh.cell_type == 2)].sum() / volumes[own].sum()
+        poor, plain_poor = (f"{(sm.quality(each).min_dihedral < 10).mean():.2%}" for each in (mesh, plain))
+        cells = (f"{len(mesh):,}", f"{len(mesh.wedges):,}", f"{share:.0%}", poor, f"{seconds:.1f}")
+        row(name, *cells, f"{len(plain):,}", plain_poor, f"{theirs:.1f}", f"{seconds / theirs:.2f}")
 
 
-def time_() -> None:
-    for cells in ("tet", "mixed"):
-        timed("modelA2", cells=cells, sites=500)
-    print(
-        "| Model | Sites | Cells | Prisms | Thinnest layer in prisms | Seconds | Tetrahedra alone | Seconds | Ratio |"
-    )
-    for name in (*MODELS, "Drogon"):
-        for sites in (2_000, 12_000):
-            (mesh, ours), (plain, theirs) = (timed(name, cells=cells, sites=sites) for cells in ("mixed", "tet"))
-            volumes, layer = mesh.volumes, mesh.layer
-            own = layer == np.bincount(layer, volumes).argmin()
-            share = 100 * volumes[own & (mesh.cell_type == 2)].sum() / volumes[own].sum()
-            print(
-                f"| {name} | {sites:,} | {len(mesh):,} | {len(mesh.wedges):,} | {share:.0f}% | {ours:.1f} | "
-                f"{len(plain):,} | {theirs:.1f} | {ours / theirs:.2f} |",
-                flush=True,
-            )
-
-
-def count() -> None:
-    """Refine the tetrahedra until they are well shaped, or five times as many as the mixed cells."""
-    mixed = sm.mesh_volume(model_named("Drogon"), cells="mixed", sites=12_000)
-    print(f"Mixed: {len(mixed):,} cells, {100 * (sm.quality(mixed).min_dihedral < 10).mean():.2f}% under 10°")
-    for sites in (16_000, 64_000, 256_000):
-        plain = sm.mesh_volume(model_named("Drogon"), sites=sites)
-        slivers = plain.report["quality"]["tets_under_10_pct"]
-        print(f"Tetrahedra at {sites:,} sites: {len(plain):,} cells, {slivers:.2f}% under 10°", flush=True)
-        if slivers <= 1 or len(plain) > 5 * len(mixed):
-            break
-
-
-def voronoi() -> None:
-    timed("modelA1", cells="voronoi", sites=100)
-    print("| Model | Cells | Fill error | Mean skew | On surfaces | Area over 10° | Face distance / size | Seconds |")
-    for name in (*MODELS, "Drogon"):
-        grid, seconds = timed(name, cells="voronoi", sites=12_000)
-        report, shape = grid.report, grid.report["quality"]
-        print(
-            f"| {name} | {len(grid):,} | {report['fill_error']:.0e} | {shape['skew']['mean']:.2f}° | "
-            f"{shape['skew_on_surfaces']['mean']:.1f}° | {shape['skew']['over_10_pct']:.1f}% | "
-            f"{report['face_distance']['mean'] / report['size']:.3f} | {seconds:.0f} |",
-            flush=True,
+def voronoi():
+    shape = ("Fill error", "Skew", "On surfaces", "Area skewed over 10°", "Distance from surfaces")
+    table("Model", "Cells", *shape, "Seconds", "Over the tetrahedra's")
+    for name, grid, seconds, _, theirs in beside_tetrahedra("voronoi", MODELS):
+        report, quality = grid.report, grid.report["quality"]
+        row(
+            name,
+            f"{len(grid):,}",
+            f"{report['fill_error']:.0e}",
+            f"{quality['skew']['mean']:.2f}°",
+            f"{quality['skew_on_surfaces']['mean']:.1f}°",
+            f"{quality['skew']['over_10_pct']:.1f}%",
+            f"{report['face_distance']['mean'] / report['size']:.3f}",
+            f"{seconds:.1f}",
+            f"{seconds / theirs:.1f}",
         )
 
 
-def flux_error(grid: sm.VoronoiGrid, extent: np.ndarray, axis: int) -> float:
+def flux_error(grid, extent, axis):
     """Per cent, through a box of one conductivity, between two opposite sides."""
     links, outer, cells = grid.two_point, grid.boundary, len(grid)
     between = coo_matrix((links.area / links.distances.sum(axis=1), tuple(links.cells.T)), (cells, cells))
@@ -88,17 +62,15 @@ def flux_error(grid: sm.VoronoiGrid, extent: np.ndarray, axis: int) -> float:
     return float(100 * (outlet @ head * extent[axis] ** 2 / extent.prod() - 1))
 
 
-def flux() -> None:
-    print("| Model | Stretch | Sites | West to east | South to north | Upwards |")
-    for name in ("modelA2", "modelA4"):
+def flux():
+    table("Model", "Stretch", "Sites", "West to east", "South to north", "Upwards")
+    for name in ("A2", "A4"):
         for stretch, sites in ((1, 600), (1, 6_000), (30, 600), (30, 6_000)):
             model = public(name)
             model = model.replace(points=model.points * [stretch, stretch, 1])
             grid, extent = sm.mesh_volume(model, cells="voronoi", sites=sites), np.ptp(model.bounds, axis=0)
-            errors = " | ".join(f"{flux_error(grid, extent, axis):+.1f}%" for axis in range(3))
-            print(f"| {name} | {stretch} | {sites:,} | {errors} |", flush=True)
+            row(name, stretch, f"{sites:,}", *(f"{flux_error(grid, extent, axis):+.1f}%" for axis in range(3)))
 
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ("time", "count", "voronoi", "flux"):
-        {"time": time_, "count": count, "voronoi": voronoi, "flux": flux}[part]()
+    run(mixed, voronoi, flux)

@@ -1,13 +1,6 @@
-"""Read GOCAD files beside the readers that pip can install: OpenGeode (C++), xtgeo and pygcd.
+"""Read GOCAD files beside the readers that pip can install: OpenGeode (C++), xtgeo and pygcd."""
 
-STRATAMESH_TEST_DATA=DIR python benchmarks/reading.py
-
-Times are processor seconds, the best of several runs, after each library is imported and warm.
-"""
-
-import os
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -16,10 +9,10 @@ import opengeode_geosciences
 import opengeode_geosciencesio  # noqa: F401  (it registers the GOCAD readers)
 import pygcd
 import xtgeo
+from common import DATA, clock, row, table
 
 import stratamesh as sm
 
-DATA = Path(os.environ["STRATAMESH_TEST_DATA"])
 PEERS = {
     "OpenGeode": lambda path: (
         opengeode_geosciences.load_structural_model(path)
@@ -34,13 +27,13 @@ PEERS = {
 def seconds(reader, path):
     """None if the reader fails on this file."""
     times = []
-    while len(times) < 3 or (sum(times) < 1 and len(times) < 30):
-        start = time.process_time()
+    while len(times) < 2 or (sum(times) < 1 and len(times) < 30):
+        start = clock()
         try:
             reader(str(path))
         except Exception:
             return None
-        times.append(time.process_time() - start)
+        times.append(clock() - start)
     return min(times)
 
 
@@ -51,8 +44,8 @@ def large_surface(path, nodes=500):
     triangles = np.r_[np.c_[a, a + nodes, a + nodes + 1], np.c_[a, a + nodes + 1, a + 1]]
     header = "GOCAD TSurf 1\nHEADER {\nname: top\n}\nTFACE"  # the least that all readers take
     with open(path, "w") as stream:
-        table = np.c_[1 : nodes**2 + 1, x + 4.6e5, y + 5.9e6, 100 * np.sin(x / 900) - 1500]
-        np.savetxt(stream, table, "VRTX %d %.17g %.17g %.17g CNXYZ", header=header, comments="")
+        lines = np.c_[1 : nodes**2 + 1, x + 4.6e5, y + 5.9e6, 100 * np.sin(x / 900) - 1500]
+        np.savetxt(stream, lines, "VRTX %d %.17g %.17g %.17g CNXYZ", header=header, comments="")
         np.savetxt(stream, triangles + 1, "TRGL %d %d %d", footer="END", comments="")
     return path
 
@@ -62,20 +55,17 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         rewritten = Path(folder) / "CloudSpin.ml"  # OpenGeode refuses the original
         sm.write(sm.read(DATA / "sealed" / rewritten.name), rewritten)
-        paths = [DATA / "sealed" / f"model{name}.ml" for name in ("A1", "A2", "A4")]
-        paths += [
-            rewritten,
-            DATA / "formats" / "F5.ts",
-            next((DATA / "faults").glob("*.ts")),
-            large_surface(Path(folder) / "large.ts"),
-        ]
-        print(f"{'file':<24}{'ours, ms':>10}" + "".join(f"{name + ' / ours':>18}" for name in PEERS))
-        for path in paths:
+        paths = {f"`model{name}.ml`": DATA / "sealed" / f"model{name}.ml" for name in ("A1", "A2", "A4")} | {
+            "`CloudSpin.ml`, as we write it": rewritten,
+            "`F5.ts`": DATA / "formats" / "F5.ts",
+            "The Santa Monica thrust": next((DATA / "faults").glob("*.ts")),
+            "A `.ts` of 498,002 triangles": large_surface(Path(folder) / "large.ts"),
+        }
+        table("File", "kB", "Ours, ms", *PEERS)
+        for name, path in paths.items():
             ours = seconds(sm.read, path)
-            ratios = (f"{theirs / ours:.2f}" if (theirs := seconds(peer, path)) else "fails" for peer in PEERS.values())
-            print(
-                f"{path.name[-23:]:<24}{1000 * ours:>10.1f}" + "".join(f"{ratio:>18}" for ratio in ratios), flush=True
-            )
+            ratios = (f"{theirs / ours:.2g}" if (theirs := seconds(peer, path)) else "–" for peer in PEERS.values())
+            row(name, f"{path.stat().st_size / 1e3:,.0f}", f"{1000 * ours:.1f}", *ratios)
 
 
 if __name__ == "__main__":

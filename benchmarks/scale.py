@@ -1,25 +1,19 @@
-"""Import, check, remesh and export, from Python and through Blender's operators: the time of each, and the memory.
-
-STRATAMESH_TEST_DATA=DIR python benchmarks/scale.py [small] [million] [--cpu]
-
-With --cpu, times are processor seconds, for a machine that is not quiet.
-"""
+"""Import, check, remesh and export, from Python and through Blender's operators: the time of each, and the memory."""
 
 import json
-import resource
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from remesh import public
+from common import clock, peak_gigabytes, public, row, run, table
 
 import stratamesh as sm
 
-STEPS = ("import", "check", "remesh", "export")
-SIZES = {"small": (12_000, 5), "million": (100_000, 2)}  # sites, and runs to take the best of
+STEPS = ("Import", "Check", "Remesh", "Export")
+WAYS = ("python", "blender")
+SIZES = {"small": (12_000, 3), "million": (100_000, 1)}  # sites, and runs to take the best of
 SITES_FOR_A_MILLION = 495_000
 
 Chain = Callable[[Path, int], Iterator[None]]  # it yields before the first step, and after each
@@ -57,49 +51,41 @@ def through_blender(path: Path, sites: int) -> Iterator[None]:
 def measure(way: str, folder: str, size: str) -> None:
     """Run in a process of its own. A first run on the small model loads the kernels."""
     chain: Chain = {"python": from_python, "blender": through_blender}[way]
-    clock = time.process_time if "--cpu" in sys.argv else time.perf_counter
     list(chain(Path(folder, "small.ml"), SIZES["small"][0]))
     sites, runs = SIZES[size]
     marks = [[clock() for _ in chain(Path(folder, f"{size}.ml"), sites)] for _ in range(runs)]
-    seconds = [min(run[step + 1] - run[step] for run in marks) for step in range(len(STEPS))]
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    Path(folder, f"{way}.json").write_text(json.dumps([seconds, peak / 1e9]))
+    seconds = [min(each[step + 1] - each[step] for each in marks) for step in range(len(STEPS))]
+    Path(folder, f"{way}.json").write_text(json.dumps([*seconds, sum(seconds), peak_gigabytes()]))
 
 
 def prepare(folder: str, size: str) -> None:
     model = public("CloudSpin")
     model = sm.remesh(model, sites=SITES_FOR_A_MILLION) if size == "million" else model
     sm.write(model, Path(folder, f"{size}.ml"))
-    print(f"{len(model.triangles):,} triangles, to be remeshed at {SIZES[size][0]:,} sites")
 
 
-def compare(folder: str, size: str) -> None:
-    for way in ("python", "blender"):
-        _in_a_process("--measure", way, folder, size, *{"--cpu"} & {*sys.argv}, stdout=subprocess.DEVNULL)
-    (ours, peak), (blender, blender_peak) = (
-        json.loads(Path(folder, f"{way}.json").read_text()) for way in ("python", "blender")
-    )
-    print("| Step | Python, seconds | Blender | Added |")
-    for step, one, other in [*zip(STEPS, ours, blender, strict=True), ("all", sum(ours), sum(blender))]:
-        print(f"| {step} | {one:.2f} | {other:.2f} | {other / one - 1:.0%} |")
-    print(f"| Peak memory, GB | {peak:.2f} | {blender_peak:.2f} | |")
+def columns(folder: str, size: str) -> list[list[str]]:
+    """From Python, through Blender, and their ratio."""
+    in_a_process("prepare", folder, size)
+    for way in WAYS:
+        in_a_process("measure", way, folder, size)
+    python, blender = (json.loads(Path(folder, f"{way}.json").read_text()) for way in WAYS)
+    ratios = [other / one for one, other in zip(python, blender, strict=True)]
+    return [[f"{value:.2f}" for value in column] for column in (python, blender, ratios)]
 
 
-def _in_a_process(*arguments: str, stdout: int | None = None) -> None:
+def in_a_process(*arguments: str) -> None:
     """This process stays small, since a child's peak memory starts from its parent's."""
-    subprocess.run([sys.executable, __file__, *arguments], check=True, stdout=stdout)
+    subprocess.run([sys.executable, __file__, *arguments], check=True, stdout=subprocess.DEVNULL)
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        figures = [column for size in SIZES for column in columns(folder, size)]
+    table("Step", "CloudSpin, Python", "Blender", "Ratio", "Fine copy, Python", "Blender", "Ratio")
+    for cells in zip((*STEPS, "All", "Peak memory, GB"), *figures, strict=True):
+        row(*cells)
 
 
 if __name__ == "__main__":
-    if sys.argv[1:2] == ["--measure"]:
-        measure(*sys.argv[2:5])
-    elif sys.argv[1:2] == ["--prepare"]:
-        prepare(*sys.argv[2:4])
-    else:
-        with tempfile.TemporaryDirectory() as scratch:
-            for name in SIZES:
-                wanted = name in sys.argv or not SIZES.keys() & sys.argv
-                if wanted or name == "small":
-                    _in_a_process("--prepare", scratch, name, stdout=None if wanted else subprocess.DEVNULL)
-                if wanted:
-                    compare(scratch, name)
+    run(main, measure, prepare)

@@ -1,25 +1,23 @@
-"""Holes refilled in real horizons against flat fills; and the time and memory of fitting many picks.
-
-STRATAMESH_TEST_DATA=DIR python benchmarks/survey.py [holes] [picks]
-"""
+"""Holes refilled in real horizons against flat fills; and the time and memory of fitting many picks."""
 
 import json
-import os
-import resource
 import subprocess
 import sys
-import time
-from pathlib import Path
 
 import numpy as np
+from common import DATA, peak_gigabytes, row, run, table, timed
 from scipy.interpolate import LinearNDInterpolator
 
 import stratamesh as sm
 from stratamesh.kernels.planar.regions import rectangle_around
 from stratamesh.model.transfer import with_triangles
 
-DATA = Path(os.environ["STRATAMESH_TEST_DATA"])
-HORIZONS = ("horizons/01_topvolantis.gri", "horizons/04_basevolantis.gri", "formats/topreek_nonrota.zmap")
+HORIZONS = {
+    "Drogon, Top Volantis": "horizons/01_topvolantis.gri",
+    "Drogon, Base Volantis": "horizons/04_basevolantis.gri",
+    "Top Reek": "formats/topreek_nonrota.zmap",
+}
+FITS = {"kriging": "A horizon, kriged", "rbf": "A horizon, by r³", "overturned": "An overturned fold"}
 HOLES = 20  # in each horizon, at random places
 
 
@@ -45,24 +43,15 @@ def hole_errors(horizon, centre, radius):
 
 
 def holes():
-    print("Holes a tenth of the width across. Flat fills: the plane that fits the rim, and triangles that span it.")
-    for name in HORIZONS:
-        horizon, rng, found = sm.read(DATA / name), np.random.default_rng(0), []
+    table("Horizon", "Kriging / plane", "Kriging / spanned", "r³ / plane", "r³ / spanned")
+    for name, path in HORIZONS.items():
+        horizon, rng, found = sm.read(DATA / path), np.random.default_rng(0), []
         width = np.linalg.norm(np.diff(rectangle_around(horizon.points[:, :2])[:3], axis=0), axis=1).min()
         while len(found) < HOLES:
             found += filter(None, [hole_errors(horizon, rng.choice(horizon.points)[:2], width / 20)])
         errors = {way: np.array([each[way] for each in found]) for way in found[0]}
-        for method in ("kriging", "rbf"):
-            for flat in ("plane", "spanned"):
-                ratios, pooled = (
-                    errors[method] / errors[flat],
-                    np.linalg.norm(errors[method]) / np.linalg.norm(errors[flat]),
-                )
-                print(
-                    f"{name:<30} {method:<8}/ {flat:<8} all holes {pooled:.2f}, median {np.median(ratios):.2f}, "
-                    f"{(ratios <= 0.5).sum()} of {HOLES} at most 0.5; RMS {np.sqrt(np.mean(errors[method] ** 2)):.2f}",
-                    flush=True,
-                )
+        pairs = [(errors[method], errors[flat]) for method in ("kriging", "rbf") for flat in ("plane", "spanned")]
+        row(name, *(f"{np.linalg.norm(a) / np.linalg.norm(b):.2f} ({(a <= b / 2).sum()})" for a, b in pairs))
 
 
 def fit_once(method, count):
@@ -75,31 +64,18 @@ def fit_once(method, count):
         points = np.c_[1000 * t, y, 90 * np.sin(2 * t) * np.cos(y / 700) + rng.normal(0, 0.5, len(t))]
     options = {"method": "rbf" if method == "overturned" else method}
     sm.fit_surface(points[:1000], **options)  # loads the kernels
-    times = []
-    for _ in range(3 if len(points) < 50_000 else 1):
-        start = time.process_time()
-        fit = sm.fit_surface(points, **options).report["fits"][0]
-        times.append(time.process_time() - start)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
-    print(json.dumps([np.median(times), peak, fit["misfit_rms"]]))
+    print(json.dumps([timed(sm.fit_surface, points, **options)[1], peak_gigabytes()]))
 
 
 def picks():
-    for method in ("kriging", "rbf", "overturned"):
-        few, many = (
+    table("Surface", "10,000 picks", "100,000 picks", "Ratio", "Peak memory, GB")
+    for method, name in FITS.items():
+        (few, _), (many, peak) = (
             json.loads(subprocess.check_output([sys.executable, __file__, "fit_once", method, str(count)]))
             for count in (10_000, 100_000)
         )
-        print(
-            f"{method:<11} 10,000 picks {few[0]:.1f} s; 100,000 picks {many[0]:.1f} s and {many[1]:.2f} GB, "
-            f"misfit {many[2]:.2f}; ratio {many[0] / few[0]:.1f}",
-            flush=True,
-        )
+        row(name, f"{few:.1f}", f"{many:.1f}", f"{many / few:.1f}", f"{peak:.2f}")
 
 
 if __name__ == "__main__":
-    if sys.argv[1:2] == ["fit_once"]:
-        fit_once(*sys.argv[2:])
-    else:
-        for task in sys.argv[1:] or ("holes", "picks"):
-            {"holes": holes, "picks": picks}[task]()
+    run(picks, holes, fit_once)

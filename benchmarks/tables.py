@@ -1,16 +1,11 @@
-"""Read tables of a million rows beside pandas.
-
-python benchmarks/tables.py
-
-Times are processor seconds, the best of three runs in turn, after both are imported and warm.
-"""
+"""Read tables of a million rows beside pandas."""
 
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from common import row, table, timed
 
 import stratamesh as sm
 
@@ -29,30 +24,24 @@ def tables():
         well=np.repeat([f"W-{k}" for k in range(1000)], ROWS // 1000), md=np.tile(np.arange(1000), 1000)
     )
     yield "x, y, z", points, {}
-    yield "all 17 digits", exact, {}
-    yield "blanks, no header", points, {"sep": " ", "header": None}
-    yield "names and a property", picks, {}
-    yield "decimal commas", picks, {"sep": ";", "decimal": ","}
+    yield "All 17 digits", exact, {}
+    yield "Blanks, no header", points, {"sep": " ", "header": None}
+    yield "Names and a property", picks, {}
+    yield "Decimal commas", picks, {"sep": ";", "decimal": ","}
     yield "1,000 well paths", wells.rename(columns={"z": "elevation"}), {}
 
 
-def seconds(read, *arguments, **options):
-    start = time.process_time()
-    read(*arguments, **options)
-    return time.process_time() - start
-
-
 def main():
-    print(f"{'table':<24}{'ours, s':>10}{'pandas, s':>11}{'ratio':>8}")
+    table("Table", "Seconds", "pandas", "Ratio")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "table.csv"
         for name, frame, options in tables():
             frame.to_csv(path, index=False, **options)
             assert len(sm.read(path).points) == ROWS
             ours, theirs = np.min(
-                [(seconds(sm.read, path), seconds(pd.read_csv, path, **options)) for _ in range(3)], 0
+                [(timed(sm.read, path)[1], timed(pd.read_csv, path, **options)[1]) for _ in range(2)], 0
             )
-            print(f"{name:<24}{ours:>10.2f}{theirs:>11.2f}{ours / theirs:>8.2f}", flush=True)
+            row(name, f"{ours:.2f}", f"{theirs:.2f}", f"{ours / theirs:.1f}")
 
 
 if __name__ == "__main__":
