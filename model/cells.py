@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 
 from .arrays import Floats, Ints
+from .cell_values import HOLDERS, SORTS
+from .errors import InvalidModelError
 from .model import Model, RegionName, Surface, ZPositive
 
 
@@ -24,7 +26,10 @@ class Cells(ABC):
     wells: Mapping[str, Ints] = field(default_factory=dict)  # the nodes along each; in a grid, the cells
     lines: Mapping[str, Ints] = field(default_factory=dict)  # the (k, 2) edges along each; in a grid, the cells
     receivers: Mapping[str, int] = field(default_factory=dict)  # the node of each; in a grid, the cell
-    properties: Mapping[str, Floats] = field(default_factory=dict)  # (c,) each
+    properties: Mapping[str, Floats] = field(default_factory=dict)  # (c,), vectors (c, 3) or tensors (c, 3, 3)
+    node_properties: Mapping[str, Floats] = field(default_factory=dict)  # the same, with a row for each of `points`
+    # The same, with a row for each of `faces`, or in a grid of `connections`. NaN where that is on no fault.
+    fault_properties: Mapping[str, Floats] = field(default_factory=dict)
     name: str = "model"
     unit: str = ""
     z_positive: ZPositive = "elevation"  # the convention of the model's source
@@ -69,6 +74,11 @@ class Cells(ABC):
         """(c, 3) where the cells' values are taken to be."""
 
     @property
+    @abstractmethod
+    def row_surface(self) -> Ints:
+        """For each row of `fault_properties`, the index of the surface that it lies on, or -1."""
+
+    @property
     def region_volumes(self) -> Floats:
         return np.bincount(self.region, self.volumes, len(self.regions)).astype(np.float64)
 
@@ -97,6 +107,14 @@ class Cells(ABC):
         counts = np.bincount(self.region, minlength=len(self.regions))
         rows = zip(self.regions, self.region_volumes.tolist(), counts.tolist(), strict=True)
         return [own._asdict() | {"volume": volume, "cells": count} for own, volume, count in rows]
+
+    def _require_values(self) -> None:
+        counts = {"cells": self.__len__, "nodes": lambda: len(self.points), "faults": lambda: len(self.row_surface)}
+        for on, holder in HOLDERS.items():
+            for name, values in getattr(self, holder).items():
+                shape, count = np.shape(values), counts[on]()
+                if shape[:1] != (count,) or shape[1:] not in SORTS:
+                    raise InvalidModelError(f"Property {name!r} has shape {shape}, not ({count},)")
 
 
 def heading(source: Model | Cells) -> dict[str, Any]:

@@ -79,6 +79,10 @@ class Grid(Cells):
         """For each surface, and then for -1, which stands for none."""
         return np.array([*(surface.kind == "fault" for surface in self.surfaces), False])
 
+    @property
+    def row_surface(self) -> Ints:
+        return self.connections.surface
+
     def neighbours(self, cell: int) -> Ints:
         pairs = self.connections.cells
         return np.sort(pairs[:, ::-1][pairs == cell])
@@ -88,3 +92,4 @@ class Grid(Cells):
             for name, cells in paths.items():
                 if len(lengths.get(name, cells)) != len(cells) or not all(0 <= own < len(self) for own in cells):
                     raise InvalidModelError(f"The cells of {name!r} are not those of grid {self.name!r}")
+        self._require_values()

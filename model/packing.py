@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .cell_shapes import SOLIDS
+from .cell_values import value_fields, value_parts
 from .cells import Cells
 from .errors import InvalidModelError
 from .grid import Grid
@@ -35,7 +36,6 @@ def packed(mesh: Cells) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         "wells": [[name, len(path)] for name, path in mesh.wells.items()],
         "lines": [[name, list(own.shape)] for name, own in mesh.lines.items()],
         "receivers": [[name, int(node)] for name, node in mesh.receivers.items()],
-        "properties": list(mesh.properties),
     }
     if isinstance(mesh, VoronoiGrid):
         record["voronoi"], arrays = True, grid_arrays(mesh)
@@ -51,8 +51,8 @@ def packed(mesh: Cells) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         record |= {name: {key: own.tolist() for key, own in table.items()} for name, table in lengths.items()}
     paths = [*mesh.wells.values(), *(own.ravel() for own in mesh.lines.values())]
     arrays["well_nodes"] = np.concatenate([np.empty(0, np.int64), *paths])
-    arrays |= {f"property_{k}": np.asarray(values, np.float64) for k, values in enumerate(mesh.properties.values())}
-    return record, arrays
+    names, values = value_parts(mesh)
+    return record | names, arrays | values
 
 
 def unpacked(record: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Any:
@@ -81,7 +81,7 @@ def _unpacked(record: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Ce
         wells={str(name): path for (name, _), path in zip(wells, paths, strict=False)},
         lines={str(name): own.reshape(shape) for (name, shape), own in zip(lines, paths[len(wells) :], strict=False)},
         receivers={str(name): int(node) for name, node in record["receivers"]},
-        properties={str(name): arrays[f"property_{k}"] for k, name in enumerate(record["properties"])},
+        **value_fields(record, arrays),
         notes=dict(record["notes"]),
         **fields,
     )

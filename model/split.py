@@ -37,6 +37,7 @@ def as_tetrahedra(mesh: VolumeMesh) -> VolumeMesh:
         face_surface=mesh.face_surface[face],
         face_side=mesh.face_side[face],
         properties={name: values[source] for name, values in mesh.properties.items()},
+        fault_properties={name: values[face] for name, values in mesh.fault_properties.items()},
     )
 
 

@@ -168,6 +168,10 @@ class VolumeMesh(Cells):
         return (self.face_side == FRONT) | (self.face_side == BACK)
 
     @property
+    def row_surface(self) -> Ints:
+        return self.face_surface
+
+    @property
     def volumes(self) -> Floats:
         return self._integrals[0]
 
@@ -241,9 +245,7 @@ class VolumeMesh(Cells):
             if array.size and not low <= array.min() <= array.max() < stop:
                 wrong = array[(array < low) | (array >= stop)][0]
                 raise InvalidModelError(f"In mesh {self.name!r}, {label}: {wrong} is not from {low} to {stop - 1}")
-        for name, values in self.properties.items():
-            if np.shape(values) != (cells,):
-                raise InvalidModelError(f"Property {name!r} has shape {np.shape(values)}, not ({cells},)")
+        self._require_values()
 
 
 def wall_name(openings: Sequence[str], front: int, behind: int = -1) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Bools, Floats, Ints, as_floats, lengths
+from ..cell_values import components
 from ..cells import heading
 from ..corner_point import CornerPointGrid
 from ..errors import InvalidModelError
@@ -197,7 +198,7 @@ class PillarGrid(LayeredGrid):
         return CornerPointGrid(
             np.concatenate([on_lines(pillars, z), z[..., None]], axis=4),
             self.on_lattice(np.ones(len(self)), False),
-            {name: self.on_lattice(values) for name, values in {"zone": zone, **self.properties}.items()},
+            {name: self.on_lattice(values) for name, values in {"zone": zone, **components(self.properties)}.items()},
             {"zone": dict(enumerate(names, 1))},
             **heading(self),
         )
