@@ -6,8 +6,8 @@ The bpy wheel draws nothing and runs no modal operator, so the tests cannot do t
     xvfb-run -s "-screen 0 1400x1000x24" blender --enable-event-simulate --python tools/try_window.py \\
         -- FOLDER [TOUR...]
 
-The tours are the modules of tools/window; by default all. It stops at the first expectation that fails, and
-leaves a screenshot of each step in FOLDER. Look at them.
+The tours are the modules of tools/window; by default all. TOUR:STEP,STEP runs only some of its steps. It stops at
+the first expectation that fails, and leaves a screenshot of each step in FOLDER. Look at them.
 """
 
 import os
@@ -29,8 +29,10 @@ def session():
         yield from hands.press("ESC")  # the splash screen
         yield from hands.open_sidebar()
         for tour in sys.argv[sys.argv.index("--") + 2 :] or TOURS:
-            for step in import_module(f"window.{tour}").STEPS:
-                yield from step()
+            module, _, chosen = tour.partition(":")
+            for step in import_module(f"window.{module}").STEPS:
+                if not chosen or step.__name__ in chosen.split(","):
+                    yield from step()
             yield from hands.unfold()
     except Exception:
         traceback.print_exc()
