@@ -1,0 +1,91 @@
+"""Cut surfaces or cells with the legs of a section, again and again as they move."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.arrays import Floats, Ints, lengths
+from ...model.cells import Cells
+from ...model.model import Model
+from ...model.outlines import Outlines, cut_off, filled, signed_areas
+from ...model.polygons import Polygons, concatenate_polygons
+from ...model.section import Leg
+from .crossing import Faces, crossed
+from .sources import is_sealed, rock_of, surfaces_of
+
+# Of the diagonal: a point this near to a plane lies in it. That is what float32 resolves, in which Blender holds a
+# plane and many files hold a wall.
+_ON_PLANE = 1e-6
+
+
+class Cut(NamedTuple):
+    points: Floats  # (n, 3)
+    flat: Floats  # (n, 2) unfolded
+    polygons: Polygons
+    owner: Ints  # of each polygon: its cell, or else its region
+    segments: Ints  # (s, 2) where surfaces are cut
+    surface: Ints  # of each segment
+    leg: Ints  # of each segment
+
+
+class Slicer:
+    """Keeps what a cut needs, so that the next one looks only at what lies near it."""
+
+    def __init__(self, data: Model | Cells) -> None:
+        self.data = data.welded() if isinstance(data, Model) else data
+        self.fills = not isinstance(self.data, Model) or is_sealed(self.data)
+        self.bounds = np.array([self.data.points.min(axis=0), self.data.points.max(axis=0)])
+        self._centre = self.bounds.mean(axis=0)
+        self._slack = _ON_PLANE * float(lengths(self.bounds[1] - self.bounds[0]))
+        self._points = self.data.points - self._centre
+        self._rock = rock_of(self.data, self._points, self.fills)
+        self._surfaces = surfaces_of(self.data, self._points)
+
+    def cut(self, legs: Sequence[Leg]) -> Cut:
+        parts = [self._cut_leg(leg) for leg in legs]
+        shifts = np.cumsum([0, *(len(part.points) for part in parts)])
+        moved = list(zip(parts, shifts, strict=False))
+        return Cut(
+            np.concatenate([part.points for part in parts]),
+            np.concatenate([part.flat for part in parts]),
+            concatenate_polygons([part.polygons._replace(nodes=part.polygons.nodes + by) for part, by in moved]),
+            np.concatenate([part.owner for part in parts]),
+            np.concatenate([part.segments + by for part, by in moved]),
+            np.concatenate([part.surface for part in parts]),
+            np.repeat(np.arange(len(parts)), [len(part.surface) for part in parts]),
+        )
+
+    def _cut_leg(self, leg: Leg) -> Cut:
+        """A plane that lies in a wall shows the rock behind it, unless there is more in front."""
+        local = leg._replace(origin=leg.origin - self._centre)
+        near = self._rock.near(local, self._slack), self._surfaces.near(local, self._slack)
+        behind, touches = self._cut_beside(leg, *near, -1)
+        if not touches:
+            return behind
+        in_front = self._cut_beside(leg, *near, 1)[0]
+        return in_front if self._amount(in_front) > (1 + _ON_PLANE) * self._amount(behind) else behind
+
+    def _cut_beside(self, leg: Leg, rock: Faces, surfaces: Faces, side: int) -> tuple[Cut, bool]:
+        """The cut by a plane that lies a hair to one side, and whether any point lay in the plane."""
+        local = leg._replace(origin=leg.origin - self._centre)
+        (edges, on_rock), (lines, on_lines) = (
+            crossed(self._points, faces, local, self._slack, side) for faces in (rock, surfaces)
+        )
+        flat, polygons, owner = filled(self._between_ends(edges, leg, True), self._slack**2)
+        lines = self._between_ends(lines, leg, False)
+        segments, flat = np.column_stack([lines.tail, lines.head]) + len(flat), np.r_[flat, lines.points]
+        unfolded = flat + (leg.start, 0.0)
+        cut = Cut(leg.placed(flat), unfolded, polygons, owner, segments, lines.owner, np.zeros_like(lines.owner))
+        return cut, on_rock or on_lines
+
+    def _between_ends(self, edges: Outlines, leg: Leg, closed: bool) -> Outlines:
+        for x, side in ((0.0, 1), (leg.length, -1)) if math.isfinite(leg.length) else ():
+            edges = cut_off(edges, x, side, closed=closed, slack=min(self._slack, leg.length / 4))
+        return edges
+
+    def _amount(self, cut: Cut) -> float:
+        if self.fills:
+            return float(signed_areas(cut.flat, cut.polygons).sum())
+        return float(lengths(np.diff(cut.flat[cut.segments], axis=1)).sum())

@@ -1,0 +1,113 @@
+"""The faces that a section cuts, for surfaces and for each kind of cells: those around the rock, and those on surfaces."""
+
+import numpy as np
+
+from ...kernels.cells.shapes import FACE_COUNT, FACES
+from ...model.arrays import Floats, Ints, lengths, ranks_within, sums, unit_vectors
+from ...model.cells import Cells
+from ...model.grid import Grid
+from ...model.layered.layered_grid import LayeredGrid
+from ...model.model import Model
+from ...model.polygons import Polygons
+from ...model.section import Leg
+from ...model.volume_mesh import VolumeMesh
+from ...model.voronoi_grid import VoronoiGrid
+from .boxes import Boxes
+from .crossing import Faces, offsets
+
+
+class ListedFaces:
+    """Faces that are looked up one by one, or in the runs that begin at `runs`."""
+
+    def __init__(self, points: Floats, faces: Faces, runs: Ints | None = None) -> None:
+        self._faces, self._runs = faces, np.arange(len(faces.owner) + 1) if runs is None else runs
+        starts, nodes = faces.polygons.starts[self._runs[:-1]], faces.polygons.nodes
+        ends = [[end.reduceat(axis.take(nodes), starts) for axis in points.T] for end in (np.minimum, np.maximum)]
+        self._boxes = Boxes(*map(np.column_stack, ends))
+
+    def near(self, leg: Leg, slack: float) -> Faces:
+        runs = self._boxes.near(leg, slack)
+        run, rank = ranks_within(self._runs[runs + 1] - self._runs[runs])
+        rows = self._runs[runs][run] + rank
+        return Faces(self._faces.polygons.take(rows), self._faces.owner[rows])
+
+
+class SolidFaces:
+    """Those of tetrahedra, pyramids and wedges. They are listed only for the cells that are cut."""
+
+    def __init__(self, points: Floats, mesh: VolumeMesh) -> None:
+        self._points, self._shapes = points, mesh.cell_type
+        self._nodes = np.where(mesh.nodes < 0, mesh.nodes[:, :1], mesh.nodes)
+        low, high = points.take(self._nodes[:, 0], axis=0), points.take(self._nodes[:, 0], axis=0)
+        for corner in self._nodes.T[1:]:
+            places = points.take(corner, axis=0)
+            np.minimum(low, places, out=low), np.maximum(high, places, out=high)
+        self._boxes = Boxes(low, high)
+
+    def near(self, leg: Leg, slack: float) -> Faces:
+        cells = self._boxes.near(leg, slack)
+        away = offsets(self._points, np.ascontiguousarray(self._nodes.take(cells, axis=0).T), leg)
+        cells = np.sort(cells[(away.min(axis=0) <= slack) & (away.max(axis=0) >= -slack)])
+        nodes, sizes, owner = [], [], []
+        for shape, count in enumerate(FACE_COUNT):
+            own, table = cells[self._shapes[cells] == shape], FACES[shape, :count]
+            nodes.append(self._nodes[own].take(table[table >= 0], axis=1, mode="clip").ravel())
+            sizes.append(np.tile((table >= 0).sum(axis=1), len(own)))
+            owner.append(own.repeat(count))
+        return Faces(Polygons(np.r_[0, np.cumsum(np.concatenate(sizes))], np.concatenate(nodes)), np.concatenate(owner))
+
+
+def is_sealed(model: Model) -> bool:
+    """Whether there is rock to fill. A free border on other than a fault tells raw surfaces without a full check."""
+    return bool(model.of_kind("fault")[model.topology.free_sides // 3].all()) and len(model.regions) > 0
+
+
+def rock_of(data: Model | Cells, points: Floats, fills: bool) -> ListedFaces | SolidFaces:
+    """The faces around each cell, or else around each region."""
+    if isinstance(data, VolumeMesh):
+        return SolidFaces(points, data)
+    if isinstance(data, Grid):
+        cell, polygons = data.cell_faces()
+        return ListedFaces(points, Faces(polygons, cell), np.flatnonzero(np.diff(cell, prepend=-1, append=-1)))
+    assert isinstance(data, Model)
+    front, back = data.regions.sides.T if fills else np.full((2, len(data.triangles)), -1)
+    out, into = (back >= 0) & (front != back), (front >= 0) & (front != back)
+    triangles = np.r_[data.triangles[out], data.triangles[into, ::-1]]
+    return ListedFaces(points, Faces(_polygons(triangles), np.r_[back[out], front[into]]))
+
+
+def surfaces_of(data: Model | Cells, points: Floats) -> ListedFaces:
+    """The faces that lie on surfaces, with the surface as their owner."""
+    if isinstance(data, VoronoiGrid):
+        return ListedFaces(points, _on_voronoi_surfaces(data))
+    if isinstance(data, LayeredGrid):
+        return ListedFaces(points, Faces(*data.surface_faces()))
+    if isinstance(data, VolumeMesh):
+        return ListedFaces(points, Faces(_polygons(data.faces), data.face_surface))
+    assert isinstance(data, Model)
+    return ListedFaces(points, Faces(_polygons(data.triangles), data.surface))
+
+
+def _polygons(table: Ints) -> Polygons:
+    return Polygons(np.r_[0, np.cumsum((table >= 0).sum(axis=1))], table[table >= 0])
+
+
+def _on_voronoi_surfaces(grid: VoronoiGrid) -> Faces:
+    """Only connections know their surface. A face takes that of its cell's contact that lies most nearly in it."""
+    links, outer = grid.connections, grid.boundary
+    across = np.flatnonzero(links.surface >= 0)
+    cell = np.r_[links.cells[across, 0], links.cells[across, 1], outer.cell]
+    normal = np.r_[links.normal[across], -links.normal[across], outer.normal]
+    centre = np.r_[links.centre[across], links.centre[across], outer.centre]
+    surface = np.r_[links.surface[across], links.surface[across], np.full(len(outer.cell), -1)]
+    counts = np.bincount(cell, minlength=len(grid))
+    rows = np.flatnonzero((grid.face_cells[:, 1] < 0) & (counts[grid.face_cells[:, 0]] > 0))
+    polygons, own = grid.faces.take(rows), grid.face_cells[rows, 0]
+    face, rank = ranks_within(counts[own])
+    contact = np.argsort(cell, kind="stable")[(np.cumsum(counts) - counts)[own][face] + rank]
+    middles = sums(polygons.polygon, grid.points[polygons.nodes]) / polygons.sizes[:, None]
+    turn = lengths(unit_vectors(polygons.area_vectors(grid.points))[face] - normal[contact])
+    lift = np.abs(np.einsum("ij,ij->i", middles[face] - centre[contact], normal[contact]))
+    best = contact[np.lexsort((turn + lift / np.cbrt(np.abs(grid.volumes))[own][face], face))[rank == 0]]
+    named = np.flatnonzero(surface[best] >= 0)
+    return Faces(polygons.take(named), surface[best[named]])
