@@ -22,7 +22,7 @@ class Faces(NamedTuple):
 
 
 def offsets(points: Floats, nodes: Ints, leg: Leg) -> Floats:
-    """How far some nodes lie in front of a leg's plane. Each gets the same figure, bit for bit, wherever it is listed."""
+    """How far some nodes lie in front of a leg's plane. Each gets the same bits wherever it is listed."""
     few = nodes.size < len(points)
     (x, y, z), (a, b, c) = (points.take(nodes.ravel(), axis=0) if few else points).T, leg.normal
     away = x * a + y * b + z * c - leg.origin @ leg.normal

@@ -1,4 +1,4 @@
-"""The faces that a section cuts, for surfaces and for each kind of cells: those around the rock, and those on surfaces."""
+"""The faces that a section cuts, for surfaces and each kind of cells: those around rock, and those on surfaces."""
 
 import numpy as np
 

@@ -16,7 +16,7 @@ from ..model import RegionName
 from ..polygons import Polygons
 from .columns import Columns, on_lines
 from .contacts import across_walls, down_columns, is_offset, on_outside
-from .polyhedra import faces_of, skin_of, welded_nodes
+from .polyhedra import faces_of, faces_on_surfaces, skin_of, welded_nodes
 
 _LATTICE_CORNERS = [0, 1, 3, 2]  # a `CornerPointGrid` lists a top's corners row by row, and not around it
 
@@ -134,6 +134,10 @@ class LayeredGrid(Grid):
     def skin(self, chosen: Bools) -> tuple[Polygons, Ints]:
         """The faces between the chosen cells and all else, wound outwards, and their cells."""
         return skin_of(self.columns, self._nodes[1], chosen)
+
+    def surface_faces(self) -> tuple[Polygons, Ints]:
+        """The faces that stand for horizons and faults, and the surface of each."""
+        return faces_on_surfaces(self.columns, self._nodes[1], self.level_surfaces, self.wall_faults)
 
     def locate(self, points: ArrayLike) -> Ints:
         """The cell that holds each point, or -1."""

@@ -42,3 +42,16 @@ def skin_of(columns: Columns, nodes: Ints, chosen: Bools) -> tuple[Polygons, Int
     tops[column[1:][covered], k[1:][covered]] = bases[column[:-1][covered], k[:-1][covered]] = False
     flush = (plan.twin >= 0) & ~is_offset(columns, np.arange(len(plan.twin)))
     return faces_of(columns, nodes, tops, bases, shown[plan.column] & ~(flush[:, None] & shown[plan.column[plan.twin]]))
+
+
+def faces_on_surfaces(columns: Columns, nodes: Ints, level_surfaces: Ints, wall_faults: Ints) -> tuple[Polygons, Ints]:
+    """The levels and walls of cells that stand for surfaces, and the surface of each. A wall may repeat a node."""
+    plan, active = columns.plan, np.pad(columns.active, ((0, 0), (1, 1)))
+    column, level = np.nonzero((level_surfaces >= 0) & (active[:, 1:] | active[:, :-1]))
+    starts, corners = Polygons(plan.polygons.starts, np.arange(len(nodes))).take(column)
+    wall, k, fault = wall_faults.T
+    end = plan.following[wall]
+    quads = np.column_stack([nodes[wall, k + 1], nodes[end, k + 1], nodes[end, k], nodes[wall, k]])
+    levels = Polygons(starts, nodes[corners, np.repeat(level, np.diff(starts))])
+    walls = Polygons(4 * np.arange(len(quads) + 1), quads.ravel())
+    return concatenate_polygons([levels, walls]), np.r_[level_surfaces[column, level], fault]

@@ -1,17 +1,18 @@
 """The options of `mesh_volume`. verbs/volume.py checks their types and ranges."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...meshing.paths import places, unit_factor
+from ...meshing.paths import well_paths as well_paths
 from ...meshing.size_field import GRADE, SizeAt
 from ...model.arrays import Floats
 from ...model.errors import OptionError
-from ...model.model import MAX_COORDINATE, Model
-from ...model.survey import MapLine, Survey, Well
-from ...model.units import METRES
+from ...model.model import Model
+from ...model.survey import MapLine, Survey
 
 
 class Line(NamedTuple):
@@ -107,28 +108,6 @@ def chosen_faults(model: Model, split_faults: bool | str | Collection[str]) -> l
     return chosen
 
 
-def well_paths(wells: Survey | Mapping[str, Any] | Iterable[Well] | None, unit: str) -> dict[str, Floats]:
-    """From a survey, some `Well`s, or paths by name."""
-    factor = unit_factor(wells, unit)
-    if isinstance(wells, Survey):
-        wells = wells.wells or [Well(each.name, each.points) for each in wells.point_sets]
-    if wells is None or isinstance(wells, Mapping):
-        named = list((wells or {}).items())
-    elif isinstance(wells, list | tuple) and all(isinstance(well, Well) for well in wells):
-        named = [(well.name, well.points) for well in wells]
-    else:
-        raise OptionError("wells must be a Survey, a list of Wells, or a mapping from names to (n, 3) paths")
-    paths: dict[str, Floats] = {}
-    for name, values in named:
-        path = places(values, f"Well {name!r}") * factor
-        if str(name) in paths:
-            raise OptionError(f"Two wells are named {name!r}")
-        if not len(path) or (path == path[0]).all():
-            raise OptionError(f"Well {name!r} needs two different points at least")
-        paths[str(name)] = path[np.r_[True, np.diff(path, axis=0).any(axis=1)]]
-    return paths
-
-
 def map_lines(lines: Any, unit: str) -> tuple[Line, ...]:
     """From a survey, some `MapLine`s, or by name the rows of x, y and perhaps z, or a list of several such."""
     factor = unit_factor(lines, unit)
@@ -179,20 +158,3 @@ def named_points(points: Any, unit: str, what: str) -> dict[str, Floats]:
                 raise OptionError(f"Two {what} are named {label!r}")
             named[label] = row
     return named
-
-
-def places(values: Any, what: str) -> Floats:
-    try:
-        points = np.array(values, np.float64, ndmin=2)
-    except (TypeError, ValueError):
-        raise OptionError(f"{what} must be rows of x, y, z") from None
-    if points.size and (points.shape[1:] != (3,) or not (np.abs(points) <= MAX_COORDINATE).all()):
-        raise OptionError(f"{what} must be rows of three finite numbers: x, y, z")
-    return points.reshape(-1, 3)
-
-
-def unit_factor(source: object, unit: str) -> float:
-    """From the unit of a survey, a mesh or a grid to the model's, if both are known."""
-    if (own := getattr(source, "unit", "")) in METRES and unit in METRES:
-        return METRES[own] / METRES[unit]
-    return 1.0
