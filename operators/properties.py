@@ -3,7 +3,6 @@
 Properties have soft limits only: Blender would clamp a wrong value silently, where the verb refuses it and says why.
 """
 
-import json
 import math
 from collections.abc import Iterable
 from typing import Any
@@ -18,6 +17,7 @@ from ..scene.exact_box import as_typed
 from ..scene.names import given_name
 from ..verbs import values
 from ..verbs.declaration import Field, Option
+from .table_text import parsed
 
 _SOFT_LIMIT = 1_000_000  # how far a field can be dragged
 
@@ -119,15 +119,8 @@ def _value(action: Any, field: Field) -> Any:
             return _exact(held, value.size, field.name) if isinstance(held, str) else [as_typed(own) for own in held]
         case values.Names(listed=True):
             return [item.name for item in held]
-        case values.Names():
-            return [name.strip() for name in held.split(";") if name.strip()]
-        case values.ByName():
-            return value.parsed(field.label, held.split(";"))
-        case values.Json() if held:
-            try:
-                return json.loads(held)
-            except (ValueError, RecursionError) as error:
-                raise OptionError(f"{field.label} is not JSON: {error}") from error
+        case values.Names() | values.ByName() | values.Json():
+            return parsed(field, held)
     return held
 
 

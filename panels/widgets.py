@@ -11,11 +11,13 @@ from bpy.types import Context, Object, UILayout
 from ..operators.base import Mixin
 from ..operators.properties import fields_of
 from ..operators.show_model import walls_of
-from ..operators.sidebar import settings_of
+from ..operators.sidebar import Settings, settings_of
 from ..scene import jobs, members
 from ..scene.names import printable
 from ..verbs import VERBS
-from ..verbs.values import Choices
+from ..verbs.declaration import Field
+from ..verbs.values import Choices, Files
+from .tables import draw_file, draw_table
 
 _LETTER = 6.1  # mean width in pixels of a letter of the interface font, at scale 1
 _MARGINS = 62  # pixels of a sidebar's width that hold no text
@@ -51,6 +53,7 @@ def fields(layout: UILayout, settings: Any, *names: str) -> None:
     """A column of labelled fields."""
     column = layout.column()
     column.use_property_split, column.use_property_decorate = True, False
+    column.enabled = not isinstance(settings, Settings) or holder(bpy.context) is not None
     for name in names:
         column.prop(settings, name)
 
@@ -62,10 +65,23 @@ def option_fields(layout: UILayout, context: Context, name: str, section: str = 
         settings = settings_of(context, verb, option)
         if not verb.suits(option, settings.as_options()):
             continue
-        if isinstance(option.value, Choices):
-            layout.grid_flow(columns=2, align=True).prop(settings, option.name)
-        else:
-            fields(layout, settings, *(field.name for field in fields_of(option) if settings.applies(field.name)))
+        for field in fields_of(option):
+            if settings.applies(field.name):
+                setting(layout, context, settings, field)
+
+
+def setting(layout: UILayout, context: Context, settings: Any, field: Field) -> None:
+    """One field of the selection's settings, as its sort of value asks."""
+    layout = layout.column()
+    layout.enabled = holder(context) is not None
+    if field.name in settings.tables:
+        draw_table(layout, context, settings, field.name)
+    elif isinstance(field.value, Choices):
+        layout.grid_flow(columns=2, align=True).prop(settings, field.name)
+    elif isinstance(field.value, Files) and isinstance(getattr(settings, field.name), str):
+        draw_file(layout, settings, field.name)
+    else:
+        fields(layout, settings, field.name)
 
 
 def verb_button(layout: UILayout, context: Context, name: str, text: str, icon: Any, *, small: bool = False) -> None:
