@@ -11,6 +11,7 @@ from ..scene.names import printable
 from ..verbs.editing import RADIUS
 from .base import Action
 from .properties import properties_of
+from .sidebar import model_settings
 
 if TYPE_CHECKING:
     from .drag_tool import DragTool, Outcome
@@ -94,7 +95,7 @@ class STRATAMESH_OT_drag(Action, bpy.types.Operator):
 def begin(context: Context, rays: Any, radius: float = 0.0) -> "DragTool":
     from .drag_tool import DragTool
 
-    _running[:] = [DragTool(context, rays, radius or context.scene.stratamesh_edit.radius or None)]
+    _running[:] = [DragTool(context, rays, radius or model_settings(context, "edit").radius or None)]
     return _running[0]
 
 
@@ -107,7 +108,7 @@ def respond(context: Context, event: Any) -> "Outcome":
         if outcome not in ("running", "passed"):
             end()
     if outcome == "confirmed" and tool.drag and tool.preview:
-        settings, operators = context.scene.stratamesh_edit, bpy.ops.stratamesh
+        settings, operators = model_settings(context, "edit"), bpy.ops.stratamesh
         settings.surface, settings.radius = tool.drag.name, tool.radius
         at, by = repr(tool.drag.handle.tolist()), tool.preview.by
         operators.move(surface=tool.drag.name, at_exact=at, by=by, radius=tool.radius, in_place=settings.in_place)

@@ -10,7 +10,7 @@ from ..model.errors import OptionError
 from ..scene import members, records
 from ..verbs.remeshing import REMESH, VORONOI_CELLS
 from .results import ShowPlace, last_report
-from .sidebar import Settings, remembers
+from .sidebar import Settings, model_settings, remembers
 from .verb import HIDE_INPUT, VerbAction, runs, with_deviation
 
 if TYPE_CHECKING:
@@ -73,7 +73,7 @@ class SizedAction(VerbAction):
     """A step that spreads sites over the selected model, whose density may come from an attribute or a vertex group."""
 
     def take_from_sidebar(self, context: Context) -> None:
-        settings = context.scene.stratamesh_remesh
+        settings = model_settings(context, "remesh")
         if settings.finer == "weights" and not settings.density and not self.given(*self.verb.by_name):
             raise OptionError("Choose the attribute or vertex group that holds the weights")
         super().take_from_sidebar(context)

@@ -3,7 +3,7 @@
 A scene has the same groups, for scripts and older files: what is set there is set for every model.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
 import bpy
@@ -105,9 +105,14 @@ def of_models() -> type:
 
 
 def model_settings(context: Context, group: str) -> Any:
-    """A group of the selected model's settings. Of several models or plain meshes, the first holds them."""
-    heads = members.selected_heads(context)
-    return settings_on(heads[0], group) if heads else getattr(context.scene, f"stratamesh_{group}")
+    """A group of the selected model's settings."""
+    head = _keeper(members.selected_heads(context))
+    return settings_on(head, group) if head else getattr(context.scene, f"stratamesh_{group}")
+
+
+def _keeper(heads: Sequence[Object]) -> Object | None:
+    """Of several, the first that has surfaces: selecting picks beside a model does not change its settings."""
+    return min(heads, key=members.only_points, default=None) if len(heads) != 1 else heads[0]
 
 
 def settings_on(head: Object, group: str) -> Any:
@@ -116,8 +121,9 @@ def settings_on(head: Object, group: str) -> Any:
     return shared if shared.chosen() and not own.chosen() else own
 
 
-def pass_on(source: Object | None, root: Object) -> None:
-    """Give a new model the settings of the one that it was made from, or else those of the scene."""
+def pass_on(sources: Sequence[Object], root: Object) -> None:
+    """Give a new model the settings of the heads that it was made from, or else those of the scene."""
+    source = _keeper(sources)
     for group in _groups:
         getattr(root.stratamesh_settings, group).take(settings_on(source or root, group))
 
@@ -133,6 +139,12 @@ def bring_up_to_date(*_: Any) -> None:
             for head in _with_settings(scene):
                 if not (own := getattr(head.stratamesh_settings, group)).chosen():
                     own.take(shared)
+
+
+def catch_up() -> None:
+    """For drawing, during which nothing may be stored."""
+    if not bpy.app.timers.is_registered(bring_up_to_date):
+        bpy.app.timers.register(bring_up_to_date)
 
 
 def register() -> None:

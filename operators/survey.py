@@ -12,7 +12,7 @@ from ..scene.names import given_name
 from ..verbs.survey import EXTEND, FILL_HOLES
 from .domain import DomainAction
 from .results import ShowPlace, last_report
-from .sidebar import Settings, remembers
+from .sidebar import Settings, model_settings, remembers
 from .verb import VerbAction, runs
 
 
@@ -26,7 +26,7 @@ class StratameshSurveySettings(Settings, bpy.types.PropertyGroup):
 class OnSurfaces(VerbAction):
     def take_from_sidebar(self, context: Context) -> None:
         super().take_from_sidebar(context)
-        if context.scene.stratamesh_survey.active_only and not self.surfaces:
+        if model_settings(context, "survey").active_only and not self.surfaces:
             if (active := context.active_object) not in members.surfaces_of(*members.selected_heads(context)):
                 raise OptionError("Click the surface to work on, or turn Active Surface Only off")
             self.surfaces.add().name = given_name(active, records.peek(active, records.SURFACE))

@@ -78,7 +78,11 @@ _FORMS: dict[str, tuple[str, str, dict[str, Any]]] = {
     "rock": ("By Layer", "A number or a formula for each layer, fault block or region", {"*": None}),
     "bedding": ("Along and Across the Beds", "A tensor that follows the bedding", {"along": None, "across": None}),
     "vector": ("Vector", "Three numbers, for x, y and z", {"vector": None}),
-    "tensor": ("Tensor", "Three numbers, for xx, yy and zz, or six, with xy, yz and xz", {"tensor": None, "axes": None}),
+    "tensor": (
+        "Tensor",
+        "Three numbers, for xx, yy and zz, or six, with xy, yz and xz",
+        {"tensor": None, "axes": None},
+    ),
     "grid": ("From a 3D Grid", "Such as a velocity model", dict.fromkeys(("grid", "property", "mean", "default"))),
     "map": ("From a Map", "A grid of values that hold at every depth", {"map": None, "default": None}),
     "logs": ("From Well Logs", "Interpolated between the wells", {"logs": None, "property": None}),

@@ -6,6 +6,7 @@ import bpy
 from bpy.types import Context, UILayout
 
 from ..operators.cells import required_cells
+from ..operators.sidebar import model_settings
 from ..scene import records, volumes
 from ..verbs.volume import MESH_VOLUME
 from .guide import Link
@@ -17,7 +18,7 @@ class STRATAMESH_PT_cells(Link, bpy.types.Panel):
     bl_label = "Cells"
 
     def draw(self, context: Context) -> None:
-        layout, settings = self.layout, context.scene.stratamesh_volume
+        layout, settings = self.layout, model_settings(context, "volume")
         self.advise(context)
         option_fields(layout, context, "mesh_volume", "cells")
         fields(layout, settings, "target")
@@ -73,7 +74,7 @@ class STRATAMESH_PT_prisms(_Part, bpy.types.Panel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return bool(context.scene.stratamesh_volume.cells in ("mixed", "layered", "corner_point"))
+        return bool(model_settings(context, "volume").cells in ("mixed", "layered", "corner_point"))
 
     def draw(self, context: Context) -> None:
         option_fields(self.layout, context, "mesh_volume", "prisms")

@@ -8,6 +8,7 @@ from bpy.types import Context, UILayout
 
 from ..operators.drag import running_tool
 from ..operators.results import last_report
+from ..operators.sidebar import model_settings
 from ..operators.surfaces import is_stale
 from ..scene import records
 from .guide import draw_reseal, stage_of
@@ -37,7 +38,7 @@ class STRATAMESH_PT_edit(Sidebar, bpy.types.Panel):
             self.layout.label(icon="ERROR")
 
     def draw(self, context: Context) -> None:
-        layout, settings = self.layout, context.scene.stratamesh_edit
+        layout, settings = self.layout, model_settings(context, "edit")
         if tool := running_tool():
             paragraph(layout, context, tool.status(), "MOUSE_LMB_DRAG")
             _draw_volumes(layout, context, tool.volumes())

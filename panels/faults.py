@@ -7,6 +7,7 @@ from bpy.types import Context, UILayout
 
 from ..operators.fault_options import selected_view
 from ..operators.results import last_report
+from ..operators.sidebar import model_settings
 from .legend import draw_legend
 from .widgets import Sidebar, draw_report, fields, option_fields, paragraph, run_button, verb_button
 
@@ -34,7 +35,7 @@ class STRATAMESH_PT_faults_transfer(FaultSubpanel, bpy.types.Panel):
 
     def draw(self, context: Context) -> None:
         paragraph(self.layout, context, "Select both sides, and choose what to carry across.")
-        for_amounts = () if context.scene.stratamesh_faults.density else ("whole",)
+        for_amounts = () if model_settings(context, "faults").density else ("whole",)
         _draw_settings(self.layout, context, "attribute", "density", *for_amounts)
         run_button(self.layout, "stratamesh.transfer_attribute", "Transfer", "MOD_DATA_TRANSFER")
         if last := context.scene.stratamesh_faults.transferred:
@@ -71,7 +72,7 @@ class STRATAMESH_PT_faults_more(FaultSubpanel, bpy.types.Panel):
 
 
 def _draw_settings(layout: UILayout, context: Context, *names: str) -> None:
-    fields(layout, context.scene.stratamesh_faults, *names)
+    fields(layout, model_settings(context, "faults"), *names)
 
 
 def _draw_view(layout: UILayout, context: Context, view: Any, heading: str = "") -> None:

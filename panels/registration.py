@@ -8,7 +8,7 @@ from typing import Any
 import bpy
 
 from ..kernels.cache_folder import use_cache_folder
-from ..operators import verb
+from ..operators import sidebar, verb
 from ..scene import freshness, jobs, marks, warm_up
 from . import legend, menus, verb_panels
 
@@ -19,6 +19,8 @@ _PACKAGE = __name__.rsplit(".", 2)[0]
 MODULES = (
     "scene.settings",
     "scene.cut_settings",
+    "operators.table",
+    "operators.table_buttons",
     "operators.cancel",
     "operators.import_model",
     "operators.preview_table",
@@ -77,7 +79,8 @@ def register() -> None:
         written = [cls for name in MODULES for cls in import_module(f"{_PACKAGE}.{name}").CLASSES]
         for cls in (*written, *verb.remaining(written), *verb_panels.remaining(written)):
             _register_class(cls)
-        for part in (menus, freshness, marks, warm_up):
+        _register_class(sidebar.of_models())
+        for part in (menus, sidebar, freshness, marks, warm_up):
             part.register()
     except BaseException:
         unregister()
@@ -90,7 +93,7 @@ def unregister() -> None:
     atexit.unregister(unregister)
     if job := jobs.current():
         jobs.release(job)
-    for part in (warm_up, marks, freshness, menus, legend):
+    for part in (warm_up, marks, freshness, sidebar, menus, legend):
         part.unregister()
     while _registered:
         cls = _registered.pop()

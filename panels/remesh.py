@@ -5,6 +5,7 @@ from bpy.types import Context
 
 from ..operators.remesh import merges_of
 from ..operators.results import last_report
+from ..operators.sidebar import model_settings
 from ..verbs.remeshing import REMESH
 from .guide import Link, draw_result
 from .widgets import Sidebar, clickable_list, draw_report, fields, option_fields, run_button
@@ -14,7 +15,7 @@ class STRATAMESH_PT_remesh(Link, bpy.types.Panel):
     bl_label = "Remesh"
 
     def draw(self, context: Context) -> None:
-        layout, settings = self.layout, context.scene.stratamesh_remesh
+        layout, settings = self.layout, model_settings(context, "remesh")
         self.advise(context)
         fields(layout, settings, "target")
         option_fields(layout, context, "remesh", "resolution")
@@ -33,7 +34,7 @@ class STRATAMESH_PT_remesh_more(Sidebar, bpy.types.Panel):
     bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: Context) -> None:
-        fields(self.layout, context.scene.stratamesh_remesh, "finer")
+        fields(self.layout, model_settings(context, "remesh"), "finer")
         option_fields(self.layout, context, "remesh", "density")
         option_fields(self.layout, context, "remesh")
         run_button(self.layout, "stratamesh.voronoi_cells", "Show Voronoi Cells", "MESH_ICOSPHERE")

@@ -9,6 +9,7 @@ from ..model.wording import counted
 from ..operators.contacts import contact_title, sealing_record
 from ..operators.properties import surface_names
 from ..operators.seal import changes_of
+from ..operators.sidebar import model_settings
 from ..scene import marks, records
 from ..scene.exact_box import LIMITS
 from ..scene.names import printable
@@ -83,7 +84,7 @@ class STRATAMESH_PT_seal_domain(_Part, bpy.types.Panel):
     bl_label = "Gap and Domain"
 
     def draw(self, context: Context) -> None:
-        layout, settings = self.layout, context.scene.stratamesh_seal
+        layout, settings = self.layout, model_settings(context, "seal")
         fields(layout, settings, "automatic_gap", *["gap"] * (not settings.automatic_gap), "domain_from")
         if settings.domain_from == "box":
             _draw_box(layout, settings)

@@ -4,6 +4,7 @@ import bpy
 from bpy.types import Context
 
 from ..operators.results import last_report
+from ..operators.sidebar import model_settings
 from ..operators.survey import holes_of
 from .widgets import Sidebar, clickable_list, draw_report, fields, paragraph, verb_button
 
@@ -16,7 +17,7 @@ class STRATAMESH_PT_survey(Sidebar, bpy.types.Panel):
     bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: Context) -> None:
-        layout, settings = self.layout, context.scene.stratamesh_survey
+        layout, settings = self.layout, model_settings(context, "survey")
         fields(layout, settings, "method")
         verb_button(layout, context, "fit_surface", "Fit to Points", "OUTLINER_OB_SURFACE")
         fields(layout, settings, "active_only")

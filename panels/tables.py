@@ -3,11 +3,10 @@
 import json
 from typing import Any
 
-import bpy
 from bpy.types import Context, UILayout
 
 from ..model.errors import OptionError
-from ..operators.sidebar import bring_up_to_date
+from ..operators.sidebar import catch_up
 from ..operators.table import Table, branch_at, choices
 from ..operators.table_buttons import FILE_KEYWORDS, KEYWORDS
 from ..operators.table_text import Keys, leaves
@@ -31,8 +30,8 @@ def draw_table(layout: UILayout, context: Context, settings: Any, name: str) -> 
     head = column.row()
     head.label(text=table.field.label)
     _button(head, "add_property" if nested else "add_row", "ADD", settings, name)
-    if len(table.rows) < len(entries) and not bpy.app.timers.is_registered(bring_up_to_date):
-        bpy.app.timers.register(bring_up_to_date)  # the add-on was enabled after the file was opened
+    if len(table.rows) < len(entries):
+        catch_up()  # the add-on was enabled after the file was opened
     above: Keys = ()
     for keys, row in zip(entries, table.rows, strict=False):
         if keys[:-1] != above:

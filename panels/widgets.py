@@ -6,17 +6,18 @@ from typing import Any
 
 import bpy
 from bpy.props import IntProperty
-from bpy.types import Context, Object, UILayout
+from bpy.types import Context, Object, Scene, UILayout
 
 from ..operators.base import Mixin
 from ..operators.properties import fields_of
 from ..operators.show_model import walls_of
-from ..operators.sidebar import Settings, settings_of
+from ..operators.sidebar import Settings, catch_up, settings_of
 from ..scene import jobs, members
+from ..scene.exact_box import LIMITS
 from ..scene.names import printable
 from ..verbs import VERBS
 from ..verbs.declaration import Field
-from ..verbs.values import Choices, Files
+from ..verbs.values import Choices, Files, Vector
 from .tables import draw_file, draw_table
 
 _LETTER = 6.1  # mean width in pixels of a letter of the interface font, at scale 1
@@ -74,14 +75,27 @@ def setting(layout: UILayout, context: Context, settings: Any, field: Field) -> 
     """One field of the selection's settings, as its sort of value asks."""
     layout = layout.column()
     layout.enabled = holder(context) is not None
+    if isinstance(settings.id_data, Scene) and any(map(members.is_root, members.selected_heads(context))):
+        catch_up()  # a model that was imported after a script or an older file gave the scene settings
     if field.name in settings.tables:
         draw_table(layout, context, settings, field.name)
     elif isinstance(field.value, Choices):
         layout.grid_flow(columns=2, align=True).prop(settings, field.name)
     elif isinstance(field.value, Files) and isinstance(getattr(settings, field.name), str):
         draw_file(layout, settings, field.name)
+    elif field.name.endswith("_exact"):  # a script's, which takes the place of the numbers
+        fields(layout, settings, *[field.name] * bool(getattr(settings, field.name)))
+    elif isinstance(field.value, Vector) and field.value.size == len(LIMITS):
+        _draw_limits(layout, settings, field)
     else:
         fields(layout, settings, field.name)
+
+
+def _draw_limits(layout: UILayout, settings: Any, field: Field) -> None:
+    layout.label(text=field.label)
+    grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
+    for index, limit in enumerate(LIMITS):
+        grid.prop(settings, field.name, index=index, text=limit)
 
 
 def verb_button(layout: UILayout, context: Context, name: str, text: str, icon: Any, *, small: bool = False) -> None:

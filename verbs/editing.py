@@ -76,7 +76,7 @@ FIT_TO_POINTS = Verb(
             REQUIRED,
             label="Markers",
         ),
-        Option("surface", _EDITABLE, "The one surface to fit", unset="those that the markers name", section=None),
+        Option("surface", _EDITABLE, "The one surface to fit", unset="those that the markers name", settings="markers"),
         Option(
             "by",
             Value("a vector, or one for each point"),

@@ -81,7 +81,6 @@ CONVEXIFY = Verb(
             Number(1, math.inf, whole=True),
             "Stop after this many sweeps",
             unset="when nothing changes",
-            section=None,
         ),
         Option("keep_sweeps", SWITCH, "Keep the surface after each sweep", False, label="Show Sweeps", flags=()),
     ),

@@ -132,7 +132,7 @@ def test_the_wheel_sets_the_radius(block):
     )
     hand.send("RET")
     assert record(records.REPORT)["report"]["radius"] == pytest.approx(216)
-    assert bpy.context.scene.stratamesh_edit.radius == pytest.approx(216)
+    assert head().stratamesh_settings.edit.radius == pytest.approx(216)
 
 
 def test_a_drag_that_goes_too_far_stops_and_says_why(block):
