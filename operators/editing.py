@@ -33,6 +33,11 @@ class StratameshEditSettings(Settings, bpy.types.PropertyGroup):
     new: PointerProperty(type=Object, name="Mesh", description="The surface to add", poll=is_mesh_or_model)
 
 
+@remembers("markers")
+class StratameshMarkerSettings(Settings, bpy.types.PropertyGroup):
+    tops_up = True
+
+
 class EditAction(VerbAction):
     """An edit of the selected model, which may take its place."""
 
@@ -81,4 +86,4 @@ class STRATAMESH_OT_fit_to_points(EditAction, bpy.types.Operator):
         return super().chosen(context) | {"points": self.points or selected[0]}
 
 
-CLASSES = (StratameshEditSettings, STRATAMESH_OT_move, STRATAMESH_OT_fit_to_points)
+CLASSES = (StratameshEditSettings, StratameshMarkerSettings, STRATAMESH_OT_move, STRATAMESH_OT_fit_to_points)

@@ -69,6 +69,11 @@ class StratameshRemeshSettings(Settings, bpy.types.PropertyGroup):
         return super().as_options() | ({"density": self.finer} if self.finer in _BUILT_IN_DENSITIES else {})
 
 
+@remembers("improve")
+class StratameshImproveSettings(Settings, bpy.types.PropertyGroup):
+    tops_up = True
+
+
 class SizedAction(VerbAction):
     """A step that spreads sites over the selected model, whose density may come from an attribute or a vertex group."""
 
@@ -131,4 +136,10 @@ class STRATAMESH_OT_show_merge(ShowPlace, bpy.types.Operator):
     entries = staticmethod(merges_of)
 
 
-CLASSES = (StratameshRemeshSettings, STRATAMESH_OT_remesh, STRATAMESH_OT_voronoi_cells, STRATAMESH_OT_show_merge)
+CLASSES = (
+    StratameshRemeshSettings,
+    StratameshImproveSettings,
+    STRATAMESH_OT_remesh,
+    STRATAMESH_OT_voronoi_cells,
+    STRATAMESH_OT_show_merge,
+)

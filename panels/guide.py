@@ -110,6 +110,7 @@ class Link(Sidebar):
         ahead = _CHAIN.index(self.bl_label) - _CHAIN.index(_NEXT[stage])
         if ahead == 0:
             paragraph(self.layout, context, _TO_DO[stage], "FORWARD")
-        else:
-            later = _FIRST.get(stage) or _MEANWHILE.get(self.bl_label, "")
-            paragraph(self.layout, context, later if ahead > 0 else f"Next: {_NEXT[stage]}, below.")
+        elif ahead > 0:
+            paragraph(self.layout, context, _FIRST.get(stage) or _MEANWHILE.get(self.bl_label, ""))
+        elif self.bl_label == _CHAIN[0] and stage != "cells":  # with cells, this panel has the button itself
+            paragraph(self.layout, context, f"Next: {_NEXT[stage]}, below.")

@@ -20,6 +20,7 @@ from .widgets import (
     draw_report,
     fields,
     holder,
+    named_fields,
     option_fields,
     page_of,
     paragraph,
@@ -91,6 +92,14 @@ class STRATAMESH_PT_seal_domain(_Part, bpy.types.Panel):
         fields(layout, settings, *["domain"] * (settings.domain_from == "mesh"), "top", "bottom")
 
 
+class STRATAMESH_PT_seal_column(_Part, bpy.types.Panel):
+    bl_label = "Stratigraphic Column"
+
+    def draw(self, context: Context) -> None:
+        paragraph(self.layout, context, "From the top down. Without it, the order comes from how the horizons lie.")
+        named_fields(self.layout, context, "seal", "column", "horizons")
+
+
 class STRATAMESH_PT_seal_changes(_Part, bpy.types.Panel):
     bl_label = "Closed and Trimmed"
 
@@ -138,6 +147,7 @@ class STRATAMESH_PT_seal_more(_Part, bpy.types.Panel):
 CLASSES = (
     STRATAMESH_PT_seal,
     STRATAMESH_PT_seal_domain,
+    STRATAMESH_PT_seal_column,
     STRATAMESH_PT_seal_changes,
     STRATAMESH_PT_seal_contacts,
     STRATAMESH_PT_seal_more,

@@ -61,8 +61,13 @@ def fields(layout: UILayout, settings: Any, *names: str) -> None:
 
 def option_fields(layout: UILayout, context: Context, name: str, section: str = "") -> None:
     """The fields of one section of a verb's options, as far as they suit the others."""
+    named_fields(layout, context, name, *(own.name for own in VERBS[name].options if own.section == section))
+
+
+def named_fields(layout: UILayout, context: Context, name: str, *options: str) -> None:
+    """The fields of these options of a verb, as far as they suit the others."""
     verb = VERBS[name]
-    for option in (option for option in verb.options if option.section == section):
+    for option in map(verb.by_name.__getitem__, options):
         settings = settings_of(context, verb, option)
         if not verb.suits(option, settings.as_options()):
             continue
