@@ -11,6 +11,7 @@ from .arrays import Bools, Floats, Ints
 from .cells import Cells
 from .errors import InvalidModelError
 from .polygons import Polygons
+from .volume_mesh import OUTER_SIDES, wall_name
 
 
 class Connections(NamedTuple):
@@ -28,7 +29,7 @@ class Boundary(NamedTuple):
     """The faces of cells on the outside."""
 
     cell: Ints
-    side: Ints  # index into OUTER_SIDES
+    side: Ints  # index into the grid's `side_names`
     area: Floats
     centre: Floats
     normal: Floats  # outwards
@@ -45,6 +46,7 @@ class Grid(Cells):
 
     well_lengths: Mapping[str, Floats] = field(default_factory=dict)  # how far each well runs in each of its cells
     line_lengths: Mapping[str, Floats] = field(default_factory=dict)  # the same for lines, on the map
+    openings: tuple[str, ...] = ()  # the names of what is left empty
 
     noun: ClassVar[str]  # for messages
 
@@ -82,6 +84,11 @@ class Grid(Cells):
     @property
     def row_surface(self) -> Ints:
         return self.connections.surface
+
+    @property
+    def side_names(self) -> tuple[str, ...]:
+        """The outer sides, and then the wall of each opening."""
+        return (*OUTER_SIDES, *(wall_name(self.openings, index) for index in range(len(self.openings))))
 
     def neighbours(self, cell: int) -> Ints:
         pairs = self.connections.cells

@@ -44,8 +44,10 @@ def packed(mesh: Cells) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     else:
         arrays = {name: getattr(mesh, name) for name in (*_WIDTHS, *_COLUMNS)}
     if isinstance(mesh, VolumeMesh):
-        record |= {"order": int(mesh.order), "openings": list(mesh.openings)}
+        record["order"] = int(mesh.order)
         arrays["face_openings"] = mesh.face_openings if mesh.openings else mesh.face_openings[:0]
+    if isinstance(mesh, Grid | VolumeMesh):
+        record["openings"] = list(mesh.openings)
     if isinstance(mesh, Grid):
         lengths = {"well_lengths": mesh.well_lengths, "line_lengths": mesh.line_lengths}
         record |= {name: {key: own.tolist() for key, own in table.items()} for name, table in lengths.items()}
@@ -72,6 +74,7 @@ def _unpacked(record: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Ce
     for name in record.keys() & {"well_lengths", "line_lengths"}:
         fields[name] = {str(key): np.array(own, np.float64) for key, own in record[name].items()}
     fields |= {name: str(record[name]) for name in _TEXTS}
+    fields["openings"] = tuple(map(str, record.get("openings", ())))
     wells, lines = record["wells"], record.get("lines", [])  # version 1 has no lines
     stops = np.cumsum([np.prod(shape) for _, shape in (*wells, *lines)], dtype=np.int64)
     paths = np.split(np.ravel(arrays.get("well_nodes", ())).astype(np.int64), stops)
@@ -90,10 +93,9 @@ def _unpacked(record: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Ce
 def _own_fields(record: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> tuple[type[Cells], dict[str, Any]]:
     if "layered" in record:
         return layered_fields(record["layered"], arrays)
-    openings = {"openings": tuple(map(str, record.get("openings", ())))}
     if record.get("voronoi"):
         return VoronoiGrid, grid_fields(arrays)
-    return VolumeMesh, _mesh_fields(arrays) | openings | {"order": record.get("order", 1)}
+    return VolumeMesh, _mesh_fields(arrays) | {"order": record.get("order", 1)}
 
 
 def _mesh_fields(arrays: Mapping[str, np.ndarray]) -> dict[str, Any]:

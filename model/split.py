@@ -9,6 +9,7 @@ from ..kernels.cells.shapes import FACES, PYRAMID, WEDGE, inverted
 from .arguments import wrong_sort
 from .arrays import Ints
 from .errors import InvalidModelError, place_text
+from .unfolding import unfolded
 from .volume_mesh import VolumeMesh, padded
 
 
@@ -28,7 +29,7 @@ def as_tetrahedra(mesh: VolumeMesh) -> VolumeMesh:
         name, place = mesh.regions[mesh.region[cell]].name, place_text(mesh.centres[cell])
         raise InvalidModelError(f"A cell of {name!r} at {place} is too twisted to be split into tetrahedra")
     triangles, face = _halved(mesh.faces)
-    return mesh.replace(
+    split = mesh.replace(
         tetrahedra=tetrahedra,
         pyramids=mesh.pyramids[:0],
         wedges=mesh.wedges[:0],
@@ -36,9 +37,20 @@ def as_tetrahedra(mesh: VolumeMesh) -> VolumeMesh:
         faces=padded(triangles, 4),
         face_surface=mesh.face_surface[face],
         face_side=mesh.face_side[face],
+        face_openings=mesh.face_openings[face],
         properties={name: values[source] for name, values in mesh.properties.items()},
         fault_properties={name: values[face] for name, values in mesh.fault_properties.items()},
     )
+    return _with_curved_diagonals(mesh, split) if len(mesh.bows) else split
+
+
+def _with_curved_diagonals(mesh: VolumeMesh, split: VolumeMesh) -> VolumeMesh:
+    """The middle of a quadrilateral bows by half the sum of its edges' bows."""
+    quads = np.concatenate([mesh.pyramids[:, :4], mesh.wedges[:, FACES[WEDGE, 2:]].reshape(-1, 4)])
+    around = mesh.edge_bows[mesh.edge_numbers(np.stack([quads, np.roll(quads, 1, axis=1)], axis=2))]
+    bows = split.edge_bows
+    bows[split.edge_numbers(_halved(quads)[0][: len(quads), [0, 2]])] = around.sum(axis=1) / 2
+    return unfolded(split.with_bows(bows))
 
 
 def _coned(cells: Ints, shape: int, apex: Ints) -> tuple[Ints, Ints]:

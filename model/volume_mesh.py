@@ -13,6 +13,7 @@ from ..kernels.graphs.components import members
 from .arrays import Bools, Floats, Ints
 from .cell_shapes import SECOND_ORDER, SHAPES, SOLIDS, Shape
 from .cells import Cells, heading
+from .curved_cells import Jacobians, jacobians, straight_nodes
 from .errors import InvalidModelError, place_text
 from .model import MAX_COORDINATE, Kind, Model, RegionLabels, RegionName
 
@@ -68,7 +69,15 @@ class VolumeMesh(Cells):
     bows: Floats = _none(3)  # (k, 3) from halfway to that node
 
     _GEOMETRY = ("points", "faces", *(shape.table for shape in SOLIDS), "order", "curved_edges", "bows")
-    _FROM_GEOMETRY = ("cell_type", "nodes", "adjacency", "_integrals", "_edge_keys", "element_points")
+    _FROM_GEOMETRY = (
+        "cell_type",
+        "nodes",
+        "adjacency",
+        "_integrals",
+        "_edge_keys",
+        "element_points",
+        "curved_jacobians",
+    )
 
     def __post_init__(self) -> None:
         for name in ("points", "bows"):
@@ -111,9 +120,38 @@ class VolumeMesh(Cells):
         """`points`, and for the second order a middle node for each of `edges` after them."""
         if self.order == 1:
             return self.points
-        middles = self.points[self.edges].mean(axis=1)
-        middles[self.edge_numbers(self.curved_edges)] += self.bows
-        return np.concatenate([self.points, middles])
+        return np.concatenate([self.points, self.points[self.edges].mean(axis=1) + self.edge_bows])
+
+    @property
+    def edge_bows(self) -> Floats:
+        """(e, 3) for each of `edges`, straight or not."""
+        bows = np.zeros((len(self._edge_keys), 3))
+        bows[self.edge_numbers(self.curved_edges)] = self.bows
+        return bows
+
+    def with_bows(self, edge_bows: Floats) -> "VolumeMesh":
+        """The same corners, of the second order."""
+        rows = np.flatnonzero(edge_bows.any(axis=1))
+        return self.replace(order=2, curved_edges=self.edges[rows], bows=edge_bows[rows])
+
+    def curved_blocks(self) -> Iterator[tuple[str, Ints, Ints, Ints]]:
+        """By type, the cells with a curved edge: their corners, their numbers, and each node's row of `bows`, or -1."""
+        if not len(self.bows):
+            return
+        bow = np.full(len(self.points) + len(self._edge_keys), -1)
+        bow[len(self.points) + self.edge_numbers(self.curved_edges)] = np.arange(len(self.bows))
+        for (name, corners, rows), (_, nodes, _) in zip(self.blocks(), self.elements(), strict=True):
+            own = np.flatnonzero((bow[nodes] >= 0).any(axis=1))
+            yield name, corners[own], rows.start + own, bow[nodes[own]]
+
+    @cached_property
+    def curved_jacobians(self) -> list[tuple[Ints, Jacobians]]:
+        """Of the cells with a curved edge, type by type."""
+        bows = np.concatenate([self.bows, np.zeros((1, 3))])
+        return [
+            (cells, jacobians(name, straight_nodes(name, self.points[corners]) + bows[bow]))
+            for name, corners, cells, bow in self.curved_blocks()
+        ]
 
     @property
     def edges(self) -> Ints:
@@ -128,6 +166,9 @@ class VolumeMesh(Cells):
             place = place_text(self.points[missing[0]].mean(axis=0))
             raise InvalidModelError(f"Mesh {self.name!r} needs a middle node at {place}, where no cell has an edge")
         return rows
+
+    def has_edges(self, ends: Ints) -> Bools:
+        return np.isin(self._keys(ends), self._edge_keys)
 
     @cached_property
     def _edge_keys(self) -> Ints:
@@ -213,7 +254,11 @@ class VolumeMesh(Cells):
 
     @cached_property
     def _integrals(self) -> tuple[Floats, Floats]:
-        return volumes_and_centres(self.points, self.nodes, self.cell_type)
+        """The volumes are those of the curved cells, and the centres those of the straight ones."""
+        volumes, centres = volumes_and_centres(self.points, self.nodes, self.cell_type)
+        for cells, own in self.curved_jacobians:
+            volumes[cells] = own.volume
+        return volumes, centres
 
     def _require_sound(self) -> None:
         """Kernels trust these shapes and ranges."""

@@ -49,7 +49,7 @@ class CellReport(Verdict):
     counts: Mapping[str, int]  # of cells, faces or edges
 
     def summary(self) -> str:
-        sizes = {"cell": len(self.mesh), "node": len(self.mesh.points), "region": len(self.mesh.regions)}
+        sizes = {"cell": len(self.mesh), "node": len(self.mesh.element_points), "region": len(self.mesh.regions)}
         return f"{self._verdict()}: {', '.join(counted(count, what) for what, count in sizes.items())}"
 
     def as_dict(self) -> dict[str, Any]:
@@ -66,7 +66,8 @@ def describe(mesh: VolumeMesh, shape: CellQuality) -> dict[str, Any]:
     """What a mesh consists of and how well it is shaped, in JSON types."""
     return {
         "cells": len(mesh),
-        "nodes": len(mesh.points),
+        "nodes": len(mesh.element_points),
+        "order": mesh.order,
         "regions": len(mesh.regions),
         "region_table": mesh.region_table(),
         "face_groups": {group.name: len(group.rows) for group in mesh.face_groups},
@@ -83,7 +84,7 @@ def check_cells(mesh: VolumeMesh, *, walled: bool = False) -> CellReport:
     if walled:
         cracked = np.union1d(cracked, np.setdiff1d(open_slots, beside))
     cases = {
-        "inverted": np.flatnonzero(inverted(mesh.points, mesh.nodes, mesh.cell_type)),
+        "inverted": _inverted_cells(mesh),
         "overshared": np.unique(np.flatnonzero(across.ravel() == CLASH) // width),
         "crack": np.unique(cracked // width),
         "overlap": np.unique(crossing // width),
@@ -98,6 +99,14 @@ def require_valid_cells(mesh: VolumeMesh, complaint: str) -> None:
     """Raise an error that opens with `complaint` and names the place, unless a step's result is valid."""
     if findings := check_cells(mesh, walled=True).findings:
         raise InvalidModelError(f"{complaint}: {findings[0].message}")
+
+
+def _inverted_cells(mesh: VolumeMesh) -> Ints:
+    """By their corners, or folded by a middle node."""
+    flags = inverted(mesh.points, mesh.nodes, mesh.cell_type)
+    for cells, own in mesh.curved_jacobians:
+        flags[cells] |= own.least <= 0
+    return np.flatnonzero(flags)
 
 
 def _skin_defects(mesh: VolumeMesh, slots: Ints) -> tuple[Ints, Ints]:

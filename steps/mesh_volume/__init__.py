@@ -19,17 +19,21 @@ from ...model.transfer import with_triangles
 from ...model.validity import require_valid
 from ...model.volume_mesh import VolumeMesh
 from ...model.volume_validity import require_valid_cells
+from ...model.voronoi_grid import VoronoiGrid
 from .floor import protected
 from .layered import corner_point_grid, layered_grid
 from .mixed import mixed_cells
+from .openings import Openings, find_openings, omitted_names, with_openings
 from .options import Options, chosen_faults, map_lines, named_points, well_paths
 from .properties import evaluate, find_laws
 from .report import Log, log_contacts, mesh_report
+from .second_order import second_order
 from .size_options import size_functions, zones
 from .sizes import remeshes
 from .split import split_along
 from .tetrahedra import tetrahedra
 from .voronoi import voronoi_grid
+from .voronoi.omitting import without_omitted
 
 # Each takes a valid model with one region at least.
 _BUILDERS: dict[str, Callable[[Model, Options, Log, Progress], Cells]] = {
@@ -79,6 +83,9 @@ def mesh_volume(
     inside_size: float | Mapping[str, float] | None = None,
     density: str | None = None,
     contrast: float = 4.0,
+    order: int = 1,
+    omit: str | Collection[str] = (),
+    stages: str | Collection[str] = (),
     time_limit: float | None = None,
     seed: int = 0,
     progress: Progress = silent,
@@ -114,6 +121,10 @@ def mesh_volume(
     cells="layered" gives a `LayeredGrid`, and "corner_point" a `PillarGrid`: columns that are `size` wide, or
     `sites` in number, cut by the horizons and into `sublayers`. pillars: "leaning" into faults, or "vertical".
     rotation: of the lattice, in degrees anticlockwise.
+
+    order: 2 gives every edge a middle node, on the model's surfaces wherever the cells stay positive. omit: regions,
+    layers, bodies or fault blocks that are left empty; the faces around each are the group NAME_wall. stages: the
+    same, but they keep their cells, to be dug out by the solver, and each wall is given on both of its sides.
 
     Raises `OptionError` for a wrong option or a size that would not fit in memory, `InvalidModelError`
     for a model that is not sealed, and `StratameshError` if TetGen fails.
@@ -156,11 +167,15 @@ def mesh_volume(
         model = _fillable(model)
         options, log = replace(options, remeshes=remeshes(model, options)), Log()
         laws, faults = find_laws(model, properties), chosen_faults(model, split_faults)
+        openings = find_openings(model, omit, stages)
         protected(model, options)
         with naming_surfaces(model):
             mesh = _BUILDERS[cells](model, options, log, within(tell, 0.03, 0.92))
         tell(0.92, "Checking the cells")
-        mesh = _finished(mesh, model, faults, options, log) if isinstance(mesh, VolumeMesh) else mesh
+        if isinstance(mesh, VolumeMesh):
+            mesh = _finished(_shaped(mesh, model, order, openings, options, log), model, faults, options, log)
+        elif isinstance(mesh, VoronoiGrid):
+            mesh = without_omitted(mesh, openings)
         mesh = mesh.replace(properties=evaluate(laws, mesh.region, mesh.centres))
         tell(1.0, "Done")
     return mesh
@@ -179,8 +194,14 @@ def _fillable(model: Model) -> Model:
     return with_triangles(labelled, model.points, model.triangles[inside], inside).welded()
 
 
-def _finished(mesh: VolumeMesh, model: Model, faults: list[int], options: Options, log: Log) -> VolumeMesh:
+def _shaped(mesh: VolumeMesh, model: Model, order: int, openings: Openings, options: Options, log: Log) -> VolumeMesh:
     log_contacts(mesh, model, log)
+    if openings.omitted.any():
+        log.facts["omitted"] = omitted_names(mesh, openings)
+    return second_order(mesh, model, openings, options.min_angle, log) if order == 2 else with_openings(mesh, openings)
+
+
+def _finished(mesh: VolumeMesh, model: Model, faults: list[int], options: Options, log: Log) -> VolumeMesh:
     if faults:
         whole, mesh = mesh, split_along(mesh, faults)
         log.facts["doubled_nodes"] = len(mesh.points) - len(whole.points)

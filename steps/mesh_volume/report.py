@@ -68,6 +68,10 @@ def _summary(mesh: VolumeMesh, shape: CellQuality, log: Log) -> str:
     summary = f"Filled {counted(len(mesh.regions), 'region')} with {len(mesh):,} cells"
     if len(mesh) > len(mesh.tetrahedra):
         summary += f" ({len(mesh.wedges):,} prisms, {len(mesh.pyramids):,} pyramids)"
+    if middles := log.facts.get("middle_nodes"):
+        summary += f" of the second order ({counted(middles['off_surfaces'], 'middle node')} short of a surface)"
+    if omitted := log.facts.get("omitted"):
+        summary += f", and left {counted(len(omitted), 'region')} empty"
     clauses = [
         summary,
         f"smallest dihedral angle {shape.min_dihedral.mean():.1f}° on average, "
@@ -80,6 +84,7 @@ def _summary(mesh: VolumeMesh, shape: CellQuality, log: Log) -> str:
 
 def _compare_volumes(mesh: VolumeMesh, model: Model, log: Log) -> None:
     given = dict(zip(model.regions.names, model.regions.volumes, strict=True))
+    given = {name: volume for name, volume in given.items() if name not in log.facts.get("omitted", ())}
     made = dict(zip((region.name for region in mesh.regions), mesh.region_volumes, strict=True))
     errors = {name: float(100 * (made.get(name, 0.0) / volume - 1)) for name, volume in given.items()}
     log.facts["region_volume_error_pct"] = max(map(abs, errors.values()))

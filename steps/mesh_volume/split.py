@@ -30,15 +30,20 @@ def split_along(mesh: VolumeMesh, faults: list[int]) -> VolumeMesh:
         edges = np.column_stack([path[:-1], path[1:]])
         ends = renumbered(edges, edge_cells(mesh, edges)).ravel()
         wells[name] = ends[np.r_[True, ends[1:] != ends[:-1]]]
-    return mesh.replace(
+    parted = mesh.replace(
         points=np.concatenate([mesh.points, mesh.points[copied]]),
         **{SHAPES[name].table: nodes[rows, : SHAPES[name].corners] for name, _, rows in mesh.blocks()},
         faces=np.concatenate([renumbered(faces, back), renumbered(turned(faces[cut]), front[cut])]),
         face_surface=np.r_[mesh.face_surface, mesh.face_surface[cut]],
         face_side=np.r_[np.where(cut, BACK, mesh.face_side), np.full(cut.sum(), FRONT)],
+        face_openings=np.concatenate([mesh.face_openings, mesh.face_openings[cut]]),
         wells=wells,
         lines={name: renumbered(edges, edge_cells(mesh, edges)) for name, edges in mesh.lines.items()},
     )
+    if mesh.order == 1:
+        return parted
+    origin = np.r_[np.arange(len(mesh.points)), copied]
+    return parted.with_bows(mesh.edge_bows[mesh.edge_numbers(origin[parted.edges])])
 
 
 def _parted_nodes(mesh: VolumeMesh, cut: Bools) -> tuple[Ints, Ints]:
