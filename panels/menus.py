@@ -6,11 +6,13 @@ import bpy
 from bpy.types import Context
 
 from .. import formats
+from ..scene.features import ROLES
 from ..verbs import VERBS
 from ..verbs.declaration import STAGES
+from . import add
 
 # Object > Stratamesh
-_BEFORE = ("import_model", "load_example", "mesh_everything", "check", "quality")
+_BEFORE = ("import_model", "load_example", "set_role", "mesh_everything", "check", "quality")
 _BESIDE = {
     "seal": ("reset_contacts", "propose_domain"),
     "cells": ("cut_cells", "show_worst_cells"),
@@ -26,6 +28,7 @@ def _of_stage(stage: str) -> list[str]:
 
 
 ENTRIES = [f"stratamesh.{name}" for names in (_BEFORE, *map(_of_stage, STAGES), _AFTER) for name in names]
+ADD_ENTRIES = [f"stratamesh.add_{role}" for role in ROLES]  # Add > Stratamesh
 _LISTED_SUFFIXES = 4  # more would widen the whole File menu
 
 
@@ -59,6 +62,7 @@ def _draw_submenu(self: Any, context: Context) -> None:
 _ADDITIONS: tuple[tuple[str, Any], ...] = (
     ("TOPBAR_MT_file_import", _draw_import),
     ("TOPBAR_MT_file_export", _draw_export),
+    ("VIEW3D_MT_add", add.draw_submenu),
     ("VIEW3D_MT_object", _draw_submenu),
     ("VIEW3D_MT_edit_mesh", _draw_submenu),
 )

@@ -11,6 +11,8 @@ from bpy.types import Context, Object
 from . import records
 from .names import given_name
 
+SHAPED = ("MESH", "CURVE", "SURFACE", "META", "FONT")  # the types of object that Blender can turn into a mesh
+
 
 def is_root(obj: Object) -> bool:
     return records.MODEL in obj
@@ -37,19 +39,47 @@ def roots(context: Context) -> list[Object]:
 def selected_heads(context: Context) -> list[Object]:
     """Models first, then plain meshes, each by name: the order of selecting does not change a result."""
     chosen = getattr(context, "selected_objects", context.view_layer.objects.selected)  # a timer has only the latter
-    heads = {root_of(obj) or obj for obj in chosen if obj and (obj.type == "MESH" or is_root(obj))}
+    heads = {root_of(obj) or obj for obj in chosen if obj and (root_of(obj) or _is_plain_mesh(obj))}
     return sorted(heads, key=lambda head: (not is_root(head), head.name))
 
 
 def meshes_of(head: Object) -> list[Object]:
-    """A head's mesh objects, pictures included."""
+    """A head's mesh objects, with its pictures and without its features."""
     if not is_root(head):
         return [head]
-    near = set(head.children_recursive)
-    for collection in head.users_collection:
+    return [obj for obj in _belonging_to(head) if _is_plain_mesh(obj)]
+
+
+def role_of(obj: Object) -> str:
+    """What a feature is to its model, such as "well". It is empty for other objects."""
+    return str(records.peek(obj, records.FEATURE).get("role", ""))
+
+
+def with_role(heads: Sequence[Object], *roles: str) -> list[Object]:
+    """The heads' own features, by name: those in these roles, or all. Plain meshes have those of no model."""
+    near = {obj for head in filter(is_root, heads) for obj in _belonging_to(head)}
+    if not any(map(is_root, heads)):
+        near = {obj for obj in bpy.context.scene.objects if records.FEATURE in obj and not root_of(obj)}
+    found = [obj for obj in near if (role := role_of(obj)) and (role in roles or not roles)]
+    return sorted(found, key=lambda obj: obj.name)
+
+
+def is_sealed(head: Object) -> bool:
+    """As it was when last measured."""
+    measured = records.peek(head, records.QUALITY)
+    return bool(measured.get("regions")) and not measured.get("open")
+
+
+def _belonging_to(root: Object) -> list[Object]:
+    near = set(root.children_recursive)
+    for collection in root.users_collection:
         if records.MODEL in collection:
             near.update(collection.objects)
-    return [obj for obj in near if obj.type == "MESH" and obj.users_collection and root_of(obj) == head]
+    return [obj for obj in near if obj.users_collection and root_of(obj) == root]
+
+
+def _is_plain_mesh(obj: Object) -> bool:
+    return obj.type == "MESH" and records.FEATURE not in obj
 
 
 def surfaces_of(*heads: Object) -> list[Object]:
@@ -63,7 +93,7 @@ def surfaces_of(*heads: Object) -> list[Object]:
 
 def only_points(*heads: Object) -> bool:
     """Whether these have vertices, and no face or modifier that could make one. Quick enough for drawing."""
-    objects = [obj for head in heads for obj in meshes_of(head)]
+    objects = [obj for head in heads for obj in meshes_of(head) if obj.type == "MESH"]
     faceless = not any(len(obj.data.polygons) or obj.modifiers or obj.mode == "EDIT" for obj in objects)
     return faceless and any(len(obj.data.vertices) for obj in objects)
 

@@ -1,9 +1,10 @@
 """One object read as one surface: evaluated, triangulated and placed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import bpy
 import numpy as np
 from bpy.types import Depsgraph, Mesh, Object
 
@@ -14,6 +15,7 @@ from . import attributes, records
 from .placement import relative_matrix
 from .positions import Positions, read_positions
 from .properties import Triangulation, read_properties, read_vertex_group
+from .shapes import converted
 
 
 class Part(NamedTuple):
@@ -27,11 +29,13 @@ class Part(NamedTuple):
 
 def read_part(obj: Object, root: Object | None, depsgraph: Depsgraph | None, group: str = "") -> Part:
     """Read an object in the frame of `root`. Without a depsgraph, modifiers and shape keys are left out."""
-    record = records.load(obj.data, records.MESH)
+    record = mesh_record(obj)
     # A surface that lost its empty still knows its origin.
     origin = np.array((records.load(root, records.MODEL) if root else record).get("origin", (0.0, 0.0, 0.0)))
     matrix = np.array(relative_matrix(obj, root), np.float64)
-    with mesh_of(obj, depsgraph) as mesh:
+    with mesh_of(obj, depsgraph, solid=True) as mesh:
+        if not len(mesh.polygons) and obj.type == "CURVE":
+            raise InvalidModelError(f"{obj.name!r} has no faces. Bevel it for a tube, or extrude it for a sheet")
         if not len(mesh.polygons):
             raise InvalidModelError(f"Surface {obj.name!r} is empty: it has no face")
         cut = _triangulate(mesh, mirrored=bool(np.linalg.det(np.nan_to_num(matrix[:3, :3])) < 0))
@@ -48,13 +52,22 @@ def read_part(obj: Object, root: Object | None, depsgraph: Depsgraph | None, gro
         )
 
 
+def mesh_record(obj: Object) -> Mapping[str, Any]:
+    return records.load(obj.data, records.MESH) if obj.type == "MESH" else {}
+
+
 def is_modified(obj: Object) -> bool:
     """Whether what is read differs from the mesh that the user edits."""
     return any(modifier.show_viewport for modifier in obj.modifiers) or bool(obj.data.shape_keys)
 
 
 @contextmanager
-def mesh_of(obj: Object, depsgraph: Depsgraph | None) -> Iterator[Mesh]:
+def mesh_of(obj: Object, depsgraph: Depsgraph | None, *, solid: bool = False) -> Iterator[Mesh]:
+    """A curve or an empty gives its faces if `solid`, and otherwise its centre line or its place."""
+    if obj.type != "MESH":
+        with converted(obj, depsgraph or bpy.context.evaluated_depsgraph_get(), solid=solid) as mesh:
+            yield mesh
+        return
     if not is_modified(obj):
         depsgraph = None
     if not depsgraph and not obj.data.is_editmode:

@@ -14,7 +14,7 @@ from ..model.kinds import guess_kind
 from ..model.model import MAX_COORDINATE, Model, Property, RegionLabels, RegionName, Surface
 from . import members, placement, recent, records
 from .names import given_name, unused
-from .parts import Part, read_part
+from .parts import Part, mesh_record, read_part
 from .positions import welded_points
 
 NOTHING_SELECTED = "Select a model, or any mesh objects"
@@ -158,5 +158,5 @@ def _assemble(
 
 
 def _beside(obj: Object, model: Model) -> placement.Placement:
-    origin = records.load(obj.data, records.MESH).get("origin")
+    origin = mesh_record(obj).get("origin")
     return placement.Placement(tuple(origin)) if origin else placement.in_place(*model.bounds.tolist())

@@ -18,7 +18,7 @@ from ..model.model import Property
 from ..model.survey import MapLine, PointSet, Survey, Well
 from . import attributes, members, placement, records
 from .names import fitted, given_name, unused
-from .parts import mesh_of
+from .parts import mesh_of, mesh_record
 from .positions import read_positions, write_positions
 from .properties import Triangulation, read_properties, write_properties
 from .reading import NOTHING_SELECTED, model_fields
@@ -96,7 +96,7 @@ def read_survey(
             lines += from_edges(picks, record)
         elif "surface" in record:
             orientations.append(from_arrows(picks, record))
-        elif view:
+        elif view.get("well"):
             depths = picks.properties.get(MEASURED_DEPTH, Property(np.empty((0, 1)))).values[:, 0]
             order = picks.lines[0] if len(picks.lines) == 1 and len(depths) else np.arange(len(picks.points))
             order = order[np.argsort(depths[order], kind="stable")] if len(depths) else order
@@ -152,7 +152,7 @@ def _each_point(count: int) -> Triangulation:
 
 
 def _read_points(context: Context, obj: Object, root: Object | None, taken: Mapping[str, Any]) -> PointSet:
-    stored, record = records.load(obj.data, records.MESH), records.load(obj, records.SURFACE)
+    stored, record = mesh_record(obj), records.load(obj, records.SURFACE)
     origin = np.array((records.load(root, records.MODEL) if root else stored).get("origin", (0.0, 0.0, 0.0)))
     with mesh_of(obj, context.evaluated_depsgraph_get()) as mesh:
         if not len(mesh.vertices):

@@ -56,6 +56,12 @@ def show_colors(*, edges: bool | None = None) -> None:
             space.overlay.show_wireframes, space.overlay.wireframe_opacity = edges, _EDGE_OPACITY
 
 
+def show_handles() -> None:
+    """Give the active object arrows to drag it by, and boxes to scale it by."""
+    for space in _spaces():
+        space.show_gizmo_object_translate = space.show_gizmo_object_scale = True
+
+
 def see_through(context: Context) -> None:
     """Turn X-ray on in the view at hand: most findings lie inside a model."""
     space: Any = context.space_data

@@ -43,7 +43,10 @@ def test_no_class_takes_the_place_of_another():
 
 def test_search_finds_every_public_operator():
     operators = [cls for cls in registration._registered if issubclass(cls, bpy.types.Operator)]
-    assert {cls.bl_idname for cls in operators if "INTERNAL" not in cls.bl_options} == set(menus.ENTRIES)
+    assert {cls.bl_idname for cls in operators if "INTERNAL" not in cls.bl_options} == {
+        *menus.ENTRIES,
+        *menus.ADD_ENTRIES,
+    }
 
 
 def test_panels_name_only_operators_and_properties_that_exist(example):

@@ -1,6 +1,5 @@
 """Where the corners and the middle nodes on surfaces belong."""
 
-
 import numpy as np
 
 from ....kernels.cells.shapes import dihedral_range, inverted
