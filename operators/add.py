@@ -13,6 +13,7 @@ from ..scene.feature_settings import turn
 from ..scene.features import ROLES
 from ..scene.names import fitted
 from .base import Action
+from .sidebar import model_settings
 
 if TYPE_CHECKING:
     from ..model.arrays import Floats
@@ -118,7 +119,7 @@ class STRATAMESH_OT_add_domain(Adding, bpy.types.Operator):
     def added(self, context: Context, obj: Object) -> None:
         """The box takes the place of the sidebar's. Its limits are kept as they are, which its float32 cannot do."""
         records.amend(obj, records.FEATURE, box=self._box, rotation=self._rotation)
-        context.scene.stratamesh_seal.domain_from = "auto"
+        model_settings(context, "seal").domain_from = "auto"
         super().added(context, obj)
 
 
@@ -128,7 +129,7 @@ def _first_box(context: Context, heads: list[Object], model: Any, bounds: "Float
 
     from ..steps.seal import propose_domain
 
-    settings = context.scene.stratamesh_seal
+    settings = model_settings(context, "seal")
     if settings.domain_from == "box" and (np.diff(np.reshape(get_box(settings), (3, 2))) > 0).all():
         return get_box(settings), as_typed(settings.rotation)
     if model is not None and not members.is_sealed(heads[0]):

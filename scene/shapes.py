@@ -1,4 +1,4 @@
-"""The mesh of any object: a curve as its centre line or as its bevelled solid, and an empty as a point or as it is drawn."""
+"""The mesh of any object: a curve as its centre line or as a solid, and an empty as a point or as it is drawn."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
