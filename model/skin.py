@@ -23,6 +23,19 @@ def skin(mesh: VolumeMesh | VoronoiGrid | LayeredGrid, chosen: Bools) -> tuple[P
     return Polygons(np.r_[0, np.cumsum((faces >= 0).sum(axis=1))], faces[faces >= 0]), rows[row]
 
 
+def cell_edges(mesh: VolumeMesh | VoronoiGrid | LayeredGrid, rows: Ints) -> Ints:
+    """(k, 2) the edges of these cells, some of them more than once."""
+    if isinstance(mesh, VolumeMesh):
+        row, face = np.nonzero(mesh.adjacency.across[rows] != ABSENT)
+        corners = mesh.slot_faces(rows[row] * mesh.adjacency.width + face)
+        faces = Polygons(np.r_[0, np.cumsum((corners >= 0).sum(axis=1))], corners[corners >= 0])
+    else:
+        cell, faces = mesh.cell_faces()
+        faces = faces.take(np.flatnonzero(np.isin(cell, rows)))
+    ends = np.column_stack([faces.nodes, faces.nodes[faces.following]])
+    return ends[ends[:, 0] < ends[:, 1]]  # a cell's two faces run along an edge in opposite ways
+
+
 def _of_polyhedra(grid: VoronoiGrid, chosen: Bools) -> tuple[Polygons, Ints]:
     """A cell shows all its faces on surfaces if any of them is exposed, since one face may meet several cells."""
     pairs = grid.connections.cells[np.not_equal(*grid.region[grid.connections.cells].T)]

@@ -16,6 +16,7 @@ FACE_RANK = ".stratamesh_face"
 LABELS = ".stratamesh_labels"
 WINDING = ".stratamesh_winding"
 COLOR = "stratamesh_color"
+ON_BAR = ".stratamesh_bar"  # on corners: x is the place on the ramp of values, and y is 1 if there is one
 DERIVED = ("quality", "min_angle", "radius_ratio", "deviation", "patch", "region_front", "region_back")
 
 # Data type -> the field that holds it, its NumPy type and its width.

@@ -1,61 +1,128 @@
 """The colour view: one colour attribute painted from the others, and its legend."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import bpy
 import numpy as np
 from bpy.types import Material, Mesh, Object
 
+from ..formats.pictures import palette
+from ..formats.pictures.coloring import VALUE_RAMP, Scale, dealt_downwards
 from ..model.arrays import Floats, Ints
 from ..model.errors import OptionError
-from . import attributes, palette, records
+from . import attributes, coloring, layers, members, records, surface_values
 from .names import given_name
+from .values import label_of, legend_of, places_on, scale_for
 
 Legend = list[tuple[str, palette.Color]]
 
 _MATERIAL = "Stratamesh"
-# Mode -> the attribute, the values at the poor and the good end of the ramp, and their unit.
+# Mode -> its title, the values at the poor and the good end of the ramp, and their unit.
 _RAMPS = {
-    "QUALITY": ("quality", 0.0, 1.0, ""),
-    "MIN_ANGLE": ("min_angle", 0.0, 60.0, "°"),
-    "RADIUS_RATIO": ("radius_ratio", 0.0, 1.0, ""),
+    "QUALITY": ("Quality", 0.0, 1.0, ""),
+    "MIN_ANGLE": ("Smallest angle", 0.0, 60.0, "°"),
+    "RADIUS_RATIO": ("Radius ratio", 0.0, 1.0, ""),
 }
 _REGION_FIELDS = {"REGION": "name", "LAYER": "layer", "FAULT_BLOCK": "fault_block"}
 
 
 def paint(holder: Object, objects: Sequence[Object], mode: str) -> None:
     """Colour surfaces whose measures are stored, and keep the legend on `holder`."""
-    meshes = [obj.data for obj in objects]
+    if mode == "PROPERTY" and coloring.choice(holder, mode)["name"] not in coloring.property_names(holder):
+        mode = "SURFACE"  # a step's result is coloured as its source was, as far as it can be
+    legend = (_paint_values if mode in coloring.BY_VALUE else _paint_faces)(holder, objects, mode)
+    records.store(holder, records.LEGEND, legend)
+
+
+def paint_section(view: Mesh, root: Object) -> Mapping[str, Any] | None:
+    """Colour a slice whose faces have a `region`, if its model shows a value that rock has. Returns the legend."""
+    legend, region = records.load(root, records.LEGEND), attributes.get(view, "region", "FACE")
+    if legend.get("mode") not in ("DEPTH", "ELEVATION", "DIP", "THICKNESS") or not legend["bar"] or region is None:
+        return None
+    mode, sheet = legend["mode"], surface_values.sheet_in(view, np.eye(4))
+    if mode == "THICKNESS":
+        regions = region[sheet.faces.polygon, 0]
+        values = surface_values.layer_thickness(root, members.surfaces_of(root), sheet.probes, regions)
+    elif mode == "DIP":
+        values = surface_values.dip_near(root, sheet.probes)
+    else:
+        values = surface_values.heights(root, sheet.points[sheet.faces.nodes], mode)
+    attributes.put(view, mode.lower(), "CORNER", "FLOAT", values)
+    put_values(view, Scale(**legend["bar"]), values)
+    return legend
+
+
+def _paint_values(holder: Object, objects: Sequence[Object], mode: str) -> dict[str, Any]:
+    chosen = coloring.choice(holder, mode)
+    objects = [obj for obj in objects if len(obj.data.polygons)]
+    if not objects:
+        raise OptionError(f"{holder.name!r} has no faces to colour")
+    if mode == "PROPERTY":
+        values, components, unit = surface_values.property_values(objects, chosen)
+    else:
+        values, components = surface_values.measured_values(holder, objects, mode), []
+        unit = records.load(holder, records.MODEL).get("unit", "")
+    every = np.concatenate(values)
+    scale = scale_for(mode, chosen, label_of(mode, chosen, components, unit), every, may_be_log=False)
+    for obj, own in zip(objects, values, strict=True):
+        put_values(obj.data, scale, own)
+    return legend_of(mode, scale, every, components)
+
+
+def _paint_faces(holder: Object, objects: Sequence[Object], mode: str) -> dict[str, Any]:
+    meshes, unit = [obj.data for obj in objects], records.load(holder, records.MODEL).get("unit", "")
     if mode in _RAMPS:
-        colors, legend = _by_ramp(meshes, *_RAMPS[mode])
+        colors, legend = _by_ramp(meshes, mode, *_RAMPS[mode])
     elif mode == "DEVIATION":
         largest = max(float(_values(mesh, "deviation").max()) for mesh in meshes)
-        unit = records.load(holder, records.MODEL).get("unit", "")
-        colors, legend = _by_ramp(meshes, "deviation", largest or 1.0, 0.0, f" {unit}".rstrip())
+        colors, legend = _by_ramp(meshes, mode, "Deviation", largest or 1.0, 0.0, unit)
     elif mode in ("MISFIT", "THROW"):
-        colors, legend = _by_size(meshes, mode.lower(), records.load(holder, records.MODEL).get("unit", ""))
-    elif mode in _REGION_FIELDS:
-        colors, legend = _by_region(meshes, records.load(holder, records.QUALITY)["regions"], _REGION_FIELDS[mode])
-    elif mode == "PATCH":
-        colors, legend = [distinct(_values(mesh, "patch")) for mesh in meshes], []
+        colors, legend = _by_size(meshes, mode, unit)
     else:
-        colors, legend = _by_object(objects, mode)
+        if mode in _REGION_FIELDS:
+            colors, entries = _by_region(holder, meshes, _REGION_FIELDS[mode])
+        elif mode == "PATCH":
+            colors, entries = [distinct(_values(mesh, "patch")) for mesh in meshes], []
+        else:
+            colors, entries = _by_object(objects, mode)
+        legend = {"mode": mode, "entries": entries}
     for mesh, own in zip(meshes, colors, strict=True):
         put_colors(mesh, own)
-    records.store(holder, records.LEGEND, {"mode": mode, "entries": legend})
+    return legend
 
 
 def put_colors(mesh: Mesh, colors: Floats) -> None:
     """Show (faces, 3) sRGB colours."""
-    opaque = np.column_stack([colors, np.ones(len(colors))]).astype(np.float32)
-    attributes.put(
-        mesh, attributes.COLOR, "CORNER", "BYTE_COLOR", np.repeat(opaque, attributes.face_sizes(mesh), axis=0)
-    )
+    if on_bar := mesh.attributes.get(attributes.ON_BAR):
+        mesh.attributes.remove(on_bar)
+    _put_on_corners(mesh, np.repeat(colors, attributes.face_sizes(mesh), axis=0))
+
+
+def put_values(mesh: Mesh, scale: Scale, values: Floats) -> None:
+    """Show a value at each corner. Its place on the bar is kept too: a figure blends that, and not the colours."""
+    places = places_on(scale, values)
+    known, backwards = ~np.isnan(places), tuple(scale.ramp[0]) != VALUE_RAMP[0]
+    upwards = np.where(known, 1 - places if backwards else places, 0.0)
+    attributes.put(mesh, attributes.ON_BAR, "CORNER", "FLOAT_VECTOR", np.column_stack([upwards, known, 0 * upwards]))
+    _put_on_corners(mesh, scale.colors(np.where(known, values, np.nan)))
+
+
+def _put_on_corners(mesh: Mesh, colors: Floats) -> None:
+    attributes.put(mesh, attributes.COLOR, "CORNER", "BYTE_COLOR", np.column_stack([colors, np.ones(len(colors))]))
     mesh.color_attributes.active_color_name = attributes.COLOR
     if not mesh.color_attributes.default_color_name:
         mesh.color_attributes.default_color_name = attributes.COLOR
     mesh.update()
+
+
+def ramp_legend(mode: str, title: str, poor: float, good: float, unit: str = "") -> dict[str, Any]:
+    """The LEGEND record of `ramp`, with the good end first."""
+    stops = zip(np.linspace(poor, good, len(palette.RAMP)), palette.RAMP, strict=True)
+    entries = [(f"{stop:.3g}{unit if unit == '°' else ' ' + unit}".rstrip(), color) for stop, color in stops]
+    upwards = palette.RAMP[:: 1 if good > poor else -1]
+    bar = Scale(f"{title} ({unit})" if unit else title, min(poor, good), max(poor, good), False, upwards)
+    return {"mode": mode, "entries": entries[::-1], "bar": bar._asdict()}
 
 
 def distinct(numbers: Ints) -> Floats:
@@ -99,15 +166,16 @@ def _values(mesh: Mesh, name: str) -> np.ndarray:
     return np.maximum.reduceat(at_corners, attributes.indices(mesh.polygons, "loop_start"))
 
 
-def _by_ramp(meshes: Sequence[Mesh], name: str, poor: float, good: float, unit: str) -> tuple[list[Floats], Legend]:
-    stops = np.linspace(0, 1, len(palette.RAMP))
-    shares = [(_values(mesh, name) - poor) / (good - poor) for mesh in meshes]
-    legend = [(f"{poor + stop * (good - poor):.3g}{unit}", palette.RAMP[k]) for k, stop in enumerate(stops)]
-    return [ramp(own) for own in shares], legend[::-1]
+def _by_ramp(
+    meshes: Sequence[Mesh], mode: str, title: str, poor: float, good: float, unit: str
+) -> tuple[list[Floats], dict[str, Any]]:
+    colors = [ramp((_values(mesh, mode.lower()) - poor) / (good - poor)) for mesh in meshes]
+    return colors, ramp_legend(mode, title, poor, good, unit)
 
 
-def _by_size(meshes: Sequence[Mesh], name: str, unit: str) -> tuple[list[Floats], Legend]:
+def _by_size(meshes: Sequence[Mesh], mode: str, unit: str) -> tuple[list[Floats], dict[str, Any]]:
     """A signed property that only some surfaces have, and only in places."""
+    name = mode.lower()
     sizes = [
         np.abs(_values(mesh, name)) if name in mesh.attributes else np.full(len(mesh.polygons), np.nan)
         for mesh in meshes
@@ -116,14 +184,17 @@ def _by_size(meshes: Sequence[Mesh], name: str, unit: str) -> tuple[list[Floats]
     colors = [
         np.where(np.isnan(own)[:, None], palette.NO_DATA, ramp(1 - np.nan_to_num(own) / largest)) for own in sizes
     ]
-    stops = zip(np.linspace(largest, 0, len(palette.RAMP)), palette.RAMP, strict=True)
-    return colors, [*((f"{size:.3g} {unit}".rstrip(), color) for size, color in stops), ("No data", palette.NO_DATA)]
+    legend = ramp_legend(mode, mode.capitalize(), largest, 0.0, unit)
+    return colors, legend | {"entries": [*legend["entries"][::-1], ("No data", palette.NO_DATA)]}
 
 
-def _by_region(meshes: Sequence[Mesh], regions: list[dict[str, Any]], field: str) -> tuple[list[Floats], Legend]:
+def _by_region(holder: Object, meshes: Sequence[Mesh], field: str) -> tuple[list[Floats], Legend]:
     """A face takes the colour of the region behind it, or else of the one in front."""
-    downwards = dict.fromkeys(region[field] for region in sorted(regions, key=lambda region: -region["z"]))
-    legend = {name: palette.distinct(k) for k, name in enumerate(downwards)}
+    if records.QUALITY not in holder:
+        raise OptionError(f"The regions of {holder.name!r} are not known yet. Use Measure and Colour")
+    regions = records.load(holder, records.QUALITY)["regions"]
+    names, heights = ([region[key] for region in regions] for key in (field, "z"))
+    legend = dealt_downwards(names, heights, layers.chosen_for(holder, regions, field))
     table = np.array([*(legend[region[field]] for region in regions), palette.NO_DATA])
     sides = [(_values(mesh, "region_back"), _values(mesh, "region_front")) for mesh in meshes]
     return [table[np.where(back >= 0, back, front)] for back, front in sides], list(legend.items())

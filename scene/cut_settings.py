@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty
 
-from . import records
+from . import coloring, records
 from .volumes import CUT, DEFAULT_CUT
 
 AXES = [(axis, axis, f"Cut across the {axis} axis") for axis in "XYZ"]
@@ -19,6 +19,12 @@ COLORS = [
         "The smallest dihedral angle, as a share of the regular cell's; or how orthogonal a Voronoi cell is",
     ),
     ("CELL_TYPE", "Cell Type", "A colour for each type of cell"),
+    *coloring.VALUE_MODES,
+]
+FAULTS = [
+    ("SURFACES", "Surfaces", "Faults stand where the cells are cut away, and their traces are drawn on the cells"),
+    ("TRACES", "Traces", "Only the lines in which faults meet the faces that are seen"),
+    ("NONE", "Hidden", "No faults are drawn"),
 ]
 
 
@@ -33,9 +39,12 @@ def _access(name: str, items: Any = ()) -> dict[str, Any]:
     def put(self: Any, value: Any) -> None:
         from .cutaway import show
 
-        if self.id_data.mode == "OBJECT":
-            changes = {name: keys[value] if keys else value}
-            show(self.id_data, **changes, **({} if name == "color_by" else {"worst": 0}))
+        if self.id_data.mode != "OBJECT":
+            return
+        if name == "color_by":
+            coloring.repaint(self.id_data, keys[value])
+        else:
+            show(self.id_data, **{name: keys[value] if keys else value}, worst=0)
 
     return {"get": get, "set": put}
 
@@ -49,6 +58,8 @@ class StratameshCutSettings(bpy.types.PropertyGroup):
     )
     flip: BoolProperty(name="Flip", description="Show the other side of the cut", **_access("flip"))
     color_by: EnumProperty(name="Colour", items=COLORS, **_access("color_by", COLORS))
+    faults: EnumProperty(name="Faults", items=FAULTS, **_access("faults", FAULTS))
+    wells: BoolProperty(name="Wells", description="Draw the wells and lines that the cells follow", **_access("wells"))
 
 
 CLASSES = (StratameshCutSettings,)

@@ -8,11 +8,12 @@ import bpy
 import numpy as np
 from bpy.types import Context, Mesh, Object
 
+from ..formats.pictures import palette
 from ..model.arrays import Floats, Ints
 from ..model.juxtaposition import Juxtaposition
 from ..model.model import Model
 from ..model.refinement import Refinement
-from . import attributes, colors, members, palette, records, viewport
+from . import attributes, colors, members, records, viewport
 from .fault_sides import OVERLAY, FaultSides
 from .names import fitted
 from .placement import link_beside

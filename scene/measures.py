@@ -9,6 +9,7 @@ from bpy.types import Mesh, Object
 from ..model.arrays import Floats, Ints
 from ..model.model import Model
 from ..model.quality import Quality, quality
+from ..model.region_heights import region_heights
 from . import attributes, records
 from .reading import fingerprint
 
@@ -27,7 +28,7 @@ def measure(model: Model, before: Model | None = None) -> Measures:
     from ..model.distance import deviation  # loads Numba, which a job does away from the main thread
 
     (regions, heights), (shapes, figures), away, earlier = together(
-        lambda: (model.regions, _heights(model)),
+        lambda: (model.regions, region_heights(model).tolist()),
         lambda: _shapes(model),
         lambda: None if before is None else deviation(model, before),
         lambda: {} if before is None else {"before": _figures(quality(before))},
@@ -69,13 +70,6 @@ def _shapes(model: Model) -> tuple[dict[str, np.ndarray], dict[str, Any]]:
     shape = quality(model)
     on_triangles = {"quality": shape.quality, "min_angle": shape.min_angle, "radius_ratio": shape.radius_ratio}
     return on_triangles, {"fingerprint": fingerprint(model), "now": _figures(shape)}
-
-
-def _heights(model: Model) -> list[float]:
-    """The mean z of each region's boundary, by which legends run from the top down."""
-    sides, count = model.regions.sides.ravel() + 1, len(model.regions) + 1
-    areas, z = np.repeat(model.areas, 2), np.repeat(model.points[:, 2][model.triangles] @ np.full(3, 1 / 3), 2)
-    return (np.bincount(sides, areas * z, count)[1:] / np.bincount(sides, areas, count)[1:]).tolist()
 
 
 def _put_worst(mesh: Mesh, name: str, values: np.ndarray, faces: Ints | None) -> None:

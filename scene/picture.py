@@ -12,8 +12,9 @@ import numpy as np
 from bpy.types import Material, Mesh, Object, Scene
 from mathutils import Euler, Matrix, Vector
 
+from ..formats.pictures import palette
 from ..model.arrays import area_vectors, lengths
-from . import attributes, palette, records
+from . import attributes, records
 from .viewport import bounds_of
 
 _TILE = (800, 560)  # pixels

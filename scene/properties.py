@@ -1,6 +1,6 @@
 """A surface's properties as mesh attributes, and a user's attributes and vertex groups as properties."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,9 +37,7 @@ def write_properties(mesh: Mesh, properties: Mapping[str, Property], triangles: 
     entries, taken = [], set(_RESERVED)
     for name, held in properties.items():
         domain, values = _by_domain(held, triangles, len(mesh.vertices))
-        base = fitted(name, _NAME_BYTES)
-        if base in _RESERVED or base.startswith("."):
-            base = f"property_{base}"
+        base = attribute_name(name)
         width = values.shape[1]
         blocks = {base: values} if width in (1, 3) else {f"{base}_{k}": values[:, k : k + 1] for k in range(width)}
         used = []
@@ -52,6 +50,12 @@ def write_properties(mesh: Mesh, properties: Mapping[str, Property], triangles: 
                     attributes.put_exact(mesh, _exact_name(used[-1], k), domain, column)
         entries.append({"name": name, "unit": held.unit, "attributes": used})
     return entries
+
+
+def attribute_name(name: str, taken: Container[str] = ()) -> str:
+    """For a property: one that Blender accepts, and to which neither it nor we give a meaning."""
+    base = fitted(name, _NAME_BYTES)
+    return unused(f"property_{base}" if base in _RESERVED or base.startswith(".") else base, taken)
 
 
 def read_properties(mesh: Mesh, record: Mapping[str, Any], cut: Triangulation) -> dict[str, Property]:

@@ -18,7 +18,10 @@ if TYPE_CHECKING:
 
 CELLS = "stratamesh_cells"  # a record: names, the report, histograms and a digest of the arrays
 CUT = "stratamesh_cut"  # a record: what the view shows
-DEFAULT_CUT: dict[str, Any] = {"axis": "Y", "position": 0.35, "flip": False, "color_by": "REGION", "worst": 0}
+DEFAULT_CUT: dict[str, Any] = {
+    **{"axis": "Y", "position": 0.35, "flip": False, "color_by": "REGION", "worst": 0},
+    **{"faults": "SURFACES", "wells": True},
+}
 _ARRAYS = "_stratamesh_cell_arrays"  # the underscore hides it from the Custom Properties panel
 _BINS = 7  # of 10 degrees: no tetrahedron's smallest angle is over 70.5
 

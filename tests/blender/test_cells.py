@@ -43,6 +43,7 @@ def test_the_cut_moves_and_the_worst_cells_show(example):
     assert np.array_equal(values(obj, "region").ravel(), mesh.region[cell]) and not values(obj, "cell_type").any()
     ops.show_worst_cells(count=10)
     assert np.allclose(np.unique(values(obj, "quality")), np.sort(sm.quality(mesh).quality)[:10])
+    ops.cut_cells()
     assert len(bpy.data.meshes) == meshes
     layout = MagicMock()
     for method in ("row", "column", "split", "box", "grid_flow"):

@@ -1,0 +1,176 @@
+"""Faults and wells, drawn with the cut-away of their cells. They are no part of its own mesh: a modifier adds them."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import bpy
+import numpy as np
+from bpy.types import Mesh, Object
+
+from ..formats.pictures import palette
+from ..model.arrays import Bools, Floats, Ints, area_vectors, sums, unit_vectors
+from ..model.embedded import Fault, faults_in, line_segments, revealing_level, well_paths
+from ..model.polygons import Polygons
+from . import attributes, colors, members, recent, records, surface_values, tubes
+from .cell_values import Shown
+from .volumes import CELLS, read_volume
+
+# As shares of the diagonal. A fault is a slab, so that it does not flicker where it is also a face of a shown cell.
+_HALF_SLAB, _TRACE, _WELL = 3e-4, 1.1e-3, 2.2e-3
+
+
+class Line(NamedTuple):
+    segments: Floats  # (k, 2, 3)
+    radius: float
+    color: palette.Color
+
+
+class _Found(NamedTuple):
+    """All that does not depend on the cut."""
+
+    faults: list[Fault]
+    wells: dict[str, Floats]
+    lines: dict[str, Floats]
+    diagonal: float
+    rims: list[tuple[Floats, Ints]]  # for faults that are a model's: (k, 2, 3) edges, and the cell nearest to each
+
+
+_last: dict[str, _Found] = {}
+recent.forgetters.append(_last.clear)
+
+
+def first_cut(obj: Object) -> dict[str, Any]:
+    """A block of one layer has only its faults to show, so it is cut down until they stand free."""
+    cells, faults = read_volume(obj), _found(obj).faults
+    if len(cells.layers) > 1 or not faults:
+        return {}
+    heights = cells.centres[:, 2]
+    position = np.clip((revealing_level(faults) - heights.min()) / (np.ptp(heights) or 1.0), 0, 1)
+    return {"axis": "Z", "flip": True, "position": float(position)}
+
+
+def show(obj: Object, cut: Mapping[str, Any], skin: Polygons, kept: Bools, shown: Shown | None) -> dict[str, Any]:
+    """Draw them as the cut says, beside the `skin` of the `kept` cells. Returns their part of the legend."""
+    found, origin = _found(obj), np.array(records.load(obj, CELLS)["origin"])
+    faults = [] if cut["faults"] == "NONE" or cut["worst"] else found.faults
+    wells, lines = (found.wells, found.lines) if cut["wells"] and not cut["worst"] else ({}, {})
+    sheets = faults if cut["faults"] == "SURFACES" else []
+    drawn = [
+        Line(own, _TRACE, palette.darker(palette.fault(k)) if sheets else palette.fault(k))
+        for k, own in enumerate(_traces(found, skin, kept, whole=bool(sheets)) if faults else ())
+    ]
+    drawn += [Line(np.stack([path[:-1], path[1:]], axis=1), _WELL, palette.WELL) for path in wells.values()]
+    drawn += [Line(own, _WELL, palette.LINE) for own in lines.values()]
+    _attach(obj, _mesh(f"{obj.name} faults", sheets, drawn, shown, origin, found.diagonal) if drawn else None)
+    named = [] if sheets and _is_valued(sheets[0], shown) else faults
+    return {
+        "faults": [(own.name, palette.fault(k)) for k, own in enumerate(named)],
+        "wells": [(name, (path[0] - origin).tolist()) for name, path in wells.items()],
+        "lines": list(lines),
+    }
+
+
+def _found(obj: Object) -> _Found:
+    record = records.load(obj, CELLS)
+    if record["digest"] not in _last:
+        cells, rims = read_volume(obj), []
+        if (faults := faults_in(cells)) is None:
+            faults = _of_model(obj, np.array(record["origin"]))
+            rims = _rims(faults, cells.centres) if faults else []
+        diagonal = float(np.linalg.norm(np.ptp(cells.points, axis=0)))
+        _last.clear()
+        _last[record["digest"]] = _Found(faults, well_paths(cells), line_segments(cells), diagonal, rims)
+    return _last[record["digest"]]
+
+
+def _of_model(obj: Object, origin: Floats) -> list[Fault]:
+    faults = [own for own in surface_values.of_kind(members.root_of(obj), "fault") if len(own.data.polygons)]
+    sheets = zip(map(members.model_name, faults), map(surface_values.sheet_of, faults), strict=True)
+    return [Fault(name, own.points + origin, own.triangles) for name, own in sheets]
+
+
+def _rims(faults: list[Fault], centres: Floats) -> list[tuple[Floats, Ints]]:
+    from scipy.spatial import KDTree
+
+    tree, rims = KDTree(centres, balanced_tree=False), [own.points[own.rim] for own in faults]
+    return [(own, tree.query(own.mean(axis=1))[1]) for own in rims]
+
+
+def _traces(found: _Found, skin: Polygons, kept: Bools, *, whole: bool) -> list[Floats]:
+    """For each fault, the segments in which it meets the skin. Of a model's fault, its rim."""
+    if found.rims:
+        return [rim if whole else rim[kept[cell]] for rim, cell in found.rims]
+    count = len(found.faults[0].points)
+    on_fault = np.zeros(count, bool)
+    for own in found.faults:
+        on_fault[own.triangles] = True
+    ends = np.column_stack([skin.nodes, skin.nodes[skin.following]])
+    keys = np.sort(ends[on_fault[ends].all(axis=1)], axis=1) @ (count, 1)
+    met = (np.intersect1d(own.sides @ (count, 1), keys) for own in found.faults)
+    return [found.faults[0].points[np.column_stack(np.divmod(own, count))] for own in met]
+
+
+def _is_valued(fault: Fault, shown: Shown | None) -> bool:
+    """Whether the values that the cells show are known on a fault too. Depth is, but says less than its name."""
+    return bool(shown and fault.rows is not None and shown.legend["mode"] == "PROPERTY" and {*shown.values} - {"cells"})
+
+
+def _slab(fault: Fault, half: float) -> tuple[Floats, Ints]:
+    used, corners = np.unique(fault.triangles, return_inverse=True)
+    points, triangles = fault.points[used], corners.reshape(-1, 3)
+    normals = unit_vectors(sums(triangles.ravel(), np.repeat(area_vectors(points[triangles]), 3, axis=0), len(used)))
+    return np.r_[points + half * normals, points - half * normals], np.r_[triangles, triangles + len(used)]
+
+
+def _mesh(
+    name: str, faults: list[Fault], lines: list[Line], shown: Shown | None, origin: Floats, diagonal: float
+) -> Mesh:
+    slabs = [_slab(own, _HALF_SLAB * diagonal) for own in faults]
+    ends = [np.unique(own.segments.reshape(-1, 3), axis=0, return_inverse=True) for own in lines]
+    counts = [len(points) for points, _ in (*slabs, *ends)]
+    indices = [own.ravel() + start for (_, own), start in zip((*slabs, *ends), np.cumsum([0, *counts]), strict=False)]
+    corners = np.concatenate([np.empty(0, np.int64), *indices[: len(slabs)]])
+    points = np.concatenate([own for own, _ in (*slabs, *ends)]) - origin
+    mesh = attributes.new_mesh(name, points, corners, np.arange(0, len(corners) + 1, 3))
+    _add_tubes(mesh, np.concatenate(indices[len(slabs) :]).reshape(-1, 2), lines, counts[len(slabs) :], diagonal)
+    if faults:
+        _paint_faults(mesh, faults, shown)
+    mesh.materials.append(colors.material())
+    return mesh
+
+
+def _add_tubes(mesh: Mesh, edges: Ints, lines: list[Line], counts: list[int], diagonal: float) -> None:
+    """The lines have the mesh's last vertices."""
+    edges, others = edges[edges[:, 0] != edges[:, 1]], attributes.indices(mesh.edges, "vertices", 2)
+    mesh.edges.add(len(edges))
+    mesh.edges.foreach_set("vertices", np.r_[others, edges].astype(np.int32).ravel())
+    attributes.put(mesh, tubes.IS_TUBE, "EDGE", "BOOLEAN", np.arange(len(mesh.edges)) >= len(others))
+    line = np.r_[np.zeros(len(mesh.vertices) - sum(counts), int), np.repeat(np.arange(len(lines)), counts)]
+    attributes.put(mesh, tubes.RADIUS, "POINT", "FLOAT", np.array([own.radius * diagonal for own in lines])[line])
+    attributes.put(mesh, tubes.TUBE_COLOR, "POINT", "BYTE_COLOR", np.array([(*own.color, 1) for own in lines])[line])
+    mesh.update()
+
+
+def _paint_faults(mesh: Mesh, faults: list[Fault], shown: Shown | None) -> None:
+    fault = np.repeat(np.arange(len(faults)), [2 * len(own.triangles) for own in faults])
+    for name, numbers in (("fault", fault), ("cell", -1), (tubes.DRAWN, tubes.SHEET)):
+        attributes.put(mesh, name, "FACE", "INT", np.broadcast_to(numbers, len(fault)))
+    if not (shown and _is_valued(faults[0], shown)):
+        colors.put_colors(mesh, np.array([palette.fault(k) for k in range(len(faults))])[fault])
+        return
+    on_nodes, on_faces = shown.values.get("nodes"), shown.values.get("faults", np.empty(0))
+    values = [np.repeat(on_faces[own.rows], 3) if on_nodes is None else on_nodes[own.triangles] for own in faults]
+    colors.put_values(mesh, shown.scale, np.concatenate([np.tile(own.ravel(), 2) for own in values]))
+
+
+def _attach(obj: Object, mesh: Mesh | None) -> None:
+    """A copy of the cells shares the earlier object, which then stays."""
+    old = tubes.added_to(obj)
+    shared = any(tubes.added_to(other) == old for other in bpy.data.objects if other != obj and CELLS in other)
+    if old and mesh and not shared:
+        old.data, before = mesh, old.data
+        bpy.data.meshes.remove(before)
+        return
+    tubes.add_to(obj, bpy.data.objects.new(mesh.name, mesh) if mesh else None)
+    if old and not shared:
+        bpy.data.batch_remove([old, old.data])
