@@ -7,7 +7,7 @@ from bpy.props import BoolProperty, StringProperty
 from bpy.types import Context, Event, Object
 
 from ..model.errors import OptionError
-from ..scene import members, records, viewport
+from ..scene import members, records, viewport, volumes
 from .base import Action
 
 
@@ -51,15 +51,25 @@ class STRATAMESH_OT_toggle_walls(Action, bpy.types.Operator):
 
     def run(self, context: Context) -> None:
         walls = walls_of(context)
+        if cells := volumes.shown(context):
+            _show_surfaces_of(context, cells)
         members.select_heads_only(context)  # hiding a selected wall would deselect its model
         members.set_hidden(context, walls, any(obj.visible_get() for obj in walls))
 
 
+def _show_surfaces_of(context: Context, cells: Object) -> None:
+    """In the place of the cells, which would cover them."""
+    heads = members.selected_heads(context)
+    members.select_heads_only(context)
+    members.set_hidden(context, [cells, *cells.children], True)
+    members.set_hidden(context, members.surfaces_of(*heads), False)
+
+
 def walls_of(context: Context) -> list[Object]:
-    """The boundary surfaces of the selected models, if there is anything in view within them."""
+    """The boundary surfaces of the selected models, if there is anything in view within them, or cells."""
     surfaces = members.surfaces_of(*filter(members.is_root, members.selected_heads(context)))
     walls = [obj for obj in surfaces if records.peek(obj, records.SURFACE).get("kind") == "boundary"]
-    return walls if any(obj.visible_get() for obj in set(surfaces) - set(walls)) else []
+    return walls if volumes.shown(context) or any(obj.visible_get() for obj in set(surfaces) - set(walls)) else []
 
 
 CLASSES = (STRATAMESH_OT_show_model, STRATAMESH_OT_toggle_walls)

@@ -106,11 +106,11 @@ def of_models() -> type:
 
 def model_settings(context: Context, group: str) -> Any:
     """A group of the selected model's settings."""
-    head = _keeper(members.selected_heads(context))
+    head = keeper(members.selected_heads(context))
     return settings_on(head, group) if head else getattr(context.scene, f"stratamesh_{group}")
 
 
-def _keeper(heads: Sequence[Object]) -> Object | None:
+def keeper(heads: Sequence[Object]) -> Object | None:
     """Of several, the first that has surfaces: selecting picks beside a model does not change its settings."""
     return min(heads, key=members.only_points, default=None) if len(heads) != 1 else heads[0]
 
@@ -123,7 +123,7 @@ def settings_on(head: Object, group: str) -> Any:
 
 def pass_on(sources: Sequence[Object], root: Object) -> None:
     """Give a new model the settings of the heads that it was made from, or else those of the scene."""
-    source = _keeper(sources)
+    source = keeper(sources)
     for group in _groups:
         getattr(root.stratamesh_settings, group).take(settings_on(source or root, group))
 

@@ -10,7 +10,6 @@ from ..operators.sidebar import model_settings
 from ..scene import records, volumes
 from ..verbs.volume import MESH_VOLUME
 from .guide import Link
-from .legend import draw_legend
 from .widgets import Sidebar, draw_report, fields, option_fields, run_button
 
 
@@ -28,10 +27,6 @@ class STRATAMESH_PT_cells(Link, bpy.types.Panel):
             return
         report = records.peek(obj, volumes.CELLS).get("report", {})
         draw_report(layout, context, report, MESH_VOLUME.fell_short(report))
-        row = layout.row(align=True)
-        row.prop(obj.stratamesh_cutaway, "axis", expand=True)
-        row.prop(obj.stratamesh_cutaway, "flip", text="", icon="ARROW_LEFTRIGHT")
-        fields(layout, obj.stratamesh_cutaway, "position", "color_by")
 
 
 class _Part(Sidebar):
@@ -40,7 +35,7 @@ class _Part(Sidebar):
 
 
 class STRATAMESH_PT_cell_quality(_Part, bpy.types.Panel):
-    bl_label = "Legend and Quality"
+    bl_label = "Quality"
 
     @classmethod
     def poll(cls, context: Context) -> bool:
@@ -48,7 +43,6 @@ class STRATAMESH_PT_cell_quality(_Part, bpy.types.Panel):
 
     def draw(self, context: Context) -> None:
         layout, obj = self.layout, required_cells(context)
-        draw_legend(layout, context, records.peek(obj, records.LEGEND).get("entries", []))
         _draw_histograms(layout, records.peek(obj, volumes.CELLS).get("histograms", {}))
         if records.peek(obj, volumes.CUT).get("worst"):
             layout.operator("stratamesh.cut_cells", text="Back to the Cut", icon="LOOP_BACK")
@@ -70,7 +64,7 @@ def _draw_histograms(layout: UILayout, histograms: Mapping[str, Sequence[int]]) 
 
 
 class STRATAMESH_PT_prisms(_Part, bpy.types.Panel):
-    bl_label = "Layers"
+    bl_label = "Prisms and Sublayers"
 
     @classmethod
     def poll(cls, context: Context) -> bool:

@@ -5,15 +5,17 @@ from bpy.types import Context, Object, UILayout
 
 from ..model.wording import counted
 from ..scene import jobs, members, records, volumes, warm_up
-from ..scene.names import given_name
 from .guide import Link
-from .widgets import Sidebar, ending, holder, letters, paragraph, progress_bar, run_button, walls_button
+from .widgets import paragraph, progress_bar, run_button, walls_button
 
 _LOADERS = ("stratamesh.import_model", "stratamesh.load_example")
 
 
 class STRATAMESH_PT_data(Link, bpy.types.Panel):
     bl_label = "Data"
+
+    def draw_header_preset(self, context: Context) -> None:
+        self.layout.operator("stratamesh.open_manual", text="Manual", icon="HELP", emboss=False)
 
     def draw(self, context: Context) -> None:
         layout, job = self.layout, jobs.current()
@@ -61,33 +63,8 @@ def _draw_selection(layout: UILayout, context: Context, heads: list[Object]) -> 
         paragraph(layout, context, f"{heads[-1].name} is selected too, and counts as a surface.", "INFO")
     if members.is_root(heads[0]):
         layout.prop(heads[0].stratamesh, "exaggeration", text="Exaggeration")
-        walls_button(layout, context)
+        if not volumes.shown(context):  # their cut looks inside
+            walls_button(layout, context)
 
 
-class STRATAMESH_PT_surfaces(Sidebar, bpy.types.Panel):
-    bl_label = "Surfaces"
-    bl_parent_id = "STRATAMESH_PT_data"
-    bl_options = {"DEFAULT_CLOSED"}
-
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        return holder(context) is not None
-
-    def draw(self, context: Context) -> None:
-        column, any_guessed = self.layout.column(align=True), False
-        for obj in members.surfaces_of(*members.selected_heads(context)):
-            record = records.peek(obj, records.SURFACE)
-            guessed = "kind_guessed" in record.get("notes", ())
-            any_guessed |= guessed
-            split = column.split(factor=0.42, align=True)
-            name = ending(given_name(obj, record), letters(context, 0.42, icon=guessed))
-            split.label(text=name, icon="QUESTION" if guessed else "NONE", translate=False)
-            split = split.split(factor=0.72, align=True)
-            split.prop(obj.stratamesh, "kind", text="")
-            split.prop(obj.stratamesh, "age", text="")
-        paragraph(self.layout, context, "The number is the age rank: higher is older, -1 is unknown.")
-        if any_guessed:
-            paragraph(self.layout, context, "The file gave no kind: this one is a guess.", "QUESTION")
-
-
-CLASSES = (STRATAMESH_PT_data, STRATAMESH_PT_surfaces)
+CLASSES = (STRATAMESH_PT_data,)

@@ -19,7 +19,7 @@ _BESIDE = {
     "edit": ("drag",),
     "faults": ("transfer_attribute", "export_overlay", "export_juxtaposition"),
 }
-_AFTER = ("export_model", "export_cells", "save_recipe")
+_AFTER = ("export_model", "export_cells", "save_recipe", "open_manual")
 
 
 def _of_stage(stage: str) -> list[str]:

@@ -12,7 +12,7 @@ from ..operators.base import Mixin
 from ..operators.properties import fields_of
 from ..operators.show_model import walls_of
 from ..operators.sidebar import Settings, catch_up, settings_of
-from ..scene import jobs, members
+from ..scene import jobs, members, volumes
 from ..scene.exact_box import LIMITS
 from ..scene.names import printable
 from ..verbs import VERBS
@@ -156,7 +156,7 @@ def run_button(layout: UILayout, operator: str, text: str, icon: Any, *, small: 
 
 def walls_button(layout: UILayout, context: Context) -> None:
     if walls := walls_of(context):
-        shown = any(obj.visible_get() for obj in walls)
+        shown = volumes.shown(context) or any(obj.visible_get() for obj in walls)
         layout.operator("stratamesh.toggle_walls", icon="HIDE_OFF", depress=not shown)
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 import bpy
-from bpy.props import EnumProperty, FloatProperty, IntProperty
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
 
 from ..verbs import sealing
 from . import freshness, members, placement, records
@@ -48,6 +48,13 @@ def _set_exaggeration(self: Any, factor: float) -> None:
         placement.set_exaggeration(root, factor)
 
 
+def _set_shown(self: Any, shown: bool) -> None:
+    """Blender deselects what it hides, so the model's empty is selected in its place."""
+    if not shown and self.id_data.select_get() and (root := members.root_of(self.id_data)):
+        root.select_set(True)
+    members.set_hidden(bpy.context, [self.id_data], not shown)
+
+
 class StratameshObjectSettings(bpy.types.PropertyGroup):
     attach_to = (bpy.types.Object, "stratamesh")
 
@@ -59,6 +66,13 @@ class StratameshObjectSettings(bpy.types.PropertyGroup):
         min=NO_AGE,
         get=_get_age,
         set=_set_age,
+        options=set(),
+    )
+    shown: BoolProperty(
+        name="Show",
+        description="A hidden surface of a model still counts in every step",
+        get=lambda self: self.id_data.visible_get(),
+        set=_set_shown,
         options=set(),
     )
     exaggeration: FloatProperty(

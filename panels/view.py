@@ -1,0 +1,28 @@
+"""The cut and the legend of the cells that are shown. It lies at the top, in sight of whatever made the cells."""
+
+import bpy
+from bpy.types import Context
+
+from ..operators.cells import required_cells
+from ..scene import records, volumes
+from .legend import draw_legend
+from .widgets import Sidebar, fields
+
+
+class STRATAMESH_PT_view(Sidebar, bpy.types.Panel):
+    bl_label = "Cut and Legend"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return volumes.shown(context) is not None
+
+    def draw(self, context: Context) -> None:
+        layout, obj = self.layout, required_cells(context)
+        row = layout.row(align=True)
+        row.prop(obj.stratamesh_cutaway, "axis", expand=True)
+        row.prop(obj.stratamesh_cutaway, "flip", text="", icon="ARROW_LEFTRIGHT")
+        fields(layout, obj.stratamesh_cutaway, "position", "color_by")
+        draw_legend(layout, context, records.peek(obj, records.LEGEND).get("entries", []))
+
+
+CLASSES = (STRATAMESH_PT_view,)

@@ -1,0 +1,81 @@
+"""Work the sidebar with the mouse and the keys alone.
+
+Blender does not say where a button is, only what is under the mouse. So the mouse runs down the sidebar to find it.
+"""
+
+import bpy
+
+from .hands import press, view, wait
+
+_ROW = 16  # pixels: less than any button's height
+_SCREENS = 4  # of the sidebar, that are searched
+_WHEEL = 16  # notches, which scroll by a little less than a screen
+
+
+def _under_mouse():
+    """A button as the Python that it runs, or a field as its path."""
+    with bpy.context.temp_override(**view("UI")):
+        if bpy.ops.ui.copy_python_command_button.poll():
+            bpy.ops.ui.copy_python_command_button()
+            return bpy.context.window_manager.clipboard
+        return (bpy.context.property or (None, ""))[1]
+
+
+def _send(kind, value, at, **more):
+    view()["window"].event_simulate(kind, value, x=at[0], y=at[1], **more)
+
+
+def scroll(notches):
+    """Down, or up if negative. The margin has no list that would scroll instead."""
+    sidebar = view("UI")["region"]
+    at = sidebar.x + 14, sidebar.y + sidebar.height - 14
+    _send("MOUSEMOVE", "NOTHING", at)
+    for _ in range(abs(notches)):
+        _send("WHEELDOWNMOUSE" if notches > 0 else "WHEELUPMOUSE", "PRESS", at)
+    yield 0.5
+
+
+def find(wanted, across=0.7):
+    """The pixel of the first button or field with `wanted` in its text, at this share of the sidebar's width."""
+    sidebar, seen = view("UI")["region"], []
+    yield from scroll(-_SCREENS * _WHEEL)
+    for _ in range(_SCREENS):
+        for y in range(sidebar.y + sidebar.height - _ROW, sidebar.y, -_ROW):
+            _send("MOUSEMOVE", "NOTHING", at := (sidebar.x + round(across * sidebar.width), y))
+            yield 0.01
+            yield 0.01
+            seen.append(_under_mouse())
+            if wanted in seen[-1]:
+                return at
+        yield from scroll(_WHEEL)
+    raise AssertionError(f"No {wanted} in the sidebar, which has {[*dict.fromkeys(seen)]}")
+
+
+def push(operator, across=0.7):
+    """Press a button, and wait for its work."""
+    yield from press("LEFTMOUSE", at=(yield from find(f"stratamesh.{operator}", across)))
+    yield from wait()
+
+
+def fill(field, *values, across=0.7):
+    """Click a field and type a number. Tab leads to the next field, for any further values."""
+    at = yield from find(field, across)
+    yield from press("LEFTMOUSE", at=at)
+    for number, value in enumerate(values, 1):
+        _send("A", "PRESS", at, ctrl=True)
+        _send("A", "RELEASE", at)
+        for letter in str(value):
+            _send("A", "PRESS", at, unicode=letter)
+            _send("A", "RELEASE", at)
+        _send(key := "RET" if number == len(values) else "TAB", "PRESS", at)
+        _send(key, "RELEASE", at)
+        yield 0.6
+
+
+def choose(at, number):
+    """Open the menu at this pixel and take its entry `number`, from 1."""
+    yield from press("LEFTMOUSE", at=at)
+    key = ("ONE", "TWO", "THREE", "FOUR", "FIVE", "SIX", "SEVEN", "EIGHT", "NINE")[number - 1]
+    _send(key, "PRESS", at)
+    _send(key, "RELEASE", at)
+    yield 0.6
