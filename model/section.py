@@ -63,6 +63,7 @@ class Section:
     color_by: str = "layer"
     values: Floats | None = None  # of each polygon, if `color_by` names a property
     value_range: tuple[float, float] = (0.0, 0.0)  # over all cells, so that all sections of them have one scale
+    scale: Mapping[str, Any] = field(default_factory=dict)  # a colour bar to use in place of one over that range
     colors: Mapping[str, Sequence[float]] = field(default_factory=dict)  # by name, in place of those dealt
     exaggeration: float = 1.0
     edges: bool = False
