@@ -39,6 +39,7 @@ _PUBLIC = {
     "check": "model.measure",
     "quality": "model.measure",
     "Overlay": "model.overlay",
+    "Section": "model.section",
     "read": "formats",
     "read_model": "formats",
     "read_survey": "formats",

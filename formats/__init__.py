@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Any, cast
 from ..meshing.progress import Progress, reporting, silent
 from ..model.arguments import wrong_sort
 from ..model.errors import ReadError, WriteError
+from ..model.report import with_warnings
 from .cells.solvers import CELL_SUFFIXES
 from .paths import require_writable
+from .pictures import PICTURE_SUFFIXES
 from .reports import with_read_report, write_report
 from .table import FORMATS, Format, load, readable, suffixes, writable
 
@@ -140,6 +142,10 @@ def write(model: Any, path: PathLike, *, solver: str | None = None, progress: Pr
             return dict(load("cells.export:write_for")(model, Path(path), solver, report))
     classes = [each.__name__ for each in type(model).__mro__]
     writer = load(writer_for(path, next(filter(writable, classes), classes[0])))
+    if Path(path).suffix.lower() in PICTURE_SUFFIXES:
+        with reporting(progress) as report:
+            report(0.0, f"Drawing {Path(path).name}")
+            return with_warnings(write_report([Path(path)]), writer(model, Path(path)))
     with reporting(progress) as report, replacing(Path(path)) as stream:
         report(0.0, f"Writing {Path(path).name}")
         writer(model, stream)

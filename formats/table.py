@@ -5,6 +5,7 @@ from importlib import import_module
 from typing import Any, NamedTuple
 
 from .cells.solvers import GRIDS
+from .pictures import PICTURE_SUFFIXES
 from .tables import signatures
 
 
@@ -113,6 +114,11 @@ FORMATS: tuple[Format, ...] = (
         "Connections across a fault",
         (".csv",),
         writers=(("Overlay", "overlay:write_csv"), ("Juxtaposition", "overlay:write_connections")),
+    ),
+    Format(  # these writers take a path, and return warnings
+        "Picture",
+        PICTURE_SUFFIXES,
+        writers=(("Section", "pictures.section:write"), ("Juxtaposition", "pictures.allan:write")),
     ),
     Format("Fracture network", (".csv",), "fractures:read", signature=_FRACTURES),
     Format("Gmsh", (".msh",), writers=(("VolumeMesh", "cells.gmsh:write"),)),

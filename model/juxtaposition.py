@@ -9,6 +9,7 @@ import numpy as np
 from .arrays import Ints
 from .overlay import Overlay
 from .refinement import Refinement
+from .surfaces import ZPositive
 
 
 class Connection(NamedTuple):
@@ -29,6 +30,8 @@ class Juxtaposition:
     overlay: Overlay
     connection: Ints  # for each piece of the overlay, its connection; -1 if a side has no region
     report: Mapping[str, Any]
+    exaggeration: float = 1.0  # of heights in the flat diagram
+    z_positive: ZPositive = "elevation"
 
     def diagram(self) -> tuple[Refinement, Ints]:
         """The Allan diagram: the footwall's polygons, and the connection of each or -1."""

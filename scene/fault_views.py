@@ -9,6 +9,7 @@ import numpy as np
 from bpy.types import Context, Mesh, Object
 
 from ..formats.pictures import palette
+from ..formats.pictures.coloring import pair_colors
 from ..model.arrays import Floats, Ints
 from ..model.juxtaposition import Juxtaposition
 from ..model.model import Model
@@ -21,7 +22,6 @@ from .reading import Source
 from .writing import all_or_nothing
 
 ALLAN = "juxtaposition"  # what the VIEW record of an Allan diagram shows
-_SAME_LAYER = (0.93, 0.93, 0.90)  # pale, so that the windows between different layers stand out
 _SWEEPS_IN_A_ROW = 5
 _SPACING = 1.15  # between the sweeps, in widths of the model
 
@@ -53,10 +53,9 @@ def add_allan(context: Context, source: Source, result: Juxtaposition, diagram: 
     """Add the footwall with a colour for each pair of layers, and select it."""
     polygons, connection = diagram
     pairs = [(row.footwall_layer, row.hanging_wall_layer) for row in result.connections]
-    windows = {pair: palette.distinct(k) for k, pair in enumerate(sorted({p for p in pairs if p[0] != p[1]}))}
-    table = np.array([*(windows.get(pair, _SAME_LAYER) for pair in pairs), palette.NO_DATA])
-    legend = [(" | ".join(pair), color) for pair, color in windows.items()]
-    legend += [("The same layer", _SAME_LAYER), ("No partner", palette.NO_DATA)]
+    dealt = pair_colors(result.report)
+    table = np.array([*(dealt[pair] for pair in pairs), palette.NO_DATA])
+    legend = [*((" | ".join(pair), color) for pair, color in dealt.items()), ("No partner", palette.NO_DATA)]
     with all_or_nothing():
         mesh = _polygon_mesh(f"{fitted(result.fault, 40)} juxtaposition", source, polygons)
         attributes.put(mesh, "connection", "FACE", "INT", connection)

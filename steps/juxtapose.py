@@ -13,6 +13,7 @@ from ..model.juxtaposition import Connection, Juxtaposition
 from ..model.model import MAX_COORDINATE, Model, Surface
 from ..model.oriented_mesh import OrientedMesh
 from ..model.overlay import Overlay
+from ..model.region_heights import region_heights
 from ..model.regions import Regions
 from ..model.report import step_report
 from ..model.validity import require_valid
@@ -29,6 +30,7 @@ def juxtapose(
     *,
     slip: float | ArrayLike = 0.0,
     rake: float | None = None,
+    exaggeration: float = 1.0,
     progress: Progress = silent,
 ) -> Juxtaposition:
     """Which layer faces which across `fault`, after the hanging wall has moved by `slip` from where it is.
@@ -36,6 +38,7 @@ def juxtapose(
     `slip` is (x, y, z), or a length along the fault's mean plane in the direction of `rake`: -90
     degrees (the default) is normal, 90 reverse, 0 left-lateral and 180 right-lateral. With no slip, the
     result is that of the model as it stands. `fault` may be left out if the model has only one.
+    `exaggeration` stretches heights in the picture that `write` draws as SVG or PNG.
     """
     require_model(model, "juxtapose")
     with reporting(progress) as report:
@@ -54,8 +57,10 @@ def juxtapose(
         sides = model.regions.sides[model.rows(index)]
         above, below = np.where(backwards[:, None], sides[:, ::-1], sides).T
         connections, connection = _connections(model.regions, below[overlay.face_a], above[overlay.face_b], overlay)
-        described = _describe(name, step, connections, overlay)
-        return Juxtaposition(name, tuple(step.tolist()), connections, overlay, connection, described)
+        layers = [model.regions.layer[region] for region in np.argsort(-region_heights(model), kind="stable")]
+        described = _describe(name, step, connections, overlay) | {"layers": list(dict.fromkeys(layers))}
+        drawn = float(exaggeration), model.z_positive
+        return Juxtaposition(name, tuple(step.tolist()), connections, overlay, connection, described, *drawn)
 
 
 def _fault_index(model: Model, fault: str | None) -> int:

@@ -30,6 +30,7 @@ STEPS: tuple[tuple[str, str, Callable[[Any, Any], Any]], ...] = (
     ("Voronoi grids", "Remesh", lambda sm, model: sm.mesh_volume(model, cells="voronoi", sites=_SITES)),
     ("Layered grids", "Remesh", lambda sm, model: sm.mesh_volume(model, cells="layered", sites=_SITES)),
     ("Faults", "Remesh", lambda sm, model: sm.juxtapose(model, "West fault").diagram()),
+    ("Section", "Tetrahedra", lambda sm, cells: sm.section(cells)),
     ("Convexify", "raw", lambda sm, model: sm.convexify(model.part(model.index("Top")), sweeps=1)),
 )
 

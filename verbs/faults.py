@@ -3,6 +3,7 @@
 import math
 
 from .declaration import Field, Option, Verb, When
+from .sections import EXAGGERATION
 from .values import LENGTH, SWITCH, Choice, Number, Text, Value, Vector
 
 _FACES = Value("the number of a face for each triangle")
@@ -43,8 +44,8 @@ JUXTAPOSE = Verb(
     "Juxtaposition Diagram",
     """Find which layer faces which across a fault of a sealed model, and over what area
 
-    A .csv gets the connections, and a .vtu the Allan diagram. If no layers face each other, nothing is written and
-    the status is 1.""",
+    A .csv gets the connections, a .svg or a .png the flat Allan diagram, and a .vtu the diagram on the fault. If no
+    layers face each other, nothing is written and the status is 1.""",
     "faults",
     (
         Option("fault", Text(surfaces=("fault",)), "The fault", unset="the only one, or in Blender the active one"),
@@ -63,6 +64,7 @@ JUXTAPOSE = Verb(
             unset="-90",
             suits=When("slip"),
         ),
+        EXAGGERATION._replace(properties=(), section=None),  # in Blender it belongs to Export Allan Diagram
     ),
     gives=("Juxtaposition",),
     settings="faults",

@@ -49,7 +49,9 @@ def write(result: Juxtaposition, path: Path) -> list[str]:
     """Returns warnings."""
     refined, connection = result.diagram()
     polygons, depths = Polygons(refined.starts, refined.corners), result.z_positive == "depth"
-    return write_diagram(Diagram(refined.points, polygons, connection, result.report, result.exaggeration, depths), path)
+    return write_diagram(
+        Diagram(refined.points, polygons, connection, result.report, result.exaggeration, depths), path
+    )
 
 
 def write_diagram(diagram: Diagram, path: Path) -> list[str]:
@@ -57,16 +59,20 @@ def write_diagram(diagram: Diagram, path: Path) -> list[str]:
     leg = _facing(diagram.points, areas)
     flat = (diagram.points - leg.origin) @ np.array([leg.right, leg.up]).T
     shown = flat[diagram.polygons.nodes]
-    frame = Frame([leg], shown.min(axis=0), shown.max(axis=0), diagram.exaggeration, diagram.report["unit"], diagram.depths)
+    frame = Frame(
+        [leg], shown.min(axis=0), shown.max(axis=0), diagram.exaggeration, diagram.report["unit"], diagram.depths
+    )
     warnings = write_figure(path, partial(_draw, diagram, flat, frame), frame.size)
     edge_on = np.abs(areas @ leg.normal) < _EDGE_ON * lengths(areas)
     if (share := lengths(areas[edge_on]).sum() / lengths(areas).sum()) > _MUCH:
-        warnings.append(f"{share:.0%} of {diagram.report['fault']!r} is seen edge-on in the diagram, and may hide other parts")
+        warnings.append(
+            f"{share:.0%} of {diagram.report['fault']!r} is seen edge-on in the diagram, and may hide other parts"
+        )
     return warnings
 
 
 def _facing(points: Floats, areas: Floats) -> Leg:
-    """The upright plane along the strike, seen from above the fault; if that is vertical, from the east or the north."""
+    """The upright plane along the strike, seen from the hanging wall; for a vertical fault, from the east."""
     normal = np.linalg.eigh((areas / np.maximum(lengths(areas), 1e-300)[:, None]).T @ areas)[1][:, -1]
     normal = np.sign(areas @ normal) @ areas  # however each polygon is wound
     normal = normal / lengths(normal)

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.transforms import ScaledTranslation
 
 from ...model.arrays import Floats, ranks_within
 from ...model.polygons import Polygons
@@ -79,7 +80,8 @@ class Frame(NamedTuple):
         self._ticks(axes, 0, 0.0, 1.0, "X")
         self._ticks(axes, 1, 0.0, 1.0, "Y")
         arrow = {"arrowstyle": "<|-", "color": INK}
-        axes.annotate("N", (1, 0), (14, 34), "axes fraction", "offset points", arrow, ha="center", weight="bold")
+        beside = axes.transAxes + ScaledTranslation(0.18, 0, axes.figure.dpi_scale_trans)
+        axes.annotate("N", (1, 0), (0, 34), beside, "offset points", arrow, ha="center", weight="bold")
 
     def _label_section(self, axes: Axes) -> None:
         first, sign = self.legs[0], -1 if self.depths else 1
@@ -94,7 +96,9 @@ class Frame(NamedTuple):
             axes.annotate(compass(way), *place, ha=align, weight="bold")
         for leg in self.legs[1:] if len(self.legs) <= _MOST_BENDS else ():
             axes.axvline(leg.start, color=INK, lw=0.6, ls=(0, (6, 2, 1, 2)), zorder=4)
-        stated = "No vertical exaggeration" if self.exaggeration == 1 else f"Vertical exaggeration ×{self.exaggeration:g}"
+        stated = (
+            "No vertical exaggeration" if self.exaggeration == 1 else f"Vertical exaggeration ×{self.exaggeration:g}"
+        )
         axes.annotate(stated, (0, 0), (0, -44), "axes fraction", "offset points")
 
     def _ticks(self, axes: Axes, along: int, offset: float, rate: float, label: str) -> None:

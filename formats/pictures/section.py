@@ -43,7 +43,9 @@ def write(section: Section, path: Path) -> list[str]:
 
 
 def _extent(section: Section) -> tuple[Floats, Floats]:
-    shown = np.concatenate([section.flat[section.polygons.nodes], *(line for own in section.traces for line in own.lines)])
+    shown = np.concatenate(
+        [section.flat[section.polygons.nodes], *(line for own in section.traces for line in own.lines)]
+    )
     low, high = shown.min(axis=0), shown.max(axis=0)
     if section.wells and not section.is_map:
         top = max(line[:, 1].max() for own in section.wells for line in own.lines)
@@ -114,7 +116,7 @@ def _draw_traces(axes: Axes, section: Section, taken: list[Floats]) -> Entries:
     """Over rock, the legend has the kinds of surface. Without, each horizon has a colour, and its own entry."""
     named: Entries = []
     kinds: dict[str, Line2D] = {}
-    for number, trace in enumerate(section.traces):
+    for number, trace in enumerate(sorted(section.traces, key=lambda own: -np.concatenate(own.lines)[:, 1].mean())):
         style = _LINES[trace.kind]
         if section.regions or trace.kind in ("fault", "boundary"):
             kinds[trace.kind] = Line2D([], [], **style)

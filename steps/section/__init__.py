@@ -98,7 +98,12 @@ def _range(values: Floats) -> tuple[float, float]:
 def _rock(slicer: Slicer, cut: Cut) -> dict[str, Any]:
     data = slicer.data
     if isinstance(data, Cells):
-        return {"region": data.region[cut.owner], "cell": cut.owner, "regions": data.regions, "heights": region_heights(data)}
+        return {
+            "region": data.region[cut.owner],
+            "cell": cut.owner,
+            "regions": data.regions,
+            "heights": region_heights(data),
+        }
     names, heights = (data.regions.labels().names, region_heights(data)) if slicer.fills else ((), np.empty(0))
     return {"region": cut.owner, "cell": np.full(len(cut.owner), -1), "regions": names, "heights": heights}
 

@@ -78,6 +78,7 @@ def meshing(model, cells):
     yield "remesh", sm.remesh(model, size=300).report
     yield "improve", sm.improve(model).report
     yield "mesh_volume", cells.report
+    yield "section", sm.section(cells).report
     yield "mesh_volume", sm.mesh_volume(model, cells="mixed", size=400).report
     yield "mesh_volume", sm.mesh_volume(model, cells="voronoi", size=400).report
     yield "mesh_volume", sm.mesh_volume(model, cells="layered", size=200).report
