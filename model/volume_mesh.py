@@ -305,6 +305,11 @@ def padded(nodes: Ints, width: int) -> Ints:
     return np.pad(nodes, ((0, 0), (0, width - nodes.shape[1])), constant_values=-1)
 
 
+def turned(faces: Ints) -> Ints:
+    """(f, 4) faces wound the other way."""
+    return faces[:, [2, 1, 0, 3]]
+
+
 def triangulated(faces: Ints) -> tuple[Ints, Ints]:
     """Triangles that cover (f, 4) faces, and the face that each came from."""
     quads = np.flatnonzero(faces[:, 3] >= 0)

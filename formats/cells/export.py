@@ -29,21 +29,26 @@ def write_for(mesh: Any, path: Path, solver: str, progress: Progress) -> dict[st
     """Write the files of a preset, and return the report."""
     preset = preset_for(path, solver)
     mesh, changes = _suited(mesh, preset)
+    if preset.adapted:
+        mesh, adapted = load(preset.adapted)(mesh, path.suffix.lower())
+        changes += adapted
     files = load(preset.files)(mesh, path.suffix.lower())
     files |= load("cells.lists:list_files")(mesh) if preset.lists else {}
-    targets = [path.with_name(path.stem + ending) if ending else path for ending in files]
+    writers = {path.with_name(path.stem + ending) if ending else path: writer for ending, writer in files.items()}
     if preset.starter:
         more, remarks = load(preset.starter)(mesh, path)
-        files, targets, changes = files | more, [*targets, *map(path.with_name, more)], [*changes, *remarks]
+        writers, changes = writers | {path.with_name(name): own for name, own in more.items()}, [*changes, *remarks]
+    targets = sorted(writers, key=lambda target: target != path)
+    warnings = load(preset.doubts)(mesh, path) if preset.doubts else []
     for target in targets:
         require_writable(target)
     with ExitStack() as stack:
-        for done, (target, writer) in enumerate(zip(targets, files.values(), strict=True)):
-            progress(done / len(files), f"Writing {target.name}")
+        for done, target in enumerate(targets):
+            progress(done / len(targets), f"Writing {target.name}")
             stream = stack.enter_context(replacing(target))
-            writer(stream)
+            writers[target](stream)
             stream.flush()  # a full disk shows here, before any file has taken its place
-    return write_report(targets, changes)
+    return write_report(targets, changes) | {"warnings": warnings}
 
 
 def _suited(mesh: Any, preset: Solver) -> tuple[Any, list[str]]:

@@ -1,60 +1,53 @@
 """Cells as Gmsh 2.2 ASCII, which more solvers read than any later version."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import BinaryIO
 
 import numpy as np
 
-from ...model.cell_shapes import SHAPES
-from ...model.errors import WriteError
-from ...model.volume_mesh import FRONT, VolumeMesh
+from ...model.volume_mesh import VolumeMesh
 from ..output import put, put_rows
-from .groups import Files, Group, legend_file, named_groups, property_file, words
+from .groups import LONGEST, Files, Group, legend_file, named_groups, property_file, words
 
-_FREE_SURFACE, _RUPTURE, _ABSORBING, _FURTHER_FAULTS = 101, 103, 105, 165  # SeisSol's tags
+_ASTER_LONGEST = 8  # Code_Aster cuts a group's name there, so longer ones could become one
 
 
 def write(mesh: VolumeMesh, stream: BinaryIO) -> None:
     """A physical group for each region, group of faces, well and receiver. Properties are views."""
-    _put_mesh(stream, mesh, *named_groups(mesh))
+    put_mesh(stream, mesh, *named_groups(mesh))
     _put_properties(stream, mesh)
 
 
-def moose_files(mesh: VolumeMesh, suffix: str) -> Files:
-    regions, groups = named_groups(mesh)
-    files: Files = {"": lambda stream: _put_mesh(stream, mesh, regions, groups)}
+def files(mesh: VolumeMesh, suffix: str, longest: int = LONGEST) -> Files:
+    """Without views, which not every solver's reader can pass over."""
+    regions, groups = named_groups(mesh, longest)
+    found: Files = {"": lambda stream: put_mesh(stream, mesh, regions, groups)}
     tags = {group.word: group.tag for group in groups}
-    return files | legend_file(mesh, range(1, len(regions) + 1), tags) | property_file(mesh)
+    return found | legend_file(mesh, range(1, len(regions) + 1), tags) | property_file(mesh)
 
 
-def seissol_files(mesh: VolumeMesh, suffix: str) -> Files:
-    """The top is the free surface, the other sides absorb, and faults rupture. Nothing else is tagged."""
-    if (mesh.face_side >= FRONT).any():
-        raise WriteError("SeisSol takes faults with shared nodes. Fill the model again without split_faults")
-    regions, named = named_groups(mesh)
-    outer = {group.name for group in mesh.face_groups if mesh.face_side[group.rows[0]] >= 0}
-    groups, faults = [], 0
-    for group in (group for group in named if group.dimension == 2):
-        if group.name in outer:
-            word, tag = ("free_surface", _FREE_SURFACE) if group.name == "top" else ("absorbing", _ABSORBING)
-            groups.append(group._replace(word=word, tag=tag))
-        elif group.kind == "fault":
-            groups.append(group._replace(tag=_FURTHER_FAULTS + faults - 1 if faults else _RUPTURE))
-            faults += 1
-    files: Files = {"": lambda stream: _put_mesh(stream, mesh, regions, groups)}
-    tags = {group.name: group.tag for group in groups}
-    return files | legend_file(mesh, range(1, len(regions) + 1), tags) | property_file(mesh)
+def aster_files(mesh: VolumeMesh, suffix: str) -> Files:
+    """Code_Aster's commands know groups by name alone, so the legend has the short ones."""
+    regions, groups = named_groups(mesh, _ASTER_LONGEST)
+    return files(mesh, suffix, _ASTER_LONGEST) | legend_file(mesh, regions, {own.name: own.word for own in groups})
 
 
-def _put_mesh(stream: BinaryIO, mesh: VolumeMesh, regions: Sequence[str], groups: Sequence[Group]) -> None:
+def put_mesh(
+    stream: BinaryIO, mesh: VolumeMesh, regions: Sequence[str], groups: Sequence[Group], as_cells: Container[int] = ()
+) -> None:
+    """libMesh keeps the groups whose tags are in `as_cells`, and turns the others into sets of sides and nodes."""
     names = [f'3 {tag} "{word}"' for tag, word in enumerate(regions, 1)]
-    names += dict.fromkeys(f'{group.dimension} {group.tag} "{group.word}"' for group in groups)
+    marks = [" lower_dimensional_block" * (group.tag in as_cells) for group in groups]
+    names += dict.fromkeys(
+        f'{own.dimension} {own.tag} "{own.word}"{mark}' for own, mark in zip(groups, marks, strict=True)
+    )
     put(stream, "$MeshFormat", "2.2 0 8", "$EndMeshFormat", "$PhysicalNames", str(len(names)), *names)
-    put(stream, "$EndPhysicalNames", "$Nodes", str(len(mesh.points)))
-    put_rows(stream, "", np.arange(1, len(mesh.points) + 1), mesh.points)
-    blocks = [(SHAPES[name].gmsh, mesh.region[rows] + 1, nodes) for name, nodes, rows in mesh.blocks()]
+    put(stream, "$EndPhysicalNames", "$Nodes", str(len(mesh.element_points)))
+    put_rows(stream, "", np.arange(1, len(mesh.element_points) + 1), mesh.element_points)
+    elements = [(mesh.region[rows] + 1, shape, nodes) for shape, nodes, rows in mesh.elements()]
     for group in groups:
-        blocks += [(shape.gmsh, np.full(len(nodes), group.tag), nodes) for shape, nodes, _ in group.pieces()]
+        elements += [(np.full(len(own), group.tag), *mesh.element(shape, own)) for shape, own, _ in group.pieces()]
+    blocks = [(shape.gmsh, tags, nodes[:, shape.gmsh_order]) for tags, shape, nodes in elements]
     put(stream, "$EndNodes", "$Elements", str(sum(len(nodes) for _, _, nodes in blocks)))
     first = 1
     for code, tags, nodes in blocks:

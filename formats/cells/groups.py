@@ -17,7 +17,7 @@ from ..output import put, put_rows
 
 Files = dict[str, Callable[[BinaryIO], None]]  # by what follows the mesh's stem; "" is the mesh itself
 
-_LONGEST = 60  # letters: Abaqus and CalculiX take 80, with our prefixes
+LONGEST = 60  # letters: Abaqus and CalculiX take 80, with our prefixes
 
 
 class Group(NamedTuple):
@@ -41,7 +41,7 @@ class Group(NamedTuple):
                 yield shape, self.nodes[rows, : shape.corners], self.cells[rows]
 
 
-def words(names: Iterable[str], taken: Iterable[str] = (), longest: int = _LONGEST) -> list[str]:
+def words(names: Iterable[str], taken: Iterable[str] = (), longest: int = LONGEST) -> list[str]:
     """Names that any solver and file system takes: ASCII, a letter first, and distinct whatever the case."""
     seen, found = {word.lower() for word in taken}, []
     for name in names:
@@ -58,7 +58,7 @@ def words(names: Iterable[str], taken: Iterable[str] = (), longest: int = _LONGE
     return found
 
 
-def named_groups(mesh: VolumeMesh) -> tuple[list[str], list[Group]]:
+def named_groups(mesh: VolumeMesh, longest: int = LONGEST) -> tuple[list[str], list[Group]]:
     """The words for the regions, and the groups. Outer sides have the first claim to their names."""
     behind = np.where(mesh.face_cells[:, 1] >= 0, mesh.face_cells[:, 1], mesh.face_cells[:, 0])
     found: list[tuple[str, str, int, Ints, Ints]] = [
@@ -72,16 +72,23 @@ def named_groups(mesh: VolumeMesh) -> tuple[list[str], list[Group]]:
         home = np.zeros(len(mesh.points) + 1, np.int64)
         home[mesh.nodes] = np.arange(len(mesh))[:, None]
         found += [(name, "receiver", 0, np.array([[node]]), home[[node]]) for name, node in mesh.receivers.items()]
-    spelled = words([*(row[0] for row in found), *(region.name for region in mesh.regions)])
+    spelled = words([*(row[0] for row in found), *(region.name for region in mesh.regions)], longest=longest)
     first = len(mesh.regions) + 1
     groups = [Group(name, spelled[k], first + k, *rest) for k, (name, *rest) in enumerate(found)]  # type: ignore[arg-type]
     return spelled[len(found) :], groups
 
 
-def legend_file(mesh: Cells, ids: Iterable[object], groups: Mapping[str, object] | None = None) -> Files:
-    """A file that says which number or word stands for which region and group."""
+def legend_file(
+    mesh: Cells,
+    ids: Iterable[object],
+    groups: Mapping[str, object] | None = None,
+    more: Mapping[str, object] | None = None,
+) -> Files:
+    """A file that says which number or word stands for which region and group. `more` are a preset's own keys."""
     regions = [region._asdict() | {"id": own} for region, own in zip(mesh.regions, ids, strict=True)]
-    text = json.dumps({"version": 1, "unit": mesh.unit, "regions": regions, "groups": groups or {}}, indent=1)
+    text = json.dumps(
+        {"version": 1, "unit": mesh.unit, "regions": regions, "groups": groups or {}, **(more or {})}, indent=1
+    )
     return {"_ids.json": lambda stream: put(stream, text)}
 
 

@@ -1,7 +1,7 @@
 """Read tetrahedra, pyramids and wedges: VTK's files here, and those of Gmsh, Abaqus and FLAC3D through meshio."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -10,20 +10,20 @@ import numpy as np
 
 from ...model.cell_shapes import SOLIDS, WEDGE
 from ...model.errors import InvalidModelError
-from ...model.kinds import guess_kind
-from ...model.model import RegionName, Surface
 from ...model.packing import LOOSE_ARRAYS, unpacked
-from ...model.volume_mesh import BACK, CELL_TYPES, FRONT, OUTER_SIDES, RESERVED, VolumeMesh, padded
+from ...model.volume_mesh import CELL_TYPES, RESERVED, VolumeMesh, padded
 from .. import extras
 from ..source import Source
+from ..table import load
 from ..vtk.document import Document
 from ..vtk.legacy import piece_of
 from ..vtk.legacy_stream import Dataset, Stream
 from ..vtk.pieces import Piece
+from .foreign import foreign_mesh, named_faces, whole_numbers
+from .solvers import EXODUS
 from .vtu import FIELD_PREFIX
 
 _LIBRARY_FORMATS = {".msh": "gmsh", ".inp": "abaqus", ".f3grid": "flac3d"}
-_REGION_ARRAYS = ("region", "MaterialIDs", "attribute", "gmsh:physical", "CellEntityIds")
 _OTHER_SOLIDS = (11, 12, 15, 16, 24, 25, 26, 27, 29, 31, 32, 33, 42)  # VTK's hexahedra, curved cells and polyhedra
 _ONLY = "only linear tetrahedra, pyramids and wedges are read"
 
@@ -32,10 +32,16 @@ def read_cells(path: Path) -> VolumeMesh | None:
     """The cells of a file, or None if it is a file of surfaces. Raises `ReadError`."""
     source = Source(path)
     try:
-        mesh = {".vtu": _read_vtu, ".vtk": _read_legacy_vtk}.get(path.suffix.lower(), _read_with_meshio)(source)
+        mesh = _reader_for(path.suffix.lower())(source)
     except InvalidModelError as error:
         raise source.error(str(error)) from error
     return None if mesh is None else mesh.replace(report={"files": [str(path)], "assumed": source.assumed})
+
+
+def _reader_for(suffix: str) -> Callable[[Source], VolumeMesh | None]:
+    if suffix in (*EXODUS, ".h5"):
+        return load("cells.puml_reader:read" if suffix == ".h5" else "cells.exodus_reader:read")
+    return {".vtu": _read_vtu, ".vtk": _read_legacy_vtk}.get(suffix, _read_with_meshio)
 
 
 def _read_vtu(source: Source) -> VolumeMesh | None:
@@ -49,16 +55,16 @@ def _read_vtu(source: Source) -> VolumeMesh | None:
         raise source.error(f"it has {len(pieces)} pieces. Merge them into one first")
     piece = pieces[0]
     points = document.array(piece.find("Points/DataArray"), document.count(piece, "NumberOfPoints"))
-    corners = _whole(source, document.array(piece.find("Cells/DataArray[@Name='connectivity']")))
-    ends = _whole(source, document.array(piece.find("Cells/DataArray[@Name='offsets']"), len(types)))
+    corners = whole_numbers(source, document.array(piece.find("Cells/DataArray[@Name='connectivity']")))
+    ends = whole_numbers(source, document.array(piece.find("Cells/DataArray[@Name='offsets']"), len(types)))
     on_cells = document.arrays(piece.find("CellData"), len(types))
     arrays, values = _solids(source, Piece(points, corners, np.diff(ends, prepend=0), types, {}, on_cells))
     record = _own_record(document, arrays)
     properties = [own for name, own in values.items() if name not in RESERVED]
     if record is None or "region" not in values:
-        return _foreign(source, arrays, values, {})
+        return foreign_mesh(source, arrays, values, {})
     arrays |= {f"property_{k}": own for k, own in enumerate(properties)}
-    return unpacked(record, arrays | {"region": _whole(source, values["region"])})
+    return unpacked(record, arrays | {"region": whole_numbers(source, values["region"])})
 
 
 def _read_legacy_vtk(source: Source) -> VolumeMesh | None:
@@ -67,7 +73,7 @@ def _read_legacy_vtk(source: Source) -> VolumeMesh | None:
     piece = piece_of(Dataset(Stream(source)))
     if not _has_solids(source, piece.types):
         return None
-    return _foreign(source, *_solids(source, piece._replace(corners=_whole(source, piece.corners))), {})
+    return foreign_mesh(source, *_solids(source, piece._replace(corners=whole_numbers(source, piece.corners))), {})
 
 
 def _has_solids(source: Source, types: np.ndarray) -> bool:
@@ -94,7 +100,7 @@ def _own_record(document: Document, arrays: dict[str, Any]) -> Any:
         return None
     for name in LOOSE_ARRAYS:
         if FIELD_PREFIX + name in fields:
-            arrays[name] = _whole(document.source, document.array(fields[FIELD_PREFIX + name]))
+            arrays[name] = whole_numbers(document.source, document.array(fields[FIELD_PREFIX + name]))
     codes = np.clip(np.nan_to_num(document.array(fields[extras.MARK])), 0, 127).astype(np.uint8)
     return (extras.decode(document.source, codes.tobytes().decode()) or {}).get("cells")
 
@@ -125,10 +131,10 @@ def _read_with_meshio(source: Source) -> VolumeMesh:
     values = {name: np.concatenate([own[k] for k in solids]) for name, own in read.cell_data.items()}
     names = {(int(own[1]), int(own[0])): name for name, own in read.field_data.items() if np.shape(own) == (2,)}
     if "gmsh:physical" in values:
-        arrays |= _named_faces(read, names)
+        arrays |= _physical_faces(read, names)
     elif source.path.suffix.lower() == ".inp":
         values["region"], names = _first_sets(read, solids)
-    return _foreign(source, arrays, {name: own for name, own in values.items() if own.ndim == 1}, names)
+    return foreign_mesh(source, arrays, {name: own for name, own in values.items() if own.ndim == 1}, names)
 
 
 def _require_last_section(source: Source) -> None:
@@ -147,42 +153,10 @@ def _first_sets(read: Any, solids: list[int]) -> tuple[np.ndarray, dict[tuple[in
     return np.concatenate(list(labels.values())), {(3, k): name for k, name in enumerate(read.cell_sets)}
 
 
-def _named_faces(read: Any, names: Mapping[tuple[int, int], str]) -> dict[str, Any]:
+def _physical_faces(read: Any, names: Mapping[tuple[int, int], str]) -> dict[str, Any]:
     blocks = zip(read.cells, read.cell_data["gmsh:physical"], strict=True)
     found = [(padded(block.data, 4), tags) for block, tags in blocks if block.type in ("triangle", "quad")]
     if not found:
         return {}
-    tags, group = np.unique(np.concatenate([own for _, own in found]), return_inverse=True)
-    labels = [names.get((2, int(tag)), f"surface_{tag}") for tag in tags]
-    owners, sides = [], []
-    for label in labels:
-        stem, _, end = label.rpartition("_")
-        split = end in ("front", "back") and {f"{stem}_front", f"{stem}_back"} <= set(labels)
-        owners.append(Surface(stem, "fault") if split else Surface(label, guess_kind(label, False)))
-        sides.append((FRONT if end == "front" else BACK) if split else [*OUTER_SIDES, label].index(label))
-        sides[-1] = sides[-1] if split or label in OUTER_SIDES else -1
-    surfaces = {own.name: own for own in owners}
-    return {
-        "faces": np.concatenate([faces for faces, _ in found]),
-        "face_surface": np.array([list(surfaces).index(own.name) for own in owners])[group],
-        "face_side": np.array(sides)[group],
-        "surfaces": tuple(surfaces.values()),
-    }
-
-
-def _foreign(
-    source: Source, fields: Mapping[str, Any], values: Mapping[str, np.ndarray], names: Mapping[tuple[int, int], str]
-) -> VolumeMesh:
-    count = sum(len(fields[shape.table]) for shape in SOLIDS)
-    array = next((name for name in _REGION_ARRAYS if name in values), None)
-    tags, region = np.unique(_whole(source, values[array]) if array else np.zeros(count, int), return_inverse=True)
-    labels = [names.get((3, int(tag)), f"region_{tag}") for tag in tags]
-    regions = tuple(RegionName(label, label, "block_1") for label in labels)
-    kept = {name: own.astype(np.float64) for name, own in values.items() if name not in RESERVED and ":" not in name}
-    return VolumeMesh(region=region, regions=regions, properties=kept, name=source.path.stem, **fields)
-
-
-def _whole(source: Source, values: np.ndarray) -> np.ndarray:
-    if not ((np.abs(values) < 2**53) & (values == np.floor(values))).all():
-        raise source.error("an array of indices or regions holds a value that is no whole number")
-    return values.astype(np.int64).ravel()
+    faces, tags = (np.concatenate(own) for own in zip(*found, strict=True))
+    return named_faces({names.get((2, tag), f"surface_{tag}"): faces[tags == tag] for tag in np.unique(tags).tolist()})

@@ -1,7 +1,6 @@
-"""Cells as VTK XML: plain, for OpenGeoSys and for GEOS."""
+"""Cells as VTK XML."""
 
 from collections.abc import Mapping, Sequence
-from functools import partial
 from typing import BinaryIO
 
 import numpy as np
@@ -14,7 +13,6 @@ from ...model.volume_quality import cell_quality
 from .. import extras
 from ..output import one_line, put, safe_names
 from ..vtk.writer import put_arrays, put_opening
-from .groups import Files, Group, legend_file, named_groups
 
 FIELD_PREFIX = "stratamesh_"
 
@@ -28,60 +26,41 @@ def write(mesh: VolumeMesh, stream: BinaryIO) -> None:
     fields |= {FIELD_PREFIX + name: arrays[name].ravel() for name in LOOSE_ARRAYS if arrays[name].size}
     shape = cell_quality(mesh)
     labels = {name: getattr(mesh, name).astype(np.int32) for name in ("region", "layer", "fault_block")}
-    on_cells: Arrays = {**labels, "quality": shape.quality, "min_dihedral": shape.min_dihedral, **_properties(mesh)}
-    _put_grid(stream, mesh.points, _blocks(mesh), on_cells, {}, fields)
+    on_cells: Arrays = {
+        **labels,
+        "quality": shape.quality,
+        "min_dihedral": shape.min_dihedral,
+        **vtk_arrays(mesh.properties),
+    }
+    put_grid(stream, mesh.points, _blocks(mesh), on_cells, {}, fields)
 
 
-def ogs_files(mesh: VolumeMesh, suffix: str) -> Files:
-    """The bulk mesh, and a mesh for each group that refers to it."""
-    on_cells: Arrays = {"MaterialIDs": mesh.region.astype(np.int32), **_properties(mesh)}
-    files: Files = {"": lambda stream: _put_grid(stream, mesh.points, _blocks(mesh), on_cells, {}, {})}
-    groups = named_groups(mesh)[1]
-    files |= {f"_{group.word}.vtu": partial(_put_subdomain, mesh, group) for group in groups}
-    return files | legend_file(mesh, range(len(mesh.regions)), {group.word: group.name for group in groups})
-
-
-def geos_files(mesh: VolumeMesh, suffix: str) -> Files:
-    """One mesh, with the faces as cells. `attribute` holds the tags."""
-    groups = [group for group in named_groups(mesh)[1] if group.dimension == 2]
-    pieces = [(group.tag, *piece) for group in groups for piece in group.pieces()]
-    blocks = _blocks(mesh) + [(shape, nodes) for _, shape, nodes, _ in pieces]
-    tags = np.concatenate([mesh.region + 1, *(np.full(len(cells), tag) for tag, *_, cells in pieces)])
-    source = np.concatenate([np.arange(len(mesh)), *(cells for *_, cells in pieces)])
-    on_cells = {"attribute": tags.astype(np.int32), **{name: own[source] for name, own in _properties(mesh).items()}}
-    files: Files = {"": lambda stream: _put_grid(stream, mesh.points, blocks, on_cells, {}, {})}
-    return files | legend_file(mesh, range(1, len(mesh.regions) + 1), {group.name: group.tag for group in groups})
-
-
-def _put_subdomain(mesh: VolumeMesh, group: Group, stream: BinaryIO) -> None:
-    used, pieces = np.unique(group.nodes[group.nodes >= 0]), list(group.pieces())
-    blocks = [(shape, np.searchsorted(used, nodes)) for shape, nodes, _ in pieces]
-    on_cells = {"bulk_element_ids": np.concatenate([cells for *_, cells in pieces]).astype(np.uint64)}
-    _put_grid(stream, mesh.points[used], blocks, on_cells, {"bulk_node_ids": used.astype(np.uint64)}, {})
-
-
-def _properties(mesh: VolumeMesh) -> dict[str, Floats]:
+def vtk_arrays(values: Mapping[str, Floats]) -> dict[str, np.ndarray]:
+    """Vectors have three components, and tensors nine, row by row."""
     # VTK's own reader takes the first ">" for the end of a tag.
-    names = safe_names(mesh.properties, lambda name: one_line(name, "<>"))
-    return {names[name]: np.asarray(values, np.float64) for name, values in mesh.properties.items()}
+    names = safe_names(values, lambda name: one_line(name, "<>"))
+    flat = {name: np.reshape(own, (len(own), 9)) if np.ndim(own) == 3 else own for name, own in values.items()}
+    return {names[name]: np.asarray(own, np.float64) for name, own in flat.items()}
 
 
 def _blocks(mesh: VolumeMesh) -> list[tuple[Shape, Ints]]:
     return [(SHAPES[name], nodes) for name, nodes, _ in mesh.blocks()]
 
 
-def _put_grid(
+def put_grid(
     stream: BinaryIO,
     points: Floats,
     blocks: Sequence[tuple[Shape, Ints]],
     on_cells: Arrays,
     on_points: Arrays,
     fields: Arrays,
+    ids: Sequence[str] = (),
 ) -> None:
+    """`ids` names the arrays that VTK is to read as indices."""
     counts = [len(nodes) for _, nodes in blocks]
     cells = {
         "connectivity": np.concatenate([nodes.take(shape.vtk_order, axis=1).ravel() for shape, nodes in blocks]),
-        "offsets": np.cumsum(np.repeat([shape.corners for shape, _ in blocks], counts), dtype=np.int64),
+        "offsets": np.cumsum(np.repeat([shape.size for shape, _ in blocks], counts), dtype=np.int64),
         "types": np.repeat(np.array([shape.vtk for shape, _ in blocks], np.uint8), counts),
     }
     put_opening(stream, "UnstructuredGrid")
@@ -94,5 +73,5 @@ def _put_grid(
         ("PointData", on_points),
         ("CellData", on_cells),
     ):
-        put_arrays(stream, tag, arrays)
+        put_arrays(stream, tag, arrays, ids)
     put(stream, "</Piece>", "</UnstructuredGrid>", "</VTKFile>")

@@ -1,16 +1,19 @@
 """Write 3DFACE entities in the R12 dialect, which every CAD and mining program reads. z points up."""
 
+import re
 from typing import BinaryIO
 
 import numpy as np
 
 from ...model.model import Model
 from .. import extras
-from ..output import ROWS_AT_ONCE, one_line, put, unique
+from ..output import ROWS_AT_ONCE, one_line, put
 
 UNIT_CODES = {"in": 1, "ft": 2, "mm": 4, "cm": 5, "m": 6, "km": 7, "ftUS": 21}  # of $INSUNITS
 COMMENT_WIDTH = 200  # a value holds 255 characters
-_FORBIDDEN = "<>/\\\":;?*|=',`^"
+# Of ASCII, R12 has only these in a layer's name. Other letters are written as escapes, which have four digits.
+_FORBIDDEN = re.compile(r"[^A-Za-z0-9$_\-\u00a1-\uffff]")
+_LONGEST = 31
 _CORNERS = "".join(f"{10 * axis + corner}\n%r\n" for corner in range(4) for axis in (1, 2, 3))
 
 
@@ -41,8 +44,16 @@ def write(model: Model, stream: BinaryIO) -> None:
 def _layer_names(names: list[str]) -> list[str]:
     """Layers must differ in more than case."""
     taken: set[str] = set()
-    cleaned = [one_line("".join(c if ord(c) < 0x10000 else "_" for c in name[:30]), _FORBIDDEN) for name in names]
-    return [name + unique(name.lower(), taken)[len(name.lower()) :] for name in cleaned]
+    layers = []
+    for name in names:
+        stem = layer = _FORBIDDEN.sub("_", one_line(name))[:_LONGEST]
+        count = 1
+        while layer.lower() in taken:
+            count += 1
+            layer = f"{stem[: _LONGEST - len(str(count)) - 1]}_{count}"
+        taken.add(layer.lower())
+        layers.append(layer)
+    return layers
 
 
 def _escaped(text: str) -> str:

@@ -24,6 +24,7 @@ class Variable(NamedTuple):
     shape: tuple[int, ...]
     attributes: Mapping[str, Any]
     load: Callable[[], np.ndarray] | None  # None if it holds no numbers
+    letters: Callable[[], np.ndarray] | None = None  # if it holds characters
 
     def text(self, key: str) -> str:
         value = self.attributes.get(key, "")
@@ -56,7 +57,7 @@ def opened(source: Source) -> Iterator[tuple[dict[str, Variable], dict[str, Any]
         if source.data.startswith(HDF5):
             import h5py
 
-            _require_sound_heaps(source)
+            require_sound_heaps(source)
             with h5py.File(io.BytesIO(source.data)) as file:
                 yield dict(_of_hdf5(source, file)), _plain(file.attrs)
         else:
@@ -66,7 +67,7 @@ def opened(source: Source) -> Iterator[tuple[dict[str, Variable], dict[str, Any]
             yield {name: _of_classic(own) for name, own in classic.variables.items()}, _plain(classic._attributes)
 
 
-def _require_sound_heaps(source: Source) -> None:
+def require_sound_heaps(source: Source) -> None:
     """HDF5 walks a heap of strings and references by the sizes in it, for ever if one is zero."""
     data = source.data  # the heap and each of its objects have a heading of 16 bytes
     for heap in re.finditer(b"GCOL\1\0\0\0", data):
@@ -81,7 +82,8 @@ def _require_sound_heaps(source: Source) -> None:
 
 def _of_classic(variable: Any) -> Variable:
     load = partial(np.asarray, variable.data) if variable.data.dtype.kind in "iuf" else None
-    return Variable(variable.dimensions, variable.data.shape, _plain(variable._attributes), load)
+    letters = partial(np.asarray, variable.data) if variable.data.dtype.kind == "S" else None
+    return Variable(variable.dimensions, variable.data.shape, _plain(variable._attributes), load, letters)
 
 
 def _of_hdf5(source: Source, file: Any) -> Iterator[tuple[str, Variable]]:
@@ -99,7 +101,8 @@ def _of_hdf5(source: Source, file: Any) -> Iterator[tuple[str, Variable]]:
             for part in item.dtype.names or [None]:
                 numeric = (item.dtype[part] if part else item.dtype).kind in "iuf"
                 load = partial(item.__getitem__, part or ()) if numeric else None
-                yield part or name, Variable(dimensions, item.shape, attributes, load)
+                letters = partial(item.__getitem__, ()) if item.dtype.kind == "S" else None
+                yield part or name, Variable(dimensions, item.shape, attributes, load, letters)
         elif not isinstance(item, h5py.Datatype):
             source.assume(f"the group or link {name!r} was left out")
 

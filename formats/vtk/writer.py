@@ -1,7 +1,7 @@
 """Write surfaces as VTK XML, with z up and with their topology and quality as cell arrays."""
 
 import base64
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import BinaryIO
 from xml.sax.saxutils import quoteattr
 
@@ -13,6 +13,8 @@ from .. import extras
 from ..flat import Flat, flatten
 from ..output import one_line, put
 from .cell_types import TRIANGLE
+
+GLOBAL_IDS = "global_ids"
 
 _TYPES = {"f": "Float", "i": "Int", "u": "UInt"}
 
@@ -66,12 +68,15 @@ def put_opening(stream: BinaryIO, sort: str) -> None:
     put(stream, f'<VTKFile type="{sort}" version="1.0" byte_order="LittleEndian" header_type="UInt64">', f"<{sort}>")
 
 
-def put_arrays(stream: BinaryIO, tag: str, arrays: Mapping[str, np.ndarray]) -> None:
-    put(stream, f"<{tag}>")
+def put_arrays(stream: BinaryIO, tag: str, arrays: Mapping[str, np.ndarray], ids: Collection[str] = ()) -> None:
+    """`ids` names the arrays that VTK is to read as indices, as it is the one named `GLOBAL_IDS`."""
+    numbered = GLOBAL_IDS in arrays and arrays[GLOBAL_IDS].dtype == np.int64
+    put(stream, f'<{tag} GlobalIds="{GLOBAL_IDS}">' if numbered else f"<{tag}>")
     for name, values in arrays.items():
         data = np.ascontiguousarray(values, values.dtype.newbyteorder("<")).tobytes()
         shape = f' NumberOfComponents="{values.shape[1]}"' if values.size > len(values) else ""
         shape += f' NumberOfTuples="{len(values)}"' if tag == "FieldData" else ""
+        shape += ' IdType="1"' if name in ids or (numbered and name == GLOBAL_IDS) else ""
         sort = f"{_TYPES[values.dtype.kind]}{8 * values.itemsize}"
         put(stream, f'<DataArray type="{sort}" Name={quoteattr(name)}{shape} format="binary">')
         stream.write(base64.b64encode(len(data).to_bytes(8, "little") + data))

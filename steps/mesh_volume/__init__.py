@@ -15,6 +15,7 @@ from ...model.cells import Cells
 from ...model.errors import InvalidModelError
 from ...model.model import Model
 from ...model.regular_grid import RegularGrid
+from ...model.split_faults import split_along
 from ...model.transfer import with_triangles
 from ...model.validity import require_valid
 from ...model.volume_mesh import VolumeMesh
@@ -30,7 +31,6 @@ from .report import Log, log_contacts, mesh_report
 from .second_order import second_order
 from .size_options import size_functions, zones
 from .sizes import remeshes
-from .split import split_along
 from .tetrahedra import tetrahedra
 from .voronoi import voronoi_grid
 from .voronoi.omitting import without_omitted

@@ -9,7 +9,7 @@ from ...kernels.graphs.edges import edge_keys
 from ...model.arrays import Floats, Ints, lengths, unit_vectors
 from ...model.cell_shapes import SOLIDS
 from ...model.model import Model
-from ...model.volume_mesh import OUTER_SIDES, VolumeMesh, face_area_vectors
+from ...model.volume_mesh import OUTER_SIDES, VolumeMesh, face_area_vectors, turned
 from .tracing import along_faces
 
 _CREASE = np.cos(np.radians(50))  # a sharper fold within one surface parts two sides, as on a box
@@ -35,11 +35,6 @@ def assemble(model: Model, **fields: Any) -> VolumeMesh:
     named = mesh.replace(faces=faces, face_side=side)
     vars(named)["adjacency"] = mesh.adjacency._replace(across=across, beside=beside)
     return named
-
-
-def turned(faces: Ints) -> Ints:
-    """(f, 4) faces wound the other way."""
-    return faces[:, [2, 1, 0, 3]]
 
 
 def outer_sides(points: Floats, faces: Ints, surface: Ints) -> Ints:

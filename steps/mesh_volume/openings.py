@@ -10,9 +10,8 @@ from ...model.cell_shapes import SHAPES
 from ...model.cells import Cells
 from ...model.errors import OptionError, place_text
 from ...model.model import Model
-from ...model.volume_mesh import WALL, VolumeMesh
+from ...model.volume_mesh import WALL, VolumeMesh, turned
 from ...model.volume_validity import edge_cells
-from .assemble import turned
 from .options import by_region
 
 

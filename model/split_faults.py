@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from ...kernels.graphs.components import components, first_of_each
-from ...model.arrays import Bools, Ints
-from ...model.cell_shapes import SHAPES
-from ...model.volume_mesh import BACK, FRONT, VolumeMesh, face_area_vectors
-from ...model.volume_validity import edge_cells
-from .assemble import turned
+from ..kernels.graphs.components import components, first_of_each
+from .arrays import Bools, Ints
+from .cell_shapes import SHAPES
+from .volume_mesh import BACK, FRONT, VolumeMesh, face_area_vectors, turned
+from .volume_validity import edge_cells
 
 _UPRIGHT = 0.02  # a fault whose mean normal rises less than this is vertical, and has no hanging wall
 
@@ -30,8 +29,11 @@ def split_along(mesh: VolumeMesh, faults: list[int]) -> VolumeMesh:
         edges = np.column_stack([path[:-1], path[1:]])
         ends = renumbered(edges, edge_cells(mesh, edges)).ravel()
         wells[name] = ends[np.r_[True, ends[1:] != ends[:-1]]]
+    origin = np.r_[np.arange(len(mesh.points)), copied]
     parted = mesh.replace(
-        points=np.concatenate([mesh.points, mesh.points[copied]]),
+        points=mesh.points[origin],
+        node_properties={name: own[origin] for name, own in mesh.node_properties.items()},
+        fault_properties={name: np.concatenate([own, own[cut]]) for name, own in mesh.fault_properties.items()},
         **{SHAPES[name].table: nodes[rows, : SHAPES[name].corners] for name, _, rows in mesh.blocks()},
         faces=np.concatenate([renumbered(faces, back), renumbered(turned(faces[cut]), front[cut])]),
         face_surface=np.r_[mesh.face_surface, mesh.face_surface[cut]],
@@ -42,7 +44,6 @@ def split_along(mesh: VolumeMesh, faults: list[int]) -> VolumeMesh:
     )
     if mesh.order == 1:
         return parted
-    origin = np.r_[np.arange(len(mesh.points)), copied]
     return parted.with_bows(mesh.edge_bows[mesh.edge_numbers(origin[parted.edges])])
 
 
