@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Floats, Ints, area_vectors, ranks_within, sums
+from .arrays import Floats, Ints, ranks_within, sums
 
 
 class Polygons(NamedTuple):
@@ -42,8 +42,10 @@ class Polygons(NamedTuple):
         return self.nodes[np.column_stack([first, first + rank + 1, first + rank + 2])], row
 
     def area_vectors(self, points: Floats) -> Floats:
+        from ..kernels.faces import face_vectors
+
         triangles, row = self.fans()
-        return sums(row, area_vectors(points[triangles]), len(self.starts) - 1)
+        return sums(row, face_vectors(points, triangles), len(self.starts) - 1)
 
 
 def next_corners(starts: Ints) -> Ints:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Floats, Ints, area_vectors, lengths, unit_vectors
+from .arrays import Floats, Ints, lengths, unit_vectors
 from .errors import InvalidModelError
 from .grid import Boundary as Boundary
 from .grid import Connections as Connections
@@ -66,11 +66,10 @@ class VoronoiGrid(Grid):
 
     @cached_property
     def volumes(self) -> Floats:
-        triangles, face = self.faces.fans()
-        corners, volumes = self.points[triangles], np.zeros(len(self))
-        area = area_vectors(corners)
-        for cell, sign in zip(self.face_cells[face].T, (1, -1), strict=True):
-            cones = np.einsum("ij,ij->i", corners[:, 0] - self.sites[cell], area) / 3
+        corner = self.points.take(self.faces.nodes[self.faces.starts[:-1]], axis=0)
+        area, volumes = self.faces.area_vectors(self.points), np.zeros(len(self))
+        for cell, sign in zip(self.face_cells.T, (1, -1), strict=True):
+            cones = np.einsum("ij,ij->i", corner - self.sites.take(cell, axis=0), area) / 3
             volumes += sign * np.bincount(cell + 1, cones, len(self) + 1)[1:]
         return volumes
 

@@ -6,6 +6,7 @@ import pytest
 
 from stratamesh.kernels.notices import announce_compile, compile_notices
 from stratamesh.kernels.threads import in_parallel, together
+from stratamesh.kernels.ticking import for_each
 
 
 @pytest.fixture(autouse=True)
@@ -53,3 +54,16 @@ def test_notices_reach_the_callers_listener():
     with compile_notices(heard.append):
         in_parallel(announce_compile, ["a", "b", "c"])
     assert len(heard) == 3
+
+
+def test_only_the_caller_ticks_and_a_tick_can_cancel():
+    tickers, done = set(), []
+    assert for_each(lambda item: item**2, 50, lambda share: tickers.add(threading.get_ident()))[-2:] == [48**2, 49**2]
+    assert tickers == {threading.get_ident()}
+
+    def cancel(share):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        for_each(done.append, 50, cancel)
+    assert 0 not in done

@@ -27,7 +27,7 @@ from .pairs import CLEAR, Sites, extended, paired_sites
 from .report import checked_report
 
 _TETS_A_SITE = 6
-_TRIANGLES_A_CELL = 25  # a cell takes as much memory as this many triangles of a remesh, most of it in pyvoro's lists
+_TRIANGLES_A_CELL = 25  # a cell takes as much memory as this many triangles of a remesh
 _WELL_CLEAR = 0.9  # in edge lengths: a well's own sites keep this far from surfaces, so as not to upset the pairs
 _WELL_STEPS = 20  # places in each edge length at which a well is asked for its cell
 

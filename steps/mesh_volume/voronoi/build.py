@@ -1,13 +1,14 @@
 """From sites to a `VoronoiGrid`."""
 
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from ....kernels.spatial.nearest import index_shapes, nearest
 from ....kernels.spatial.rays import first_hits
+from ....kernels.ticking import for_each
 from ....kernels.voronoi.diagram import Diagram
-from ....meshing.progress import Progress
+from ....meshing.progress import Progress, begun, within
 from ....model.arrays import Floats, Ints, lengths, unit_vectors
 from ....model.errors import StratameshError, place_text
 from ....model.model import Model
@@ -16,9 +17,8 @@ from ....model.report import Attempt
 from ....model.voronoi_grid import Connections, VoronoiGrid
 from .connections import Contacts, across_surfaces, find_contacts, on_boundary, within_region
 from .pairs import Sites
-from .restricted import RegionCells, Shell, restrict_to_region
-from .shells import enclosures
-from .whole_cells import Degenerate
+from .restricted import Degenerate, RegionCells, Shell, restrict_to_region
+from .shells import Enclosure, enclosures
 
 T = TypeVar("T", bound=tuple)
 
@@ -26,27 +26,53 @@ T = TypeVar("T", bound=tuple)
 _SHAKES = (1e-6, 1e-5, 1e-4, 1e-3, 1e-2)
 
 
+class _Region(NamedTuple):
+    """The cells of one region, numbered from 0."""
+
+    sites: Floats
+    cells: RegionCells
+    contacts: Contacts
+    links: Connections
+    attempts: list[Attempt]
+
+
 def build_grid(
     model: Model, sites: Sites, rng: np.random.Generator, attempts: list[Attempt], progress: Progress
 ) -> VoronoiGrid:
     """Every region must hold a site."""
-    origin, count = model.bounds.mean(axis=0), 0
-    own_sites, parts, contacts, links = [], [], [], []
-    for region, (shell, label, beyond) in enumerate(enclosures(model, origin)):
-        progress(count / len(sites.points), f"Cutting the cells of {model.regions.names[region]}")
-        own, cells, on_shell = _cells(
-            sites.points[sites.region == region] - origin, shell, rng, model, region, attempts
-        )
-        touching = find_contacts(on_shell, own, shell, label, beyond)
-        contacts.append(touching._replace(cell=touching.cell + count))
-        inner = within_region(cells, own)
-        links.append(inner._replace(cells=inner.cells + count))
-        if region and len((facing := _stacked([one.only(one.beyond == region) for one in contacts])).cell):
-            links.append(across_surfaces(facing, contacts[-1], own, count))
-        own_sites.append(own)
-        parts.append(cells._replace(cells=np.where(cells.cells < 0, -1, cells.cells + count)))
-        count += len(own)
+    origin = model.bounds.mean(axis=0)
+    around, seeds = list(enclosures(model, origin)), rng.integers(2**63, size=len(model.regions))
+
+    def cut(region: int) -> _Region:
+        own = sites.points[sites.region == region] - origin
+        return _cut_region(model, region, own, around[region], np.random.default_rng(seeds[region]))
+
+    regions = for_each(cut, len(around), begun(within(progress, 0, 0.8), "Cutting the cells"))
+    attempts += [attempt for own in regions for attempt in own.attempts]
+    firsts = np.cumsum([0] + [len(own.sites) for own in regions]).tolist()
+    contacts, links, parts = [], [], []
+    for (_, cells, touching, inner, _), first in zip(regions, firsts, strict=False):
+        contacts.append(touching._replace(cell=touching.cell + first))
+        links.append(inner._replace(cells=inner.cells + first))
+        parts.append(cells._replace(cells=np.where(cells.cells < 0, -1, cells.cells + first)))
+
+    def connect(region: int) -> list[Connections]:
+        """To the regions before it."""
+        facing = _stacked([own.only(own.beyond == region) for own in contacts[: region + 1]])
+        if not len(facing.cell):
+            return []
+        return [across_surfaces(facing, contacts[region], regions[region].sites, firsts[region])]
+
+    for across in for_each(connect, len(regions), begun(within(progress, 0.8, 1), "Connecting the regions")):
+        links += across
+    own_sites = [own.sites for own in regions]
     return _numbered_downwards(model, origin, own_sites, parts, _stacked(links), _stacked(contacts))
+
+
+def _cut_region(model: Model, region: int, sites: Floats, around: Enclosure, rng: np.random.Generator) -> _Region:
+    attempts: list[Attempt] = []
+    sites, cells, on_shell = _cells(sites, around.shell, rng, model, region, attempts)
+    return _Region(sites, cells, find_contacts(on_shell, sites, *around), within_region(cells, sites), attempts)
 
 
 def _cells(

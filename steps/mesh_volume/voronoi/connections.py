@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....kernels.faces import face_centres, face_vectors
 from ....kernels.graphs.rows import find_rows, number_rows
 from ....kernels.spatial.nearest import index_shapes, nearest
 from ....kernels.voronoi.diagram import Diagram, RestrictedVoronoi
@@ -47,11 +48,11 @@ def within_region(cells: RegionCells, sites: Floats) -> Connections:
     rows = np.flatnonzero(cells.cells[:, 1] >= 0)
     first, number = number_rows(cells.cells[rows])
     pairs, (triangles, face) = cells.cells[rows[first]], cells.faces.take(rows).fans()
-    chord, corners = sites[pairs[:, 1]] - sites[pairs[:, 0]], cells.points[triangles]
+    chord = sites[pairs[:, 1]] - sites[pairs[:, 0]]
     normal, middle, link = unit_vectors(chord), sites[pairs].mean(axis=1), number[face]
-    weight = np.einsum("ij,ij->i", area_vectors(corners), normal[link])
+    weight = np.einsum("ij,ij->i", face_vectors(cells.points, triangles), normal.take(link, axis=0))
     area = np.bincount(link, weight, len(pairs)).astype(np.float64)
-    moment = sums(link, weight[:, None] * (corners.mean(axis=1) - middle[link]), len(pairs))
+    moment = sums(link, weight[:, None] * (face_centres(cells.points, triangles) - middle[link]), len(pairs))
     real = area > (_SLIVER * lengths(chord)) ** 2 * _SLIVER
     centre, half = middle[real] + moment[real] / area[real, None], lengths(chord[real]) / 2
     return Connections(

@@ -9,14 +9,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....kernels.graphs.keys import renumbered
 from ....kernels.graphs.loops import find_loops
-from ....kernels.graphs.rows import find_rows, number_rows
+from ....kernels.graphs.rows import find_rows, find_sets, number_rows
 from ....kernels.spatial.crossings import triangles_above
 from ....kernels.voronoi.diagram import Diagram, RestrictedVoronoi
+from ....kernels.voronoi.facets import Facets, find_facets
 from ....model.arrays import Bools, Floats, Ints, ranks_within
 from ....model.polygons import Polygons
 from .holes import bridged
-from .whole_cells import Degenerate, WholeCells, whole_cells
+
+_MARGIN = 0.01  # of a region's extent: around the box that its cells are cut out of
+
+
+class Degenerate(Exception):
+    """The sites are so near a tie that two computations disagree. Shaking them cures it."""
 
 
 class Shell(NamedTuple):
@@ -50,8 +57,10 @@ class _Cuts(NamedTuple):
 
 def restrict_to_region(sites: Floats, shell: Shell) -> tuple[RegionCells, Diagram]:
     """The cells, and the diagram on the shell. The sites must lie inside. Raises `Degenerate`."""
-    used = shell.points[shell.triangles.ravel()]
-    whole = whole_cells(sites, np.array([used.min(axis=0), used.max(axis=0)]))
+    bounds = np.array([shell.points.min(axis=0), shell.points.max(axis=0)])
+    whole = find_facets(sites, bounds + _MARGIN * np.ptp(bounds, axis=0).max() * np.array([[-1.0], [1.0]]))
+    if whole is None:
+        raise Degenerate
     diagram = RestrictedVoronoi(shell.points, shell.triangles, len(sites)).diagram(sites)
     cuts = _name_cuts(diagram, shell)
     points = np.concatenate([cuts.points, whole.points])
@@ -65,7 +74,7 @@ def restrict_to_region(sites: Floats, shell: Shell) -> tuple[RegionCells, Diagra
     if (rings.sizes < 3).any():
         raise Degenerate
     faces, face = bridged(points, rings, edges[order[starts[:-1]], 0])
-    used, nodes = np.unique(faces.nodes, return_inverse=True)
+    used, nodes = renumbered(faces.nodes, len(points))
     return RegionCells(points[used], faces._replace(nodes=nodes), cells[face]), diagram
 
 
@@ -98,7 +107,7 @@ def _name_cuts(diagram: Diagram, shell: Shell) -> _Cuts:
     return _Cuts(points, node, needless, node[firsts[2]], inner_names[first, :3])
 
 
-def _shell_edges(diagram: Diagram, cuts: _Cuts, shell: Shell, whole: WholeCells) -> tuple[Ints, Ints]:
+def _shell_edges(diagram: Diagram, cuts: _Cuts, shell: Shell, whole: Facets) -> tuple[Ints, Ints]:
     """(k, 3) face, tail and head of the edges that lie on the shell; and the cells of all faces.
 
     The faces between sites come first. Then there is one for each cell and plane stretch of the shell.
@@ -120,10 +129,14 @@ def _shell_edges(diagram: Diagram, cuts: _Cuts, shell: Shell, whole: WholeCells)
     return np.concatenate([closing, rims]), cells
 
 
-def _inner_edges(whole: WholeCells, cuts: _Cuts, inside: Bools) -> Ints:
+def _inner_edges(whole: Facets, cuts: _Cuts, inside: Bools) -> Ints:
     """(k, 3) face, tail and head of the stretches of Voronoi edges that lie inside the region."""
-    face, tail, head = whole.faces.polygon, whole.faces.nodes, whole.faces.nodes[whole.faces.following]
-    first = find_rows(cuts.piercing_sites, np.sort(np.column_stack([whole.cells[face], whole.third]), axis=1))
+    faces = Polygons(whole.starts, whole.nodes)
+    face, tail, head = faces.polygon, faces.nodes, faces.nodes[faces.following]
+    is_pierced = np.zeros(len(whole.cells) + 1, bool)
+    is_pierced[find_rows(whole.cells, cuts.piercing_sites[:, [0, 1, 0, 2, 1, 2]].reshape(-1, 2))] = True
+    rows, first = np.flatnonzero(is_pierced[face]), np.full(len(face), -1)
+    first[rows] = find_sets(cuts.piercing_sites, np.column_stack([whole.cells[face[rows]], whole.third[rows]]))
     edge_number = number_rows(cuts.piercing_sites)[1]
     count = np.r_[np.bincount(edge_number)[edge_number], 0][first]
     if (inside[tail] ^ inside[head] ^ (count % 2 == 1)).any():

@@ -15,6 +15,7 @@ _CANDIDATES = 6  # random points for each one wanted
 _APART = 0.72  # in edge lengths: thinned to this, they are as dense as a hexagonal lattice
 _COVERED = 0.85  # in edge lengths: no candidate is needed this near a point that is there already
 _STEPS = (2, 6)  # Lloyd, then L-BFGS: enough to even out neighbours, too few to undo a grading
+_BEYOND = 1.001  # of the largest radius: where a search may stop, whatever the rounding
 _OWN_NORMAL = 0.5  # cosine: a triangle that turns further from the mean of its cell keeps its own normal
 
 
@@ -52,14 +53,16 @@ def sample_surface(
 def clear_of(points: Floats, others: Floats, radius: Floats) -> Bools:
     if not len(others) or not len(points):
         return np.ones(len(points), bool)
-    return np.greater(cKDTree(others).query(points)[0], radius)
+    reach = _BEYOND * radius.max() or np.inf
+    return np.greater(cKDTree(others).query(points, distance_upper_bound=reach)[0], radius)
 
 
 def thinned(points: Floats, radius: Floats) -> Bools:
     """Keep each point unless an earlier one that is kept lies within its radius."""
     kept, left = np.zeros(len(points), bool), np.arange(len(points))
     while len(left):
-        distance, other = cKDTree(points[left]).query(points[left], k=[*range(1, 17)])
+        tree, reach = cKDTree(points[left]), _BEYOND * radius[left].max()
+        distance, other = tree.query(points[left], [*range(1, 17)], distance_upper_bound=reach)
         earlier = (distance < radius[left, None]) & (other < np.arange(len(left))[:, None])
         first = ~earlier.any(axis=1)
         kept[left[first]] = True
