@@ -6,11 +6,14 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...kernels.fitting.interpolation import covering_balls
-from ...model.arrays import Floats
-from .kriging import Covariance, Kriging, Observations, Sites, Term, likeliest, spread_order
+from ...kernels.fitting.matern import Matern, kriged
+from ...kernels.ticking import for_each
+from ...model.arrays import Floats, Ints, lengths
+from .kriging import DECAYS, LEAST_NOISE, Covariance, Observations, Sites, Term, likeliest, spread_order
 
 _NEAR = 128  # data in a disc's system
 _DISCS = 4  # that the variances are fitted in
+_THROW_SHARE = 0.5  # a half throw's variance over the base's
 _ENOUGH = 100  # fewer picks cannot tell scatter from shape, and are honoured exactly
 
 
@@ -25,21 +28,27 @@ def kriged_detail(
     ranks = [*range(1, min(_NEAR, len(residuals)) + 1)]
     covariance = _covariance(sites, residuals, tree, ranks, exact)
     centres, radii = covering_balls(tree, np.array([nodes.min(axis=0), nodes.max(axis=0)]))
-    for done, (centre, radius, rows) in enumerate(zip(centres, radii, tree.query(centres, ranks)[1], strict=True)):
-        tick(done / len(radii))
-        own = np.array(targets.query_ball_point(centre, radius), np.int64)
-        share = np.linalg.norm(nodes[own] - centre, axis=1) / radius
+    members = tree.query(centres, ranks)[1]
+
+    def in_disc(disc: int) -> tuple[Ints, Floats, Ints, Floats]:
+        """Its nodes and their weights; the columns that it corrects, and by how much."""
+        own, rows = np.array(targets.query_ball_point(centres[disc], radii[disc]), np.int64), members[disc]
+        share = lengths(nodes[own] - centres[disc]) / radii[disc]
         weight = (1 - share) ** 4 * (4 * share + 1)  # Wendland's, smooth at the rim
+        if not len(own) or np.abs(residuals[rows]).max() <= negligible:
+            return own, weight, own[:0], np.empty((len(own), 0))
+        sides = sites.sides[rows]
+        parting = np.flatnonzero(sides.min(axis=0) * sides.max(axis=0) < 0)
+        values = kriged(covariance, sites.places[rows], sides[:, parting], residuals[rows], nodes[own])
+        return own, weight, np.append(0, 1 + parting), weight[:, None] * values
+
+    for own, weight, columns, values in for_each(in_disc, len(radii), tick):
         weights[own] += weight
-        if len(own) and np.abs(residuals[rows]).max() > negligible:
-            near = sites.take(rows)
-            parting = np.flatnonzero(np.ptp(np.sign(near.sides), axis=0) * (near.sides.min(0) * near.sides.max(0) < 0))
-            data = Observations(near._replace(sides=near.sides[:, parting]), residuals[rows], near.horizon)
-            detail[np.ix_(own, np.r_[0, 1 + parting])] += weight[:, None] * Kriging(data, covariance)(nodes[own])[:, 0]
+        detail[own[:, None], columns] += values
     return np.asarray(detail / weights[:, None])
 
 
-def _covariance(sites: Sites, residuals: Floats, tree: cKDTree, ranks: list[int], exact: bool) -> Covariance:
+def _covariance(sites: Sites, residuals: Floats, tree: cKDTree, ranks: list[int], exact: bool) -> Matern:
     """Ranges run from a few spacings of the data to well across their gaps. Across a fault, little is shared."""
     count, one = len(residuals), np.ones((1, 1))
     even = 0.6 / np.sqrt(count)
@@ -57,5 +66,4 @@ def _covariance(sites: Sites, residuals: Floats, tree: cKDTree, ranks: list[int]
     near = tree.query(pool[spread_order(pool, discs)], ranks)[1]
     samples = [Observations(plain.take(rows), residuals[rows], sites.horizon[rows]) for rows in near]
     fitted = likeliest(samples, start, [1e-4 * variance if noisy else None])
-    both = [*terms, *(term._replace(of_throw=True) for term in terms)]
-    return Covariance(both, np.r_[fitted.variances, fitted.variances / 2], fitted.noises)
+    return Matern(DECAYS / ranges, fitted.variances, _THROW_SHARE, float(fitted.noises[0]) + LEAST_NOISE)

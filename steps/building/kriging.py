@@ -22,6 +22,7 @@ from ...model.arrays import Floats, Ints
 
 CONSTANT, LINEAR = np.inf, -1.0  # in place of a range: a term that is the same everywhere, or a plane
 LEAST_NOISE = 1e-5**2  # lengths are in extents of the model. With less, rounding would break the factorisation
+DECAYS = 6  # decay lengths in a range, at which the correlation is then 0.05
 _ROUNDS = 12  # the variances then change by a few per cent, which no height shows
 _PRIOR_WEIGHT = 0.3  # in data: a term that a single datum needs already outweighs its prior
 
@@ -152,7 +153,7 @@ def _correlations(places: Floats, others: Floats, covariance: Covariance) -> dic
         elif reach == LINEAR:
             shapes[reach] = places @ others.T
         else:
-            scaled = np.maximum(distance * (-6 / reach), -60)  # beyond, products would be slow subnormal numbers
+            scaled = np.maximum(distance * (-DECAYS / reach), -60)  # beyond, products would be slow subnormal numbers
             shapes[reach] = np.exp(scaled) * ((scaled / 3 - 1) * scaled + 1)
     return shapes
 
