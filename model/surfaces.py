@@ -117,8 +117,10 @@ class SurfaceMesh:
 
     def part(self, index: int) -> tuple[Floats, Ints]:
         """One surface's own points and triangles."""
-        used, triangles = np.unique(self.triangles[self.rows(index)], return_inverse=True)
-        return self.points[used], triangles.reshape(-1, 3)
+        triangles = self.triangles.take(self.rows(index), axis=0)
+        first = triangles.min()
+        occurs = np.bincount(triangles.ravel() - first) > 0
+        return self.points.take(first + np.flatnonzero(occurs), axis=0), (np.cumsum(occurs) - 1)[triangles - first]
 
     def of_kind(self, *kinds: Kind) -> np.ndarray:
         """For each triangle, whether its surface is of one of these kinds."""

@@ -67,10 +67,14 @@ def wound_against_patch(model: Connected) -> Bools:
 
     A one-sided patch, such as a Moebius strip, is left as it is.
     """
-    topology, count = model.topology, len(model.topology.patch)
-    here = topology.edges.first[~topology.on_line]
-    there = topology.edges.next[here]
-    clash = topology.edges.forward[here] == topology.edges.forward[there]
+    return wound_against(model.topology.edges, ~model.topology.on_line)
+
+
+def wound_against(edges: RadialEdges, plain: Bools) -> Bools:
+    """The same for the patches that hang together across the `plain` edges, which have two triangles each."""
+    here, count = edges.first[plain], len(edges.next) // 3
+    there = edges.next[here]
+    clash = edges.forward[here] == edges.forward[there]
     if not clash.any():
         return np.zeros(count, bool)
     # Item 2 t is triangle t as it is, and 2 t + 1 the same turned over.

@@ -5,6 +5,7 @@ only faults have free borders; layer boundaries do not cross. Every test is exac
 """
 
 from collections.abc import Callable, Collection
+from itertools import combinations
 
 import numpy as np
 
@@ -72,7 +73,7 @@ def crossing_horizons(model: Model) -> Ints:
             fan.append(edges.next[fan[-1]])
         fan = [side for side in fan if layered[side // 3]]
         owners = [model.surface[side // 3] for side in fan]
-        for i, j in zip(*np.triu_indices(len(fan), 1), strict=True):
+        for i, j in combinations(range(len(fan)), 2):
             turns = [owner for owner in owners if owner in (owners[i], owners[j])]
             if sum(a != b for a, b in zip(turns, turns[1:] + turns[:1], strict=True)) >= 4:
                 found.append((fan[i], fan[j]))

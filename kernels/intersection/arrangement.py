@@ -15,9 +15,17 @@ from ..jit import kernel
 from ..predicates.triangles import is_degenerate
 from ..scratch import stack_ints
 from ..spatial.crossings import crossing_pairs
-from ..spatial.tree import BoxTree, box_at, build_tree, triangle_boxes
-from ..spatial.walks import WALK_SIZE, begin, next_in_box
+from ..spatial.slabs import next_in_slab, slab_of
+from ..spatial.tree import (
+    BoxTree,
+    box_around,
+    box_at,
+    build_tree,
+    triangle_boxes,
+)
+from ..spatial.walks import WALK_SIZE, begin, next_in_box, slots
 from ..threads import in_chunks
+from ..vectors import corners_of
 from .cutting import cut_pairs
 from .soup import Soup, merged, repeated, tidied, welded
 
@@ -111,6 +119,9 @@ def fresh_crossings(soup: Soup) -> ndarray:
     boxes, near = triangle_boxes(soup.points, soup.triangles), soup.fresh.copy()
     in_chunks(_mark_near, len(boxes), build_tree(boxes[soup.fresh], leaf_size=2), boxes, near)
     rows = np.flatnonzero(near)
+    fresh, touched = soup.triangles[soup.fresh], soup.fresh[rows]  # the box of a long slanted one is mostly empty
+    in_chunks(_mark_touched, len(fresh), build_tree(boxes[rows], leaf_size=8), soup.points, fresh, touched)
+    rows = rows[touched]
     return rows[crossing_pairs(soup.points, soup.triangles[rows])]
 
 
@@ -121,3 +132,16 @@ def _mark_near(tree: BoxTree, boxes: ndarray, near: ndarray, start: int, stop: i
     for row in range(start, stop):
         begin(walk, 0)
         near[row] = near[row] or next_in_box(tree.nodes, tree.boxes, walk, box_at(boxes, row), 0)
+
+
+@kernel
+def _mark_touched(tree: BoxTree, points: ndarray, triangles: ndarray, near: ndarray, start: int, stop: int) -> None:
+    """Flag the items of the leaves that both the box and the plane of some triangle reach."""
+    walk = stack_ints(WALK_SIZE)
+    for row in range(start, stop):
+        a, b, c = corners_of(points, triangles, row)
+        around, slab = box_around(a, b, c), slab_of((a, b, c))
+        begin(walk, 0)
+        while next_in_slab(tree.nodes, tree.boxes, walk, around, slab):
+            for slot in slots(tree, walk):
+                near[tree.items[slot]] = True

@@ -6,9 +6,10 @@ from ..jit import inner, leaf
 from ..predicates.orientation import orient3d
 from ..predicates.triangles import has, triangles_cross, triple
 from ..scratch import stack_floats, stack_ints
+from ..spatial.slabs import Slab, is_clear_of, next_in_slab, slab_of, widened
 from ..spatial.tree import NO_BOX, Box, box_around, box_at, overlap, union
-from ..spatial.walks import FOUND, WALK_SIZE, begin, next_in_box
-from ..vectors import Vector, at, between, corners_of
+from ..spatial.walks import FOUND, WALK_SIZE, begin
+from ..vectors import Vector, at, between, corners_of, dot, normal
 from .mesh import EDIT_ROWS, N_TRIANGLE, NEW, OLD, ORIGIN, REPLACED, SHEET, SIBLING, Mesh
 
 _BOX_ROOM = 6 * EDIT_ROWS
@@ -29,13 +30,13 @@ def collides(mesh: Mesh) -> bool:
                 return True
         if _passes_over(points, face, edit, new, (a, b, c), edit[row, SHEET]):
             return True
-    walk = stack_ints(WALK_SIZE)
+    slab, walk = _slab_around(mesh), stack_ints(WALK_SIZE)
     begin(walk, 0)
-    while next_in_box(mesh.node, mesh.node_box, walk, around, 0):
+    while next_in_slab(mesh.node, mesh.node_box, walk, around, slab):
         other = mesh.node[walk[FOUND], N_TRIANGLE]
         while other >= 0:
             box = box_at(boxes, other)
-            stays = overlap(around, box)
+            stays = overlap(around, box) and not is_clear_of(slab, box)
             for row in range(old if stays else 0):
                 stays &= edit[row, REPLACED] != other
             for row in range(new if stays else 0):
@@ -47,6 +48,21 @@ def collides(mesh: Mesh) -> bool:
                 return True
             other = face[other, SIBLING]
     return False
+
+
+@inner
+def _slab_around(mesh: Mesh) -> Slab:
+    """Around the new triangles and their origins, parallel to the largest."""
+    largest, most = 0, 0.0
+    for row in range(mesh.state[NEW]):
+        a, b, c = corners_of(mesh.points, mesh.edit, row)
+        if dot(normal(a, b, c), normal(a, b, c)) > most:
+            largest, most = row, dot(normal(a, b, c), normal(a, b, c))
+    slab = slab_of(corners_of(mesh.points, mesh.edit, largest))
+    for row in range(mesh.state[NEW]):
+        slab = widened(slab, corners_of(mesh.points, mesh.edit, row))
+        slab = widened(slab, corners_of(mesh.points, mesh.face, mesh.edit[row, ORIGIN]))
+    return slab
 
 
 @leaf

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...kernels.threads import together
 from ...meshing.domain import Box, Domain, mirror_hint
 from ...meshing.guessing import guessed_kinds, listed_guesses
 from ...meshing.progress import Progress, reporting, silent, within
@@ -138,9 +139,8 @@ def _sealed(model: Model, request: Request, column: Column, tell: Progress) -> M
     result = finished(work)
     result = _named(result if work.is_leaking else in_sealed_order(result, model, column), work)
     _require_contents(model, plan.raw, result)
-    result = result.replace(report=_report(model, work, result, choices))
     tell(0.95, "Checking")
-    _require_sealed(result)
+    result = together(lambda: _reported(model, work, result, choices), lambda: _require_sealed(result))[0]
     return result.replace(report=audited(result, plan))
 
 
@@ -165,7 +165,8 @@ def _require_names(model: Model, names: list[str], top: str | None, bottom: str 
         raise OptionError(f"{top!r} cannot be both the top and the bottom")
 
 
-def _report(source: Model, work: Work, result: Model, choices: Report) -> dict[str, Any]:
+def _reported(source: Model, work: Work, result: Model, choices: Report) -> Model:
+    """The result with its report. Raises `LeakError` if it leaks."""
     gaps, trimmed, open_runs = closed_gaps(work), trimmed_pieces(work), leaks(work)
     count = len(result.regions)
     summary = f"Regions: {count}; gaps closed: {len(gaps)}; pieces trimmed: {len(trimmed)}"
@@ -183,14 +184,14 @@ def _report(source: Model, work: Work, result: Model, choices: Report) -> dict[s
     }
     sentences = warnings(source, work, result, trimmed) + lost_fins(source, choices["mended"])
     sentences += narrowed_domain(work.raw, choices["domain"])
-    return step_report("seal", summary, facts, warnings=sentences, attempts=work.attempts)
+    result = result.replace(report=step_report("seal", summary, facts, warnings=sentences, attempts=work.attempts))
+    if open_runs:
+        more = f". There are {len(open_runs)} leaks in all" if len(open_runs) > 1 else ""
+        raise LeakError(f"{result.name!r} leaks: {open_runs[0]['message']}{more}", result)
+    return result
 
 
 def _require_sealed(result: Model) -> None:
-    found = result.report["leaks"]
-    if found:
-        more = f". There are {len(found)} leaks in all" if len(found) > 1 else ""
-        raise LeakError(f"{result.name!r} leaks: {found[0]['message']}{more}", result)
     require_valid(result, f"{result.name!r} cannot be sealed")
     if not len(result.regions):
         raise InvalidModelError(f"{result.name!r} encloses no volume. Give a box or a closed domain")

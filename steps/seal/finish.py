@@ -4,13 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...kernels.surgery.surgeon import IMPROVING, Surgeon, Witnesses
+from ...kernels.faces import face_vectors
+from ...kernels.surgery.surgeon import IMPROVING, Complex, Surgeon, Witnesses
+from ...kernels.threads import together
 from ...meshing.original import Original
 from ...model import transfer
 from ...model.arrays import Bools, Floats, Ints, area_vectors, lengths
-from ...model.model import Model, Surface
+from ...model.model import Model
 from ...model.surfaces import GAP_NOTE
-from ...model.topology import wound_against_patch
+from ...model.topology import wound_against
 from .work import Work
 
 _SLIVER = 0.05  # a triangle whose height is under this share of its length
@@ -50,6 +52,13 @@ def _without_slivers(model: Model, new: Bools, stray: float, noise: float) -> Mo
         return model.welded()
     size = float(np.sqrt(2 * model.areas.mean()))
     original = Original(model, size, _NO_CREASES, _NO_CREASES)
+    mesh, shapes = together(lambda: _operated(original, new, stray, noise), lambda: original.shapes)
+    order = np.lexsort((mesh.sheet, original.sheet_surface[mesh.sheet]))
+    return transfer.remeshed(model, mesh.points, mesh.triangles[order], mesh.sheet[order], shapes).welded()
+
+
+def _operated(original: Original, new: Bools, stray: float, noise: float) -> Complex:
+    size = original.size
     witnesses = zip(original.witnesses(size, stray), _folds(original, noise, stray), strict=True)
     surgeon = Surgeon(original.features, size, Witnesses._make(map(np.concatenate, witnesses)))
     surgeon.remove(np.flatnonzero(new), _NEEDLE * stray / size, floor=0.0)
@@ -59,9 +68,7 @@ def _without_slivers(model: Model, new: Bools, stray: float, noise: float) -> Mo
         surgeon.flip_only(np.bincount(slivers, minlength=len(triangles)) > 0)
         surgeon.remove(np.unique(triangles[slivers]), floor=floor)
         surgeon.flip()
-    mesh = surgeon.current()
-    order = np.lexsort((mesh.sheet, original.sheet_surface[mesh.sheet]))
-    return transfer.remeshed(model, mesh.points, mesh.triangles[order], mesh.sheet[order], original.shapes).welded()
+    return surgeon.current()
 
 
 def _folds(original: Original, noise: float, stray: float) -> Witnesses:
@@ -76,7 +83,7 @@ def _folds(original: Original, noise: float, stray: float) -> Witnesses:
 
 
 def _slivers(points: Floats, triangles: Ints, new: Bools, thinness: float = _SLIVER) -> Ints:
-    rows = np.flatnonzero(new[triangles].any(axis=1))
+    rows = np.flatnonzero(new[triangles[:, 0]] | new[triangles[:, 1]] | new[triangles[:, 2]])
     corners = points[triangles[rows]]
     longest = lengths(corners - np.roll(corners, 1, axis=1)).max(axis=1)
     return rows[2 * lengths(area_vectors(corners)) < thinness * longest**2]
@@ -84,8 +91,7 @@ def _slivers(points: Floats, triangles: Ints, new: Bools, thinness: float = _SLI
 
 def _wound(work: Work) -> Ints:
     """The triangles, with each patch wound one way: that of most of its raw area."""
-    used, surface = np.unique(work.surface, return_inverse=True)
-    turned = wound_against_patch(Model(work.points, work.triangles, surface, tuple(Surface(str(k)) for k in used)))
+    turned = wound_against(work.edges, (work.edges.valence == 2) & ~work.on_contact)
     triangles = np.where(turned[:, None], work.triangles[:, ::-1], work.triangles)
-    agreement = np.einsum("ij,ij->i", area_vectors(work.points[triangles]), work.raw.normals[work.parent])
+    agreement = np.einsum("ij,ij->i", face_vectors(work.points, triangles), work.raw.normals.take(work.parent, axis=0))
     return np.where((work.by_patch(agreement) < 0)[work.patch, None], triangles[:, ::-1], triangles)

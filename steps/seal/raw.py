@@ -1,19 +1,21 @@
 """The input of a seal, in an order that depends on neither the order of the files nor the winding."""
 
 from collections.abc import Collection, Mapping
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 
+from ...kernels.faces import face_vectors
 from ...kernels.graphs.components import components
 from ...kernels.graphs.edges import RadialEdges, radial_edges
 from ...kernels.intersection.soup import repeated
 from ...kernels.spatial.crossings import triangles_above
 from ...kernels.spatial.nearest import Shapes, index_shapes, nearest
+from ...kernels.threads import together
 from ...meshing.arrangement import surface_ranks
 from ...meshing.domain import outer_skin
-from ...meshing.thickness import separation
-from ...model.arrays import Bools, Floats, Ints, area_vectors, unit_vectors
+from ...meshing.thickness import separation, spread_probes
+from ...model.arrays import Bools, Floats, Ints, unit_vectors
 from ...model.closed import is_closed
 from ...model.model import Model
 from .ages import dated_surfaces
@@ -41,11 +43,13 @@ class Raw:
     ) -> None:
         self.model, self.lids, self.ledge = model, lids or {}, ledge
         self.keeps_layers, self._separations = keeps_layers, dict[tuple[int, int], float]()
+        self._probes = cache(partial(spread_probes, model))
         kinds = np.array(["horizon" if surface.name in self.lids else surface.kind for surface in model.surfaces])
         self.is_fault: Bools = kinds == "fault"  # these three and `rank` are by surface
         self.is_wall: Bools = kinds == "boundary"
         self.is_layer: Bools = ~self.is_fault & ~self.is_wall
-        self.hard, dated = hard, dated_surfaces(model)
+        dated, (order, corners, rows) = together(lambda: dated_surfaces(model), lambda: _in_order(model))
+        self.hard = hard
         self.ages = [surface.age for surface in dated]  # given or guessed
         self.is_body = self._bodies()
         self.solids = ordered_solids(
@@ -53,13 +57,11 @@ class Raw:
         )
         self.rank = surface_ranks(dated, hard, [solid.surface for solid in self.solids])
 
-        order = np.lexsort(model.points.T)
-        corners = np.sort(np.argsort(order)[model.triangles], axis=1)
-        rows = np.lexsort((*corners.T[::-1], self.rank[model.surface]))
-        rows = rows[(np.diff(corners[rows], axis=1) > 0).all(axis=1)]
-        self.row: Ints = np.delete(rows, repeated(corners[rows], self.rank[model.surface[rows]]))  # in `model`
+        rows = rows[np.argsort(self.rank[model.surface[rows]], kind="stable")]
+        twice = repeated(corners.take(rows, axis=0), self.rank[model.surface[rows]])
+        self.row: Ints = np.delete(rows, twice)  # in `model`
         self.points: Floats = model.points[order]
-        self.triangles: Ints = corners[self.row]
+        self.triangles: Ints = corners.take(self.row, axis=0)
         self.surface: Ints = model.surface[self.row]
         last_place = float(np.spacing(np.abs(model.bounds).max()))
         self.least_gap = max(_LEAST_GAP * self.size, _LEAST_PLACES * last_place, ledge)
@@ -70,8 +72,8 @@ class Raw:
         """The diagonal of the domain, or of the model if that is smaller."""
         sizes = [self.model.diagonal]
         for own in (self.is_wall[self.surface], ~self.is_wall[self.surface]):
-            if own.any():
-                sizes.append(float(np.linalg.norm(np.ptp(self.points[self.triangles[own].ravel()], axis=0))))
+            if len(used := self.triangles.compress(own, axis=0)):
+                sizes.append(float(np.linalg.norm([np.ptp(axis[used]) for axis in self.points.T])))
         return min(sizes)
 
     @cached_property
@@ -91,7 +93,7 @@ class Raw:
     @cached_property
     def normals(self) -> Floats:
         """Unit normals, as the model's triangles are wound."""
-        return unit_vectors(area_vectors(self.model.points[self.model.triangles[self.row]]))
+        return unit_vectors(face_vectors(self.model.points, self.model.triangles.take(self.row, axis=0)))
 
     @cached_property
     def component(self) -> Ints:
@@ -110,7 +112,7 @@ class Raw:
     def separation(self, one: int, other: int) -> float:
         """How far one surface usually lies above another."""
         if (one, other) not in self._separations:
-            self._separations[one, other] = separation(self.model, self.given_shapes, one, other)
+            self._separations[one, other] = separation(self._probes(one), self.given_shapes, other)
         return self._separations[one, other]
 
     def side_of_lid(self, lid: int, upward: bool, places: Floats) -> Ints:
@@ -131,3 +133,17 @@ class Raw:
                 model.points, model.triangles[model.rows(index)]
             )
         return bodies
+
+
+def _in_order(model: Model) -> tuple[Ints, Ints, Ints]:
+    """The points by their coordinates; each triangle's corners among those, rising; and the triangles by their corners.
+
+    Those that have a corner twice are left out of the last.
+    """
+    order, number = np.lexsort(model.points.T), np.empty(len(model.points), np.int64)
+    number[order] = np.arange(len(order))
+    a, b, c = number[model.triangles.T]
+    low, high = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
+    middle = a + b + c - low - high
+    rows = np.lexsort((high, low * len(order) + middle))
+    return order, np.column_stack([low, middle, high]), rows[((low < middle) & (middle < high))[rows]]

@@ -14,9 +14,8 @@ from ...kernels.intersection.soup import Soup, merged
 from ...kernels.spatial.nearest import Shapes, index_shapes
 from ...meshing.arrangement import arranged
 from ...model.arrays import Bools, Floats, Ints, lengths
+from ...model.enclosure import find_enclosure
 from ...model.errors import OptionError
-from ...model.model import Model, Surface
-from ...model.regions import enclosed_volumes
 from ...model.report import Attempt
 from .contacts import Plan
 from .raw import Raw
@@ -188,7 +187,7 @@ class Work:
     @cached_property
     def regions(self) -> tuple[Ints, Floats]:
         """The (m, 2) regions beside each triangle, and their volumes."""
-        return enclosed_volumes(Model.single(Surface("all"), self.points, self.triangles))
+        return find_enclosure(self.points, self.triangles, self.edges)
 
 
 NOTHING = Addition(np.empty((0, 3)), np.empty((0, 3), np.int64), np.empty(0, np.int64))
