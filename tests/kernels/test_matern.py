@@ -20,8 +20,6 @@ def test_it_solves_the_kriging_system(count, parts):
     rng = np.random.default_rng(count)
     places, targets, sides = (rng.uniform(-1, 1, shape) for shape in ((count, 2), (9, 2), (count, parts)))
     values = rng.normal(size=count)
-        rng.uniform(-1, 1, shape) for shape in ((count, 2), (9, 2), (count, parts), count)
-    )
     matrix = between(places, places) * (1 + COVARIANCE.share * sides @ sides.T) + COVARIANCE.noise * np.eye(count)
     loads = np.linalg.solve(matrix, values)[:, None] * np.c_[np.ones(count), COVARIANCE.share * sides]
     assert kriged(COVARIANCE, places, sides, values, targets) == pytest.approx(between(targets, places) @ loads)
