@@ -7,17 +7,16 @@ from typing import Any
 import numpy as np
 
 from ...meshing.filling.shells import naming_surfaces
+from ...meshing.locate import with_regions
 from ...meshing.progress import Progress, reporting, silent, within
 from ...meshing.size_field import SizeAt
 from ...model.arguments import require_model
 from ...model.arrays import Floats as Floats
 from ...model.cells import Cells
-from ...model.errors import InvalidModelError
 from ...model.model import Model
 from ...model.regular_grid import RegularGrid
 from ...model.split_faults import split_along
 from ...model.transfer import with_triangles
-from ...model.validity import require_valid
 from ...model.volume_mesh import VolumeMesh
 from ...model.volume_validity import require_valid_cells
 from ...model.voronoi_grid import VoronoiGrid
@@ -183,10 +182,7 @@ def mesh_volume(
 
 def _fillable(model: Model) -> Model:
     """The model, welded, and without the parts of faults that stick out of it."""
-    model = model.welded()
-    require_valid(model, f"{model.name!r} must be sealed before it is filled")
-    if not len(model.regions):
-        raise InvalidModelError(f"{model.name!r} encloses no volume. Seal it within a box or a domain first")
+    model = with_regions(model, "it is filled")
     inside = np.flatnonzero((model.regions.sides >= 0).any(axis=1))
     if len(inside) == len(model.triangles):
         return model
