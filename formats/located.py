@@ -10,9 +10,10 @@ from ..model.located import Fractions, Located
 from ..model.polyhedra import active_cells, box_corners
 from ..model.regular_grid import RegularGrid
 from ..model.volume_mesh import VolumeMesh
+from .cells import vtu
 from .output import ROWS_AT_ONCE, one_line, put, put_csv, put_rows, safe_names
-from .table import load
 from .tables.writer import guarded
+from .voronoi import vtu as polyhedra
 
 _HEXAHEDRON = Shape("hexahedron", "", 8, 90.0, 12, 5, (0, 1, 3, 2, 4, 5, 7, 6))  # from a `CornerPointGrid`'s corners
 _A_LINE = 5  # values: Eclipse reads 132 characters of a line
@@ -48,7 +49,7 @@ def write_grid(shares: Fractions, stream: BinaryIO) -> None:
     if not shares.lattice:
         values["main_region"] = shares.main.astype(np.float64)
         cells = shares.grid.replace(properties={**shares.grid.properties, **values})
-        load("cells.vtu:write" if isinstance(cells, VolumeMesh) else "voronoi.vtu:write")(cells, stream)
+        (vtu.write if isinstance(cells, VolumeMesh) else polyhedra.write)(cells, stream)
         return
     active = active_cells(shares.grid)
     corners = box_corners(shares.grid, active)
@@ -57,7 +58,7 @@ def write_grid(shares: Fractions, stream: BinaryIO) -> None:
     nodes = 8 * np.arange(len(active))[:, None] + np.where(mirrored[:, None], np.arange(8) ^ 4, np.arange(8))
     on_cells = {name: np.ascontiguousarray(own[active]) for name, own in values.items()}
     on_cells |= {name: own + 1 for name, own in zip("ijk", np.unravel_index(active, shares.lattice), strict=True)}
-    load("cells.vtu:put_grid")(stream, corners.reshape(-1, 3), [(_HEXAHEDRON, nodes)], on_cells, {}, {})
+    vtu.put_grid(stream, corners.reshape(-1, 3), [(_HEXAHEDRON, nodes)], on_cells, {}, {})
 
 
 def write_keywords(shares: Fractions, stream: BinaryIO) -> None:

@@ -120,6 +120,13 @@ FORMATS: tuple[Format, ...] = (
         PICTURE_SUFFIXES,
         writers=(("Section", "pictures.section:write"), ("Juxtaposition", "pictures.allan:write")),
     ),
+    Format(
+        "Regions of points or of cells",
+        (".csv",),
+        writers=(("Located", "located:write_points"), ("Fractions", "located:write_table")),
+    ),
+    Format("Regions' shares of cells (VTK)", (".vtu",), writers=(("Fractions", "located:write_grid"),)),
+    Format("Regions' shares of cells (Eclipse)", (".grdecl",), writers=(("Fractions", "located:write_keywords"),)),
     Format("Fracture network", (".csv",), "fractures:read", signature=_FRACTURES),
     Format("Gmsh", (".msh",), writers=(("VolumeMesh", "cells.gmsh:write"),)),
     Format("Abaqus", (".inp",), writers=(("VolumeMesh", "cells.abaqus:write"),)),

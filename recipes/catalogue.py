@@ -14,6 +14,7 @@ from ..verbs.files import READING
 from ..verbs.values import SWITCH, Text, Value
 
 _CELLS = ("VolumeMesh", "VoronoiGrid")  # the second stands for every grid
+_FINAL = ("Juxtaposition", "Located", "Fractions")  # results that can only be written
 _READING = (Option("files", Value("a file's name, or a list of them"), "The files to read", REQUIRED), *READING)
 _WRITING = (
     Option("file", Text(), "The file to write", REQUIRED),
@@ -31,7 +32,7 @@ _OWN = (
     _own("example", "The built-in model", Option("raw", SWITCH, "Its raw surfaces, not sealed", False), takes=()),
     _own("add_files", "Add raw surfaces to those that are there", *_READING, takes=("Model",)),
     _own("check", "End the run unless the surfaces or cells are valid", takes=("Model", *_CELLS), gives=()),
-    _own("write", "Write a file", *_WRITING, takes=("Model", "Survey", *_CELLS, "Juxtaposition"), gives=()),
+    _own("write", "Write a file", *_WRITING, takes=("Model", "Survey", *_CELLS, *_FINAL), gives=()),
 )
 STEPS = {verb.name: verb for verb in (*_OWN, *VERBS.values()) if "recipe" in verb.offered}
 # Other names that people try: those of the commands and the operators.

@@ -22,6 +22,7 @@ from .catalogue import STEPS, SYNONYMS
 FORMAT = 1  # raise it when a release writes what an earlier one would misread
 NUMBER = "{realisation}"  # in the name of a file
 NOUNS = {"Model": "surfaces", "Survey": "points", "VolumeMesh": "cells", **dict.fromkeys(GRIDS.values(), "cells")}
+NOUNS |= {"Located": "a table", "Fractions": "a table"}
 _CELLS = (("tetra", "VolumeMesh"), *GRIDS.items())  # what a preset takes, and the class that has it
 # What is commonly wrong in a line that is not TOML, and its cure.
 _SLIPS = (

@@ -29,6 +29,7 @@ STEPS: tuple[tuple[str, str, Callable[[Any, Any], Any]], ...] = (
     ("Edit", "Remesh", lambda sm, model: sm.perturb(model, amplitude={"West fault": 1.0}, correlation=500.0)),
     ("Voronoi grids", "Remesh", lambda sm, model: sm.mesh_volume(model, cells="voronoi", sites=_SITES)),
     ("Layered grids", "Remesh", lambda sm, model: sm.mesh_volume(model, cells="layered", sites=_SITES)),
+    ("Fractions", "Remesh", lambda sm, model: sm.fractions(model, shape=(2, 2, 2))),
     ("Faults", "Remesh", lambda sm, model: sm.juxtapose(model, "West fault").diagram()),
     ("Section", "Tetrahedra", lambda sm, cells: sm.section(cells)),
     ("Convexify", "raw", lambda sm, model: sm.convexify(model.part(model.index("Top")), sweeps=1)),

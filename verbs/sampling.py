@@ -20,6 +20,7 @@ LOCATE = Verb(
         ),
     ),
     gives=("Located",),
+    offered=("command", "recipe"),
 )
 FRACTIONS = Verb(
     "fractions",
@@ -53,4 +54,5 @@ FRACTIONS = Verb(
         ),
     ),
     gives=("Fractions",),
+    offered=("command", "recipe"),
 )

@@ -78,6 +78,9 @@ def meshing(model, cells):
     yield "remesh", sm.remesh(model, size=300).report
     yield "improve", sm.improve(model).report
     yield "mesh_volume", cells.report
+    yield "mesh_volume", sm.mesh_volume(model, size=400, order=2, omit="low").report
+    yield "locate", sm.locate(model, cells.centres).report
+    yield "fractions", sm.fractions(model, cells).report
     yield "section", sm.section(cells).report
     yield "mesh_volume", sm.mesh_volume(model, cells="mixed", size=400).report
     yield "mesh_volume", sm.mesh_volume(model, cells="voronoi", size=400).report
