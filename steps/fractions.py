@@ -24,7 +24,7 @@ from ..model.report import step_report
 from ..model.wording import counted
 
 MAX_SHARES = 250_000_000  # cells times regions: 2 GB
-_TRACE = 1e-9  # of a cell: less is the rounding of shadows that cancel
+_TRACE = 1e-9  # of a cell, or of a region that is smaller: less is the rounding of shadows that cancel
 _DEFAULT_SHAPE = (50, 50, 50)
 
 
@@ -94,9 +94,9 @@ def _shares(model: Model, grid: Any, progress: Progress) -> tuple[Floats, Floats
         label = labels_at(model.points, shapes.triangles, sides, apexes) + 1
         in_chunks(measure_shares, len(rows), cells, apexes, label, shapes, sides + 1, parts, grain=16)
         whole = parts.sum(axis=1, keepdims=True)
-        parts = np.divide(parts, whole, out=np.zeros_like(parts), where=whole != 0)
-        parts[parts < _TRACE] = 0.0
-        shares[rows] = parts[:, 1:] / np.maximum(parts.sum(axis=1, keepdims=True), _TRACE)
+        parts *= np.sign(whole)
+        parts[parts < _TRACE * np.minimum(np.abs(whole), np.r_[np.inf, model.regions.volumes])] = 0.0
+        shares[rows] = parts[:, 1:] / np.maximum(parts.sum(axis=1, keepdims=True), np.finfo(float).tiny)
         volumes[rows] = np.abs(whole[:, 0])
     return shares, volumes
 
