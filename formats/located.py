@@ -58,7 +58,7 @@ def write_grid(shares: Fractions, stream: BinaryIO) -> None:
     nodes = 8 * np.arange(len(active))[:, None] + np.where(mirrored[:, None], np.arange(8) ^ 4, np.arange(8))
     on_cells = {name: np.ascontiguousarray(own[active]) for name, own in values.items()}
     on_cells |= {name: own + 1 for name, own in zip("ijk", np.unravel_index(active, shares.lattice), strict=True)}
-    vtu._put_grid(stream, corners.reshape(-1, 3), [(_HEXAHEDRON, nodes)], on_cells, {}, {})
+    vtu.put_grid(stream, corners.reshape(-1, 3), [(_HEXAHEDRON, nodes)], on_cells, {}, {})
 
 
 def write_keywords(shares: Fractions, stream: BinaryIO) -> None:
