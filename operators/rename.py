@@ -7,6 +7,7 @@ from bpy.types import Context, Object
 
 from ..verbs.column import RENAME
 from .results import add_result
+from .rock_table import follow_renaming
 from .verb import VerbAction, runs
 
 if TYPE_CHECKING:
@@ -24,7 +25,8 @@ class STRATAMESH_OT_rename(VerbAction, bpy.types.Operator):
         return source
 
     def show(self, context: Context, result: Any, prepared: Any) -> None:
-        add_result(self, context, (result, prepared), self.verb.suffix, "LAYER")
+        root = add_result(self, context, (result, prepared), self.verb.suffix, "LAYER")
+        follow_renaming(root, self._source.model.regions.as_list())
 
 
 CLASSES = (STRATAMESH_OT_rename,)

@@ -11,7 +11,7 @@ from bpy.app.handlers import persistent
 from bpy.props import CollectionProperty, PointerProperty
 from bpy.types import Context, Object, Scene
 
-from ..scene import members
+from ..scene import layers, members
 from ..verbs import VERBS
 from ..verbs.declaration import Field, Option, Verb
 from .base import Mixin
@@ -126,6 +126,8 @@ def pass_on(sources: Sequence[Object], root: Object) -> None:
     source = keeper(sources)
     for group in _groups:
         getattr(root.stratamesh_settings, group).take(settings_on(source or root, group))
+    if source:
+        layers.pass_colors_on(source, root)
 
 
 @persistent

@@ -45,6 +45,10 @@ class Table:
     def rows(self) -> Any:
         return getattr(self.settings, self.field.name + ROWS)
 
+    @property
+    def names_rock(self) -> bool:
+        return "layer" in _NAMED.get(self.field.name, _ROCK)
+
     def read(self) -> Tree:
         held = parsed(self.field, getattr(self.settings, self.field.name)) or {}
         if not (self.only_names or isinstance(held, dict)):
@@ -88,7 +92,7 @@ class Table:
 
     def rename(self, keys: Keys, name: str) -> None:
         tree = self.peek()
-        if name and name not in (branch := branch_at(tree, keys[:-1])):
+        if name not in (branch := branch_at(tree, keys[:-1])):
             _refill(branch, [(name if key == keys[-1] else key, value) for key, value in branch.items()])
             self.write(tree)
 
@@ -163,7 +167,10 @@ def _clear_status() -> None:
 
 def _set_key(row: Any, name: str) -> None:
     table, keys, _ = _entry(row)
-    table.rename(keys, name.strip())
+    if name.strip():
+        table.rename(keys, name.strip())
+    else:  # by the field's own cross
+        table.remove(keys)
 
 
 def _set_value(row: Any, text: str) -> None:

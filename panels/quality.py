@@ -79,7 +79,7 @@ def _row(table: UILayout, label: str) -> UILayout:
 
 
 class STRATAMESH_PT_regions(Sidebar, bpy.types.Panel):
-    bl_label = "Regions"
+    bl_label = "Volumes"
     bl_parent_id = "STRATAMESH_PT_check"
     bl_options = {"DEFAULT_CLOSED"}
 

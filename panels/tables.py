@@ -70,9 +70,7 @@ def _draw_row(layout: UILayout, context: Context, table: Table, keys: Keys, row:
         cells.prop(row, "choice" if choices(table, context) else "value", text="")
     if table.field.name in _ORDERED:
         _button(layout, "raise_row", "TRIA_UP", *where)
-    if not keyword:
-        _button(layout, "remove_row", "X", *where)
-    elif keys[-1] in FILE_KEYWORDS:
+    if keyword and keys[-1] in FILE_KEYWORDS:
         _button(layout, "browse", "FILEBROWSER", *where)
 
 

@@ -55,6 +55,12 @@ def set_hidden(obj: Object, name: str, hide: bool) -> None:
     _restyle(obj, hidden=sorted(hidden(obj) - {name} | ({name} if hide else set())))
 
 
+def pass_colors_on(source: Object, root: Object) -> None:
+    """To a model that was made from another. Nothing of it is hidden, lest a result seem to lack that rock."""
+    if colors := chosen_colors(source):
+        _restyle(root, colors=colors)
+
+
 def shown_cells(obj: Object, cells: Any) -> "Bools":
     """For each cell, whether both its layer and its region are left visible."""
     import numpy as np

@@ -98,7 +98,7 @@ def test_a_table_of_values_keeps_any_name_and_every_digit(example):
         third.value = refused
     assert passed("mesh_volume", "surface_sizes") == {'F=1; "東"': 0.123456789012, third.key: 100}
     assert second.key != third.key and third.value == "100"
-    drawn("cell_sizes").press("remove_row", field="surface_sizes")()
+    first.key = ""
     assert list(passed("mesh_volume", "surface_sizes").values()) == [100]
 
 
@@ -138,9 +138,11 @@ def test_properties_are_made_of_rows(example, tmp_path):
         "flow": {"vector": [1, 0, 0]},
         "vp": {"grid": str(grid)},
     }
+    drawn().press("remove_row", entry='["k", "Top Shale"]')()
+    assert passed("mesh_volume", "cell_properties")["k"] == {"*": 1e-18}
     source = head()
     pass_on([source], add(example))
-    assert len(volume().cell_properties_rows) == len(rows)
+    assert [row.value for row in volume().cell_properties_rows][:2] == ["1e-18", "1 0 0"]
 
 
 def test_browsing_takes_only_a_file_that_is_there(example, tmp_path):
