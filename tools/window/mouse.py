@@ -13,7 +13,7 @@ _WHEEL = 16  # notches, which scroll by a little less than a screen
 
 
 def _under_mouse():
-    """A button as the Python that it runs, or a field as its path."""
+    """A button as the Python that it runs, or a field as the name of its property."""
     with bpy.context.temp_override(**view("UI")):
         if bpy.ops.ui.copy_python_command_button.poll():
             bpy.ops.ui.copy_python_command_button()
@@ -36,7 +36,7 @@ def scroll(notches):
 
 
 def find(wanted, across=0.7):
-    """The pixel of the first button or field with `wanted` in its text, at this share of the sidebar's width."""
+    """The pixel of the first field `wanted`, or button whose Python begins so, at this share of the sidebar's width."""
     sidebar, seen = view("UI")["region"], []
     yield from scroll(-_SCREENS * _WHEEL)
     for _ in range(_SCREENS):
@@ -45,7 +45,7 @@ def find(wanted, across=0.7):
             yield 0.01
             yield 0.01
             seen.append(_under_mouse())
-            if wanted in seen[-1]:
+            if wanted == seen[-1] or seen[-1].startswith(f"bpy.ops.stratamesh.{wanted}"):
                 return at
         yield from scroll(_WHEEL)
     raise AssertionError(f"No {wanted} in the sidebar, which has {[*dict.fromkeys(seen)]}")
@@ -53,7 +53,7 @@ def find(wanted, across=0.7):
 
 def push(operator, across=0.7):
     """Press a button, and wait for its work."""
-    yield from press("LEFTMOUSE", at=(yield from find(f"stratamesh.{operator}", across)))
+    yield from press("LEFTMOUSE", at=(yield from find(operator if "(" in operator else f"{operator}(", across)))
     yield from wait()
 
 
