@@ -4,7 +4,7 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from .cells.solvers import GRIDS
+from .cells.solvers import EXODUS, GRIDS
 from .pictures import PICTURE_SUFFIXES
 from .tables import signatures
 
@@ -129,6 +129,7 @@ FORMATS: tuple[Format, ...] = (
     Format("Regions' shares of cells (Eclipse)", (".grdecl",), writers=(("Fractions", "located:write_keywords"),)),
     Format("Fracture network", (".csv",), "fractures:read", signature=_FRACTURES),
     Format("Gmsh", (".msh",), writers=(("VolumeMesh", "cells.gmsh:write"),)),
+    Format("Exodus II", EXODUS, writers=(("VolumeMesh", "cells.exodus:write"),)),
     Format("Abaqus", (".inp",), writers=(("VolumeMesh", "cells.abaqus:write"),)),
     Format("FLAC3D", (".f3grid",), writers=(("VolumeMesh", "cells.flac3d:write"),)),
     Format("PFLOTRAN implicit", (".ugi",), writers=(("VolumeMesh", "cells.pflotran:write_ugi"),)),
