@@ -36,6 +36,8 @@ def _require_outputs(arguments: argparse.Namespace) -> None:
         preset = preset_for(Path(arguments.output), arguments.solver)
         if (arguments.cells if grid else "tetra") not in preset.takes:
             raise OptionError(f"{preset.label} does not take --cells {arguments.cells or 'tet'}")
+        if arguments.order == 2 and not preset.second_order:
+            raise OptionError(f"{preset.label} does not take --order 2")
         if Path(arguments.output).suffix.lower() == ".disv":
             formats.writer_for(arguments.output, grid or "VolumeMesh")
     else:

@@ -11,7 +11,7 @@ from .arrays import Bools, Floats, Ints
 from .cells import Cells
 from .errors import InvalidModelError
 from .polygons import Polygons
-from .volume_mesh import OUTER_SIDES, wall_name
+from .volume_mesh import side_names
 
 
 class Connections(NamedTuple):
@@ -87,8 +87,7 @@ class Grid(Cells):
 
     @property
     def side_names(self) -> tuple[str, ...]:
-        """The outer sides, and then the wall of each opening."""
-        return (*OUTER_SIDES, *(wall_name(self.openings, index) for index in range(len(self.openings))))
+        return side_names(self.openings)
 
     def neighbours(self, cell: int) -> Ints:
         pairs = self.connections.cells

@@ -293,6 +293,11 @@ class VolumeMesh(Cells):
         self._require_values()
 
 
+def side_names(openings: Sequence[str]) -> tuple[str, ...]:
+    """The outer sides, and then the wall of each opening."""
+    return (*OUTER_SIDES, *(wall_name(openings, index) for index in range(len(openings))))
+
+
 def wall_name(openings: Sequence[str], front: int, behind: int = -1) -> str:
     """Of the faces that look into one opening from the cells of another. -1 is the rock that stays."""
     if front < 0:

@@ -60,11 +60,14 @@ def _suited(mesh: Any, preset: Solver) -> tuple[Any, list[str]]:
         raise WriteError(f"{preset.label} cannot take a {holds}. Fill the model with {sorts}")
     if holds != "VolumeMesh":
         raise WriteError(f"{preset.label} cannot take a {holds}. Fill the model with tetrahedra or mixed cells")
-    if not (others := [f"{block.type}s" for block in mesh.blocks() if block.type not in preset.takes]):
+    if not preset.second_order:
+        load("cells.groups:require_first_order")(mesh, preset.label)
+    takes, order = (preset.takes, "") if mesh.order == 1 else (preset.second_order, " of the second order")
+    if not (others := [f"{block.type}s" for block in mesh.blocks() if block.type not in takes]):
         return mesh, []
     from ...model.split import as_tetrahedra
 
     split = as_tetrahedra(mesh)
     return split, [
-        f"{preset.label} takes no {' or '.join(others)}, so the cells were split into {len(split):,} tetrahedra"
+        f"{preset.label} takes no {' or '.join(others)}{order}, so the cells were split into {len(split):,} tetrahedra"
     ]

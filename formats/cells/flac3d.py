@@ -7,7 +7,7 @@ import numpy as np
 
 from ...model.volume_mesh import VolumeMesh
 from ..output import put, put_rows
-from .groups import Files, cell_sets, named_groups, property_file, put_list, words
+from .groups import Files, cell_sets, named_groups, property_file, put_list, require_first_order, words
 
 # A zone's first four nodes are a corner and its three neighbours, as a right-handed frame. For a wedge,
 # 0 1 3 2 4 5 gives that only from VTK's order; from ours it is the mirror image that does.
@@ -21,6 +21,7 @@ def files(mesh: VolumeMesh, suffix: str) -> Files:
 
 
 def write(mesh: VolumeMesh, stream: BinaryIO) -> None:
+    require_first_order(mesh, "FLAC3D")
     put(stream, "* FLAC3D grid written by Stratamesh", "* GRIDPOINTS")
     put_rows(stream, "G", np.arange(1, len(mesh.points) + 1), mesh.points)
     put(stream, "* ZONES")

@@ -61,7 +61,7 @@ def _put_properties(stream: BinaryIO, mesh: VolumeMesh) -> None:
     """Repeated for each node of a cell: meshio 5.3 cannot open a file of version 2.2 with plain element data."""
     for word, values in zip(words(mesh.properties), mesh.properties.values(), strict=True):
         put(stream, "$ElementNodeData", "1", f'"{word}"', "1", "0.0", "3", "0", "1", str(len(mesh)))
-        for _, nodes, rows in mesh.blocks():
+        for _, nodes, rows in mesh.elements():
             counts, repeated = np.full(len(nodes), nodes.shape[1]), np.broadcast_to(values[rows, None], nodes.shape)
             put_rows(stream, "", np.arange(rows.start, rows.stop) + 1, counts, repeated)
         put(stream, "$EndElementNodeData")

@@ -11,6 +11,7 @@ import numpy as np
 from ...model.arrays import Ints
 from ...model.cell_shapes import LINE, QUAD, TRIANGLE, VERTEX, Shape
 from ...model.cells import Cells
+from ...model.errors import WriteError
 from ...model.volume_mesh import VolumeMesh
 from ...model.volume_validity import chain_edges, edge_cells
 from ..output import put, put_rows
@@ -100,6 +101,11 @@ def property_file(mesh: Cells) -> Files:
         put_rows(stream, "", np.arange(1, len(mesh) + 1), *mesh.properties.values(), separator=",")
 
     return {"_properties.csv": write} if mesh.properties else {}
+
+
+def require_first_order(mesh: Cells, solver: str) -> None:
+    if isinstance(mesh, VolumeMesh) and mesh.order == 2:
+        raise WriteError(f"{solver} takes no middle nodes. Fill the model again with order=1")
 
 
 def put_list(stream: BinaryIO, numbers: Ints, separator: str, width: int = 10) -> None:

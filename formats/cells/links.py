@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...model.arrays import Floats, Ints, lengths, unit_vectors
-from ...model.volume_mesh import OUTER_SIDES, VolumeMesh, face_area_vectors, face_centres
+from ...model.volume_mesh import OUTER_SIDES, WALL, VolumeMesh, face_area_vectors, face_centres, side_names
+from .groups import words
 
 
 class Links(NamedTuple):
@@ -28,15 +29,18 @@ def links_of(mesh: Any) -> Links:
 
 
 def outer_links(mesh: Any) -> dict[str, tuple[Ints, Floats, Floats]]:
-    """For each outer side: its cells, and a point and the area of their faces on it.
+    """By the word for each outer side and open wall: its cells, and a point and the area of their faces on it.
 
     A site is not above the middle of its face, so there the point is the one straight out from it.
     """
     if isinstance(mesh, VolumeMesh):
-        side, cell, centre = mesh.face_side, mesh.face_cells[:, 1], face_centres(mesh.points, mesh.faces)
+        cell, centre, names = mesh.face_cells[:, 1], face_centres(mesh.points, mesh.faces), side_names(mesh.openings)
+        is_open = (mesh.face_side == WALL) & (mesh.face_cells[:, 0] < 0)
+        side = np.where(mesh.face_side < len(OUTER_SIDES), mesh.face_side, -1)
+        side[is_open] = len(OUTER_SIDES) + mesh.face_openings[is_open, 0]
         area = lengths(face_area_vectors(mesh.points, mesh.faces))
     else:
         cell, side, area, _, normal, distance = mesh.boundary
-        centre = mesh.centres[cell] + distance[:, None] * normal
-    sides = ((name, side == index) for index, name in enumerate(OUTER_SIDES))
+        centre, names = mesh.centres[cell] + distance[:, None] * normal, mesh.side_names
+    sides = ((name, side == index) for index, name in enumerate(words(names)))
     return {name: (cell[own], centre[own], area[own]) for name, own in sides if own.any()}

@@ -11,7 +11,7 @@ from ...model.arrays import Floats, Ints
 from ...model.errors import WriteError
 from ...model.volume_mesh import VolumeMesh
 from ..output import put, put_rows
-from .groups import Files, Group, legend_file, named_groups, property_file, put_list, words
+from .groups import Files, Group, legend_file, named_groups, property_file, put_list, require_first_order, words
 from .links import links_of, outer_links
 from .lists import cell_lists
 from .starter import Starter
@@ -78,6 +78,7 @@ def _cell_lists(mesh: Any) -> dict[str, Ints]:
 
 
 def write_ugi(mesh: VolumeMesh, stream: BinaryIO) -> None:
+    require_first_order(mesh, "PFLOTRAN")
     put(stream, f"{len(mesh)} {len(mesh.points)}")
     for name, nodes, _ in mesh.blocks():
         put_rows(stream, _LETTERS[name], nodes + 1)
@@ -85,6 +86,7 @@ def write_ugi(mesh: VolumeMesh, stream: BinaryIO) -> None:
 
 
 def write_uge(mesh: Any, stream: BinaryIO) -> None:
+    require_first_order(mesh, "PFLOTRAN")
     links = links_of(mesh)
     put(stream, f"CELLS {len(mesh)}")
     put_rows(stream, "", np.arange(1, len(mesh) + 1), mesh.centres, mesh.volumes)

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ...model.cell_shapes import SOLIDS, WEDGE
+from ...model.cell_shapes import SECOND_ORDER, SHAPES, SOLIDS, WEDGE
 from ...model.errors import InvalidModelError
 from ...model.packing import LOOSE_ARRAYS, unpacked
-from ...model.volume_mesh import CELL_TYPES, RESERVED, VolumeMesh, padded
+from ...model.volume_mesh import RESERVED, VolumeMesh, padded
 from .. import extras
 from ..source import Source
 from ..table import load
@@ -20,12 +20,15 @@ from ..vtk.legacy import piece_of
 from ..vtk.legacy_stream import Dataset, Stream
 from ..vtk.pieces import Piece
 from .foreign import foreign_mesh, named_faces, whole_numbers
+from .middle_nodes import solids_among, with_corners_alone
 from .solvers import EXODUS
 from .vtu import FIELD_PREFIX
 
 _LIBRARY_FORMATS = {".msh": "gmsh", ".inp": "abaqus", ".f3grid": "flac3d"}
-_OTHER_SOLIDS = (11, 12, 15, 16, 24, 25, 26, 27, 29, 31, 32, 33, 42)  # VTK's hexahedra, curved cells and polyhedra
-_ONLY = "only linear tetrahedra, pyramids and wedges are read"
+_OTHER_SOLIDS = (11, 12, 15, 16, 25, 29, 31, 32, 33, 42)  # VTK's hexahedra, polyhedra, and cells with nodes in faces
+_READ = {shape.name: shape for linear in SOLIDS for shape in (linear, SECOND_ORDER[linear.name])}
+_FACES = ("triangle", "quad", "triangle6", "quad8")
+_ONLY = "only tetrahedra, pyramids and wedges are read, with nodes at their corners and the middles of their edges"
 
 
 def read_cells(path: Path) -> VolumeMesh | None:
@@ -79,17 +82,18 @@ def _read_legacy_vtk(source: Source) -> VolumeMesh | None:
 def _has_solids(source: Source, types: np.ndarray) -> bool:
     if np.isin(types, _OTHER_SOLIDS).any():
         raise source.error(f"it has cells of VTK type {types[np.isin(types, _OTHER_SOLIDS)][0]:g}; {_ONLY}")
-    return bool(np.isin(types, [shape.vtk for shape in SOLIDS]).any())
+    return bool(np.isin(types, [shape.vtk for shape in _READ.values()]).any())
 
 
 def _solids(source: Source, piece: Piece) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     """The points with a table for each shape, and the scalars on those cells."""
     arrays, rows, ends = {"points": piece.points}, [], np.cumsum(piece.sizes)
-    for shape in SOLIDS:
+    for shape in solids_among(source, [shape for shape in _READ.values() if (piece.types == shape.vtk).any()]):
         rows.append(np.flatnonzero(piece.types == shape.vtk))
-        if ends[-1] != len(piece.corners) or (piece.sizes < 0).any() or (piece.sizes[rows[-1]] != shape.corners).any():
+        if ends[-1] != len(piece.corners) or (piece.sizes < 0).any() or (piece.sizes[rows[-1]] != shape.size).any():
             raise source.error("the offsets of the cells do not fit their connectivity")
-        arrays[shape.table] = piece.corners[ends[rows[-1], None] - shape.corners + shape.vtk_order]
+        arrays[shape.table] = piece.corners[ends[rows[-1], None] - shape.size + shape.vtk_order]
+    arrays = with_corners_alone(source, arrays)[0]
     return arrays, {name: own[np.concatenate(rows), 0] for name, own in piece.on_cells.items() if own.shape[1] == 1}
 
 
@@ -108,7 +112,9 @@ def _own_record(document: Document, arrays: dict[str, Any]) -> Any:
 def _read_with_meshio(source: Source) -> VolumeMesh:
     import meshio
 
-    meshio.abaqus._abaqus.abaqus_to_meshio_type.setdefault("C3D5", "pyramid")  # meshio 5.3 lacks it
+    meshio.abaqus._abaqus.abaqus_to_meshio_type.setdefault("C3D5", "pyramid")  # meshio 5.3 lacks these
+    for solid in _READ:
+        meshio._mesh.topological_dimension.setdefault(solid, 3)
     name = _LIBRARY_FORMATS[source.path.suffix.lower()]
     if name == "gmsh":
         _require_last_section(source)
@@ -117,15 +123,15 @@ def _read_with_meshio(source: Source) -> VolumeMesh:
             read = import_module(f"{meshio.__name__}.{name}").read(str(source.path))
         except (LookupError, ValueError, AssertionError, StopIteration) as error:
             raise source.error(f"it is cut short or damaged: its nodes and cells do not fit ({error!r})") from error
-    if others := [block.type for block in read.cells if block.dim == 3 and block.type not in CELL_TYPES]:
+    if others := [block.type for block in read.cells if block.dim == 3 and block.type not in _READ]:
         raise source.error(f"it has {others[0]} cells; {_ONLY}")
-    solids = [k for name in CELL_TYPES for k, block in enumerate(read.cells) if block.type == name]
+    solids = [k for name in _READ for k, block in enumerate(read.cells) if block.type == name]
     if not solids:
         raise source.error("it holds no volume cells")
     arrays = {"points": read.points}
-    for shape in SOLIDS:
+    for shape in solids_among(source, [_READ[read.cells[k].type] for k in solids]):
         blocks = [own.data for own in read.cells if own.type == shape.name]
-        arrays[shape.table] = np.vstack([np.empty((0, shape.corners), int), *blocks])
+        arrays[shape.table] = np.vstack([np.empty((0, shape.size), int), *blocks])
     if source.path.suffix.lower() == ".f3grid":  # meshio leaves these wedges in VTK's order
         arrays["wedges"] = arrays["wedges"][:, WEDGE.vtk_order]
     values = {name: np.concatenate([own[k] for k in solids]) for name, own in read.cell_data.items()}
@@ -134,6 +140,7 @@ def _read_with_meshio(source: Source) -> VolumeMesh:
         arrays |= _physical_faces(read, names)
     elif source.path.suffix.lower() == ".inp":
         values["region"], names = _first_sets(read, solids)
+    arrays = with_corners_alone(source, arrays)[0]
     return foreign_mesh(source, arrays, {name: own for name, own in values.items() if own.ndim == 1}, names)
 
 
@@ -155,7 +162,7 @@ def _first_sets(read: Any, solids: list[int]) -> tuple[np.ndarray, dict[tuple[in
 
 def _physical_faces(read: Any, names: Mapping[tuple[int, int], str]) -> dict[str, Any]:
     blocks = zip(read.cells, read.cell_data["gmsh:physical"], strict=True)
-    found = [(padded(block.data, 4), tags) for block, tags in blocks if block.type in ("triangle", "quad")]
+    found = [(padded(own.data[:, : SHAPES[own.type].corners], 4), tags) for own, tags in blocks if own.type in _FACES]
     if not found:
         return {}
     faces, tags = (np.concatenate(own) for own in zip(*found, strict=True))

@@ -10,7 +10,7 @@ import numpy as np
 from ...model.errors import WriteError
 from ...model.layered.layered_grid import LayeredGrid
 from ..output import ROWS_AT_ONCE, put
-from .groups import Files, legend_file, property_file, words
+from .groups import Files, legend_file, property_file, require_first_order, words
 from .links import links_of
 from .lists import list_files, numbered
 
@@ -32,6 +32,7 @@ def files_by_layer(mesh: Any, suffix: str) -> Files:
 
 
 def write(mesh: Any, stream: BinaryIO, rocks: list[str] | None = None) -> None:
+    require_first_order(mesh, "TOUGH")
     labels, rocks, links = _labels(mesh), rocks or _rocks(mesh, False), links_of(mesh)
     put(stream, "ELEME" + _RULER)
     for start in range(0, len(mesh), ROWS_AT_ONCE):

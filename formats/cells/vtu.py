@@ -6,7 +6,7 @@ from typing import BinaryIO
 import numpy as np
 
 from ...model.arrays import Floats, Ints
-from ...model.cell_shapes import SHAPES, Shape
+from ...model.cell_shapes import Shape
 from ...model.packing import LOOSE_ARRAYS, packed
 from ...model.volume_mesh import VolumeMesh
 from ...model.volume_quality import cell_quality
@@ -32,7 +32,7 @@ def write(mesh: VolumeMesh, stream: BinaryIO) -> None:
         "min_dihedral": shape.min_dihedral,
         **vtk_arrays(mesh.properties),
     }
-    put_grid(stream, mesh.points, _blocks(mesh), on_cells, {}, fields)
+    put_grid(stream, mesh.element_points, [(shape, nodes) for shape, nodes, _ in mesh.elements()], on_cells, {}, fields)
 
 
 def vtk_arrays(values: Mapping[str, Floats]) -> dict[str, np.ndarray]:
@@ -41,10 +41,6 @@ def vtk_arrays(values: Mapping[str, Floats]) -> dict[str, np.ndarray]:
     names = safe_names(values, lambda name: one_line(name, "<>"))
     flat = {name: np.reshape(own, (len(own), 9)) if np.ndim(own) == 3 else own for name, own in values.items()}
     return {names[name]: np.asarray(own, np.float64) for name, own in flat.items()}
-
-
-def _blocks(mesh: VolumeMesh) -> list[tuple[Shape, Ints]]:
-    return [(SHAPES[name], nodes) for name, nodes, _ in mesh.blocks()]
 
 
 def put_grid(

@@ -6,7 +6,6 @@ from typing import BinaryIO
 import numpy as np
 
 from ...model.grid import Boundary, Grid
-from ...model.volume_mesh import OUTER_SIDES
 from ..cells.groups import Files, legend_file, put_list, words
 from ..cells.lists import CellIds, list_files, numbered
 from ..output import put, put_rows
@@ -21,7 +20,7 @@ def files(grid: Grid, suffix: str) -> Files:
         regions = disv.by_layer(grid, regions)
         found["_irch.txt"] = partial(put_list, numbers=disv.highest_layers(grid), separator=" ")
     found["_region.txt"] = partial(put_list, numbers=regions, separator=" ")
-    for index, side in enumerate(OUTER_SIDES):
+    for index, side in enumerate(words(grid.side_names)):
         if (rows := grid.boundary.side == index).any():
             faces = disu.ground_of(grid) if side == "top" else Boundary(*(own[rows] for own in grid.boundary))
             found[f"_{side}.csv"] = partial(_put_side, faces, ids)
