@@ -1,8 +1,25 @@
-"""Where compiled kernels are kept. Imports nothing heavy."""
+"""Where compiled kernels are kept, and how those of old versions are cleared. Imports nothing heavy.
 
+Each source of kernels has a folder, named by a hash of all that its machine code depends on. Numba's own cache would
+miss a change to a callee in another file. The same folders lie in a zip's `kernels/compiled`, which is only read.
+"""
+
+import hashlib
+import json
 import os
+import re
 import sys
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
+
+_ROOT = Path(__file__).parent
+SHIPPED = _ROOT / "compiled"
+# These run as plain Python, so that a change to them changes no machine code.
+_UNCOMPILED = ("cache.py", "cache_folder.py", "errors.py", "notices.py", "threads.py")
+_IMPORT = re.compile(r"^from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_OURS = re.compile(r"(warm-)?[0-9a-f]{16}")  # the user may keep other things in the same folder
+_OWNERS = "owners"  # a file for each installation that shares the cache, with the names that it uses
 
 _host_folder: Path | None = None
 
@@ -26,3 +43,88 @@ def cache_root() -> Path:
     if sys.platform == "darwin":
         return Path.home() / "Library" / "Caches" / "stratamesh"
     return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "stratamesh"
+
+
+def folder_name(source: Path, numba: str) -> str:
+    """Of the kernels in one source, as this version of Numba compiles them."""
+    sources, queue = set(), [source]
+    while queue:
+        if (path := queue.pop()) not in sources:
+            sources.add(path)
+            queue += _read(path)[1]
+    parts = [sys.implementation.cache_tag, numba, source.name, *sorted(_read(path)[0] for path in sources)]
+    return _digest(ascii(parts).encode())
+
+
+def folder_names(numba: str) -> list[str]:
+    return sorted({folder_name(source, numba) for source in _ROOT.rglob("*.py") if source.name not in _UNCOMPILED})
+
+
+def stamp_name(numba: str) -> str:
+    """Of the empty file that says that all kernels have been compiled."""
+    return f"warm-{_digest(ascii(folder_names(numba)).encode())}"
+
+
+def clear_old(numba: str, numba_folder: str) -> None:
+    """Say which kernels this installation uses, and delete those that no installation uses any more."""
+    root, places = cache_root(), [os.path.realpath(_ROOT), os.path.realpath(numba_folder)]
+    own = root / _OWNERS / f"{_digest(ascii(places).encode())}.json"
+    with suppress(OSError):  # a folder that cannot be written does not grow either
+        record = {"places": places, "uses": [stamp_name(numba), *folder_names(numba)]}
+        if _record(own) == record:
+            return
+        put_whole(own, json.dumps(record).encode())
+        used: set[str] = set()
+        for owner in own.parent.glob("*.json"):
+            if (held := _record(owner)) and all(map(os.path.exists, held["places"])):
+                used.update(held["uses"])
+            else:
+                owner.unlink(missing_ok=True)
+        for old in root.iterdir():
+            if _OURS.fullmatch(old.name) and old.name not in used:
+                _remove(old)
+
+
+def put_whole(path: Path, content: bytes) -> None:
+    """Other processes may be reading or writing the same file."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f"{path.name}.{os.urandom(4).hex()}.tmp")
+    try:
+        partial.write_bytes(content)
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def _record(owner: Path) -> dict[str, list[str]] | None:
+    try:
+        held = json.loads(owner.read_bytes())
+        return {key: list(map(str, held[key])) for key in ("places", "uses")}
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+
+
+def _remove(old: Path) -> None:
+    """Only a stamp, machine code, and folders that this leaves empty."""
+    with suppress(OSError):
+        if old.is_dir() and not old.is_symlink():
+            for inner in old.iterdir():
+                _remove(inner)
+            old.rmdir()
+        elif old.name.startswith("warm-") or {".nbc", ".nbi"} & set(old.suffixes):
+            old.unlink()
+
+
+@cache
+def _read(source: Path) -> tuple[str, list[Path]]:
+    """A source's hash, and the sources of kernels that it imports."""
+    text, found = source.read_text(encoding="utf-8"), []
+    for dots, module, names in _IMPORT.findall(text):
+        base = source.parents[len(dots) - 1].joinpath(*module.split("."))
+        found += [Path(f"{path}.py") for path in (base, *(base / name for name in re.findall(r"\w+", names)))]
+    imported = [path for path in found if path.is_relative_to(_ROOT) and path.name not in _UNCOMPILED]
+    return _digest(text.encode()), [path for path in imported if path.is_file()]
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]

@@ -25,3 +25,10 @@ def compile_notices(listener: Callable[[str], object]) -> Iterator[None]:
 
 def announce_compile(kernel_name: str) -> None:
     _listener.get()(f"Compiling '{kernel_name.strip('_').replace('_', ' ')}' (first use only)")
+
+
+def announce_unkept(folder: object, cause: object) -> None:
+    _listener.get()(
+        f"Cannot keep compiled kernels in {folder} ({cause}), so they will be compiled again next time. "
+        "Set STRATAMESH_CACHE to a folder that can be written"
+    )

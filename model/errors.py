@@ -2,9 +2,7 @@
 
 from collections.abc import Iterable
 
-
-class StratameshError(Exception):
-    """Base of every error whose message is meant for the user."""
+from ..kernels.errors import StratameshError as StratameshError
 
 
 class ReadError(StratameshError):

@@ -4,7 +4,6 @@ import hashlib
 import os
 import sys
 from contextlib import suppress
-from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -19,7 +18,6 @@ def _importable_parent() -> Path:
     """A folder in which the checkout is called `stratamesh`."""
     if ROOT.name == "stratamesh":
         return ROOT.parent
-    # The same folder every time: Numba keeps its machine code by the path of the source.
     caches = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
     folder = caches / "stratamesh" / "checkouts" / hashlib.sha256(bytes(ROOT)).hexdigest()[:16]
     folder.mkdir(parents=True, exist_ok=True)
@@ -31,9 +29,6 @@ def _importable_parent() -> Path:
 _parent = str(_importable_parent())
 sys.path.insert(0, _parent)
 os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [_parent, os.environ.get("PYTHONPATH")]))  # for child processes
-
-if os.environ.get("NUMBA_BOUNDSCHECK", "0") != "0":  # Numba's cache does not tell checked code from unchecked
-    os.environ["STRATAMESH_CACHE"] = str(import_module("stratamesh.kernels.cache_folder").cache_root() / "checked")
 
 settings.register_profile(
     "repeatable", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
