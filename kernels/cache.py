@@ -23,8 +23,6 @@ require_version("numba", numba.__version__)
 
 _PACKAGE = __name__.rpartition(".")[0]
 _CHECKSUM = 32  # bytes
-# By architecture, the oldest processor that Blender runs on.
-PORTABLE = {"x86_64": "x86-64-v2", "arm64": "generic", "aarch64": "generic"}
 
 KERNELS: list[Any] = []  # all that have been imported
 _unwritable: set[Path] = set()
@@ -35,6 +33,11 @@ def keep_on_disk(dispatcher: Any) -> Any:
         dispatcher._cache = KernelCache(dispatcher.py_func)
         KERNELS.append(dispatcher)
     return dispatcher
+
+
+def kept_signatures(kernel: Any) -> list[Any]:
+    """Those with which a kernel can be loaded without compiling."""
+    return list(kernel._cache.signatures(kernel.targetctx))
 
 
 class KernelCache:
@@ -70,8 +73,7 @@ class KernelCache:
                 _unwritable.add(root)
                 announce_unkept(root, error.strerror)
 
-    def kept_signatures(self, context: Any) -> list[Any]:
-        """Those that can be loaded without compiling."""
+    def signatures(self, context: Any) -> list[Any]:
         return [parts[3].args for path in self._candidates(f"{self._name}-*", context) if (parts := _read(path))]
 
     def flush(self) -> None:
@@ -87,7 +89,7 @@ def processors(codegen: Any) -> list[str]:
     """The ends of the names of files that can run here: first for the processor that Numba compiles for."""
     triple, name, features = codegen.magic_tuple()
     # Only the system and the architecture: a Mac's triple also has the release.
-    system, portable = triple.rstrip("0123456789."), PORTABLE.get(triple.partition("-")[0], "generic")
+    system, portable = triple.rstrip("0123456789."), cache_folder.portable_name(triple.partition("-")[0])
     checked = bool(numba.config.BOUNDSCHECK)
     ends = [f"portable-{_digest((system, portable, checked))}"]
     return ends if (name, features) == (portable, "") else [_digest((system, name, features, checked)), *ends]

@@ -45,6 +45,11 @@ def cache_root() -> Path:
     return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "stratamesh"
 
 
+def portable_name(architecture: str) -> str:
+    """LLVM's name for the oldest processor of an architecture that Blender runs on."""
+    return "x86-64-v2" if architecture.lower() in ("x86_64", "amd64") else "generic"
+
+
 def folder_name(source: Path, numba: str) -> str:
     """Of the kernels in one source, as this version of Numba compiles them."""
     sources, queue = set(), [source]

@@ -1,12 +1,13 @@
 """Run kernels on several threads.
 
-Kernels release the GIL, so plain threads work beside Blender's main thread, where Numba's
-`prange` does not. Work is cut into chunks by its size alone, so that results, sums included, do not
+Kernels release the GIL, so plain threads serve. Numba's `prange` can abort
+Blender. Work is cut into chunks by its size alone, so that results, sums included, do not
 depend on the number of threads.
 """
 
 import os
 from collections.abc import Callable
+from contextlib import closing
 from contextvars import ContextVar, copy_context
 from functools import cache
 from threading import Condition, Thread
@@ -15,6 +16,14 @@ from typing import Any, TypeVar
 T = TypeVar("T")
 
 MAX_CHUNKS = 32  # enough to balance the threads of a workstation
+
+_kept = True
+
+
+def keep_threads(kept: bool) -> None:
+    """Whether idle threads wait for more work. If not, each ends with the call that started it."""
+    global _kept
+    _kept = kept
 
 
 def thread_count() -> int:
@@ -46,7 +55,11 @@ def in_parallel(function: Callable[[Any], T], items: list[Any]) -> list[T]:
     if len(items) < 2 or thread_count() == 1:
         return [function(item) for item in items]
     batch = _Batch(function, items)
-    _crew(thread_count() - 1, os.getpid()).finish(batch)
+    if batch.enclosing or _kept:
+        (batch.enclosing[0].crew if batch.enclosing else _crew(thread_count() - 1, os.getpid())).finish(batch)
+    else:
+        with closing(_Crew(thread_count() - 1)) as crew:
+            crew.finish(batch)
     if batch.errors:
         raise batch.errors[min(batch.errors)]
     return batch.results
@@ -57,6 +70,8 @@ _enclosing: ContextVar[tuple["_Batch", ...]] = ContextVar("enclosing_batches", d
 
 class _Batch:
     """One call of `in_parallel`. Its items start in order, and none starts after an error."""
+
+    crew: "_Crew"
 
     def __init__(self, function: Callable[[Any], Any], items: list[Any]) -> None:
         self._function, self._items, self._context = function, items, copy_context()
@@ -88,10 +103,20 @@ class _Crew:
     def __init__(self, helpers: int) -> None:
         self._changed = Condition()
         self._batches: list[_Batch] = []
-        for _ in range(helpers):
-            Thread(target=self._help, name="stratamesh", daemon=True).start()
+        self._closed = False
+        self._threads = [Thread(target=self._help, name="stratamesh", daemon=True) for _ in range(helpers)]
+        for thread in self._threads:
+            thread.start()
+
+    def close(self) -> None:
+        with self._changed:
+            self._closed = True
+            self._changed.notify_all()
+        for thread in self._threads:
+            thread.join()
 
     def finish(self, own: _Batch) -> None:
+        own.crew = self
         with self._changed:
             self._batches.append(own)
             self._changed.notify_all()
@@ -103,7 +128,7 @@ class _Crew:
 
     def _help(self) -> None:
         with self._changed:
-            while True:
+            while not self._closed:
                 self._work_or_wait(None)
 
     def _work_or_wait(self, own: _Batch | None) -> None:

@@ -1,4 +1,4 @@
-"""What operators share: errors as messages, options passed on exactly, and long work on a thread."""
+"""What operators share: errors as messages, options passed on exactly, and long work in the worker process."""
 
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 import bpy
 from bpy.types import Context, Event
 
-from ..meshing.progress import silent
 from ..model.errors import Cancelled, StratameshError
 from ..model.report import Report
 from ..scene import history, jobs, members, viewport
@@ -19,7 +18,7 @@ if TYPE_CHECKING:
 # Blender wants shared behaviour in plain mix-ins, listed before `bpy.types.Operator`.
 Mixin: Any = bpy.types.Operator if TYPE_CHECKING else object
 
-_TICK = 0.1  # seconds between looks at the thread
+_TICK = 0.1  # seconds between looks at the worker
 # While one of these runs, the user has hold of mesh data, and the scene must not change.
 _GESTURES = ("TRANSFORM_OT", "MESH_OT", "SCULPT_OT", "PAINT_OT")
 
@@ -74,8 +73,8 @@ class Action(Mixin):
 class LongAction(Action):
     """`prepare` reads the scene and returns the work, and `finish` writes its result into the scene.
 
-    From a button or a menu the work runs on a thread, with progress, until it ends or Esc is pressed.
-    From a script it simply runs. Meanwhile the user may undo or delete anything, so keep no Blender
+    From a button or a menu the work runs in the worker process, with progress, until it ends or Esc is pressed.
+    A script waits for it. Meanwhile the user may undo or delete anything, so keep no Blender
     data between the two: keep the `Source`.
     """
 
@@ -121,7 +120,7 @@ class LongAction(Action):
         raise NotImplementedError
 
     def run(self, context: Context) -> None:
-        self.finish(context, self.prepare(context)(silent))
+        self.finish(context, jobs.run(type(self).bl_idname, self.bl_label, self.prepare(context)))
 
     def execute(self, context: Context) -> set[Any]:
         if not self.interactive:
@@ -148,7 +147,6 @@ class LongAction(Action):
             job.cancel()
         elif event.type != "TIMER":
             return {"PASS_THROUGH"}
-        # A kernel that is compiling cannot be interrupted, and the user need not wait for it.
         abandoned = job.cancelled and self.can_abandon
         if abandoned or (job.done and not _in_gesture(context)):
             self.cancel(context)

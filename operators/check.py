@@ -1,12 +1,12 @@
 """Check the selected model, and show a finding."""
 
+from functools import partial
 from typing import Any
 
 import bpy
 from bpy.props import IntProperty
-from bpy.types import Context, Object
+from bpy.types import Context
 
-from ..meshing.progress import Progress
 from ..model.errors import OptionError
 from ..scene import freshness, members, records, volumes
 from ..scene.jobs import Work
@@ -21,19 +21,13 @@ class STRATAMESH_OT_check(LongAction, bpy.types.Operator):
     shows_result = False
 
     def prepare(self, context: Context) -> Work:
-        from ..scene.findings import check_record
         from ..scene.reading import read_source
+        from ..tasks.checking import check_cells, check_model
 
         if cells := volumes.selected(context):
-            return _cells_work(cells)
-        source = self._source = read_source(context)
-
-        def work(progress: Progress) -> Any:
-            from ..model.validity import check
-
-            return check_record(check(source.model, progress=progress), source.model)
-
-        return work
+            return partial(check_cells, volumes.read_volume(cells))
+        self._source = read_source(context)
+        return partial(check_model, self._source.model)
 
     def finish(self, context: Context, result: Any) -> None:
         for holder in members.still_there(self._source.heads[:1] if "fingerprint" in result else []):
@@ -64,7 +58,8 @@ class STRATAMESH_OT_select_finding(Action, bpy.types.Operator):
 
     def run(self, context: Context) -> None:
         from ..scene.findings import show_finding
-        from ..scene.reading import fingerprint, read_source
+        from ..scene.reading import read_source
+        from ..tasks.measuring import fingerprint
 
         checked, source = _last_check(context), read_source(context)
         if not checked:
@@ -75,18 +70,6 @@ class STRATAMESH_OT_select_finding(Action, bpy.types.Operator):
             raise OptionError(f"There is no finding {self.index}: the check has {len(checked['findings'])}")
         show_finding(context, source, checked["findings"][self.index])
         self.say(checked["findings"][self.index]["message"])
-
-
-def _cells_work(obj: Object) -> Work:
-    mesh = volumes.read_volume(obj)
-
-    def work(progress: Progress) -> dict[str, Any]:
-        from ..model.measure import check
-
-        report = check(mesh, progress=progress)
-        return {"ok": report.ok, "summary": ". ".join([report.summary(), *(own.message for own in report.findings)])}
-
-    return work
 
 
 def _last_check(context: Context) -> Any:

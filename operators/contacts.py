@@ -13,6 +13,7 @@ from bpy.types import Context, Event, Object
 from ..model.errors import OptionError
 from ..scene import marks, members, records
 from ..scene.names import printable
+from ..tasks.verbs import as_rows
 from ..verbs.sealing import FIND_CONTACTS, GUESS_AGES
 from .base import Action
 from .domain import DomainAction
@@ -45,7 +46,7 @@ class ContactAction(DomainAction):
 @runs(FIND_CONTACTS)
 class STRATAMESH_OT_find_contacts(ContactAction, bpy.types.Operator):
     shows_result = False
-    prepared = staticmethod(lambda result, before: [contact._asdict() for contact in result])
+    prepared = staticmethod(as_rows)
 
     def finish(self, context: Context, result: Any) -> None:
         _, rows = result

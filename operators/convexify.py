@@ -6,9 +6,10 @@ import bpy
 from bpy.types import Context
 
 from ..scene import history, viewport
+from ..tasks.verbs import with_deviation
 from ..verbs.faults import CONVEXIFY
 from .fault_options import FaultAction
-from .verb import HIDE_INPUT, runs, with_deviation
+from .verb import HIDE_INPUT, runs
 
 
 @runs(CONVEXIFY, HIDE_INPUT)

@@ -1,5 +1,6 @@
 """Co-refine the two selected sides of a fault, carry an attribute across, or write the overlay."""
 
+from functools import partial
 from typing import Any
 
 import bpy
@@ -7,11 +8,11 @@ from bpy.props import EnumProperty, StringProperty
 from bpy.types import Context, Event
 
 from .. import formats
-from ..meshing.progress import Progress, within
-from ..model.errors import InvalidModelError, OptionError
+from ..model.errors import OptionError
 from ..scene import members
 from ..scene.jobs import Work
 from ..scene.names import printable
+from ..tasks.faults import refine_sides, transfer, write_overlay
 from ..verbs.faults import COREFINE
 from .fault_options import SWAP, TRANSFER, FaultAction, FaultExport
 from .verb import HIDE_INPUT, runs
@@ -22,34 +23,19 @@ class OverlayAction(FaultAction):
 
     shows_result = False  # the selection says which two sides are meant, so it is kept
 
-    def overlay_work(self, context: Context, may_be_empty: bool = False) -> Work:
+    def arguments(self, context: Context) -> dict[str, Any]:
         from ..scene.fault_sides import read_sides
 
         if self.from_button:
             self.take_from_sidebar(context)
         self._sides = read_sides(context, self.swap)
-        arguments = {**self._sides.arguments(), **self.chosen(context)}
-
-        def work(progress: Progress) -> Any:
-            overlay = COREFINE.function(**arguments, progress=within(progress, 0.0, 0.7))
-            if not len(overlay) and not may_be_empty:
-                raise InvalidModelError(overlay.message)
-            return overlay
-
-        return work
+        return {**self._sides.arguments(), **self.chosen(context)}
 
 
 @runs(COREFINE, SWAP, HIDE_INPUT)
 class STRATAMESH_OT_corefine(OverlayAction, bpy.types.Operator):
     def prepare(self, context: Context) -> Work:
-        overlay_of = self.overlay_work(context, may_be_empty=True)
-
-        def work(progress: Progress) -> Any:
-            overlay = overlay_of(progress)
-            progress(0.7, "Making the polygons")
-            return overlay.report, [overlay.refined(side) for side in "ab" if len(overlay)]
-
-        return work
+        return partial(refine_sides, self.arguments(context))
 
     def finish(self, context: Context, result: Any) -> None:
         from ..scene.fault_views import add_refined
@@ -83,19 +69,13 @@ class STRATAMESH_OT_transfer_attribute(OverlayAction, bpy.types.Operator):
     def prepare(self, context: Context) -> Work:
         from ..scene.fault_sides import receivers
 
-        overlay_of = self.overlay_work(context)
+        sides = self.arguments(context)
         if not self.attribute:
             raise OptionError("Choose the attribute to transfer")
         to, values = self._direction()
-        self._target, density, whole = getattr(self._sides, to), self.density, self.whole
+        self._target = getattr(self._sides, to)
         receivers(self._target)
-
-        def work(progress: Progress) -> Any:
-            overlay = overlay_of(progress)
-            left = None if density else overlay.left_behind(values, to=to, whole=whole).sum(axis=0)
-            return overlay.transfer(values, to=to, density=density, whole=whole), left, overlay.report["warnings"]
-
-        return work
+        return partial(transfer, sides, values, to, self.density, self.whole)
 
     def finish(self, context: Context, result: Any) -> None:
         from ..scene.fault_sides import put_face_values
@@ -139,14 +119,7 @@ class STRATAMESH_OT_export_overlay(FaultExport, OverlayAction, bpy.types.Operato
     def prepare(self, context: Context) -> Work:
         path = self.path
         formats.writer_for(path, "Overlay")
-        overlay_of = self.overlay_work(context)
-
-        def work(progress: Progress) -> str:
-            overlay = overlay_of(progress)
-            formats.write(overlay, path, progress=within(progress, 0.7, 1.0))
-            return f"Wrote {path.name}: {overlay.message}"
-
-        return work
+        return partial(write_overlay, self.arguments(context), path)
 
 
 CLASSES = (STRATAMESH_OT_corefine, STRATAMESH_OT_transfer_attribute, STRATAMESH_OT_export_overlay)

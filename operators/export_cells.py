@@ -1,5 +1,6 @@
 """Write stored cells to a file."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +10,9 @@ from bpy.types import Context, Event
 
 from .. import formats
 from ..formats.cells.solvers import GRIDS, SOLVERS
-from ..meshing.progress import Progress
 from ..scene import history, members, records, volumes
 from ..scene.jobs import Work
+from ..tasks.files import write_cells
 from .cells import OnCells, required_cells
 from .saving import Saving
 
@@ -41,13 +42,7 @@ class Export(Saving):
         obj = required_cells(context)
         mesh, path, solver = volumes.read_volume(obj), self.path, self.preset
         self._holders, self._history = members.identities([obj]), records.peek(obj, records.HISTORY)
-
-        def work(progress: Progress) -> str:
-            done = formats.write(mesh, path, solver=solver, progress=progress)
-            beside = f", with {len(done['written']) - 1} beside it" if len(done["written"]) > 1 else ""
-            return ". ".join([f"Wrote {len(mesh):,} cells to the file {path.name}{beside}", *done["changes"]])
-
-        return work
+        return partial(write_cells, mesh, path, solver)
 
     def finish(self, context: Context, result: str) -> None:
         for holder in members.still_there(self._holders):

@@ -1,5 +1,6 @@
 """Write the selected model to a file."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,9 +9,9 @@ from bpy.props import BoolProperty, EnumProperty, StringProperty
 from bpy.types import Context, Event
 
 from .. import formats
-from ..meshing.progress import Progress
 from ..scene import history, members, volumes
 from ..scene.jobs import Work
+from ..tasks.files import write_surfaces
 from .export_cells import PRESETS, Export, file_stem
 
 _WRITTEN = [*formats.writable(), *formats.writable("Survey")]
@@ -53,7 +54,6 @@ class STRATAMESH_OT_export_model(Export, bpy.types.Operator):
         return before != (self.filepath, self.file_format)
 
     def prepare(self, context: Context) -> Work:
-        from ..model.model import Model
         from ..scene.reading import read_model
         from ..scene.surveys import is_survey, read_survey
 
@@ -63,14 +63,7 @@ class STRATAMESH_OT_export_model(Export, bpy.types.Operator):
         data = read_survey(context)[0] if is_survey(heads) else read_model(context)
         if len(heads) == 1 and members.is_root(heads[0]):
             self._holders, self._history = members.identities(heads), history.of(heads, data)
-
-        def work(progress: Progress) -> str:
-            formats.write(data, path, progress=progress)
-            if not isinstance(data, Model):
-                return f"Wrote {path.name}: {len(data.points):,} points"
-            return f"Wrote {path.name}: {len(data.surfaces)} surfaces, {len(data.triangles):,} triangles"
-
-        return work
+        return partial(write_surfaces, data, path)
 
 
 CLASSES = (STRATAMESH_OT_export_model,)

@@ -1,6 +1,7 @@
 """Read files into one model: from the File menu, by drag and drop, or from a script."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +11,10 @@ from bpy.types import Context, Event
 
 from .. import formats
 from ..formats.tables.doubt import Preview, TableInDoubt
-from ..meshing.progress import Progress, within
-from ..model.errors import ReadError
 from ..model.wording import counted
 from ..scene import history, members, placement, viewport
 from ..scene.jobs import Work
+from ..tasks.files import read_files
 from ..verbs.files import READING
 from .base import LongAction
 from .preview_table import open_preview, preview_arguments
@@ -58,18 +58,8 @@ class STRATAMESH_OT_import_model(LongAction, bpy.types.Operator):
         return {"CANCELLED"} if doubts else outcome
 
     def prepare(self, context: Context) -> Work:
-        from ..model.model import Model
-        from ..scene.measures import measure
-
-        paths = self._paths()
-        choices = typed(self, READING)
-
-        def work(progress: Progress) -> Any:
-            found = _read_by_sort(paths, choices, within(progress, 0.0, 0.6))
-            progress(0.6, "Finding regions")
-            return [(data, measure(data) if isinstance(data, Model) else None, made) for data, made in found]
-
-        return work
+        self._choices = typed(self, READING)
+        return partial(read_files, [path.absolute() for path in self._paths()], self._choices)
 
     def finish(self, context: Context, result: Any) -> None:
         from ..scene.surveys import add_survey
@@ -77,9 +67,9 @@ class STRATAMESH_OT_import_model(LongAction, bpy.types.Operator):
 
         roots = []
         with all_or_nothing():
-            for data, measures, made in result:
+            for data, measures, files in result:
                 roots.append(add_model(context, data, measures=measures) if measures else add_survey(context, data))
-                history.keep(roots[-1], made, data)
+                history.keep(roots[-1], history.begun("read", {"files": files, **self._choices}), data)
         if len(roots) > 1:
             members.select_only(context, roots)
         if self.interactive:
@@ -108,30 +98,6 @@ class STRATAMESH_OT_import_model(LongAction, bpy.types.Operator):
 
 
 STRATAMESH_OT_import_model.__annotations__.update(properties_of(READING))
-
-
-def _read_by_sort(paths: list[Path], choices: dict[str, Any], progress: Progress) -> list[tuple[Any, Any]]:
-    """What the files hold, with its history: one model or survey, or a model and a survey if they mix the two."""
-    from ..model.model import Model
-
-    def read(group: list[Path]) -> tuple[Any, Any]:
-        made = history.begun("read", {"files": [str(path.absolute()) for path in group], **choices})
-        return formats.read_to_mesh(*group, **choices, progress=progress), made
-
-    def holds_surfaces(path: Path) -> bool:
-        try:
-            return isinstance(read([path])[0], Model)
-        except TableInDoubt:  # alone, a table of intervals lacks its collars
-            return False
-
-    try:
-        return [read(paths)]
-    except ReadError:
-        surfaces = [path for path in paths if len(paths) > 1 and holds_surfaces(path)]
-        if len(surfaces) in (0, len(paths)):
-            raise
-    formats.read_survey(*paths, **choices, progress=progress)  # only together can they show a mirrored z
-    return [read(surfaces), read([path for path in paths if path not in surfaces])]
 
 
 class STRATAMESH_FH_model(bpy.types.FileHandler):

@@ -6,8 +6,9 @@ import bpy
 from bpy.types import Context, Object
 
 from ..scene import members
+from ..tasks.verbs import with_deviation
 from ..verbs.remeshing import IMPROVE
-from .verb import VerbAction, runs, with_deviation
+from .verb import VerbAction, runs
 
 if TYPE_CHECKING:
     from ..model.arrays import Ints

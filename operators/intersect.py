@@ -5,6 +5,7 @@ from typing import Any
 import bpy
 from bpy.types import Context
 
+from ..tasks.verbs import with_curves
 from ..verbs.sealing import INTERSECT
 from .results import add_result
 from .verb import VerbAction, runs
@@ -12,11 +13,7 @@ from .verb import VerbAction, runs
 
 @runs(INTERSECT)
 class STRATAMESH_OT_intersect(VerbAction, bpy.types.Operator):
-    @staticmethod
-    def prepared(result: Any, before: Any) -> Any:
-        from ..steps.intersect import intersection_curves
-
-        return VerbAction.prepared(result, before), intersection_curves(result)
+    prepared = staticmethod(with_curves)
 
     def show(self, context: Context, result: Any, prepared: Any) -> None:
         from ..scene.curves import add_curves

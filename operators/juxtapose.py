@@ -1,5 +1,6 @@
 """Show which layers face each other across a fault, and write the table."""
 
+from functools import partial
 from typing import Any
 
 import bpy
@@ -7,10 +8,11 @@ from bpy.props import StringProperty
 from bpy.types import Context
 
 from .. import formats
-from ..meshing.progress import Progress
 from ..model.errors import OptionError, WriteError
 from ..scene import members
 from ..scene.jobs import Work
+from ..tasks.files import write_connections
+from ..tasks.verbs import diagram
 from ..verbs.faults import JUXTAPOSE
 from .fault_options import FaultAction, FaultExport, faults_of, selected_view
 from .verb import HIDE_INPUT, runs
@@ -18,7 +20,7 @@ from .verb import HIDE_INPUT, runs
 
 @runs(JUXTAPOSE, HIDE_INPUT)
 class STRATAMESH_OT_juxtapose(FaultAction, bpy.types.Operator):
-    prepared = staticmethod(lambda result, before: result.diagram())
+    prepared = staticmethod(diagram)
 
     def chosen(self, context: Context) -> dict[str, Any]:
         return {"fault": faults_of(context).get(context.view_layer.objects.active)} | super().chosen(context)
@@ -41,9 +43,6 @@ class STRATAMESH_OT_export_juxtaposition(FaultExport, bpy.types.Operator):
     filter_glob: StringProperty(default="*.csv", options={"HIDDEN"})
 
     def prepare(self, context: Context) -> Work:
-        from ..formats.output import replacing
-        from ..formats.overlay import put_connections
-        from ..model.wording import counted
         from ..scene.fault_views import ALLAN
 
         path, view = self.path, selected_view(context, ALLAN)
@@ -52,13 +51,7 @@ class STRATAMESH_OT_export_juxtaposition(FaultExport, bpy.types.Operator):
         if path.suffix.lower() != ".csv":
             raise WriteError(f"Cannot write the table to {path}: its name must end in .csv")
         formats.writer_for(path, "Juxtaposition")
-
-        def work(progress: Progress) -> str:
-            with replacing(path) as stream:
-                put_connections(view["report"], stream)
-            return f"Wrote {path.name}: {counted(len(view['report']['connections']), 'connection')}"
-
-        return work
+        return partial(write_connections, view["report"], path)
 
 
 CLASSES = (STRATAMESH_OT_juxtapose, STRATAMESH_OT_export_juxtaposition)

@@ -1,14 +1,15 @@
 """Add the built-in model."""
 
+from functools import partial
 from typing import Any
 
 import bpy
 from bpy.props import BoolProperty
 from bpy.types import Context
 
-from ..meshing.progress import Progress
 from ..scene import history, members, placement, viewport
 from ..scene.jobs import Work
+from ..tasks.verbs import load_example
 from .base import LongAction
 
 
@@ -22,18 +23,8 @@ class STRATAMESH_OT_load_example(LongAction, bpy.types.Operator):
     raw: BoolProperty(name="Raw", description="Surfaces that still have to be sealed", options={"SKIP_SAVE"})
 
     def prepare(self, context: Context) -> Work:
-        from ..scene.measures import measure
-        from ..steps.example import example_model
-        from ..steps.raw_example import raw_example
-
-        raw, self._history = self.raw, history.begun("example", self.given("raw"))
-
-        def work(progress: Progress) -> Any:
-            model = raw_example() if raw else example_model()
-            progress(0.5, "Finding regions")
-            return model, measure(model)
-
-        return work
+        self._history = history.begun("example", self.given("raw"))
+        return partial(load_example, self.raw)
 
     def finish(self, context: Context, result: Any) -> None:
         from ..scene.writing import add_model

@@ -1,13 +1,14 @@
 """Take the selection to cells in one click."""
 
+from functools import partial
 from typing import Any
 
 import bpy
 from bpy.types import Context, Object
 
-from ..meshing.progress import Progress, within
-from ..scene import history, members, viewport, volumes
+from ..scene import history, members, viewport
 from ..scene.jobs import Work
+from ..tasks.verbs import mesh_everything
 from .base import LongAction
 from .building import without_lists
 from .results import show_leaks
@@ -21,7 +22,6 @@ class STRATAMESH_OT_mesh_everything(LongAction, bpy.types.Operator):
     needs_faces = False
 
     def prepare(self, context: Context) -> Work:
-        from ..scene.measures import measure
         from ..scene.reading import read_source
         from ..scene.surveys import is_survey, read_survey
 
@@ -32,20 +32,7 @@ class STRATAMESH_OT_mesh_everything(LongAction, bpy.types.Operator):
         self._heads, self._history, self._unit = members.identities(heads), history.of(main, data), data.unit
         self._warnings: list[str] = []
         picks = self._picks(context, points, data) if points else None
-
-        def work(progress: Progress) -> Any:
-            from ..steps.automatic import mesh_everything
-            from ..steps.seal import LeakError
-
-            try:
-                stages = mesh_everything(data, within(progress, 0.0, 0.95), picks)
-            except LeakError as error:
-                return error  # to be drawn first, which only the main thread may do
-            progress(0.95, "Measuring the result")
-            measures = measure(stages[-2].result) if len(stages) > 1 else None
-            return stages, measures, volumes.prepared(stages[-1].result)
-
-        return work
+        return partial(mesh_everything, data, picks)
 
     def _picks(self, context: Context, heads: list[Object], model: Any) -> Any:
         """The points that are selected beside surfaces, if any of them are still to be fitted."""

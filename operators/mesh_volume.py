@@ -6,7 +6,8 @@ import bpy
 from bpy.props import EnumProperty
 from bpy.types import Context, Object
 
-from ..scene import history, viewport, volumes
+from ..scene import history, viewport
+from ..tasks.verbs import stored
 from ..verbs.declaration import Option
 from ..verbs.volume import MESH_VOLUME
 from .remesh import read_with_weights
@@ -31,7 +32,7 @@ class StratameshVolumeSettings(Settings, bpy.types.PropertyGroup):
 
 @runs(MESH_VOLUME, HIDE_INPUT)
 class STRATAMESH_OT_mesh_volume(VerbAction, bpy.types.Operator):
-    prepared = staticmethod(lambda result, before: volumes.prepared(result))
+    prepared = staticmethod(stored)
 
     def read(self, context: Context, heads: list[Object], options: dict[str, Any]) -> Any:
         return read_with_weights(context, heads, self.density, options)

@@ -1,5 +1,6 @@
 """Random realisations of the selected model, and the table of their volumes."""
 
+from functools import partial
 from typing import Any
 
 import bpy
@@ -7,9 +8,10 @@ from bpy.props import StringProperty
 from bpy.types import Context, Event
 
 from .. import formats
-from ..meshing.progress import Progress
 from ..scene import members, records
 from ..scene.jobs import Work
+from ..tasks.files import write_result
+from ..tasks.verbs import nothing
 from ..verbs.editing import PERTURB, PERTURBED_VOLUMES
 from .editing import IN_PLACE, EditAction
 from .saving import Saving
@@ -27,7 +29,7 @@ class STRATAMESH_OT_perturb(EditAction, bpy.types.Operator):
 class STRATAMESH_OT_perturbed_volumes(VerbAction, Saving, bpy.types.Operator):
     filter_glob: StringProperty(default="*.csv", options={"HIDDEN"})
 
-    prepared = staticmethod(lambda result, before: None)
+    prepared = staticmethod(nothing)
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
         self.take_from_sidebar(context)
@@ -42,13 +44,7 @@ class STRATAMESH_OT_perturbed_volumes(VerbAction, Saving, bpy.types.Operator):
     def prepare(self, context: Context) -> Work:
         path, tabulate = self.path, super().prepare(context)
         formats.writer_for(path, "VolumeTable")
-
-        def work(progress: Progress) -> Any:
-            result = tabulate(progress)
-            formats.write(result[0], path)
-            return result
-
-        return work
+        return partial(write_result, tabulate, path)
 
     def show(self, context: Context, result: Any, prepared: Any) -> None:
         for head in members.still_there(self._source.heads[:1]):

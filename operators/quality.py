@@ -1,15 +1,16 @@
 """Measure the selected model as it now is, and colour it."""
 
+from functools import partial
 from typing import Any
 
 import bpy
 from bpy.props import EnumProperty
 from bpy.types import Context
 
-from ..meshing.progress import Progress
 from ..model.errors import OptionError
 from ..scene import freshness, members, records, viewport
 from ..scene.jobs import Work
+from ..tasks.verbs import measure_model
 from .base import LongAction
 
 COLOR_MODES = (
@@ -37,7 +38,6 @@ class STRATAMESH_OT_quality(LongAction, bpy.types.Operator):
     color_by: EnumProperty(name="Colour By", items=COLOR_MODES, options={"SKIP_SAVE"})
 
     def prepare(self, context: Context) -> Work:
-        from ..scene.measures import measure
         from ..scene.reading import read_source
 
         # Attributes live on the meshes themselves, so those are measured, without their modifiers.
@@ -46,17 +46,13 @@ class STRATAMESH_OT_quality(LongAction, bpy.types.Operator):
             for obj in members.still_there(source.objects):
                 if "deviation" not in obj.data.attributes:
                     raise OptionError(f"{obj.name!r} has no deviation: only a result, such as that of Remesh, has one")
-
-        def work(progress: Progress) -> Any:
-            progress(0.0, "Measuring")
-            return measure(source.model)
-
-        return work
+        return partial(measure_model, source.model)
 
     def finish(self, context: Context, result: Any) -> None:
         from ..scene.colors import paint
         from ..scene.measures import store_measures
-        from ..scene.reading import fingerprint, read_source
+        from ..scene.reading import read_source
+        from ..tasks.measuring import fingerprint
 
         heads = members.still_there(self._source.heads)
         source = read_source(context, heads, evaluated=False)

@@ -8,10 +8,11 @@ from bpy.types import Context, Object
 
 from ..model.errors import OptionError
 from ..scene import members, records
+from ..tasks.verbs import nothing, with_deviation
 from ..verbs.remeshing import REMESH, VORONOI_CELLS
 from .results import ShowPlace, last_report
 from .sidebar import Settings, model_settings, remembers
-from .verb import HIDE_INPUT, VerbAction, runs, with_deviation
+from .verb import HIDE_INPUT, VerbAction, runs
 
 if TYPE_CHECKING:
     from ..scene.reading import Source
@@ -113,7 +114,7 @@ class STRATAMESH_OT_remesh(SizedAction, bpy.types.Operator):
 
 @runs(VORONOI_CELLS, HIDE_INPUT)
 class STRATAMESH_OT_voronoi_cells(SizedAction, bpy.types.Operator):
-    prepared = staticmethod(lambda result, before: None)
+    prepared = staticmethod(nothing)
 
     def show(self, context: Context, result: Any, prepared: Any) -> None:
         from ..scene.cells import add_cells

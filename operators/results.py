@@ -15,8 +15,8 @@ from .sidebar import pass_on
 
 if TYPE_CHECKING:
     from ..model.model import Model
-    from ..scene.measures import Measures
     from ..scene.reading import Source
+    from ..tasks.measuring import Measures
 
 
 def add_result(

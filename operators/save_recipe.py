@@ -1,17 +1,16 @@
 """Save the steps that made the selection as a recipe."""
 
+from functools import partial
 from typing import Any
 
 import bpy
 from bpy.props import StringProperty
 from bpy.types import Context, Event
 
-from .. import formats
-from ..meshing.progress import Progress
 from ..model.errors import OptionError, StratameshError, WriteError
-from ..model.wording import counted
 from ..scene import history, members, records, volumes
 from ..scene.jobs import Work
+from ..tasks.files import write_steps
 from .saving import Saving
 
 
@@ -34,8 +33,6 @@ class STRATAMESH_OT_save_recipe(Saving, bpy.types.Operator):
         return True
 
     def prepare(self, context: Context) -> Work:
-        from ..recipes.writing import write_recipe
-
         path = self.path
         if path.suffix.lower() != ".toml":
             raise WriteError(f"Cannot write the recipe to {path}: its name must end in .toml")
@@ -47,15 +44,7 @@ class STRATAMESH_OT_save_recipe(Saving, bpy.types.Operator):
         steps = [step for step in steps if step.get("file") not in inputs]  # a replay must not change its own input
         if steps[-1]["do"] != "write":
             steps.append({"do": "write", "file": str(path.with_name(f"{path.stem}-result{suffix}"))})
-
-        def work(progress: Progress) -> tuple[str, str]:
-            if start is not None:
-                formats.write(start, copy, progress=progress)
-            write_recipe(steps, path)
-            warning = start and f"No recorded step gives {start.name!r} as it is, so it is read from {copy.name}"
-            return f"Wrote {path.name}: {counted(len(steps), 'step')}", warning
-
-        return work
+        return partial(write_steps, steps, path, start, copy)
 
     def finish(self, context: Context, result: tuple[str, str]) -> None:
         self.say(result[0])

@@ -1,16 +1,17 @@
 """The operator that a verb's declaration gives: read the scene, run the verb, show its result."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import bpy
 from bpy.types import Context, Object
 
-from ..meshing.progress import Progress, within
-from ..model.errors import InvalidModelError, OptionError
+from ..model.errors import OptionError
 from ..scene import history, members
 from ..scene.jobs import Work
+from ..tasks.verbs import Prepared, measured, run_verb
 from ..verbs import VERBS, values
 from ..verbs.declaration import REQUIRED, Option, Verb, imported
 from .base import LongAction
@@ -30,7 +31,6 @@ HIDE_INPUT = Option(
     False,
     section=None,
 )
-_STEP = 0.95  # of the progress bar; the rest is for measuring the result
 
 
 def runs(verb: Verb, *more: Option) -> Callable[[C], C]:
@@ -53,12 +53,13 @@ class VerbAction(LongAction):
 
     verb: Verb
     offered: tuple[Option, ...]
+    prepared: Prepared = staticmethod(measured)  # what `show` needs besides the result. It runs in the worker
     seals = False  # then its result takes the leaks of an earlier try away
 
     def prepare(self, context: Context) -> Work:
         if self.from_button:
             self.take_from_sidebar(context)
-        verb, options, prepared = self.verb, self.chosen(context), self.prepared
+        verb, options = self.verb, self.chosen(context)
         named = [own for own in verb.options if isinstance(own.value, values.Files) and own.name in options]
         source = self._source = self.read(context, _input(context, [options[own.name] for own in named]), options)
         recorded = dict(options)
@@ -67,18 +68,7 @@ class VerbAction(LongAction):
         if missing := [own for own in verb.options if own.default is REQUIRED and own.name not in options]:
             raise OptionError(f"{verb.title} needs {missing[0].title}")
         self.note(source, verb.name, recorded)
-
-        def work(progress: Progress) -> Any:
-            try:
-                result = verb.function(source.model, **options, progress=within(progress, 0.0, _STEP))
-            except InvalidModelError as error:
-                if "leaks" not in getattr(error, "report", ()):
-                    raise
-                return error  # to be drawn first, which only the main thread may do
-            progress(_STEP, "Measuring the result")
-            return result, prepared(result, source.model)
-
-        return work
+        return partial(run_verb, verb.name, source.model, options, self.prepared)
 
     def finish(self, context: Context, result: Any) -> None:
         if self.seals or isinstance(result, Exception):
@@ -125,13 +115,6 @@ class VerbAction(LongAction):
         data = read_source(context, [obj], frame=frame).model if surfaces else read_survey(context, [obj], frame)[0]
         return data, history.as_files(obj, data)
 
-    @staticmethod
-    def prepared(result: Any, before: Any) -> Any:
-        """What `show` needs besides the result. This runs on the thread."""
-        from ..scene.measures import measure
-
-        return measure(result)
-
     def show(self, context: Context, result: Any, prepared: Any) -> None:
         add_result(self, context, (result, prepared), self.verb.suffix)
 
@@ -139,13 +122,6 @@ class VerbAction(LongAction):
     def hides_source(self) -> bool:
         """Points do not show through what is made from them."""
         return self.needs_faces and super().hides_source
-
-
-def with_deviation(result: Any, before: Any) -> Any:
-    """A `prepared` for a result that is compared with its input."""
-    from ..scene.measures import measure
-
-    return measure(result, before=before)
 
 
 def _input(context: Context, named: list[str]) -> list[Object]:

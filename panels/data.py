@@ -19,6 +19,7 @@ class STRATAMESH_PT_data(Link, bpy.types.Panel):
 
     def draw(self, context: Context) -> None:
         layout, job = self.layout, jobs.current()
+        jobs.keep_warm()
         _draw_warm_up(layout, context)
         self.advise(context)
         if job and job.operator in _LOADERS:

@@ -88,7 +88,7 @@ def register() -> None:
         for cls in (*written, *verb.remaining(written), *verb_panels.remaining(written)):
             _register_class(cls)
         _register_class(sidebar.of_models())
-        for part in (menus, sidebar, freshness, marks, warm_up):
+        for part in (menus, sidebar, freshness, marks, jobs, warm_up):
             part.register()
     except BaseException:
         unregister()
@@ -99,9 +99,7 @@ def unregister() -> None:
     if not _registered:
         return
     atexit.unregister(unregister)
-    if job := jobs.current():
-        jobs.release(job)
-    for part in (warm_up, marks, freshness, sidebar, menus, legend):
+    for part in (warm_up, jobs, marks, freshness, sidebar, menus, legend):
         part.unregister()
     while _registered:
         cls = _registered.pop()

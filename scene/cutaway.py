@@ -19,7 +19,7 @@ from .writing import all_or_nothing
 
 
 def add_volume(context: Context, where: Placement, heads: list[int], mesh: Any, stored: tuple[Any, Any]) -> Object:
-    """Add cells beside their model, and select them. `stored` comes from `volumes.prepared`."""
+    """Add cells beside their model, and select them. `stored` comes from `tasks.storing.prepared`."""
     name = f"{fitted(mesh.name, 40)} cells"
     with all_or_nothing():
         obj = bpy.data.objects.new(name, bpy.data.meshes.new(name))

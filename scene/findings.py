@@ -9,29 +9,12 @@ from bpy.types import Context, Mesh
 from mathutils import Vector
 
 from ..model.arrays import Floats, Ints
-from ..model.audit import Remark
-from ..model.findings import CheckReport, Finding
-from ..model.model import Model
 from . import attributes, members, viewport
 from .frames import to_scene
 from .parts import is_modified
-from .reading import Source, fingerprint
+from .reading import Source
 
 _LEAST_VIEW = 0.05  # of the model's diagonal: a single sliver is shown with its surroundings
-
-
-def check_record(report: CheckReport, checked: Model) -> dict[str, Any]:
-    """What is stored as records.CHECK. The audit's remarks are listed as findings too. Touches no Blender data."""
-    listed: list[Finding | Remark] = [*report.findings, *report.audit]
-    findings = [
-        {
-            **finding.as_dict(),
-            "triangles": finding.triangles.tolist(),
-            "title": f"{finding.kind.replace('_', ' ').capitalize()}: {', '.join(finding.surfaces)}",
-        }
-        for finding in listed
-    ]
-    return {**report.as_dict(), "findings": findings, "summary": report.summary(), "fingerprint": fingerprint(checked)}
 
 
 def show_finding(context: Context, source: Source, finding: Mapping[str, Any]) -> None:

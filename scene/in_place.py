@@ -6,9 +6,10 @@ from bpy.types import Context, Object
 from mathutils import Matrix
 
 from ..model.model import Model
+from ..tasks.measuring import Measures, fingerprint
 from . import colors, freshness, members, placement, records
-from .measures import Measures, store_measures
-from .reading import Source, fingerprint, read_model
+from .measures import store_measures
+from .reading import Source, read_model
 from .writing import all_or_nothing, surface_mesh
 
 

@@ -1,60 +1,77 @@
-"""One long computation at a time, on a thread beside Blender's."""
+"""One long computation at a time, in a worker process that is kept warm between them."""
 
-from collections.abc import Callable
-from threading import Thread
-from typing import Any
+import os
+import time
+from typing import TYPE_CHECKING, Any
 
-from ..meshing.progress import Progress, reporting
+import bpy
 
-# Runs away from the main thread, so it must not touch Blender's data.
-Work = Callable[[Progress], Any]
+from ..meshing.progress import silent
+from ..model.errors import Cancelled, StratameshError
+from ..worker.order import Work as Work
+
+if TYPE_CHECKING:
+    from ..worker.order import Order
+    from ..worker.process import Worker
+
+_POLL = 0.002  # seconds between looks at the worker, for one who waits: it adds that little to a step
+_GRACE = 0.15  # seconds in which cancelled work can stop by itself and so keep its worker warm; too few to notice
 
 _current: "Job | None" = None
+_worker: "Worker | None" = None
+_preloading: "Order | None" = None
 
 
 class Job:
     def __init__(self, operator: str, title: str, work: Work) -> None:
         self.operator = operator  # such as "stratamesh.remesh"
         self.title = title
-        self.fraction = 0.0
-        self.stage = "Starting"
         self.cancelled = False
-        self._result: Any = None
-        self._error: BaseException | None = None
-        # A daemon, so that quitting Blender need not wait for a kernel to compile.
-        self._thread = Thread(target=self._run, args=(work,), name="stratamesh job", daemon=True)
+        if _preloading:
+            _preloading.cancel()
+        self.worker = _living_worker()
+        self._order = self.worker.begin(work)
+        self._collected = False
+
+    @property
+    def fraction(self) -> float:
+        return self._order.told()[0]
+
+    @property
+    def stage(self) -> str:
+        return self._order.told()[1]
 
     @property
     def done(self) -> bool:
-        return not self._thread.is_alive()
+        return self._collected or self.worker.has_ended(self._order)
 
     def cancel(self) -> None:
         """The work stops when it next reports progress."""
         self.cancelled = True
+        self._order.cancel()
+
+    def wait(self, seconds: float = float("inf")) -> bool:
+        deadline = time.monotonic() + seconds
+        while not self.done and time.monotonic() < deadline:
+            time.sleep(_POLL)
+        return self.done
 
     def result(self) -> Any:
         """Wait for the work, and return or raise what it did."""
-        self._thread.join()
-        if self._error:
-            raise self._error
-        return self._result
+        from ..worker.process import WorkerError
 
-    def _run(self, work: Work) -> None:
+        self.wait()
+        self._collected = True
         try:
-            with reporting(self._report) as progress:
-                self._result = work(progress)
-        except BaseException as error:  # `result` raises it on the main thread
-            self._error = error
-
-    def _report(self, fraction: float, stage: str) -> bool:
-        self.fraction, self.stage = fraction, stage
-        return not self.cancelled
+            return self.worker.result(self._order)
+        except WorkerError as error:
+            stop_worker()  # and whatever it had started
+            raise Cancelled if self.cancelled else WorkerError(f"{error}. The scene is as it was") from error
 
 
 def start(operator: str, title: str, work: Work) -> Job:
     global _current
     _current = Job(operator, title, work)
-    _current._thread.start()
     return _current
 
 
@@ -63,8 +80,66 @@ def current() -> Job | None:
 
 
 def release(job: Job) -> None:
-    """Make room for the next job. If this one still runs, it winds down unseen."""
+    """Make room for the next job. If this one still runs, it is stopped."""
     global _current
-    job.cancel()
     if _current is job:
         _current = None
+    if not job.done:
+        job.cancel()
+        if not job.wait(_GRACE):
+            stop_worker()
+
+
+def run(operator: str, title: str, work: Work) -> Any:
+    """For a script, which waits. Without a window there is no unsaved work to guard, and no worker unless asked for."""
+    if os.environ.get("STRATAMESH_WORKER", "0" if bpy.app.background else "1") == "0":
+        return work(silent)
+    job = start(operator, title, work)
+    try:
+        return job.result()
+    finally:
+        release(job)
+
+
+def keep_warm() -> None:
+    """Start a worker, unless there is one. The sidebar calls this, so that Blender has none until it is opened."""
+    global _preloading
+    if not _worker and not _preloading and not bpy.app.background:
+        from ..worker.preload import preload
+
+        try:
+            _preloading = _living_worker().begin(preload)
+        except StratameshError:  # the next job meets the same, and reports it
+            return
+
+
+def stop_worker() -> None:
+    global _worker, _preloading
+    if _worker:
+        _worker.close()
+    _worker = _preloading = None
+
+
+def _living_worker() -> "Worker":
+    from ..worker.process import Worker
+
+    global _worker
+    if _worker and not _worker.alive:
+        stop_worker()
+    _worker = _worker or Worker()
+    return _worker
+
+
+def register() -> None:
+    from ..kernels.threads import keep_threads
+
+    keep_threads(False)  # Blender does not support threads that outlive an operator
+
+
+def unregister() -> None:
+    from ..kernels.threads import keep_threads
+
+    if _current:
+        release(_current)
+    stop_worker()
+    keep_threads(True)

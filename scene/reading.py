@@ -1,6 +1,5 @@
 """Objects to a `Model`."""
 
-import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -73,14 +72,6 @@ def read_source(
     where = placement.placement_of(frame) if frame else _beside(objects[0], model)
     faces = [part.cut.faces for part in parts]
     return Source(model, where, members.identities(heads), members.identities(objects), faces)
-
-
-def fingerprint(model: Model) -> str:
-    """Changes with all that a check or a quality figure depends on."""
-    digest = hashlib.sha256(ascii([(surface.name, surface.kind, surface.age) for surface in model.surfaces]).encode())
-    for array in (model.points, model.triangles, model.surface):
-        digest.update(array.data)
-    return digest.hexdigest()[:16]
 
 
 def _surfaces(objects: Sequence[Object], parts: Sequence[Part], group: str) -> list[Surface]:

@@ -1,6 +1,5 @@
 """Cells in the scene: they are stored on an object, whose mesh is only a view of them."""
 
-import hashlib
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -23,7 +22,6 @@ DEFAULT_CUT: dict[str, Any] = {
     **{"faults": "SURFACES", "wells": True},
 }
 _ARRAYS = "_stratamesh_cell_arrays"  # the underscore hides it from the Custom Properties panel
-_BINS = 7  # of 10 degrees: no tetrahedron's smallest angle is over 70.5
 
 _last: dict[str, "Cells"] = {}  # the cells last used, by digest, so that dragging the cut is quick
 recent.forgetters.append(_last.clear)
@@ -50,38 +48,8 @@ def shown(context: Context) -> Object | None:
     return cells if cells and cells.visible_get() else None
 
 
-def prepared(mesh: "Cells") -> tuple[dict[str, Any], dict[str, Any]]:
-    """The record and the arrays to store. It takes time and touches no Blender data, so a job calls it."""
-    from ..model.packing import packed
-
-    record, arrays = packed(mesh)
-    # Custom properties hold no int64, no second dimension and nothing empty.
-    flat = {name: own.ravel().astype("d" if own.dtype.kind == "f" else "i") for name, own in arrays.items() if own.size}
-    digest = hashlib.sha256(ascii(record).encode())
-    for values in flat.values():
-        digest.update(values.data)
-    histograms = _histograms(mesh)
-    return {"cells": record, "report": dict(mesh.report), "histograms": histograms, "digest": digest.hexdigest()}, flat
-
-
-def _histograms(mesh: "Cells") -> dict[str, list[int]]:
-    """By type of cell: of the smallest dihedral angle, or for polyhedra of their faces' skew."""
-    import numpy as np
-
-    from ..model.grid import Grid
-    from ..model.measure import quality
-
-    shape = quality(mesh)
-    if isinstance(mesh, Grid):
-        angles = {"polyhedron": shape.cell_skew}
-    else:
-        angles = {own.type: shape.min_dihedral[own.rows] for own in mesh.blocks()}
-    bins = {name: np.minimum(own // 10, _BINS - 1).astype(np.int64) for name, own in angles.items()}
-    return {name: np.bincount(own, minlength=_BINS).tolist() for name, own in bins.items()}
-
-
 def store_volume(obj: Object, origin: Sequence[float], mesh: "Cells", stored: tuple[Any, Any]) -> None:
-    """Keep cells on an object. `stored` comes from `prepared`."""
+    """Keep cells on an object. `stored` comes from `tasks.storing.prepared`."""
     record, obj[_ARRAYS] = stored
     records.store(obj, CELLS, {**record, "origin": list(origin)})
     records.store(obj, records.VIEW, {"shows": "cells"})

@@ -11,8 +11,9 @@ from bpy.types import Context, Mesh, Object
 from ..model.arrays import Floats, Ints
 from ..model.model import Model
 from ..model.survey import Survey
+from ..tasks.measuring import Measures, measure
 from . import attributes, colors, members, recent, records, viewport
-from .measures import Measures, measure, store_measures
+from .measures import store_measures
 from .names import fitted
 from .placement import Placement, for_import, place
 from .positions import write_positions

@@ -1,14 +1,16 @@
-"""Run each step once on the built-in example, so that its kernels are compiled before the user needs them."""
+"""Run each step once on the built-in example, so that its kernels are compiled before the user needs them.
+
+The process that hands out these steps imports this too, so it loads nothing heavy.
+"""
 
 import tempfile
 from collections.abc import Callable
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from ..meshing.progress import Progress
-from ..model.distance import deviation
-from .raw_example import raw_example
 
 _SITES = 1500  # few, but enough for prisms and pyramids
 
@@ -18,7 +20,7 @@ STEPS: tuple[tuple[str, str, Callable[[Any, Any], Any]], ...] = (
     ("Check", "raw", lambda sm, model: (sm.check(model), sm.quality(model))),
     ("Seal", "raw", lambda sm, model: sm.seal(model)),
     ("Remesh", "Seal", lambda sm, model: sm.remesh(model, sites=_SITES)),
-    ("Quality", "Remesh", lambda sm, model: deviation(model, model)),
+    ("Quality", "Remesh", lambda sm, model: _deviation(model)),
     ("Mixed cells", "Remesh", lambda sm, model: sm.mesh_volume(model, cells="mixed")),
     ("Tetrahedra", "Remesh", lambda sm, model: sm.mesh_volume(model)),
     ("Merging", "Seal", lambda sm, model: sm.mesh_volume(model, sites=_SITES)),  # kept surfaces are not merged
@@ -36,11 +38,24 @@ STEPS: tuple[tuple[str, str, Callable[[Any, Any], Any]], ...] = (
 )
 
 
-def warm_up(progress: Progress) -> None:
-    package, results = import_module("..", __package__), {"raw": raw_example()}
-    for done, (name, source, call) in enumerate(STEPS):
-        progress(done / len(STEPS), name)
-        results[name] = call(package, results[source])
+def run_step(name: str, progress: Progress) -> None:
+    _result(name)
+
+
+@cache
+def _result(name: str) -> Any:
+    from .raw_example import raw_example
+
+    if name == "raw":
+        return raw_example()
+    source, call = next(step[1:] for step in STEPS if step[0] == name)
+    return call(import_module("..", __package__), _result(source))
+
+
+def _deviation(model: Any) -> Any:
+    from ..model.distance import deviation
+
+    return deviation(model, model)
 
 
 def _built(sm: Any, model: Any) -> Any:

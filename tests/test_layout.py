@@ -17,6 +17,8 @@ LAYERS = (
     "operators",
     "scene",
     "cli",
+    "tasks",
+    "worker",
     "recipes",
     "verbs",
     "formats",

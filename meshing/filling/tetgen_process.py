@@ -10,11 +10,13 @@ import threading
 import time
 from collections.abc import Mapping
 from contextlib import ExitStack, suppress
-from importlib.util import find_spec
+from functools import cache
+from importlib import metadata
 from pathlib import Path
 
 import numpy as np
 
+from ...kernels.errors import require_version
 from ...model.arrays import Floats, Ints
 from ...model.errors import StratameshError
 from ..progress import Progress
@@ -36,12 +38,19 @@ class TetGenTimeout(TetGenError):
     """TetGen was stopped at its time limit."""
 
 
+@cache
+def _require_tetgen() -> None:
+    try:
+        require_version("tetgen", metadata.version("tetgen"))
+    except metadata.PackageNotFoundError as error:
+        raise StratameshError("Filling a model needs the Python package `tetgen`, which is not installed") from error
+
+
 class TetGenProcess:
     """One run. The process starts at once, so that it loads while the caller prepares its input."""
 
     def __init__(self) -> None:
-        if find_spec("tetgen") is None:
-            raise StratameshError("Filling a model needs the Python package `tetgen`, which is not installed")
+        _require_tetgen()
         try:
             with ExitStack() as stack:
                 self._folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="stratamesh-")))

@@ -1,0 +1,86 @@
+"""Read and write files. Writing gives a sentence to show."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from .. import formats
+from ..formats.tables.doubt import TableInDoubt
+from ..meshing.progress import Progress, within
+from ..model.errors import ReadError
+from ..model.wording import counted
+from .verbs import measured
+
+
+def read_files(paths: list[Path], choices: dict[str, Any], progress: Progress) -> list[tuple[Any, Any, list[str]]]:
+    """Each model with its measures, or survey with none, and the files that it came from."""
+    from ..model.model import Model
+
+    found = _read_by_sort(paths, choices, within(progress, 0.0, 0.6))
+    progress(0.6, "Finding regions")
+    return [(data, measured(data) if isinstance(data, Model) else None, files) for data, files in found]
+
+
+def write_surfaces(data: Any, path: Path, progress: Progress) -> str:
+    from ..model.model import Model
+
+    formats.write(data, path, progress=progress)
+    if not isinstance(data, Model):
+        return f"Wrote {path.name}: {len(data.points):,} points"
+    return f"Wrote {path.name}: {len(data.surfaces)} surfaces, {len(data.triangles):,} triangles"
+
+
+def write_cells(mesh: Any, path: Path, solver: str | None, progress: Progress) -> str:
+    done = formats.write(mesh, path, solver=solver, progress=progress)
+    beside = f", with {len(done['written']) - 1} beside it" if len(done["written"]) > 1 else ""
+    return ". ".join([f"Wrote {len(mesh):,} cells to the file {path.name}{beside}", *done["changes"]])
+
+
+def write_result(verb: Callable[[Progress], Any], path: Path, progress: Progress) -> Any:
+    """Run a verb's task, and write its result too."""
+    result = verb(progress)
+    formats.write(result[0], path)
+    return result
+
+
+def write_connections(report: Mapping[str, Any], path: Path, progress: Progress) -> str:
+    from ..formats.output import replacing
+    from ..formats.overlay import put_connections
+
+    with replacing(path) as stream:
+        put_connections(report, stream)
+    return f"Wrote {path.name}: {counted(len(report['connections']), 'connection')}"
+
+
+def write_steps(steps: list[Any], path: Path, start: Any, copy: Path, progress: Progress) -> tuple[str, str]:
+    """A recipe, and a `copy` of the data that it starts from, if any. Gives a warning too."""
+    from ..recipes.writing import write_recipe
+
+    if start is not None:
+        formats.write(start, copy, progress=progress)
+    write_recipe(steps, path)
+    warning = start and f"No recorded step gives {start.name!r} as it is, so it is read from {copy.name}"
+    return f"Wrote {path.name}: {counted(len(steps), 'step')}", warning
+
+
+def _read_by_sort(paths: list[Path], choices: dict[str, Any], progress: Progress) -> list[tuple[Any, Any]]:
+    """What the files hold, with their paths: one model or survey, or a model and a survey if they mix the two."""
+    from ..model.model import Model
+
+    def read(group: list[Path]) -> tuple[Any, Any]:
+        return formats.read_to_mesh(*group, **choices, progress=progress), list(map(str, group))
+
+    def holds_surfaces(path: Path) -> bool:
+        try:
+            return isinstance(read([path])[0], Model)
+        except TableInDoubt:  # alone, a table of intervals lacks its collars
+            return False
+
+    try:
+        return [read(paths)]
+    except ReadError:
+        surfaces = [path for path in paths if len(paths) > 1 and holds_surfaces(path)]
+        if len(surfaces) in (0, len(paths)):
+            raise
+    formats.read_survey(*paths, **choices, progress=progress)  # only together can they show a mirrored z
+    return [read(surfaces), read([path for path in paths if path not in surfaces])]
