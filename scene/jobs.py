@@ -50,6 +50,15 @@ class Job:
         self.cancelled = True
         self._order.cancel()
 
+    def abandon(self) -> None:
+        """Stop the work now, if need be with its worker."""
+        if not self.done:
+            self.cancel()
+        if not self.wait(_GRACE):
+            stop_worker()
+        self._collected = True
+        self._order.discard()
+
     def wait(self, seconds: float = float("inf")) -> bool:
         deadline = time.monotonic() + seconds
         while not self.done and time.monotonic() < deadline:
@@ -84,10 +93,7 @@ def release(job: Job) -> None:
     global _current
     if _current is job:
         _current = None
-    if not job.done:
-        job.cancel()
-        if not job.wait(_GRACE):
-            stop_worker()
+    job.abandon()
 
 
 def run(operator: str, title: str, work: Work) -> Any:
@@ -104,7 +110,7 @@ def run(operator: str, title: str, work: Work) -> Any:
 def keep_warm() -> None:
     """Start a worker, unless there is one. The sidebar calls this, so that Blender has none until it is opened."""
     global _preloading
-    if not _worker and not _preloading and not bpy.app.background:
+    if not _worker and not bpy.app.background:
         from ..worker.preload import preload
 
         try:

@@ -31,6 +31,11 @@ class Order:
     def cancelled(self) -> bool:
         return self._cancel.exists()
 
+    def discard(self) -> None:
+        import shutil  # slow to import, and enabling the add-on must be quick
+
+        shutil.rmtree(self.folder, ignore_errors=True)
+
     def tell(self, fraction: float, stage: str) -> None:
         with self._progress.open("a", encoding="ascii") as stream:
             stream.write(json.dumps([fraction, stage]) + "\n")

@@ -72,7 +72,7 @@ class Worker:
         if not order.outcome.exists():
             raise WorkerError(self._cause_of_death())
         result, error = take(order.outcome)
-        shutil.rmtree(order.folder, ignore_errors=True)
+        order.discard()
         if error:
             raise error
         return result

@@ -1,20 +1,24 @@
 """The base of long operators, driven by synthetic events: the bpy wheel runs no modal operator."""
 
+import os
+import signal
 import threading
-import time
+from functools import partial
 from types import SimpleNamespace
 from unittest.mock import MagicMock
 
+import bpy
 import numpy as np
 import pytest
+import worker_tasks
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from scene_helpers import ops
+from worker_tasks import is_running, until
 
 import stratamesh as sm
-from stratamesh.kernels.notices import announce_compile
 from stratamesh.operators.base import LongAction
-from stratamesh.scene import jobs
+from stratamesh.scene import jobs, members, volumes
 from stratamesh.scene.exact_box import as_typed
 
 TIMER, ESC, CLICK = (SimpleNamespace(type=kind, value="PRESS") for kind in ("TIMER", "ESC", "LEFTMOUSE"))
@@ -23,30 +27,20 @@ TIMER, ESC, CLICK = (SimpleNamespace(type=kind, value="PRESS") for kind in ("TIM
 class Slow(LongAction):
     bl_idname, bl_label, interactive, shows_result = "stratamesh.slow", "Slow", True, False
 
-    def __init__(self, error=None):
-        self.error, self.messages, self.results = error, [], []
-        self.started, self.go = threading.Event(), threading.Event()
+    def __init__(self, folder, error=None, task=worker_tasks.wait_for):
+        self.go, self.messages, self.results = folder / "go", [], []
+        self.work = partial(task, self.go, error)
         self.context = MagicMock()
         self.context.window.modal_operators = []
         assert self.execute(self.context) == {"RUNNING_MODAL"}
-        assert self.started.wait(10)
         self.job = jobs.current()
+        until(lambda: self.job.stage.startswith("Compiling"))
 
     def report(self, level, text):
         self.messages.append((*level, text))
 
     def prepare(self, context):
-        def work(progress):
-            progress(0.25, "Relaxing")
-            announce_compile("clip_cells")
-            self.started.set()
-            self.go.wait(10)
-            progress(0.9, "Polishing")
-            if self.error:
-                raise self.error
-            return threading.current_thread()
-
-        return work
+        return self.work
 
     def finish(self, context, result):
         self.results.append(result)
@@ -55,15 +49,20 @@ class Slow(LongAction):
         return self.modal(self.context, event)
 
     def let_end(self):
-        self.go.set()
-        for _ in range(1000):
-            if self.job.done:
-                return
-            time.sleep(0.01)
+        self.go.touch()
+        assert self.job.wait(60)
 
 
-def test_it_works_on_a_thread_shows_progress_and_lets_events_through():
-    slow = Slow()
+@pytest.fixture(autouse=True, scope="module")
+def no_worker_is_left():
+    yield
+    jobs.stop_worker()
+
+
+def test_it_works_in_another_process_shows_progress_and_lets_events_through(tmp_path):
+    threads = threading.active_count()
+    slow = Slow(tmp_path)
+    assert threading.active_count() == threads
     assert slow.send(CLICK) == slow.send(TIMER) == {"PASS_THROUGH"}
     slow.context.workspace.status_text_set.assert_called_with(
         "Slow: 25%, Compiling 'clip cells' (first use only). Esc cancels"
@@ -75,46 +74,86 @@ def test_it_works_on_a_thread_shows_progress_and_lets_events_through():
     assert slow.send(TIMER) == {"PASS_THROUGH"}
     slow.context.window.modal_operators = []
     assert slow.send(TIMER) == {"FINISHED"}
-    assert slow.results[0] is not threading.current_thread()
+    assert slow.results == [slow.job.worker.process.pid] != [os.getpid()]
     assert jobs.current() is None
     slow.context.window_manager.event_timer_remove.assert_called_once()
     slow.context.workspace.status_text_set.assert_called_with(None)
+    assert jobs.start("next", "Next", worker_tasks.process_number).result() == slow.results[0]  # it is kept warm
+    jobs.release(jobs.current())
 
 
 @pytest.mark.parametrize("by_button", [False, True])
-def test_cancelling_returns_at_once_and_stops_the_work(by_button):
-    slow = Slow()
+def test_cancelling_stops_work_that_never_looks_up(tmp_path, by_button):
+    slow = Slow(tmp_path, task=worker_tasks.hold_the_lock)
     if by_button:
         ops.cancel()
     assert slow.send(TIMER if by_button else ESC) == {"CANCELLED"}
-    assert jobs.current() is None
-    slow.let_end()
-    with pytest.raises(sm.Cancelled):
-        slow.job.result()
-    assert not slow.results
+    assert jobs.current() is None and not slow.results
+    assert not is_running(slow.job.worker.process.pid)
 
 
-def test_work_that_cannot_be_abandoned_is_waited_for():
-    slow = Slow()
+def test_work_that_cannot_be_abandoned_is_waited_for(tmp_path):
+    slow = Slow(tmp_path)
     slow.can_abandon = False
     assert slow.send(ESC) == {"RUNNING_MODAL"}
     slow.let_end()
     assert slow.send(TIMER) == {"CANCELLED"}
+    assert slow.job.worker.alive
 
 
-def test_an_error_on_the_thread_becomes_a_message():
-    slow = Slow(sm.InvalidModelError("'h1' leaks"))
+@pytest.mark.parametrize(
+    ("error", "message"),
+    [
+        (sm.InvalidModelError("'h1' leaks"), "'h1' leaks"),
+        (MemoryError(), "Slow ran out of memory. Nothing has changed"),
+    ],
+)
+def test_an_error_in_the_worker_becomes_a_message(tmp_path, error, message):
+    slow = Slow(tmp_path, error)
     slow.let_end()
     assert slow.send(TIMER) == {"CANCELLED"}
-    assert slow.messages == [("ERROR", "'h1' leaks")]
+    assert slow.messages == [("ERROR", message)]
 
 
-def test_a_bug_on_the_thread_is_raised_and_frees_the_sidebar():
-    slow = Slow(ZeroDivisionError())
+def test_a_bug_in_the_worker_is_raised_with_its_traceback_and_frees_the_sidebar(tmp_path):
+    slow = Slow(tmp_path, ZeroDivisionError())
     slow.let_end()
-    with pytest.raises(ZeroDivisionError):
+    with pytest.raises(ZeroDivisionError, match="in wait_for"):
         slow.send(TIMER)
     assert jobs.current() is None
+
+
+def test_killing_the_worker_gives_an_error_and_leaves_the_scene_and_the_next_step_runs(monkeypatch):
+    ops.load_example(raw=True)
+    before, begin = {obj.name: obj.visible_get() for obj in bpy.data.objects}, jobs.start
+
+    def begin_and_kill(*arguments):
+        job = begin(*arguments)
+        os.kill(job.worker.process.pid, signal.SIGKILL)
+        return job
+
+    monkeypatch.setenv("STRATAMESH_WORKER", "1")
+    monkeypatch.setattr(jobs, "start", begin_and_kill)
+    with pytest.raises(RuntimeError, match="worker process was killed.*The scene is as it was"):
+        ops.seal(hide_input=True)
+    assert {obj.name: obj.visible_get() for obj in bpy.data.objects} == before
+    monkeypatch.setattr(jobs, "start", begin)
+    assert ops.seal() == {"FINISHED"} and len(members.roots(bpy.context)) == 2
+
+
+def test_results_are_the_same_in_the_worker_and_on_any_number_of_threads(monkeypatch):
+    def digest(worker, threads):
+        monkeypatch.setenv("STRATAMESH_WORKER", worker)
+        monkeypatch.setenv("STRATAMESH_THREADS", threads)
+        ops.load_example(raw=True)
+        ops.seal()
+        ops.mesh_volume(cells="mixed", sites=1500)
+        assert {own.name for own in threading.enumerate()} <= others  # none of ours outlives an operator
+        cells = volumes.read_volume(volumes.selected(bpy.context))
+        return [own.tobytes() for own in (cells.points, cells.nodes, cells.region, cells.faces)]
+
+    others = {own.name for own in threading.enumerate()}
+    assert digest("0", "3") == digest("1", "1")
 
 
 @settings(suppress_health_check=list(HealthCheck))
