@@ -19,7 +19,7 @@ _GRACE = 0.15  # seconds in which cancelled work can stop by itself and so keep 
 
 _current: "Job | None" = None
 _worker: "Worker | None" = None
-_preloading: "Order | None" = None
+_last_order: "Order | None" = None
 
 
 class Job:
@@ -27,11 +27,8 @@ class Job:
         self.operator = operator  # such as "stratamesh.remesh"
         self.title = title
         self.cancelled = False
-        if _preloading:
-            _preloading.cancel()
         self.worker = _living_worker()
-        self._order = self.worker.begin(work)
-        self._collected = False
+        self._order = _begin(work)
 
     @property
     def fraction(self) -> float:
@@ -43,21 +40,12 @@ class Job:
 
     @property
     def done(self) -> bool:
-        return self._collected or self.worker.has_ended(self._order)
+        return self.worker.has_ended(self._order)
 
     def cancel(self) -> None:
         """The work stops when it next reports progress."""
         self.cancelled = True
         self._order.cancel()
-
-    def abandon(self) -> None:
-        """Stop the work now, if need be with its worker."""
-        if not self.done:
-            self.cancel()
-        if not self.wait(_GRACE):
-            stop_worker()
-        self._collected = True
-        self._order.discard()
 
     def wait(self, seconds: float = float("inf")) -> bool:
         deadline = time.monotonic() + seconds
@@ -70,7 +58,6 @@ class Job:
         from ..worker.process import WorkerError
 
         self.wait()
-        self._collected = True
         try:
             return self.worker.result(self._order)
         except WorkerError as error:
@@ -93,7 +80,10 @@ def release(job: Job) -> None:
     global _current
     if _current is job:
         _current = None
-    job.abandon()
+    if not job.done:
+        job.cancel()
+        if not job.wait(_GRACE):
+            stop_worker()
 
 
 def run(operator: str, title: str, work: Work) -> Any:
@@ -109,21 +99,32 @@ def run(operator: str, title: str, work: Work) -> Any:
 
 def keep_warm() -> None:
     """Start a worker, unless there is one. The sidebar calls this, so that Blender has none until it is opened."""
-    global _preloading
     if not _worker and not bpy.app.background:
         from ..worker.preload import preload
 
         try:
-            _preloading = _living_worker().begin(preload)
+            _begin(preload)
         except StratameshError:  # the next job meets the same, and reports it
             return
 
 
 def stop_worker() -> None:
-    global _worker, _preloading
+    global _worker, _last_order
     if _worker:
         _worker.close()
-    _worker = _preloading = None
+    _worker = _last_order = None
+
+
+def _begin(work: Work) -> "Order":
+    """Preloading gives way, and a result that nobody took is dropped."""
+    global _last_order
+    worker = _living_worker()
+    if _last_order and worker.has_ended(_last_order):
+        _last_order.discard()
+    elif _last_order:
+        _last_order.cancel()
+    _last_order = worker.begin(work)
+    return _last_order
 
 
 def _living_worker() -> "Worker":

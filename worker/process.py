@@ -65,7 +65,7 @@ class Worker:
         return order
 
     def has_ended(self, order: Order) -> bool:
-        return order.outcome.exists() or not self.alive
+        return order.outcome.exists() or not order.folder.exists() or not self.alive
 
     def result(self, order: Order) -> Any:
         """Of an order that has ended: return or raise what its work did."""
@@ -110,7 +110,7 @@ class Worker:
             return str(self._folder)
 
     def _cause_of_death(self) -> str:
-        status, lines = self.process.wait(), []
+        status, lines = self.process.returncode, []
         with suppress(OSError):
             lines = (self._folder / "log.txt").read_text(errors="replace").strip().splitlines()
         if status == -getattr(signal, "SIGKILL", 9):

@@ -81,7 +81,7 @@ sys.stdin.read()
 """
     with subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as parent:
         folder = Path(json.loads(parent.stdout.readline()))
-        started = [own for own in children(parent.pid)] + [int((tmp_path / "child").read_text())]
+        started = [*children(parent.pid), int((tmp_path / "child").read_text())]
         assert len(started) == 3 and all(map(is_running, started)) and folder.is_dir()
         parent.kill()
     until(lambda: not any(map(is_running, started)))
