@@ -47,7 +47,8 @@ class Worker:
 
     @property
     def alive(self) -> bool:
-        return self.process.poll() is None
+        """It cannot work without its folder, which a system may clear away in a long session."""
+        return self.process.poll() is None and self._folder.exists()
 
     def begin(self, work: Work) -> Order:
         """It starts once earlier orders have ended."""
@@ -111,6 +112,8 @@ class Worker:
 
     def _cause_of_death(self) -> str:
         status, lines = self.process.returncode, []
+        if status is None:
+            return f"The worker process has lost its files in {self._folder}"
         with suppress(OSError):
             lines = (self._folder / "log.txt").read_text(errors="replace").strip().splitlines()
         if status == -getattr(signal, "SIGKILL", 9):

@@ -135,7 +135,7 @@ def test_killing_the_worker_gives_an_error_and_leaves_the_scene_and_the_next_ste
     monkeypatch.setenv("STRATAMESH_WORKER", "1")
     monkeypatch.setattr(jobs, "start", begin_and_kill)
     with pytest.raises(RuntimeError, match="worker process was killed.*The scene is as it was"):
-        ops.seal(hide_input=True)
+        ops.seal()
     assert {obj.name: obj.visible_get() for obj in bpy.data.objects} == before
     monkeypatch.setattr(jobs, "start", begin)
     assert ops.seal() == {"FINISHED"} and len(members.roots(bpy.context)) == 2
