@@ -20,12 +20,12 @@ OTHERS = "*"
 ROWS = "_rows"  # after a field's name, names the collection of its rows
 
 _REFUSAL_SECONDS = 6.0  # about as long as Blender shows a report
-_LAYERS, _ROCK = ("layer",), ("layer", "fault_block", "name")
+_LAYERS, ROCK = ("layer",), ("layer", "fault_block", "name")
 _FAULTS, _HORIZONS = ("fault",), ("horizon", "unconformity")
 _SURFACES = (*_HORIZONS, "fault", "body", "boundary")
 # What each table's names are: fields of the regions, or kinds of surface. Any other table may name all of these.
 _NAMED = {
-    **dict.fromkeys(("region_sizes", "cell_properties", "omit", "stages"), _ROCK),
+    **dict.fromkeys(("region_sizes", "cell_properties", "omit", "stages"), ROCK),
     **dict.fromkeys(("region_sites", "layer_sublayers", "prisms", "no_prisms"), ("layer", "name")),
     **dict.fromkeys(("faults", "ends_on", "through", "dying"), _FAULTS),
     "layers": _LAYERS,
@@ -33,6 +33,7 @@ _NAMED = {
     "surface_sizes": _SURFACES,
     "amplitudes": (*_HORIZONS, *_FAULTS),
 }
+_WORDS = {"mean": ("arithmetic", "geometric", "harmonic"), "axes": ("bedding",), "on": ("nodes", "faults")}
 
 
 class Table:
@@ -47,7 +48,7 @@ class Table:
 
     @property
     def names_rock(self) -> bool:
-        return "layer" in _NAMED.get(self.field.name, _ROCK)
+        return "layer" in _NAMED.get(self.field.name, ROCK)
 
     def read(self) -> Tree:
         held = parsed(self.field, getattr(self.settings, self.field.name)) or {}
@@ -104,7 +105,9 @@ class Table:
 
     def names(self, context: Context, above: Keys = ()) -> list[str]:
         """Those of the selection that a row could have."""
-        sorts = _NAMED.get(self.field.name, (*_SURFACES, *_ROCK))
+        if isinstance(self.field.value, values.Json) and not above:
+            return []  # the names of properties
+        sorts = _NAMED.get(self.field.name, (*_SURFACES, *ROCK))
         if above and branch_at(self.peek(), above[:1]).get("on") == "faults":
             sorts = _FAULTS
         for_others = isinstance(self.field.value, values.Json) or vars(self.field.value).get("alone")
@@ -131,7 +134,7 @@ def regions_of(head: Any) -> list[dict[str, Any]]:
 def names_in(context: Context, sorts: tuple[str, ...]) -> list[str]:
     regions = [region for head in members.selected_heads(context) for region in regions_of(head)]
     kinds = [sort for sort in sorts if sort in _SURFACES]
-    rock = [region[sort] for sort in sorts if sort in _ROCK for region in regions]
+    rock = [region[sort] for sort in sorts if sort in ROCK for region in regions]
     return list(dict.fromkeys([*(surface_names(context, *kinds) if kinds else ()), *rock]))
 
 
@@ -184,8 +187,10 @@ def _free_names(row: Any, context: Context, text: str) -> list[str]:
     return [printable(name) for name in table.names(context, keys[:-1]) if name not in taken]
 
 
-def choices(table: Table, context: Context) -> list[str]:
+def choices(table: Table, context: Context, keys: Keys) -> list[str]:
     """The values to propose, where they are names too."""
+    if isinstance(table.field.value, values.Json):
+        return list(_WORDS.get(keys[-1], ()))
     each = vars(table.field.value).get("each")
     if isinstance(each, values.Choice):
         return list(each.items)
@@ -193,7 +198,8 @@ def choices(table: Table, context: Context) -> list[str]:
 
 
 def _choices(row: Any, context: Context, text: str) -> list[str]:
-    return choices(_entry(row)[0], context)
+    table, keys, _ = _entry(row)
+    return choices(table, context, keys)
 
 
 _VALUE: dict[str, Any] = {

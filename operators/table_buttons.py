@@ -12,7 +12,7 @@ from ..model.errors import OptionError
 from ..scene.names import unused
 from .base import Action
 from .sidebar import model_settings
-from .table import Table, branch_at
+from .table import ROCK, Table, branch_at, names_in
 from .table_text import Keys
 
 _HIDDEN: Any = {"HIDDEN", "SKIP_SAVE"}
@@ -104,7 +104,7 @@ class STRATAMESH_OT_add_property(OnSetting, bpy.types.Operator):
     within: StringProperty(
         name="Only In",
         description="A layer, fault block or region. Empty means all rock",
-        search=lambda self, context, text: Table(model_settings(context, "volume"), "cell_properties").names(context),
+        search=lambda self, context, text: names_in(context, ROCK),
         options={"SKIP_SAVE"},
     )
 

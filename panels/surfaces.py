@@ -14,11 +14,11 @@ _ICONS: dict[str, Any] = {
     "horizon": "REMOVE",
     "unconformity": "RNDCURVE",
     "fault": "IPO_LINEAR",
-    "boundary": "MESH_PLANE",
+    "boundary": "MESH_CUBE",
     "body": "META_BALL",
 }
 _ROWS = 8
-_NAME_SHARE = 0.8  # of a row; the rest is for the eye and the list's scroll bar
+_NAME_SHARE = 0.7  # of a row; the rest is for the eye and the list's scroll bar
 
 
 def _listed(context: Context) -> list[Object]:

@@ -67,7 +67,8 @@ def _draw_row(layout: UILayout, context: Context, table: Table, keys: Keys, row:
     else:
         cells.prop(row, "key", text="")
     if not table.only_names:
-        cells.prop(row, "choice" if choices(table, context) else "value", text="")
+        layout = cells.row(align=True)
+        layout.prop(row, "choice" if choices(table, context, keys) else "value", text="")
     if table.field.name in _ORDERED:
         _button(layout, "raise_row", "TRIA_UP", *where)
     if keyword and keys[-1] in FILE_KEYWORDS:

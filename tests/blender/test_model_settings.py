@@ -84,3 +84,15 @@ def test_each_model_of_an_older_file_gets_the_scenes_settings():
         assert taken("seal")["box_exact"] == "[0.0, 1.0, 2.0, 3.0, 4.0, 5.0]"
     settings("volume").cells = "voronoi"
     assert [root.stratamesh_settings.volume.cells for root in roots] == ["mixed"] * (len(roots) - 1) + ["voronoi"]
+
+
+def test_typed_text_of_an_older_file_keeps_its_effect_and_shows_as_rows(example, tmp_path):
+    root, shared = add(example), bpy.context.scene.stratamesh_volume
+    shared.region_sizes, shared.cell_properties = "Shale=120; Cover=200", '{"k": {"*": 1e-18}}'
+    root.property_unset("stratamesh_settings")
+    for name in shared.tables:
+        shared.property_unset(f"{name}_rows")
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "older.blend"))
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "older.blend"))
+    assert taken("mesh_volume") == {"region_sizes": "Shale=120; Cover=200", "cell_properties": '{"k": {"*": 1e-18}}'}
+    assert [(row.id_data, row.key) for row in drawn("cell_sizes").of("key")] == [(head(), "Shale"), (head(), "Cover")]
