@@ -44,12 +44,11 @@ def _second(shape: Shape, vtk: int, gmsh: int, edges: str, in_gmsh: str = "") ->
     """Each edge is written as the digits of its two corners."""
     own = tuple((int(start), int(end)) for start, end in edges.split())
     middle = {frozenset(edge): shape.corners + k for k, edge in enumerate(own)}
-    in_vtk = (middle[frozenset(shape.vtk_order[corner] for corner in edge)] for edge in own)
     return shape._replace(
         name=f"{shape.name}{shape.corners + len(own)}",
         vtk=vtk,
         gmsh=gmsh,
-        vtk_order=(*shape.vtk_order, *in_vtk),
+        vtk_order=tuple(range(shape.corners + len(own))),  # unlike the first order's, this wedge was never turned over
         edges=own,
         gmsh_middles=tuple(middle[frozenset(map(int, edge))] for edge in (in_gmsh or edges).split()),
     )

@@ -174,7 +174,7 @@ def mesh_volume(
         if isinstance(mesh, VolumeMesh):
             mesh = _finished(_shaped(mesh, model, order, openings, options, log), model, faults, options, log)
         elif isinstance(mesh, VoronoiGrid):
-            mesh = without_omitted(mesh, openings)
+            mesh = without_omitted(mesh, model, openings)
         mesh = mesh.replace(properties=evaluate(laws, mesh.region, mesh.centres))
         tell(1.0, "Done")
     return mesh

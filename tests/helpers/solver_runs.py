@@ -49,11 +49,13 @@ def run(program, *arguments, folder):
     return done.stdout
 
 
-def ogs_heads(path, conductivities):
+def ogs_heads(path, conductivities, order=1):
     """The steady head at each node, with 1 at the top and 0 at the bottom. One conductivity a region."""
     media = "".join(OGS_MEDIUM.format(*row) for row in enumerate(conductivities))
-    (path.parent / "flow.prj").write_text(OGS_PROJECT.format(stem=path.stem, media=media))
+    project = OGS_PROJECT.format(stem=path.stem, media=media).replace("<order>1", f"<order>{order}")
+    (path.parent / "flow.prj").write_text(project.replace("<integration_order>2", f"<integration_order>{order + 1}"))
     run("ogs", "flow.prj", folder=path.parent)
+    meshio._mesh.topological_dimension.update(pyramid13=3, wedge15=3)  # meshio 5.3 lacks these
     return meshio.read(path.parent / "result_1.vtu").point_data["head"].ravel()
 
 

@@ -81,21 +81,27 @@ class TrueSurfaces:
         return nearest(self._by_surface, places, surface).distance
 
     def on_lines(self, mesh: VolumeMesh, edges: FaceEdges) -> tuple[Floats, Bools]:
-        """The middle of each edge, moved onto the contact, border or crease that it follows; and which follow one."""
-        points, count = self.model.points, len(self.model.surfaces)
-        own = _edges_of(points, padded(self.model.triangles, 4), self.model.surface)
+        """(e, 3, 3) the ends and the middle of each edge, moved onto the line that it follows; and which follow one.
+
+        A line is a contact, a free border or a crease.
+        """
+        own, ends, count = self._edges, mesh.points[edges.ends], len(self.model.surfaces)
         sharp, rows = own.on_line | own.on_crease, np.flatnonzero(edges.on_line | edges.on_crease)
-        middles, follows = mesh.points[edges.ends].mean(axis=1), edges.on_line.copy()
+        places, follows = np.concatenate([ends, ends.mean(axis=1, keepdims=True)], axis=1), edges.on_line.copy()
         if not sharp.any() or not len(rows):
-            return middles, follows
+            return places, follows
         pairs, group = np.unique(np.r_[own.surfaces[sharp], edges.surfaces[rows]] @ [count, 1], return_inverse=True)
         known, wanted = np.split(group, [sharp.sum()])
-        lines = index_segments(points, own.ends[sharp], known, len(pairs))
-        gap = np.maximum(*(nearest(lines, mesh.points[end], wanted).distance for end in edges.ends[rows].T))
+        lines = index_segments(self.model.points, own.ends[sharp], known, len(pairs))
+        found = nearest(lines, places[rows].reshape(-1, 3), wanted.repeat(3))
+        gap = found.distance.reshape(-1, 3)[:, :2].max(axis=1)
         near = gap <= np.where(edges.on_line[rows], _ON_LINE, _ON_CREASE) * edges.length[rows]
-        middles[rows[near]] = nearest(lines, middles[rows[near]], wanted[near]).point
-        follows[rows[near]] = True
-        return middles, follows
+        places[rows[near]], follows[rows[near]] = found.point.reshape(-1, 3, 3)[near], True
+        return places, follows
+
+    @cached_property
+    def _edges(self) -> FaceEdges:
+        return _edges_of(self.model.points, padded(self.model.triangles, 4), self.model.surface)
 
     @cached_property
     def _by_surface(self) -> Shapes:
