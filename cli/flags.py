@@ -86,8 +86,10 @@ def _value(field: Field, arguments: argparse.Namespace) -> Any:
 
 def _json(field: Field, text: str) -> Any:
     """From the text itself, or from the file that it names. Of a report, the entry that has the flag's name."""
+    in_place = text.lstrip().startswith(("{", "["))
     try:
-        found = json.loads(text if text.lstrip().startswith(("{", "[")) else Path(text).read_bytes())
+        found = json.loads(text if in_place else Path(text).read_bytes())
     except (OSError, ValueError, RecursionError) as error:
         raise OptionError(f"{_flag(field)} is neither JSON nor a file of JSON: {error}") from error
+    found = found if in_place else field.value.beside(found, lambda name: [str(Path(text).parent / name)])
     return found[field.name] if isinstance(found, dict) and isinstance(found.get(field.name), list) else found

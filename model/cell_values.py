@@ -10,6 +10,7 @@ from .arrays import Floats
 # The fields of `Cells` that hold values, by what the values lie on.
 HOLDERS = {"cells": "properties", "nodes": "node_properties", "faults": "fault_properties"}
 SORTS = {(): "number", (3,): "vector", (3, 3): "tensor"}  # by the shape of one value
+MEANS = ("arithmetic", "harmonic", "geometric", "most_frequent")
 # A symmetric tensor's six numbers, in VTK's order.
 TENSOR_PARTS = {"xx": (0, 0), "yy": (1, 1), "zz": (2, 2), "xy": (0, 1), "yz": (1, 2), "xz": (0, 2)}
 _STEMS = {"properties": "property", "node_properties": "node_property", "fault_properties": "fault_property"}

@@ -17,14 +17,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..kernels.cells.hexahedra import Hexahedra, holding, index_hexahedra
 from .arrays import Bools, Floats, Ints
 from .errors import InvalidModelError
 from .model import MAX_COORDINATE
 from .regular_grid import PlacedGrid, chosen_property, require_shapes, sample_points
-
-CELLS_AT_ONCE = 20_000  # bounds the memory of the pairs of a cell and a point
-NEWTON_STEPS = 8  # a cell is nearly affine, so three or four reach rounding
-ON_FACE = 1e-9  # of a cell: how far outside it rounding may put a point of its face
 
 _CUBE = np.array([[corner >> axis & 1 for axis in range(3)] for corner in range(8)], float)
 
@@ -79,27 +76,15 @@ class CornerPointGrid(PlacedGrid):
 
     def locate(self, points: ArrayLike) -> Ints:
         """(n, 3): the i, j and k of the active cell that holds each point, or -1 three times."""
-        from scipy.spatial import cKDTree
+        places, (indices, cells) = sample_points(points), self._index
+        found = np.full(len(places), -1) if cells is None else holding(cells, places)
+        return np.vstack([indices, [-1, -1, -1]])[found]
 
-        places, indices = sample_points(points), np.argwhere(self.volumes > 0)
-        found = np.full((len(places), 3), -1)
-        if not len(indices) or not len(places):
-            return found
-        scale = np.median(np.ptp(self.corners[tuple(indices.T)], axis=1), axis=0)  # makes a usual cell a cube
-        tree = cKDTree(places / scale)
-        for start in range(0, len(indices), CELLS_AT_ONCE):
-            own = indices[start : start + CELLS_AT_ONCE]
-            cells = self.corners[tuple(own.T)]
-            low, high = cells.min(axis=1), cells.max(axis=1)
-            reach = ((high - low) / scale).max(axis=1) * (0.5 + 1e-6)
-            near = tree.query_ball_point((low + high) / 2 / scale, reach, p=np.inf)
-            cell = np.repeat(np.arange(len(own)), [len(each) for each in near])
-            point = np.concatenate(near).astype(np.int64)
-            boxed = ((places[point] >= low[cell]) & (places[point] <= high[cell])).all(axis=1)
-            cell, point = cell[boxed], point[boxed]
-            within = _holds(cells[cell] - places[point, None])
-            found[point[within]] = own[cell[within]]
-        return found
+    @cached_property
+    def _index(self) -> tuple[Ints, Hexahedra | None]:
+        """The cells that have a volume."""
+        solid = self.volumes > 0
+        return np.argwhere(solid), index_hexahedra(self.corners[solid]) if solid.any() else None
 
     def sample(self, points: ArrayLike, name: str | None = None, outside: float = np.nan) -> Floats:
         """A property of the cell that holds each point, or `outside`. `name` may be left out if there is one."""
@@ -116,15 +101,3 @@ def _weights(local: Floats) -> tuple[Floats, Floats]:
     factors = np.where(_CUBE == 1, local[:, None], 1 - local[:, None])
     others = np.roll(factors, 1, axis=2) * np.roll(factors, 2, axis=2)
     return factors.prod(axis=2), others * (2 * _CUBE - 1)
-
-
-def _holds(cells: Floats) -> Bools:
-    """Whether each of (n, 8, 3) cells holds the origin, by Newton's method from its centre."""
-    local = np.full((len(cells), 3), 0.5)
-    for _ in range(NEWTON_STEPS):
-        weights, slopes = _weights(local)
-        miss, jacobian = np.einsum("nc,ncx->nx", weights, cells), np.einsum("nca,ncx->nxa", slopes, cells)
-        jacobian[np.linalg.det(jacobian) == 0] = np.eye(3)  # where a cell pinches out
-        local = np.clip(local - np.linalg.solve(jacobian, miss[..., None])[..., 0], -ON_FACE, 1 + ON_FACE)
-    miss = np.einsum("nc,ncx->nx", _weights(local)[0], cells)
-    return (np.abs(miss) <= 1e3 * ON_FACE * np.ptp(cells, axis=1)).all(axis=1)

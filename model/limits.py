@@ -6,3 +6,4 @@ MAX_SITES = 5_000_000  # about 16 GB
 MAX_SEED = 2**63 - 1  # kernels hold a seed in 64 bits
 MAX_REALISATIONS = 100_000  # their table is held in memory
 MAX_DATUM = 1e5  # from sea level: beyond any mountain or sea floor, even in feet
+MAX_SAMPLES = 100_000  # in one cell, for its mean: they are held in memory together

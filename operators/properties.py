@@ -4,6 +4,7 @@ Properties have soft limits only: Blender would clamp a wrong value silently, wh
 """
 
 import math
+import os
 from collections.abc import Iterable
 from typing import Any
 
@@ -57,8 +58,13 @@ def typed(action: Any, options: Iterable[Option]) -> dict[str, Any]:
     for option in options:
         held = {field.name: _value(action, field) for field in fields_of(option) if action.given(field.name)}
         if given := {name: value for name, value in held.items() if value not in (None, "", [], {})}:
-            chosen[option.name] = option.merged(given)
+            chosen[option.name] = option.value.beside(option.merged(given), _absolute)
     return chosen
+
+
+def _absolute(name: str) -> list[str]:
+    """A path that begins with // lies beside the .blend file."""
+    return [os.path.abspath(bpy.path.abspath(name))]
 
 
 def surface_names(context: Context, *kinds: str) -> list[str]:

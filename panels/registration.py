@@ -42,6 +42,7 @@ MODULES = (
     "operators.quality",
     "operators.mesh_volume",
     "operators.cells",
+    "operators.set_properties",
     "operators.editing",
     "operators.drag",
     "operators.perturb",

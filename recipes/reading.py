@@ -7,6 +7,7 @@ import os
 import re
 import tomllib
 from collections.abc import Collection, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -126,6 +127,8 @@ def _step(table: dict[str, Any], path: Path, number: int) -> Step:
             options[name] = _paths(value, path, where)[0]
         elif name == "contacts":
             options[name] = [_contact(each, where) for each in (value if isinstance(value, list) else [None])]
+        else:
+            options[name] = sort.beside(value, partial(_inputs, recipe=path, where=where))
     return Step(verb, options, label)
 
 
@@ -210,7 +213,10 @@ def _require_order(steps: list[Step]) -> None:
             raise OptionError(f"{step.label}: it takes {NOUNS[verb.takes[0]]}, but the steps before it give {given}")
         if step.verb == "write":
             _require_format(step, held)
-        held = verb.gives or held
+        if step.verb == "set_properties":  # it gives the kind that it takes
+            held = tuple(name for name in held if name in verb.takes)
+        else:
+            held = verb.gives or held
         if step.verb == "mesh_volume":
             held = (GRIDS.get(step.options.get("cells", ""), "VolumeMesh"),)
 
@@ -249,6 +255,8 @@ def _require_files(recipe: Recipe, path: Path) -> None:
     inputs = set()
     for step in recipe.steps:
         others = [file for value in step.options.values() if isinstance(value, Files) for file in value.paths]
+        for name, value in step.options.items():
+            others += STEPS[step.verb].by_name[name].value.files_in(value)
         for file in (*step.options.get("files", ()), *others):
             if not os.path.isfile(file):
                 raise ReadError(f"{step.label}: there is no file {file}. Paths are relative to the recipe")

@@ -27,6 +27,8 @@ def write_recipe(steps: Sequence[Mapping[str, Any]], path: Path) -> None:
                 value = _relative(value, path.parent)
             elif name in from_files and isinstance(value, Mapping) and _is_paths(value.get("files")):
                 value = {**value, "files": _relative(value["files"], path.parent)}
+            elif option := STEPS[step["do"]].by_name.get(name):
+                value = option.value.beside(value, lambda file: [_relative(file, path.parent)])
             if value is not None:
                 lines.append(_entry(name, value))
     with replacing(path) as stream:

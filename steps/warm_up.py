@@ -31,6 +31,7 @@ STEPS: tuple[tuple[str, str, Callable[[Any, Any], Any]], ...] = (
     ("Edit", "Remesh", lambda sm, model: sm.perturb(model, amplitude={"West fault": 1.0}, correlation=500.0)),
     ("Voronoi grids", "Remesh", lambda sm, model: sm.mesh_volume(model, cells="voronoi", sites=_SITES)),
     ("Layered grids", "Remesh", lambda sm, model: sm.mesh_volume(model, cells="layered", sites=_SITES)),
+    ("Properties", "Tetrahedra", lambda sm, cells: _valued(sm, cells)),
     ("Fractions", "Remesh", lambda sm, model: sm.fractions(model, shape=(2, 2, 2))),
     ("Faults", "Remesh", lambda sm, model: sm.juxtapose(model, "West fault").diagram()),
     ("Section", "Tetrahedra", lambda sm, cells: sm.section(cells)),
@@ -61,6 +62,14 @@ def _deviation(model: Any) -> Any:
 def _built(sm: Any, model: Any) -> Any:
     beds = [(own, *model.part(index)) for index, own in enumerate(model.surfaces) if own.kind != "boundary"]
     return sm.build(sm.Model.from_surfaces(beds), size=model.diagonal / 30)
+
+
+def _valued(sm: Any, cells: Any) -> Any:
+    model, (x, y, z) = cells.surface_model(), cells.centres[0]
+    grid = sm.mesh_volume(model, cells="corner_point", sites=100).corner_point
+    well = sm.Well("well", [(x, y, z), (x, y, z - 1)], logs={"log": sm.Log([0, 1], [1, 2])})
+    heights = sm.Model.from_surfaces([(sm.Surface("map"), *model.part(0))])
+    return sm.set_properties(cells, {"zone": grid, "log": well, "map": heights, "b": "burial"}, default=0, samples=1)
 
 
 def _through_a_file(sm: Any, model: Any) -> Any:

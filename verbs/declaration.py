@@ -161,12 +161,15 @@ def _checked(verb: Verb) -> Callable[..., Any]:
 
         @functools.wraps(step)
         def function(*arguments: Any, **options: Any) -> Any:
-            given = signature.bind(*arguments, **options).arguments
+            bound = signature.bind(*arguments, **options)
+            given = bound.arguments
             if isinstance(data := next(iter(given.values()), None), str | os.PathLike):  # the usual slip comes first
                 raise wrong_sort(data, f"{verb.name} takes a {' or a '.join(verb.takes)}")
             idle = verb.require(given)
             _require_one_system(given.values())
-            result = step(*arguments, **options)
+            for name in given.keys() & verb.by_name.keys():
+                given[name] = verb.by_name[name].value.loaded(given[name], data)
+            result = step(*bound.args, **bound.kwargs)
             if idle:
                 result.report["warnings"][:0] = idle  # the report is new, and not yet anyone else's
             return result

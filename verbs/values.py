@@ -1,7 +1,7 @@
 """The sorts of value that an option can take. Each front end has one way to offer each sort."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from numbers import Real
 from typing import Any
 
@@ -22,6 +22,24 @@ class Value:
     def first_wrong(self, name: str, value: Any) -> tuple[str, Any, str] | None:
         """What is wrong, its value, and what it must be."""
         return None if self.accepts(value) else (name, value, self.wanted)
+
+    def loaded(self, value: Any, data: Any) -> Any:
+        """What the step gets, when its input is `data`: a step reads no file itself."""
+        return value
+
+    def beside(self, value: Any, place: Callable[[str], list[str]]) -> Any:
+        """With each file that is named within it replaced by the paths that it stands for."""
+        return value
+
+    def files_in(self, value: Any) -> list[str]:
+        found: list[str] = []
+
+        def note(name: str) -> list[str]:
+            found.append(name)
+            return [name]
+
+        self.beside(value, note)
+        return found
 
 
 class Number(Value):

@@ -6,6 +6,7 @@ from typing import Any
 from ..model.errors import OptionError
 from ..model.limits import MAX_SITES
 from .declaration import Field, Option, Verb, When
+from .properties import PROPERTIES
 from .remeshing import MIN_ANGLE, SEED, SIMPLIFY, SITES, SIZE, misses_floor
 from .values import (
     ANGLE,
@@ -15,7 +16,6 @@ from .values import (
     ByName,
     Choice,
     Files,
-    Json,
     LengthOrFunction,
     Names,
     Number,
@@ -242,12 +242,7 @@ MESH_VOLUME = Verb(
             label="Dig in Stages",
             suits=_ONLY_CONFORMING,
         ),
-        Option(
-            "properties",
-            Json("a table of values"),
-            'Values on the cells, such as {"porosity": {"Sand": 0.2, "*": 0.05}}',
-            properties=(Field("cell_properties"),),  # Blender has taken the name
-        ),
+        PROPERTIES,
         Option(
             "tolerance",
             DISTANCE,

@@ -25,7 +25,7 @@ from .layered import corner_point_grid, layered_grid
 from .mixed import mixed_cells
 from .openings import Openings, find_openings, omitted_names, with_openings
 from .options import Options, chosen_faults, map_lines, named_points, well_paths
-from .properties import evaluate, find_laws
+from .properties import read_properties, with_properties
 from .report import Log, log_contacts, mesh_report
 from .second_order import second_order
 from .size_options import size_functions, zones
@@ -98,8 +98,8 @@ def mesh_volume(
     and at receivers and `refine_at`, which grow by `grade` for each unit of distance. wells: a `Survey`,
     or paths by name, that become chains of edges. receivers: a `Survey`, places by name, or (n, 3)
     places, that become nodes. split_faults: True, or names; these faults get doubled nodes. properties:
-    {name: value} or {name: {layer, fault block, region or "*": value}}, where a value is a number, or
-    (a, bx, by, bz) for a + bx x + by y + bz z. simplify: as in `remesh`. time_limit: seconds for TetGen.
+    values by name, as `set_properties` takes them.
+    simplify: as in `remesh`. time_limit: seconds for TetGen.
     lines: a `Survey`, or (n, 3) or (n, 2) points by name, that become edges on the nearest surface, or
     without z on the ground. line_size: the edge length there.
 
@@ -165,8 +165,8 @@ def mesh_volume(
         tell(0.0, "Checking the input")
         model = _fillable(model)
         options, log = replace(options, remeshes=remeshes(model, options)), Log()
-        laws, faults = find_laws(model, properties), chosen_faults(model, split_faults)
-        openings = find_openings(model, omit, stages)
+        faults, openings = chosen_faults(model, split_faults), find_openings(model, omit, stages)
+        entries = read_properties(model, properties, openings.omitted)
         protected(model, options)
         with naming_surfaces(model):
             mesh = _BUILDERS[cells](model, options, log, within(tell, 0.03, 0.92))
@@ -175,7 +175,7 @@ def mesh_volume(
             mesh = _finished(_shaped(mesh, model, order, openings, options, log), model, faults, options, log)
         elif isinstance(mesh, VoronoiGrid):
             mesh = without_omitted(mesh, model, openings)
-        mesh = mesh.replace(properties=evaluate(laws, mesh.region, mesh.centres))
+        mesh = with_properties(mesh, entries, within(tell, 0.96, 1.0))
         tell(1.0, "Done")
     return mesh
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...meshing.by_name import by_region_name
 from ...meshing.paths import places, unit_factor
 from ...meshing.paths import well_paths as well_paths
 from ...meshing.size_field import GRADE, SizeAt
@@ -88,12 +89,7 @@ class Options:
 
 def by_region(model: Model, values: Mapping[str, Any], what: str) -> list[Any]:
     """For each region, the value under its own name, or else its fault block's, its layer's or "*", or None."""
-    keys = [(own.name, own.fault_block, own.layer, "*") for own in model.regions.labels().names]
-    if unknown := [name for name in values if not any(name in own for own in keys)]:
-        lists = (", ".join(dict.fromkeys(own[k] for own in keys)) for k in (2, 1, 0))
-        known = "Layers: {}. Fault blocks: {}. Regions: {}".format(*lists)
-        raise OptionError(f"{what} names {unknown[0]!r}, which is no layer, fault block or region. {known}")
-    return [next((values[name] for name in own if name in values), None) for own in keys]
+    return by_region_name(model.regions.labels().names, values, what)
 
 
 def chosen_faults(model: Model, split_faults: bool | str | Collection[str]) -> list[int]:

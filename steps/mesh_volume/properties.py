@@ -1,44 +1,35 @@
-"""Properties that are constant or linear in position within each layer, fault block or region."""
+"""The properties of new cells: their table is checked against the model first, since meshing takes long."""
 
-from collections.abc import Mapping
-from numbers import Real
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
-from ...model.arrays import Floats, Ints
-from ...model.errors import OptionError
+from ...meshing.progress import Progress
+from ...meshing.properties.laws import Settings
+from ...meshing.properties.setting import with_values
+from ...meshing.properties.table import Entry, Known, read_table
+from ...model.arrays import Bools
+from ...model.cells import Cells
+from ...model.errors import OptionError, place_text
 from ...model.model import Model
-from ...model.volume_mesh import RESERVED
-from .options import by_region
+from ...model.report import with_warnings
 
 
-def find_laws(model: Model, properties: Mapping[str, Any] | None) -> dict[str, Floats]:
-    """For each property, (regions, 4): its value at the origin and its gradient."""
-    if not isinstance(properties or {}, Mapping):
-        raise OptionError("properties must map names to values, such as {'porosity': {'sand': 0.2, '*': 0.05}}")
-    laws = {}
-    for name, given in (properties or {}).items():
-        if not isinstance(name, str) or not name.strip() or name in RESERVED:
-            raise OptionError(f"A property cannot be named {name!r}. These names are taken: {', '.join(RESERVED)}")
-        table = {key: _law(name, law) for key, law in (given if isinstance(given, Mapping) else {"*": given}).items()}
-        rows = by_region(model, table, f"Property {name!r}")
-        if missing := [layer for layer, row in zip(model.regions.layer, rows, strict=True) if row is None]:
-            raise OptionError(f"Property {name!r} has no value in layer {missing[0]!r}. Give one, or one for '*'")
-        laws[name] = np.array(rows)
-    return laws
+def read_properties(model: Model, properties: Mapping[str, Any] | None, omitted: Bools) -> list[Entry]:
+    entries = read_table(properties or {}, Known(model.regions.labels().names, model.surfaces, {}), Settings())
+    for entry in entries:
+        if unnamed := [region for region in entry.unnamed if not omitted[region]]:
+            wall = model.triangles[(model.regions.sides == unnamed[0]).any(axis=1).argmax()]
+            raise OptionError(
+                f"Property {entry.name!r} has no value in layer {model.regions.layer[unnamed[0]]!r}, as at "
+                f"{place_text(model.points[wall].mean(axis=0))}. Give one, one for '*', or a default"
+            )
+    return entries
 
 
-def evaluate(laws: Mapping[str, Floats], region: Ints, centres: Floats) -> dict[str, Floats]:
-    """At the centroid, which for a linear law is the cell's mean."""
-    return {name: law[region, 0] + np.einsum("ij,ij->i", law[region, 1:], centres) for name, law in laws.items()}
-
-
-def _law(name: str, given: Any) -> Floats:
-    terms = list(given) if isinstance(given, list | tuple | np.ndarray) else [given, 0, 0, 0]
-    if len(terms) != 4 or not all(isinstance(term, Real) and np.isfinite(float(term)) for term in terms):
-        raise OptionError(
-            f"Property {name!r} has the value {given!r:.60}; it must be a number, or four: "
-            "(a, bx, by, bz) for a + bx x + by y + bz z"
-        )
-    return np.array(terms, np.float64)
+def with_properties(cells: Cells, entries: Sequence[Entry], progress: Progress) -> Cells:
+    """The report stays that of the meshing."""
+    if not entries:
+        return cells
+    valued = with_values(cells, entries, progress)
+    said = {key: valued.report[key] for key in ("properties", "assumed")}
+    return valued.replace(report=with_warnings({**cells.report, **said}, valued.report["warnings"]))

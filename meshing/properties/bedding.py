@@ -1,0 +1,168 @@
+"""The lie of the beds in each layer, from the horizons above and below it.
+
+Each place has two planes: those of the nearest faces of its region's top and base. A plane runs on past a fault that
+cuts its face off. Faults, unconformities, bodies and the sides of the box cut across beds, so they give none.
+"""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...kernels.spatial.nearest import index_shapes, nearest
+from ...model.arrays import Bools, Floats, Ints, area_vectors, as_ints, unit_vectors
+from ...model.cells import Cells
+from ...model.errors import OptionError
+from ...model.layered.layered_grid import LayeredGrid
+from ...model.volume_mesh import OUTER_SIDES, VolumeMesh, triangulated
+from ...model.voronoi_grid import VoronoiGrid
+from .outline import level_planes, planes_through
+
+TOP, BASE = 0, 1
+_PROBES = 200  # cells of a layer: enough for its median thickness to within a few per cent
+_LEVEL = 1 - 1e-9  # the upward part of the normal of a box's lid
+
+
+class _Faces(NamedTuple):
+    """Faces of horizons, once for each region that they bound. One that has no nodes is a triangle of one point."""
+
+    points: Floats
+    triangles: Ints
+    outward: Floats  # (t, 3) normals, as long as the areas
+    region: Ints
+    surface: Ints
+
+
+class Bedding:
+    def __init__(self, cells: Cells) -> None:
+        self.cells = cells
+        self._planes, self._known = np.empty((len(cells), 2, 4)), np.zeros(len(cells), bool)
+
+    def planes(self, cell: Ints) -> Floats:
+        """(n, 2, 4): the top and the base at some cells. Each faces into the layer, or is NaN."""
+        wanted = np.zeros(len(self._known), bool)
+        wanted[cell] = True
+        if len(new := np.flatnonzero(wanted & ~self._known)):
+            cells, self._known[new] = self.cells, True
+            if isinstance(cells, LayeredGrid):
+                self._planes[new] = _in_columns(cells, new)
+            else:
+                self._planes[new] = self.near(cells.centres[new], cells.region[new])
+        return self._planes.take(cell, axis=0)
+
+    def near(self, points: Floats, region: Ints) -> Floats:
+        """As `planes`, for points whose regions are known."""
+        shapes, planes = self._index
+        order = np.lexsort((_along_a_curve(points), region))  # each search starts from the answer before it
+        found = np.empty((len(points), 2, 4))
+        for side in (TOP, BASE):
+            found[order, side] = planes[nearest(shapes, points[order], 2 * region[order] + side).triangle]
+        return found
+
+    def levels(self, points: Floats, planes: Floats, layer: int) -> Floats:
+        """How far down its layer each point is: 0 at the top, and 1 at the base.
+
+        Between two horizons the beds share the room. Beside only one, they are parallel to it. With none they are flat.
+        """
+        (down, up), (thickness, highest) = _distances(points, planes).T, self._scale(layer)
+        with np.errstate(invalid="ignore"):
+            both = np.where(down + up == 0, 0.5, down / (down + up))
+        for fallback in (down / thickness, 1 - up / thickness, (highest - points[:, 2]) / thickness):
+            both = np.where(np.isnan(both), fallback, both)
+        return both
+
+    def _scale(self, layer: int) -> tuple[float, float]:
+        """A layer's usual thickness, and its highest cell."""
+        cell = np.flatnonzero(self.cells.layer == layer)
+        z, probes = self.cells.centres[cell, 2], cell[:: 1 + len(cell) // _PROBES]
+        apart = _distances(self.cells.centres[probes], self.planes(probes))
+        if len(both := apart[~np.isnan(apart).any(axis=1)]):
+            thickness = np.median(both.sum(axis=1))
+        else:
+            thickness = np.ptp(z) if np.isnan(apart).all() else np.nanmax(apart)
+        return float(thickness or np.cbrt(self.cells.volumes[cell].max())), float(z.max())
+
+    @cached_property
+    def _index(self) -> tuple:
+        """The faces, grouped by region and side, and their planes. The last plane is for a side that has none."""
+        cells = self.cells
+        faces = _of_voronoi_cells(cells) if isinstance(cells, VoronoiGrid) else _of_mesh(cells)
+        faces = _Faces(faces.points, *(own[faces.outward.any(axis=1)] for own in faces[1:]))
+        # A horizon is a region's top as a whole, also where it is overturned.
+        pair = np.unique(faces.surface * len(cells.regions) + faces.region, return_inverse=True)[1]
+        side = np.where(np.bincount(pair, faces.outward[:, 2])[pair] > 0, TOP, BASE)
+        shapes = index_shapes(faces.points, as_ints(faces.triangles), 2 * faces.region + side, 2 * len(cells.regions))
+        return shapes, np.vstack([planes_through(faces.points[faces.triangles[:, 0]], -faces.outward), [np.nan] * 4])
+
+
+def normals_of(points: Floats, planes: Floats) -> Floats:
+    """(n, 3) across the beds, towards the top. The nearer horizon counts for more. NaN where there is neither."""
+    down, up = _distances(points, planes).T
+    with np.errstate(invalid="ignore"):
+        share = np.where(np.isnan(down), 1, np.nan_to_num(down / (down + up), nan=0.5) * ~np.isnan(up))[:, None]
+    blend = share * np.nan_to_num(planes[:, BASE, :3]) - (1 - share) * np.nan_to_num(planes[:, TOP, :3])
+    return np.where(blend.any(axis=1, keepdims=True), unit_vectors(blend), np.nan)
+
+
+def axes_of(normals: Floats) -> Floats:
+    """(n, 3, 3), in rows: along the strike, up the dip, and the normal. Flat beds have x, y and z."""
+    strike = np.column_stack([-normals[:, 1], normals[:, 0], np.zeros(len(normals))])
+    flat = np.abs(normals[:, 2]) > _LEVEL
+    strike[flat] = (1, 0, 0) - normals[flat, :1] * normals[flat]
+    strike = unit_vectors(strike)
+    return np.stack([strike, np.cross(normals, strike), normals], axis=1)
+
+
+def _distances(points: Floats, planes: Floats) -> Floats:
+    return np.maximum(np.einsum("nsx,nx->ns", planes[..., :3], points) + planes[..., 3], 0)
+
+
+def _along_a_curve(points: Floats) -> Ints:
+    """A key that puts near points near each other: rows of boxes, each row run through in turn."""
+    boxes = max(np.cbrt(len(points)), 1)
+    box = ((points - points.min(axis=0)) / (np.ptp(points, axis=0) + 1e-300) * boxes).astype(np.int64)
+    return box @ (int(boxes + 1) ** np.array([2, 1, 0]))
+
+
+def _is_horizon(cells: Cells, unknown: bool) -> Bools:
+    """For each surface, and then for -1."""
+    return np.array([*(surface.kind == "horizon" for surface in cells.surfaces), unknown])
+
+
+def _of_mesh(mesh: Cells) -> _Faces:
+    assert isinstance(mesh, VolumeMesh)
+    if not len(mesh.faces):
+        raise OptionError("these cells have no surfaces, so their bedding is unknown. Read them from a plain .vtu")
+    rows = np.flatnonzero(_is_horizon(mesh, False)[mesh.face_surface])
+    triangles, face = triangulated(mesh.faces[rows])
+    row, behind = np.nonzero(mesh.face_cells[rows[face]] >= 0)
+    triangles, face = triangles[row], rows[face[row]]
+    outward = area_vectors(mesh.points[triangles]) * (2 * behind - 1)[:, None]
+    return _Faces(mesh.points, triangles, outward, mesh.region[mesh.face_cells[face, behind]], mesh.face_surface[face])
+
+
+def _of_voronoi_cells(grid: VoronoiGrid) -> _Faces:
+    """Its outer faces name no surface. Those of the top and the bottom count, unless they are a level lid."""
+    links, outer = grid.connections, grid.boundary
+    inner = np.flatnonzero(_is_horizon(grid, False)[links.surface])
+    lids = [OUTER_SIDES.index("top"), OUTER_SIDES.index("bottom")]
+    rim = np.flatnonzero(np.isin(outer.side, lids) & (np.abs(outer.normal[:, 2]) < _LEVEL))
+    vectors = links.normal[inner] * links.area[inner, None]
+    points = np.vstack([links.centre[inner], links.centre[inner], outer.centre[rim]])
+    return _Faces(
+        points,
+        np.repeat(np.arange(len(points))[:, None], 3, axis=1),
+        np.vstack([vectors, -vectors, outer.normal[rim] * outer.area[rim, None]]),
+        grid.region[np.r_[links.cells[inner].T.ravel(), outer.cell[rim]]],
+        np.r_[links.surface[inner], links.surface[inner], len(grid.surfaces) + outer.side[rim]],
+    )
+
+
+def _in_columns(grid: LayeredGrid, cell: Ints) -> Floats:
+    zones, column, found = np.array(grid.zones), grid.column[cell], np.empty((len(cell), 2, 4))
+    alike = zones[:, None] == zones
+    for side, level, inward in ((TOP, alike.argmax(axis=1), -1), (BASE, len(zones) - alike[:, ::-1].argmax(1), 1)):
+        level = level[grid.sublayer[cell]]
+        found[:, side] = inward * level_planes(grid, column, level)
+        found[~_is_horizon(grid, True)[grid.level_surfaces[column, level]], side] = np.nan
+    return found

@@ -1,0 +1,172 @@
+"""Well logs, kriged along each layer and not across it.
+
+A layer is cut into thin slices that follow its beds. In each slice every well gives the mean of its log, and those
+means are kriged on the map. So a bed stays a bed through folds and across faults, and no layer sees another's data.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...kernels.fitting.interpolation import Interpolant
+from ...kernels.fitting.variogram import Variogram
+from ...kernels.graphs.components import members
+from ...model.arrays import Floats, Ints
+from ...model.errors import OptionError
+from ...model.survey import Log, Well
+from ..paths import unit_factor
+from .laws import Task, require_mean
+from .outline import regions_in
+from .places import Places, Rock
+from .samples import SCALES
+
+SLICES = 100  # in a layer: each is about as thick as a log resolves in a reservoir of some tens of metres
+MAX_CLASSES = 100  # more than any scheme of facies has
+_READINGS = 20_000  # along a well at most, which gives a layer of 1% of its length two for each slice
+_SPARSE = 0.005  # of a log's length: it is linear between samples further apart. Closer ones keep beds sharp
+_STRETCH = 0.02  # of the range: a well that runs within a slice gives a datum for each such length
+_NUGGET = 1e-6  # of the sill: it lets two wells at one place differ
+_UNLOGGED = 0.1  # of a layer's samples: if more lie in slices that no well logs, the user is told
+
+
+class Readings(NamedTuple):
+    """The logs of one layer, at equal steps along each well."""
+
+    plan: Floats  # (n, 2), in ranges from the middle of the cells
+    slice: Ints
+    well: Ints
+    values: Floats
+
+
+class Logs:
+    """A law. Means other than the arithmetic one krige the logarithm, or for classes the share of each."""
+
+    def __init__(self, source: object, wells: Sequence[Well], name: str, mean: str, reach: float | None) -> None:
+        self.source, self.wells, self.name, self.mean, self.reach = source, wells, name, mean, reach
+        self._layers: dict[int, Readings] | None = None
+        self._slices: dict[tuple[int, int], tuple[Floats, Floats]] = {}
+
+    def __call__(self, task: Task, places: Places) -> Floats:
+        rock, found = task.rock, np.full(len(places.row), np.nan)
+        if self._layers is None:
+            self._layers = self._read(rock)
+        for layer, rows in enumerate(members(rock.layer[places.cell], len(rock.cells.layers))):
+            if len(rows) and layer in self._layers:
+                found[rows] = self._in_layer(task, layer, self._layers[layer], places.take(rows))
+            elif len(rows):
+                task.gaps.append(f"no well has the log {self.name!r} within that layer")
+        return found
+
+    def _in_layer(self, task: Task, layer: int, readings: Readings, places: Places) -> Floats:
+        bedding = task.rock.bedding
+        slices = _slice(bedding.levels(places.points, bedding.planes(places.cell), layer))
+        logged, plan = np.unique(readings.slice), self._on_map(places.points)
+        closest = np.searchsorted((logged[1:] + logged[:-1]) / 2, slices)
+        if (np.abs(logged[closest] - slices) > 1).mean() > _UNLOGGED:
+            task.rock.warnings.append(
+                f"No well logs {self.name!r} through the whole of {task.rock.cells.layers[layer]!r}. "
+                "Its other beds took the values of the nearest that are logged"
+            )
+        found = np.empty(len(plan))
+        for own, rows in zip(logged.tolist(), members(closest, len(logged)), strict=True):
+            if len(rows):
+                if (layer, own) not in self._slices:
+                    self._slices[layer, own] = self._blocked(Readings(*(a[readings.slice == own] for a in readings)))
+                found[rows] = self._kriged(*self._slices[layer, own], plan[rows])
+        return found
+
+    def _blocked(self, readings: Readings) -> tuple[Floats, Floats]:
+        """The data of one slice: a place, and a mean or the share of each class, for each stretch of a well."""
+        first = readings.plan[np.searchsorted(readings.well, readings.well)]
+        stretch = (np.linalg.norm(readings.plan - first, axis=1) / _STRETCH).astype(np.int64)
+        block = np.unique(readings.well * (stretch.max() + 1) + stretch, return_inverse=True)[1]
+
+        def means(columns: Sequence[Floats]) -> Floats:
+            return np.column_stack([np.bincount(block, own) / np.bincount(block) for own in columns])
+
+        if self.mean == "most_frequent":
+            return means(list(readings.plan.T)), means([readings.values == own for own in self._classes])
+        there, back = SCALES[self.mean]
+        with np.errstate(divide="ignore"):
+            return means(list(readings.plan.T)), back(means([there(readings.values)]))
+
+    def _kriged(self, data: Floats, values: Floats, plan: Floats) -> Floats:
+        """Within the range of the data, so that no porosity comes out negative."""
+        if self.mean == "most_frequent":
+            return self._classes[_ordinary_kriging(data, values, plan).argmax(axis=1)]
+        there, back = SCALES["geometric" if self.mean != "arithmetic" and values.min() > 0 else "arithmetic"]
+        return np.clip(back(_ordinary_kriging(data, there(values), plan)[:, 0]), values.min(), values.max())
+
+    def _on_map(self, points: Floats) -> Floats:
+        return (points[:, :2] - self._middle) / self._range
+
+    def _read(self, rock: Rock) -> dict[int, Readings]:
+        cells, factor, discrete = rock.cells, unit_factor(self.source, rock.cells.unit), self.mean == "most_frequent"
+        self._middle = cells.centres[:, :2].mean(axis=0)
+        self._range = self.reach or float(np.linalg.norm(np.ptp(cells.centres[:, :2], axis=0))) or 1.0
+        logs = [_sorted(own.logs[self.name]) for own in self.wells]
+        depths = [_stations(log) for log in logs]
+        points = np.vstack([own.at(at) for own, at in zip(self.wells, depths, strict=True)]) * factor
+        well = np.repeat(np.arange(len(logs)), [len(at) for at in depths])
+        region, cell = regions_in(cells, points)
+        layers = np.array([*(cells.layers.index(own.layer) for own in cells.regions), -1])[region]
+        each = zip(logs, depths, np.split(layers, np.cumsum(np.bincount(well))[:-1]), strict=True)
+        values = np.concatenate([_readings(*own, discrete) for own in each])
+        used = np.isfinite(values) & (layers >= 0)
+        require_mean(self.mean, values[used], points[used])
+        self._classes = _classes(values[used], self.name) if discrete else np.empty(0)
+        for unused in np.setdiff1d(np.arange(len(logs)), well[used]):
+            rock.warnings.append(f"The log {self.name!r} of well {self.wells[unused].name!r} lies outside the cells")
+        found = {}
+        for layer in np.unique(layers[used]).tolist():
+            own = np.flatnonzero(used & (layers == layer))
+            planes = rock.bedding.near(points[own], region[own]) if cell is None else rock.bedding.planes(cell[own])
+            slices = _slice(rock.bedding.levels(points[own], planes, layer))
+            found[layer] = Readings(self._on_map(points[own]), slices, well[own], values[own])
+        return found
+
+
+def _classes(values: Floats, name: str) -> Floats:
+    if len(classes := np.unique(values)) > MAX_CLASSES:
+        raise OptionError(f"the log {name!r} has {len(classes):,} different values, so none is the most frequent")
+    return classes
+
+
+def _slice(levels: Floats) -> Ints:
+    """The base belongs to the last slice."""
+    return np.floor(levels * (SLICES - 1e-9)).astype(np.int64)
+
+
+def _sorted(log: Log) -> Log:
+    order = np.argsort(log.measured_depth.reshape(len(log.values), -1)[:, 0], kind="stable")
+    return Log(log.measured_depth[order], log.values[order])
+
+
+def _stations(log: Log) -> Floats:
+    """Measured depths at equal steps, from a log's first value to its last."""
+    valid = log.measured_depth[np.isfinite(log.values)]
+    return np.linspace(valid.min(), valid.max(), _READINGS)
+
+
+def _readings(log: Log, at: Floats, layer: Ints, discrete: bool) -> Floats:
+    """A log at its stations, or NaN. A sample stands for the stretch around it, as far as its own layer goes."""
+    depths, values = log.measured_depth, log.values
+    if depths.ndim == 2:
+        sample = np.searchsorted(depths[:, 0], at, "right") - 1
+        return np.where(at <= depths[sample, 1], values[sample], np.nan)
+    ends = np.clip(np.searchsorted(depths, at) - np.array([[1], [0]]), 0, len(depths) - 1)  # before and after each
+    alike = layer[np.minimum(np.searchsorted((at[1:] + at[:-1]) / 2, depths), len(at) - 1)][ends] == layer
+    away = np.where(alike, np.abs(depths[ends] - at), np.inf)
+    found = np.where(alike.any(axis=0), values[np.where(away[0] <= away[1], *ends)], np.nan)
+    sparse = alike.all(axis=0) & np.isfinite(values[ends]).all(axis=0) & (away.sum(axis=0) > _SPARSE * np.ptp(at))
+    return found if discrete else np.where(sparse, np.interp(at, depths, values), found)
+
+
+def _ordinary_kriging(data: Floats, values: Floats, plan: Floats) -> Floats:
+    """Of each column of (n, k) values, with an exponential variogram. Places are in ranges."""
+    if len(data) == 1:
+        return np.broadcast_to(values, (len(plan), values.shape[1]))
+    both, basis = np.vstack([data, plan]), Variogram("exponential", 1.0, 1.0, _NUGGET).basis()
+    bounds = np.array([both.min(axis=0), both.max(axis=0)])
+    return np.column_stack([Interpolant(data, own, basis, bounds)(plan) for own in values.T])
