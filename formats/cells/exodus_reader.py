@@ -12,39 +12,49 @@ from ..grids3d.netcdf_variables import Variable, opened
 from ..source import Source
 from . import exodus
 from .foreign import foreign_mesh, named_faces, whole_numbers
+from .middle_nodes import solids_among, with_corners_alone
 from .remainder import restored
 
 Variables = Mapping[str, Variable]
 
 
+_Block = tuple[int, Shape, Ints, Ints]  # its number from 1, its shape, its nodes, and the places of its elements
+
+
 def read(source: Source) -> VolumeMesh:
     with opened(source) as (variables, _):
-        if "connect1" not in variables:
+        if "eb_prop1" not in variables:
             raise source.error("it is a NetCDF file, but no Exodus mesh: it has no block of elements")
         points, blocks = _coordinates(source, variables), _solid_blocks(source, variables)
-        elements = np.concatenate([own for *_, own in blocks])
-        kept = {name.removeprefix(exodus.PREFIX): _raw(own) for name, own in variables.items() if exodus.PREFIX in name}
-        # Cells are numbered shape by shape. In our own file the map has the order within each shape.
-        order = np.argsort(_raw(variables["elem_num_map"])[elements]) if kept else np.arange(len(elements))
-        tables = _tables(blocks, order)
-        tags = _numbers(source, variables, "eb_prop1")
-        region = np.concatenate([np.full(len(own), k - 1) for k, _, _, own in blocks])[order]
-        on_cells = {name: own[order] for name, own in _cell_values(variables, blocks).items()}
-        on_nodes = _node_values(variables)
-        if "region" in kept:
-            fields = {"points": points, "region": kept["region"], **tables}
-            if len(kept["region"]) == len(elements) and (
-                mesh := restored(source, kept, fields, list(on_cells.values()), list(on_nodes.values()))
-            ):
-                return mesh
-        if any(shape.edges for _, shape, _, _ in blocks):
-            source.assume("the middle nodes of the cells were left out, so their edges are straight")
-        names = {(3, int(tag)): name for tag, name in zip(tags, _names(variables, "eb_names"), strict=False) if name}
-        mesh = foreign_mesh(source, {"points": points, **tables}, {**on_cells, "region": tags[region]}, names)
-        return mesh.replace(node_properties=on_nodes, **_side_sets(source, variables, mesh, elements[order]))
+        own = _own_mesh(source, variables, points, blocks)
+        return _foreign_mesh(source, variables, points, blocks) if own is None else own
 
 
-_Block = tuple[int, Shape, Ints, Ints]  # its number from 1, its shape, its corners, and the places of its elements
+def _own_mesh(source: Source, variables: Variables, points: Floats, blocks: list[_Block]) -> VolumeMesh | None:
+    """The map of elements has the order of the cells before they were sorted into blocks."""
+    kept = {name.removeprefix(exodus.PREFIX): _raw(own) for name, own in variables.items() if exodus.PREFIX in name}
+    elements = np.concatenate([own for *_, own in blocks])
+    if len(kept.get("region", ())) != len(elements):
+        return None
+    order = np.argsort(_numbers(source, variables, "elem_num_map")[elements])
+    tables = _tables(source, blocks, order)
+    fields = {shape.table: tables[shape.table][:, : shape.corners] for shape in SOLIDS}
+    on_cells, on_nodes = [own[order] for own in _cell_values(variables, blocks).values()], _node_values(variables)
+    return restored(
+        source, kept, {"points": points, "region": kept["region"], **fields}, on_cells, [*on_nodes.values()]
+    )
+
+
+def _foreign_mesh(source: Source, variables: Variables, points: Floats, blocks: list[_Block]) -> VolumeMesh:
+    """Each block is a region, and each side set a surface."""
+    elements, tags = np.concatenate([own for *_, own in blocks]), _numbers(source, variables, "eb_prop1")
+    tables = _tables(source, blocks, np.arange(len(elements)))
+    fields, corners = with_corners_alone(source, {"points": points, **tables})
+    region = np.concatenate([np.full(len(own), tags[k - 1]) for k, _, _, own in blocks])
+    names = {(3, int(tag)): name for tag, name in zip(tags, _names(variables, "eb_names"), strict=False) if name}
+    mesh = foreign_mesh(source, fields, {**_cell_values(variables, blocks), "region": region}, names)
+    on_nodes = {name: own[corners] for name, own in _node_values(variables).items()}
+    return mesh.replace(node_properties=on_nodes, **_side_sets(source, variables, mesh, elements))
 
 
 def _raw(variable: Variable) -> np.ndarray:
@@ -80,23 +90,26 @@ def _solid_blocks(source: Source, variables: Variables) -> list[_Block]:
             continue
         sort, (count, size) = block.text("elem_type").strip("\0").upper(), block.shape
         linear = next((shape for shape in SOLIDS if shape.name[:3].upper() == sort[:3]), None)
-        if sort.startswith(("HEX", "NFACED")) or (linear and size < linear.corners):
-            raise source.error(f"it has {sort} cells; only tetrahedra, pyramids and wedges are read")
-        if linear:
-            corners = _numbers(source, variables, f"connect{k}").reshape(count, size)[:, : linear.corners] - 1
-            shape = linear if size == linear.corners else SECOND_ORDER[linear.name]
-            blocks.append((k, shape, corners, start + np.arange(count)))
+        shapes = [own for own in (linear, SECOND_ORDER[linear.name]) if own.size == size] if linear else []
+        if sort.startswith(("HEX", "NFACED")) or (linear and not shapes):
+            raise source.error(
+                f"it has {sort} cells of {size} nodes; only tetrahedra, pyramids and wedges are read, "
+                "with nodes at their corners and the middles of their edges"
+            )
+        if shapes:
+            nodes = _numbers(source, variables, f"connect{k}").reshape(count, size) - 1
+            order = exodus.ORDERS.get(shapes[0].name, slice(None))
+            blocks.append((k, shapes[0], nodes[:, order], start + np.arange(count)))
         start += count
     if not blocks:
         raise source.error("it holds no volume cells")
     return sorted(blocks, key=lambda block: block[1].corners)
 
 
-def _tables(blocks: list[_Block], order: Ints) -> dict[str, Ints]:
+def _tables(source: Source, blocks: list[_Block], order: Ints) -> dict[str, Ints]:
     tables, start = {}, 0
-    for shape in SOLIDS:
-        own = [corners for _, each, corners, _ in blocks if each.corners == shape.corners]
-        table = np.vstack([np.empty((0, shape.corners), np.int64), *own])
+    for shape in solids_among(source, [own for _, own, _, _ in blocks]):
+        table = np.vstack([np.empty((0, shape.size), np.int64), *(own for _, each, own, _ in blocks if each == shape)])
         tables[shape.table], start = table[order[start : start + len(table)] - start], start + len(table)
     return tables
 

@@ -10,6 +10,7 @@ from ..output import put, put_rows
 from .groups import LONGEST, Files, Group, legend_file, named_groups, property_file, words
 
 _ASTER_LONGEST = 8  # Code_Aster cuts a group's name there, so longer ones could become one
+_SENSOR, _PAST_CONDITIONS = 99, 100  # pyGIMLi's tag of an electrode. It takes faces of tags 1 to 4 for conditions
 
 
 def write(mesh: VolumeMesh, stream: BinaryIO) -> None:
@@ -30,6 +31,16 @@ def aster_files(mesh: VolumeMesh, suffix: str) -> Files:
     """Code_Aster's commands know groups by name alone, so the legend has the short ones."""
     regions, groups = named_groups(mesh, _ASTER_LONGEST)
     return files(mesh, suffix, _ASTER_LONGEST) | legend_file(mesh, regions, {own.name: own.word for own in groups})
+
+
+def pygimli_files(mesh: VolumeMesh, suffix: str) -> Files:
+    """Receivers are its sensors."""
+    regions, named = named_groups(mesh)
+    sensors = [own._replace(word="sensors", tag=_SENSOR) for own in named if own.kind == "receiver"]
+    groups = [own._replace(tag=own.tag + _PAST_CONDITIONS) for own in named if own.dimension == 2] + sensors
+    found: Files = {"": lambda stream: put_mesh(stream, mesh, regions, groups)}
+    tags = {group.word: group.tag for group in groups}
+    return found | legend_file(mesh, range(1, len(regions) + 1), tags) | property_file(mesh)
 
 
 def put_mesh(

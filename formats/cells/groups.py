@@ -10,6 +10,7 @@ import numpy as np
 
 from ...model.arrays import Ints
 from ...model.cell_shapes import LINE, QUAD, TRIANGLE, VERTEX, Shape
+from ...model.cell_values import components
 from ...model.cells import Cells
 from ...model.errors import WriteError
 from ...model.volume_mesh import VolumeMesh
@@ -97,8 +98,9 @@ def property_file(mesh: Cells) -> Files:
     """For formats that hold no values on cells: a table with a row a cell, numbered from 1."""
 
     def write(stream: BinaryIO) -> None:
-        put(stream, ",".join(["cell", *words(mesh.properties, ["cell"])]))
-        put_rows(stream, "", np.arange(1, len(mesh) + 1), *mesh.properties.values(), separator=",")
+        columns = components(mesh.properties)
+        put(stream, ",".join(["cell", *words(columns, ["cell"])]))
+        put_rows(stream, "", np.arange(1, len(mesh) + 1), *columns.values(), separator=",")
 
     return {"_properties.csv": write} if mesh.properties else {}
 

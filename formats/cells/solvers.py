@@ -74,4 +74,5 @@ SOLVERS: dict[str, Solver] = {
     "geos_faults": _GEOS._replace(label="GEOS, faults as cells", suffixes=(".vtm",)),
     "pylith": Solver("PyLith", EXODUS, "cells.pylith:files", ("tetra",), doubts="cells.pylith:doubts"),
     "code_aster": Solver("Code_Aster", (".msh",), "cells.gmsh:aster_files", second_order=_SOLIDS),
+    "pygimli": Solver("pyGIMLi", (".msh",), "cells.gmsh:pygimli_files", ("tetra",), lists=True),
 }
