@@ -10,8 +10,6 @@ from ..kernels.cache_folder import cache_root
 from ..meshing.progress import Progress
 from .outcome import Outcome
 
-_POLL = 0.02  # seconds between looks at the workers
-
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     about = "Compile for any processor of this kind, as for a cluster whose machines share the folder"
@@ -22,13 +20,7 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Outcome:
     from ..worker.warm_up import WarmUp
 
     started, warm_up = time.monotonic(), WarmUp(portable=arguments.portable)
-    try:
-        while warm_up.running:
-            warm_up.advance()
-            progress(warm_up.fraction, f"Compiling: {warm_up.stage}")
-            time.sleep(_POLL)
-    finally:
-        warm_up.stop()
+    warm_up.finish(progress)
     seconds, folder = time.monotonic() - started, cache_root()
     report = {"ok": True, "folder": str(folder), "seconds": seconds, "processes": len(warm_up.workers)}
     return Outcome(report, f"The kernels are compiled, in {folder}. That took {seconds:.0f} s")

@@ -9,6 +9,8 @@ import hashlib
 import io
 import os
 import pickle
+import platform
+import sys
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -22,6 +24,7 @@ from .notices import announce_compile, announce_unkept
 require_version("numba", numba.__version__)
 
 _PACKAGE = __name__.rpartition(".")[0]
+_ARCHITECTURE = platform.machine()
 _CHECKSUM = 32  # bytes
 
 KERNELS: list[Any] = []  # all that have been imported
@@ -65,7 +68,7 @@ class KernelCache:
     def save_overload(self, signature: Any, compiled: Any) -> None:
         if compiled.library.has_dynamic_globals:
             raise TypeError(f"The kernel {self._name} holds an address, and so cannot be kept on disk")
-        path = self.cache_path / f"{self._name}-{_digest(signature)}-{processors(compiled.codegen)[0]}.nbc"
+        path = self.cache_path / f"{self._name}-{_digest(signature)}-{_endings(compiled.codegen)[0]}.nbc"
         try:
             cache_folder.put_whole(path, _packed(compiled._reduce()))
         except OSError as error:
@@ -81,18 +84,21 @@ class KernelCache:
 
     def _candidates(self, stem: str, context: Any) -> list[Path]:
         folders = self.cache_path, cache_folder.SHIPPED / self._folder
-        names = [f"{stem}-{processor}.nbc" for processor in processors(context.codegen())]
+        names = [f"{stem}-{ending}.nbc" for ending in _endings(context.codegen())]
         return [path for name in names for folder in folders for path in _matching(folder, name)]
 
 
-def processors(codegen: Any) -> list[str]:
-    """The ends of the names of files that can run here: first for the processor that Numba compiles for."""
-    triple, name, features = codegen.magic_tuple()
-    # Only the system and the architecture: a Mac's triple also has the release.
-    system, portable = triple.rstrip("0123456789."), cache_folder.portable_name(triple.partition("-")[0])
-    checked = bool(numba.config.BOUNDSCHECK)
-    ends = [f"portable-{_digest((system, portable, checked))}"]
-    return ends if (name, features) == (portable, "") else [_digest((system, name, features, checked)), *ends]
+def portable_ending() -> str:
+    """Of the names of files for any processor of this system and architecture."""
+    return f"portable-{_digest((sys.platform, _ARCHITECTURE, bool(numba.config.BOUNDSCHECK)))}"
+
+
+def _endings(codegen: Any) -> list[str]:
+    """Of the names of files that can run here: first for the processor that Numba compiles for."""
+    _, name, features = codegen.magic_tuple()
+    if (name, features) == (cache_folder.portable_name(_ARCHITECTURE), ""):
+        return [portable_ending()]
+    return [_digest((portable_ending(), name, features)), portable_ending()]
 
 
 def _matching(folder: Path, name: str) -> list[Path]:

@@ -1,6 +1,7 @@
 """Compile the kernels on every core: each worker runs steps on the built-in example, and so fills the cache on disk."""
 
 import platform
+import time
 from functools import partial
 from importlib import metadata
 from pathlib import Path
@@ -8,16 +9,18 @@ from pathlib import Path
 from ..kernels import cache_folder
 from ..kernels.threads import thread_count
 from ..meshing.memory import memory_bytes
+from ..meshing.progress import Progress
 from ..model.errors import StratameshError
 from ..steps.warm_up import STEPS, run_step
 from .order import Order
 from .process import Worker
 
+_POLL = 0.02  # seconds between looks at the workers, for one who waits
 _BYTES_A_WORKER = 1.5e9  # twice the peak of compiling, which leaves the user half of the memory
 
 
 class WarmUp:
-    """Call `advance` until it is no longer `running`."""
+    """Call `advance` until it is no longer `running`, or `finish`."""
 
     def __init__(self, *, portable: bool = False, low_priority: bool = False) -> None:
         self.workers: list[Worker] = []
@@ -54,6 +57,15 @@ class WarmUp:
         except BaseException:
             self.stop()
             raise
+
+    def finish(self, progress: Progress) -> None:
+        try:
+            while self.running:
+                self.advance()
+                progress(self.fraction, f"Compiling: {self.stage}")
+                time.sleep(_POLL)
+        finally:
+            self.stop()
 
     def stop(self) -> None:
         """What has been compiled so far is kept."""
