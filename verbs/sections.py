@@ -91,5 +91,4 @@ SECTION = Verb(
     ),
     takes=("Model", "VolumeMesh", "VoronoiGrid"),
     gives=("Section",),
-    offered=("command", "recipe"),
 )

@@ -27,7 +27,8 @@ class Cut(NamedTuple):
     owner: Ints  # of each polygon: its cell, or else its region
     segments: Ints  # (s, 2) where surfaces are cut
     surface: Ints  # of each segment
-    leg: Ints  # of each segment
+    nodes: Ints  # (n, 2) the edge of a cell that each point lies on; -1 for others, as where a leg ends
+    share: Floats  # of the way along that edge
 
 
 class Slicer:
@@ -54,7 +55,8 @@ class Slicer:
             np.concatenate([part.owner for part in parts]),
             np.concatenate([part.segments + by for part, by in moved]),
             np.concatenate([part.surface for part in parts]),
-            np.repeat(np.arange(len(parts)), [len(part.surface) for part in parts]),
+            np.concatenate([part.nodes for part in parts]),
+            np.concatenate([part.share for part in parts]),
         )
 
     def _cut_leg(self, leg: Leg) -> Cut:
@@ -70,15 +72,14 @@ class Slicer:
     def _cut_beside(self, leg: Leg, rock: Faces, surfaces: Faces, side: int) -> tuple[Cut, bool]:
         """The cut by a plane that lies a hair to one side, and whether any point lay in the plane."""
         local = leg._replace(origin=leg.origin - self._centre)
-        (edges, on_rock), (lines, on_lines) = (
-            crossed(self._points, faces, local, self._slack, side) for faces in (rock, surfaces)
-        )
-        flat, polygons, owner = filled(self._between_ends(edges, leg, True), self._slack**2)
-        lines = self._between_ends(lines, leg, False)
+        of_rock, of_surfaces = (crossed(self._points, faces, local, self._slack, side) for faces in (rock, surfaces))
+        flat, polygons, owner = filled(self._between_ends(of_rock.edges, leg, True), self._slack**2)
+        lines = self._between_ends(of_surfaces.edges, leg, False)
         segments, flat = np.column_stack([lines.tail, lines.head]) + len(flat), np.r_[flat, lines.points]
-        unfolded = flat + (leg.start, 0.0)
-        cut = Cut(leg.placed(flat), unfolded, polygons, owner, segments, lines.owner, np.zeros_like(lines.owner))
-        return cut, on_rock or on_lines
+        others = len(flat) - len(of_rock.share)
+        on_edges = np.r_[of_rock.nodes, np.full((others, 2), -1)], np.r_[of_rock.share, np.zeros(others)]
+        cut = Cut(leg.placed(flat), flat + (leg.start, 0.0), polygons, owner, segments, lines.owner, *on_edges)
+        return cut, of_rock.touches or of_surfaces.touches
 
     def _between_ends(self, edges: Outlines, leg: Leg, closed: bool) -> Outlines:
         for x, side in ((0.0, 1), (leg.length, -1)) if math.isfinite(leg.length) else ():

@@ -21,6 +21,13 @@ class Faces(NamedTuple):
     owner: Ints
 
 
+class Crossing(NamedTuple):
+    edges: Outlines
+    nodes: Ints  # (n, 2) the ends of the edge that each point lies on
+    share: Floats  # of the way from the first of those to the second
+    touches: bool  # whether a node lies in the plane
+
+
 def offsets(points: Floats, nodes: Ints, leg: Leg) -> Floats:
     """How far some nodes lie in front of a leg's plane. Each gets the same bits wherever it is listed."""
     few = nodes.size < len(points)
@@ -29,8 +36,8 @@ def offsets(points: Floats, nodes: Ints, leg: Leg) -> Floats:
     return away.reshape(nodes.shape) if few else away.take(nodes)
 
 
-def crossed(points: Floats, faces: Faces, leg: Leg, slack: float, side: int) -> tuple[Outlines, bool]:
-    """The edges that the faces leave in a plane a hair in front (`side` 1) or behind, and whether it touches a node."""
+def crossed(points: Floats, faces: Faces, leg: Leg, slack: float, side: int) -> Crossing:
+    """The edges that the faces leave in a plane a hair in front (`side` 1) or behind."""
     nodes, following = faces.polygons.nodes, faces.polygons.following
     away = offsets(points, nodes, leg)
     in_front = away > slack if side > 0 else away >= -slack
@@ -46,7 +53,8 @@ def crossed(points: Floats, faces: Faces, leg: Leg, slack: float, side: int) -> 
     flat = one * (1 - share) + other * share  # exactly at a node that lies in the plane
     order = _along_faces(face, flat, point)
     tails, heads = order[sinks[order]], order[~sinks[order]]
-    return Outlines(flat, point[tails], point[heads], faces.owner[face[tails]]), bool((np.abs(away) <= slack).any())
+    edges = Outlines(flat, point[tails], point[heads], faces.owner[face[tails]])
+    return Crossing(edges, np.column_stack([nodes[front], nodes[back]]), share[:, 0], bool((np.abs(away) <= slack).any()))
 
 
 def _along_faces(face: Ints, flat: Floats, point: Ints) -> Ints:

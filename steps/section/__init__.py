@@ -16,12 +16,13 @@ from ...model.arrays import Floats
 from ...model.cell_values import components, magnitude
 from ...model.cells import Cells, heading
 from ...model.errors import OptionError, place_text
+from ...model.grid import Grid
 from ...model.model import Model, Surface
 from ...model.region_heights import region_heights
 from ...model.report import step_report
 from ...model.section import GROUPINGS, Section, Trace
 from ...model.wording import counted
-from .placing import legs_for
+from ...meshing.slicing.placing import legs_for
 from .wells import own_wells, well_traces
 
 _CORRIDOR = 0.05  # of the model's width: further off, a well's layers are no longer those on the section
@@ -83,11 +84,23 @@ def _values(model: Model | Cells, color_by: str) -> Floats | None:
     """A number for each cell. A vector gives its length, and a tensor the mean of its principal values."""
     if color_by in GROUPINGS:
         return None
-    properties = {} if isinstance(model, Model) else {**components(model.properties), **model.properties}
-    if color_by not in properties:
-        known = ", ".join(map(repr, [*GROUPINGS, *properties]))
-        raise OptionError(f"color_by is {color_by!r}; for {model.name!r} it can be {known}")
-    return magnitude(np.asarray(properties[color_by], np.float64))
+    tables = ({}, {}) if isinstance(model, Model) else (model.properties, model.node_properties)
+    on_cells, on_nodes = ({**components(table), **table} for table in tables)
+    if color_by in on_cells:
+        return magnitude(np.asarray(on_cells[color_by], np.float64))
+    if color_by in on_nodes:
+        return _cell_means(model, magnitude(np.asarray(on_nodes[color_by], np.float64)))
+    known = ", ".join(map(repr, [*GROUPINGS, *on_cells, *on_nodes]))
+    raise OptionError(f"color_by is {color_by!r}; for {model.name!r} it can be {known}")
+
+
+def _cell_means(cells: Any, on_nodes: Floats) -> Floats:
+    if isinstance(cells, Grid):
+        cell, faces = cells.cell_faces()
+        cell, nodes = cell[faces.polygon], faces.nodes
+    else:
+        cell, nodes = np.nonzero(cells.nodes >= 0)[0], cells.nodes[cells.nodes >= 0]
+    return np.bincount(cell, on_nodes[nodes], len(cells)) / np.bincount(cell, minlength=len(cells))
 
 
 def _range(values: Floats) -> tuple[float, float]:
