@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .arrays import Ints
+from .arrays import Floats, Ints
 from .overlay import Overlay
+from .polygons import Polygons
 from .refinement import Refinement
 from .surfaces import ZPositive
 
@@ -18,6 +19,17 @@ class Connection(NamedTuple):
     footwall_region: str
     hanging_wall_region: str
     area: float  # measured on the footwall
+
+
+class Diagram(NamedTuple):
+    """All that a flat Allan diagram draws, which is also what a saved scene keeps."""
+
+    points: Floats
+    polygons: Polygons
+    connection: Ints  # of each polygon: a row of the report's connections, or -1
+    report: Mapping[str, Any]  # of `juxtapose`
+    exaggeration: float
+    depths: bool
 
 
 @dataclass(frozen=True, eq=False)

@@ -63,10 +63,15 @@ def faults_of(context: Context) -> dict[Object, str]:
 
 
 def selected_view(context: Context, shows: str) -> Any:
-    """The VIEW record of a selected picture of this sort, or else of a visible one of a selected model."""
+    """The VIEW record of `selected_picture`."""
+    return records.peek(obj, records.VIEW) if (obj := selected_picture(context, shows)) else {}
+
+
+def selected_picture(context: Context, shows: str) -> Object | None:
+    """A selected picture of this sort, or else a visible one of a selected model."""
     others = [obj for head in members.selected_heads(context) for obj in members.meshes_of(head) if obj.visible_get()]
     candidates = [*filter(None, context.view_layer.objects.selected), *sorted(others, key=lambda obj: obj.name)[::-1]]
-    return next((view for obj in candidates if (view := records.peek(obj, records.VIEW)).get("shows") == shows), {})
+    return next((obj for obj in candidates if records.peek(obj, records.VIEW).get("shows") == shows), None)
 
 
 CLASSES = (StratameshFaultSettings,)

@@ -46,7 +46,9 @@ def what_is_seen(context: Context, but: Object | None = None) -> list[Object]:
     """The cells that are shown, whole or in a section; or else the selected surfaces."""
     if cells := section_links.cells_seen(context):
         return [cells]
-    if heads := [head for head in members.selected_heads(context) if head != but and not section_links.is_section(head)]:
+    if heads := [
+        head for head in members.selected_heads(context) if head != but and not section_links.is_section(head)
+    ]:
         return heads
     section = section_links.at_hand(context)
     if not (sources := section_links.sources_of(section) if section else []):
@@ -81,7 +83,9 @@ class STRATAMESH_OT_section(OnSelection, bpy.types.Operator):
         placed, followed = typed(self, _PLACING), context.scene.objects.get(self.follow) if self.follow else None
         SECTION.require(placed)
         if self.follow and (placed or not followed):
-            raise OptionError("Give a place or an object to follow, not both" if placed else f"There is no object {self.follow!r}")
+            raise OptionError(
+                "Give a place or an object to follow, not both" if placed else f"There is no object {self.follow!r}"
+            )
         sources = what_is_seen(context, but=followed)
         section = sections.add_section(context, sources, followed or sections.first_legs(sources, self.shape, placed))
         if self.hide_input if self.given("hide_input") else self.options.is_invoke:
@@ -190,4 +194,9 @@ class STRATAMESH_OT_export_allan(SavingPicture, bpy.types.Operator):
         return partial(tasks.export_allan, read_allan(obj, options.get("exaggeration", 1.0)), self.path)
 
 
-CLASSES = (STRATAMESH_OT_section, STRATAMESH_OT_remove_section, STRATAMESH_OT_export_section, STRATAMESH_OT_export_allan)
+CLASSES = (
+    STRATAMESH_OT_section,
+    STRATAMESH_OT_remove_section,
+    STRATAMESH_OT_export_section,
+    STRATAMESH_OT_export_allan,
+)

@@ -51,6 +51,7 @@ class STRATAMESH_PT_faults_juxtaposition(FaultSubpanel, bpy.types.Panel):
         if view := selected_view(context, "juxtaposition"):
             _draw_view(self.layout, context, view, "Footwall | hanging wall")
             self.layout.operator("stratamesh.export_juxtaposition", text="Export Table...", icon="EXPORT")
+            self.layout.operator("stratamesh.export_allan", text="Export Picture...", icon="EXPORT")
 
 
 class STRATAMESH_PT_faults_convexify(FaultSubpanel, bpy.types.Panel):

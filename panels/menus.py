@@ -15,9 +15,9 @@ from . import add
 _BEFORE = ("import_model", "load_example", "set_role", "mesh_everything", "check", "quality")
 _BESIDE = {
     "seal": ("reset_contacts", "propose_domain"),
-    "cells": ("cut_cells", "show_worst_cells"),
+    "cells": ("export_section", "remove_section", "cut_cells", "show_worst_cells"),
     "edit": ("drag",),
-    "faults": ("transfer_attribute", "export_overlay", "export_juxtaposition"),
+    "faults": ("transfer_attribute", "export_overlay", "export_juxtaposition", "export_allan"),
 }
 _AFTER = ("export_model", "export_cells", "save_recipe", "open_manual")
 

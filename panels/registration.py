@@ -9,7 +9,7 @@ import bpy
 
 from ..kernels.cache_folder import use_cache_folder
 from ..operators import sidebar, verb
-from ..scene import freshness, jobs, marks, warm_up
+from ..scene import following, freshness, jobs, marks, warm_up
 from . import legend, menus, verb_panels
 
 _PACKAGE = __name__.rsplit(".", 2)[0]
@@ -19,6 +19,7 @@ _PACKAGE = __name__.rsplit(".", 2)[0]
 MODULES = (
     "scene.settings",
     "scene.cut_settings",
+    "scene.section_links",
     "operators.table",
     "operators.table_buttons",
     "scene.feature_settings",
@@ -51,6 +52,7 @@ MODULES = (
     "operators.corefine",
     "operators.juxtapose",
     "operators.convexify",
+    "operators.sections",
     "operators.export_cells",
     "operators.export_model",
     "operators.mesh_everything",
@@ -70,6 +72,7 @@ MODULES = (
     "panels.quality",
     "panels.remesh",
     "panels.cells",
+    "panels.sections",
     "panels.export",
     "panels.edit",
     "panels.faults",
@@ -89,7 +92,7 @@ def register() -> None:
         for cls in (*written, *verb.remaining(written), *verb_panels.remaining(written)):
             _register_class(cls)
         _register_class(sidebar.of_models())
-        for part in (menus, sidebar, freshness, marks, jobs, warm_up):
+        for part in (menus, sidebar, freshness, following, marks, jobs, warm_up):
             part.register()
     except BaseException:
         unregister()
@@ -100,7 +103,7 @@ def unregister() -> None:
     if not _registered:
         return
     atexit.unregister(unregister)
-    for part in (warm_up, jobs, marks, freshness, sidebar, menus, legend):
+    for part in (warm_up, jobs, marks, freshness, following, sidebar, menus, legend):
         part.unregister()
     while _registered:
         cls = _registered.pop()

@@ -8,7 +8,7 @@ from typing import Any
 
 from bpy.types import Context, Object
 
-from . import members, records, volumes
+from . import members, records, section_links, volumes
 
 COLORING = "stratamesh_coloring"  # a record: `DEFAULT`, for one mode
 # A limit of None follows the values, and so does the choice of a logarithmic scale.
@@ -27,7 +27,7 @@ listeners: list[Callable[[Object], None]] = []  # each is told of a holder whose
 
 def holder_at_hand(context: Context) -> Object | None:
     """The cells that are seen, or else the selected model."""
-    return volumes.shown(context) or next(iter(members.selected_heads(context)), None)
+    return section_links.cells_seen(context) or next(iter(members.selected_heads(context)), None)
 
 
 def mode_of(holder: Object) -> str:

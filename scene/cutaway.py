@@ -11,7 +11,7 @@ from ..model.grid import Grid
 from ..model.polygons import Polygons
 from ..model.skin import skin
 from ..model.volume_mesh import VolumeMesh
-from . import attributes, cell_colors, colors, embedded, layers, members, records
+from . import attributes, cell_colors, colors, embedded, layers, members, records, viewport
 from .names import fitted
 from .placement import Placement, link_beside
 from .volumes import CELLS, CUT, DEFAULT_CUT, read_volume, store_volume
@@ -28,6 +28,8 @@ def add_volume(context: Context, where: Placement, heads: list[int], mesh: Any, 
         link_beside(context, obj, heads, where)
         show(obj, **embedded.first_cut(obj))
     members.select_only(context, [obj])
+    cut = records.load(obj, CUT)
+    viewport.turn_to(obj, [(1 if cut["flip"] else -1) * (axis == cut["axis"]) for axis in "XYZ"])
     return obj
 
 

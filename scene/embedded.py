@@ -16,7 +16,7 @@ from .cell_values import Shown
 from .volumes import CELLS, read_volume
 
 # As shares of the diagonal. A fault is a slab, so that it does not flicker where it is also a face of a shown cell.
-_HALF_SLAB, _TRACE, _WELL = 3e-4, 1.1e-3, 2.2e-3
+_HALF_SLAB, TRACE, _WELL = 3e-4, 1.1e-3, 2.2e-3
 
 
 class Line(NamedTuple):
@@ -56,10 +56,10 @@ def show(obj: Object, cut: Mapping[str, Any], skin: Polygons, kept: Bools, shown
     wells, lines = (found.wells, found.lines) if cut["wells"] and not cut["worst"] else ({}, {})
     sheets = faults if cut["faults"] == "SURFACES" else []
     drawn = [
-        Line(own, _TRACE, palette.darker(palette.fault(k)) if sheets else palette.fault(k))
+        Line(own, TRACE, palette.darker(palette.fault(k)) if sheets else palette.fault(k))
         for k, own in enumerate(_traces(found, skin, kept, whole=bool(sheets)) if faults else ())
     ]
-    drawn += [Line(np.stack([path[:-1], path[1:]], axis=1), _WELL, palette.WELL) for path in wells.values()]
+    drawn += [well_line(path) for path in wells.values()]
     drawn += [Line(own, _WELL, palette.LINE) for own in lines.values()]
     _attach(obj, _mesh(f"{obj.name} faults", sheets, drawn, shown, origin, found.diagonal) if drawn else None)
     named = [] if sheets and _is_valued(sheets[0], shown) else faults
@@ -68,6 +68,15 @@ def show(obj: Object, cut: Mapping[str, Any], skin: Polygons, kept: Bools, shown
         "wells": [(name, (path[0] - origin).tolist()) for name, path in wells.items()],
         "lines": list(lines),
     }
+
+
+def well_line(path: Floats) -> Line:
+    return Line(np.stack([path[:-1], path[1:]], axis=1), _WELL, palette.WELL)
+
+
+def show_lines(obj: Object, lines: list[Line], origin: Floats, diagonal: float) -> None:
+    """Draw these alone with any view, such as a section."""
+    _attach(obj, _mesh(f"{obj.name} lines", [], lines, None, origin, diagonal) if lines else None)
 
 
 def _found(obj: Object) -> _Found:
@@ -166,7 +175,7 @@ def _paint_faults(mesh: Mesh, faults: list[Fault], shown: Shown | None) -> None:
 def _attach(obj: Object, mesh: Mesh | None) -> None:
     """A copy of the cells shares the earlier object, which then stays."""
     old = tubes.added_to(obj)
-    shared = any(tubes.added_to(other) == old for other in bpy.data.objects if other != obj and CELLS in other)
+    shared = any(tubes.added_to(other) == old for other in bpy.data.objects if other != obj and records.VIEW in other)
     if old and mesh and not shared:
         old.data, before = mesh, old.data
         bpy.data.meshes.remove(before)

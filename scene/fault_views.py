@@ -11,8 +11,10 @@ from bpy.types import Context, Mesh, Object
 from ..formats.pictures import palette
 from ..formats.pictures.coloring import pair_colors
 from ..model.arrays import Floats, Ints
-from ..model.juxtaposition import Juxtaposition
+from ..model.errors import InvalidModelError
+from ..model.juxtaposition import Diagram, Juxtaposition
 from ..model.model import Model
+from ..model.polygons import Polygons
 from ..model.refinement import Refinement
 from . import attributes, colors, members, records, viewport
 from .fault_sides import OVERLAY, FaultSides
@@ -60,10 +62,30 @@ def add_allan(context: Context, source: Source, result: Juxtaposition, diagram: 
         mesh = _polygon_mesh(f"{fitted(result.fault, 40)} juxtaposition", source, polygons)
         attributes.put(mesh, "connection", "FACE", "INT", connection)
         colors.put_colors(mesh, table[connection])
-        obj = _add_view(context, source, mesh, {"shows": ALLAN, "report": result.report, "legend": legend})
+        frame = {"origin": list(source.placement.origin), "z_positive": result.z_positive}
+        obj = _add_view(context, source, mesh, {"shows": ALLAN, "report": result.report, "legend": legend, **frame})
     members.select_only(context, [obj])
     viewport.show_colors(edges=False)
     return obj
+
+
+def read_allan(obj: Object, exaggeration: float) -> Diagram:
+    """What `add_allan` stored. An older scene has the frame only on the model's empty."""
+    root, mesh = members.root_of(obj), obj.data
+    view = {**(records.load(root, records.MODEL) if root else {}), **records.load(obj, records.VIEW)}
+    positions, connection = attributes.get(mesh, "position"), attributes.get(mesh, "connection", "FACE", "INT")
+    rows = len(view["report"]["connections"])
+    if (
+        positions is None
+        or connection is None
+        or not len(connection)
+        or not -1 <= connection.min() <= connection.max() < rows
+    ):
+        raise InvalidModelError(f"{obj.name!r} has been edited, and has lost its connections. Make the diagram again")
+    starts = np.r_[attributes.indices(mesh.polygons, "loop_start"), len(mesh.loops)]
+    polygons = Polygons(starts, attributes.indices(mesh.loops, "vertex_index"))
+    points = positions.astype(np.float64) + view.get("origin", obj.location[:])
+    return Diagram(points, polygons, connection[:, 0], view["report"], exaggeration, view.get("z_positive") == "depth")
 
 
 def add_sweeps(root: Object, origin: Sequence[float], stages: Sequence[Model]) -> None:

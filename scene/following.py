@@ -87,7 +87,11 @@ def _stop_timer() -> None:
 
 def _listeners() -> list[tuple[Any, Any]]:
     events = bpy.app.handlers
-    return [(events.depsgraph_update_post, _on_update), (events.frame_change_post, _on_frame), (coloring.listeners, _on_colors)]
+    return [
+        (events.depsgraph_update_post, _on_update),
+        (events.frame_change_post, _on_frame),
+        (coloring.listeners, _on_colors),
+    ]
 
 
 def register() -> None:

@@ -27,7 +27,11 @@ def as_colored(holder: Object, data: Model | Cells, color_by: str = "") -> tuple
             return data.replace(**kept), mode, {"scale": records.load(holder, records.LEGEND)["bar"]}
     color_by = color_by or sections.grouping_of(holder)
     has_rock = isinstance(data, Cells) or is_sealed(data)
-    return data, color_by, {"colors": sections.dealt_colors(holder, data, color_by)} if color_by in GROUPINGS and has_rock else {}
+    return (
+        data,
+        color_by,
+        {"colors": sections.dealt_colors(holder, data, color_by)} if color_by in GROUPINGS and has_rock else {},
+    )
 
 
 def wells_beside(context: Context, holder: Object, unit: str) -> dict[str, Floats]:

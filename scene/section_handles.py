@@ -60,7 +60,11 @@ def _plane(handle: Object, point: Floats, one: Floats, other: Floats) -> dict[st
 
 def new_handle(name: str, legs: Sequence[Leg], bounds: Floats, origin: Sequence[float]) -> Object:
     """An empty in a whole plane, or a curve on top of a fence. It is placed as the section's own points are."""
-    handle = _curve(name, legs, bounds[1, 2], origin) if np.isfinite(legs[0].length) else _empty(name, legs[0], bounds, origin)
+    handle = (
+        _curve(name, legs, bounds[1, 2], origin)
+        if np.isfinite(legs[0].length)
+        else _empty(name, legs[0], bounds, origin)
+    )
     handle.show_in_front, handle.hide_render, handle.display_type = True, True, "WIRE"
     records.store(handle, records.VIEW, {"shows": HANDLE})
     return handle
@@ -71,7 +75,11 @@ def first_fence(bounds: Floats) -> Floats:
 
 
 def _empty(name: str, leg: Leg, bounds: Floats, origin: Sequence[float]) -> Object:
-    handle, axes, middle = bpy.data.objects.new(name, None), np.array([leg.right, leg.up, leg.normal]), bounds.mean(axis=0)
+    handle, axes, middle = (
+        bpy.data.objects.new(name, None),
+        np.array([leg.right, leg.up, leg.normal]),
+        bounds.mean(axis=0),
+    )
     halves = _FRAME * np.abs(axes[:2]) @ np.ptp(bounds, axis=0)
     halves = np.maximum(halves, _THIN * halves.max())
     handle.empty_display_type, handle.scale = "CUBE", (*halves, _THIN * halves.max())

@@ -79,7 +79,9 @@ def _attitude(handle: Object | None) -> tuple[float, float]:
     right, _, normal = handle.matrix_basis.to_quaternion().to_matrix().col
     normal = normal if normal.z > -1e-6 else -normal
     way = (-normal.y, normal.x) if normal.xy.length > 1e-6 else right.xy
-    return round(math.degrees(math.atan2(*way)), 4) % 360, round(math.degrees(math.atan2(normal.xy.length, normal.z)), 4)
+    return round(math.degrees(math.atan2(*way)), 4) % 360, round(
+        math.degrees(math.atan2(normal.xy.length, normal.z)), 4
+    )
 
 
 def _angle(which: int, name: str, about: str, most: float) -> Any:

@@ -11,6 +11,7 @@ from ..formats.pictures import palette
 from ..formats.pictures.coloring import dealt_downwards
 from ..kernels.graphs.keys import first_equal, renumbered
 from ..meshing.slicing import Cut, Slicer
+from ..meshing.slicing.placing import legs_for
 from ..model.arrays import Ints
 from ..model.cells import Cells
 from ..model.embedded import well_paths
@@ -19,13 +20,12 @@ from ..model.model import Model
 from ..model.polygons import Polygons
 from ..model.region_heights import region_heights
 from ..model.section import GROUPINGS, Leg
-from ..meshing.slicing.placing import legs_for
-from . import attributes, cell_colors, coloring, colors, embedded, layers, members, recent, records, volumes
+from . import attributes, cell_colors, coloring, colors, embedded, layers, members, recent, records, tubes, volumes
 from .names import fitted
-from .placement import Placement, link_beside
-from .reading import read_model
-from .section_handles import new_handle, place_of
-from .section_links import SECTION, cells_of, handle_of, sources_of
+from .placement import Placement, link_beside, placement_of
+from .reading import read_model, read_source
+from .section_handles import first_fence, new_handle, place_of
+from .section_links import SECTION, cells_of, covering, handle_of, is_own_handle, is_section, sources_of
 from .writing import all_or_nothing
 
 _KEPT = 2  # slicers: one for cells and one for their model. Each is about as large as what it cuts
@@ -33,13 +33,17 @@ _slicers: dict[Any, Slicer] = {}  # by the digest of cells, or the identities of
 recent.forgetters.append(_slicers.clear)
 
 
-def slicer_for(sources: Sequence[Object]) -> Slicer:
+def data_of(sources: Sequence[Object]) -> Model | Cells:
     if not sources:
         raise OptionError("What the section cuts has been deleted. Undo, or add another section")
-    is_cells = volumes.CELLS in sources[0]
+    return volumes.read_volume(sources[0]) if volumes.CELLS in sources[0] else read_model(bpy.context, sources)
+
+
+def slicer_for(sources: Sequence[Object]) -> Slicer:
+    is_cells = any(volumes.CELLS in own for own in sources)
     key = records.load(sources[0], volumes.CELLS).get("digest") if is_cells else tuple(members.identities(sources))
     slicer = _slicers.pop(key, None)
-    _slicers[key] = slicer or Slicer(volumes.read_volume(sources[0]) if is_cells else read_model(bpy.context, sources))
+    _slicers[key] = slicer or Slicer(data_of(sources))
     for oldest in list(_slicers)[:-_KEPT]:
         del _slicers[oldest]
     return _slicers[key]
@@ -50,9 +54,19 @@ def forget_surfaces(sources: Sequence[Object]) -> None:
     _slicers.pop(tuple(members.identities(sources)), None)
 
 
-def add_section(context: Context, sources: Sequence[Object], where: Placement, lies: Object | list[Leg]) -> Object:
-    """Add a section that follows an object, or else a new handle on these legs."""
+def first_legs(sources: Sequence[Object], shape: str, placed: dict[str, Any]) -> list[Leg]:
+    """Where the verb's options say, or else in the middle, in this shape."""
+    forget_surfaces(sources)  # with no section to watch them, they may have changed unseen
     slicer = slicer_for(sources)
+    usual: dict[str, Any] = {"MAP": {"normal": (0, 0, 1)}, "FENCE": {"line": first_fence(slicer.bounds)}}
+    return legs_for(slicer.bounds, slicer.data.unit, **placed or usual.get(shape, {}))
+
+
+def add_section(context: Context, sources: Sequence[Object], lies: Object | list[Leg]) -> Any:
+    """Add a section that follows an object, or else a new handle on these legs."""
+    if not isinstance(lies, list):
+        forget_surfaces(sources)
+    slicer, where = slicer_for(sources), _placement(context, sources)
     name = f"{fitted(slicer.data.name, 40)} section"
     roots = members.identities(filter(None, map(members.root_of, sources)))
     with all_or_nothing():
@@ -67,10 +81,31 @@ def add_section(context: Context, sources: Sequence[Object], where: Placement, l
         if isinstance(lies, list):
             lies = new_handle(f"{section.name} handle", lies, slicer.bounds, where.origin)
             link_beside(context, lies, roots, where._replace(matrix=where.matrix @ lies.matrix_basis))
+        context.view_layer.update()
         section.stratamesh_slice.follows = lies  # which draws it
         if trouble := records.load(section, records.VIEW).get("trouble"):
             raise OptionError(trouble)
     return section
+
+
+def remove_section(context: Context, section: Any) -> None:
+    """With its own handle, unless another section follows that."""
+    others = [obj for obj in context.scene.objects if obj != section and is_section(obj)]
+    sources, handle, added = sources_of(section), handle_of(section), tubes.added_to(section)
+    if not any(sources_of(other) == sources for other in others):
+        members.set_hidden(context, covering(section), False)
+    gone = [section, *[handle] * (is_own_handle(handle) and handle not in map(handle_of, others))]
+    gone += [added] * (added is not None and added not in map(tubes.added_to, others))
+    bpy.data.batch_remove([*gone, *(obj.data for obj in gone if obj.data and obj.data.users == 1)])
+    members.select_only(context, [members.root_of(own) or own for own in sources])
+
+
+def _placement(context: Context, sources: Sequence[Object]) -> Placement:
+    if root := next(filter(None, map(members.root_of, sources)), None):
+        return placement_of(root)
+    if volumes.CELLS in sources[0]:
+        return Placement(tuple(records.load(sources[0], volumes.CELLS)["origin"]), sources[0].matrix_world.copy())
+    return read_source(context, sources).placement
 
 
 def place(section: Object, depsgraph: Depsgraph) -> dict[str, Any]:
@@ -86,7 +121,9 @@ def redraw(section: Object, placed: dict[str, Any]) -> None:
     cut = slicer.cut(legs_for(slicer.bounds, data.unit, **placed))
     hidden, polygons, owner = layers.hidden(section), cut.polygons, cut.owner
     if hidden and len(owner):
-        names, region = (data.regions, data.region[owner]) if isinstance(data, Cells) else (data.regions.labels().names, owner)
+        names, region = (
+            (data.regions, data.region[owner]) if isinstance(data, Cells) else (data.regions.labels().names, owner)
+        )
         shown = np.flatnonzero(np.array([hidden.isdisjoint((own.name, own.layer)) for own in names])[region])
         polygons, owner = polygons.take(shown), owner[shown]
     used, corners = _vertices(polygons, len(cut.points))
@@ -146,8 +183,14 @@ def _draw_lines(section: Object, slicer: Slicer, cut: Cut, origin: Any) -> dict[
     data: Any = slicer.data
     faults = [k for k, own in enumerate(data.surfaces) if own.kind == "fault"]
     met = np.unique(cut.surface).tolist()
-    drawn = {k: palette.fault(faults.index(k)) if slicer.fills else palette.distinct(k) for k in met if k in faults or not slicer.fills}
-    lines = [embedded.Line(cut.points[cut.segments[cut.surface == k]], embedded.TRACE, color) for k, color in drawn.items()]
+    drawn = {
+        k: palette.fault(faults.index(k)) if slicer.fills else palette.distinct(k)
+        for k in met
+        if k in faults or not slicer.fills
+    }
+    lines = [
+        embedded.Line(cut.points[cut.segments[cut.surface == k]], embedded.TRACE, color) for k, color in drawn.items()
+    ]
     wells = well_paths(data) if isinstance(data, Cells) and data.wells else {}
     lines += [embedded.well_line(path) for path in wells.values()]
     embedded.show_lines(section, lines, origin, float(np.linalg.norm(np.ptp(slicer.bounds, axis=0))))

@@ -1,14 +1,19 @@
 """The 3D views: framing, clip distance and colours. Those of a background script are set too, and saved."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import bpy
 from bpy.types import Context, Object
-from mathutils import Vector
+from mathutils import Euler, Vector
 
 _DISTANCE = 1.4  # diagonals: at the default 50 mm the whole box is in view
 _EDGE_OPACITY = 0.5  # fine triangles would otherwise be all edge and no colour
+_FACING = (
+    0.6  # the cosine under which a cut is too foreshortened to read. Blender's first view has 0.36 for one across y
+)
+_ASIDE = math.radians(25)  # from straight on, sideways and upwards: the top and one side then show too
 _FAR = 20.0  # diagonals: room to zoom out
 _DEPTH_RANGE = 1e5  # far over near, as in Blender's defaults: more makes surfaces flicker
 
@@ -45,6 +50,17 @@ def look_at(centre: Vector, diagonal: float) -> None:
         view.view_distance = max(_DISTANCE * diagonal, 10 * space.clip_start)
         if view.view_perspective == "CAMERA":
             view.view_perspective = "PERSP"
+
+
+def turn_to(obj: Object, normal: Sequence[float]) -> None:
+    """Turn the views that see a cut in this object edge-on, or from behind. The others stay as they are."""
+    way = (((obj.parent or obj).matrix_basis.to_quaternion()) @ Vector(normal)).normalized()
+    for view in (space.region_3d for space in _spaces() if space.region_3d.view_perspective != "CAMERA"):
+        eye = view.view_rotation @ Vector((0, 0, 1))
+        if eye.dot(way) < _FACING:
+            round_by = math.atan2(way.x, -way.y) + _ASIDE if way.xy.length > 0.1 else math.atan2(eye.x, -eye.y)
+            above = max(_ASIDE, math.asin(min(1.0, way.z)) - _ASIDE)
+            view.view_rotation = Euler((math.pi / 2 - above, 0.0, round_by)).to_quaternion()
 
 
 def show_colors(*, edges: bool | None = None) -> None:

@@ -1,10 +1,9 @@
 """Draw an Allan diagram flat: the fault as it is seen from its hanging wall (Allan 1989)."""
 
 import math
-from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,8 +14,8 @@ from matplotlib.lines import Line2D
 from ...kernels.graphs.chains import find_chains
 from ...kernels.graphs.keys import first_equal
 from ...meshing.slicing.legs import plane
-from ...model.arrays import Floats, Ints, lengths
-from ...model.juxtaposition import Juxtaposition
+from ...model.arrays import Floats, lengths
+from ...model.juxtaposition import Diagram, Juxtaposition
 from ...model.outlines import merged, signed_areas
 from ...model.polygons import Polygons
 from ...model.section import Leg
@@ -32,17 +31,6 @@ _CUT_OFFS: dict[str, dict[str, Any]] = {
     "footwall": {"color": INK, "linewidth": 1.1},
     "hanging_wall": {"color": INK, "linewidth": 1.1, "linestyle": (0, (4, 2))},
 }
-
-
-class Diagram(NamedTuple):
-    """All that is drawn, which is also what a saved scene keeps."""
-
-    points: Floats
-    polygons: Polygons
-    connection: Ints  # of each polygon: a row of the report's connections, or -1
-    report: Mapping[str, Any]  # of `juxtapose`
-    exaggeration: float
-    depths: bool
 
 
 def write(result: Juxtaposition, path: Path) -> list[str]:

@@ -54,7 +54,9 @@ def crossed(points: Floats, faces: Faces, leg: Leg, slack: float, side: int) -> 
     order = _along_faces(face, flat, point)
     tails, heads = order[sinks[order]], order[~sinks[order]]
     edges = Outlines(flat, point[tails], point[heads], faces.owner[face[tails]])
-    return Crossing(edges, np.column_stack([nodes[front], nodes[back]]), share[:, 0], bool((np.abs(away) <= slack).any()))
+    return Crossing(
+        edges, np.column_stack([nodes[front], nodes[back]]), share[:, 0], bool((np.abs(away) <= slack).any())
+    )
 
 
 def _along_faces(face: Ints, flat: Floats, point: Ints) -> Ints:

@@ -4,18 +4,20 @@ from typing import Any
 
 import numpy as np
 
-from ..paths import places, unit_factor
-from .legs import fence, plane
 from ...model.arrays import Floats
 from ...model.errors import OptionError
 from ...model.limits import MAX_COORDINATE
 from ...model.section import Leg
 from ...model.survey import MapLine, Survey, Well
+from ..paths import places, unit_factor
+from .legs import fence, plane
 
 _ROWS = "line must be x0, y0, x1, y1, or rows of x and y, all finite"
 
 
-def legs_for(bounds: Floats, unit: str, line: Any = None, level: float | None = None, normal: Any = None, point: Any = None) -> list[Leg]:
+def legs_for(
+    bounds: Floats, unit: str, line: Any = None, level: float | None = None, normal: Any = None, point: Any = None
+) -> list[Leg]:
     if level is not None and (normal is not None or point is not None):
         raise OptionError("Give level, or normal and point, not both")
     if line is not None:

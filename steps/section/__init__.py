@@ -11,6 +11,7 @@ from ...kernels.graphs.chains import find_chains
 from ...meshing.paths import well_paths
 from ...meshing.progress import Progress, reporting, silent
 from ...meshing.slicing import Cut, Slicer
+from ...meshing.slicing.placing import legs_for
 from ...model.arguments import wrong_sort
 from ...model.arrays import Floats
 from ...model.cell_values import components, magnitude
@@ -22,7 +23,6 @@ from ...model.region_heights import region_heights
 from ...model.report import step_report
 from ...model.section import GROUPINGS, Section, Trace
 from ...model.wording import counted
-from ...meshing.slicing.placing import legs_for
 from .wells import own_wells, well_traces
 
 _CORRIDOR = 0.05  # of the model's width: further off, a well's layers are no longer those on the section
