@@ -7,7 +7,7 @@ import bpy
 import numpy as np
 import pytest
 from mathutils import Vector
-from scene_helpers import add, scene_state, select, surface, values
+from scene_helpers import add, scene_state, select, surface
 from section_helpers import fills, texts
 
 import stratamesh as sm
@@ -24,6 +24,10 @@ def section():
 
 def handle():
     return section().stratamesh_slice.follows
+
+
+def values(obj, name):
+    return attributes.get(obj.data, name)
 
 
 def areas(obj, names):
