@@ -14,7 +14,7 @@ from ..verbs.files import READING
 from ..verbs.values import SWITCH, Text, Value
 
 _CELLS = ("VolumeMesh", "VoronoiGrid")  # the second stands for every grid
-_FINAL = ("Juxtaposition", "Located", "Fractions")  # results that can only be written
+_FINAL = ("Juxtaposition", "Section", "Located", "Fractions")  # results that can only be written
 _READING = (Option("files", Value("a file's name, or a list of them"), "The files to read", REQUIRED), *READING)
 _WRITING = (
     Option("file", Text(), "The file to write", REQUIRED),

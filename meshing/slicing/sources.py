@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...kernels.cells.shapes import FACE_COUNT, FACES
+from ...kernels.graphs.keys import find_keys
 from ...model.arrays import Floats, Ints, lengths, ranks_within, sums, unit_vectors
 from ...model.cells import Cells
 from ...model.grid import Grid
@@ -14,6 +15,8 @@ from ...model.volume_mesh import VolumeMesh
 from ...model.voronoi_grid import VoronoiGrid
 from .boxes import Boxes
 from .crossing import Faces, offsets
+
+_ASKEW = (0.48, 0.31, 0.82)  # a direction that lies in no plane of round strike and dip
 
 
 class ListedFaces:
@@ -102,6 +105,7 @@ def _on_voronoi_surfaces(grid: VoronoiGrid) -> Faces:
     surface = np.r_[links.surface[across], links.surface[across], np.full(len(outer.cell), -1)]
     counts = np.bincount(cell, minlength=len(grid))
     rows = np.flatnonzero((grid.face_cells[:, 1] < 0) & (counts[grid.face_cells[:, 0]] > 0))
+    rows = rows[grid.faces.take(rows).area_vectors(grid.points) @ _ASKEW > 0]  # both sides have faces: one will do
     polygons, own = grid.faces.take(rows), grid.face_cells[rows, 0]
     face, rank = ranks_within(counts[own])
     contact = np.argsort(cell, kind="stable")[(np.cumsum(counts) - counts)[own][face] + rank]
@@ -109,5 +113,7 @@ def _on_voronoi_surfaces(grid: VoronoiGrid) -> Faces:
     turn = lengths(unit_vectors(polygons.area_vectors(grid.points))[face] - normal[contact])
     lift = np.abs(np.einsum("ij,ij->i", middles[face] - centre[contact], normal[contact]))
     best = contact[np.lexsort((turn + lift / np.cbrt(np.abs(grid.volumes))[own][face], face))[rank == 0]]
-    named = np.flatnonzero(surface[best] >= 0)
-    return Faces(polygons.take(named), surface[best[named]])
+    shared = find_keys(links.cells[across] @ (len(grid) + 1, 1), np.sort(grid.face_cells) @ (len(grid) + 1, 1))
+    within = np.flatnonzero(shared >= 0)  # a fault that ends in a region: there two cells share their face
+    named = surface[best] >= 0
+    return Faces(grid.faces.take(np.r_[rows[named], within]), np.r_[surface[best[named]], surface[shared[within]]])

@@ -36,7 +36,8 @@ def test_the_drawn_layers_have_their_areas_and_the_stated_stretch(model, svg):
     assert fills(svg)[1] == "#102030"
     assert {"Vertical exaggeration ×2.5", "Elevation (m)", "X 512000", "Y 6781000", "WSW", "ENE"} <= set(texts(svg))
     places = {"".join(own.itertext()): own for group in groups(svg, r"text_\d+") for own in group}
-    across = float(places["3000"].get("x")) - float(places["2000"].get("x"))
+    across = float(places["4000"].get("x")) - float(places["2000"].get("x"))
+    across /= 2
     down = float(places["-2000"].get("y")) - float(places["-1000"].get("y"))
     assert down / across == pytest.approx(2.5, rel=1e-3)
     assert sum(drawn_areas(svg)) == pytest.approx(found.report["area"] * across * down / 1e6, rel=1e-3)

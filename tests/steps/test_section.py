@@ -1,4 +1,4 @@
-"""Sections agree with an independent slice, and with what the geometry says where a plane is not in general position."""
+"""Sections agree with an independent slice, and with the known answer where a plane meets vertices or walls."""
 
 from functools import cache
 
