@@ -1,6 +1,7 @@
-"""Import, check, remesh and export, from Python and through Blender's operators: the time of each, and the memory."""
+"""Import, check, remesh, export and fill: from Python, and through Blender with and without its worker process."""
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -11,9 +12,9 @@ from common import clock, peak_gigabytes, public, row, run, table
 
 import stratamesh as sm
 
-STEPS = ("Import", "Check", "Remesh", "Export")
-WAYS = ("python", "blender")
-SIZES = {"small": (12_000, 3), "million": (100_000, 1)}  # sites, and runs to take the best of
+STEPS = ("Import", "Check", "Remesh", "Export", "Fill")
+WAYS = ("python", "blender", "worker")
+SIZES = {"small": (12_000, 3), "million": (50_000, 1)}  # sites, and runs to take the best of
 SITES_FOR_A_MILLION = 495_000
 
 Chain = Callable[[Path, int], Iterator[None]]  # it yields before the first step, and after each
@@ -28,6 +29,8 @@ def from_python(path: Path, sites: int) -> Iterator[None]:
     fine = sm.remesh(model, sites=sites)
     yield
     sm.write(fine, path.with_name("out.ml"))
+    yield
+    sm.mesh_volume(fine)
     yield
 
 
@@ -45,12 +48,14 @@ def through_blender(path: Path, sites: int) -> Iterator[None]:
     yield
     assert bpy.ops.stratamesh.export_model(filepath=str(path.with_name("out.ml"))) == {"FINISHED"}
     yield
-    sm.unregister()
+    assert bpy.ops.stratamesh.mesh_volume() == {"FINISHED"}
+    yield
 
 
 def measure(way: str, folder: str, size: str) -> None:
     """Run in a process of its own. A first run on the small model loads the kernels."""
-    chain: Chain = {"python": from_python, "blender": through_blender}[way]
+    chain: Chain = from_python if way == "python" else through_blender
+    os.environ["STRATAMESH_WORKER"] = str(int(way == "worker"))
     list(chain(Path(folder, "small.ml"), SIZES["small"][0]))
     sites, runs = SIZES[size]
     marks = [[clock() for _ in chain(Path(folder, f"{size}.ml"), sites)] for _ in range(runs)]
@@ -65,13 +70,13 @@ def prepare(folder: str, size: str) -> None:
 
 
 def columns(folder: str, size: str) -> list[list[str]]:
-    """From Python, through Blender, and their ratio."""
+    """The seconds from Python, and the ratios of the other ways to them."""
     in_a_process("prepare", folder, size)
     for way in WAYS:
         in_a_process("measure", way, folder, size)
-    python, blender = (json.loads(Path(folder, f"{way}.json").read_text()) for way in WAYS)
-    ratios = [other / one for one, other in zip(python, blender, strict=True)]
-    return [[f"{value:.2f}" for value in column] for column in (python, blender, ratios)]
+    python, *others = (json.loads(Path(folder, f"{way}.json").read_text()) for way in WAYS)
+    ratios = [[own / one for one, own in zip(python, other, strict=True)] for other in others]
+    return [[f"{value:.2f}" for value in column] for column in (python, *ratios)]
 
 
 def in_a_process(*arguments: str) -> None:
@@ -82,7 +87,7 @@ def in_a_process(*arguments: str) -> None:
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         figures = [column for size in SIZES for column in columns(folder, size)]
-    table("Step", "CloudSpin, Python", "Blender", "Ratio", "Fine copy, Python", "Blender", "Ratio")
+    table("Step", "CloudSpin, s", "Script", "Worker", "Fine copy, s", "Script", "Worker")
     for cells in zip((*STEPS, "All", "Peak memory, GB"), *figures, strict=True):
         row(*cells)
 

@@ -1,7 +1,6 @@
 """The zips, the wheel and the git URL, each installed outside the checkout. Building them needs pip's index."""
 
 import json
-import os
 import re
 import shutil
 import subprocess
@@ -9,11 +8,10 @@ import sys
 import sysconfig
 import tomllib
 import zipfile
-from importlib import metadata
 from pathlib import Path
 
 import pytest
-from packaging.requirements import Requirement
+from newcomer import environment, home_alone, offline
 
 import stratamesh as sm
 
@@ -24,34 +22,10 @@ pytestmark = pytest.mark.skipif(sysconfig.get_platform() != "linux-x86_64", reas
 
 
 def run(*command, home=None):
-    """With `home`, as a user who has nothing else: no checkout, no caches and no preferences."""
-    env = None
-    if home:
-        (home / "tmp").mkdir(exist_ok=True)
-        env = {"PATH": os.defpath, "HOME": home, "TMPDIR": home / "tmp", "BLENDER_USER_RESOURCES": home / "user"}
+    env = home_alone(home) if home else None
     done = subprocess.run(list(map(str, command)), capture_output=True, text=True, env=env, cwd=home, timeout=1800)
     assert done.returncode == 0 and "Traceback" not in done.stderr, done.stdout + done.stderr
     return done.stdout
-
-
-def environment(folder, *requirements):
-    """The Python of a new environment with links to only these packages, and to those that they need."""
-    run(sys.executable, "-m", "venv", "--without-pip", folder)
-    (packages,), waiting = folder.glob("lib/*/site-packages"), list(requirements)
-    while waiting:
-        needed = Requirement(waiting.pop())
-        if not needed.marker or needed.marker.evaluate({"extra": ""}):
-            found = metadata.distribution(needed.name)
-            waiting += found.requires or ()
-            for top in {path.parts[0] for path in found.files} - {"..", "__pycache__", *os.listdir(packages)}:
-                (packages / top).symlink_to(found.locate_file(top))
-    return folder / "bin" / "python"
-
-
-def offline():
-    """The prefix that takes a command's network away, where the system allows that."""
-    prefix = ["unshare", "-n" if os.geteuid() == 0 else "-rn"]
-    return prefix if shutil.which("unshare") and not subprocess.run([*prefix, "true"]).returncode else []
 
 
 def build(folder, *options):
@@ -66,15 +40,12 @@ def test_the_linux_zip_works_with_only_bpy(tmp_path, task):
     assert not [name for name in zipfile.ZipFile(archive).namelist() if name.startswith((".", "tests", "wheels/numpy"))]
     python, user = environment(tmp_path / "env", "bpy"), ROOT / "tests" / "blender" / "extension_user.py"
     printed = run(*offline(), python, user, archive, tmp_path, task, home=tmp_path)
-    assert len(sm.read(tmp_path / "model.ts").regions) == 12
-    assert (
-        list((tmp_path / "user" / "extensions" / ".user").rglob("*.nbi"))
-        and not (tmp_path / ".cache/stratamesh").exists()
-    )
+    cells = sm.read(tmp_path / "cells.vtu")
+    assert sm.check(cells).ok and len(cells.wedges) and len(cells.regions) == 12
+    compiled = [path for path in tmp_path.rglob("*.nbc") if "compiled" not in path.parts]
+    assert not compiled and not (tmp_path / ".cache/stratamesh").exists()
     if task == "chain":
         assert offline() and "eth" not in printed.partition("Interfaces:")[2].partition("\n")[0]
-        cells = sm.read(tmp_path / "cells.vtu")
-        assert sm.check(cells).ok and len(cells.wedges) and len(cells.regions) == 12
 
 
 @pytest.mark.sweep(sample="test_the_linux_zip_works_with_only_bpy")
@@ -85,6 +56,10 @@ def test_every_zip_is_valid_and_has_the_same_pinned_packages(tmp_path):
     for archive in map(zipfile.ZipFile, archives):
         manifest = tomllib.loads(archive.read("blender_manifest.toml").decode())
         assert archive.filename.endswith(f"{manifest['platforms'][0]}.zip")
+        admitted = manifest["blender_version_min"], manifest["blender_version_max"]
+        python = {("4.2.0", "5.1.0"): "cp311", ("5.1.0", "5.4.0"): "cp313"}[admitted]
+        assert [wheel for wheel in manifest["wheels"] if "/numba-" in wheel and python in wheel]
+        assert any(name.endswith(".nbc") for name in archive.namelist()) == (manifest["platforms"] == ["linux-x64"])
         bundled = {Path(wheel).name.split("-")[0].replace("_", "-") for wheel in manifest["wheels"]}
         assert bundled == set(re.findall(r"^([\w-]+)==", pinned, re.M)) - {"bpy", "numpy"}
         for wheel in manifest["wheels"]:

@@ -4,6 +4,7 @@ python3 tools/run.py demo [-o DIR]
 python3 tools/run.py test [PYTEST OPTIONS]
 python3 tools/run.py bounds [PYTEST OPTIONS]
 python3 tools/run.py lint
+python3 tools/run.py setup
 python3 tools/run.py zips [OPTIONS OF tools/build_zips.py]
 """
 
@@ -18,6 +19,7 @@ ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 VERSIONS = ("3.11", "3.13")  # those that bpy is built for
+ON_EVERY_CORE = ("--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile")  # each takes up to 3 GB
 MODFLOW = "modflow6=6.8.1"
 # What bpy links to, even with no window, by the name of Debian's and Ubuntu's package.
 LIBRARIES = {
@@ -45,10 +47,12 @@ GMSH_LIBRARIES = {
 
 
 def main(task="", *arguments):
-    if task not in ("demo", "test", "bounds", "lint", "zips"):
+    if task not in ("demo", "test", "bounds", "lint", "zips", "setup"):
         sys.exit(__doc__)
     install_libraries()
     install_packages("run.txt" if task in ("demo", "zips") else "test.txt")
+    if task == "setup":
+        return 0
     if task == "demo":
         return subprocess.call([PYTHON, "-m", "stratamesh", "demo", *(arguments or ("-o", "demo"))])
     if task == "zips":
@@ -59,7 +63,9 @@ def main(task="", *arguments):
     if task == "test":
         install_solvers()
         install_modflow()
-        return subprocess.call([PYTHON, "-m", "pytest", *arguments], cwd=ROOT)
+        if not arguments:  # portable, since the test of the zip then finds its kernels compiled
+            run(PYTHON, "-m", "stratamesh", "warm-up", "--portable")
+        return subprocess.call([PYTHON, "-m", "pytest", *(arguments or ON_EVERY_CORE)], cwd=ROOT)
     return subprocess.call(["bash", ROOT / "tools" / "lint"], env={**os.environ, "PYTHON": str(PYTHON)})
 
 

@@ -7,7 +7,6 @@ import os
 import socket
 import sys
 import threading
-import time
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
@@ -33,7 +32,8 @@ def traces():
         *(name for name in dir(bpy.types) if name.upper().startswith("STRATAMESH")),
         *(name for owner in owners for name in dir(owner) if "strata" in name),
         *(each for each in hooks if "stratamesh" in each.__module__),
-        *(each for each in threading.enumerate() if each.name == "stratamesh warm-up"),
+        *(each for each in threading.enumerate() if each.name.startswith("stratamesh")),
+        *Path(os.environ["TMPDIR"]).glob("stratamesh*"),  # a worker's folder
     ]
 
 
@@ -43,16 +43,12 @@ def install(archive):
     assert traces() and not {"numba", "scipy"} & set(sys.modules)
 
 
-def disable_while_compiling_and_enable():
-    running = import_module(f"{PACKAGE}.scene.warm_up").start()
-    while running.running and running.stage == "Starting":
-        time.sleep(0.1)
-    assert running.running, running.error
+def disable_and_enable():
+    worker = import_module(f"{PACKAGE}.scene.jobs")._living_worker()
     bpy.ops.preferences.addon_disable(module=PACKAGE)
-    assert not traces() and running.process.poll() is not None
-    assert not list(Path(os.environ["TMPDIR"]).glob("stratamesh*"))
+    assert not traces() and not worker.alive
     bpy.ops.preferences.addon_enable(module=PACKAGE)
-    assert traces()
+    assert traces() and import_module(f"{PACKAGE}.scene.warm_up").start() is None
 
 
 def use_the_wheels():
@@ -67,36 +63,33 @@ def use_the_wheels():
 
 
 def sample(folder):
-    bpy.ops.stratamesh.load_example()
-    bpy.ops.stratamesh.export_model(filepath=str(folder / "model.ts"))
+    """In the worker, which must find the wheels and the compiled kernels too."""
+    os.environ["STRATAMESH_WORKER"] = "1"
+    bpy.ops.stratamesh.load_example(raw=True)
+    bpy.ops.stratamesh.mesh_everything()
+    bpy.ops.stratamesh.export_cells(filepath=str(folder / "cells.vtu"))
 
 
 def chain(folder):
-    """Seals while the kernels compile in the background. After that nothing is left to compile."""
-    ops, warm_up = bpy.ops.stratamesh, import_module(f"{PACKAGE}.scene.warm_up")
-    running = warm_up.start()
+    ops = bpy.ops.stratamesh
     ops.load_example(raw=True)
     ops.export_model(filepath=str(folder / "raw.ts"))
     ops.import_model(filepath=str(folder / "raw.ts"))
     ops.seal()
-    while running.running:
-        time.sleep(0.2)
-    assert not running.error and warm_up.start() is None, running.error
-    compiled = []
-    with import_module(f"{PACKAGE}.kernels.notices").compile_notices(compiled.append):
-        ops.check()
-        ops.remesh(sites=4000)
-        ops.export_model(filepath=str(folder / "model.ts"))
-        ops.mesh_volume(cells="mixed")
-        ops.export_cells(filepath=str(folder / "cells.vtu"), solver="ogs")
-        ops.save_recipe(filepath=str(folder / "recipe.toml"))
-    assert not compiled, compiled
+    ops.check()
+    ops.remesh(sites=4000)
+    ops.export_model(filepath=str(folder / "model.ts"))
+    ops.mesh_volume(cells="mixed")
+    ops.section()
+    ops.export_section(filepath=str(folder / "section.png"))
+    ops.export_cells(filepath=str(folder / "cells.vtu"), solver="ogs")
+    ops.save_recipe(filepath=str(folder / "recipe.toml"))
 
 
 def main(archive, folder, task):
     print("Interfaces:", [name for _, name in socket.if_nameindex()])
     install(archive)
-    disable_while_compiling_and_enable()
+    disable_and_enable()
     use_the_wheels()
     {"sample": sample, "chain": chain}[task](Path(folder))
     assert "stratamesh" not in sys.modules

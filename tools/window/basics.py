@@ -34,8 +34,9 @@ def first_start():
     """After a new install, kernels are compiling. Disabling stops that, and a step works meanwhile."""
     yield from shoot("basics_first_start")
     if running := warm_up.current():
+        yield from until(lambda: running.workers)
         bpy.ops.preferences.addon_disable(module=PACKAGE)
-        assert running.process.poll() is not None
+        assert not any(worker.alive for worker in running.workers)
         bpy.ops.preferences.addon_enable(module=PACKAGE)
         yield from open_sidebar()
         yield from until(warm_up.current)
