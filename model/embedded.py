@@ -6,6 +6,7 @@ import numpy as np
 
 from .arrays import Floats, Ints
 from .grid import Grid
+from .any_cells import FOR_THE_EYE, inner_faces
 from .volume_mesh import FRONT, VolumeMesh, triangulated
 
 _STALK = 0.15  # of the cells' height: a well stands out of them by this much, or it could not be seen
@@ -36,8 +37,8 @@ def faults_in(cells: VolumeMesh | Grid) -> list[Fault] | None:
         rows = np.flatnonzero(cells.face_side != FRONT)
         triangles, face = triangulated(cells.faces[rows])
         row = rows[face]
-    elif "for_the_eye" in cells.notes:  # its connections are its inner faces, in their order
-        triangles, row = cells.faces.take(np.flatnonzero(cells.face_cells[:, 1] >= 0)).fans()  # type: ignore[attr-defined]
+    elif FOR_THE_EYE in cells.notes:
+        triangles, row = inner_faces(cells).fans()
     else:
         return None
     surface = cells.row_surface[row]

@@ -19,11 +19,11 @@ def read(source: Source) -> list[Found]:
     pieces = [*document.root.findall("UnstructuredGrid/Piece"), *document.root.findall("PolyData/Piece")]
     if not pieces:
         raise source.error("this is not a VTK UnstructuredGrid or PolyData")
-    fields = _fields(document)
-    return found_in(source, [_piece(document, piece) for piece in pieces], fields)
+    fields = own_fields(document)
+    return found_in(source, [piece_in(document, piece) for piece in pieces], fields)
 
 
-def _fields(document: Document) -> dict[str, Any]:
+def own_fields(document: Document) -> dict[str, Any]:
     element = document.root.find(f"*/FieldData/DataArray[@Name='{extras.MARK}'][@type='UInt8']")
     if element is None:
         return {}
@@ -31,7 +31,7 @@ def _fields(document: Document) -> dict[str, Any]:
     return extras.decode(document.source, codes.tobytes().decode()) or {}
 
 
-def _piece(document: Document, piece: Element) -> Piece:
+def piece_in(document: Document, piece: Element) -> Piece:
     count = document.count(piece, "NumberOfPoints")
     points = document.array(piece.find("Points/DataArray"), count) if count else np.empty((0, 3))
     if points.shape[1] != 3:
