@@ -1,9 +1,8 @@
-"""A sheet of captioned views, rendered without a screen or a graphics card.
+"""Renders that need no screen and no graphics card, since Cycles runs anywhere: one view, or a sheet of several."""
 
-Cycles runs anywhere. Its materials here shade themselves, so that a few samples give a clean picture.
-"""
-
-from collections.abc import Sequence
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,18 +12,21 @@ from bpy.types import Material, Mesh, Object, Scene
 from mathutils import Euler, Matrix, Vector
 
 from ..formats.pictures import palette
-from ..model.arrays import area_vectors, lengths
-from . import attributes, records
+from ..model.arrays import Floats
+from ..model.errors import OptionError
+from . import records
+from .inking import Drawing, drawing_of, flat_material, glow, inked_material, inked_mesh
+from .surface_values import sheet_in
 from .viewport import bounds_of
 
 _TILE = (800, 560)  # pixels
 _HEIGHT = _TILE[1] / _TILE[0]  # of a tile, which is one unit wide
 _VIEW = Euler((1.08, 0.0, -0.50)).to_matrix().transposed().to_4x4()  # from the south-west, 28 degrees up
-_LIGHT = Vector((0.25, 0.60, 0.76))  # as the camera sees it: from above its right shoulder
 _FILL = 0.80  # of a tile's width taken by the model's diagonal
 _LINE = 0.9 / _TILE[0]  # the width of an edge
-_TO_EDGES = "to_edges"  # on corners: the distances from the three sides of their triangle
 _INK = (0.10, 0.11, 0.13)
+_SAMPLES = 10  # they only smooth the edges
+_VEILS = 32  # translucent faces behind each other that a ray passes before it gives up
 
 
 class View(NamedTuple):
@@ -39,65 +41,77 @@ def snapshot(root: Object, whole: Sequence[Object], shown: Sequence[Object], tit
     bpy.context.view_layer.update()
     low, high = bounds_of(whole)
     to_tile = Matrix.Scale(_FILL / (high - low).length, 4) @ _VIEW @ Matrix.Translation(-(low + high) / 2)
-    meshes = [_outlined(obj.data, to_tile @ obj.matrix_world) for obj in shown]
-    return View(meshes, title, note, records.load(root, records.LEGEND)["entries"])
-
-
-def _outlined(mesh: Mesh, matrix: Matrix) -> Mesh:
-    """A copy in triangles that knows its polygons' edges. Cycles' own wireframe would show the diagonals too."""
-    loops = attributes.indices(mesh.loop_triangles, "loops", 3)
-    corners, positions = attributes.indices(mesh.loops, "vertex_index")[loops], attributes.get(mesh, "position")
-    assert positions is not None
-    positions = positions @ np.array(matrix)[:3, :3].T + np.array(matrix)[:3, 3]
-    copy = attributes.new_mesh(mesh.name, positions, corners.ravel(), 3 * np.arange(len(loops) + 1))
-    if (colors := attributes.get(mesh, attributes.COLOR, "CORNER")) is not None:
-        attributes.put(copy, attributes.COLOR, "CORNER", "BYTE_COLOR", colors[loops])
-    size = attributes.face_sizes(mesh)[attributes.indices(mesh.loop_triangles, "polygon_index"), None]
-    diagonal = (loops[:, [2, 0, 1]] - loops[:, [1, 2, 0]]) % size != 1  # the side opposite each corner
-    side = lengths(positions[corners[:, [2, 0, 1]]] - positions[corners[:, [1, 2, 0]]])
-    height = 2 * lengths(area_vectors(positions[corners]))[:, None] / np.where(side > 0, side, 1.0)
-    attributes.put(copy, _TO_EDGES, "CORNER", "FLOAT_VECTOR", np.eye(3) * height[:, None] + diagonal[:, None])
-    return copy
+    sheets = [sheet_in(obj.data, np.array(to_tile @ obj.matrix_world)) for obj in shown]
+    drawings = [drawing_of(obj.data, own, palette.NO_DATA) for obj, own in zip(shown, sheets, strict=True)]
+    return View([inked_mesh(own, _LINE) for own in drawings], title, note, records.load(root, records.LEGEND)["entries"])
 
 
 def render(rows: Sequence[Sequence[View]], path: Path) -> None:
-    """Write the views as a PNG, and remove them and all that the picture needed."""
-    scene = _stage(max(map(len, rows)), len(rows))
-    surface, ink = _surface_material(), _flat_material(_INK)
-    for down, row in enumerate(rows):
-        for across, view in enumerate(row):
-            centre = Vector((across + 0.5, -(down + 0.5) * _HEIGHT, 0))
-            for mesh in view.meshes:
-                _add(scene, mesh, surface, centre + Vector((0.04, -0.035, 0)))
-            _add_captions(scene, view, centre + Vector((-0.47, _HEIGHT / 2, 1)), ink)
-    scene.render.filepath = str(path)
-    try:
+    """Write the views as a PNG, and remove them."""
+    columns = max(map(len, rows))
+    window = np.array([(0, -len(rows) * _HEIGHT), (columns, 0)])
+    with _stage(window, (columns * _TILE[0], len(rows) * _TILE[1]), 3.0) as scene:
+        surface, ink = inked_material(), flat_material(_INK)
+        for down, row in enumerate(rows):
+            for across, view in enumerate(row):
+                centre = Vector((across + 0.5, -(down + 0.5) * _HEIGHT, 0))
+                for mesh in view.meshes:
+                    _add(scene, mesh, surface, centre + Vector((0.04, -0.035, 0)))
+                _add_captions(scene, view, centre + Vector((-0.47, _HEIGHT / 2, 1)), ink)
+        scene.render.filepath = str(path)
         bpy.ops.render.render(write_still=True, scene=scene.name)
+
+
+def rendered(drawings: Sequence[Drawing], window: Floats, pixels: tuple[int, int], line: float) -> np.ndarray:
+    """RGBA, from the top row down, of what lies in the (2, 2) `window`. `line` is the width of the thinnest line."""
+    from matplotlib.image import imread
+
+    size = float(np.ptp(window, axis=0).max())  # Cycles is most exact on things of about 1
+    reach = 1 + max(float(np.abs(own.points[:, 2]).max()) for own in drawings) / size
+    with _stage(window / size, pixels, reach) as scene, tempfile.TemporaryDirectory() as folder:
+        material = inked_material(translucent=any((own.colors[..., 3] < 1).any() for own in drawings))
+        for own in drawings:
+            _add(scene, inked_mesh(own._replace(points=own.points / size), line / size), material, Vector())
+        scene.render.film_transparent = True
+        scene.render.image_settings.color_mode, scene.render.image_settings.compression = "RGBA", 0
+        scene.render.filepath = str(Path(folder) / "view.png")
+        bpy.ops.render.render(write_still=True, scene=scene.name)
+        return np.round(255 * imread(scene.render.filepath)).astype(np.uint8)
+
+
+@contextmanager
+def _stage(window: Floats, pixels: tuple[int, int], reach: float) -> Iterator[Scene]:
+    """A scene that looks down z at all within `reach` of z = 0. Afterwards it is removed, with all that it holds."""
+    if not hasattr(bpy.context.scene, "cycles"):
+        raise OptionError("Pictures are rendered with Cycles. Turn it on in Preferences > Add-ons")
+    scene: Any = bpy.data.scenes.new("Picture")
+    scene.world = bpy.data.worlds.new("Picture")
+    try:
+        _set_up(scene, pixels)
+        camera = bpy.data.cameras.new("Picture")
+        camera.type, camera.ortho_scale, camera.clip_end = "ORTHO", np.ptp(window, axis=0).max(), 2 * reach
+        scene.camera = _add(scene, camera, None, Vector((*window.mean(axis=0), reach)))
+        yield scene
     finally:
         data = {obj.data for obj in scene.objects}
         materials = {slot.material for obj in scene.objects for slot in obj.material_slots}
         bpy.data.batch_remove([*scene.objects, *data, *materials, scene.world, scene])
 
 
-def _stage(columns: int, rows: int) -> Scene:
-    scene: Any = bpy.data.scenes.new("Picture")
+def _set_up(scene: Any, pixels: tuple[int, int]) -> None:
     scene.render.engine = "CYCLES"
-    scene.render.resolution_x, scene.render.resolution_y = columns * _TILE[0], rows * _TILE[1]
+    scene.render.resolution_x, scene.render.resolution_y = pixels
     scene.render.dither_intensity = 0
     scene.render.image_settings.color_mode, scene.render.image_settings.compression = "RGB", 90
     for name in dir(scene.render):  # they would put the date and the file's path into the PNG
         if name.startswith("use_stamp"):
             setattr(scene.render, name, False)
-    scene.cycles.samples, scene.cycles.max_bounces, scene.cycles.filter_width = 12, 0, 1.2
+    scene.cycles.samples, scene.cycles.max_bounces, scene.cycles.filter_width = _SAMPLES, 0, 1.2
     scene.cycles.use_denoising = scene.cycles.use_adaptive_sampling = False
+    scene.cycles.transparent_max_bounces = scene.cycles.min_transparent_bounces = _VEILS
     scene.view_settings.view_transform = "Standard"
-    scene.world = bpy.data.worlds.new("Picture")
-    _glow(scene.world).default_value = (1, 1, 1, 1)
+    glow(scene.world).default_value = (1, 1, 1, 1)
     scene.world.cycles.sampling_method = "NONE"
-    camera = bpy.data.cameras.new("Picture")
-    camera.type, camera.ortho_scale = "ORTHO", max(columns, rows * _HEIGHT)
-    scene.camera = _add(scene, camera, None, Vector((columns / 2, -rows * _HEIGHT / 2, 3)))
-    return scene
 
 
 def _add(scene: Scene, data: Any, material: Material | None, location: Vector) -> Object:
@@ -122,50 +136,5 @@ def _add_captions(scene: Scene, view: View, corner: Vector, ink: Material) -> No
         y = -_HEIGHT + 0.03 * (len(view.legend) - row)
         square = bpy.data.meshes.new("Picture")
         square.from_pydata([(0, 0, 0), (0.022, 0, 0), (0.022, 0.022, 0), (0, 0.022, 0)], [], [(0, 1, 2, 3)])
-        _add(scene, square, _flat_material(color), corner + Vector((0, y - 0.004, 0)))
+        _add(scene, square, flat_material(color), corner + Vector((0, y - 0.004, 0)))
         write(label, 0.024, ink, 0.03, y)
-
-
-def _glow(owner: Any) -> Any:
-    """Make a material or a world emit a colour, and return the socket for it."""
-    if not owner.node_tree:  # from Blender 5 on there always is one
-        owner.use_nodes = True
-    tree = owner.node_tree
-    emission = tree.nodes.new("ShaderNodeEmission")
-    tree.links.new(emission.outputs[0], tree.get_output_node("ALL").inputs["Surface"])
-    return emission.inputs["Color"]
-
-
-def _flat_material(color: palette.Color) -> Material:
-    material: Any = bpy.data.materials.new("Picture")
-    material.cycles.emission_sampling = "NONE"
-    _glow(material).default_value = (*palette.linear(color), 1)
-    return material
-
-
-def _surface_material() -> Material:
-    """The colour attribute, brighter where it faces the light, and darker on edges."""
-    material: Any = _flat_material(_INK)
-    tree = material.node_tree
-
-    def node(kind: str, *inputs: Any, **settings: Any) -> Any:
-        made = tree.nodes.new(f"ShaderNode{kind}")
-        for name, value in settings.items():
-            setattr(made, name, value)
-        for socket, value in zip(made.inputs, inputs, strict=False):
-            if isinstance(value, bpy.types.NodeSocket):
-                tree.links.new(value, socket)
-            else:
-                socket.default_value = value
-        return made.outputs
-
-    facing = node("VectorMath", node("NewGeometry")["Normal"], _LIGHT, operation="DOT_PRODUCT")["Value"]
-    lit = node("Math", facing, 0.56, 0.50, operation="MULTIPLY_ADD")[0]
-    x, y, z = node("SeparateXYZ", node("Attribute", attribute_name=_TO_EDGES)["Vector"])
-    gap = node("Math", x, node("Math", y, z, operation="MINIMUM")[0], operation="MINIMUM")[0]
-    on_edge = node("Math", gap, _LINE / 2, operation="LESS_THAN")[0]
-    unlined = node("Math", on_edge, -0.8, 1.0, operation="MULTIPLY_ADD")[0]
-    strength = node("Math", lit, unlined, operation="MULTIPLY")[0]
-    shader = node("Emission", node("VertexColor", layer_name=attributes.COLOR)["Color"], strength)[0]
-    tree.links.new(shader, tree.get_output_node("ALL").inputs["Surface"])
-    return material
