@@ -19,7 +19,7 @@ UNDRAWN, EDGE, OUTLINE = range(3)  # what a side of a triangle is
 _TO_LINES = {EDGE: "to_edges", OUTLINE: "to_outlines"}  # on corners: how far the three sides are, in half widths
 _WIDTHS = {EDGE: 1.0, OUTLINE: 1.8}  # as multiples of the thinnest line
 _DARKNESS = {EDGE: 0.62, OUTLINE: 0.94}
-_LIGHT = (-0.28, 0.74, 0.61)  # from over the left shoulder, as on a shaded map
+LIGHT = (-0.28, 0.74, 0.61)  # from over the left shoulder, as on a shaded map
 _SHADE = 0.50  # the brightness of a face that the light only grazes; one that faces it has the legend's colour
 _CREASE = np.cos(np.radians(50))  # a sharper fold of a surface is outlined, as the edges of a box are
 _RAMP_STOPS = 29  # Blender blends linear colours, and a colour bar sRGB: with this many stops the two agree
@@ -137,7 +137,7 @@ def inked_material(*, translucent: bool = False) -> Material:
     def math(operation: str, *inputs: Any, clamp: bool = False) -> Any:
         return node("Math", *inputs, operation=operation, use_clamp=clamp)[0]
 
-    facing = node("VectorMath", node("NewGeometry")["Normal"], _LIGHT, operation="DOT_PRODUCT")["Value"]
+    facing = node("VectorMath", node("NewGeometry")["Normal"], LIGHT, operation="DOT_PRODUCT")["Value"]
     strength = math("MULTIPLY_ADD", math("MAXIMUM", facing, -0.2), 1.08 - _SHADE, _SHADE, clamp=True)
     for sort, name in _TO_LINES.items():
         x, y, z = node("SeparateXYZ", node("Attribute", attribute_name=name)["Vector"])

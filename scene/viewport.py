@@ -6,7 +6,7 @@ from typing import Any
 
 import bpy
 from bpy.types import Context, Object
-from mathutils import Euler, Vector
+from mathutils import Euler, Quaternion, Vector
 
 _DISTANCE = 1.4  # diagonals: at the default 50 mm the whole box is in view
 _EDGE_OPACITY = 0.5  # fine triangles would otherwise be all edge and no colour
@@ -93,6 +93,18 @@ def redraw(*, view: bool = False) -> None:
                 for region in area.regions:
                     if view or region.type == "UI":
                         region.tag_redraw()
+
+
+def space_at_hand(context: Context) -> Any:
+    """The 3D view that an operator was called from, or else one of the screen, or any. None if the file has none."""
+    areas = [context.area, *(context.screen.areas if context.screen else ())]
+    return next((area.spaces.active for area in areas if area and area.type == "VIEW_3D"), None) or next(_spaces(), None)
+
+
+def rotation_of(context: Context, space: Any) -> Quaternion:
+    """Of a 3D view's eye, which looks down its own z."""
+    view, camera = space.region_3d, space.camera or context.scene.camera
+    return camera.matrix_world.to_quaternion() if view.view_perspective == "CAMERA" and camera else view.view_rotation
 
 
 def _spaces() -> Iterator[Any]:

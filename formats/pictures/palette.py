@@ -1,6 +1,7 @@
 """Colours, in sRGB."""
 
 import colorsys
+from collections.abc import Sequence
 
 Color = tuple[float, float, float]
 
@@ -61,6 +62,12 @@ def fault(index: int) -> Color:
 def darker(color: Color) -> Color:
     """For the rim of a surface."""
     return (color[0] / 2, color[1] / 2, color[2] / 2)
+
+
+def encoded(color: Sequence[float]) -> Color:
+    """The reverse of `linear`."""
+    r, g, b = (12.92 * own if own <= 0.0031308 else 1.055 * min(own, 1) ** (1 / 2.4) - 0.055 for own in color)
+    return r, g, b
 
 
 def linear(color: Color) -> tuple[float, ...]:
