@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .any_cells import FOR_THE_EYE, inner_faces
 from .arrays import Floats, Ints
 from .grid import Grid
-from .any_cells import FOR_THE_EYE, inner_faces
 from .volume_mesh import FRONT, VolumeMesh, triangulated
 
 _STALK = 0.15  # of the cells' height: a well stands out of them by this much, or it could not be seen

@@ -29,6 +29,20 @@ def limit(text: str) -> float | None:
         raise OptionError(f"A limit of the colour bar must be a number, not {text!r}") from None
 
 
+def color(holder: Any, mode: str, changes: dict[str, Any]) -> None:
+    """As `coloring.choose`, but what does not suit the holder or the mode is refused."""
+    what = MODES[mode][1].lower()
+    if mode not in modes_for(holder):
+        raise OptionError(f"{'Cells' if volumes.CELLS in holder else 'Surfaces'} cannot be coloured by {what}")
+    if changes and mode not in coloring.BY_VALUE:
+        raise OptionError(f"Colours by {what} have no range or component to set")
+    if mode != "PROPERTY" and {"name", "component"} & {*changes}:
+        raise OptionError(f"Only a property has a name and components, and the colours are by {what}")
+    if members.only_points(holder) and volumes.CELLS not in holder:
+        raise OptionError(f"{holder.name!r} has only points and lines, and colours lie on faces")
+    coloring.choose(holder, mode, **changes)
+
+
 class STRATAMESH_OT_color_by(Action, bpy.types.Operator):
     """Colour the cells that are shown, or else the selected model, and their sections"""
 
@@ -53,16 +67,8 @@ class STRATAMESH_OT_color_by(Action, bpy.types.Operator):
         changes = self.given("name", "component", "logarithmic")
         changes |= {name: limit(text) for name, text in self.given("low", "high").items()}
         usual = "PROPERTY" if "name" in changes else coloring.mode_of(holder) if changes else self.by
-        mode = self.given("by").get("by", usual)
-        if mode not in modes_for(holder):
-            sort = "Cells" if volumes.CELLS in holder else "Surfaces"
-            raise OptionError(f"{sort} cannot be coloured by {MODES[mode][1].lower()}")
-        if changes and (mode not in coloring.BY_VALUE or (mode != "PROPERTY" and {"name", "component"} & {*changes})):
-            raise OptionError(f"Colours by {MODES[mode][1].lower()} take no {', '.join(changes)}")
-        if members.is_root(holder) and members.only_points(holder):
-            raise OptionError(f"{holder.name!r} has only points and lines, and colours lie on faces")
         members.leave_edit_mode(context)
-        coloring.choose(holder, mode, **changes)
+        color(holder, self.given("by").get("by", usual), changes)
         viewport.show_colors()
 
 

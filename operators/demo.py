@@ -1,18 +1,16 @@
 """The whole chain on the built-in model, through the operators.
 
-`stratamesh demo` runs this module in a process of its own, with a folder and the path of a report as arguments.
+`stratamesh demo` runs this module in a process of its own.
 """
 
-import json
-import sys
 from pathlib import Path
 from typing import Any
 
 import bpy
 
-from .. import register
-from ..meshing.progress import Progress, reporting
+from ..meshing.progress import Progress
 from ..scene import members, picture, records, volumes
+from .child import serve
 
 _SITES = 4000  # triangles that are large enough to see in the picture
 _FILES = (
@@ -97,18 +95,5 @@ def _cell_views(cells: Any, report: dict[str, Any]) -> tuple[picture.View, pictu
     return picture.snapshot(cells, whole, [cells], "Cells", note), inside
 
 
-def _main(folder: Path, answer: Path) -> None:
-    def tell(fraction: float, stage: str) -> None:
-        print("\n" + json.dumps(["progress", fraction, stage]), flush=True)  # Blender may have left a line open
-
-    register()
-    try:
-        with reporting(tell) as progress:
-            report = run_demo(folder, progress)
-    except RuntimeError as error:  # how an operator's message reaches a script
-        report = {"error": str(error).removeprefix("Error: ").strip()}
-    answer.write_text(json.dumps(report), encoding="utf-8")
-
-
 if __name__ == "__main__":
-    _main(Path(sys.argv[1]), Path(sys.argv[2]))
+    serve(lambda folder, progress: run_demo(Path(folder), progress))

@@ -13,11 +13,16 @@ from .widgets import Sidebar
 def real_place(root: Object, place: Vector) -> list[float]:
     """Without the model's shift and exaggeration. The sum is in float64: a field would round it to half a metre."""
     local = root.matrix_world.inverted_safe() @ place
-    return [own + shift for own, shift in zip(local, records.peek(root, records.MODEL).get("origin", (0, 0, 0)), strict=True)]
+    return [
+        own + shift
+        for own, shift in zip(local, records.peek(root, records.MODEL).get("origin", (0, 0, 0)), strict=True)
+    ]
 
 
 def _model(context: Context) -> Any:
-    return next(filter(members.is_root, members.selected_heads(context)), None) or next(iter(members.roots(context)), None)
+    return next(filter(members.is_root, members.selected_heads(context)), None) or next(
+        iter(members.roots(context)), None
+    )
 
 
 class STRATAMESH_PT_cursor(Sidebar, bpy.types.Panel):

@@ -113,7 +113,9 @@ def _window(seen: Floats, longer: int) -> tuple[Floats, tuple[int, int]]:
     return np.array([(low + high) / 2 - half, (low + high) / 2 + half]), (int(pixels[0]), int(pixels[1]))
 
 
-def _drawn(part: Part, projection: Projection, style: Style, inch: float, depth: float, wired: bool) -> Iterator[Drawing]:
+def _drawn(
+    part: Part, projection: Projection, style: Style, inch: float, depth: float, wired: bool
+) -> Iterator[Drawing]:
     """In the camera's coordinates. `inch` is the length of one on the page, and `depth` that of the whole sight."""
     drawings = []
     if len(part.drawing.triangles):
@@ -121,9 +123,15 @@ def _drawn(part: Part, projection: Projection, style: Style, inch: float, depth:
         if not (_wants_edges(part, drawing, inch, wired) if style.edges is None else style.edges):
             drawing = drawing._replace(sides=np.where(drawing.sides == EDGE, UNDRAWN, drawing.sides))
         is_rock = part.of_cells or records.peek(part.obj, records.SURFACE).get("kind") == "boundary"
-        drawings.append(_faded(drawing, np.where(part.drawn == 0, _VEIL, 1.0)) if style.see_through and is_rock else drawing)
+        drawings.append(
+            _faded(drawing, np.where(part.drawn == 0, _VEIL, 1.0)) if style.see_through and is_rock else drawing
+        )
     lines, is_dot = projection(part.lines), ~np.ptp(part.lines, axis=1).any(axis=1)
-    drawings += [ribbons(own, wide * inch, part.color) for own, wide in ((lines[is_dot], _DOT), (lines[~is_dot], _PATH)) if len(own)]
+    drawings += [
+        ribbons(own, wide * inch, part.color)
+        for own, wide in ((lines[is_dot], _DOT), (lines[~is_dot], _PATH))
+        if len(own)
+    ]
     yield from drawings
     if part.obj.show_in_front:
         ahead = np.array([0, 0, depth])

@@ -56,7 +56,9 @@ def face_numbers(mesh: Mesh, name: str) -> Ints:
 def _side_sorts(mesh: Mesh, sheet: Sheet) -> Ints:
     """For the side that starts at each corner. It is an outline where a surface, a patch or a region ends."""
     faces, drawn = sheet.faces, face_numbers(mesh, tubes.DRAWN)
-    welded = np.unique(np.ascontiguousarray(sheet.points + 0.0).view("V24").ravel(), return_inverse=True)[1][faces.nodes]
+    welded = np.unique(np.ascontiguousarray(sheet.points + 0.0).view("V24").ravel(), return_inverse=True)[1][
+        faces.nodes
+    ]
     keys = np.sort(np.column_stack([welded, welded[faces.following]]), axis=1) @ (len(sheet.points), 1)
     _, first, edge, count = np.unique(keys, return_index=True, return_inverse=True, return_counts=True)
     face, other = faces.polygon, faces.polygon[first[edge]]
@@ -74,7 +76,9 @@ def ribbons(segments: Floats, width: float, color: palette.Color) -> Drawing:
     way = (segments[:, 1] - segments[:, 0]) * (1, 1, 0)
     along = unit_vectors(np.where(lengths(way)[:, None] > 0, way, (1.0, 1.0, 0.0))) * width / 2
     across, start, end = np.cross(along, (0, 0, 1)), segments[:, 0] - along, segments[:, 1] + along
-    points = np.stack([start + across, end + across, end - across, start - across], axis=1) + np.array([0, 0, 2 * width])
+    points = np.stack([start + across, end + across, end - across, start - across], axis=1) + np.array(
+        [0, 0, 2 * width]
+    )
     triangles = (4 * np.arange(len(segments))[:, None] + (0, 1, 2, 0, 2, 3)).reshape(-1, 3)
     colors = np.tile((*color, 1.0), (len(triangles), 3, 1))
     return Drawing(points.reshape(-1, 3), triangles, colors, np.zeros((len(triangles), 3, 3)), 0 * triangles)

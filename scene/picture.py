@@ -43,7 +43,9 @@ def snapshot(root: Object, whole: Sequence[Object], shown: Sequence[Object], tit
     to_tile = Matrix.Scale(_FILL / (high - low).length, 4) @ _VIEW @ Matrix.Translation(-(low + high) / 2)
     sheets = [sheet_in(obj.data, np.array(to_tile @ obj.matrix_world)) for obj in shown]
     drawings = [drawing_of(obj.data, own, palette.NO_DATA) for obj, own in zip(shown, sheets, strict=True)]
-    return View([inked_mesh(own, _LINE) for own in drawings], title, note, records.load(root, records.LEGEND)["entries"])
+    return View(
+        [inked_mesh(own, _LINE) for own in drawings], title, note, records.load(root, records.LEGEND)["entries"]
+    )
 
 
 def render(rows: Sequence[Sequence[View]], path: Path) -> None:

@@ -74,7 +74,7 @@ def gather(context: Context) -> Sight:
     for obj in objects:
         if obj.mode == "EDIT":
             obj.update_from_editmode()
-        with mesh_of(obj, context.evaluated_depsgraph_get()) as mesh:
+        with mesh_of(obj, context.evaluated_depsgraph_get(), solid=True) as mesh:
             if mesh and len(mesh.vertices):
                 parts.append(_part(obj, mesh, _sheet(obj, mesh, frame, warnings), len(parts)))
     if not (parts := _without_specks(parts)):

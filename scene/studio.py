@@ -31,7 +31,11 @@ def arrange(context: Context, frame: Frame, projection: Projection, window: Floa
     film, lens = scene.render, camera.data
     aspect = film.resolution_x * film.pixel_aspect_x / (film.resolution_y * film.pixel_aspect_y)
     lens.type, lens.sensor_fit = "ORTHO", "HORIZONTAL"
-    lens.ortho_scale, lens.clip_start, lens.clip_end = _ROOM * scale * max(size[0], size[1] * aspect), reach / 1e3, 2 * reach
+    lens.ortho_scale, lens.clip_start, lens.clip_end = (
+        _ROOM * scale * max(size[0], size[1] * aspect),
+        reach / 1e3,
+        2 * reach,
+    )
     scene.camera, scene.view_settings.view_transform = camera, "Standard"  # the default would bleach the colours
     if not scene.world:
         scene.world = bpy.data.worlds.new("Figure")

@@ -98,7 +98,9 @@ def redraw(*, view: bool = False) -> None:
 def space_at_hand(context: Context) -> Any:
     """The 3D view that an operator was called from, or else one of the screen, or any. None if the file has none."""
     areas = [context.area, *(context.screen.areas if context.screen else ())]
-    return next((area.spaces.active for area in areas if area and area.type == "VIEW_3D"), None) or next(_spaces(), None)
+    return next((area.spaces.active for area in areas if area and area.type == "VIEW_3D"), None) or next(
+        _spaces(), None
+    )
 
 
 def rotation_of(context: Context, space: Any) -> Quaternion:

@@ -96,7 +96,7 @@ def caption(diagram: Diagram) -> list[str]:
     stretched = not math.isclose(exaggeration, 1, rel_tol=1e-4)
     if abs(tilt) != 90 and (tilt or stretched):
         view += "; the scale holds across the page"
-    stretch = f"Vertical exaggeration {exaggeration:.4g}×" if stretched else "No vertical exaggeration"  # noqa: RUF001
+    stretch = f"Vertical exaggeration {exaggeration:.4g}×" if stretched else "No vertical exaggeration"
     return [f"{stretch}. {view}", *([diagram.crs] if 0 < len(diagram.crs) <= _CRS_LETTERS else [])]
 
 

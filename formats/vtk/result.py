@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from ...model.any_cells import FOR_THE_EYE, face_keys, inner_faces, polyhedral_grid
 from ...model.arrays import Floats, Ints
 from ...model.cell_shapes import SOLIDS
 from ...model.cell_values import tensors
 from ...model.errors import InvalidModelError
 from ...model.model import RegionName, Surface
 from ...model.polygons import Polygons, concatenate_polygons
-from ...model.any_cells import FOR_THE_EYE, face_keys, inner_faces, polyhedral_grid
 from ...model.volume_mesh import RESERVED, VolumeMesh, padded
 from ...model.wording import counted
 from .. import read_cells
