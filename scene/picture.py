@@ -25,7 +25,7 @@ _VIEW = Euler((1.08, 0.0, -0.50)).to_matrix().transposed().to_4x4()  # from the 
 _FILL = 0.80  # of a tile's width taken by the model's diagonal
 _LINE = 0.9 / _TILE[0]  # the width of an edge
 _INK = (0.10, 0.11, 0.13)
-_SAMPLES = 10  # they only smooth the edges
+_SAMPLES = 8  # they only smooth the edges
 _VEILS = 32  # translucent faces behind each other that a ray passes before it gives up
 
 

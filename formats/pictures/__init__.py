@@ -6,8 +6,8 @@ from ...model.errors import WriteError
 from ..paths import require_writable
 
 PICTURE_SUFFIXES = (".svg", ".png")
-# The least, the usual and the most along a render. The usual gives 300 an inch, as journals ask.
-PIXELS = (200, 2100, 8000)
+# The least, the usual and the most along a render. Journals ask for 300 an inch, which is 2,100.
+PIXELS = (200, 1600, 8000)
 
 
 def require_picture(path: Path) -> None:

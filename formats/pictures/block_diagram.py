@@ -137,7 +137,7 @@ def _sample(key: Key) -> Any:
 
 def _draw_north(page: Axes, projection: Projection, centre: Floats) -> None:
     """An arrow in a ring that both lie level, as the model does."""
-    north = _ROSE * projection.axes[:2, 1]
+    east, north = _ROSE * projection.axes[:2, :2].T
     style: Any = {"ec": INK, "lw": 0.6, "clip_on": False}
     length = float(np.linalg.norm(north))
     if length < _END_ON * _ROSE:  # the usual signs for an arrow's tail and its tip
@@ -146,7 +146,8 @@ def _draw_north(page: Axes, projection: Projection, centre: Floats) -> None:
         label = centre + np.array([0, _ROSE / 2 + 0.1])
     else:
         page.add_patch(Ellipse(tuple(centre), 2 * _ROSE, 2 * _ROSE * abs(projection.axes[2, 2]), fc="white", **style))
-        across = np.array([north[1], -north[0]]) / length * max(0.3 * length, 0.05)
+        is_level = abs(projection.axes[2, 2]) < _END_ON  # then an arrow that lay level would be a mere line
+        across = 0.05 * np.array([north[1], -north[0]]) / length if is_level else 0.35 * east
         for side, color in ((across, INK), (-across, "white")):
             page.add_patch(Polygon(centre + np.array([north, side - 0.8 * north, -0.4 * north]), fc=color, **style))
         label = centre + north * (1 + 0.11 / length)
