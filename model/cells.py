@@ -79,6 +79,11 @@ class Cells(ABC):
         """For each row of `fault_properties`, the index of the surface that it lies on, or -1."""
 
     @property
+    def diagonal(self) -> float:
+        """Of the box around them."""
+        return float(np.linalg.norm(np.ptp(self.points, axis=0)))
+
+    @property
     def region_volumes(self) -> Floats:
         return np.bincount(self.region, self.volumes, len(self.regions)).astype(np.float64)
 

@@ -25,7 +25,7 @@ class STRATAMESH_OT_check(LongAction, bpy.types.Operator):
         from ..tasks.checking import check_cells, check_model
 
         if cells := volumes.selected(context):
-            return partial(check_cells, volumes.read_volume(cells))
+            return partial(check_cells, volumes.read_to_use(cells))
         self._source = read_source(context)
         return partial(check_model, self._source.model)
 

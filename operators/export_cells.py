@@ -40,7 +40,7 @@ class Export(Saving):
 
     def cells_work(self, context: Context) -> Work:
         obj = required_cells(context)
-        mesh, path, solver = volumes.read_volume(obj), self.path, self.preset
+        mesh, path, solver = volumes.read_to_use(obj), self.path, self.preset
         self._holders, self._history = members.identities([obj]), records.peek(obj, records.HISTORY)
         return partial(write_cells, mesh, path, solver)
 

@@ -7,25 +7,26 @@ from typing import Any
 
 import bpy
 from bpy.props import CollectionProperty, StringProperty
-from bpy.types import Context, Event
+from bpy.types import Context, Event, Object
 
 from .. import formats
+from ..formats.cells.solvers import CELL_SUFFIXES
 from ..formats.tables.doubt import Preview, TableInDoubt
 from ..model.wording import counted
 from ..scene import history, members, placement, viewport
 from ..scene.jobs import Work
-from ..tasks.files import read_files
+from ..tasks.importing import read_any
 from ..verbs.files import READING
 from .base import LongAction
 from .preview_table import open_preview, preview_arguments
 from .properties import properties_of, typed
 
-_SUFFIXES = formats.suffixes(formats.readable())
+_SUFFIXES = list(dict.fromkeys([*formats.suffixes(formats.readable()), *CELL_SUFFIXES]))
 _ONCE = {"HIDDEN", "SKIP_SAVE"}
 
 
 class STRATAMESH_OT_import_model(LongAction, bpy.types.Operator):
-    """Read one or more files of surfaces or grids as one model, and those of picks and wells as another"""
+    """Read one or more files of surfaces or grids as one model, those of picks and wells as another, or cells"""
 
     bl_idname = "stratamesh.import_model"
     bl_label = "Import Model"
@@ -59,21 +60,18 @@ class STRATAMESH_OT_import_model(LongAction, bpy.types.Operator):
 
     def prepare(self, context: Context) -> Work:
         self._choices = typed(self, READING)
-        return partial(read_files, [path.absolute() for path in self._paths()], self._choices)
+        return partial(read_any, [path.absolute() for path in self._paths()], self._choices)
 
     def finish(self, context: Context, result: Any) -> None:
-        from ..scene.surveys import add_survey
-        from ..scene.writing import add_model, all_or_nothing
+        from ..scene.imported import hide_what_covers
 
-        roots = []
-        with all_or_nothing():
-            for data, measures, files in result:
-                roots.append(add_model(context, data, measures=measures) if measures else add_survey(context, data))
-                history.keep(roots[-1], history.begun("read", {"files": files, **self._choices}), data)
+        roots = add_read(context, result, self._choices)
         if len(roots) > 1:
             members.select_only(context, roots)
         if self.interactive:
             placement.hide_other_areas(context, roots[0])
+            if _is_cells(result[-1][0]):
+                hide_what_covers(context, roots[-1])
         viewport.frame_objects(context, [obj for root in roots for obj in members.meshes_of(root)])
         for data, measures, _ in result:
             self._tell(data, measures)
@@ -83,7 +81,11 @@ class STRATAMESH_OT_import_model(LongAction, bpy.types.Operator):
             self.say(assumption)
         for warning in model.report["warnings"]:
             self.say(warning, "WARNING")
-        if measures:
+        if _is_cells(model):
+            names = [*model.node_properties, *model.properties]
+            values = f", with {', '.join(names)}" if names else ""
+            self.say(f"Imported {model.name}: {counted(len(model), 'cell')}{values}")
+        elif measures:
             surfaces, triangles = counted(len(model.surfaces), "surface"), counted(len(model.triangles), "triangle")
             self.say(f"Imported {model.name}: {surfaces}, {triangles}")
         else:
@@ -98,6 +100,29 @@ class STRATAMESH_OT_import_model(LongAction, bpy.types.Operator):
 
 
 STRATAMESH_OT_import_model.__annotations__.update(properties_of(READING))
+
+
+def add_read(context: Context, found: list[tuple[Any, Any, list[str]]], choices: dict[str, Any]) -> list[Object]:
+    """Add what `read_any` found, whole or not at all, and return the empties."""
+    from ..scene.imported import add_imported
+    from ..scene.surveys import add_survey
+    from ..scene.writing import add_model, all_or_nothing
+
+    roots = []
+    with all_or_nothing():
+        for data, measures, files in found:
+            if _is_cells(data):
+                roots.append(add_imported(context, data, measures))
+                continue
+            roots.append(add_model(context, data, measures=measures) if measures else add_survey(context, data))
+            history.keep(roots[-1], history.begun("read", {"files": files, **choices}), data)
+    return roots
+
+
+def _is_cells(data: Any) -> bool:
+    from ..model.cells import Cells
+
+    return isinstance(data, Cells)
 
 
 class STRATAMESH_FH_model(bpy.types.FileHandler):

@@ -15,7 +15,7 @@ from ..model.errors import OptionError
 from ..model.report import step_report
 from ..scene import coloring, cutaway, layers, members, placement, records, viewport, volumes
 from ..scene.figure import Style, make_figure
-from ..tasks.files import read_files
+from ..tasks.importing import read_any
 from .child import serve
 from .color_by import color, modes_for
 from .import_model import add_read
@@ -28,7 +28,7 @@ def run_picture(request: Mapping[str, Any], progress: Progress) -> dict[str, Any
     context, angles = bpy.context, (request["azimuth"], request["plunge"])
     bpy.data.batch_remove(list(bpy.data.objects))
     viewport.space_at_hand(context).region_3d.view_rotation = _looking(*angles)  # so that a cut faces the eye
-    found = read_files([Path(name) for name in request["files"]], request["reading"], within(progress, 0, 0.4))
+    found = read_any([Path(name) for name in request["files"]], request["reading"], within(progress, 0, 0.4))
     roots = add_read(context, found, request["reading"])
     holders = [next((obj for obj in members.meshes_of(root) if volumes.CELLS in obj), root) for root in roots]
     _cut(holders, request)

@@ -19,7 +19,7 @@ _BESIDE = {
     "edit": ("drag",),
     "faults": ("transfer_attribute", "export_overlay", "export_juxtaposition", "export_allan"),
 }
-_AFTER = ("export_model", "export_cells", "save_recipe", "open_manual")
+_AFTER = ("color_by", "make_figure", "export_model", "export_cells", "save_recipe", "open_manual")
 
 
 def _of_stage(stage: str) -> list[str]:

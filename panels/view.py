@@ -1,11 +1,10 @@
-"""The cut and the legend of the cells that are shown. It lies at the top, in sight of whatever made the cells."""
+"""The cut, the colours and the legend of what is shown. It lies at the top, in sight of whatever made the cells."""
 
 import bpy
 from bpy.types import Context
 
-from ..operators.cells import required_cells
-from ..scene import records, volumes
-from .legend import draw_legend
+from ..scene import volumes
+from .coloring import draw_colors
 from .widgets import Sidebar, fields
 
 
@@ -17,12 +16,13 @@ class STRATAMESH_PT_view(Sidebar, bpy.types.Panel):
         return volumes.shown(context) is not None
 
     def draw(self, context: Context) -> None:
-        layout, obj = self.layout, required_cells(context)
+        layout, obj = self.layout, volumes.shown(context)
+        assert obj
         row = layout.row(align=True)
         row.prop(obj.stratamesh_cutaway, "axis", expand=True)
         row.prop(obj.stratamesh_cutaway, "flip", text="", icon="ARROW_LEFTRIGHT")
-        fields(layout, obj.stratamesh_cutaway, "position", "color_by")
-        draw_legend(layout, context, records.peek(obj, records.LEGEND).get("entries", []))
+        fields(layout, obj.stratamesh_cutaway, "position")
+        draw_colors(layout, context)
 
 
 CLASSES = (STRATAMESH_PT_view,)

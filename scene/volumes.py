@@ -71,6 +71,16 @@ def read_volume(obj: Object) -> "Cells":
     return _last[record["digest"]]
 
 
+def read_to_use(obj: Object) -> "Cells":
+    """As `read_volume`, to check them or to write them. Those of a solver's result may not be whole enough."""
+    from ..model.any_cells import FOR_THE_EYE
+
+    cells = read_volume(obj)
+    if reason := cells.notes.get(FOR_THE_EYE):
+        raise InvalidModelError(f"The cells of {obj.name!r} can only be looked at: {reason}")
+    return cells
+
+
 def _remember(digest: str, mesh: "Cells") -> None:
     _last.clear()
     _last[digest] = mesh
