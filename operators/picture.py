@@ -1,13 +1,11 @@
 """`stratamesh picture`: read files into an empty scene, set them up as asked, and make a figure."""
 
-import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import bpy
 from bpy.types import Object
-from mathutils import Euler
 
 from ..formats.pictures.block_diagram import caption
 from ..meshing.progress import Progress, within
@@ -21,13 +19,13 @@ from .color_by import color, modes_for
 from .import_model import add_read
 
 _FLAT = 0.05  # height over the diagonal of the map: below it, layers are too thin on the page to be told apart
+_STEEP = 70.0  # degrees of plunge, from which an upright cut would hardly be seen
 _TALL = 0.2  # the same, as an exaggeration may make it
 
 
 def run_picture(request: Mapping[str, Any], progress: Progress) -> dict[str, Any]:
     context, angles = bpy.context, (request["azimuth"], request["plunge"])
     bpy.data.batch_remove(list(bpy.data.objects))
-    viewport.space_at_hand(context).region_3d.view_rotation = _looking(*angles)  # so that a cut faces the eye
     found = read_any([Path(name) for name in request["files"]], request["reading"], within(progress, 0, 0.4))
     roots = add_read(context, found, request["reading"])
     holders = [next((obj for obj in members.meshes_of(root) if volumes.CELLS in obj), root) for root in roots]
@@ -52,8 +50,10 @@ def run_picture(request: Mapping[str, Any], progress: Progress) -> dict[str, Any
     return dict(step_report("picture", f"Wrote {request['output']}", facts, warnings=[*warned, *warnings]))
 
 
-def _looking(azimuth: float, plunge: float) -> Any:
-    return Euler((math.radians(90 - plunge), 0, -math.radians(azimuth))).to_quaternion()
+def _facing(azimuth: float, plunge: float) -> dict[str, Any]:
+    """The usual cut, on the side of the eye. A map shows the cells whole."""
+    quarter, share = round(azimuth / 90) % 4, volumes.DEFAULT_CUT["position"] if abs(plunge) < _STEEP else 0.0
+    return {"axis": "YX"[quarter % 2], "flip": quarter > 1, "position": 1 - share if quarter > 1 else share}
 
 
 def _cut(holders: list[Object], request: Mapping[str, Any]) -> None:
@@ -64,8 +64,9 @@ def _cut(holders: list[Object], request: Mapping[str, Any]) -> None:
         changes |= dict(zip(("axis", "position", "flip"), (*request["cut"], request["flip"]), strict=True))
     if changes and not cells:
         raise OptionError("--cut and --faults are for cells. To look into a model, use --no-walls or --see-through")
-    for obj in cells if changes else ():
-        cutaway.show(obj, **changes)
+    for obj in cells:
+        is_lowered = records.load(obj, volumes.CUT)["axis"] == "Z"  # to set its faults free
+        cutaway.show(obj, **({} if is_lowered else _facing(request["azimuth"], request["plunge"])) | changes)
     for root in (own for own in holders if own not in cells):
         surfaces = members.surfaces_of(root)
         walls = [obj for obj in surfaces if records.load(obj, records.SURFACE).get("kind") == "boundary"]

@@ -8,7 +8,7 @@ from bpy.props import EnumProperty
 from bpy.types import Context
 
 from ..model.errors import OptionError
-from ..scene import freshness, members, records, viewport
+from ..scene import coloring, freshness, members, records, viewport
 from ..scene.jobs import Work
 from ..tasks.verbs import measure_model
 from .base import LongAction
@@ -35,7 +35,7 @@ class STRATAMESH_OT_quality(LongAction, bpy.types.Operator):
     bl_idname = "stratamesh.quality"
     bl_label = "Measure and Colour"
 
-    color_by: EnumProperty(name="Colour By", items=COLOR_MODES, options={"SKIP_SAVE"})
+    color_by: EnumProperty(name="Colour By", items=(*COLOR_MODES, *coloring.VALUE_MODES), options={"SKIP_SAVE"})
 
     def prepare(self, context: Context) -> Work:
         from ..scene.reading import read_source
@@ -62,6 +62,7 @@ class STRATAMESH_OT_quality(LongAction, bpy.types.Operator):
         objects = members.still_there(source.objects)
         store_measures(heads[0], objects, source.model, result, source.faces)
         paint(heads[0], objects, self.color_by)
+        coloring.announce(heads[0])
         freshness.forget()
         viewport.show_colors()
         now = records.load(heads[0], records.QUALITY)["now"]

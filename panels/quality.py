@@ -6,13 +6,12 @@ from typing import Any
 import bpy
 from bpy.types import Context, UILayout
 
-from ..operators.quality import COLOR_MODES
 from ..scene import freshness, jobs, members, records
 from ..scene.names import printable
+from .coloring import color_menu
 from .legend import draw_legend
 from .widgets import Sidebar, ending, holder, letters, paragraph, progress_bar
 
-_MODE_NAMES = {mode: name for mode, name, _ in COLOR_MODES}
 _FIGURES = (("Triangles", "triangles", "{:,}"), ("Mean Q", "q_mean", "{:.2f}"), ("Worst Q", "q_min", "{:.2f}"))
 _POOR = ("Angles < 30°", "angles_under_30_pct", "{:.1f}%")
 
@@ -29,8 +28,7 @@ class STRATAMESH_PT_quality(Sidebar, bpy.types.Panel):
         if job and job.operator == "stratamesh.quality":
             progress_bar(layout, job)
         else:
-            text = f"Colour by {_MODE_NAMES[legend['mode']]}" if legend else "Colour by"
-            layout.operator_menu_enum("stratamesh.quality", "color_by", text=text, icon="COLOR")
+            color_menu(layout, heads[0] if heads else None)
         if not measured:
             return
         if freshness.is_stale(heads, measured["fingerprint"]):

@@ -1,8 +1,9 @@
-"""The cut, the colours and the legend of what is shown. It lies at the top, in sight of whatever made the cells."""
+"""The cut and the colours of the cells that are shown. It lies at the top, in sight of whatever made the cells."""
 
 import bpy
 from bpy.types import Context
 
+from ..operators.cells import required_cells
 from ..scene import volumes
 from .coloring import draw_colors
 from .widgets import Sidebar, fields
@@ -16,8 +17,7 @@ class STRATAMESH_PT_view(Sidebar, bpy.types.Panel):
         return volumes.shown(context) is not None
 
     def draw(self, context: Context) -> None:
-        layout, obj = self.layout, volumes.shown(context)
-        assert obj
+        layout, obj = self.layout, required_cells(context)
         row = layout.row(align=True)
         row.prop(obj.stratamesh_cutaway, "axis", expand=True)
         row.prop(obj.stratamesh_cutaway, "flip", text="", icon="ARROW_LEFTRIGHT")

@@ -85,5 +85,9 @@ def repaint(holder: Object, mode: str = "") -> None:
         cutaway.show(holder, color_by=mode)
     else:
         colors.paint(holder, members.surfaces_of(holder), mode)
+    announce(holder)
+
+
+def announce(holder: Object) -> None:
     for listener in listeners:
         listener(holder)
