@@ -57,6 +57,8 @@ MODULES = (
     "operators.export_model",
     "operators.mesh_everything",
     "operators.save_recipe",
+    "operators.color_by",
+    "operators.figure",
     "operators.manual",
     "panels.widgets",
     "panels.menus",
@@ -65,6 +67,7 @@ MODULES = (
     "panels.building",
     "panels.survey",
     "panels.view",
+    "panels.coloring",
     "panels.add",
     "panels.rock",
     "panels.seal",
@@ -74,8 +77,10 @@ MODULES = (
     "panels.cells",
     "panels.sections",
     "panels.export",
+    "panels.figure",
     "panels.edit",
     "panels.faults",
+    "panels.cursor",
 )
 
 _registered: list[Any] = []

@@ -74,7 +74,7 @@ def _cells(source: Source, grid: WholeGrid) -> Any:
     used = np.unique(np.concatenate([*(own.ravel() for own in tables), grid.faces.nodes]))
     number = np.full(len(piece.points), -1)
     number[used] = np.arange(len(used))
-    tags, on_cells = _tags_and_values(source, grid)
+    tags, on_cells = _tags_and_values(grid)
     fields = {
         **_regions(grid.fields, tags[rows]),
         "name": str(grid.fields.get("name", source.path.stem)),
@@ -103,12 +103,10 @@ def _cells(source: Source, grid: WholeGrid) -> Any:
     return cells
 
 
-def _tags_and_values(source: Source, grid: WholeGrid) -> tuple[Ints, dict[str, Floats]]:
+def _tags_and_values(grid: WholeGrid) -> tuple[Ints, dict[str, Floats]]:
     """Each cell's region, by the first array that can be one, and all other arrays on cells."""
     arrays, ours = dict(grid.piece.on_cells), "regions" in grid.fields
     name = next((name for name in _REGION_ARRAYS if name in arrays and _can_label(arrays[name])), None)
-    if name is None:
-        source.assume("no array names its regions, so all cells are one region")
     tags = arrays.pop(name)[:, 0].astype(np.int64) if name else np.zeros(len(grid.piece.sizes), np.int64)
     return tags, _values(
         {name: own for name, own in arrays.items() if not (ours and name in (*RESERVED, *_OF_OUR_GRIDS))}
