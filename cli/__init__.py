@@ -21,7 +21,7 @@ from .outcome import FAILED, INTERRUPTED, UNUSABLE, Outcome
 from .terminal import flush_output, progress_line, show
 
 _VERBS = {verb.command_name: verb for verb in VERBS.values() if "command" in verb.offered}
-COMMANDS = ("demo", "run", "check", *_VERBS, "convert", "warm-up")  # in the order of the help
+COMMANDS = ("demo", "run", "check", *_VERBS, "picture", "convert", "warm-up")  # in the order of the help
 _LEAKS = 10  # in the text; --json has them all
 _NEGATIVE = re.compile(r"-\.?\d")  # before Python 3.14, argparse takes -6e2 for a flag
 

@@ -31,7 +31,7 @@ def thickness_within(points: Floats, hull: Ints, probes: Floats) -> Floats:
     if not len(hull):
         return np.zeros(len(probes))
     shapes, rise = index_shapes(points, np.ascontiguousarray(hull)), area_vectors(points[hull])[:, 2]
-    step, reaches = _STEP * np.linalg.norm(np.ptp(points, axis=0)), np.zeros((2, len(probes)))
+    step, reaches = _STEP * float(np.linalg.norm(np.ptp(points, axis=0))), np.zeros((2, len(probes)))
     for reach, way in zip(reaches, (1.0, -1.0), strict=True):
         rows, beyond = np.arange(len(probes)), 0.0
         while len(rows):

@@ -15,6 +15,7 @@ from ..model.errors import OptionError
 from . import attributes, members, records, tubes, volumes
 from .inking import Drawing, drawing_of, face_numbers
 from .parts import mesh_of
+from .section_links import is_own_handle
 from .surface_values import Sheet, sheet_in
 
 _SPECK = 0.005  # of the models' diagonal: any other object that is smaller, such as the default cube, is left out
@@ -62,7 +63,8 @@ class Sight(NamedTuple):
 def visible(context: Context) -> list[Object]:
     """Boxes and handles that are drawn as wires are tools, and no part of a picture."""
     shaped = (obj for obj in context.view_layer.objects if obj and obj.type in members.SHAPED)
-    return [obj for obj in shaped if obj.visible_get() and obj.display_type not in ("WIRE", "BOUNDS")]
+    seen = [obj for obj in shaped if obj.visible_get() and obj.display_type not in ("WIRE", "BOUNDS")]
+    return [obj for obj in seen if not is_own_handle(obj)]
 
 
 def gather(context: Context) -> Sight:
