@@ -7,7 +7,7 @@ import numpy as np
 
 from ..kernels.cells.adjacency import cell_faces
 from ..kernels.cells.shapes import FACE_COUNT
-from .arrays import Floats, Ints, ranks_within
+from .arrays import Bools, Floats, Ints, ranks_within
 from .corner_point import CornerPointGrid
 from .polygons import Polygons
 from .regular_grid import RegularGrid
@@ -61,3 +61,22 @@ def polyhedra(grid: Any) -> Iterator[tuple[Ints, Floats, Ints, Polygons]]:
         for cells in batches:
             rows = np.arange(*np.searchsorted(cell, (cells[0], cells[-1] + 1)))
             yield cells, grid.points, np.bincount(cell[rows] - cells[0], minlength=len(cells)), faces.take(rows)
+
+
+def box_skin(grid: RegularGrid | CornerPointGrid, chosen: Bools) -> tuple[Floats, Polygons, Ints]:
+    """Points, the faces of chosen cells that no chosen neighbour shares corner for corner, and their cells."""
+    lattice, quads, owners = lattice_of(grid), [], []
+    for face, corners in enumerate(BOX_FACES):
+        axis, step, cells = face // 2, face % 2 * 2 - 1, np.flatnonzero(chosen)
+        index = np.unravel_index(cells, lattice)[axis] + step
+        inner = (index >= 0) & (index < lattice[axis])
+        beside = np.where(inner, cells + step * int(np.prod(lattice[axis + 1 :])), cells)
+        covered = inner & chosen[beside]
+        if isinstance(grid, CornerPointGrid):
+            covered &= (box_corners(grid, cells)[:, corners] == box_corners(grid, beside)[:, corners ^ 1 << axis]).all(
+                axis=(1, 2)
+            )
+        quads.append(box_corners(grid, cells[~covered])[:, corners])
+        owners.append(cells[~covered])
+    points = np.concatenate(quads).reshape(-1, 3)
+    return points, Polygons(np.arange(0, len(points) + 1, 4), np.arange(len(points))), np.concatenate(owners)

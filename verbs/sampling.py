@@ -20,7 +20,6 @@ LOCATE = Verb(
         ),
     ),
     gives=("Located",),
-    offered=("command", "recipe"),
 )
 FRACTIONS = Verb(
     "fractions",
@@ -54,5 +53,4 @@ FRACTIONS = Verb(
         ),
     ),
     gives=("Fractions",),
-    offered=("command", "recipe"),
 )
