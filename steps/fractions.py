@@ -69,7 +69,7 @@ def _even_grid(model: Model, shape: Sequence[int] | None, box: Sequence[float] |
     if len(ends) != 6 or not ((np.abs(ends) <= MAX_COORDINATE).all() and (ends[::2] < ends[1::2]).all()):
         raise OptionError(f"box is {ends.tolist()}; it must be x0, x1, y0, y1, z0, z1, each pair rising, with z up")
     _require_room(counts.astype(float).prod(), model)
-    x, y, z = (np.linspace(*own, int(count) + 1) for own, count in zip(ends.reshape(3, 2), counts, strict=True))
+    x, y, z = (np.linspace(ends[2 * axis], ends[2 * axis + 1], int(counts[axis]) + 1) for axis in range(3))
     return RegularGrid(x, y, z, {"elevation": np.broadcast_to(z, (len(x), len(y), len(z)))}, **heading(model))
 
 
@@ -110,7 +110,7 @@ def _centres(grid: Any) -> Floats:
 
 def _report(model: Model, shares: Fractions) -> dict[str, Any]:
     covered, filled = shares.region_volumes, np.count_nonzero(np.asarray(shares), axis=1)
-    facts = {
+    facts: dict[str, Any] = {
         "cells": len(active_cells(shares.grid)),
         "mixed_cells": int((filled > 1).sum()),
         "cells_outside": int(((filled == 0) & (shares.volumes > 0)).sum()),
