@@ -43,6 +43,7 @@ MODULES = (
     "operators.quality",
     "operators.mesh_volume",
     "operators.cells",
+    "operators.sampling",
     "operators.set_properties",
     "operators.editing",
     "operators.drag",
