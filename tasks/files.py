@@ -33,7 +33,9 @@ def write_surfaces(data: Any, path: Path, progress: Progress) -> str:
 def write_cells(mesh: Any, path: Path, solver: str | None, progress: Progress) -> str:
     done = formats.write(mesh, path, solver=solver, progress=progress)
     beside = f", with {len(done['written']) - 1} beside it" if len(done["written"]) > 1 else ""
-    return ". ".join([f"Wrote {len(mesh):,} cells to the file {path.name}{beside}", *done["changes"]])
+    return ". ".join(
+        [f"Wrote {len(mesh):,} cells to the file {path.name}{beside}", *done["changes"], *done["warnings"]]
+    )
 
 
 def write_result(verb: Callable[[Progress], Any], path: Path, progress: Progress) -> Any:

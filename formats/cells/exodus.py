@@ -8,7 +8,7 @@ import numpy as np
 
 from ...model.arrays import Floats, Ints
 from ...model.cell_values import components
-from ...model.errors import WriteError
+from ...model.errors import WriteError, place_text
 from ...model.volume_mesh import VolumeMesh
 from .blocks import Block, block_values, lower_blocks, node_values, region_blocks
 from .groups import Files, Group, legend_file, named_groups, property_file, words
@@ -54,7 +54,9 @@ def write(mesh: VolumeMesh, stream: BinaryIO) -> None:
 
 def files(mesh: VolumeMesh, held: Contents, more: Mapping[str, object] | None = None) -> Files:
     tags = {own.word: own.tag for own in (*held.side_sets, *held.node_sets)}
-    more = {"blocks": {own.word: own.tag for own in held.blocks}, **(more or {})}
+    named = {group.tag: group.name for group in named_groups(mesh, LONGEST)[1]}
+    names = {own.word: named[own.tag] for own in (*held.side_sets, *held.node_sets) if own.tag in named}
+    more = {"blocks": {own.word: own.tag for own in held.blocks}, "names": names, **(more or {})}
     found: Files = {"": lambda stream: _put_file(mesh, held, stream)}
     return found | legend_file(mesh, range(1, len(mesh.regions) + 1), tags, more) | property_file(mesh)
 
@@ -173,6 +175,9 @@ def _add_side_sets(file: _File, mesh: VolumeMesh, sets: Sequence[Set], element: 
     if not sets:
         return
     beside = mesh.adjacency.beside
+    if len(loose := np.flatnonzero((beside < 0).all(axis=1))):
+        name, place = mesh.surfaces[mesh.face_surface[loose[0]]].name, place_text(mesh.points[mesh.faces[loose[0], 0]])
+        raise WriteError(f"Exodus names a face by its cell, and {name!r} has one at {place} that no cell has")
     cell, face = np.divmod(np.where(beside[:, 1] >= 0, beside[:, 1], beside[:, 0]), mesh.adjacency.width)
     file.add_list("ss", sets, "num_side_sets")
     for k, (_, _, rows) in enumerate(sets, 1):

@@ -37,7 +37,7 @@ def files(mesh: VolumeMesh, suffix: str) -> Files:
 
     sides, others = [named(own) for own in sides], [named(own) for own in nodes[count:]]
     nodes = [named(own, "_nodes") for own in nodes[:count]] + others
-    tag, listed = max(own.tag for own in (*blocks, *nodes)), []
+    tag, listed = max([own.tag for own in blocks] + [own.tag for own in nodes]), []
     for fault in _in_order(_faults(mesh))[0]:
         entry = {"label": sides[fault.group].word, "nodes": nodes[fault.group].word}
         if len(fault.buried):

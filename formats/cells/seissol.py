@@ -63,9 +63,8 @@ def doubts(mesh: VolumeMesh, path: Path) -> list[str]:
             f"SeisSol will refuse {counted(len(bare), 'outer face')} with no name and so no boundary condition, as at "
             f"{place_text(mesh.centres[bare[0] // 4])}. Start from a file that keeps the faces, such as a plain .vtu"
         )
-    if _boundary_format(tagged) != "i32":
-        how = "run PUMGen with --boundarytype=int64, and " if path.suffix.lower() == ".msh" else ""
-        found.append(f"The tags of the faults pass 255: {how}give SeisSol pumlboundaryformat = 'i64'")
+    if path.suffix.lower() == ".msh" and _boundary_format(tagged) != "i32":
+        found.append("The tags of the faults pass 255, so run PUMGen with --boundarytype=int64")
     return found
 
 

@@ -1,5 +1,8 @@
 """Exodus II and PUML: VTK's reader finds what we wrote, and so does ours."""
 
+import json
+from dataclasses import replace
+
 import h5py
 import numpy as np
 import pytest
@@ -136,6 +139,22 @@ def test_a_file_cut_short_is_refused(name, solver, tmp_path):
         path.write_bytes(whole[:length])
         with pytest.raises(sm.ReadError, match=name):
             sm.read(path)
+
+
+def test_long_names_are_cut_and_the_legend_has_them_whole(tmp_path):
+    surfaces = tuple(replace(own, name=f"{'the great boundary fault ' * 2}{own.name}") for own in faulted().surfaces)
+    sm.write(faulted().replace(surfaces=surfaces), path := tmp_path / "m.exo", solver="moose")
+    names = json.loads((tmp_path / "m_ids.json").read_text())["names"]
+    assert names.keys() == read_with_vtk(path)["Node Sets"].keys()
+    assert {own.name for own in surfaces if own.kind == "fault"} <= set(names.values())
+
+
+def test_a_face_that_no_cell_has_is_refused(tmp_path):
+    faces = faulted().faces.copy()
+    faces[0, 0] = faulted().receivers["gauge"]
+    with pytest.raises(sm.WriteError, match="that no cell has"):
+        sm.write(faulted().replace(faces=faces), tmp_path / "m.exo")
+    assert not list(tmp_path.iterdir())
 
 
 def test_puml_from_another_program(tmp_path):

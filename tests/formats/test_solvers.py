@@ -66,7 +66,7 @@ def test_calculix_passes_a_patch_test(layers, tmp_path):
     assert np.abs(stresses - [-2, -3, -5, 0, 0, 0]).max() < 1e-5
 
 
-@pytest.mark.parametrize("solver", [None, "moose"])
+@pytest.mark.parametrize("solver", [None, "moose", "golem"])
 def test_gmsh_reads_every_group_by_name(layers, tmp_path, solver):
     pytest.importorskip("gmsh", exc_type=ImportError)
     sm.write(layers, tmp_path / "m.msh", solver=solver)

@@ -185,7 +185,8 @@ def test_seissol_with_many_faults(count, form, tmp_path):
         face_side=np.r_[mesh.face_side[outer], np.full(count, -1)],
         fault_properties={},
     )
-    warned = sm.write(mesh, path := tmp_path / "m.h5", solver="seissol")["warnings"]
+    warned = sm.write(mesh, tmp_path / "m.msh", solver="seissol")["warnings"]
+    assert not sm.write(mesh, path := tmp_path / "m.h5", solver="seissol")["warnings"]
     assert legend(path)["boundary_format"] == form and bool(warned) == (form == "i64")
     assert set(seissol_reads(path)) == {0, 1, 5, *legend(path)["fault_tags"].values()}
 
