@@ -1,10 +1,10 @@
 """What operators share: errors as messages, options passed on exactly, and long work in the worker process."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import bpy
-from bpy.types import Context, Event
+from bpy.types import Context, Event, Object
 
 from ..model.errors import Cancelled, StratameshError
 from ..model.report import Report
@@ -86,6 +86,8 @@ class LongAction(Action):
     needs_faces = True
 
     _history: history.History | None = None
+    _origins: Any = None  # an `Origins`: Blender evaluates annotations, and that class loads NumPy
+    _stale: Sequence[str] = ()
     _group = ""  # the vertex group that was read with the source
 
     @classmethod
@@ -104,6 +106,20 @@ class LongAction(Action):
             history.of(members.still_there(source.heads), source.model, self._group), verb, options
         )
 
+    def keep_making(self, context: Context, holder: Object, result: Any, *, in_place: bool = False) -> None:
+        """In `finish`: store what `_origins` noted on a result, so that it can be told out of date, and updated."""
+        if self._origins:
+            for text in self._origins.keep(context, holder, result, in_place):
+                self.say(text)
+
+    def warn_if_stale(self, context: Context, holders: Sequence[Object]) -> None:
+        """In `prepare`. The warning comes last, since Blender's status bar keeps only the last line."""
+        from ..scene.changes import Inspector
+
+        inspector = Inspector(context)
+        whys = {obj.name: inspector.why_stale(obj) for obj in holders}
+        self._stale = [f"{name!r} is out of date: {why}. Use Update" for name, why in whys.items() if why]
+
     @property
     def hides_source(self) -> bool:
         """It would show through the result. Without the option `hide_input`, only a script leaves it."""
@@ -120,7 +136,7 @@ class LongAction(Action):
         raise NotImplementedError
 
     def run(self, context: Context) -> None:
-        self.finish(context, jobs.run(type(self).bl_idname, self.bl_label, self.prepare(context)))
+        self._conclude(context, jobs.run(type(self).bl_idname, self.bl_label, self.prepare(context)))
 
     def execute(self, context: Context) -> set[Any]:
         if not self.interactive:
@@ -163,8 +179,13 @@ class LongAction(Action):
                 context.workspace.status_text_set(None)
             viewport.redraw()
 
+    def _conclude(self, context: Context, result: Any) -> None:
+        self.finish(context, result)
+        for warning in self._stale:
+            self.say(warning, "WARNING")
+
     def _deliver(self, context: Context) -> None:
-        self.finish(context, self._job.result())
+        self._conclude(context, self._job.result())
         if self.shows_result:
             members.select_heads_only(context)
 

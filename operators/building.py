@@ -15,18 +15,7 @@ from .sidebar import Settings, remembers
 from .verb import runs
 
 if TYPE_CHECKING:
-    from ..model.model import Model
     from ..scene.reading import Source
-
-_BY_DATUM = ("misfit", "dip_misfit", "set_aside")
-
-
-class _Data(list[Any]):
-    """Models and surveys, in the place of a source's one model."""
-
-    @property
-    def unit(self) -> str:
-        return next((each.unit for each in self if each.unit), "")
 
 
 @remembers("build")
@@ -39,21 +28,12 @@ class STRATAMESH_OT_build(DomainAction, bpy.types.Operator):
     seals = True
 
     def read(self, context: Context, heads: list[Object], options: dict[str, Any]) -> "Source":
-        """Each import is read on its own, so that picks keep the name that they share with a grid."""
-        from ..scene.reading import Source, read_source
-        from ..scene.surveys import read_survey
+        from ..scene.reading import Source
+        from ..scene.surveys import read_mixture
 
-        frame = next(filter(members.is_root, heads), None)
+        data, placement = read_mixture(context, heads)
         pointed = [head for head in heads if members.only_points(head)]
         meshed = [head for head in heads if head not in pointed]
-        data: Any = _Data()
-        if meshed or not pointed:
-            model, placement = read_source(context, meshed, frame=frame)[:2]
-            data.append(model)
-        for head in pointed:
-            survey, place = read_survey(context, [head], frame)
-            placement = placement if data else place
-            data.append(survey)
         self._groups = [members.identities(group) for group in ([meshed] * bool(meshed) + [[own] for own in pointed])]
         names = [name for each in data for name in each.names]
         if marked := [name for name in sealing_record(context).get("hard", ()) if name in names]:
@@ -70,7 +50,7 @@ class STRATAMESH_OT_build(DomainAction, bpy.types.Operator):
         self._history = history.extended(made, verb, options)
 
     def show(self, context: Context, result: Any, prepared: Any) -> None:
-        add_result(self, context, (without_lists(result), prepared), self.verb.suffix, "LAYER")
+        add_result(self, context, (history.without_lists(result), prepared), self.verb.suffix, "LAYER")
 
     @property
     def hides_source(self) -> bool:
@@ -80,14 +60,6 @@ class STRATAMESH_OT_build(DomainAction, bpy.types.Operator):
         """The grids, whose ramps would show through. Points stay, to be compared with the model."""
         heads = [head for head in members.still_there(self._source.heads) if not members.only_points(head)]
         members.set_hidden(context, [obj for head in heads for obj in members.meshes_of(head)], True)
-
-
-def without_lists(model: "Model") -> "Model":
-    """A scene keeps the report, and would grow by a number a datum. The attributes show those."""
-    if model.report.get("step") != "build":
-        return model
-    fits = [{key: value for key, value in fit.items() if key not in _BY_DATUM} for fit in model.report["data"]]
-    return model.replace(report={**model.report, "data": fits})
 
 
 def gaps_of(context: Context) -> list[dict[str, Any]]:

@@ -9,7 +9,6 @@ from bpy.types import Context, Object
 from ..model.errors import OptionError
 from ..scene import members
 from ..scene.exact_box import get_box, limit_fields, set_box
-from ..verbs.declaration import Option
 from .base import Action
 from .sidebar import Settings, remembers
 from .verb import VerbAction
@@ -18,7 +17,8 @@ _DOMAIN = ("box", "box_exact", "rotation", "domain")
 
 
 def is_mesh_or_model(self: Any, obj: Object) -> bool:
-    return obj.type == "MESH" or members.is_root(obj)
+    """Also a curve or an empty, which `read_picked` makes a mesh of."""
+    return obj.type in (*members.SHAPED, "EMPTY")
 
 
 @remembers("seal")
@@ -65,23 +65,6 @@ class DomainAction(VerbAction):
         if self.given("domain") and not self.domain:
             raise OptionError("Choose the domain's mesh")
         return super().chosen(context)
-
-    def load(self, context: Context, option: Option, name: str) -> tuple[Any, Any]:
-        """A plain mesh counts where it appears beside the model, whatever the model's origin and exaggeration."""
-        from ..model.model import Model, Surface
-        from ..scene.parts import read_part
-        from ..scene.positions import welded_points
-
-        walls = context.scene.objects.get(name)
-        if option.name != "domain" or walls is None or walls.type != "MESH" or members.only_points(walls):
-            return super().load(context, option, name)
-        frame = members.root_of(walls) or members.root_among(self._source.heads)
-        part = read_part(walls, frame, context.evaluated_depsgraph_get(), "")
-        surface = Surface(members.model_name(walls), "boundary")
-        domain = Model.from_surfaces(
-            [(surface, welded_points([part.positions])[0], part.cut.points)], name=surface.name
-        )
-        return domain, domain
 
 
 class STRATAMESH_OT_propose_domain(Action, bpy.types.Operator):

@@ -48,6 +48,7 @@ class EditAction(VerbAction):
             replace_surfaces(context, root, result, prepared)
             root.pop(records.HISTORY, None)
             history.keep(root, self._history, result)
+            self.keep_making(context, root, result, in_place=True)
         else:
             super().show(context, result, prepared)
             if self.in_place:

@@ -10,8 +10,9 @@ from bpy.types import Context, Event
 
 from .. import formats
 from ..formats.cells.solvers import GRIDS, SOLVERS
-from ..scene import history, members, records, volumes
+from ..scene import freshness, history, members, records, volumes
 from ..scene.jobs import Work
+from ..scene.names import printable
 from ..tasks.files import write_cells
 from .cells import OnCells, required_cells
 from .saving import Saving
@@ -40,6 +41,7 @@ class Export(Saving):
 
     def cells_work(self, context: Context) -> Work:
         obj = required_cells(context)
+        self.warn_if_stale(context, [obj])
         mesh, path, solver = volumes.read_to_use(obj), self.path, self.preset
         self._holders, self._history = members.identities([obj]), records.peek(obj, records.HISTORY)
         return partial(write_cells, mesh, path, solver)
@@ -62,6 +64,14 @@ class STRATAMESH_OT_export_cells(OnCells, Export, bpy.types.Operator):
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
         return self.ask_for_file(context, file_stem(context) + _SUFFIXES[0])
+
+    def draw(self, context: Context) -> None:
+        self.layout.prop(self, "solver")
+        if (cells := volumes.at_hand(context)) and (why := freshness.why_stale(cells)):
+            column = self.layout.column()
+            column.alert = True
+            column.label(text="The cells are out of date:", icon="ERROR")
+            column.label(text=printable(why), translate=False)
 
     def check(self, context: Context) -> bool:
         """Keep the file browser's name in step with the preset."""

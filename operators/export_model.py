@@ -60,6 +60,7 @@ class STRATAMESH_OT_export_model(Export, bpy.types.Operator):
         if self.given("solver") or (volumes.selected(context) and not self.surfaces):
             return self.cells_work(context)
         path, heads = self.path, members.selected_heads(context)
+        self.warn_if_stale(context, heads)
         data = read_survey(context)[0] if is_survey(heads) else read_model(context)
         if len(heads) == 1 and members.is_root(heads[0]):
             self._holders, self._history = members.identities(heads), history.of(heads, data)

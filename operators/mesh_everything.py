@@ -10,7 +10,6 @@ from ..scene import history, members, viewport
 from ..scene.jobs import Work
 from ..tasks.verbs import mesh_everything
 from .base import LongAction
-from .building import without_lists
 from .results import show_leaks
 
 
@@ -22,6 +21,7 @@ class STRATAMESH_OT_mesh_everything(LongAction, bpy.types.Operator):
     needs_faces = False
 
     def prepare(self, context: Context) -> Work:
+        from ..scene.origins import note_whole_chain
         from ..scene.reading import read_source
         from ..scene.surveys import is_survey, read_survey
 
@@ -32,7 +32,10 @@ class STRATAMESH_OT_mesh_everything(LongAction, bpy.types.Operator):
         self._heads, self._history, self._unit = members.identities(heads), history.of(main, data), data.unit
         self._warnings: list[str] = []
         picks = self._picks(context, points, data) if points else None
-        return partial(mesh_everything, data, picks)
+        used = heads if picks else main
+        self.warn_if_stale(context, used)
+        self._whole = note_whole_chain(context, used, None if picks else data)
+        return partial(mesh_everything, data, picks, self._whole.drawn)
 
     def _picks(self, context: Context, heads: list[Object], model: Any) -> Any:
         """The points that are selected beside surfaces, if any of them are still to be fitted."""
@@ -60,15 +63,22 @@ class STRATAMESH_OT_mesh_everything(LongAction, bpy.types.Operator):
         for verb, options, model in stages[:-1]:
             if verb != "add_files":  # `_picks` has noted that, with the files
                 made = history.summed_up(history.extended(made, verb, options), model.report.get("summary", ""))
+        if self._whole.sealing.has_features and len(stages) > 1:
+            made = None
         with all_or_nothing():
             parents = [head for head in heads if not members.only_points(head)]
             if len(stages) > 1:
-                sealed = without_lists(stages[-2].result)
+                sealed = history.without_lists(stages[-2].result)
                 parents = [add_model(context, sealed, self._placement, measures, suffix="sealed", color_by="LAYER")]
                 history.keep(parents[0], made, sealed)
+                self._origins = self._whole.sealing
+                self.keep_making(context, parents[0], sealed)
                 made = made or history.of(parents, sealed)
             cells = add_volume(context, self._placement, members.identities(parents), mesh, stored)
-            history.keep(cells, history.extended(made, "mesh_volume", stages[-1].options), mesh)
+            self._origins = self._whole.of_cells(stages[-1].options, (parents[0], sealed) if len(stages) > 1 else None)
+            made = history.extended(made, "mesh_volume", stages[-1].options)
+            history.keep(cells, history.unrecorded(made, "mesh_volume") if self._origins.has_features else made, mesh)
+            self.keep_making(context, cells, mesh)
         covering = [obj for head in {*heads, *parents} for obj in members.meshes_of(head) if obj != cells]
         members.set_hidden(context, covering, True)
         viewport.show_colors(edges=True)

@@ -35,20 +35,17 @@ class STRATAMESH_OT_mesh_volume(VerbAction, bpy.types.Operator):
     prepared = staticmethod(stored)
 
     def read(self, context: Context, heads: list[Object], options: dict[str, Any]) -> Any:
+        self._group = self.density
         return read_with_weights(context, heads, self.density, options)
 
     def load(self, context: Context, option: Option, name: str) -> tuple[Any, Any]:
         """A recipe gets the coordinates of an object's wells, lines or points."""
         from ..model.survey import Survey
-        from ..steps.mesh_volume.options import map_lines, named_points, well_paths
+        from ..scene.picked import in_numbers
 
-        (data, recorded), unit = super().load(context, option, name), self._source.model.unit
-        if name in context.scene.objects and isinstance(data, Survey) and option.name == "lines":
-            recorded = {}
-            for line in map_lines(data, unit):
-                recorded.setdefault(line.name, []).append(line.points[:, : 2 + line.has_z].tolist())
-        elif name in context.scene.objects and isinstance(data, Survey):
-            recorded = well_paths(data, unit) if option.name == "wells" else named_points(data, unit, option.name)
+        data, recorded = super().load(context, option, name)
+        if name in context.scene.objects and isinstance(data, Survey):
+            return data, in_numbers(option.name, data, self._source.model.unit)
         return data, recorded
 
     def show(self, context: Context, result: Any, prepared: Any) -> None:
@@ -56,6 +53,7 @@ class STRATAMESH_OT_mesh_volume(VerbAction, bpy.types.Operator):
 
         added = add_volume(context, self._source.placement, self._source.heads, result, prepared)
         history.keep(added, self._history, result)
+        self.keep_making(context, added, result)
         if self.hide_input:
             self.hide_source(context, but=added)
         viewport.show_colors(edges=True)

@@ -28,6 +28,7 @@ def add_result(
     color_by = color_by or _colors_of(action._source, result[1])
     root = add_model(context, result[0], action._source.placement, result[1], suffix=suffix, color_by=color_by)
     history.keep(root, action._history, result[0])
+    action.keep_making(context, root, result[0])
     pass_on(members.still_there(action._source.heads), root)
     if action.hides_source:
         action.hide_source(context)

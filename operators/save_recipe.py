@@ -1,6 +1,7 @@
 """Save the steps that made the selection as a recipe."""
 
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import bpy
@@ -8,7 +9,7 @@ from bpy.props import StringProperty
 from bpy.types import Context, Event
 
 from ..model.errors import OptionError, StratameshError, WriteError
-from ..scene import history, members, records, volumes
+from ..scene import history, lineage, members, records, volumes
 from ..scene.jobs import Work
 from ..tasks.files import write_steps
 from .saving import Saving
@@ -36,7 +37,7 @@ class STRATAMESH_OT_save_recipe(Saving, bpy.types.Operator):
         path = self.path
         if path.suffix.lower() != ".toml":
             raise WriteError(f"Cannot write the recipe to {path}: its name must end in .toml")
-        steps, start, suffix = _steps(context)
+        steps, start, suffix, beside = _steps(context, path)
         copy = path.with_name(f"{path.stem}-input{'.csv' if hasattr(start, 'point_sets') else '.vtu'}")
         if start is not None:
             steps.insert(0, {"do": "read", "files": [str(copy)]})
@@ -44,7 +45,7 @@ class STRATAMESH_OT_save_recipe(Saving, bpy.types.Operator):
         steps = [step for step in steps if step.get("file") not in inputs]  # a replay must not change its own input
         if steps[-1]["do"] != "write":
             steps.append({"do": "write", "file": str(path.with_name(f"{path.stem}-result{suffix}"))})
-        return partial(write_steps, steps, path, start, copy)
+        return partial(write_steps, steps, path, start, copy, beside)
 
     def finish(self, context: Context, result: tuple[str, str]) -> None:
         self.say(result[0])
@@ -52,24 +53,30 @@ class STRATAMESH_OT_save_recipe(Saving, bpy.types.Operator):
             self.say(result[1], "WARNING")
 
 
-def _steps(context: Context) -> tuple[list[dict[str, Any]], Any, str]:
-    """The steps, the data that they begin from unless they read it themselves, and a suffix for their result."""
+def _steps(context: Context, path: Path) -> tuple[list[dict[str, Any]], Any, str, dict[Path, Any]]:
+    """The steps, the data that they begin from unless they read it, a suffix for their result, and files to write."""
+    from ..scene.changes import Inspector
+    from ..scene.repeating import as_recipe
     from ..scene.surveys import is_survey
 
     if cells := volumes.shown(context):
         record = records.load(cells, records.HISTORY)
         start = _found_again(context, record["start"]) if record.get("start") else None
-        if not record or (record["start"] and start is None):
+        if record and (start is not None or not record["start"]):
+            return list(record["steps"]), start, ".vtu", {}
+        making = lineage.making_of(cells)
+        if making is None or Inspector(context).own_change(making):
             raise OptionError(f"How {cells.name!r} was made is no longer known. Fill the model again, and then save")
-        return list(record["steps"]), start, ".vtu"
+        steps, start, beside = as_recipe(context, cells, path)
+        return steps, start, ".vtu", beside
     heads = members.selected_heads(context)
     points = is_survey(heads)
     data = _read(context, heads, points)
     record, suffix = history.of(heads, data), ".csv" if points else ".ml"
     if not record["start"]:
-        return list(record["steps"]), None, suffix
+        return list(record["steps"]), None, suffix, {}
     start = _found_again(context, record["start"])
-    return (list(record["steps"]), start, suffix) if start else ([], data, suffix)
+    return (list(record["steps"]), start, suffix, {}) if start else ([], data, suffix, {})
 
 
 def _found_again(context: Context, start: history.History) -> Any:

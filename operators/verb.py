@@ -13,13 +13,14 @@ from ..scene import history, members
 from ..scene.jobs import Work
 from ..tasks.verbs import Prepared, measured, run_verb
 from ..verbs import VERBS, values
-from ..verbs.declaration import REQUIRED, Option, Verb, imported
+from ..verbs.declaration import REQUIRED, Option, Verb
 from .base import LongAction
 from .properties import fields_of, properties_of, typed
 from .results import add_result, show_leaks
 from .sidebar import Settings, from_sidebar, remembers
 
 if TYPE_CHECKING:
+    from ..scene.origins import Origins
     from ..scene.reading import Source
 
 C = TypeVar("C", bound=type)
@@ -62,13 +63,26 @@ class VerbAction(LongAction):
         verb, options = self.verb, self.chosen(context)
         named = [own for own in verb.options if isinstance(own.value, values.Files) and own.name in options]
         source = self._source = self.read(context, _input(context, [options[own.name] for own in named]), options)
-        recorded = dict(options)
+        recorded, origins = dict(options), self.origins(context, options, [own.name for own in named])
         for own in named:
             options[own.name], recorded[own.name] = self.load(context, own, options[own.name])
         if missing := [own for own in verb.options if own.default is REQUIRED and own.name not in options]:
             raise OptionError(f"{verb.title} needs {missing[0].title}")
         self.note(source, verb.name, recorded)
-        return partial(run_verb, verb.name, source.model, options, self.prepared)
+        if self._history is None or origins.has_features:
+            self._history = history.unrecorded(self._history, verb.name)
+        return partial(run_verb, verb.name, source.model, options, self.prepared, drawn=origins.drawn)
+
+    def origins(self, context: Context, options: dict[str, Any], named: list[str]) -> "Origins":
+        """Note what the result is made from. The options in `named` still name their objects or files."""
+        from ..scene.origins import note_origins
+
+        heads = members.still_there(self._source.heads)
+        self.warn_if_stale(context, heads)
+        noted = self._origins = note_origins(
+            context, heads, self._source.model, self.verb.name, options, named, self._group
+        )
+        return noted
 
     def finish(self, context: Context, result: Any) -> None:
         if self.seals or isinstance(result, Exception):
@@ -100,19 +114,11 @@ class VerbAction(LongAction):
 
     def load(self, context: Context, option: Option, name: str) -> tuple[Any, Any]:
         """The data of an object, or else of a file, and how a recipe would give them."""
-        from ..scene.reading import read_source
-        from ..scene.surveys import read_survey
+        from ..scene.picked import read_file, read_picked
 
-        reader = vars(option.value)["reader"]
         if not (obj := context.scene.objects.get(name)):
-            if not (path := Path(bpy.path.abspath(name)).absolute()).is_file():
-                raise OptionError(f"{option.title}: there is no object {name!r}, and no such file")
-            return imported(reader)(path), str(path)
-        if obj.type != "MESH" and not members.is_root(obj):
-            raise OptionError(f"{option.title}: {name!r} is neither a mesh nor a model")
-        frame = members.root_among(self._source.heads)
-        surfaces = reader.endswith("read_model") or (reader == "formats:read" and not members.only_points(obj))
-        data = read_source(context, [obj], frame=frame).model if surfaces else read_survey(context, [obj], frame)[0]
+            return read_file(option, name), str(Path(bpy.path.abspath(name)).absolute())
+        data = read_picked(context, option, obj, members.root_among(self._source.heads))
         return data, history.as_files(obj, data)
 
     def show(self, context: Context, result: Any, prepared: Any) -> None:

@@ -1,4 +1,4 @@
-"""Whether a stored result still describes the selected objects.
+"""Whether a stored result still describes the objects that it came from.
 
 Blender's update events also fire for changes that alter nothing, such as entering edit mode. So they
 only raise a doubt, and the selection is read again once the user pauses.
@@ -20,6 +20,9 @@ _PAUSE = 0.4  # seconds without a change before reading: never in the middle of 
 _known: dict[tuple[int, ...], str] = {}  # heads -> their fingerprint when last read
 _trusted: set[tuple[int, ...]] = set()  # those for which nothing has changed since
 _changed_at = 0.0
+_reasons: dict[int, str] = {}  # results -> why they were out of date when last inspected
+_inspected: set[int] = set()  # those for which nothing has changed since
+_asked: set[int] = set()
 
 
 def is_stale(heads: Sequence[Object], fingerprint: str) -> bool:
@@ -48,8 +51,35 @@ def refresh() -> float | None:
     return None
 
 
+def why_stale(holder: Object) -> str:
+    """For drawing: what has changed since a model or cells were made, or nothing. It answers as `is_stale` does."""
+    if holder.session_uid not in _inspected:
+        _asked.add(holder.session_uid)
+        if not bpy.app.timers.is_registered(inspect):
+            bpy.app.timers.register(inspect, first_interval=_PAUSE)
+    return _reasons.get(holder.session_uid, "")
+
+
+def inspect() -> float | None:
+    """Answer what `why_stale` was asked. It is a timer, like `refresh`."""
+    from .changes import Inspector
+
+    if not bpy.app.background and time.monotonic() - _changed_at < _PAUSE:
+        return _PAUSE
+    inspector = Inspector(bpy.context)
+    found = {obj.session_uid: inspector.why_stale(obj) for obj in members.still_there(sorted(_asked))}
+    news = any(_reasons.get(handle, "") != why for handle, why in found.items())
+    _reasons.update(found)
+    _inspected.update(_asked)
+    _asked.clear()
+    if news:
+        viewport.redraw(view=True)
+    return None
+
+
 def doubt() -> None:
     global _changed_at
+    _inspected.clear()
     _trusted.clear()
     _changed_at = time.monotonic()
 
@@ -57,6 +87,7 @@ def doubt() -> None:
 def forget() -> None:
     """After a new result: what was known is older than it."""
     _known.clear()
+    _reasons.clear()
     doubt()
 
 
@@ -92,6 +123,6 @@ def unregister() -> None:
     for event, handler in _handlers():
         if handler in event:
             event.remove(handler)
-    if bpy.app.timers.is_registered(refresh):
-        bpy.app.timers.unregister(refresh)
+    for timer in filter(bpy.app.timers.is_registered, (refresh, inspect)):
+        bpy.app.timers.unregister(timer)
     _on_restore()

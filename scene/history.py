@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 # steps begin from. "shape" and "geology": what the result was like. None stands for a history that is unknown.
 History = Mapping[str, Any]
 
+_BY_DATUM = ("misfit", "dip_misfit", "set_aside")
+
 
 def begun(verb: str, options: Mapping[str, Any]) -> History | None:
     """The history of a step that has no input in the scene."""
@@ -31,14 +33,16 @@ def of(heads: Sequence[Object], data: "Model | Survey", group: str = "") -> Hist
     """The history of `data`, which was just read from these heads, with the vertex group `group`."""
     record = records.peek(heads[0], records.HISTORY) if len(heads) == 1 else {}
     shape, geology = shape_of(data), geology_of(data)
-    if record.get("shape") == shape and (changes := _changes(record["geology"], geology)) is not None:
+    unchanged = record.get("shape") == shape
+    recorded = unchanged and not (record["start"] and not record["start"]["heads"])
+    if recorded and (changes := _changes(record["geology"], geology)) is not None:
         if not changes:
             return record
         if not _is_points(data):
             return {**record, "steps": [*record["steps"], {"do": "set_geology", **changes}], "geology": geology}
     start = {"heads": [head.name for head in heads], "points": _is_points(data), "group": group}
     now = {"shape": shape, "geology": geology}
-    return {"start": start | now, "steps": [], "results": {}, **now}
+    return {"start": start | now, "steps": [], "results": record["results"] if unchanged else {}, **now}
 
 
 def as_files(head: Object, data: "Model | Survey") -> Any:
@@ -54,11 +58,22 @@ def extended(history: History | None, verb: str, options: Mapping[str, Any]) -> 
     if history is None:
         return None
     try:
-        plain = json.loads(json.dumps(dict(options), default=_as_list))
+        plain = as_json(options)
     except TypeError:
         return None
     step = {"do": verb, **{name: value for name, value in plain.items() if value not in (None, [], {})}}
     return {**history, "steps": [*history["steps"], step]}
+
+
+def as_json(options: Mapping[str, Any]) -> dict[str, Any]:
+    """In JSON's types. It raises `TypeError` for a value that has none."""
+    return dict(json.loads(json.dumps(dict(options), default=_as_list)))
+
+
+def unrecorded(history: History | None, verb: str) -> History:
+    """With a step that no recipe can hold. The summaries stay, and the steps begin from objects that are not found."""
+    start = {"heads": [], "points": False, "group": "", "shape": "", "geology": {}}
+    return {"start": start, "steps": [{"do": verb}], "results": history["results"] if history else {}}
 
 
 def summed_up(history: History | None, summary: str) -> History | None:
@@ -84,6 +99,14 @@ def keep_export(holder: Object, history: History, file: str, solver: str | None,
     steps = [step for step in history["steps"] if step.get("file") != file]
     written = extended({**history, "steps": steps}, "write", {"file": file, "solver": solver})
     records.store(holder, records.HISTORY, summed_up(written, summary) or {})
+
+
+def without_lists(model: "Model") -> "Model":
+    """A scene keeps the report, and would grow by a number a datum. The attributes show those."""
+    if model.report.get("step") != "build":
+        return model
+    fits = [{key: value for key, value in fit.items() if key not in _BY_DATUM} for fit in model.report["data"]]
+    return model.replace(report={**model.report, "data": fits})
 
 
 def shape_of(data: "Model | Survey") -> str:

@@ -9,8 +9,9 @@ from ..model.model import Model
 from ..tasks.measuring import Measures, fingerprint
 from . import colors, freshness, members, placement, records
 from .measures import store_measures
+from .names import given_name
 from .reading import Source, read_model
-from .writing import all_or_nothing, surface_mesh
+from .writing import add_surface, all_or_nothing, surface_mesh
 
 
 def replaceable_root(context: Context, source: Source, model: Model) -> Object | None:
@@ -18,9 +19,29 @@ def replaceable_root(context: Context, source: Source, model: Model) -> Object |
     heads, objects = members.still_there(source.heads), members.still_there(source.objects)
     if len(heads) != 1 or not members.is_root(heads[0]) or objects != members.surfaces_of(*heads):
         return None
-    if model.names != source.model.names or not all(_is_plain(obj, heads[0]) for obj in objects):
+    if model.names != source.model.names or not all(is_plain(obj, heads[0]) for obj in objects):
         return None
     return heads[0] if fingerprint(read_model(context, heads)) == fingerprint(source.model) else None
+
+
+def replace_model(context: Context, root: Object, model: Model, measures: Measures) -> None:
+    """As `replace_surfaces`, for a model that may have other surfaces. What was done to the objects by hand is lost."""
+    members.leave_edit_mode(context)
+    objects = members.surfaces_of(root)
+    hidden = not any(obj.visible_get() for obj in objects)
+    kept = {given_name(obj, records.peek(obj, records.SURFACE)): obj for obj in objects if is_plain(obj, root)}
+    kept = {name: obj for name, obj in kept.items() if name in model.names}
+    outdated = [obj for obj in objects if obj not in kept.values()]
+    bpy.data.batch_remove([*outdated, *(obj.data for obj in outdated if obj.data.users == 1)])
+    for index, surface in enumerate(model.surfaces):
+        if obj := kept.get(surface.name):
+            geology = {"kind": surface.kind, "age": surface.age, "notes": dict(surface.notes)}
+            records.amend(obj, records.SURFACE, order=index, **geology)
+        else:
+            obj = add_surface(root, model, index, placement.placement_of(root))
+            context.view_layer.update()
+            members.set_hidden(context, [obj], hidden)
+    replace_surfaces(context, root, model, measures)
 
 
 def replace_surfaces(context: Context, root: Object, model: Model, measures: Measures) -> None:
@@ -47,7 +68,8 @@ def replace_surfaces(context: Context, root: Object, model: Model, measures: Mea
     freshness.forget()
 
 
-def _is_plain(obj: Object, root: Object) -> bool:
+def is_plain(obj: Object, root: Object) -> bool:
+    """Whether a surface's object holds nothing of the user's besides its mesh."""
     mesh = obj.data
     own = obj.modifiers or obj.vertex_groups or mesh.shape_keys or mesh.uv_layers or len(mesh.materials) > 1
     return not own and records.MESH in mesh and placement.relative_matrix(obj, root) == Matrix.Identity(4)

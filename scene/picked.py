@@ -1,7 +1,9 @@
 """Any object as the data that an option wants: surfaces, wells, lines or points, where it appears beside a model."""
 
+from pathlib import Path
 from typing import Any
 
+import bpy
 import numpy as np
 from bpy.types import Context, Object
 
@@ -9,7 +11,7 @@ from ..model.arrays import Floats, lengths
 from ..model.errors import OptionError
 from ..model.model import Model, Surface
 from ..model.survey import Survey, Well
-from ..verbs.declaration import Option
+from ..verbs.declaration import Option, imported
 from . import members, records
 from .parts import Part, mesh_record, read_part
 from .positions import welded_points
@@ -37,6 +39,30 @@ def read_picked(context: Context, option: Option, obj: Object, frame: Object | N
     return read_survey(context, [obj], frame)[0]
 
 
+def read_file(option: Option, *names: str, **choices: Any) -> Any:
+    """The value of an option that takes `Files`, where it names no object."""
+    paths = [Path(bpy.path.abspath(name)).absolute() for name in names]
+    if missing := [name for name, path in zip(names, paths, strict=True) if not path.is_file()]:
+        raise OptionError(f"{option.title}: there is no object {missing[0]!r}, and no such file")
+    return imported(vars(option.value)["reader"])(*paths, **choices)
+
+
+def in_numbers(option: str, survey: Survey, unit: str) -> Any:
+    """An object's wells, lines, points or outline, as a recipe holds them. What is none of those stays as it is."""
+    from ..meshing.outline import polygon_of
+    from ..meshing.paths import well_paths
+    from ..steps.mesh_volume.options import map_lines, named_points
+
+    if option == "domain":
+        return loops[0] if len(loops := polygon_of(survey)) == 1 else survey
+    if option != "lines":
+        return well_paths(survey, unit) if option == "wells" else named_points(survey, unit, option)
+    lines: dict[str, list[Any]] = {}
+    for line in map_lines(survey, unit):
+        lines.setdefault(line.name, []).append(line.points[:, : 2 + line.has_z].tolist())
+    return lines
+
+
 def read_feature(context: Context, obj: Object, role: str, frame: Object | None) -> Model | Survey:
     """An object in a role."""
     if role == "well":
@@ -48,7 +74,7 @@ def read_feature(context: Context, obj: Object, role: str, frame: Object | None)
 
 def read_domain(context: Context, obj: Object, frame: Object | None) -> Model | Survey:
     """Walls, or an outline on the map."""
-    if members.only_points(obj) or _is_outline(obj):
+    if members.only_points(obj) or is_outline(obj):
         return read_survey(context, [obj], frame)[0]
     if members.is_root(obj):
         return read_source(context, [obj], frame=frame).model
@@ -101,7 +127,7 @@ def _is_imported(obj: Object) -> bool:
     return members.is_root(obj) or ("origin" in mesh_record(obj) and members.only_points(obj))
 
 
-def _is_outline(obj: Object) -> bool:
+def is_outline(obj: Object) -> bool:
     """A closed curve is one even if it is bevelled or filled to be seen. Filled and extruded, it is a solid."""
     if obj.type != "CURVE":
         return False

@@ -4,7 +4,8 @@ A script keeps its `Model`, and with it the topology and the regions. An operato
 time, and would work them out again.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -25,6 +26,17 @@ def remember(model: "Model") -> None:
     global _last
     recall(model)
     _last = model
+
+
+@contextmanager
+def undisturbed() -> Iterator[None]:
+    """For a look at other models, which no step will follow."""
+    global _last
+    kept = _last
+    try:
+        yield
+    finally:
+        _last = kept
 
 
 def forget() -> None:

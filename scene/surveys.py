@@ -21,7 +21,7 @@ from .names import fitted, given_name, unused
 from .parts import mesh_of, mesh_record
 from .positions import read_positions, write_positions
 from .properties import Triangulation, read_properties, write_properties
-from .reading import NOTHING_SELECTED, model_fields
+from .reading import NOTHING_SELECTED, model_fields, read_source
 from .survey_shapes import as_arrows, as_edges, from_arrows, from_edges, geology_from, geology_record
 from .writing import add_root, all_or_nothing
 
@@ -108,6 +108,24 @@ def read_survey(
     fields = {"orientations": tuple(orientations), "map_lines": map_lines, **model_fields(heads)}
     survey = Survey(tuple(point_sets.values()), tuple(wells), **fields)
     return survey, placement.placement_of(frame) if frame else placement.in_place(*survey.bounds.tolist())
+
+
+class Mixture(list[Any]):
+    """Models and surveys, in the place of a source's one model."""
+
+    @property
+    def unit(self) -> str:
+        return next((each.unit for each in self if each.unit), "")
+
+
+def read_mixture(context: Context, heads: Sequence[Object]) -> tuple[Any, placement.Placement]:
+    """The surfaces as one model, and each import of points on its own: picks may share a grid's name."""
+    frame = next(filter(members.is_root, heads), None)
+    pointed = [head for head in heads if members.only_points(head)]
+    meshed = [head for head in heads if head not in pointed]
+    read: list[Any] = [read_source(context, meshed, frame=frame)] if meshed or not pointed else []
+    read += [read_survey(context, [head], frame) for head in pointed]
+    return Mixture(each[0] for each in read), read[0][1]
 
 
 def _members(heads: Sequence[Object]) -> list[Object]:

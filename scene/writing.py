@@ -38,7 +38,7 @@ def add_model(
     placement = placement or for_import(context, *model.bounds.tolist())
     with all_or_nothing():
         root = add_root(context, model, placement, suffix)
-        objects = [_add_surface(root, model, index, placement) for index in range(len(model.surfaces))]
+        objects = [add_surface(root, model, index, placement) for index in range(len(model.surfaces))]
         store_measures(root, objects, model, measures)
         colors.paint(root, objects, color_by)
     members.select_only(context, [*objects, root])
@@ -83,7 +83,7 @@ def add_root(context: Context, model: Model | Survey, placement: Placement, suff
     return root
 
 
-def _add_surface(root: Object, model: Model, index: int, placement: Placement) -> Object:
+def add_surface(root: Object, model: Model, index: int, placement: Placement) -> Object:
     surface = model.surfaces[index]
     shown = fitted(surface.name)
     obj = bpy.data.objects.new(shown, surface_mesh(model, index, np.array(placement.origin)))

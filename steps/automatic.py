@@ -1,5 +1,7 @@
 """The whole chain with no option: from picks, raw surfaces or a sealed model to mixed cells."""
 
+from collections.abc import Mapping, Sequence
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -85,32 +87,53 @@ def mesh_everything(data: Model | Survey, progress: Progress, picks: Survey | No
 
     There is no `remesh` before it: mixed cells remesh the sealed model themselves, so that thin layers match.
     """
-    stages = []
-    if calls_for_building(data, picks):
-        stages.append(Stage("build", {}, build(data, picks or (), progress=within(progress, 0.0, 0.45))))
-    elif isinstance(data, Model):
-        if picks is not None:
-            data = with_added(data, picks, within(progress, 0.0, 0.1))
-            stages.append(Stage("add_files", {}, data))
-        if stages or not (check(data, progress=within(progress, 0.1, 0.15)).ok and len(data.regions)):
-            stages += _sealing(data, within(progress, 0.15, 0.45))
+    stages = sealed_stages(data, within(progress, 0.0, 0.45), picks)
     model: Any = stages[-1].result if stages else data
-    options: dict[str, Any] = {"cells": "mixed"} | ({"sites": _MOST_SITES} if len(model.points) > _MOST_SITES else {})
+    options = cell_options(model)
     return [*stages, Stage("mesh_volume", options, mesh_volume(model, **options, progress=within(progress, 0.45, 1.0)))]
 
 
-def _sealing(model: Model, progress: Progress) -> list[Stage]:
+def cell_options(model: Model) -> dict[str, Any]:
+    return {"cells": "mixed"} | ({"sites": _MOST_SITES} if len(model.points) > _MOST_SITES else {})
+
+
+def sealed_stages(
+    data: Model | Survey,
+    progress: Progress,
+    picks: Survey | None = None,
+    more: Sequence[Model] = (),
+    domain: Mapping[str, Any] | None = None,
+) -> list[Stage]:
+    """The steps to a sealed model. A model that is one needs none, and then gets neither `more` surfaces nor `domain`.
+
+    domain: the options of `seal` that give it.
+    """
+    stages, domain = [], dict(domain or {})
+    if calls_for_building(data, picks):
+        stages.append(Stage("build", domain, build(data, picks or (), more, **domain, progress=progress)))
+    elif isinstance(data, Model):
+        if picks is not None:
+            data = with_added(data, picks, within(progress, 0.0, 0.2))
+            stages.append(Stage("add_files", {}, data))
+        if stages or not (check(data, progress=within(progress, 0.2, 0.3)).ok and len(data.regions)):
+            stages += _sealing(data, more, domain, within(progress, 0.3, 1.0))
+    return stages
+
+
+def _sealing(model: Model, more: Sequence[Model], domain: dict[str, Any], progress: Progress) -> list[Stage]:
     """Horizons are extended only if they leak without, and only where no boundary says how far they go."""
     filled = fill_holes(model, progress=within(progress, 0.0, 0.2))
     filled = filled.replace(report={**filled.report, "warnings": []})  # seal closes what is left open, or says where
     stages = [Stage("fill_holes", {}, filled)] if filled.report["filled"] else []
     model = filled if stages else model
     try:
-        return [*stages, Stage("seal", {}, seal(model, progress=within(progress, 0.2, 0.6)))]
+        sealed = seal(reduce(combined, more, model), **domain, progress=within(progress, 0.2, 0.6))
+        return [*stages, Stage("seal", domain, sealed)]
     except LeakError as error:
-        if model.of_kind("boundary").any():
+        if model.of_kind("boundary").any() and not domain:
             raise
         attempt = Attempt("sealing the surfaces as they are", str(error), "the horizons were extended first")
-    wide = extend(model, progress=within(progress, 0.6, 0.7))
+    wide = extend(model, **domain, progress=within(progress, 0.6, 0.7))
     wide = wide.replace(report=with_attempts(wide.report, [attempt]))
-    return [*stages, Stage("extend", {}, wide), Stage("seal", {}, seal(wide, progress=within(progress, 0.7, 1.0)))]
+    sealed = seal(reduce(combined, more, wide), **domain, progress=within(progress, 0.7, 1.0))
+    return [*stages, Stage("extend", domain, wide), Stage("seal", domain, sealed)]

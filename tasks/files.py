@@ -54,12 +54,16 @@ def write_connections(report: Mapping[str, Any], path: Path, progress: Progress)
     return f"Wrote {path.name}: {counted(len(report['connections']), 'connection')}"
 
 
-def write_steps(steps: list[Any], path: Path, start: Any, copy: Path, progress: Progress) -> tuple[str, str]:
-    """A recipe, and a `copy` of the data that it starts from, if any. Gives a warning too."""
+def write_steps(
+    steps: list[Any], path: Path, start: Any, copy: Path, beside: dict[Path, Any], progress: Progress
+) -> tuple[str, str]:
+    """A recipe, a `copy` of any data that it starts from, and the objects that it names. Gives a warning too."""
     from ..recipes.writing import write_recipe
 
     if start is not None:
         formats.write(start, copy, progress=progress)
+    for file, data in beside.items():
+        formats.write(data, file)
     write_recipe(steps, path)
     warning = start and f"No recorded step gives {start.name!r} as it is, so it is read from {copy.name}"
     return f"Wrote {path.name}: {counted(len(steps), 'step')}", warning

@@ -5,16 +5,19 @@ from typing import Any
 
 from ..meshing.progress import Progress, within
 from ..model.errors import InvalidModelError
-from ..verbs import VERBS
+from .drawn import NOTHING, Drawn, run_with
 
 Prepared = Callable[[Any, Any], Any]  # from a verb's result and its input
 _STEP = 0.95  # of the progress bar; the rest is for measuring the result
+_SEALED = 0.43  # in Mesh Everything, where the cells begin
 
 
-def run_verb(name: str, data: Any, options: Mapping[str, Any], prepared: Prepared, progress: Progress) -> Any:
+def run_verb(
+    name: str, data: Any, options: Mapping[str, Any], prepared: Prepared, progress: Progress, drawn: Drawn = NOTHING
+) -> Any:
     """The result and what was prepared from it. An error with leaks is returned, since they are to be drawn first."""
     try:
-        result = VERBS[name].function(data, **options, progress=within(progress, 0.0, _STEP))
+        result = run_with(name, data, options, drawn, within(progress, 0.0, _STEP))
     except InvalidModelError as error:
         if "leaks" not in getattr(error, "report", ()):
             raise
@@ -23,13 +26,17 @@ def run_verb(name: str, data: Any, options: Mapping[str, Any], prepared: Prepare
     return result, prepared(result, data)
 
 
-def mesh_everything(data: Any, picks: Any, progress: Progress) -> Any:
+def mesh_everything(data: Any, picks: Any, drawn: Drawn, progress: Progress) -> Any:
     """The stages, the measures of the last model, and the cells as they are stored; or an error with leaks."""
     from ..steps import automatic
     from ..steps.seal import LeakError
 
     try:
-        stages = automatic.mesh_everything(data, within(progress, 0.0, _STEP), picks)
+        stages = automatic.sealed_stages(data, within(progress, 0.0, _SEALED), picks, drawn.solids, drawn.domain)
+        model, rest = (stages[-1].result, drawn._replace(solids=(), domain={})) if stages else (data, drawn)
+        options = automatic.cell_options(model)
+        cells = run_with("mesh_volume", model, options, rest, within(progress, _SEALED, _STEP))
+        stages.append(automatic.Stage("mesh_volume", options, cells))
     except LeakError as error:
         return error
     progress(_STEP, "Measuring the result")
