@@ -12,7 +12,17 @@ from ..verbs.declaration import STAGES
 from . import add
 
 # Object > Stratamesh
-_BEFORE = ("import_model", "load_example", "set_role", "mesh_everything", "check", "quality")
+_BEFORE = (
+    "import_model",
+    "load_example",
+    "set_role",
+    "mesh_everything",
+    "update",
+    "show_source",
+    "show_cells",
+    "check",
+    "quality",
+)
 _BESIDE = {
     "seal": ("reset_contacts", "propose_domain"),
     "cells": ("export_section", "remove_section", "cut_cells", "show_worst_cells"),

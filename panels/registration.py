@@ -10,7 +10,7 @@ import bpy
 from ..kernels.cache_folder import use_cache_folder
 from ..operators import sidebar, verb
 from ..scene import following, freshness, jobs, marks, warm_up
-from . import legend, menus, verb_panels
+from . import legend, menus, stale, verb_panels
 
 _PACKAGE = __name__.rsplit(".", 2)[0]
 
@@ -58,11 +58,13 @@ MODULES = (
     "operators.export_model",
     "operators.mesh_everything",
     "operators.save_recipe",
+    "operators.update",
     "operators.color_by",
     "operators.figure",
     "operators.manual",
     "panels.widgets",
     "panels.menus",
+    "panels.stale",
     "panels.data",
     "panels.surfaces",
     "panels.building",
@@ -109,7 +111,7 @@ def unregister() -> None:
     if not _registered:
         return
     atexit.unregister(unregister)
-    for part in (warm_up, jobs, marks, freshness, following, sidebar, menus, legend):
+    for part in (warm_up, jobs, marks, stale, freshness, following, sidebar, menus, legend):
         part.unregister()
     while _registered:
         cls = _registered.pop()

@@ -79,6 +79,8 @@ def test_a_model_stored_without_a_history_works_on(tmp_path):
     assert_replays(tmp_path / "a.toml", ".vtu")
     del volumes.selected(bpy.context)[records.HISTORY]
     ops.export_cells(filepath=str(tmp_path / "cells.vtu"))
+    assert saved(tmp_path / "b.toml") == ["read", "mesh_volume", "write"]
+    del volumes.selected(bpy.context)[records.MAKING]
     with pytest.raises(RuntimeError, match="Fill the model again"):
         ops.save_recipe(filepath=str(tmp_path / "b.toml"))
 
