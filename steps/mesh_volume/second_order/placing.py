@@ -71,12 +71,13 @@ def _to_surfaces(mesh: VolumeMesh, surfaces: TrueSurfaces, faces: Ints, places: 
 
 
 def _moved(mesh: VolumeMesh, moves: Floats, floor: float) -> Floats:
-    """The points, each moved as far as makes no sliver, and no angle under the floor."""
+    """The points, each moved as far as makes no new sliver, and no angle under the floor or the worst cell's."""
     moving, level = np.r_[moves.any(axis=1), False], np.zeros(len(mesh.points), np.int64)
     rows = np.flatnonzero(moving[mesh.nodes].any(axis=1))
     nodes, shapes = mesh.nodes[rows], mesh.cell_type[rows]
     before = dihedral_range(mesh.points, nodes, shapes)[:, 0]
-    least = np.maximum(np.minimum(_STILL_FAIR * before, SLIVER_ANGLE), np.minimum(before, floor))
+    floor = max(floor, dihedral_range(mesh.points, mesh.nodes, mesh.cell_type)[:, 0].min())
+    least = np.maximum(np.where(before < SLIVER_ANGLE, _STILL_FAIR * before, SLIVER_ANGLE), np.minimum(before, floor))
     while True:
         points = mesh.points + SHARES[level, None] * moves
         poor = inverted(points, nodes, shapes) | (dihedral_range(points, nodes, shapes)[:, 0] < least)
