@@ -11,21 +11,28 @@ from stratamesh.kernels.threads import thread_count
 HXT, DELAUNAY = 10, 1  # Gmsh's numbers for its algorithms
 
 
+def add_regions(model):
+    """A surface for each pair of regions that meet, and a volume for each region, with its inner faults embedded."""
+    pairs, pair = np.unique(np.sort(model.regions.sides, axis=1), axis=0, return_inverse=True)
+    surfaces = np.array([gmsh.model.addDiscreteEntity(2) for _ in pairs])
+    gmsh.model.mesh.addNodes(2, surfaces[0], 1 + np.arange(len(model.points)), (model.points - model.bounds[0]).ravel())
+    for index, surface in enumerate(surfaces):
+        gmsh.model.mesh.addElementsByType(surface, 2, [], 1 + model.triangles[pair.ravel() == index].ravel())
+    sides = [(pairs == region).sum(axis=1) for region in range(len(model.regions))]
+    volumes = [gmsh.model.geo.addVolume([gmsh.model.geo.addSurfaceLoop(surfaces[own == 1])]) for own in sides]
+    gmsh.model.geo.synchronize()
+    for volume, own in zip(volumes, sides, strict=True):
+        gmsh.model.mesh.embed(2, surfaces[own == 2], 3, volume)
+
+
 def by_gmsh(model, size, algorithm):
-    """One volume within the outer faces, with the inner ones embedded. Returns nodes, cells and the meshing's time."""
+    """Returns the nodes, the cells and the seconds of meshing."""
     gmsh.initialize()
     try:
         options = {"Mesh.MeshSizeMax": size, "Mesh.Algorithm3D": algorithm, "General.NumThreads": thread_count()}
         for name, value in ({"General.Terminal": 0} | options).items():
             gmsh.option.setNumber(name, value)
-        outer = (model.regions.sides < 0).any(axis=1)
-        shell, inner = (gmsh.model.addDiscreteEntity(2) for _ in range(2))
-        gmsh.model.mesh.addNodes(2, shell, 1 + np.arange(len(model.points)), (model.points - model.bounds[0]).ravel())
-        for entity, rows in ((shell, outer), (inner, ~outer)):
-            gmsh.model.mesh.addElementsByType(entity, 2, [], 1 + model.triangles[rows].ravel())
-        volume = gmsh.model.geo.addVolume([gmsh.model.geo.addSurfaceLoop([shell])])
-        gmsh.model.geo.synchronize()
-        gmsh.model.mesh.embed(2, [inner], 3, volume)
+        add_regions(model)
         seconds = timed(gmsh.model.mesh.generate, 3)[1]
         tags, points, _ = gmsh.model.mesh.getNodes()
         order, cells = np.argsort(tags), gmsh.model.mesh.getElementsByType(4)[1].reshape(-1, 4)
