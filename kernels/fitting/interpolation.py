@@ -6,6 +6,7 @@ then grow in step with the number of points, and the result stays smooth.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,9 @@ from scipy.linalg import lu_factor, lu_solve
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
+from ..threads import in_parallel
+from ..ticking import for_each
+
 GLOBAL_LIMIT = 1500  # a system of this size takes a tenth of a second
 NEAR = 128  # points in the system of a ball, besides...
 FAR = 16  # ...this many from each ever sparser sample, which tie it to what lies across a gap in the data
@@ -21,6 +25,7 @@ SPARSER = 8
 OVERLAP = 1.2  # a ball's radius over that of the cell within it
 MAX_DEPTH = 90  # halvings of a cell: past it, points differ only by rounding
 ENTRIES_AT_ONCE = 2**21  # of a matrix of distances: 16 MB
+_BALLS_AT_ONCE = 64  # enough for all threads, while their factors take some 20 MB
 
 Radial = Callable[[ndarray], ndarray]
 
@@ -36,6 +41,15 @@ def cubic(distance: ndarray) -> ndarray:
 
 
 CUBIC = Basis(cubic, linear=True)
+
+
+class _System(NamedTuple):
+    """That of one ball, solved."""
+
+    points: ndarray
+    extent: float
+    coefficients: ndarray
+    factors: tuple[ndarray, ndarray] | None = None  # only variances need them
 
 
 class Neighbourhoods:
@@ -64,7 +78,7 @@ class Interpolant:
 
     def __init__(self, points: ndarray, values: ndarray, basis: Basis, bounds: ndarray) -> None:
         self.points, self.values, self.basis = points, values, basis
-        self._solved: dict[int, tuple[ndarray, ndarray]] = {}  # by ball: its points and their coefficients
+        self._solved: dict[int, _System] = {}  # by ball
         if len(points) > GLOBAL_LIMIT:
             neighbourhoods = Neighbourhoods(points)
             self._centres, self._radii = covering_balls(neighbourhoods.levels[0][1], bounds)
@@ -84,43 +98,66 @@ class Interpolant:
 
     def _blend(self, places: ndarray, variance: bool, tick: Callable[[float], object]) -> tuple[ndarray, ndarray]:
         sums, tree = np.zeros((3, len(places))), cKDTree(places)
-        touched = np.flatnonzero(tree.query(self._centres)[0] < self._radii)
-        for done, ball in enumerate(touched):
-            centre, radius = self._centres[ball], self._radii[ball]
-            within = np.array(tree.query_ball_point(centre, radius) if radius < np.inf else range(len(places)), int)
-            rows, coefficients, factors = self._solve(int(ball), variance)
-            for start in range(0, len(within), step := ENTRIES_AT_ONCE // len(rows)):
-                tick((done + start / len(within)) / len(touched))
-                own = within[start : start + step]
-                terms = self._terms(places[own], rows)
-                share = np.minimum(np.linalg.norm(places[own] - centre, axis=1) / radius, 1)
-                weight = (1 - share) ** 4 * (4 * share + 1)  # Wendland's, smooth at the rim
-                sums[0, own] += weight
-                sums[1, own] += weight * (terms @ coefficients)
-                if variance:
-                    weights = lu_solve(factors, terms.T, check_finite=False)
-                    sums[2, own] += weight * (self.basis.nugget - np.einsum("ij,ji->i", terms, weights))
+        touched = np.flatnonzero(tree.query(self._centres)[0] < self._radii).tolist()
+        for done in range(0, len(touched), _BALLS_AT_ONCE):
+            balls = touched[done : done + _BALLS_AT_ONCE]
+            shares = np.array([done, done + len(balls)]) / len(touched)
+            for rows, terms in self._in_balls(balls, tree, variance, partial(_tick_between, tick, shares)):
+                sums[:, rows] += terms
         return sums[1] / sums[0], sums[2] / sums[0]
 
-    def _solve(self, ball: int, keep_factors: bool) -> tuple[ndarray, ndarray, object]:
+    def _in_balls(
+        self, balls: list[int], places: cKDTree, variance: bool, tick: Callable[[float], object]
+    ) -> list[tuple[ndarray, ndarray]]:
+        """Rows of the places, each with its (3, n) weights, weighted values and weighted variances."""
+        parts = []
+        for ball, system in zip(balls, in_parallel(partial(self._solve, keep_factors=variance), balls), strict=True):
+            centre, radius = self._centres[ball], self._radii[ball]
+            within = np.array(places.query_ball_point(centre, radius), int) if radius < np.inf else np.arange(places.n)
+            step = ENTRIES_AT_ONCE // len(system.points)
+            parts += [(ball, system, within[start : start + step]) for start in range(0, len(within), step)]
+
+        def evaluate(part: int) -> tuple[ndarray, ndarray]:
+            ball, system, rows = parts[part]
+            return rows, self._weighted(ball, system, places.data[rows])
+
+        return for_each(evaluate, len(parts), tick)
+
+    def _weighted(self, ball: int, system: _System, places: ndarray) -> ndarray:
+        terms, variances = self._terms(places, system.points, system.extent), np.zeros(len(places))
+        share = np.minimum(np.linalg.norm(places - self._centres[ball], axis=1) / self._radii[ball], 1)
+        weight = (1 - share) ** 4 * (4 * share + 1)  # Wendland's, smooth at the rim
+        if system.factors:
+            factors = system.factors[0], system.factors[1].copy()  # SciPy changes the pivots while it works
+            variances = self.basis.nugget - np.einsum("ij,ji->i", terms, lu_solve(factors, terms.T, check_finite=False))
+        return np.array([weight, weight * (terms @ system.coefficients), weight * variances])
+
+    def _solve(self, ball: int, keep_factors: bool) -> _System:
         if ball in self._solved and not keep_factors:
-            return *self._solved[ball], None
+            return self._solved[ball]
         rows = np.unique(self._members[ball])
-        terms, count = self._terms(self.points[rows], rows), len(rows)
-        system = np.zeros((terms.shape[1], terms.shape[1]))
+        points, count = self.points[rows], len(rows)
+        extent = max(np.ptp(axis) for axis in points.T)
+        terms = self._terms(points, points, extent)
+        system = np.zeros((terms.shape[1], terms.shape[1]), order="F")
         system[:count], system[count:, :count] = terms, terms[:, count:].T
         system[np.arange(count), np.arange(count)] += self.basis.nugget
-        slopes = np.arange(count + 1, len(system))
-        system[slopes, slopes] = -1e-12 / np.abs(terms[:, :count]).max()  # points in a row leave a slope free: none
+        if self.basis.linear:  # points in a row leave a slope free: none
+            slopes = np.arange(count + 1, len(system))
+            system[slopes, slopes] = -1e-12 / np.abs(terms[:, :count]).max()
         factors = lu_factor(system, overwrite_a=True, check_finite=False)
-        self._solved[ball] = rows, lu_solve(factors, np.r_[self.values[rows], np.zeros(len(system) - count)])
-        return *self._solved[ball], factors
+        coefficients = lu_solve(factors, np.append(self.values[rows], np.zeros(len(system) - count)))
+        self._solved[ball] = _System(points, extent, coefficients)
+        return _System(points, extent, coefficients, factors if keep_factors else None)
 
-    def _terms(self, places: ndarray, rows: ndarray) -> ndarray:
+    def _terms(self, places: ndarray, points: ndarray, extent: float) -> ndarray:
         """Each basis function at each place: the radial ones, then the polynomial's."""
-        points = self.points[rows]
-        slopes = [(places - points[0]) / np.ptp(points, axis=0).max()] if self.basis.linear else []
+        slopes = [(places - points[0]) / extent] if self.basis.linear else []
         return np.hstack([self.basis.radial(cdist(places, points)), np.ones((len(places), 1)), *slopes])
+
+
+def _tick_between(tick: Callable[[float], object], shares: ndarray, done: float) -> object:
+    return tick(shares[0] + done * (shares[1] - shares[0]))
 
 
 def covering_balls(tree: cKDTree, bounds: ndarray) -> tuple[ndarray, ndarray]:

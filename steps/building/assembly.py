@@ -5,10 +5,12 @@ is on the sides that its triangle was made for. So every border rests on a fault
 """
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from ...kernels.fitting.trimming import trimmed
+from ...kernels.threads import in_parallel
 from ...meshing.arrangement import arranged
 from ...model.arrays import Bools, Floats, Ints, ranks_within
 from ...model.errors import OptionError, place_text
@@ -30,7 +32,7 @@ def assembled(
     fields: Sequence[Field], faults: Sequence[Fault], volume: Volume, surfaces: Sequence[Surface]
 ) -> tuple[Model, list[Attempt]]:
     """`surfaces` are the horizons of all fields, from the youngest, and then the faults."""
-    found = [candidates(field, index) for field in fields for index in range(len(field.series.horizons))]
+    found = [each for field in fields for each in _candidates_of(field)]
     horizons = len(found)
     for corners in _fault_triangles(faults, found, volume):
         found.append(Candidates(corners, np.zeros((len(corners), len(faults)), np.int8)))
@@ -55,6 +57,10 @@ def assembled(
     kept = np.flatnonzero(keeper >= 0)
     kept = kept[np.argsort(keeper[kept], kind="stable")]
     return _model(cut.points, cut.triangles[kept], keeper[kept], surfaces), list(attempts)
+
+
+def _candidates_of(field: Field) -> list[Candidates]:
+    return in_parallel(partial(candidates, field), list(range(len(field.series.horizons))))
 
 
 def _model(points: Floats, triangles: Ints, owner: Ints, surfaces: Sequence[Surface]) -> Model:

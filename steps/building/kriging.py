@@ -18,6 +18,7 @@ from scipy.sparse import csr_matrix
 from scipy.spatial.distance import cdist
 
 from ...kernels.fitting.interpolation import ENTRIES_AT_ONCE
+from ...kernels.threads import in_parallel
 from ...model.arrays import Floats, Ints
 
 CONSTANT, LINEAR = np.inf, -1.0  # in place of a range: a term that is the same everywhere, or a plane
@@ -97,9 +98,12 @@ class Kriging:
             load = np.dstack([base[sites.horizon], throw[sites.horizon][..., None] * sites.sides[:, None]])
             loads[reach] = (weights[:, None, None] * load).reshape(len(weights), -1)
         result, step = np.zeros((len(places), load[0].size)), ENTRIES_AT_ONCE // 16 // len(weights) + 1
-        for start in range(0, len(places), step):
+
+        def fill(start: int) -> None:
             for reach, shape in _correlations(places[start : start + step], sites.places, self.covariance).items():
                 result[start : start + step] += shape @ loads[reach]
+
+        in_parallel(fill, list(range(0, len(places), step)))
         return result.reshape(len(places), *load.shape[1:])
 
 

@@ -6,6 +6,7 @@ from itertools import permutations
 
 import numpy as np
 
+from ...kernels.fitting.linear import sampled
 from ...model.arrays import Floats, Ints
 
 # Of a cell, along each axis. Walls, faults and beds at round coordinates then pass through no node.
@@ -66,6 +67,8 @@ class Lattice:
 
     def sample(self, values: Floats, points: Floats) -> Floats:
         """Values with a row for each node, at some points."""
+        if len(self.shape) == 2:
+            return sampled(values.reshape(*self.shape, -1), self.steps(points)).reshape(len(points), *values.shape[1:])
         nodes, weights = self.locate(points)
         return np.asarray(
             sum(values.take(own, axis=0).T * weight for own, weight in zip(nodes.T, weights.T, strict=True))

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...kernels.spatial.nearest import Shapes, barycentric, index_shapes, nearest
+from ...kernels.threads import in_parallel
 from ...meshing.domain import is_within
 from ...model.arrays import Bools, Floats, Ints, area_vectors, unit_vectors
 from ...model.errors import place_text
@@ -43,15 +44,22 @@ def with_misfits(
     shapes = index_shapes(model.points, model.triangles, model.surface, len(model.surfaces))
     surfaces, entries, warnings = list(model.surfaces), [], []
     seen = np.zeros(len(model.triangles), bool)
-    for horizon, excused in [*_of_horizons(fields, faults), *_of_faults(faults)]:
-        data = horizon.data
+    horizons = [*_of_horizons(fields, faults), *_of_faults(faults)]
+
+    def measured(pair: tuple[Horizon, Bools]) -> tuple[Bools, _Fit | None]:
+        (horizon, excused), data = pair, pair[0].data
         wanted = horizon.used & ~excused & _is_in_the_rock(model, inputs, data.points)
         if data.name not in model.names:
+            return wanted, None
+        return wanted, _measured(model, shapes, model.index(data.name), data, wanted, volume.size, fields, faults)
+
+    for (horizon, _), (wanted, fit) in zip(horizons, in_parallel(measured, horizons), strict=True):
+        data = horizon.data
+        if fit is None:
             lost = f"Nothing is left of {data.name!r}, which has data at {place_text(data.points[wanted.argmax()])}"
             warnings += [f"{lost}. Other surfaces cut it off or take its place: check their order"] * bool(wanted.any())
             continue
         index = model.index(data.name)
-        fit = _measured(model, shapes, index, data, wanted, volume.size, fields, faults)
         seen[fit.triangle[np.isfinite(fit.misfit)]] = True
         properties = {**_carried(model, index, data), MISFIT: _property(model, index, data, fit, volume.size)}
         surfaces[index] = replace(surfaces[index], properties=properties)
@@ -123,7 +131,8 @@ def _measured(
     beside = nearest(shapes, data.dip_places, np.full(len(data.normals), index)).triangle
     planes = unit_vectors(area_vectors(model.points[model.triangles[beside]]))
     turns = np.degrees(np.arccos(np.minimum(np.abs(np.einsum("ij,ij->i", planes, data.normals)), 1)))
-    turns[~_is_in_the_rock(model, Inputs([], [], [], {}, []), data.dip_places)] = np.nan
+    if len(turns):
+        turns[~_is_in_the_rock(model, Inputs([], [], [], {}, []), data.dip_places)] = np.nan
     return _Fit(np.where(wanted, misfit, np.nan), found.triangle, turns)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,9 @@ from scipy.spatial import cKDTree
 
 from ...kernels.fitting.interpolation import cell_groups
 from ...kernels.fitting.normals import principal_axes
+from ...kernels.graphs.components import first_of_each
 from ...kernels.spatial.nearest import index_shapes, nearest
+from ...kernels.threads import in_parallel
 from ...model.arrays import Bools, Floats, Ints
 from .clearance import too_near
 from .faults import Fault
@@ -70,15 +72,21 @@ class Series:
 
     @cached_property
     def samples(self) -> Samples:
-        parts = []
-        for index, each in enumerate(self.horizons):
-            sides = sides_at(self.faults, each.points)
-            places = each.points * (1, 1, self.is_overturned)
-            group = cell_groups(np.c_[places / (self.volume.size / 2), 2.0 * sides], 1.0)
-            first, counts = np.unique(group, return_index=True)[1], np.bincount(group)
-            means = np.column_stack([np.bincount(group, axis) / counts for axis in each.points.T])
-            parts.append((means, np.full(len(means), index), sides[first]))
-        return Samples(*map(np.concatenate, zip(*parts, strict=True)))
+        overturned, all_sides = self.is_overturned, self._sides
+
+        def averaged(index: int) -> Samples:
+            points, sides = self.horizons[index].points, all_sides[index]
+            group = cell_groups(np.c_[points * (1, 1, overturned) / (self.volume.size / 2), 2.0 * sides], 1.0)
+            counts = np.bincount(group)
+            means = np.column_stack([np.bincount(group, axis) / counts for axis in points.T])
+            return Samples(means, np.full(len(means), index), sides[first_of_each(group, len(counts))])
+
+        return Samples(*map(np.concatenate, zip(*in_parallel(averaged, list(range(len(self.horizons)))), strict=True)))
+
+    @cached_property
+    def _sides(self) -> list[np.ndarray]:
+        """For each horizon, those of its points."""
+        return in_parallel(lambda each: sides_at(self.faults, each.points), self.horizons)
 
     @cached_property
     def dips(self) -> tuple[Samples, Floats, Bools]:
@@ -94,7 +102,8 @@ class Series:
     def is_overturned(self) -> bool:
         if any((each.data.normals[:, 2] < _OVERTURNED).any() for each in self.horizons):
             return True
-        return any(_has_limbs(each.points, sides_at(self.faults, each.points), self.volume) for each in self.horizons)
+        pairs = list(zip((each.points for each in self.horizons), self._sides, strict=True))
+        return any(in_parallel(lambda pair: _has_limbs(pair[0], pair[1], self.volume), pairs))
 
     def ordered(self, order: Sequence[int]) -> "Series":
         return replace(self, horizons=[self.horizons[index] for index in order])
@@ -163,8 +172,8 @@ def with_data_chosen(
         later = tuple(each.name for each in bases[index:] if each.name in erosive)
         series = Series([], group[-1].name in erosive, faults, volume, later)
         cutting = [fault if series.is_cut_by(fault) else fault.absent for fault in faults]
-        for data in group:
-            near, distances = too_near(data, cutting, volume.size, clearance)
+        aside = in_parallel(partial(too_near, faults=cutting, size=volume.size, clearance=clearance), group)
+        for data, (near, distances) in zip(group, aside, strict=True):
             above = bases[:index] if data.name in erosive else bases
             merged = _on_unconformity(data, [each for each in above if each.name in erosive], volume.grain)
             merged |= _clipped(data, volume)

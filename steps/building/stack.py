@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ...kernels.threads import in_parallel
 from ...meshing.progress import Progress, within
 from ...model.arrays import Floats, Ints
 from .detail import kriged_detail
@@ -81,7 +82,7 @@ def built_stack(trend: Trend, progress: Progress) -> Stack:
     for index in range(count if series.faults else 0):
         sides = sides_at(series.faults, np.c_[nodes, base[:, index]])
         base[:, index] += ((throws - kept)[:, index] * sides).sum(axis=1)
-    away = np.column_stack([cKDTree(each.points[:, :2]).query(nodes)[0] for each in series.horizons])
+    away = np.column_stack(in_parallel(lambda each: cKDTree(each.points[:, :2]).query(nodes)[0], series.horizons))
     is_grid = np.array([len(each.data.triangles) > 0 for each in series.horizons])
     seniority = _ONLAP ** (np.cumsum(is_grid) - 1).clip(0)
     return Stack(series, base, kept, seniority * (1 + (away / series.volume.size) ** 2) ** -2)

@@ -10,7 +10,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...model.arrays import Floats, lengths
+from ...kernels.threads import in_parallel
+from ...model.arrays import Floats, Ints, lengths
 from .faults import Fault, Reach
 from .kriging import Kriging
 from .network import room_of
@@ -22,6 +23,7 @@ _FURTHER = (0.0, 0.1, 0.3, np.inf)  # of its length: how far a fault may go on s
 _LEFT_AT_THE_END = 0.15  # of its greatest throw: with less where its data stop, it is as good as dead there
 _DATA = 250  # that each trial is judged by
 _POOL = 6  # they are spread among this many times as many, the nearest to the stretch of the fault that is in question
+_SAMPLE = 8  # times the pool: the search then keeps to about the nearest eighth of the data
 _STATIONS = 40  # points that stand for that stretch
 _RAISED = 0.25  # of the polygon's own step: with less, the fault is taken to be normal, as most are
 _BLUR = 0.01  # of the volume's grain: no smaller step is evidence
@@ -110,12 +112,19 @@ def _solved(trend: Trend, networks: list[list[Fault]], index: int, edge: str) ->
     (first, last), length = outline.along[[0, -1]], outline.length
     ends = {"start": (first - length / 2, first + length / 10), "end": (last - length / 10, last + length / 2)}
     line = (trend.traces or [])[index].places(np.linspace(*ends.get(edge, (first, last)), _STATIONS))
-    away = cKDTree(line.reshape(-1, 2)).query(samples.points[:, :2])[0]
-    samples = samples.take(np.sort(np.argsort(away, kind="stable")[: _POOL * _DATA]))
+    samples = samples.take(_nearest_rows(samples.points[:, :2], cKDTree(line.reshape(-1, 2)), _POOL * _DATA))
     samples = samples.take(sample_order(samples, volume, _DATA))
     noises = trend.covariance.noises + ((_BLUR * volume.grain / volume.extent) ** 2, 0, 0)
     covariance = trend.covariance._replace(noises=noises)
-    return [Kriging(trend.observations(faults, samples, _DATA // 8), covariance) for faults in networks]
+    return in_parallel(lambda faults: Kriging(trend.observations(faults, samples, _DATA // 8), covariance), networks)
+
+
+def _nearest_rows(places: Floats, line: cKDTree, count: int) -> Ints:
+    """The places that are nearest to a line, in order. Those of a sample say how far it is worth searching."""
+    some = np.sort(line.query(places[:: len(places) // (_SAMPLE * count) + 1])[0])
+    reach = 1.001 * some[count] if len(some) > count and some[count] > 0 else np.inf
+    away = line.query(places, distance_upper_bound=reach)[0]
+    return np.sort(np.argsort(away, kind="stable")[:count])
 
 
 def _throws(trend: Trend, kriging: Kriging, faults: list[Fault], index: int, along: Floats) -> Floats:
