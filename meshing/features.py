@@ -47,10 +47,8 @@ def bends(model: Model) -> Floats:
 
 
 def _creases(model: Model, on_line: Bools, size: float, crease_angle: float) -> Bools:
-    edges = model.topology.edges
-    sharp = np.flatnonzero(~on_line & (bends(model) > np.radians(crease_angle)))
-    crease = np.zeros(len(on_line), bool)
-    if not len(sharp):
+    edges, crease = model.topology.edges, np.zeros(len(on_line), bool)
+    if crease_angle >= 180 or not len(sharp := np.flatnonzero(~on_line & (bends(model) > np.radians(crease_angle)))):
         return crease
     length = lengths(np.diff(model.points[edges.ends[sharp]], axis=1)[:, 0])
     stop = np.bincount(edges.ends[on_line].ravel(), minlength=len(model.points)) > 0

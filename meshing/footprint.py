@@ -8,12 +8,12 @@ from ..kernels.graphs.components import components
 from ..kernels.graphs.cycles import simple_loops
 from ..kernels.graphs.edges import radial_edges
 from ..kernels.planar.regions import area_of
-from ..kernels.spatial.nearest import Shapes, index_segments, index_shapes, nearest
+from ..kernels.spatial.nearest import Shapes, index_segments, nearest
 from ..kernels.threads import in_parallel, together
 from ..model.arrays import Bools, Floats, Ints, lengths
 from ..model.model import Model
 from .outline import Loops, shared_loops, within_loops
-from .thickness import PINCHED, separation, spread_probes
+from .thickness import PINCHED, Separations
 
 _NEAR = 0.02  # of the diagonal: a border this close to a fault ends on it, as far back as picks are cleared
 _WIDEST_HEAVE = 0.2  # of the diagonal: a horizon whose outline has a longer break ends on something, and is no guide
@@ -27,18 +27,16 @@ def footprints(model: Model, horizons: list[int]) -> list[Loops]:
 
     It runs straight across the heave of a fault. Holes are left out: they are for `seal` or `fill_holes` to close.
     """
-    shapes, edges = together(
-        lambda: index_shapes(model.points, model.triangles, model.surface, len(model.surfaces)),
-        lambda: in_parallel(partial(_border, model), horizons),
-    )
+    apart = Separations(model)
+    shapes, edges = together(lambda: apart.shapes, lambda: in_parallel(partial(_border, model), horizons))
     borders = dict(zip(horizons, edges, strict=True))
 
     def outline(index: int) -> Loops:
-        middles, probes = model.points[borders[index]].mean(axis=1), spread_probes(model, index)
+        middles = model.points[borders[index]].mean(axis=1)
         resting = _on_fault(model, shapes, middles)
         for other in horizons:
             if other != index:
-                resting |= _on_horizon(model, shapes, middles, probes, other, borders[other])
+                resting |= _on_horizon(apart, middles, (index, other), borders[other])
         return _without_holes(_bridged(model, borders[index][~resting]))
 
     found = [(index, loops) for index, loops in zip(horizons, in_parallel(outline, horizons), strict=True) if loops]
@@ -74,10 +72,10 @@ def _on_fault(model: Model, shapes: Shapes, places: Floats) -> Bools:
     return near
 
 
-def _on_horizon(model: Model, shapes: Shapes, places: Floats, probes: Floats, other: int, its_border: Ints) -> Bools:
-    """Whether the horizon of the probes has pinched out against another at each place, or passed through it."""
-    usual = separation(probes, shapes, other)
-    found = nearest(shapes, places, np.full(len(places), other))
+def _on_horizon(apart: Separations, places: Floats, pair: tuple[int, int], its_border: Ints) -> Bools:
+    """Whether the first of two horizons has pinched out against the second at each place, or passed through it."""
+    model, usual = apart.model, apart.usual(*pair)
+    found = nearest(apart.shapes, places, np.full(len(places), pair[1]))
     closed = (found.distance <= PINCHED * abs(usual)) | ((places - found.point)[:, 2] * usual < 0)
     inland = nearest(index_segments(model.points, its_border), found.point).distance > _NEAR * model.diagonal
     return closed & inland

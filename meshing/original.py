@@ -18,7 +18,7 @@ from ..model.enclosure import first_changed
 from ..model.errors import place_text
 from ..model.findings import FindingKind
 from ..model.model import Model, Surface
-from ..model.regions import enclosed_volumes
+from ..model.regions import enclosed_volumes, region_volumes
 from ..model.report import Attempt
 from ..model.topology import wound_against_patch
 from ..model.validity import check, require_valid
@@ -135,10 +135,10 @@ class Original:
 
     def _small_region_reach(self) -> Floats:
         """For each sheet, a share of the thickness of a small region beside it, which would otherwise be flattened."""
-        regions = self.model.regions
-        area = np.bincount(regions.sides.ravel() + 1, np.repeat(self.model.areas, 2), len(regions) + 1)[1:]
-        reach = np.where(area < _SMALL * self.size**2, _SMALL_REACH * 2 * regions.volumes / area, np.inf)
-        return np.r_[reach, np.inf][self.sheet_sides].min(axis=1)
+        sides, volumes = region_volumes(self.model)
+        area = np.bincount(sides.ravel() + 1, np.repeat(self.model.areas, 2), len(volumes) + 1)[1:]
+        reach = np.where(area < _SMALL * self.size**2, _SMALL_REACH * 2 * volumes / area, np.inf)
+        return np.r_[reach, np.inf][sides[self._sheet_triangle]].min(axis=1)
 
     def bare(self, draft: Draft, weld: bool = True) -> Model:
         """The draft as a model, without properties or names of regions."""

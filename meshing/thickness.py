@@ -1,8 +1,10 @@
 """How far apart two surfaces usually are, which tells a gap from a layer."""
 
+from functools import cached_property
+
 import numpy as np
 
-from ..kernels.spatial.nearest import Shapes, nearest
+from ..kernels.spatial.nearest import Nearest, Shapes, index_shapes, nearest
 from ..model.arrays import Floats
 from ..model.model import Model
 
@@ -21,7 +23,30 @@ def spread_probes(model: Model, index: int) -> Floats:
     return centres[order[np.searchsorted(covered, (np.arange(_PROBES) + 0.5) / _PROBES * covered[-1])]]
 
 
-def separation(probes: Floats, shapes: Shapes, other: int) -> float:
-    """The median distance of some probes from a surface; negative if they are below it. `shapes` is by surface."""
-    found = nearest(shapes, probes, np.full(len(probes), other))
-    return float(np.copysign(np.median(found.distance), np.median((probes - found.point)[:, 2])))
+class Separations:
+    """How far each surface of a model is from the others. What is asked for once is kept."""
+
+    def __init__(self, model: Model) -> None:
+        self.model, self._probes, self._usual = model, dict[int, Floats](), dict[tuple[int, int], float]()
+
+    @cached_property
+    def shapes(self) -> Shapes:
+        """Grouped by surface."""
+        return index_shapes(self.model.points, self.model.triangles, self.model.surface, len(self.model.surfaces))
+
+    def probes(self, index: int) -> Floats:
+        if index not in self._probes:
+            self._probes[index] = spread_probes(self.model, index)
+        return self._probes[index]
+
+    def feet(self, one: int, other: int) -> Nearest:
+        """The nearest points of another surface to the probes of one."""
+        return nearest(self.shapes, self.probes(one), np.full(_PROBES, other))
+
+    def usual(self, one: int, other: int) -> float:
+        """The median distance of one surface from another; negative if it is mostly below."""
+        if (one, other) not in self._usual:
+            found = self.feet(one, other)
+            rise = np.median((self.probes(one) - found.point)[:, 2])
+            self._usual[one, other] = float(np.copysign(np.median(found.distance), rise))
+        return self._usual[one, other]

@@ -72,10 +72,10 @@ def crossing_horizons(model: Model) -> Ints:
         while len(fan) < edges.valence[edge]:
             fan.append(edges.next[fan[-1]])
         fan = [side for side in fan if layered[side // 3]]
-        owners = [model.surface[side // 3] for side in fan]
+        owners = model.surface[np.array(fan) // 3].tolist()
         for i, j in combinations(range(len(fan)), 2):
             turns = [owner for owner in owners if owner in (owners[i], owners[j])]
-            if sum(a != b for a, b in zip(turns, turns[1:] + turns[:1], strict=True)) >= 4:
+            if len(turns) >= 4 and sum(a != b for a, b in zip(turns, turns[1:] + turns[:1], strict=True)) >= 4:
                 found.append((fan[i], fan[j]))
                 break
     return np.array(found, np.int64).reshape(-1, 2)

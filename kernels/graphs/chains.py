@@ -1,5 +1,6 @@
 """Join edges into polylines."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ class Chains(NamedTuple):
     chain: ndarray  # the chain of each edge that was given
 
     def split(self) -> list[ndarray]:
-        return np.split(self.points, self.starts[1:-1]) if len(self.points) else []
+        return [self.points[start:stop] for start, stop in pairwise(self.starts.tolist())]
 
 
 def find_chains(ends: ndarray, stop: ndarray) -> Chains:

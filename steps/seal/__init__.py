@@ -136,11 +136,11 @@ def _sealed(model: Model, request: Request, column: Column, tell: Progress) -> M
     work = Work.start(plan, extensions(plan))
     work = closed(work, within(tell, 0.35, 0.8))
     tell(0.8, "Collapsing slivers")
-    result = finished(work)
+    result, done = together(lambda: finished(work), lambda: _work_done(work))
     result = _named(result if work.is_leaking else in_sealed_order(result, model, column), work)
     _require_contents(model, plan.raw, result)
     tell(0.95, "Checking")
-    result = together(lambda: _reported(model, work, result, choices), lambda: _require_sealed(result))[0]
+    result = together(lambda: _reported(model, work, result, done, choices), lambda: _require_sealed(result))[0]
     return result.replace(report=audited(result, plan))
 
 
@@ -165,19 +165,26 @@ def _require_names(model: Model, names: list[str], top: str | None, bottom: str 
         raise OptionError(f"{top!r} cannot be both the top and the bottom")
 
 
-def _reported(source: Model, work: Work, result: Model, choices: Report) -> Model:
+def _work_done(work: Work) -> dict[str, Any]:
+    """The entries of the report that do not wait for the result."""
+    return {
+        "contacts": [contact._asdict() for contact in work.plan.contacts()],
+        "closed": closed_gaps(work),
+        "trimmed": trimmed_pieces(work),
+        "leaks": leaks(work),
+    }
+
+
+def _reported(source: Model, work: Work, result: Model, done: Report, choices: Report) -> Model:
     """The result with its report. Raises `LeakError` if it leaks."""
-    gaps, trimmed, open_runs = closed_gaps(work), trimmed_pieces(work), leaks(work)
+    gaps, trimmed, open_runs = done["closed"], done["trimmed"], done["leaks"]
     count = len(result.regions)
     summary = f"Regions: {count}; gaps closed: {len(gaps)}; pieces trimmed: {len(trimmed)}"
     summary += f"; flaws mended: {len(choices['mended'])}" * bool(choices["mended"])
     facts = {
         "regions": count,
         "ages": {name: age for name, age in zip(work.raw.model.names, work.raw.ages, strict=True) if age is not None},
-        "contacts": [contact._asdict() for contact in work.plan.contacts()],
-        "closed": gaps,
-        "trimmed": trimmed,
-        "leaks": open_runs,
+        **done,
         "dropped_surfaces": [name for name in source.names if name not in result.names],
         "guessed_kinds": listed_guesses(source),
         **choices,

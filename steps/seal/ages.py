@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels.spatial.nearest import index_shapes, nearest
-from ...meshing.thickness import spread_probes
+from ...meshing.thickness import Separations
 from ...model.arguments import require_model
 from ...model.arrays import Floats
 from ...model.closed import is_closed
@@ -33,13 +32,13 @@ def guess_ages(model: Model) -> Model:
     return model.replace(surfaces=surfaces, report=report)
 
 
-def dated_surfaces(model: Model) -> tuple[Surface, ...]:
+def dated_surfaces(model: Model, apart: Separations | None = None) -> tuple[Surface, ...]:
     """The model's surfaces, with the missing ages guessed."""
     layers = [index for index, surface in enumerate(model.surfaces) if surface.kind in LAYERS]
     if all(model.surfaces[index].age is not None for index in layers):
         return model.surfaces
     layers.sort(key=model.names.__getitem__)
-    downward = [layers[place] for place in np.argsort(-_heights(model, layers), kind="stable")]
+    downward = [layers[place] for place in np.argsort(-_heights(apart or Separations(model), layers), kind="stable")]
     given = [(place, own) for place, index in enumerate(downward) if (own := model.surfaces[index].age) is not None]
     age, surfaces = given[0][1] - given[0][0] - 1 if given else 0, list(model.surfaces)
     for index in downward:
@@ -115,17 +114,16 @@ def _downward(model: Model) -> list[str]:
     return [own.name for own in sorted(horizons, key=lambda own: own.age or 0)]
 
 
-def _heights(model: Model, layers: list[int]) -> Floats:
+def _heights(apart: Separations, layers: list[int]) -> Floats:
     """Heights that best agree with the mean rise of each horizon over each other one, where they overlap."""
-    shapes = index_shapes(model.points, model.triangles, model.surface, len(model.surfaces))
     matrix, wanted = _PRIOR * np.eye(len(layers)), np.zeros(len(layers))
     for one, index in enumerate(layers):
-        probes = spread_probes(model, index)
+        probes = apart.probes(index)
         wanted[one] += _PRIOR * probes[:, 2].mean()
         for other, target in enumerate(layers):
             if other == one:
                 continue
-            found = nearest(shapes, probes, np.full(len(probes), target))
+            found = apart.feet(index, target)
             rise = (probes - found.point)[:, 2]
             over = np.abs(rise) > found.distance / 2
             matrix[np.ix_([one, other], [one, other])] += over.mean() * np.array([[1, -1], [-1, 1]])

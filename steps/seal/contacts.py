@@ -8,7 +8,9 @@ import numpy as np
 
 from ...kernels.graphs.chains import find_chains
 from ...kernels.graphs.components import members
+from ...kernels.spatial.nearby import shapes_near
 from ...kernels.spatial.nearest import Nearest, Shapes, index_segments, index_shapes, nearest
+from ...kernels.threads import together
 from ...model.arrays import Bools, Floats, Ints, lengths, unit_vectors
 from ...model.errors import OptionError
 from .borders import ANY, FREE, LOOK_AHEAD, Borders, aimed, bare_borders, shared_rims, with_outside
@@ -40,7 +42,8 @@ class Plan:
         self, raw: Raw, gap: float | None, orders: Iterable[Contact | Mapping[str, Any]], sealed: bool
     ) -> None:
         self.raw, self.sealed = raw, sealed
-        bare = bare_borders(raw.points, raw.triangles, raw.surface, raw.edges.first[raw.edges.valence == 1])
+        edges = together(lambda: raw.edges, lambda: raw.shapes)[0]
+        bare = bare_borders(raw.points, raw.triangles, raw.surface, edges.first[edges.valence == 1])
         self.told = np.full(len(bare.ends), ANY)
         if sealed:  # its faults end where they are meant to
             self.told[np.isin(bare.surface, _touching_others(raw))] = FREE
@@ -74,6 +77,12 @@ class Plan:
         """Whether each place is within the gap of a resting edge of its own surface."""
         found = nearest(self._resting_edges, places, surface)
         return found.distance <= np.r_[self.allowed[self.target >= 0], 0.0][found.triangle] + slack
+
+    def near_a_rim(self, places: Floats) -> Ints:
+        """The places that may be `in_rim` for some surface. It is far quicker to rule out the rest so."""
+        resting, reach = self.target >= 0, (1 + 1e-9) * self.allowed.max(initial=0.0)
+        edges = index_segments(self.raw.points, self.borders.ends[resting])
+        return np.unique(shapes_near(edges, places, np.full(len(places), reach))[0])
 
     @cached_property
     def _all_edges(self) -> Shapes:

@@ -59,7 +59,8 @@ def _without_slivers(model: Model, new: Bools, stray: float, noise: float) -> Mo
 
 def _operated(original: Original, new: Bools, stray: float, noise: float) -> Complex:
     size = original.size
-    witnesses = zip(original.witnesses(size, stray), _folds(original, noise, stray), strict=True)
+    parts = together(lambda: original.witnesses(size, stray), lambda: _folds(original, noise, stray))
+    witnesses = zip(*parts, strict=True)
     surgeon = Surgeon(original.features, size, Witnesses._make(map(np.concatenate, witnesses)))
     surgeon.remove(np.flatnonzero(new), _NEEDLE * stray / size, floor=0.0)
     for thinness, floor in _PASSES:

@@ -1,7 +1,7 @@
 """The input of a seal, in an order that depends on neither the order of the files nor the winding."""
 
 from collections.abc import Collection, Mapping
-from functools import cache, cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from ...kernels.spatial.nearest import Shapes, index_shapes, nearest
 from ...kernels.threads import together
 from ...meshing.arrangement import surface_ranks
 from ...meshing.domain import outer_skin
-from ...meshing.thickness import separation, spread_probes
+from ...meshing.thickness import Separations
 from ...model.arrays import Bools, Floats, Ints, unit_vectors
 from ...model.closed import is_closed
 from ...model.model import Model
@@ -42,13 +42,12 @@ class Raw:
         ledge: float = 0.0,
     ) -> None:
         self.model, self.lids, self.ledge = model, lids or {}, ledge
-        self.keeps_layers, self._separations = keeps_layers, dict[tuple[int, int], float]()
-        self._probes = cache(partial(spread_probes, model))
+        self.keeps_layers, self._apart = keeps_layers, Separations(model)
         kinds = np.array(["horizon" if surface.name in self.lids else surface.kind for surface in model.surfaces])
         self.is_fault: Bools = kinds == "fault"  # these three and `rank` are by surface
         self.is_wall: Bools = kinds == "boundary"
         self.is_layer: Bools = ~self.is_fault & ~self.is_wall
-        dated, (order, corners, rows) = together(lambda: dated_surfaces(model), lambda: _in_order(model))
+        dated, (order, corners, rows) = together(lambda: dated_surfaces(model, self._apart), lambda: _in_order(model))
         self.hard = hard
         self.ages = [surface.age for surface in dated]  # given or guessed
         self.is_body = self._bodies()
@@ -85,10 +84,10 @@ class Raw:
         """Grouped by surface."""
         return index_shapes(self.points, self.triangles, self.surface, len(self.rank))
 
-    @cached_property
+    @property
     def given_shapes(self) -> Shapes:
         """The same for the model's own triangles, among which coincident surfaces each have theirs."""
-        return index_shapes(self.model.points, self.model.triangles, self.model.surface, len(self.rank))
+        return self._apart.shapes
 
     @cached_property
     def normals(self) -> Floats:
@@ -111,9 +110,7 @@ class Raw:
 
     def separation(self, one: int, other: int) -> float:
         """How far one surface usually lies above another."""
-        if (one, other) not in self._separations:
-            self._separations[one, other] = separation(self._probes(one), self.given_shapes, other)
-        return self._separations[one, other]
+        return self._apart.usual(one, other)
 
     def side_of_lid(self, lid: int, upward: bool, places: Floats) -> Ints:
         """-1 where the lid covers a place from beyond, else 1 where the place is clear beyond it, and 0 in a heave."""

@@ -7,6 +7,7 @@ import numpy as np
 from ...kernels.graphs.components import components, members
 from ...kernels.planar.regions import area_of
 from ...kernels.spatial.nearest import nearest
+from ...kernels.threads import together
 from ...model.arrays import Ints, area_vectors, lengths
 from ...model.audit import audit, layer_volumes, volumes_text
 from ...model.column import body_name
@@ -138,8 +139,8 @@ def narrowed_domain(raw: Raw, domain: Entry) -> list[str]:
 def audited(result: Model, plan: Plan) -> Entry:
     """The report of a valid result, with its layers and its audit. A border that was told to stay free is no slit."""
     told_free = {plan.raw.model.names[index] for index in plan.borders.surface[plan.told == FREE] if not plan.sealed}
-    remarks = [own for own in audit(result) if own.kind != "region_across_fault" or own.surfaces[0] not in told_free]
-    volumes = layer_volumes(result)
+    remarks, volumes = together(lambda: audit(result), lambda: layer_volumes(result))
+    remarks = [own for own in remarks if own.kind != "region_across_fault" or own.surfaces[0] not in told_free]
     summary = f"{result.report['summary']}; layers: {volumes_text(volumes, result.unit)}"
     facts = {"summary": summary, "layers": volumes, "audit": [remark.as_dict() for remark in remarks]}
     return with_warnings({**result.report, **facts}, [remark.message for remark in remarks])

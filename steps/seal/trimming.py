@@ -4,6 +4,7 @@ import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
+from ...kernels.faces import face_centres
 from ...kernels.graphs.components import components, first_of_each, members
 from ...kernels.graphs.keys import first_equal
 from ...kernels.spatial.nearest import Shapes, index_segments, nearest
@@ -27,9 +28,11 @@ def drop_outside(work: Work) -> Work:
     skin = walls[outer_skin(work.points, work.triangles[walls])]
     if not len(skin):
         return work
-    by_area = np.argsort(-work.areas, kind="stable")
-    largest = by_area[first_of_each(work.patch[by_area], work.patch.max() + 1)]
-    outside = ~is_within(work.points, work.triangles[skin], work.centres[largest])[work.patch]
+    most = np.zeros(work.patch.max() + 1)
+    np.maximum.at(most, work.patch, work.areas)
+    largest = np.flatnonzero(work.areas == most[work.patch])
+    centres = face_centres(work.points, work.triangles[largest[first_of_each(work.patch[largest], len(most))]])
+    outside = ~is_within(work.points, work.triangles[skin], centres)[work.patch]
     outside[skin] = False
     return work.without(outside, "outside")
 

@@ -70,7 +70,7 @@ class Work:
         cut, attempts = arranged(raw.model, points, triangles, surface, _ranks(raw, surface, added), fresh)
         loose = loose[cut.parent]
         unsure = ~loose & (fresh | (np.bincount(cut.parent, minlength=len(fresh)) > 1))[cut.parent]
-        loose[unsure] = _in_rim(self.plan, cut.points[cut.triangles[unsure]], surface[cut.parent[unsure]])
+        loose[unsure] = _in_rim(self.plan, cut.points, cut.triangles[unsure], surface[cut.parent[unsure]])
         parent, added = parent[cut.parent], added[cut.parent]
         attempted = (*self.attempts, *attempts)
         return Work(self.plan, cut.points, cut.triangles, parent, added, loose, self.removed, attempted)
@@ -198,8 +198,10 @@ def _ranks(raw: Raw, surface: Ints, added: Bools) -> Ints:
     return raw.rank[surface] + len(raw.rank) * (added & ~raw.is_wall[surface])
 
 
-def _in_rim(plan: Plan, corners: Floats, surface: Ints) -> Bools:
-    rim = plan.in_rim(corners.mean(axis=1), surface)
+def _in_rim(plan: Plan, points: Floats, triangles: Ints, surface: Ints) -> Bools:
+    centres, rim = face_centres(points, triangles), np.zeros(len(triangles), bool)
+    rows = plan.near_a_rim(centres)
+    rim[rows] = plan.in_rim(centres[rows], surface[rows])
     for corner in range(3):
-        rim[rim] = plan.in_rim(corners[rim, corner], surface[rim])
+        rim[rim] = plan.in_rim(points[triangles[rim, corner]], surface[rim])
     return rim
