@@ -7,6 +7,7 @@ import numpy as np
 from common import MODELS, SITES, anew, best_time, public, row, table, timed
 
 import stratamesh as sm
+from stratamesh.model.distance import sampled_distance
 
 
 def meshlab(model, triangles):
@@ -28,17 +29,18 @@ def main():
     for name in MODELS:
         model = public(name)
         remesh = anew(sm.remesh, model, sites=SITES)
-        report, ours = remesh().report, best_time(remesh, 3)
+        result, ours = remesh(), best_time(remesh, 3)
         with mock.patch.dict(os.environ, STRATAMESH_THREADS="1"):
             alone = best_time(remesh, 2)
-        after = report["after"]
+        after = result.report["after"]
+        distance = max(sampled_distance(*pair)[0] for pair in ((result, model), (model, result)))
         meshes, theirs = timed(meshlab, model, after["triangles"])
         row(
             name,
             f"{after['triangles']:,}",
             f"{after['q_mean']:.3f}",
             f"{after['angles_under_30_pct']:.2f}%",
-            f"{report['distance'] / model.diagonal:.2%}",
+            f"{distance / model.diagonal:.2%}",
             f"{ours:.2f}",
             f"{alone:.2f}",
             f"{meshes.current_mesh().face_number():,}",
