@@ -1,6 +1,6 @@
 """The program that ends a worker when its parent has gone, however it went: python guard.py PROCESS FOLDER.
 
-The system closes the guard's input when the parent ends. The worker cannot watch for that itself, since pyvoro and
+The system closes the guard's input when the parent ends. The worker cannot watch for that itself, since libraries and
 Numba's compiler hold Python's lock for long.
 """
 

@@ -14,7 +14,7 @@ from pathlib import Path
 import bpy
 
 PACKAGE = "bl_ext.user_default.stratamesh"
-BUNDLED = ("numba", "scipy.spatial", "tetgen", "pyvoro", "meshio", "ezdxf", "tifffile", "matplotlib.figure")
+BUNDLED = ("numba", "scipy.spatial", "tetgen", "meshio", "ezdxf", "tifffile", "matplotlib.figure")
 
 
 def traces():

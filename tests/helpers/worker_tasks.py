@@ -44,7 +44,7 @@ def wait_for(go, error, progress):
 
 
 def hold_the_lock(note, _, progress):
-    """As pyvoro does, with a child of its own as TetGen is. The note gets the child's number."""
+    """As a library in C may, with a child of its own as TetGen is. The note gets the child's number."""
     child = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(600)"], stdin=subprocess.DEVNULL)
     Path(note).write_text(str(child.pid))
     announce_compile("clip_cells")
