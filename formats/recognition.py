@@ -6,6 +6,7 @@ from pathlib import Path
 
 from . import read_cells
 from .archives import Member
+from .cells.solvers import EXODUS
 from .source import HEAD_BYTES, Source
 from .stl import is_binary_stl
 from .table import Format, readable, suffixes
@@ -17,6 +18,8 @@ _XYZ = re.compile(r"\s*+(?:[-+.\d][-+.\deE]*+(?:[\s,;]++|$)){3}")
 
 def format_of(source: Source) -> Format:
     head, suffix = source.head(), source.path.suffix.lower()
+    if suffix in (*EXODUS, ".h5"):  # or their signature would pass them for NetCDF grids
+        refuse_cells(source)
     named = [entry for entry in readable() if suffix in entry.suffixes]
     for entry in (*named, *readable()):
         if entry.signature and re.search(entry.signature, head, re.I | re.M):

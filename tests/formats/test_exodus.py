@@ -132,8 +132,10 @@ def test_damaged_exodus_is_refused(variable, value, cause, tmp_path):
 
 
 @pytest.mark.parametrize(("name", "solver"), [("m.exo", None), ("m.h5", "seissol")])
-def test_a_file_cut_short_is_refused(name, solver, tmp_path):
+def test_a_file_is_refused_as_surfaces_and_when_cut_short(name, solver, tmp_path):
     sm.write(faulted(), path := tmp_path / name, solver=solver)
+    with pytest.raises(sm.ReadError, match="volume cells, not surfaces"):
+        sm.read(path, path)
     whole = path.read_bytes()
     for length in (0, 3, 200, len(whole) // 2, len(whole) - 9):
         path.write_bytes(whole[:length])
