@@ -56,7 +56,7 @@ def read(
     `override`, the first four apply to all. `crs`, as "EPSG:32611", is the system to project to. `columns`, such as
     "id,x,y,z,surface", names the columns of tables; `dip`, `datum` and `sheet` settle their other doubts. The
     result's `report["assumed"]` lists what had to be assumed.
-    One file of cells gives a `VolumeMesh`, and one of a 3D grid, with those of its properties, a `CornerPointGrid`
+    One file of cells gives those cells, and one of a 3D grid, with those of its properties, a `CornerPointGrid`
     or a `RegularGrid`. Raises `ReadError`, naming the file and the line.
     """
     if (cells := read_cells(*paths)) is not None:
@@ -78,7 +78,7 @@ def read_to_mesh(*paths: PathLike, **options: Any) -> Any:
 
 
 def read_cells(*paths: PathLike) -> Any:
-    """The `VolumeMesh` in a single file, or None if the files are anything else."""
+    """The cells in a single file, or None if the files are anything else."""
     if len(paths) != 1 or not isinstance(paths[0], str | os.PathLike):
         return None
     known = Path(paths[0]).suffix.lower() in CELL_SUFFIXES
@@ -131,7 +131,7 @@ def write(model: Any, path: PathLike, *, solver: str | None = None, progress: Pr
     """Write in the format that the suffix names, whole or not at all. Raises `WriteError`.
 
     `solver` names a simulator's preset for cells. Returns a report, with the paths as "written", and as
-    "changes" some sentences on what the preset changed.
+    "changes" some sentences on what the preset changed, or on the values that a plain format left out.
     """
     from .output import replacing
 
@@ -150,4 +150,5 @@ def write(model: Any, path: PathLike, *, solver: str | None = None, progress: Pr
         report(0.0, f"Writing {Path(path).name}")
         writer(model, stream)
         report(1.0, f"Writing {Path(path).name}")
-    return write_report([Path(path)])
+    lost = load("cells.value_tables:left_out")(model, Path(path).suffix.lower()) if "Cells" in classes else []
+    return write_report([Path(path)], lost)

@@ -57,7 +57,7 @@ def _array(path: Path) -> np.ndarray:
             return np.asarray(np.load(path, allow_pickle=False))
         except Exception as error:  # NumPy lets the errors of its parser and of the allocation through
             raise ReadError(f"{path}: it is cut short, or holds no plain numbers: {error}") from error
-    rows = []
+    rows: list[list[float | None]] = []
     for number, line in enumerate(source.text.splitlines(), 1):
         words = line.partition("#")[0].replace(",", " ").replace(";", " ").split()
         row = [np.nan if word.lower() == "nan" else to_number(word) for word in words]

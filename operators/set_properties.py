@@ -1,5 +1,6 @@
 """Give the selected cells their values."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import bpy
@@ -7,6 +8,7 @@ from bpy.types import Context, Object
 
 from ..model.errors import OptionError
 from ..scene import history, members, records, volumes
+from ..tasks.verbs import stored
 from ..verbs.properties import SET_PROPERTIES
 from .cells import OnCells, required_cells
 from .verb import VerbAction, runs
@@ -15,17 +17,17 @@ from .verb import VerbAction, runs
 @runs(SET_PROPERTIES)
 class STRATAMESH_OT_set_properties(OnCells, VerbAction, bpy.types.Operator):
     shows_result = False
-    prepared = staticmethod(lambda result, before: volumes.prepared(result))
+    prepared = staticmethod(stored)
 
     def read(self, context: Context, heads: list[Object], options: dict[str, Any]) -> Any:
         from ..scene.reading import Source
 
         obj: Any = required_cells(context)
         self._digest = records.load(obj, volumes.CELLS).get("digest")
-        given: Any = volumes.read_volume(obj), None
-        return Source(*given, members.identities([obj]), [], [])
+        given: Any = volumes.read_volume(obj), None, members.identities([obj]), [], []  # no placement: they stay put
+        return Source(*given)
 
-    def note(self, source: Any, verb: str, options: dict[str, Any]) -> None:
+    def note(self, source: Any, verb: str, options: Mapping[str, Any]) -> None:
         before = records.peek(members.still_there(source.heads)[0], records.HISTORY)
         self._history = history.extended(before or None, verb, options)
 
@@ -38,8 +40,8 @@ class STRATAMESH_OT_set_properties(OnCells, VerbAction, bpy.types.Operator):
             raise OptionError("The cells were deleted or changed meanwhile, so they have not got the properties")
         record, arrays = prepared
         members.leave_edit_mode(context)
-        stored = {**before, **record, "report": before["report"]}, arrays
-        volumes.store_volume(found[0], before["origin"], result.replace(report=before["report"]), stored)
+        kept = {**before, **record, "report": before["report"]}, arrays
+        volumes.store_volume(found[0], before["origin"], result.replace(report=before["report"]), kept)
         history.keep(found[0], self._history, result)
         show(found[0])
 

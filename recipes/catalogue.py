@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import formats
+from ..formats.cells.solvers import GRIDS
 from ..meshing.progress import Progress, within
 from ..model.errors import InvalidModelError, ReadError, WriteError
 from ..model.report import step_report
@@ -15,6 +16,7 @@ from ..verbs.values import SWITCH, Text, Value
 
 _CELLS = ("VolumeMesh", "VoronoiGrid")  # the second stands for every grid
 _FINAL = ("Juxtaposition", "Section", "Located", "Fractions")  # results that can only be written
+_KINDS = ("VolumeMesh", *GRIDS.values())
 _READING = (Option("files", Value("a file's name, or a list of them"), "The files to read", REQUIRED), *READING)
 _WRITING = (
     Option("file", Text(), "The file to write", REQUIRED),
@@ -28,7 +30,7 @@ def _own(name: str, about: str, *options: Option, takes: tuple[str, ...], gives:
 
 
 _OWN = (
-    _own("read", "Read files as one model", *_READING, takes=(), gives=("Model", "Survey", "VolumeMesh")),
+    _own("read", "Read files as one model", *_READING, takes=(), gives=("Model", "Survey", *_KINDS)),
     _own("example", "The built-in model", Option("raw", SWITCH, "Its raw surfaces, not sealed", False), takes=()),
     _own("add_files", "Add raw surfaces to those that are there", *_READING, takes=("Model",)),
     _own("check", "End the run unless the surfaces or cells are valid", takes=("Model", *_CELLS), gives=()),

@@ -34,6 +34,8 @@ def write_for(mesh: Any, path: Path, solver: str, progress: Progress) -> dict[st
         changes += adapted
     files = load(preset.files)(mesh, path.suffix.lower())
     files |= load("cells.lists:list_files")(mesh) if preset.lists else {}
+    for ending, table in load("cells.value_tables:value_tables")(mesh, path.suffix.lower()).items():
+        files.setdefault(ending, table)  # a preset that names its cells in another way has its own
     writers = {path.with_name(path.stem + ending) if ending else path: writer for ending, writer in files.items()}
     if preset.starter:
         more, remarks = load(preset.starter)(mesh, path)

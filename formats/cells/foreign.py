@@ -5,14 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from ...model.arrays import Ints
+from ...model.arrays import Floats, Ints
 from ...model.cell_shapes import SOLIDS
+from ...model.cell_values import tensors
 from ...model.kinds import guess_kind
 from ...model.model import RegionName, Surface
 from ...model.volume_mesh import BACK, FRONT, OUTER_SIDES, RESERVED, VolumeMesh, padded
 from ..source import Source
 
 _REGION_ARRAYS = ("region", "MaterialIDs", "attribute", "gmsh:physical", "CellEntityIds")
+_SHAPES = {1: (), 3: (3,), 6: (3, 3), 9: (3, 3)}  # of a value, by its components
 
 
 def named_faces(groups: Mapping[str, Ints]) -> dict[str, Any]:
@@ -43,15 +45,23 @@ def foreign_mesh(
     source: Source, fields: Mapping[str, Any], values: Mapping[str, np.ndarray], names: Mapping[tuple[int, int], str]
 ) -> VolumeMesh:
     count = sum(len(fields[shape.table]) for shape in SOLIDS)
-    array = next((name for name in _REGION_ARRAYS if name in values), None)
+    array = next((name for name in _REGION_ARRAYS if np.size(values.get(name, ())) == count), None)
     tags, region = np.unique(
         whole_numbers(source, values[array]) if array else np.zeros(count, int), return_inverse=True
     )
     labels = [names.get((3, int(tag)), f"region_{tag}") for tag in tags]
     regions = tuple(RegionName(label, label, "block_1") for label in labels)
-    kept = {name: own.astype(np.float64) for name, own in values.items() if name not in RESERVED and ":" not in name}
-    kept = {name: own for name, own in kept.items() if not np.isnan(own).all()}  # as those of faults alone are
-    return VolumeMesh(region=region, regions=regions, properties=kept, name=source.path.stem, **fields)
+    return VolumeMesh(region=region, regions=regions, properties=as_properties(values), name=source.path.stem, **fields)
+
+
+def as_properties(arrays: Mapping[str, np.ndarray]) -> dict[str, Floats]:
+    """Those that are numbers, vectors or tensors, but not the labels, nor any that has no value at all."""
+    found = {}
+    for name, own in arrays.items():
+        rows = np.reshape(own, (len(own), -1)).astype(np.float64)
+        if name not in RESERVED and ":" not in name and rows.shape[1] in _SHAPES and not np.isnan(rows).all():
+            found[name] = tensors(rows) if rows.shape[1] == 6 else rows.reshape(-1, *_SHAPES[rows.shape[1]])
+    return found
 
 
 def whole_numbers(source: Source, values: np.ndarray) -> np.ndarray:

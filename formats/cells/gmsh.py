@@ -7,7 +7,8 @@ import numpy as np
 
 from ...model.volume_mesh import VolumeMesh
 from ..output import put, put_rows
-from .groups import LONGEST, Files, Group, legend_file, named_groups, property_file, words
+from .gmsh_views import put_views
+from .groups import LONGEST, Files, Group, legend_file, named_groups, property_file
 
 _ASTER_LONGEST = 8  # Code_Aster cuts a group's name there, so longer ones could become one
 _SENSOR, _PAST_CONDITIONS = 99, 100  # pyGIMLi's tag of an electrode. It takes faces of tags 1 to 4 for conditions
@@ -15,8 +16,9 @@ _SENSOR, _PAST_CONDITIONS = 99, 100  # pyGIMLi's tag of an electrode. It takes f
 
 def write(mesh: VolumeMesh, stream: BinaryIO) -> None:
     """A physical group for each region, group of faces, well and receiver. Properties are views."""
-    put_mesh(stream, mesh, *named_groups(mesh))
-    _put_properties(stream, mesh)
+    regions, groups = named_groups(mesh)
+    put_mesh(stream, mesh, regions, groups)
+    put_views(stream, mesh, groups)
 
 
 def files(mesh: VolumeMesh, suffix: str, longest: int = LONGEST) -> Files:
@@ -66,13 +68,3 @@ def put_mesh(
         put_rows(stream, "", np.arange(first, first + len(nodes)), head, tags, tags, nodes + 1)
         first += len(nodes)
     put(stream, "$EndElements")
-
-
-def _put_properties(stream: BinaryIO, mesh: VolumeMesh) -> None:
-    """Repeated for each node of a cell: meshio 5.3 cannot open a file of version 2.2 with plain element data."""
-    for word, values in zip(words(mesh.properties), mesh.properties.values(), strict=True):
-        put(stream, "$ElementNodeData", "1", f'"{word}"', "1", "0.0", "3", "0", "1", str(len(mesh)))
-        for _, nodes, rows in mesh.elements():
-            counts, repeated = np.full(len(nodes), nodes.shape[1]), np.broadcast_to(values[rows, None], nodes.shape)
-            put_rows(stream, "", np.arange(rows.start, rows.stop) + 1, counts, repeated)
-        put(stream, "$EndElementNodeData")

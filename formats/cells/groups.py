@@ -94,13 +94,13 @@ def legend_file(
     return {"_ids.json": lambda stream: put(stream, text)}
 
 
-def property_file(mesh: Cells) -> Files:
-    """For formats that hold no values on cells: a table with a row a cell, numbered from 1."""
+def property_file(mesh: Cells, ids: Mapping[str, np.ndarray] | None = None) -> Files:
+    """For formats that hold no values on cells: a table with a row a cell, numbered from 1 or by its `ids`."""
 
     def write(stream: BinaryIO) -> None:
-        columns = components(mesh.properties)
-        put(stream, ",".join(["cell", *words(columns, ["cell"])]))
-        put_rows(stream, "", np.arange(1, len(mesh) + 1), *columns.values(), separator=",")
+        names, columns = ids or {"cell": np.arange(1, len(mesh) + 1)}, components(mesh.properties)
+        put(stream, ",".join([*names, *words(columns, names)]))
+        put_rows(stream, "", *names.values(), *columns.values(), separator=",")
 
     return {"_properties.csv": write} if mesh.properties else {}
 

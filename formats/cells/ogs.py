@@ -40,4 +40,7 @@ def _put_subdomain(mesh: VolumeMesh, group: Group, stream: BinaryIO) -> None:
     used = np.unique(np.concatenate([nodes.ravel() for _, nodes in elements]))
     cells = [(shape, np.searchsorted(used, nodes)) for shape, nodes in elements]
     on_cells = {"bulk_element_ids": np.concatenate([own for *_, own in pieces]).astype(np.uint64)}
-    put_grid(stream, mesh.element_points[used], cells, on_cells, {"bulk_node_ids": used.astype(np.uint64)}, {})
+    on_nodes = vtk_arrays({name: own[used] for name, own in node_values(mesh).items()})  # for boundary conditions
+    put_grid(
+        stream, mesh.element_points[used], cells, on_cells, on_nodes | {"bulk_node_ids": used.astype(np.uint64)}, {}
+    )

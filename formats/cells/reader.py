@@ -9,17 +9,21 @@ from typing import Any
 import numpy as np
 
 from ...model.cell_shapes import SECOND_ORDER, SHAPES, SOLIDS, WEDGE
+from ...model.cells import Cells
 from ...model.errors import InvalidModelError
 from ...model.packing import LOOSE_ARRAYS, unpacked
 from ...model.volume_mesh import RESERVED, VolumeMesh, padded
 from .. import extras
 from ..source import Source
 from ..table import load
+from ..voronoi.reader import read_grid
+from ..voronoi.vtu import POLYHEDRON
 from ..vtk.document import Document
 from ..vtk.legacy import piece_of
 from ..vtk.legacy_stream import Dataset, Stream
 from ..vtk.pieces import Piece
-from .foreign import foreign_mesh, named_faces, whole_numbers
+from .foreign import as_properties, foreign_mesh, named_faces, whole_numbers
+from .gmsh_views import with_views
 from .middle_nodes import solids_among, with_corners_alone
 from .solvers import EXODUS
 from .vtu import FIELD_PREFIX
@@ -31,7 +35,7 @@ _FACES = ("triangle", "quad", "triangle6", "quad8")
 _ONLY = "only tetrahedra, pyramids and wedges are read, with nodes at their corners and the middles of their edges"
 
 
-def read_cells(path: Path) -> VolumeMesh | None:
+def read_cells(path: Path) -> Cells | None:
     """The cells of a file, or None if it is a file of surfaces. Raises `ReadError`."""
     source = Source(path)
     try:
@@ -41,17 +45,21 @@ def read_cells(path: Path) -> VolumeMesh | None:
     return None if mesh is None else mesh.replace(report={"files": [str(path)], "assumed": source.assumed})
 
 
-def _reader_for(suffix: str) -> Callable[[Source], VolumeMesh | None]:
+def _reader_for(suffix: str) -> Callable[[Source], Cells | None]:
     if suffix in (*EXODUS, ".h5"):
         return load("cells.puml_reader:read" if suffix == ".h5" else "cells.exodus_reader:read")
     return {".vtu": _read_vtu, ".vtk": _read_legacy_vtk}.get(suffix, _read_with_meshio)
 
 
-def _read_vtu(source: Source) -> VolumeMesh | None:
+def _read_vtu(source: Source) -> Cells | None:
     document = Document(source)
     pieces = document.root.findall("UnstructuredGrid/Piece")
     listed = [piece.find("Cells/DataArray[@Name='types']") for piece in pieces]
     types = np.concatenate([np.empty(0), *(document.array(each).ravel() for each in listed if each is not None)])
+    if len(pieces) == 1 and (types == POLYHEDRON).any():
+        record, kept = _own_record(document)
+        if isinstance(record, dict) and record.keys() & {"voronoi", "layered"}:
+            return read_grid(document, pieces[0], record, kept)
     if not _has_solids(source, types):
         return None
     if len(pieces) > 1:
@@ -61,12 +69,16 @@ def _read_vtu(source: Source) -> VolumeMesh | None:
     corners = whole_numbers(source, document.array(piece.find("Cells/DataArray[@Name='connectivity']")))
     ends = whole_numbers(source, document.array(piece.find("Cells/DataArray[@Name='offsets']"), len(types)))
     on_cells = document.arrays(piece.find("CellData"), len(types))
-    arrays, values = _solids(source, Piece(points, corners, np.diff(ends, prepend=0), types, {}, on_cells))
-    record = _own_record(document, arrays)
-    properties = [own for name, own in values.items() if name not in RESERVED]
+    on_points = document.arrays(piece.find("PointData"), len(points))
+    arrays, values, on_nodes = _solids(
+        source, Piece(points, corners, np.diff(ends, prepend=0), types, on_points, on_cells)
+    )
+    record, kept = _own_record(document)
     if record is None or "region" not in values:
-        return foreign_mesh(source, arrays, values, {})
-    arrays |= {f"property_{k}": own for k, own in enumerate(properties)}
+        return foreign_mesh(source, arrays | {"node_properties": as_properties(on_nodes)}, values, {})
+    properties = [own for name, own in values.items() if name not in RESERVED]
+    arrays |= kept | {f"property_{k}": own for k, own in enumerate(properties)}
+    arrays |= {f"node_property_{k}": own for k, own in enumerate(on_nodes.values())}
     return unpacked(record, arrays | {"region": whole_numbers(source, values["region"])})
 
 
@@ -76,7 +88,8 @@ def _read_legacy_vtk(source: Source) -> VolumeMesh | None:
     piece = piece_of(Dataset(Stream(source)))
     if not _has_solids(source, piece.types):
         return None
-    return foreign_mesh(source, *_solids(source, piece._replace(corners=whole_numbers(source, piece.corners))), {})
+    arrays, values, on_nodes = _solids(source, piece._replace(corners=whole_numbers(source, piece.corners)))
+    return foreign_mesh(source, arrays | {"node_properties": as_properties(on_nodes)}, values, {})
 
 
 def _has_solids(source: Source, types: np.ndarray) -> bool:
@@ -85,28 +98,32 @@ def _has_solids(source: Source, types: np.ndarray) -> bool:
     return bool(np.isin(types, [shape.vtk for shape in _READ.values()]).any())
 
 
-def _solids(source: Source, piece: Piece) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
-    """The points with a table for each shape, and the scalars on those cells."""
+def _solids(source: Source, piece: Piece) -> tuple[dict[str, Any], dict[str, np.ndarray], dict[str, np.ndarray]]:
+    """The points with a table for each shape, and the arrays on those cells and on their corners."""
     arrays, rows, ends = {"points": piece.points}, [], np.cumsum(piece.sizes)
     for shape in solids_among(source, [shape for shape in _READ.values() if (piece.types == shape.vtk).any()]):
         rows.append(np.flatnonzero(piece.types == shape.vtk))
         if ends[-1] != len(piece.corners) or (piece.sizes < 0).any() or (piece.sizes[rows[-1]] != shape.size).any():
             raise source.error("the offsets of the cells do not fit their connectivity")
         arrays[shape.table] = piece.corners[ends[rows[-1], None] - shape.size + shape.vtk_order]
-    arrays = with_corners_alone(source, arrays)[0]
-    return arrays, {name: own[np.concatenate(rows), 0] for name, own in piece.on_cells.items() if own.shape[1] == 1}
+    arrays, nodes = with_corners_alone(source, arrays)
+    on_cells = {name: own[np.concatenate(rows)] for name, own in piece.on_cells.items()}
+    return arrays, on_cells, {name: own[nodes] for name, own in piece.on_points.items()}
 
 
-def _own_record(document: Document, arrays: dict[str, Any]) -> Any:
-    """What a plain .vtu of ours says of itself, or None. Its faces and wells are added to `arrays`."""
-    fields = {each.get("Name"): each for each in document.root.findall("*/FieldData/DataArray")}
+def _own_record(document: Document) -> tuple[Any, dict[str, np.ndarray]]:
+    """What a plain .vtu of ours says of its cells, or None; and its arrays that lie on neither nodes nor cells."""
+    fields = {each.get("Name", ""): each for each in document.root.findall("*/FieldData/DataArray")}
     if extras.MARK not in fields:
-        return None
-    for name in LOOSE_ARRAYS:
-        if FIELD_PREFIX + name in fields:
-            arrays[name] = whole_numbers(document.source, document.array(fields[FIELD_PREFIX + name]))
+        return None, {}
+    kept = {}
+    for name, element in fields.items():
+        if name.startswith(FIELD_PREFIX):
+            name, values = name.removeprefix(FIELD_PREFIX), document.array(element).ravel()
+            is_whole = name in LOOSE_ARRAYS or "Int" in element.get("type", "")
+            kept[name] = whole_numbers(document.source, values) if is_whole else values
     codes = np.clip(np.nan_to_num(document.array(fields[extras.MARK])), 0, 127).astype(np.uint8)
-    return (extras.decode(document.source, codes.tobytes().decode()) or {}).get("cells")
+    return (extras.decode(document.source, codes.tobytes().decode()) or {}).get("cells"), kept
 
 
 def _read_with_meshio(source: Source) -> VolumeMesh:
@@ -140,8 +157,10 @@ def _read_with_meshio(source: Source) -> VolumeMesh:
         arrays |= _physical_faces(read, names)
     elif source.path.suffix.lower() == ".inp":
         values["region"], names = _first_sets(read, solids)
-    arrays = with_corners_alone(source, arrays)[0]
-    return foreign_mesh(source, arrays, {name: own for name, own in values.items() if own.ndim == 1}, names)
+    arrays, nodes = with_corners_alone(source, arrays)
+    on_nodes = as_properties({label: own[nodes] for label, own in read.point_data.items()})
+    mesh = foreign_mesh(source, arrays | {"node_properties": on_nodes}, values, names)
+    return with_views(source, mesh) if name == "gmsh" else mesh
 
 
 def _require_last_section(source: Source) -> None:

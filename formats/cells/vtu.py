@@ -1,7 +1,7 @@
 """Cells as VTK XML."""
 
 from collections.abc import Mapping, Sequence
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from ...model.volume_quality import cell_quality
 from .. import extras
 from ..output import one_line, put, safe_names
 from ..vtk.writer import put_arrays, put_opening
+from .blocks import node_values
 
 FIELD_PREFIX = "stratamesh_"
 
@@ -22,8 +23,7 @@ Arrays = Mapping[str, np.ndarray]
 def write(mesh: VolumeMesh, stream: BinaryIO) -> None:
     """Volume cells only. Names, faces, wells and receivers are field data, which viewers pass over."""
     record, arrays = packed(mesh)
-    fields = {extras.MARK: np.frombuffer(extras.encode(cells=record).encode(), np.uint8)}
-    fields |= {FIELD_PREFIX + name: arrays[name].ravel() for name in LOOSE_ARRAYS if arrays[name].size}
+    loose = {name: own for name, own in arrays.items() if name in LOOSE_ARRAYS or name.startswith("fault_property")}
     shape = cell_quality(mesh)
     labels = {name: getattr(mesh, name).astype(np.int32) for name in ("region", "layer", "fault_block")}
     on_cells: Arrays = {
@@ -32,7 +32,14 @@ def write(mesh: VolumeMesh, stream: BinaryIO) -> None:
         "min_dihedral": shape.min_dihedral,
         **vtk_arrays(mesh.properties),
     }
-    put_grid(stream, mesh.element_points, [(shape, nodes) for shape, nodes, _ in mesh.elements()], on_cells, {}, fields)
+    cells, fields = [(shape, nodes) for shape, nodes, _ in mesh.elements()], field_data(loose, cells=record)
+    put_grid(stream, mesh.element_points, cells, on_cells, vtk_arrays(node_values(mesh)), fields)
+
+
+def field_data(arrays: Arrays, **said: Any) -> dict[str, np.ndarray]:
+    """Our record, and arrays that lie on neither nodes nor cells."""
+    record = {extras.MARK: np.frombuffer(extras.encode(**said).encode(), np.uint8)}
+    return record | {FIELD_PREFIX + name: own.ravel() for name, own in arrays.items() if own.size}
 
 
 def vtk_arrays(values: Mapping[str, Floats]) -> dict[str, np.ndarray]:

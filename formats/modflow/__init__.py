@@ -3,11 +3,10 @@
 from functools import partial
 from typing import BinaryIO
 
-import numpy as np
-
 from ...model.grid import Boundary, Grid
-from ..cells.groups import Files, legend_file, put_list, words
+from ..cells.groups import Files, legend_file, property_file, put_list, words
 from ..cells.lists import CellIds, list_files, numbered
+from ..cells.value_tables import value_tables
 from ..output import put, put_rows
 from . import disu, disv
 
@@ -24,8 +23,7 @@ def files(grid: Grid, suffix: str) -> Files:
         if (rows := grid.boundary.side == index).any():
             faces = disu.ground_of(grid) if side == "top" else Boundary(*(own[rows] for own in grid.boundary))
             found[f"_{side}.csv"] = partial(_put_side, faces, ids)
-    if grid.properties:
-        found["_properties.csv"] = partial(_put_properties, grid, ids)
+    found |= property_file(grid, ids) | value_tables(grid, suffix, ids)
     return found | list_files(grid, ids) | legend_file(grid, range(1, len(grid.regions) + 1))
 
 
@@ -39,8 +37,3 @@ def _put_side(faces: Boundary, ids: CellIds, stream: BinaryIO) -> None:
     cell, _, area, centre, _, distance = faces
     put(stream, ",".join([*ids, "area,distance,x,y,z"]))
     put_rows(stream, "", *(own[cell] for own in ids.values()), area, distance, centre, separator=",")
-
-
-def _put_properties(grid: Grid, ids: CellIds, stream: BinaryIO) -> None:
-    put(stream, ",".join([*ids, *words(grid.properties, ids)]))
-    put_rows(stream, "", *ids.values(), *map(np.asarray, grid.properties.values()), separator=",")

@@ -8,8 +8,10 @@ from typing import BinaryIO
 import numpy as np
 
 from ...model.arrays import Floats, Ints
+from ...model.errors import WriteError
 from ...model.grid import Grid
 from ...model.units import METRES
+from ..cells.directions import along_axes, lost_terms
 from ..cells.groups import Files
 from ..cells.lists import CellIds
 from ..cells.starter import Starter, named_property
@@ -33,11 +35,16 @@ def starter(grid: Grid, path: Path) -> Starter:
     """The name file is mfsim.nam, which MODFLOW looks for, unless the folder has one that is not ours."""
     stem, suffix, metre = f"{path.stem}_run", path.suffix.lower(), 1 / METRES.get(grid.unit, 1.0)
     given = {"k": named_property(grid, "k", "kh", "conductivity"), "recharge": named_property(grid, "recharge")}
-    k = np.full(len(grid), _CONDUCTIVITY * metre) if given["k"] is None else given["k"]
+    conductivity = np.full(len(grid), _CONDUCTIVITY * metre) if given["k"] is None else given["k"]
     recharge = np.full(len(grid), _RECHARGE * metre) if given["recharge"] is None else given["recharge"]
-    k33 = k if (vertical := named_property(grid, "k33", "kv")) is None else vertical
+    if np.ndim(recharge) > 1:
+        raise WriteError("MODFLOW takes one number for the property recharge, not a vector or a tensor")
+    k, k22, k33 = along_axes(grid, conductivity).T
+    k33 = k33 if (vertical := named_property(grid, "k33", "kv")) is None else along_axes(grid, vertical)[:, 2]
     lists = _stresses(grid, k, k33, recharge, _BED * metre)
-    arrays = {"K": k, "K33": k33, "ICELLTYPE": np.zeros(len(grid), np.int64)}
+    arrays = {"K": k, "K22": k22, "K33": k33, "ICELLTYPE": np.zeros(len(grid), np.int64)}
+    if np.allclose(k22, k, atol=0):
+        del arrays["K22"]
     start = {"STRT": np.full(len(grid), grid.boundary.centre[:, 2].max() + _BED * metre)}
     if suffix == ".disv":
         arrays, start = (
@@ -65,7 +72,7 @@ def starter(grid: Grid, path: Path) -> Starter:
     name_file = "mfsim.nam" if _is_free(path.with_name("mfsim.nam")) else f"{stem}_mfsim.nam"
     files = {f"{stem}.{name}": writer for name, writer in (packages | others).items()} | {name_file: _name_file(stem)}
     assumed = [name for name, own in given.items() if own is None]
-    return Starter(files, _remarks(name_file, assumed))
+    return Starter(files, _remarks(name_file, assumed) + lost_terms(grid, "k", conductivity))
 
 
 def _stresses(grid: Grid, k: Floats, k33: Floats, recharge: Floats, bed: float) -> dict[str, tuple[Ints, Floats]]:

@@ -8,9 +8,10 @@ import numpy as np
 from ...model.arrays import Floats
 from ...model.layered.layered_grid import PillarGrid
 from ...model.units import METRES
+from ..cells.directions import lost_terms
 from ..cells.starter import Starter
 from ..output import put
-from .grdecl import fault_records, keywords, well_words
+from .grdecl import directed_permeability, fault_records, heading, keywords, well_words
 
 _MARK = "-- Written by Stratamesh, which replaces this file at the next export."
 _ASSUMED = {"PORO": 0.2, "PERMX": 100.0}  # where the cells have no such property: a fair sandstone, in millidarcy
@@ -39,7 +40,8 @@ def starter(grid: PillarGrid, path: Path) -> Starter:
     said = f"{name} is a deck of water alone to start from"
     if assumed:
         said += f". It assumes {' and '.join(f'{k} = {v:g}' for k, v in assumed.items())}, for want of such properties"
-    return Starter({name: write}, [said, *_doubts(given)])
+    lost = [lost_terms(grid, own, grid.properties[own], heading(grid)) for own in directed_permeability(grid)]
+    return Starter({name: write}, [said, *_doubts(given), *sum(lost, [])])
 
 
 def _doubts(given: dict[str, Floats]) -> list[str]:

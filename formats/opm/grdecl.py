@@ -6,11 +6,14 @@ from typing import BinaryIO
 import numpy as np
 
 from ...model.arrays import Floats, Ints
+from ...model.cell_values import components
 from ...model.layered.columns import on_lines
 from ...model.layered.layered_grid import PillarGrid
 from ...model.units import METRES
+from ..cells.directions import along_axes
 from ..cells.groups import Files, legend_file, put_list, words
 from ..cells.lists import list_files
+from ..cells.value_tables import value_tables
 from ..output import one_line, put
 
 LONGEST_NAME = 8  # letters, of a keyword, a well or a fault
@@ -36,9 +39,10 @@ def files(grid: PillarGrid, suffix: str) -> Files:
         "zones": {name: number for number, name in enumerate(dict.fromkeys(grid.zones), 1)},
         "faults": fault_words(grid),
         "wells": well_words(grid),
-        "properties": dict(zip(grid.properties, given, strict=True)),
+        "properties": dict(zip(_columns(grid), given, strict=True)),
     }
     ids = dict(zip("ijk", grid.indices.T + 1, strict=True))
+    found |= value_tables(grid, suffix, ids)
     return found | list_files(grid, ids) | legend_file(grid, range(1, len(grid.regions) + 1), groups)
 
 
@@ -70,9 +74,34 @@ def to_file_unit(grid: PillarGrid) -> float:
 
 def keywords(grid: PillarGrid) -> dict[str, Floats]:
     """The properties, under names that a deck takes."""
-    names = [_KEYWORDS.get(name.upper(), name) for name in grid.properties]
+    columns = _columns(grid)
+    names = [_KEYWORDS.get(name.upper(), name) for name in columns]
     taken = ("COORD", "ZCORN", "ACTNUM", "MULTNUM", "FLUXNUM", "FAULTS", "PINCH", "SPECGRID", "GRIDUNIT")
-    return dict(zip(map(str.upper, words(names, taken, LONGEST_NAME)), grid.properties.values(), strict=True))
+    return dict(zip(map(str.upper, words(names, taken, LONGEST_NAME)), columns.values(), strict=True))
+
+
+def _columns(grid: PillarGrid) -> dict[str, Floats]:
+    """A permeability with directions becomes three, unless those are given too. Others become their components."""
+    table, given = dict(grid.properties), {name.upper() for name in grid.properties}
+    for name in directed_permeability(grid):
+        along = dict(zip(("PERMX", "PERMY", "PERMZ"), along_axes(grid, table.pop(name), heading(grid)).T, strict=True))
+        table |= {keyword: own for keyword, own in along.items() if keyword not in given}
+    return components(table)
+
+
+def directed_permeability(grid: PillarGrid) -> list[str]:
+    """The name of the permeability, if that is a vector or a tensor."""
+    named = [name for name in grid.properties if _KEYWORDS.get(name.upper()) == "PERMX"]
+    return [name for name in named[:1] if np.ndim(grid.properties[name]) > 1]
+
+
+def heading(grid: PillarGrid) -> Floats:
+    """The lattice's first axis, on the map."""
+    plan = grid.columns.plan
+    first, second = (
+        plan.corners_at(slice(None), grid.columns.middles[plan.column]).reshape(-1, 4, 2)[:, :2].swapaxes(0, 1)
+    )
+    return np.r_[(second - first).mean(axis=0), 0]
 
 
 def zone_numbers(grid: PillarGrid) -> Ints:

@@ -6,8 +6,9 @@ import numpy as np
 
 from ...model.grid import Grid
 from ...model.layered.layered_grid import LayeredGrid
-from .. import extras
-from ..output import one_line, put, unique
+from ...model.packing import packed
+from ..cells.vtu import field_data, vtk_arrays
+from ..output import put, unique
 from ..vtk.writer import put_arrays, put_opening
 
 POLYHEDRON = 42  # VTK's cell type
@@ -33,26 +34,27 @@ def write(grid: Grid, stream: BinaryIO) -> None:
         "faceoffsets": stream_starts[1:] + np.arange(1, len(grid) + 1),
     }
     names = {"name": grid.name, "unit": grid.unit, "regions": [list(region) for region in grid.regions]}
+    record, arrays = packed(grid)
+    loose = {name: own for name, own in arrays.items() if not name.startswith(("points", "property", "node_property"))}
     put_opening(stream, "UnstructuredGrid")
-    put_arrays(stream, "FieldData", {extras.MARK: np.frombuffer(extras.encode(**names).encode(), np.uint8)})
+    put_arrays(stream, "FieldData", field_data(loose, **names, cells=record))
     put(stream, f'<Piece NumberOfPoints="{len(grid.points)}" NumberOfCells="{len(grid)}">')
     put_arrays(stream, "Points", {"Points": grid.points})
     put_arrays(stream, "Cells", cells)
+    put_arrays(stream, "PointData", vtk_arrays(grid.node_properties))
     put_arrays(stream, "CellData", {name: values[order] for name, values in _cell_data(grid).items()})
     put(stream, "</Piece>", "</UnstructuredGrid>", "</VTKFile>")
 
 
+def own_arrays(layered: bool) -> tuple[str, ...]:
+    """The names of the cell data that are no properties."""
+    return ("region", "layer", "fault_block", "cell", "site", "volume", "quality", *("column", "sublayer") * layered)
+
+
 def _cell_data(grid: Grid) -> dict[str, np.ndarray]:
-    data: dict[str, np.ndarray] = {
-        "region": grid.region.astype(np.int32),
-        "layer": grid.layer.astype(np.int32),
-        "fault_block": grid.fault_block.astype(np.int32),
-        "cell": np.arange(len(grid), dtype=np.int64),
-        "site": grid.centres,
-        "volume": grid.volumes,
-        "quality": grid.quality,
-    }
-    if isinstance(grid, LayeredGrid):
-        data |= {"column": grid.column, "sublayer": grid.sublayer}
+    labels = [own.astype(np.int32) for own in (grid.region, grid.layer, grid.fault_block)]
+    own = [*labels, np.arange(len(grid), dtype=np.int64), grid.centres, grid.volumes, grid.quality]
+    own += [grid.column, grid.sublayer] if isinstance(grid, LayeredGrid) else []
+    data = dict(zip(own_arrays(isinstance(grid, LayeredGrid)), own, strict=True))
     taken = set(data)
-    return data | {unique(one_line(name), taken): values for name, values in grid.properties.items()}
+    return data | {unique(name, taken): values for name, values in vtk_arrays(grid.properties).items()}

@@ -167,6 +167,7 @@ def composed(parts: Sequence[Law], is_tensor: bool, follows: bool, task: Task, p
 def by_name(laws: Mapping[str, Law], task: Task, places: Places) -> Floats:
     """A region that is not named keeps the values that it has."""
     cells, keys = task.rock.cells, list(laws)
+    names: list[tuple[str, ...]]
     if task.on == "faults":
         names, label = [(own.name, "*") for own in cells.surfaces], cells.row_surface[places.row]
     else:

@@ -5,7 +5,7 @@ import json
 import bpy
 import numpy as np
 import pytest
-from property_cells import assert_same_values, faulted
+from property_cells import assert_same_values, faulted_model
 from scene_helpers import add
 
 import stratamesh as sm
@@ -22,7 +22,7 @@ def stored():
 
 @pytest.mark.parametrize("kind", ["tet", "layered"])
 def test_values_equal_the_functions_and_survive_saving(kind, tmp_path):
-    add(faulted().surface_model())
+    add(faulted_model())
     ops.mesh_volume(cells=kind, size=250, cell_properties='{"n": 0.5}')
     before, objects = stored(), len([obj for obj in bpy.data.objects if volumes.CELLS in obj])
     ops.set_properties(cell_properties=json.dumps(TABLE))
@@ -39,7 +39,7 @@ def test_values_equal_the_functions_and_survive_saving(kind, tmp_path):
 
 def test_a_file_beside_the_blend_goes_into_the_recipe(tmp_path):
     (tmp_path / "m.asc").write_text("ncols 2\nnrows 2\nxllcenter 0\nyllcenter 0\ncellsize 1000\n0 1\n0 1\n")
-    sm.write(faulted().surface_model(), tmp_path / "model.ml")
+    sm.write(faulted_model(), tmp_path / "model.ml")
     ops.import_model(filepath=str(tmp_path / "model.ml"))
     ops.mesh_volume(size=250)
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "a.blend"))

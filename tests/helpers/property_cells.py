@@ -13,9 +13,9 @@ NORMAL = np.array([-SLOPE, 0, 1]) / np.hypot(SLOPE, 1)
 THROW, THICKNESS = 120.0, 200.0
 
 
-def filled(model, kind):
+def filled(model, kind, size=125):
     more = {"prisms": {"Sand": True}} if kind == "mixed" else {"sublayers": 4} if kind in KINDS[3:] else {}
-    return sm.mesh_volume(model, cells=kind, size=125, **more)
+    return sm.mesh_volume(model, cells=kind, size=size, **more)
 
 
 def named(model):
@@ -42,12 +42,17 @@ def down_the_sand(points):
 
 
 @cache
-def faulted(kind="tet"):
+def faulted_model():
     horizons = [
         halves(name, lambda x, y, z=z: z + 0.1 * y, lambda x, y, z=z: z + THROW + 0.1 * y)
         for name, z in (("roof", 450), ("floor", 450 - THICKNESS))
     ]
-    return filled(named(sm.seal(join(box(), *horizons, upright("F", 500.0, cells=2)), gap=20)), kind)
+    return named(sm.seal(join(box(), *horizons, upright("F", 500.0, cells=2)), gap=20))
+
+
+@cache
+def faulted(kind="tet", size=125):
+    return filled(faulted_model(), kind, size)
 
 
 def in_layer(cells, name):
