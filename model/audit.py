@@ -116,7 +116,7 @@ def _idle_horizons(model: Model, layering: Layering) -> Iterator[Remark]:
 
 
 def _missing_horizons(model: Model, layering: Layering) -> Iterator[Remark]:
-    """Horizons that belong in a region, though they are nowhere seen to pinch out."""
+    """Horizons that belong in a region, though they are nowhere seen to pinch out or to thin away."""
     own, floors, precedes = layering.interfaces, layering.floors > 0, layering.precedes
     lacking = np.zeros_like(floors)
     for region in np.flatnonzero((layering.body < 0) & (layering.unit != NO_UNIT)):
@@ -130,6 +130,8 @@ def _missing_horizons(model: Model, layering: Layering) -> Iterator[Remark]:
             lacking[region, base] = layering.is_too_thick(region, top)
     lacking &= (layering.volumes > NOTABLE * layering.volumes.mean())[:, None]
     for surface in np.flatnonzero(lacking.any(axis=0)):
+        if layering.thins_away(surface):
+            continue
         region = np.argmax(layering.volumes * lacking[:, surface])
         walls = (own.regions == region).any(axis=1)
         rows = _rows(layering, walls & layering.on_horizon if (walls & layering.on_horizon).any() else walls)

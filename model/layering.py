@@ -11,10 +11,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ..kernels.faces import face_centres
+from ..kernels.faces import face_centres, face_vectors
 from ..kernels.graphs.components import components
 from ..kernels.spatial.nearest import index_shapes, nearest
-from .arrays import Bools, Floats, Ints
+from .arrays import Bools, Floats, Ints, lengths
 from .insides import bodies_around
 from .interfaces import find_interfaces, horizon_ages, upper_sides
 from .report import NOTABLE
@@ -27,6 +27,8 @@ _PROBES = 256  # triangles of a horizon that tell how thick its unit gets
 # A region this many times as thick as a unit ever gets is not that unit with its top eroded: the unit is absent.
 # A unit may double across a growth fault, so there is a wide margin unless it is seen to pinch out.
 _TOO_THICK, _TOO_THICK_FOR_A_WEDGE = 3.0, 1.0
+# A wedge is under a third of its mean thickness on a sixth of its area. A corner that dips onto its base is a speck.
+_THINNED, _EDGE = 1 / 3, 0.05
 
 
 class Layering:
@@ -181,6 +183,23 @@ class Layering:
         if top not in self._thickest:
             self._thickest[top] = self._greatest_thickness(top, base)
         return bool(thickness > margin * self._thickest[top])
+
+    def thins_away(self, top: int) -> bool:
+        """Whether a unit thins to next to nothing along a block's edge, as one does that wedges out at a fault."""
+        model, own, base = self.model, self.interfaces, self.horizons_of(top)[1]
+        if base is None:
+            return False
+        for region in np.flatnonzero(self.roofs[:, top] * self.floors[:, base]):
+            roof = ((own.surface == top) & (self.below == region))[own.of]
+            floor = ((own.surface == base) & (self.above == region))[own.of]
+            probes, areas = (
+                face_centres(model.points, model.triangles[roof]),
+                lengths(face_vectors(model.points, model.triangles[roof])),
+            )
+            thickness = nearest(index_shapes(model.points, model.triangles[floor]), probes).distance
+            if areas[thickness < _THINNED * np.average(thickness, weights=areas)].sum() > _EDGE * areas.sum():
+                return True
+        return False
 
     def _greatest_thickness(self, top: int, base: int) -> float:
         model, own = self.model, self.interfaces

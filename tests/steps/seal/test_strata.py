@@ -32,6 +32,10 @@ def test_basin_sweep(style, seed, gap):
     right_and_silent(style, seed, gap)
 
 
+def test_a_unit_that_wedges_out_at_a_fault_is_not_missing_beyond_it():
+    right_and_silent("wedge", 12, GAP)
+
+
 def test_a_younger_horizon_wholly_under_an_older_one_goes():
     raw = join(halves("young", 700.0, 300.0, 1), halves("old", 500.0, 600.0, 2), upright("f", 500.0))
     model = sm.seal(raw, box=CUBE, gap=20)
