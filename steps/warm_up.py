@@ -14,28 +14,34 @@ from ..meshing.progress import Progress
 
 _SITES = 1500  # few, but enough for prisms and pyramids
 
-# In the order of the work: a name, the name of its input, and a call with the package and that input.
+# A name, the name of its input, and a call with the package and that input. A free worker takes the first whose input
+# has been made. Steps that share kernels follow each other, and the longest chain comes first, so that no core waits.
 STEPS: tuple[tuple[str, str, Callable[[Any, Any], Any]], ...] = (
-    ("Import", "raw", lambda sm, model: _through_a_file(sm, model)),
-    ("Check", "raw", lambda sm, model: (sm.check(model), sm.quality(model))),
-    ("Seal", "raw", lambda sm, model: sm.seal(model)),
+    ("Check", "raw", lambda sm, model: _checked(sm, model)),
+    ("Import", "raw", lambda sm, model: _through_files(sm, model, "raw.ts")),
+    ("Odd cases", "raw", lambda sm, model: _odd_cases()),
+    ("Seal", "Check", lambda sm, model: sm.seal(model)),
     ("Remesh", "Seal", lambda sm, model: sm.remesh(model, sites=_SITES)),
-    ("Quality", "Remesh", lambda sm, model: _deviation(model)),
+    ("Example", "Check", lambda sm, model: _example()),
+    ("Tetrahedra", "Example", lambda sm, model: sm.mesh_volume(model, keep_surfaces=True)),
+    ("Merging", "Remesh", lambda sm, model: sm.mesh_volume(_result("Seal"), sites=_SITES)),  # kept ones are not merged
+    ("Convexify", "Remesh", lambda sm, model: _convexified(sm, _result("raw"))),
+    ("Surgery", "Remesh", lambda sm, model: _odd_surgery()),
     ("Mixed cells", "Remesh", lambda sm, model: sm.mesh_volume(model, cells="mixed")),
-    ("Tetrahedra", "Remesh", lambda sm, model: sm.mesh_volume(model)),
-    ("Merging", "Seal", lambda sm, model: sm.mesh_volume(model, sites=_SITES)),  # kept surfaces are not merged
-    ("Fill holes", "raw", lambda sm, model: sm.fill_holes(model)),
-    ("Fit", "raw", lambda sm, model: sm.fit_surface(model.part(0)[0][::8])),
-    ("Build", "raw", lambda sm, model: _built(sm, model)),
-    ("Improve", "Remesh", lambda sm, model: sm.improve(model, rounds=1)),
-    ("Edit", "Remesh", lambda sm, model: sm.perturb(model, amplitude={"West fault": 1.0}, correlation=500.0)),
-    ("Voronoi grids", "Remesh", lambda sm, model: sm.mesh_volume(model, cells="voronoi", sites=_SITES)),
-    ("Layered grids", "Remesh", lambda sm, model: sm.mesh_volume(model, cells="layered", sites=_SITES)),
+    ("Faults", "Example", lambda sm, model: sm.juxtapose(model, "West fault").diagram()),
+    ("Fractions", "Example", lambda sm, model: sm.fractions(model, shape=(2, 2, 2))),
+    ("Layered grids", "Example", lambda sm, model: sm.mesh_volume(model, cells="layered", sites=_SITES)),
     ("Properties", "Tetrahedra", lambda sm, cells: _valued(sm, cells)),
-    ("Fractions", "Remesh", lambda sm, model: sm.fractions(model, shape=(2, 2, 2))),
-    ("Faults", "Remesh", lambda sm, model: sm.juxtapose(model, "West fault").diagram()),
     ("Section", "Tetrahedra", lambda sm, cells: sm.section(cells)),
-    ("Convexify", "raw", lambda sm, model: sm.convexify(model.part(model.index("Top")), sweeps=1)),
+    ("Voronoi grids", "Remesh", lambda sm, model: sm.mesh_volume(model, cells="voronoi", sites=_SITES)),
+    ("Edit", "Remesh", lambda sm, model: sm.perturb(model, amplitude={"West fault": 1.0}, correlation=500.0)),
+    ("Wells", "Merging", lambda sm, cells: _drilled(sm, _result("Remesh"))),
+    ("Improve", "Remesh", lambda sm, model: sm.improve(model, rounds=1)),
+    ("Models", "Example", lambda sm, model: _through_files(sm, model, "model.ml")),
+    ("Quality", "Example", lambda sm, model: _deviation(model)),
+    ("Fill holes", "Check", lambda sm, model: sm.fill_holes(model)),
+    ("Fit", "Check", lambda sm, model: sm.fit_surface(model.part(0)[0][::8])),
+    ("Build", "Seal", lambda sm, model: _built(sm, _result("raw"))),
 )
 
 
@@ -51,6 +57,56 @@ def _result(name: str) -> Any:
         return raw_example()
     source, call = next(step[1:] for step in STEPS if step[0] == name)
     return call(import_module("..", __package__), _result(source))
+
+
+def _checked(sm: Any, model: Any) -> Any:
+    sm.check(model), sm.quality(model), sm.check(_example())
+    return model
+
+
+def _example() -> Any:
+    from .example import example_model
+
+    return example_model()
+
+
+def _convexified(sm: Any, model: Any) -> Any:
+    surface = model.part(model.index("Top"))
+    return sm.convexify(surface, sweeps=1, smooth=1).to_convex(surface[0][:1])
+
+
+def _drilled(sm: Any, model: Any) -> Any:
+    low, high = model.bounds
+    well = [(*(0.4 * low + 0.6 * high)[:2], z) for z in (high[2], (low[2] + high[2]) / 2)]
+    return sm.mesh_volume(model, wells={"well": well}, order=2)
+
+
+def _odd_cases() -> None:
+    """Kernels that only awkward input reaches, called with arrays of the same types."""
+    import numpy as np
+
+    from ..kernels.intersection.spanning import span_loop
+    from ..kernels.lzw import expand_lzw
+    from ..kernels.overlay.averaging import average
+    from ..kernels.overlay.overlaps import judge_overlaps
+
+    span_loop(np.eye(3), np.zeros(3, bool))
+    expand_lzw(b"\x80", 1)
+    average(np.eye(3), 1.0, np.ones(3), np.arange(3), np.eye(3))
+    judge_overlaps(np.arange(1), np.array([0, 3]), np.eye(3), np.zeros(1), np.zeros(1))
+
+
+def _odd_surgery() -> None:
+    """Likewise."""
+    import numpy as np
+
+    from ..kernels.surgery.chosen import flip_towards
+    from ..kernels.surgery.surgeon import Complex, Surgeon
+
+    triangle, lines = np.array([[0, 1, 2]]), np.array([[1, 2, 3]])
+    surgeon = Surgeon(Complex(np.eye(3), triangle, np.zeros(1, np.int64), lines, np.ones(3, bool), 1, 4), 1.0)
+    surgeon.merge(np.empty((0, 2), np.int64))
+    flip_towards(surgeon.mesh, triangle[:, :2], np.zeros(1, bool))
 
 
 def _deviation(model: Any) -> Any:
@@ -72,7 +128,8 @@ def _valued(sm: Any, cells: Any) -> Any:
     return sm.set_properties(cells, {"zone": grid, "log": well, "map": heights, "b": "burial"}, default=0, samples=1)
 
 
-def _through_a_file(sm: Any, model: Any) -> Any:
+def _through_files(sm: Any, model: Any, name: str) -> Any:
     with tempfile.TemporaryDirectory() as folder:
-        sm.write(model, Path(folder) / "raw.ts")
-        return sm.read(Path(folder) / "raw.ts")
+        sm.write(model, Path(folder) / name)
+        (Path(folder) / "picks.csv").write_text('surface,x,y,z\n"Top",0,0,0\nTop,1,0,0\nTop,0,1,0\n')
+        return sm.read(Path(folder) / name), sm.read(Path(folder) / "picks.csv")

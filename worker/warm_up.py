@@ -79,6 +79,8 @@ class WarmUp:
             if worker.has_ended(order):
                 worker.result(order)
                 del self._busy[worker]
+                # It is the first to be asked next, as it has that step's result and the parts of its kernels.
+                self.workers.sort(key=lambda other: other is not worker)
 
     def _hand_out(self) -> None:
         """A step waits for the one that makes its input, or both would compile the same kernels."""
