@@ -28,7 +28,8 @@ class Leg(NamedTuple):
     @property
     def normal(self) -> Floats:
         """Towards the viewer."""
-        return np.cross(self.right, self.up)
+        (a, b, c), (x, y, z) = self.right.tolist(), self.up.tolist()  # a tenth of the time of np.cross
+        return np.array([b * z - c * y, c * x - a * z, a * y - b * x])
 
     def placed(self, flat: Floats) -> Floats:
         """The places of (n, 2) distances to the right of the origin, and up from it."""

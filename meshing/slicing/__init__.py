@@ -12,7 +12,7 @@ from ...model.model import Model
 from ...model.outlines import Outlines, cut_off, filled, signed_areas
 from ...model.polygons import Polygons, concatenate_polygons
 from ...model.section import Leg
-from .crossing import Faces, crossed
+from .crossing import Plane
 from .sources import is_sealed, rock_of, surfaces_of
 
 # Of the diagonal: a point this near to a plane lies in it. That is what float32 resolves, in which Blender holds a
@@ -40,12 +40,14 @@ class Slicer:
         self.bounds = np.array([self.data.points.min(axis=0), self.data.points.max(axis=0)])
         self._centre = self.bounds.mean(axis=0)
         self._slack = _ON_PLANE * float(lengths(self.bounds[1] - self.bounds[0]))
-        self._points = self.data.points - self._centre
-        self._rock = rock_of(self.data, self._points, self.fills)
-        self._surfaces = surfaces_of(self.data, self._points)
+        points = np.subtract(self.data.points, self._centre, order="F")  # each axis is read by itself
+        self._rock = rock_of(self.data, points, self.fills)
+        self._surfaces = surfaces_of(self.data, points)
 
     def cut(self, legs: Sequence[Leg]) -> Cut:
         parts = [self._cut_leg(leg) for leg in legs]
+        if len(parts) == 1:
+            return parts[0]
         shifts = np.cumsum([0, *(len(part.points) for part in parts)])
         moved = list(zip(parts, shifts, strict=False))
         return Cut(
@@ -61,18 +63,16 @@ class Slicer:
 
     def _cut_leg(self, leg: Leg) -> Cut:
         """A plane that lies in a wall shows the rock behind it, unless there is more in front."""
-        local = leg._replace(origin=leg.origin - self._centre)
-        near = self._rock.near(local, self._slack), self._surfaces.near(local, self._slack)
-        behind, touches = self._cut_beside(leg, *near, -1)
+        behind, touches = self._cut_beside(leg, -1)
         if not touches:
             return behind
-        in_front = self._cut_beside(leg, *near, 1)[0]
+        in_front = self._cut_beside(leg, 1)[0]
         return in_front if self._amount(in_front) > (1 + _ON_PLANE) * self._amount(behind) else behind
 
-    def _cut_beside(self, leg: Leg, rock: Faces, surfaces: Faces, side: int) -> tuple[Cut, bool]:
-        """The cut by a plane that lies a hair to one side, and whether any point lay in the plane."""
-        local = leg._replace(origin=leg.origin - self._centre)
-        of_rock, of_surfaces = (crossed(self._points, faces, local, self._slack, side) for faces in (rock, surfaces))
+    def _cut_beside(self, leg: Leg, side: int) -> tuple[Cut, bool]:
+        """The cut by a plane that lies a hair to one side, and whether the other side could give more."""
+        plane = Plane(leg._replace(origin=leg.origin - self._centre), self._slack, side)
+        of_rock, of_surfaces = self._rock.crossed(plane), self._surfaces.crossed(plane)
         flat, polygons, owner = filled(self._between_ends(of_rock.edges, leg, True), self._slack**2)
         lines = self._between_ends(of_surfaces.edges, leg, False)
         segments, flat = np.column_stack([lines.tail, lines.head]) + len(flat), np.r_[flat, lines.points]

@@ -1,62 +1,104 @@
-"""Where a plane crosses faces.
+"""Where a plane crosses faces and cells.
 
 Each point is in front of the plane or behind it, never in it: those within a slack are put on one side, as if the
 plane lay a hair to the other. So a closed solid always gives closed loops. A crossing is named by the two nodes of its
 edge, and loops are joined by those names, never by distance.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
+from ...kernels.cells.shapes import FACE_COUNT, FACES
 from ...kernels.graphs.keys import first_equal
-from ...model.arrays import Floats, Ints
+from ...model.arrays import Bools, Floats, Ints, ranks_within
 from ...model.outlines import Outlines
 from ...model.polygons import Polygons
 from ...model.section import Leg
 
+_CORNERS = int(FACES.max()) + 1  # the most that a cell has
+_EDGES = 9  # likewise: those of a wedge
 
-class Faces(NamedTuple):
-    polygons: Polygons  # wound out of their owners
-    owner: Ints
+
+class Plane(NamedTuple):
+    """That of a leg, moved a hair to the front (`side` 1) or to the back (-1)."""
+
+    leg: Leg
+    slack: float
+    side: int
+
+    def offsets(self, points: Floats, nodes: Ints) -> Floats:
+        """How far some nodes lie in front of the leg. Each gets the same bits wherever it is listed."""
+        few = nodes.size < len(points)
+        (x, y, z), normal = (axis.take(nodes) if few else axis for axis in points.T), self.leg.normal
+        away = x * normal[0] + y * normal[1] + z * normal[2] - self.leg.origin @ normal
+        return np.asarray(away if few else away.take(nodes))
+
+    def has_in_front(self, offsets: Floats) -> Bools:
+        return offsets > self.slack if self.side > 0 else offsets >= -self.slack
+
+    def holds(self, offsets: Floats) -> Bools:
+        """For each offset, whether the node lies in the plane."""
+        return np.abs(offsets) <= self.slack
 
 
 class Crossing(NamedTuple):
     edges: Outlines
     nodes: Ints  # (n, 2) the ends of the edge that each point lies on
     share: Floats  # of the way from the first of those to the second
-    touches: bool  # whether a node lies in the plane
+    touches: bool  # whether an edge lies in the plane, without which its side makes no difference
 
 
-def offsets(points: Floats, nodes: Ints, leg: Leg) -> Floats:
-    """How far some nodes lie in front of a leg's plane. Each gets the same bits wherever it is listed."""
-    few = nodes.size < len(points)
-    (x, y, z), (a, b, c) = (points.take(nodes.ravel(), axis=0) if few else points).T, leg.normal
-    away = x * a + y * b + z * c - leg.origin @ leg.normal
-    return away.reshape(nodes.shape) if few else away.take(nodes)
-
-
-def crossed(points: Floats, faces: Faces, leg: Leg, slack: float, side: int) -> Crossing:
-    """The edges that the faces leave in a plane a hair in front (`side` 1) or behind."""
-    nodes, following = faces.polygons.nodes, faces.polygons.following
-    away = offsets(points, nodes, leg)
-    in_front = away > slack if side > 0 else away >= -slack
+def across_faces(points: Floats, faces: Polygons, owner: Ints, plane: Plane) -> Crossing:
+    """The faces are wound out of their owners."""
+    nodes, following = faces.nodes, faces.following
+    away = plane.offsets(points, nodes)
+    in_front = plane.has_in_front(away)
     corner = np.flatnonzero(in_front != in_front[following])
-    face, sinks = faces.polygons.polygon[corner], in_front[corner]
-    front, back = np.where(sinks, corner, following[corner]), np.where(sinks, following[corner], corner)
-    leader = first_equal(nodes[front] * len(points) + nodes[back])
-    is_first = leader == np.arange(len(leader))
-    point, front, back = (np.cumsum(is_first) - 1)[leader], front[is_first], back[is_first]
-    near, far = (np.where(np.abs(away[end]) <= slack, 0.0, away[end]) for end in (front, back))
-    axes, share = np.array([leg.right, leg.up]).T, (near / (near - far))[:, None]
-    one, other = ((points.take(nodes[end], axis=0) - leg.origin) @ axes for end in (front, back))
-    flat = one * (1 - share) + other * share  # exactly at a node that lies in the plane
+    face, sinks, after = faces.polygon[corner], in_front[corner], following[corner]
+    point, flat, ends, share = _placed(points, *(nodes[np.where(own, corner, after)] for own in (sinks, ~sinks)), plane)
     order = _along_faces(face, flat, point)
     tails, heads = order[sinks[order]], order[~sinks[order]]
-    edges = Outlines(flat, point[tails], point[heads], faces.owner[face[tails]])
-    return Crossing(
-        edges, np.column_stack([nodes[front], nodes[back]]), share[:, 0], bool((np.abs(away) <= slack).any())
-    )
+    edges, held = Outlines(flat, point[tails], point[heads], owner[face[tails]]), np.flatnonzero(plane.holds(away))
+    return Crossing(edges, ends, share, bool(plane.holds(away[following[held]]).any()))
+
+
+def across_solids(points: Floats, nodes: Ints, shapes: Ints, cells: Ints, plane: Plane) -> Crossing:
+    """The same as for the faces of these tetrahedra, pyramids and wedges, but looked up by which corners are in front.
+
+    A row of `nodes` is filled up with copies of a corner.
+    """
+    own = nodes.take(cells, axis=0)
+    away = plane.offsets(points, own)
+    case = shapes.take(cells) << _CORNERS
+    for corner, in_front in enumerate(plane.has_in_front(away).T):
+        case |= in_front.view(np.uint8) << corner
+    counts, table = _cases()
+    cut = np.flatnonzero(counts.take(case))
+    cut = cut[np.argsort(cells[cut])]
+    row, rank = ranks_within(counts.take(case[cut]))
+    row = cut.take(row)
+    front, back, onward = table.take(case.take(row) * _EDGES + rank, axis=1)
+    point, flat, ends, share = _placed(points, *(own.take(row * own.shape[1] + end) for end in (front, back)), plane)
+    edges = Outlines(flat, point, point.take(np.arange(len(row)) + onward), cells.take(row))
+    held = np.flatnonzero(plane.holds(away))
+    row, node = held // own.shape[1], own.take(held)
+    return Crossing(edges, ends, share, bool(((row[1:] == row[:-1]) & (node[1:] != node[:-1])).any()))
+
+
+def _placed(points: Floats, front: Ints, back: Ints, plane: Plane) -> tuple[Ints, Floats, Ints, Floats]:
+    """A number for each crossed edge, the same where one comes again; and by number its place, its ends and a share."""
+    leader = first_equal(front * len(points) + back)
+    is_first, leg = leader == np.arange(len(leader)), plane.leg
+    ends = np.array([front[is_first], back[is_first]])
+    away = plane.offsets(points, ends)
+    near, far = np.where(plane.holds(away), 0.0, away)
+    share = near / (near - far)
+    x, y, z = (axis.take(ends) - start for axis, start in zip(points.T, leg.origin, strict=True))
+    along = (x * way[0] + y * way[1] + z * way[2] for way in (leg.right, leg.up))
+    flat = np.column_stack([one * (1 - share) + other * share for one, other in along])  # exact at a node in the plane
+    return (np.cumsum(is_first) - 1).take(leader), flat, ends.T, share
 
 
 def _along_faces(face: Ints, flat: Floats, point: Ints) -> Ints:
@@ -72,3 +114,26 @@ def _along_faces(face: Ints, flat: Floats, point: Ints) -> Ints:
         longer = (np.maximum.reduceat(places, starts) - np.minimum.reduceat(places, starts)).argmax(axis=1)
         order[many] = many[np.lexsort((places[np.arange(len(many)), longer[own]], own))]
     return order
+
+
+@cache
+def _cases() -> tuple[Ints, Ints]:
+    """For each shape and each set of corners in front: how many edges are crossed, and a column for each of those.
+
+    A column has the edge's corner in front, the one behind, and how many columns on the outline goes next. Across a
+    face it goes from where the border sinks to where that next rises, on which the cells on both sides agree.
+    """
+    counts = np.zeros(len(FACES) << _CORNERS, np.int64)
+    table = np.zeros((3, len(counts) * _EDGES), np.int64)
+    for case in range(len(counts)):
+        onward = {}
+        for face in FACES[case >> _CORNERS, : FACE_COUNT[case >> _CORNERS]]:
+            ring = face[face >= 0].tolist()
+            sides = [(a, b) for a, b in zip(ring, ring[1:] + ring[:1], strict=True) if (case >> a ^ case >> b) & 1]
+            onward |= {
+                own: after[::-1] for own, after in zip(sides, sides[1:] + sides[:1], strict=True) if case >> own[0] & 1
+            }
+        edges, counts[case] = list(onward), len(onward)
+        for rank, edge in enumerate(edges):
+            table[:, case * _EDGES + rank] = (*edge, edges.index(onward[edge]) - rank)
+    return counts, table

@@ -1,8 +1,9 @@
 """The faces that a section cuts, for surfaces and each kind of cells: those around rock, and those on surfaces."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ...kernels.cells.shapes import FACE_COUNT, FACES
 from ...kernels.graphs.keys import find_keys
 from ...model.arrays import Floats, Ints, lengths, ranks_within, sums, unit_vectors
 from ...model.cells import Cells
@@ -10,54 +11,48 @@ from ...model.grid import Grid
 from ...model.layered.layered_grid import LayeredGrid
 from ...model.model import Model
 from ...model.polygons import Polygons
-from ...model.section import Leg
 from ...model.volume_mesh import VolumeMesh
 from ...model.voronoi_grid import VoronoiGrid
 from .boxes import Boxes
-from .crossing import Faces, offsets
+from .crossing import Crossing, Plane, across_faces, across_solids
 
 _ASKEW = (0.48, 0.31, 0.82)  # a direction that lies in no plane of round strike and dip
+
+
+class Faces(NamedTuple):
+    polygons: Polygons  # wound out of their owners
+    owner: Ints
 
 
 class ListedFaces:
     """Faces that are looked up one by one, or in the runs that begin at `runs`."""
 
     def __init__(self, points: Floats, faces: Faces, runs: Ints | None = None) -> None:
-        self._faces, self._runs = faces, np.arange(len(faces.owner) + 1) if runs is None else runs
+        self._points, self._faces = points, faces
+        self._runs = np.arange(len(faces.owner) + 1) if runs is None else runs
         starts, nodes = faces.polygons.starts[self._runs[:-1]], faces.polygons.nodes
         ends = [[end.reduceat(axis.take(nodes), starts) for axis in points.T] for end in (np.minimum, np.maximum)]
         self._boxes = Boxes(*map(np.column_stack, ends))
 
-    def near(self, leg: Leg, slack: float) -> Faces:
-        runs = self._boxes.near(leg, slack)
+    def crossed(self, plane: Plane) -> Crossing:
+        runs = self._boxes.near(plane.leg, plane.slack)
         run, rank = ranks_within(self._runs[runs + 1] - self._runs[runs])
         rows = self._runs[runs][run] + rank
-        return Faces(self._faces.polygons.take(rows), self._faces.owner[rows])
+        return across_faces(self._points, self._faces.polygons.take(rows), self._faces.owner[rows], plane)
 
 
-class SolidFaces:
-    """Those of tetrahedra, pyramids and wedges. They are listed only for the cells that are cut."""
+class Solids:
+    """Tetrahedra, pyramids and wedges, whose faces need no list."""
 
     def __init__(self, points: Floats, mesh: VolumeMesh) -> None:
         self._points, self._shapes = points, mesh.cell_type
         self._nodes = np.where(mesh.nodes < 0, mesh.nodes[:, :1], mesh.nodes)
-        low, high = points.take(self._nodes[:, 0], axis=0), points.take(self._nodes[:, 0], axis=0)
-        for corner in self._nodes.T[1:]:
-            places = points.take(corner, axis=0)
-            np.minimum(low, places, out=low), np.maximum(high, places, out=high)
-        self._boxes = Boxes(low, high)
+        corners = np.ascontiguousarray(self._nodes.T)
+        ends = [(own.min(axis=0), own.max(axis=0)) for own in (axis.take(corners) for axis in points.T)]
+        self._boxes = Boxes(*map(np.column_stack, zip(*ends, strict=True)))
 
-    def near(self, leg: Leg, slack: float) -> Faces:
-        cells = self._boxes.near(leg, slack)
-        away = offsets(self._points, np.ascontiguousarray(self._nodes.take(cells, axis=0).T), leg)
-        cells = np.sort(cells[(away.min(axis=0) <= slack) & (away.max(axis=0) >= -slack)])
-        nodes, sizes, owner = [], [], []
-        for shape, count in enumerate(FACE_COUNT):
-            own, table = cells[self._shapes[cells] == shape], FACES[shape, :count]
-            nodes.append(self._nodes[own].take(table[table >= 0], axis=1, mode="clip").ravel())
-            sizes.append(np.tile((table >= 0).sum(axis=1), len(own)))
-            owner.append(own.repeat(count))
-        return Faces(Polygons(np.r_[0, np.cumsum(np.concatenate(sizes))], np.concatenate(nodes)), np.concatenate(owner))
+    def crossed(self, plane: Plane) -> Crossing:
+        return across_solids(self._points, self._nodes, self._shapes, self._boxes.near(plane.leg, plane.slack), plane)
 
 
 def is_sealed(model: Model) -> bool:
@@ -65,10 +60,10 @@ def is_sealed(model: Model) -> bool:
     return bool(model.of_kind("fault")[model.topology.free_sides // 3].all()) and len(model.regions) > 0
 
 
-def rock_of(data: Model | Cells, points: Floats, fills: bool) -> ListedFaces | SolidFaces:
+def rock_of(data: Model | Cells, points: Floats, fills: bool) -> ListedFaces | Solids:
     """The faces around each cell, or else around each region."""
     if isinstance(data, VolumeMesh):
-        return SolidFaces(points, data)
+        return Solids(points, data)
     if isinstance(data, Grid):
         cell, polygons = data.cell_faces()
         return ListedFaces(points, Faces(polygons, cell), np.flatnonzero(np.diff(cell, prepend=-1, append=-1)))
