@@ -104,3 +104,9 @@ def face_sizes(mesh: Mesh) -> Ints:
     if len(mesh.loops) == 3 * len(mesh.polygons):
         return np.full(len(mesh.polygons), 3)
     return np.diff(np.r_[indices(mesh.polygons, "loop_start"), len(mesh.loops)])
+
+
+def corner_vertices(mesh: Mesh) -> NDArray[Any]:
+    """The vertex at each corner. Its attribute is read in one piece, and `mesh.loops` item by item."""
+    listed = get(mesh, ".corner_vert")
+    return np.empty(0, np.int32) if listed is None else listed[:, 0]

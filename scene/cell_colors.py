@@ -43,7 +43,7 @@ def paint(view: Mesh, obj: Object, between: Between | None = None, mode: str = "
         return legend
     if between is not None and "nodes" in shown.values:
         domain, values = "POINT", _blended(shown.values["nodes"], between)
-        on_corners = values[attributes.indices(view.loops, "vertex_index")]
+        on_corners = values[attributes.corner_vertices(view)]
     else:
         domain, values = "FACE", shown.values["cells"][cell] if "cells" in shown.values else np.full(len(cell), np.nan)
         on_corners = np.repeat(values, attributes.face_sizes(view))
