@@ -39,8 +39,9 @@ def cut_off(edges: Outlines, x: float, side: int, *, closed: bool = True, slack:
     inward = side * (edges.points[:, 0] - x)
     inward[np.abs(inward) <= slack] = 0.0
     inside = inward > 0
-    edges = edges.take(inside[edges.tail] | inside[edges.head])
-    rows = np.flatnonzero(inside[edges.tail] != inside[edges.head])
+    from_inside, to_inside = inside.take(edges.tail), inside.take(edges.head)
+    kept = np.flatnonzero(from_inside | to_inside)
+    edges, rows = edges.take(kept), np.flatnonzero((from_inside != to_inside).take(kept))
     leaves, count = inside[edges.tail[rows]], len(edges.points)
     within, beyond = np.where(leaves, (edges.tail[rows], edges.head[rows]), (edges.head[rows], edges.tail[rows]))
     keys, new = np.unique(within * count + beyond, return_inverse=True)
@@ -61,11 +62,19 @@ def cut_off(edges: Outlines, x: float, side: int, *, closed: bool = True, slack:
 
 def loops_of(edges: Outlines) -> tuple[Polygons, Ints]:
     """The loops, and their owners. A hole runs clockwise."""
-    found = find_loops(edges.owner, edges.tail, edges.head)
-    if found is None:
+    _, tail, head, owner = edges
+    breaks = np.flatnonzero((head[:-1] != tail[1:]) | (owner[:-1] != owner[1:])) + 1
+    starts = np.r_[0, breaks, len(tail)] if len(tail) else np.zeros(1, np.int64)
+    closed, sizes = tail[starts[:-1]] == head[starts[1:] - 1], np.diff(starts)  # runs that are loops as they come
+    if closed.all():
+        return Polygons(starts, tail), owner[starts[:-1]]
+    in_order = np.repeat(closed, sizes)
+    rest = np.flatnonzero(~in_order)
+    if (found := find_loops(owner[rest], tail[rest], head[rest])) is None:
         raise _not_closed()
-    order, starts = found
-    return Polygons(starts, edges.tail[order]), edges.owner[order[starts[:-1]]]
+    order = np.r_[np.flatnonzero(in_order), rest[found[0]]]
+    starts = np.r_[0, np.cumsum(np.r_[sizes[closed], np.diff(found[1])])]
+    return Polygons(starts, tail[order]), owner[order[starts[:-1]]]
 
 
 def filled(edges: Outlines, speck: float) -> tuple[Floats, Polygons, Ints]:
@@ -87,7 +96,8 @@ def filled(edges: Outlines, speck: float) -> tuple[Floats, Polygons, Ints]:
                 half = cut_off(edges.take(edges.owner == shape)._replace(points=points), (x.min() + x.max()) / 2, side)
                 points = half.points
                 waiting.append((half, len(holes) - 1))
-    return points, _without_repeats(points, concatenate_polygons(parts)), np.concatenate(owners)
+    polygons = parts[0] if len(parts) == 1 else concatenate_polygons(parts)
+    return points, _without_repeats(points, polygons), np.concatenate(owners)
 
 
 def merged(points: Floats, polygons: Polygons, group: Ints) -> tuple[Polygons, Ints]:

@@ -36,7 +36,7 @@ def as_colored(holder: Object, data: Model | Cells, color_by: str = "") -> tuple
 
 def wells_beside(context: Context, holder: Object, unit: str) -> dict[str, Floats]:
     """The visible wells: those imported, and those drawn in the same frame."""
-    root, paths = members.root_of(holder), {}
+    root, paths = members.root_of(holder), dict[str, Floats]()
     for obj in [own for own in context.view_layer.objects if own.visible_get()]:
         if members.role_of(obj) == "well" and _origin(members.root_of(obj)) == _origin(root):
             paths |= {well.name: well.points for well in read_wells(context, obj, root)}

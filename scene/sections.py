@@ -94,7 +94,7 @@ def remove_section(context: Context, section: Any) -> None:
     sources, handle, added = sources_of(section), handle_of(section), tubes.added_to(section)
     if not any(sources_of(other) == sources for other in others):
         members.set_hidden(context, covering(section), False)
-    gone = [section, *[handle] * (is_own_handle(handle) and handle not in map(handle_of, others))]
+    gone: list[Any] = [section, *[handle] * (is_own_handle(handle) and handle not in map(handle_of, others))]
     gone += [added] * (added is not None and added not in map(tubes.added_to, others))
     bpy.data.batch_remove([*gone, *(obj.data for obj in gone if obj.data and obj.data.users == 1)])
     members.select_only(context, [members.root_of(own) or own for own in sources])
@@ -191,7 +191,7 @@ def _draw_lines(section: Object, slicer: Slicer, cut: Cut, origin: Any) -> dict[
     lines = [
         embedded.Line(cut.points[cut.segments[cut.surface == k]], embedded.TRACE, color) for k, color in drawn.items()
     ]
-    wells = well_paths(data) if isinstance(data, Cells) and data.wells else {}
+    wells = well_paths(data) if getattr(data, "wells", None) else {}
     lines += [embedded.well_line(path) for path in wells.values()]
     embedded.show_lines(section, lines, origin, float(np.linalg.norm(np.ptp(slicer.bounds, axis=0))))
     return {

@@ -28,8 +28,8 @@ _GENTLE = math.cos(math.radians(15))  # a fault that dips less is drawn as a map
 _EDGE_ON = math.cos(math.radians(80))  # a part that is turned further from the viewer may hide another
 _MUCH = 0.05  # of the area: small kinks and steps make up less
 _CUT_OFFS: dict[str, dict[str, Any]] = {
-    "footwall": {"color": INK, "linewidth": 1.1},
-    "hanging_wall": {"color": INK, "linewidth": 1.1, "linestyle": (0, (4, 2))},
+    "footwall": {"color": INK, "linewidth": 0.8},
+    "hanging_wall": {"color": INK, "linewidth": 0.8, "linestyle": (0, (4, 2))},
 }
 
 

@@ -8,9 +8,10 @@ import unicodedata
 import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import matplotlib
+import numpy as np
 from matplotlib import font_manager
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -79,7 +80,7 @@ def add_legend(axes: Axes, entries: Sequence[tuple[str, Color | Artist]], *, tit
     """A swatch for each colour, or a sample of each artist. It stands right of the axes, unless `place` says where."""
     handles = [own if isinstance(own, Artist) else Patch(fc=own, ec=INK, lw=0.4) for _, own in entries]
     place = {"loc": "upper left", "bbox_to_anchor": (1.02, 1), "ncols": math.ceil(len(entries) / _ROWS) or 1} | place
-    legend = axes.legend(
+    legend: Legend = cast(Any, axes).legend(
         handles, ["x"] * len(handles), title=literal(title), frameon=False, borderaxespad=0, alignment="left", **place
     )
     for text, (name, _) in zip(legend.get_texts(), entries, strict=True):
@@ -92,7 +93,7 @@ def add_color_bar(bar: Axes, scale: Scale, *, horizontal: bool = False) -> None:
     constant = scale.high <= scale.low
     half = (abs(scale.low) or 1.0) if constant else 0.0
     norm = (LogNorm if scale.logarithmic else Normalize)(scale.low - half, scale.high + half)
-    ramp = [tuple(scale.colors(norm.inverse([0.5]))[0])] * 2 if constant else scale.ramp
+    ramp = [tuple(scale.colors(np.array([scale.low]))[0])] * 2 if constant else scale.ramp
     shown = ScalarMappable(norm, LinearSegmentedColormap.from_list("scale", ramp))
     made = bar.figure.colorbar(shown, cax=bar, orientation="horizontal" if horizontal else "vertical")
     axis = bar.xaxis if horizontal else bar.yaxis

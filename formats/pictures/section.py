@@ -32,6 +32,7 @@ _WELL: dict[str, Any] = {"color": (0.0, 0.1, 0.45), "linewidth": 1.3, "zorder": 
 _LABEL: dict[str, Any] = {"fontsize": 7, "zorder": 6, "bbox": {"fc": "white", "ec": "none", "alpha": 0.75, "pad": 0.8}}
 _LABEL_PLACES = (0.75, 0.55, 0.35, 0.88, 0.18)  # shares of a fault's trace, from its foot: the first that is free
 _LETTER = 0.062, 0.13  # inches: the width and the height of a letter in a label
+_LONG_NAME = 16  # letters: longer labels would hide the rock, so the faults get numbers, which the legend explains
 _HEADROOM = 0.15  # of the height: how much of a well is shown above the rock
 _BAR = 0.15, 0.16, 2.2  # inches: a colour bar's distance from the frame, its width, and its least height
 
@@ -116,6 +117,8 @@ def _draw_traces(axes: Axes, section: Section, taken: list[Floats]) -> Entries:
     """Over rock, the legend has the kinds of surface. Without, each horizon has a colour, and its own entry."""
     named: Entries = []
     kinds: dict[str, Line2D] = {}
+    numbered: Entries = []
+    by_number = any(len(own.name) > _LONG_NAME for own in section.traces if own.kind == "fault")
     for number, trace in enumerate(sorted(section.traces, key=lambda own: -np.concatenate(own.lines)[:, 1].mean())):
         style = _LINES[trace.kind]
         if section.regions or trace.kind in ("fault", "boundary"):
@@ -124,10 +127,14 @@ def _draw_traces(axes: Axes, section: Section, taken: list[Floats]) -> Entries:
             style = style | {"color": tuple(0.8 * band for band in distinct(len(named))), "linewidth": 1.5}
             named.append((trace.name, Line2D([], [], **style)))
         axes.add_collection(LineCollection(trace.lines, gid=f"{trace.kind}-{number + 1}", capstyle="butt", **style))
-        if trace.kind == "fault":
+        if trace.kind == "fault" and by_number:
+            numbered.append((f"{len(numbered) + 1}: {trace.name}", kinds["fault"]))
+            _label_fault(axes, trace._replace(name=str(len(numbered))), taken)
+        elif trace.kind == "fault":
             _label_fault(axes, trace, taken)
-    listed = [kind for kind in _LINES if kind in kinds and not (kind == "boundary" and section.regions)]
-    return [*named, *((kind.capitalize(), kinds[kind]) for kind in listed)]
+    unlisted = {"boundary": bool(section.regions), "fault": by_number}
+    listed = [(kind.capitalize(), kinds[kind]) for kind in _LINES if kind in kinds and not unlisted.get(kind)]
+    return [*named, *listed, *numbered]
 
 
 def _label_fault(axes: Axes, trace: Trace, taken: list[Floats]) -> None:
@@ -146,7 +153,7 @@ def _label_fault(axes: Axes, trace: Trace, taken: list[Floats]) -> None:
         tries.append((np.array([centre - reach, centre + reach]), math.degrees(angle)))
     box, angle = min(tries, key=lambda own: _covered(own[0], taken))
     taken.append(box)
-    place = {"ha": "center", "va": "center", "rotation": angle, "rotation_mode": "anchor"}
+    place: Any = {"ha": "center", "va": "center", "rotation": angle * (len(trace.name) > 2), "rotation_mode": "anchor"}
     axes.text(*_unfolded(axes, box.mean(axis=0)), literal(trace.name), color=FAULT_LINE, **place, **_LABEL)
 
 
@@ -170,7 +177,7 @@ def _draw_wells(axes: Axes, section: Section, taken: list[Floats]) -> Entries:
 def _label_well(axes: Axes, text: str, point: Floats, taken: list[Floats]) -> None:
     """Beside its top: on the right or the left, and lower down if others are in the way."""
     size, head = np.array([len(text) * _LETTER[0], _LETTER[1]]), _inches(axes, point)
-    sides = (0.06, -0.06 - size[0]) if head[0] + size[0] < axes.figure.get_figwidth() else (-0.06 - size[0],)
+    sides = (0.06, -0.06 - size[0]) if head[0] + size[0] < axes.bbox.width / axes.figure.dpi else (-0.06 - size[0],)
     corners = [head + (x, -row * size[1]) for row in range(1, 6) for x in sides]
     box = min((np.array([corner, corner + size]) for corner in corners), key=lambda own: _covered(own, taken))
     taken.append(box)

@@ -24,24 +24,25 @@ class Boxes:
     def near(self, leg: Leg, slack: float) -> Ints:
         """The boxes that come within `slack` of the leg."""
         buckets = np.flatnonzero(_meets(self._buckets, leg, 2 * slack))
-        bucket, rank = np.nonzero(_meets(self._boxes.take(buckets, axis=0), leg, 2 * slack))
-        places = buckets[bucket] * _BUCKET + rank
+        met = np.flatnonzero(_meets(self._boxes.take(buckets, axis=0), leg, 2 * slack))
+        places = buckets.take(met // _BUCKET) * _BUCKET + met % _BUCKET
         return self._order.take(places[places < self._count])
 
 
-def _centred(low: Floats, high: Floats) -> Floats:
-    """The centre, and half the size."""
-    return np.concatenate([low + high, high - low], axis=-1) / 2
+def _centred(low: Floats, high: Floats) -> np.ndarray:
+    """The centre, and half the size. float32 is quicker, and about the model's middle it errs by less than a slack."""
+    return (np.concatenate([low + high, high - low], axis=-1) / 2).astype(np.float32)
 
 
-def _meets(boxes: Floats, leg: Leg, slack: float) -> Bools:
+def _meets(boxes: np.ndarray, leg: Leg, slack: float) -> Bools:
     rows, slabs = boxes.reshape(-1, 6), [(leg.normal, 0.0)]
     if math.isfinite(leg.length):
         slabs.append((leg.right, leg.length))
     meets = np.ones(len(rows), bool)
     for way, width in slabs:
-        meets &= rows @ np.r_[way, np.abs(way)] >= leg.origin @ way - slack
-        meets &= rows @ np.r_[way, -np.abs(way)] <= leg.origin @ way + width + slack
+        most, least = np.array([[*way, *np.abs(way)], [*way, *-np.abs(way)]], np.float32) @ rows.T
+        start = float(leg.origin @ way)
+        meets &= (most >= start - slack) & (least <= start + width + slack)
     return meets.reshape(boxes.shape[:-1])
 
 

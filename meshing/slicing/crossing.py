@@ -76,7 +76,6 @@ def across_solids(points: Floats, nodes: Ints, shapes: Ints, cells: Ints, plane:
         case |= in_front.view(np.uint8) << corner
     counts, table = _cases()
     cut = np.flatnonzero(counts.take(case))
-    cut = cut[np.argsort(cells[cut])]
     row, rank = ranks_within(counts.take(case[cut]))
     row = cut.take(row)
     front, back, onward = table.take(case.take(row) * _EDGES + rank, axis=1)
@@ -126,14 +125,17 @@ def _cases() -> tuple[Ints, Ints]:
     counts = np.zeros(len(FACES) << _CORNERS, np.int64)
     table = np.zeros((3, len(counts) * _EDGES), np.int64)
     for case in range(len(counts)):
-        onward = {}
+        onward: dict[tuple[int, ...], tuple[int, ...]] = {}
         for face in FACES[case >> _CORNERS, : FACE_COUNT[case >> _CORNERS]]:
             ring = face[face >= 0].tolist()
             sides = [(a, b) for a, b in zip(ring, ring[1:] + ring[:1], strict=True) if (case >> a ^ case >> b) & 1]
-            onward |= {
-                own: after[::-1] for own, after in zip(sides, sides[1:] + sides[:1], strict=True) if case >> own[0] & 1
-            }
-        edges, counts[case] = list(onward), len(onward)
+            pairs = zip(sides, sides[1:] + sides[:1], strict=True)
+            onward |= {sinking: rising[::-1] for sinking, rising in pairs if case >> sinking[0] & 1}
+        edges: list[tuple[int, ...]] = []  # in the order of their loops, which saves sorting them
+        for edge in onward:
+            while edge not in edges:
+                edges, edge = [*edges, edge], onward[edge]
+        counts[case] = len(edges)
         for rank, edge in enumerate(edges):
             table[:, case * _EDGES + rank] = (*edge, edges.index(onward[edge]) - rank)
     return counts, table

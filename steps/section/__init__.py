@@ -61,7 +61,7 @@ def section(
         if not len(cut.owner) and not len(cut.segments):
             low, high = map(place_text, slicer.bounds)
             raise OptionError(f"The section cuts nothing of {model.name!r}, which lies between {low} and {high}")
-        reach = corridor or _CORRIDOR * float(np.ptp(slicer.bounds[:, :2], axis=0).max())
+        reach = corridor or float(f"{_CORRIDOR * np.ptp(slicer.bounds[:, :2], axis=0).max():.2g}")
         result = Section(
             legs=tuple(legs),
             points=cut.points,
@@ -71,7 +71,8 @@ def section(
             traces=_traces(cut, model.surfaces),
             wells=well_traces(paths, legs, reach),
             color_by=color_by,
-            **({} if values is None else {"values": values[cut.owner], "value_range": _range(values)}),
+            values=None if values is None else values[cut.owner],
+            value_range=_range(np.empty(0) if values is None else values),
             exaggeration=float(exaggeration),
             edges=bool(edges),
             **heading(model),
