@@ -11,6 +11,7 @@ from ..scene.jobs import Work
 from ..tasks.verbs import mesh_everything
 from .base import LongAction
 from .results import show_leaks
+from .sidebar import pass_on
 
 
 class STRATAMESH_OT_mesh_everything(LongAction, bpy.types.Operator):
@@ -63,17 +64,18 @@ class STRATAMESH_OT_mesh_everything(LongAction, bpy.types.Operator):
         for verb, options, model in stages[:-1]:
             if verb != "add_files":  # `_picks` has noted that, with the files
                 made = history.summed_up(history.extended(made, verb, options), model.report.get("summary", ""))
-        if self._whole.sealing.has_features and len(stages) > 1:
-            made = None
+        if self._whole.sealing.making.features and len(stages) > 1:
+            made = history.unrecorded(made, stages[-2].verb)
         with all_or_nothing():
             parents = [head for head in heads if not members.only_points(head)]
             if len(stages) > 1:
                 sealed = history.without_lists(stages[-2].result)
                 parents = [add_model(context, sealed, self._placement, measures, suffix="sealed", color_by="LAYER")]
                 history.keep(parents[0], made, sealed)
+                pass_on(heads, parents[0])
                 self._origins = self._whole.sealing
                 self.keep_making(context, parents[0], sealed)
-                made = made or history.of(parents, sealed)
+                made = made if made and not self._origins.making.features else history.of(parents, sealed)
             cells = add_volume(context, self._placement, members.identities(parents), mesh, stored)
             self._origins = self._whole.of_cells(stages[-1].options, (parents[0], sealed) if len(stages) > 1 else None)
             made = history.extended(made, "mesh_volume", stages[-1].options)

@@ -43,6 +43,7 @@ class STRATAMESH_OT_set_properties(OnCells, VerbAction, bpy.types.Operator):
         kept = {**before, **record, "report": before["report"]}, arrays
         volumes.store_volume(found[0], before["origin"], result.replace(report=before["report"]), kept)
         history.keep(found[0], self._history, result)
+        self.keep_making(context, found[0], result, in_place=True)
         show(found[0])
 
 

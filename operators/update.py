@@ -8,7 +8,7 @@ from bpy.props import BoolProperty
 from bpy.types import Context, Event, Object
 
 from ..model.errors import OptionError
-from ..scene import freshness, lineage, members, viewport, volumes
+from ..scene import freshness, lineage, members, section_links, viewport, volumes
 from ..scene.jobs import Work
 from ..tasks.update import remake
 from .base import Action, LongAction
@@ -102,7 +102,7 @@ class STRATAMESH_OT_show_cells(Action, bpy.types.Operator):
     def run(self, context: Context) -> None:
         if not (cells := cells_of(context)):
             raise OptionError("No cells have been made from the selection. Use Fill with Cells")
-        _show_only(context, [cells, *cells.children_recursive], [cells])
+        _show_only(context, [cells, *(obj for obj in cells.children if not section_links.is_section(obj))], [cells])
 
 
 class STRATAMESH_OT_show_source(Action, bpy.types.Operator):
@@ -120,6 +120,14 @@ class STRATAMESH_OT_show_source(Action, bpy.types.Operator):
 def reason(context: Context) -> str:
     """For drawing: why Update has work to do, or nothing."""
     return next(filter(None, map(freshness.why_stale, lineage.results_at_hand(context))), "")
+
+
+def notice(context: Context) -> str:
+    """For drawing: what is out of date, and what to do about it."""
+    if why := reason(context):
+        return f"Out of date: {why}. Use Update"
+    stale = [(obj, why) for obj in lineage.pictures_at_hand(context) if (why := freshness.why_stale(obj))]
+    return f"{stale[0][0].name!r} is out of date: {stale[0][1]}. Make it again" if stale else ""
 
 
 CLASSES = (STRATAMESH_OT_update, STRATAMESH_OT_show_cells, STRATAMESH_OT_show_source)

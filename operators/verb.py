@@ -9,7 +9,7 @@ import bpy
 from bpy.types import Context, Object
 
 from ..model.errors import OptionError
-from ..scene import history, members
+from ..scene import history, members, records
 from ..scene.jobs import Work
 from ..tasks.verbs import Prepared, measured, run_verb
 from ..verbs import VERBS, values
@@ -87,7 +87,11 @@ class VerbAction(LongAction):
     def finish(self, context: Context, result: Any) -> None:
         if self.seals or isinstance(result, Exception):
             show_leaks(result, self._source.heads, self._source.placement, self._source.model.unit)
+        before = set(bpy.data.objects)
         self.show(context, *result)
+        for obj in set(bpy.data.objects) - before:
+            if records.VIEW in obj and records.MAKING not in obj and obj.parent in (None, *before):
+                self.keep_making(context, obj, None)  # a picture, which can be marked but not updated
         self.tell(result[0].report, self.verb.fell_short(result[0].report))
 
     def take_from_sidebar(self, context: Context) -> None:

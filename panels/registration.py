@@ -100,7 +100,7 @@ def register() -> None:
         for cls in (*written, *verb.remaining(written), *verb_panels.remaining(written)):
             _register_class(cls)
         _register_class(sidebar.of_models())
-        for part in (menus, sidebar, freshness, following, marks, jobs, warm_up):
+        for part in (menus, sidebar, freshness, following, stale, marks, jobs, warm_up):
             part.register()
     except BaseException:
         unregister()

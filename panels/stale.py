@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 from bpy.types import Context, UILayout
 
-from ..operators.update import cells_of, reason, source_of
+from ..operators.update import cells_of, notice, reason, source_of
 from ..scene import jobs, volumes
 from ..scene.names import printable
 from .widgets import Sidebar, paragraph, run_button
@@ -25,6 +25,8 @@ def draw_stale(layout: UILayout, context: Context) -> None:
         warning.alert = True
         paragraph(warning, context, f"Out of date: {why}." if why else "Updating.", "ERROR")
         run_button(box, "stratamesh.update", "Update", "FILE_REFRESH")
+    elif text := notice(context):
+        paragraph(layout, context, f"{text}.", "ERROR")
     row = layout.row(align=True)
     if volumes.shown(context):
         if source_of(context):
@@ -44,7 +46,7 @@ class STRATAMESH_PT_stale(Sidebar, bpy.types.Panel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return bool(source_of(context) or cells_of(context) or reason(context))
+        return bool(source_of(context) or cells_of(context) or notice(context))
 
     def draw(self, context: Context) -> None:
         draw_stale(self.layout, context)
@@ -55,14 +57,14 @@ def _draw_in_view() -> None:
     import blf
 
     context: Any = bpy.context
-    if context.space_data.overlay.show_overlays and (why := reason(context)):
+    if context.space_data.overlay.show_overlays and (text := notice(context)):
         scale = context.preferences.system.ui_scale or 1.0
         blf.size(0, _FONT_SIZE * scale)
         blf.color(0, *_AMBER)
         blf.position(0, _CORNER[0] * scale, _CORNER[1] * scale, 0)
         blf.enable(0, blf.SHADOW)
         blf.shadow(0, 6, 0.0, 0.0, 0.0, 1.0)  # an outline
-        blf.draw(0, printable(f"Out of date: {why}. Use Update"))
+        blf.draw(0, printable(text))
         blf.disable(0, blf.SHADOW)
 
 

@@ -9,7 +9,7 @@ from bpy.types import Context, Object
 from ..model.errors import StratameshError
 from ..model.model import Model
 from ..model.survey import Survey
-from . import features, history, lineage, members, recent
+from . import features, history, lineage, members, recent, volumes
 from .drawn import Roles, frame_for, roles_for, sized_solids
 from .lineage import Input, Making, State
 from .picked import read_feature, read_shape
@@ -61,8 +61,10 @@ class Inspector:
 
     def inputs(self, heads: Sequence[Object], group: str = "", data: Any = None) -> list[Input]:
         """`data` is what was read from the heads, and saves reading a single one again."""
-        known = len(heads) == 1 and isinstance(data, Model | Survey)
-        states = [state_of(data)] if known else [self.head(head, heads, group) for head in heads]
+        if len(heads) == 1 and (volumes.CELLS in heads[0] or isinstance(data, Model | Survey)):
+            states = [{} if volumes.CELLS in heads[0] else state_of(data)]  # cells cannot be edited by hand
+        else:
+            states = [self.head(head, heads, group) for head in heads]
         return [Input(head.session_uid, head.name, state) for head, state in zip(heads, states, strict=True)]
 
     def head(self, obj: Object, heads: Sequence[Object], group: str = "") -> State:

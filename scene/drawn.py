@@ -10,7 +10,7 @@ from ..meshing.domain import Box
 from ..model.errors import InvalidModelError, OptionError
 from ..model.model import Model
 from ..tasks.drawn import Drawn
-from . import features, lineage, members, records
+from . import features, lineage, members, records, section_links
 from .picked import is_outline, read_feature
 from .shapes import is_bevelled
 
@@ -30,7 +30,9 @@ def selected_roles(context: Context, verb: str, picked: Sequence[Object] = ()) -
         return {}
     chosen = getattr(context, "selected_objects", context.view_layer.objects.selected)
     curves = [obj for obj in chosen if obj and obj.type in members.SHAPED and obj.type != "MESH"]
-    guessed = {obj: _guess(obj) for obj in curves if records.VIEW not in obj and obj not in picked}
+    fences = map(section_links.handle_of, filter(section_links.is_section, context.scene.objects))
+    taken = {*picked, *fences}
+    guessed = {obj: _guess(obj) for obj in curves if records.VIEW not in obj and obj not in taken}
     builds = verb in lineage.BUILDS_IN and verb != "crop"
     return {obj: role for obj, role in guessed.items() if builds or role in lineage.TAKES[verb]}
 

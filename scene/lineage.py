@@ -10,7 +10,7 @@ import bpy
 from bpy.types import Context, Object
 
 from ..tasks.update import AUTOMATIC as AUTOMATIC
-from . import members, records, volumes
+from . import members, records, section_links, volumes
 from .features import ROLES, SOLIDS
 
 # The roles that each step builds into its result, so that later steps need them no more.
@@ -58,7 +58,7 @@ def keep(holder: Object, making: Making) -> None:
 
 
 def making_of(holder: Object) -> Making | None:
-    """Of a model's empty or of cells."""
+    """Of a model's empty, of cells or of a picture."""
     if not (record := records.peek(holder, records.MAKING)):
         return _of_older_cells(holder) if volumes.CELLS in holder else None
 
@@ -108,12 +108,26 @@ def made_from(head: Object) -> list[Object]:
 
 
 def results_at_hand(context: Context) -> list[Object]:
-    """The cells that are shown; or else all that was made from the selection, cells in view first, and itself."""
-    if cells := volumes.shown(context):
+    """The cells that the user looks at; or else the last result that was made from the selection, and the selection.
+
+    Of several results, one in view counts, and else the latest: what a second try has replaced is of no more concern.
+    """
+    if cells := section_links.cells_seen(context):
         return [cells]
     heads = members.selected_heads(context) or [*_loose_hosts(context)]
-    made = [obj for head in heads for obj in made_from(head)][::-1]
-    return [*sorted(made, key=lambda obj: not (volumes.CELLS in obj and obj.visible_get())), *heads]
+    made = [obj for head in heads for obj in made_from(head) if can_be_updated(obj)]
+    seen = [obj for obj in made if any(own.visible_get() for own in members.meshes_of(obj))]
+    return [*(seen or made)[-1:], *heads]
+
+
+def pictures_at_hand(context: Context) -> list[Object]:
+    """The diagrams and the like that are in view, and were made from the selection."""
+    made = [obj for head in members.selected_heads(context) for obj in made_from(head)]
+    return [obj for obj in made if not can_be_updated(obj) and obj.visible_get()]
+
+
+def can_be_updated(holder: Object) -> bool:
+    return members.is_root(holder) or volumes.CELLS in holder
 
 
 def _loose_hosts(context: Context) -> Iterator[Object]:

@@ -39,6 +39,8 @@ def remake(data: Any, links: Sequence[Sequence[Repeat]], progress: Progress) -> 
                 return error
             done += 1
             reports.append(data.report)
+        if len(reports) > 1 and not isinstance(data, Model):
+            data = data.replace(report=reports[0])  # cells keep the report of their meshing
         remade.append(Remade(data, measured(data) if isinstance(data, Model) else stored(data), reports))
     return remade
 

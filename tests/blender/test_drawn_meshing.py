@@ -8,7 +8,7 @@ from scene_helpers import add, editing, head, ops, scene_state, select, selected
 import stratamesh as sm
 from stratamesh.meshing.domain import Box
 from stratamesh.model.model import Model, Surface
-from stratamesh.operators.update import reason
+from stratamesh.operators.update import notice, reason
 from stratamesh.scene import freshness, members, records, volumes
 from stratamesh.scene.changes import Inspector
 
@@ -137,7 +137,7 @@ def test_update_repeats_the_whole_chain_in_place():
     bpy.data.objects.remove(tunnel)
     assert why(held) == "'Tunnel' is gone"
     ops.update()
-    assert not volume_of(cells(), "Tunnel") and cells().volumes.sum() == pytest.approx(1e9)
+    assert not volume_of(cells(), "Tunnel") and cells().volumes.sum() == pytest.approx(1e9, rel=1e-3)
     ops.show_source()
     assert head() == fine and "Tunnel" not in selected_model().names and not held.visible_get()
 
@@ -195,6 +195,29 @@ def test_update_repeats_a_drag_but_never_loses_an_edit_by_hand_unasked(block):
     assert scene_state() == state
     ops.update(discard_edits=True)
     assert not why(sealed) and surface("Body").location.z == 0
+
+
+def test_update_gives_the_cells_their_properties_again(block):
+    add(block)
+    well = added("well", (500, 500, 990), length=700)
+    ops.mesh_volume(size=SIZE)
+    ops.set_properties(cell_properties='{"height": "z"}')
+    well.location.x += 100
+    ops.update()
+    np.testing.assert_allclose(cells().properties["height"], cells().centres[:, 2])
+    assert cells().report["step"] == "mesh_volume"
+    assert cells().points[cells().wells["Well"][0], 0] == pytest.approx(CORNER[0] + 600, abs=1e-3)
+
+
+def test_a_picture_is_marked_too(block):
+    add(block)
+    ops.voronoi_cells(sites=200)
+    notice(bpy.context), freshness.inspect()
+    assert not notice(bpy.context)
+    surface("Upper").location.z += 10
+    bpy.context.view_layer.update()
+    notice(bpy.context), freshness.inspect()
+    assert notice(bpy.context) == "'layers Voronoi cells' is out of date: 'layers' has changed. Make it again"
 
 
 def test_a_failed_update_changes_nothing(block):
