@@ -42,7 +42,7 @@ SOLIDS = (TETRA, PYRAMID, WEDGE)  # `cell_type` indexes these, and so do the ker
 
 def _second(shape: Shape, vtk: int, gmsh: int, edges: str, in_gmsh: str = "") -> Shape:
     """Each edge is written as the digits of its two corners."""
-    own = tuple((int(start), int(end)) for start, end in edges.split())
+    own = tuple((int(edge[0]), int(edge[1])) for edge in edges.split())
     middle = {frozenset(edge): shape.corners + k for k, edge in enumerate(own)}
     return shape._replace(
         name=f"{shape.name}{shape.corners + len(own)}",

@@ -75,6 +75,7 @@ def _unpacked(record: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Ce
         fields[name] = {str(key): np.array(own, np.float64) for key, own in record[name].items()}
     fields |= {name: str(record[name]) for name in _TEXTS}
     fields["openings"] = tuple(map(str, record.get("openings", ())))
+    fields |= value_fields(record, arrays)
     wells, lines = record["wells"], record.get("lines", [])  # version 1 has no lines
     stops = np.cumsum([np.prod(shape) for _, shape in (*wells, *lines)], dtype=np.int64)
     paths = np.split(np.ravel(arrays.get("well_nodes", ())).astype(np.int64), stops)
@@ -84,7 +85,6 @@ def _unpacked(record: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Ce
         wells={str(name): path for (name, _), path in zip(wells, paths, strict=False)},
         lines={str(name): own.reshape(shape) for (name, shape), own in zip(lines, paths[len(wells) :], strict=False)},
         receivers={str(name): int(node) for name, node in record["receivers"]},
-        **value_fields(record, arrays),
         notes=dict(record["notes"]),
         **fields,
     )
