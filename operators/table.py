@@ -9,10 +9,11 @@ from bpy.props import StringProperty
 from bpy.types import Context
 
 from ..model.errors import OptionError
-from ..scene import members, records
+from ..scene import members, records, volumes
 from ..scene.names import printable
 from ..verbs import values
 from ..verbs.declaration import Field
+from ..verbs.properties import SET_PROPERTIES
 from .properties import surface_names
 from .table_text import Keys, Tree, leaves, parsed, spelled, value_of
 
@@ -33,7 +34,12 @@ _NAMED = {
     "surface_sizes": _SURFACES,
     "amplitudes": (*_HORIZONS, *_FAULTS),
 }
-_WORDS = {"mean": ("arithmetic", "geometric", "harmonic"), "axes": ("bedding",), "on": ("nodes", "faults")}
+_WORDS = {
+    "mean": tuple(vars(SET_PROPERTIES.by_name["mean"].value)["items"]),
+    "default": ("nearest",),
+    "axes": ("bedding",),
+    "on": ("nodes", "faults"),
+}
 
 
 class Table:
@@ -110,6 +116,8 @@ class Table:
         sorts = _NAMED.get(self.field.name, (*_SURFACES, *ROCK))
         if above and branch_at(self.peek(), above[:1]).get("on") == "faults":
             sorts = _FAULTS
+        if self.field.name == "remove":
+            return list(volumes.read_volume(cells).properties) if (cells := volumes.at_hand(context)) else []
         for_others = isinstance(self.field.value, values.Json) or vars(self.field.value).get("alone")
         return [*names_in(context, sorts), *[OTHERS] * bool(for_others)]
 
@@ -149,7 +157,8 @@ def _entry(row: Any) -> tuple[Table, Keys, Any]:
     settings, rows, index = place_of(row)
     table = Table(settings, rows.removesuffix(ROWS))
     entries = list(leaves(table.peek()))
-    return table, *(entries[index] if index < len(entries) else (("",), None))
+    keys, value = entries[index] if index < len(entries) else (("",), None)
+    return table, keys, value
 
 
 def typed_into(table: Table, keys: Keys, text: str) -> None:

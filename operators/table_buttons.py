@@ -86,11 +86,12 @@ _FORMS: dict[str, tuple[str, str, dict[str, Any]]] = {
     "grid": ("From a 3D Grid", "Such as a velocity model", dict.fromkeys(("grid", "property", "mean", "default"))),
     "map": ("From a Map", "A grid of values that hold at every depth", {"map": None, "default": None}),
     "logs": ("From Well Logs", "Interpolated between the wells", {"logs": None, "property": None}),
+    "array": ("From a List", "A file with a value for each cell", {"array": None}),
     "nodes": ("On the Nodes", "Such as an initial head", {"on": "nodes", "value": {"*": None}}),
     "faults": ("On the Faults", "Such as an aperture", {"on": "faults", "value": {"*": None}}),
 }
 KEYWORDS = {key for _, _, rows in _FORMS.values() for key in rows} - {"*"}
-FILE_KEYWORDS = ("grid", "map", "logs")
+FILE_KEYWORDS = ("grid", "map", "logs", "array")
 
 
 class STRATAMESH_OT_add_property(OnSetting, bpy.types.Operator):

@@ -18,7 +18,7 @@ from ..operators.rock_table import (
 )
 from ..operators.sidebar import settings_on
 from ..operators.table import OTHERS
-from ..scene import records
+from ..scene import records, volumes
 from ..scene.names import printable
 from ..verbs.volume import MESH_VOLUME
 from .short_names import told_apart
@@ -126,6 +126,8 @@ def _draw_next_step(layout: UILayout, context: Context, head: Object) -> None:
     if not MESH_VOLUME.suits(option, settings_on(head, "volume").as_options()):
         paragraph(layout, context, "This has no effect on the kind of cell that is chosen:", "INFO")
         named_fields(layout, context, "mesh_volume", "cells")
+    elif column == PROPERTY and volumes.at_hand(context):
+        run_button(layout, "stratamesh.set_properties", "Set Properties on the Cells", "PLAY", small=True)
 
 
 class STRATAMESH_PT_rock_properties(Sidebar, bpy.types.Panel):

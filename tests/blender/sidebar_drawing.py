@@ -29,7 +29,7 @@ class Drawing:
 
     def operator(self, name, *_, **options):
         family, _, own = name.partition(".")
-        assert own in dir(getattr(bpy.ops, family)), name
+        getattr(getattr(bpy.ops, family), own).get_rna_type()
         self.buttons.append(SimpleNamespace(operator=name, label=options.get("text", "")))
         return self.buttons[-1]
 

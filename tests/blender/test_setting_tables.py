@@ -21,6 +21,8 @@ OTHERWISE = {
     "count": "stratamesh.perturbed_volumes",  # in its file browser
     **dict.fromkeys(("kinds", "kind", "name"), "kind"),  # in the list of surfaces, whose names are their objects'
     **dict.fromkeys(("ages", "age"), "age"),
+    **dict.fromkeys(("line", "level", "normal", "point"), "stratamesh.section"),  # which follows its handle
+    "color_by": "stratamesh.section",  # which is coloured as its model is
     "box": "stratamesh.propose_domain",
 }
 

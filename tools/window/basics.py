@@ -9,7 +9,6 @@ from .hands import (
     clear_scene,
     click,
     head,
-    in_sidebar,
     jobs,
     members,
     models,
@@ -26,6 +25,7 @@ from .hands import (
     view,
     wait,
 )
+from .mouse import find
 
 marks, freshness, warm_up = map(part, ("scene.marks", "scene.freshness", "scene.warm_up"))
 
@@ -114,7 +114,7 @@ def leak_and_seal():
 def hover_over_a_grey_button():
     clear_scene()
     yield from unfold("data")
-    x, y = in_sidebar(125)  # over Mesh Everything
+    x, y = yield from find("mesh_everything(")
     for nudge in range(3):
         view()["window"].event_simulate("MOUSEMOVE", "NOTHING", x=x + nudge, y=y)
         yield 0.3

@@ -10,7 +10,6 @@ from .hands import (
     clear_scene,
     click,
     head,
-    in_sidebar,
     members,
     models,
     ops,
@@ -25,6 +24,7 @@ from .hands import (
     view,
     wait,
 )
+from .mouse import find
 
 tool, is_stale = part("operators.drag").running_tool, part("operators.surfaces").is_stale
 
@@ -62,7 +62,7 @@ def pull(start, way):
 
 def press_drag_surface():
     """With the mouse, since the tool must get from the sidebar to the view."""
-    yield from press("LEFTMOUSE", at=in_sidebar(281))
+    yield from press("LEFTMOUSE", at=(yield from find("drag(")))
     yield from until(tool)
 
 
@@ -142,7 +142,7 @@ def subpanels():
     clear_scene()
     yield from run(ops.load_example)
     turn_view(10_000)
-    settings, survey = bpy.context.scene.stratamesh_edit, part("model.survey")
+    settings, survey = head().stratamesh_settings.edit, part("model.survey")
     settings.surface, settings.by = "Top Shale", (0, 0, 60)
     bpy.context.scene.cursor.location = point_of("Top Shale", (-1800, -1900, 0))
     yield from unfold("edit", "move")

@@ -30,12 +30,6 @@ def view(region="WINDOW"):
     return {"window": window, "area": area, "region": next(each for each in area.regions if each.type == region)}
 
 
-def in_sidebar(down):
-    """The pixel that is so far below the top of the sidebar."""
-    sidebar = view("UI")["region"]
-    return sidebar.x + 100, sidebar.y + sidebar.height - down
-
-
 def click(operator, **options):
     """Call an operator as its button does."""
     with bpy.context.temp_override(**view()):
@@ -75,6 +69,11 @@ def type_text(text):
 def browse(operator, folder, name, picture, **options):
     """Click, fill in the file browser and confirm. Several files are chosen by a pattern as the name."""
     click(operator, **options)
+    yield from fill_browser(folder, name, picture)
+
+
+def fill_browser(folder, name, picture, **options):
+    """`options` are the fields at the right of the file browser."""
     yield from until(lambda: len(bpy.context.window_manager.windows) == 2)
     yield 1.0
     browser = bpy.context.window_manager.windows[-1]
@@ -85,6 +84,8 @@ def browse(operator, folder, name, picture, **options):
         yield from press("A", browser, at=(400, 200))
     else:
         chosen.filename = name
+    for option, value in options.items():
+        setattr(browser.screen.areas[0].spaces[0].active_operator, option, value)
     yield from shoot(picture)
     yield from press("RET", browser, at=(400, 200))
     yield from until(lambda: len(bpy.context.window_manager.windows) == 1)

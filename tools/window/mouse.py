@@ -5,7 +5,7 @@ Blender does not say where a button is, only what is under the mouse. So the mou
 
 import bpy
 
-from .hands import press, view, wait
+from .hands import fill_browser, press, view, wait
 
 _ROW = 16  # pixels: less than any button's height
 _SCREENS = 4  # of the sidebar, that are searched
@@ -55,6 +55,13 @@ def push(operator, across=0.7):
     """Press a button, and wait for its work."""
     yield from press("LEFTMOUSE", at=(yield from find(operator if "(" in operator else f"{operator}(", across)))
     yield from wait()
+
+
+def save_as(operator, path, picture, **options):
+    path.unlink(missing_ok=True)
+    yield from push(operator)
+    yield from fill_browser(path.parent, path.name, picture, **options)
+    assert path.exists()
 
 
 def fill(field, *values, across=0.7):

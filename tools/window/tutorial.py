@@ -12,7 +12,6 @@ from .hands import (
     clear_scene,
     click,
     head,
-    in_sidebar,
     members,
     models,
     ops,
@@ -25,6 +24,7 @@ from .hands import (
     unfold,
     wait,
 )
+from .mouse import find
 
 GRIDS = Path(__file__).parents[2] / "docs" / "tutorial"
 
@@ -51,7 +51,7 @@ def seal_check_remesh():
 
 def cells_and_export():
     yield from unfold("cells", "export")
-    bpy.context.scene.stratamesh_volume.cells = "mixed"
+    head().stratamesh_settings.volume.cells = "mixed"
     yield from run(ops.mesh_volume)
     yield from shoot("tutorial_cells")
     for name in ("dome.vtu", "dome.toml"):
@@ -80,7 +80,7 @@ def grids_and_sticks():
     yield from shoot("sticks_both")
     click(ops.show_model, name=models()[1])
     yield from shoot("sticks_alone")
-    yield from shift_click(in_sidebar(118))  # the first model's name
+    yield from shift_click((yield from find("show_model(")))  # the first model's name
     assert len(members.selected_heads(bpy.context)) == 2
     yield from run(ops.mesh_everything)
     assert len(records.load(head(), records.QUALITY)["regions"]) == 8
