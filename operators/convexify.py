@@ -5,10 +5,11 @@ from typing import Any
 import bpy
 from bpy.types import Context
 
-from ..scene import history, viewport
+from ..scene import history, members, viewport
 from ..tasks.verbs import with_deviation
 from ..verbs.faults import CONVEXIFY
 from .fault_options import FaultAction
+from .sidebar import pass_on
 from .verb import HIDE_INPUT, runs
 
 
@@ -24,6 +25,7 @@ class STRATAMESH_OT_convexify(FaultAction, bpy.types.Operator):
             root = add_model(context, result, self._source.placement, prepared, suffix=self.verb.suffix)
             add_sweeps(root, self._source.placement.origin, result.stages)
         history.keep(root, self._history, result)
+        pass_on(members.still_there(self._source.heads), root)
         self.hide(context, self._source.objects)
         viewport.show_colors(edges=True)
 

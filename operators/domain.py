@@ -10,7 +10,7 @@ from ..model.errors import OptionError
 from ..scene import members
 from ..scene.exact_box import get_box, limit_fields, set_box
 from .base import Action
-from .sidebar import Settings, remembers
+from .sidebar import Settings, model_settings, remembers
 from .verb import VerbAction
 
 _DOMAIN = ("box", "box_exact", "rotation", "domain")
@@ -77,7 +77,8 @@ class STRATAMESH_OT_propose_domain(Action, bpy.types.Operator):
         from ..scene.reading import read_model
         from ..steps.seal import propose_domain
 
-        settings = context.scene.stratamesh_seal
+        shared = context.scene.stratamesh_seal  # where a script reads the box
+        settings = model_settings(context, "seal") if self.options.is_invoke else shared
         box, settings.rotation = propose_domain(read_model(context))
         set_box(settings, box)
         settings.domain_from = "box"

@@ -11,11 +11,12 @@ from ..scene.jobs import Work
 from ..tasks.verbs import mesh_everything
 from .base import LongAction
 from .results import show_leaks
+from .rock_table import table_options
 from .sidebar import pass_on
 
 
 class STRATAMESH_OT_mesh_everything(LongAction, bpy.types.Operator):
-    """Do all that the selection needs, with automatic settings: build or seal, and fill with mixed cells"""
+    """Build or seal as need be, and fill with mixed cells. Of the settings, only the table of layers counts"""
 
     bl_idname = "stratamesh.mesh_everything"
     bl_label = "Mesh Everything"
@@ -36,7 +37,9 @@ class STRATAMESH_OT_mesh_everything(LongAction, bpy.types.Operator):
         used = heads if picks else main
         self.warn_if_stale(context, used)
         self._whole = note_whole_chain(context, used, None if picks else data)
-        return partial(mesh_everything, data, picks, self._whole.drawn)
+        return partial(
+            mesh_everything, data, picks, self._whole.drawn, table_options(context) if self.from_button else {}
+        )
 
     def _picks(self, context: Context, heads: list[Object], model: Any) -> Any:
         """The points that are selected beside surfaces, if any of them are still to be fitted."""
@@ -72,6 +75,7 @@ class STRATAMESH_OT_mesh_everything(LongAction, bpy.types.Operator):
                 sealed = history.without_lists(stages[-2].result)
                 parents = [add_model(context, sealed, self._placement, measures, suffix="sealed", color_by="LAYER")]
                 history.keep(parents[0], made, sealed)
+                pass_on(heads, parents[0])
                 pass_on(heads, parents[0])
                 self._origins = self._whole.sealing
                 self.keep_making(context, parents[0], sealed)

@@ -9,6 +9,7 @@ from ..operators.rock_table import (
     COLUMNS,
     PROPERTY,
     add_rock_rows,
+    has_table,
     is_by_rock,
     rock_at,
     rock_holder,
@@ -95,8 +96,7 @@ class STRATAMESH_PT_rock(Sidebar, bpy.types.Panel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        head = rock_holder(context)
-        return head is not None and bool(rock_of(head)) and not records.peek(head, records.QUALITY).get("open")
+        return has_table(rock_holder(context))
 
     def draw(self, context: Context) -> None:
         layout, head = self.layout, rock_holder(context)

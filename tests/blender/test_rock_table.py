@@ -10,6 +10,7 @@ from stratamesh.operators.base import LongAction
 from stratamesh.operators.rock_table import add_rock_rows, rock_at
 from stratamesh.operators.sidebar import from_sidebar, model_settings
 from stratamesh.scene import layers, records, volumes
+from stratamesh.steps import automatic
 from stratamesh.verbs.volume import MESH_VOLUME
 
 LAYERS = ["Cover", "Shale", "Sandstone", "Basement"]
@@ -79,3 +80,15 @@ def test_a_renamed_layer_keeps_its_size_its_properties_and_its_colour():
     assert rows("size")["Clay; soft"].value == "40" and rows("property", "Shale")["Clay; soft"].value == "0.3"
     assert layers.color_of(head(), "Clay; soft") == (1, 0, 0)
     assert not any(row.value for row in rows("name").values())
+
+
+def test_mesh_everything_takes_the_table_and_no_other_setting(monkeypatch):
+    monkeypatch.setattr(automatic, "_MOST_SITES", 300)
+    model_settings(bpy.context, "volume").cells = "voronoi"
+    rows("property", "porosity")["*"].value = "0.25"
+    rows("prisms")["Shale"].prisms = "no_prisms"
+    ops.mesh_everything()
+    mesh = volumes.read_volume(volumes.shown(bpy.context))
+    assert set(mesh.properties["porosity"]) == {0.25}
+    step = records.load(volumes.shown(bpy.context), records.HISTORY)["steps"][-1]
+    assert (step["cells"], step["prisms"]) == ("mixed", {"Shale": False})
