@@ -9,7 +9,7 @@ from bpy.types import Context, Object
 from ..model.errors import StratameshError
 from ..model.model import Model
 from ..model.survey import Survey
-from . import features, history, lineage, members, recent, volumes
+from . import features, history, lineage, members, recent, records, volumes
 from .drawn import Roles, frame_for, roles_for, sized_solids
 from .lineage import Input, Making, State
 from .picked import read_feature, read_shape
@@ -79,6 +79,8 @@ class Inspector:
 
     def picked(self, obj: Object, heads: Sequence[Object]) -> State:
         """An object that an option names. A curve or an empty may count by its line or by its faces."""
+        if volumes.CELLS in obj:
+            return {"digest": records.peek(obj, volumes.CELLS).get("digest")}
         if obj.type == "MESH" or members.is_root(obj):
             return self.head(obj, heads)
         frame = next(filter(members.is_root, heads), None)

@@ -112,7 +112,7 @@ def results_at_hand(context: Context) -> list[Object]:
 
     Of several results, one in view counts, and else the latest: what a second try has replaced is of no more concern.
     """
-    if cells := section_links.cells_seen(context):
+    if (cells := section_links.cells_seen(context)) and can_be_updated(cells):
         return [cells]
     heads = members.selected_heads(context) or [*_loose_hosts(context)]
     made = [obj for head in heads for obj in made_from(head) if can_be_updated(obj)]
@@ -127,7 +127,9 @@ def pictures_at_hand(context: Context) -> list[Object]:
 
 
 def can_be_updated(holder: Object) -> bool:
-    return members.is_root(holder) or volumes.CELLS in holder
+    """A model or its cells can. A picture, or a grid of the user's own, is only marked."""
+    making = making_of(holder) if volumes.CELLS in holder else None
+    return members.is_root(holder) or bool(making and making.steps[0].verb == "mesh_volume")
 
 
 def _loose_hosts(context: Context) -> Iterator[Object]:

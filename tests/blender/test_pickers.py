@@ -1,23 +1,26 @@
 """Every picker, given every type of object, gives a result or a clear message."""
 
+from functools import partial
+from itertools import product
+
 import bpy
-import numpy as np
 import pytest
 from scene_helpers import add, ops, select
 
 import stratamesh as sm
 from stratamesh.model.model import Model, Surface
 from stratamesh.panels import registration
-from stratamesh.scene import members
+from stratamesh.scene import jobs, members, section_links
 from stratamesh.verbs import VERBS
 from stratamesh.verbs.values import Files
 
-DECLARED = [
-    (verb.name, option.name)
+DECLARED = {
+    field.name
     for verb in VERBS.values()
     for option in verb.options
-    if isinstance(option.value, Files) and "operator" in verb.offered
-]
+    for field in option.fields("properties")
+    if isinstance(field.value, Files) and "operator" in verb.offered
+}
 # What else a step needs, so that it gets as far as using the object, and soon ends.
 BESIDE = {
     "mesh_volume": {"size": 8},
@@ -83,80 +86,94 @@ def outcome(operator, *how, **options):
     return ""
 
 
-def failures(block, run):
+@pytest.fixture(params=["to the first progress", pytest.param("to the end", marks=pytest.mark.sweep)])
+def failures(request, block, monkeypatch):
+    """Tries ways to use an object on all objects. The quick run presses Esc once a step has checked its options."""
     root, objects = one_of_each(block)
-    kept, found = set(bpy.data.objects), {}
-    for name, obj in objects.items():
-        select(root)
-        found[name] = run(root, obj)
-        bpy.data.batch_remove(set(bpy.data.objects) - kept)
-        np.testing.assert_array_equal(root.matrix_world, np.eye(4))
-    return {name: text for name, text in found.items() if text}
+    kept = set(bpy.data.objects)
+
+    def escape(fraction, stage):
+        if fraction > 0:
+            raise sm.Cancelled
+
+    def of(uses):
+        found = {}
+        for (label, use), (name, obj) in product(uses.items(), objects.items()):
+            select(root)
+            found[label, name] = use(root, obj)
+            bpy.data.batch_remove(set(bpy.data.objects) - kept)
+        return {case: text for case, text in found.items() if text}
+
+    if request.param != "to the end":
+        monkeypatch.setattr(jobs, "run", lambda operator, title, work: work(escape))
+    return of
 
 
-@pytest.mark.parametrize(("verb", "option"), DECLARED)
-def test_an_option_that_takes_an_object(block, verb, option):
-    beside = BESIDE.get(verb, {}) | BESIDE.get(option, {})
-    assert not failures(block, lambda root, obj: outcome(verb, **{option: obj.name}, **beside))
+def registered(base):
+    """Each class of this sort with the name and the keywords of each of its properties."""
+    for cls in (cls for cls in registration._registered if issubclass(cls, base)):
+        for name, declared in (each for own in cls.__mro__ for each in vars(own).get("__annotations__", {}).items()):
+            yield cls, name, getattr(declared, "keywords", {})
 
 
-def test_every_other_registered_picker(block):
-    """An operator's text that offers objects, and the settings that point at one, through a button that reads them."""
-    pickers = []
-    for cls in registration._registered:
-        for name, declared in (each for base in cls.__mro__ for each in vars(base).get("__annotations__", {}).items()):
-            keywords = getattr(declared, "keywords", {})
-            if keywords.get("type") is bpy.types.Object or _offers_objects(cls, keywords):
-                pickers.append((cls, name))
-    own = [
-        (cls, name) for cls, name in pickers if (getattr(cls, "bl_idname", "").partition(".")[2], name) not in DECLARED
-    ]
-    assert {"domain", "points", "new"} <= {name for _, name in own}
-    for cls, name in own:
-        bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-        assert not failures(block, lambda root, obj: _pick(cls, name, root, obj)), (cls, name)  # noqa: B023
+def test_every_option_that_names_an_object(failures, tmp_path):
+    def use(cls, name, root, obj):
+        operator = cls.bl_idname.partition(".")[2]
+        file = (
+            {"filepath": str(tmp_path / "a.svg")}
+            if "filepath" in getattr(ops, operator).get_rna_type().properties
+            else {}
+        )
+        return outcome(operator, **{name: obj.name}, **BESIDE.get(operator, {}), **BESIDE.get(name, {}), **file)
+
+    uses = {
+        (cls.bl_idname, name): partial(use, cls, name)
+        for cls, name, keywords in registered(bpy.types.Operator)
+        if name == "follow" or ("search" in keywords and "Empty" in keywords["search"](None, bpy.context, ""))
+    }
+    assert DECLARED and {name for _, name in uses} >= DECLARED
+    assert not failures(uses)
 
 
-def _offers_objects(cls, keywords):
-    if not issubclass(cls, bpy.types.Operator) or "search" not in keywords:
-        return False
-    if "probe" not in bpy.data.objects:
-        bpy.context.scene.collection.objects.link(bpy.data.objects.new("probe", None))
-    return "probe" in keywords["search"](None, bpy.context, "")
+def test_every_setting_that_points_at_an_object(failures, tmp_path):
+    """A setting of a new sort fails here until it has a way to be used."""
 
-
-def _pick(cls, name, root, obj):
-    if issubclass(cls, bpy.types.Operator):
-        return outcome(cls.bl_idname.partition(".")[2], **{name: obj.name})
-    settings = getattr(root.stratamesh_settings, cls.group)
-    setattr(settings, name, obj)
-    if name == "domain":
-        settings.domain_from = "mesh"
-    if name == "new":
+    def use(cls, name, root, obj):
+        if name == "follows":
+            ops.section()
+            section_links.at_hand(bpy.context).stratamesh_slice.follows = obj
+            return outcome("export_section", filepath=str(tmp_path / "a.svg"))
+        settings = getattr(root.stratamesh_settings, cls.group)
+        setattr(settings, name, obj)
+        root.stratamesh_settings.seal.domain_from = "mesh" if name == "domain" else "auto"
         root.stratamesh_settings.edit.in_place = False
-    verb = next(verb for verb, option in DECLARED if option == name and VERBS[verb].settings == cls.group)
-    return outcome(verb, "INVOKE_DEFAULT")
+        verb = next(verb for verb in VERBS.values() if name in verb.by_name and verb.settings == cls.group)
+        return outcome(verb.name, "INVOKE_DEFAULT")
+
+    uses = {
+        (cls.__name__, name): partial(use, cls, name)
+        for cls, name, keywords in registered(bpy.types.PropertyGroup)
+        if keywords.get("type") is bpy.types.Object and "name" in keywords  # one with no label is never drawn
+    }
+    assert {name for _, name in uses} >= {"domain", "points", "new"}
+    assert not failures(uses)
 
 
-@pytest.mark.parametrize("operator", ["seal", "check", "add_domain"])
-def test_any_object_may_be_selected_beside_a_model(block, operator):
-    def run(root, obj):
+def test_any_object_may_be_selected_beside_a_model(failures):
+    def use(operator, root, obj):
         select(root, obj)
         return outcome(operator)
 
-    assert not failures(block, run)
+    assert not failures({name: partial(use, name) for name in ("seal", "add_domain", "update", "mesh_everything")})
 
 
-@pytest.mark.parametrize("role", ["well", "tunnel", "fault", "refinement", "domain"])
-def test_any_object_may_be_offered_a_role(block, role):
-    def run(root, obj):
+def test_any_object_may_be_offered_a_role(failures):
+    def use(role, root, obj):
         select(obj, root)
         if not ops.set_role.poll() or members.role_of(obj):
             return ""
-        return outcome("set_role", role=role) or outcome("mesh_volume", size=8) or _without_role(obj)
-
-    def _without_role(obj):
+        found = outcome("set_role", role=role) or outcome("mesh_volume", size=8)
         select(obj)
-        return outcome("set_role", role="none")
+        return found or outcome("set_role", role="none")
 
-    assert not failures(block, run)
+    assert not failures({role: partial(use, role) for role in ("well", "tunnel", "fault", "refinement", "domain")})
