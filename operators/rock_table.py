@@ -8,7 +8,7 @@ from bpy.props import BoolProperty, CollectionProperty, EnumProperty, FloatVecto
 from bpy.types import Context, Event, Object
 
 from ..model.errors import OptionError
-from ..scene import layers, members, records, viewport
+from ..scene import layers, lineage, members, records, viewport
 from ..scene.names import printable
 from ..verbs.volume import MESH_VOLUME
 from .base import Action
@@ -35,6 +35,7 @@ COLUMNS = {
     "name": Column("New Name", "rename", "layers", ""),
     PROPERTY: Column("Property", "volume", "cell_properties", "properties", for_others=True),
 }
+_SOLIDS = ("body", "tunnel")  # the roles of what becomes a layer
 _PRISMS = (
     ("auto", "If Thin", "Prisms where the rock is thin"),
     ("prisms", "Always", "Prisms, however thick the rock is"),
@@ -49,12 +50,13 @@ class Rock(NamedTuple):
 
 
 def rock_of(head: Object) -> list[Rock]:
-    """From the top down, each layer and then its regions. The last stands for all others."""
+    """From the top down, each layer and its regions; then the bodies that only the cells will have, and all others."""
     regions, rows = regions_of(head), []
-    for layer in dict.fromkeys(region["layer"] for region in regions):
+    for layer in (known := dict.fromkeys(region["layer"] for region in regions)):
         own = [Rock(region["name"], region["volume"], layer) for region in regions if region["layer"] == layer]
         rows += [Rock(layer, sum(each.volume for each in own)), *sorted(each for each in own if each.name != layer)]
-    return [*rows, Rock(OTHERS, 0.0)] if rows else []
+    drawn = [own.name for own in lineage.features_for([head], "mesh_volume") if members.role_of(own) in _SOLIDS]
+    return [*rows, *(Rock(name, 0.0) for name in sorted(drawn) if name not in known), Rock(OTHERS, 0.0)] if rows else []
 
 
 def rock_at(row: Any) -> Rock:

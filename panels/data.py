@@ -4,7 +4,7 @@ import bpy
 from bpy.types import Context, Object, UILayout
 
 from ..model.wording import counted
-from ..scene import jobs, members, records, volumes, warm_up
+from ..scene import jobs, members, records, section_links, volumes, warm_up
 from .guide import Link
 from .widgets import paragraph, progress_bar, run_button, walls_button
 
@@ -39,7 +39,7 @@ class STRATAMESH_PT_data(Link, bpy.types.Panel):
         if members.only_points(*heads):
             run_button(layout, "stratamesh.fit_surface", "Fit to Points", "OUTLINER_OB_SURFACE")
         run_button(layout, "stratamesh.mesh_everything", "Mesh Everything", "PLAY")
-        if volumes.shown(context):  # the Export panel is far below
+        if section_links.cells_seen(context):  # the Export panel is far below
             layout.operator("stratamesh.export_cells", text="Export Cells...", icon="EXPORT")
 
 

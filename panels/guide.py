@@ -3,7 +3,7 @@
 from bpy.types import Context, UILayout
 
 from ..operators.surfaces import is_stale
-from ..scene import freshness, members, records, volumes
+from ..scene import freshness, members, records, section_links
 from .widgets import Sidebar, holder, paragraph, verb_button
 
 # Each stage, with the panel that takes it further.
@@ -55,7 +55,7 @@ def stage_of(context: Context) -> str:
     heads = members.selected_heads(context)
     if not heads or not members.roots(context) and not _worked_on(context):
         return "unselected" if members.roots(context) else "empty"
-    if volumes.shown(context):
+    if section_links.cells_seen(context):
         return "cells"
     if members.only_points(*heads):
         return "points"
@@ -81,7 +81,7 @@ def _worked_on(context: Context) -> bool:
 
 def results_of(context: Context) -> dict[str, str]:
     """The summary of each step that led to the selection, by its verb."""
-    last = volumes.shown(context) or holder(context)
+    last = section_links.cells_seen(context) or holder(context)
     return dict(records.peek(last, records.HISTORY).get("results", {})) if last else {}
 
 

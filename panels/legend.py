@@ -5,7 +5,8 @@ from typing import Any
 
 from bpy.types import Context, UILayout
 
-from .widgets import ending, letters
+from .short_names import told_apart
+from .widgets import letters
 
 _ROWS = 24  # a longer legend pushes all else out of sight
 _SIDE = 16  # pixels
@@ -14,12 +15,15 @@ _icons: Any = None
 
 
 def draw_legend(layout: UILayout, context: Context, entries: list[Any], most_columns: int = 2) -> None:
-    columns = most_columns if len(entries) > 5 else 1
-    room = letters(context, 1 / columns, icon=True)
+    labels = tuple(label for label, _ in entries[:_ROWS])
+    for columns in range(most_columns if len(entries) > 5 else 1, 0, -1):  # as many as leave the names apart
+        short = told_apart(labels, room := letters(context, 1 / columns, icon=True))
+        if all(len(text) <= room for text in short.values()):
+            break
     grid = layout.grid_flow(columns=columns, even_columns=True, align=True)
     grid.scale_y = 0.85
     for label, color in entries[:_ROWS]:
-        grid.label(text=ending(label, room), icon_value=_swatch(color), translate=False)
+        grid.label(text=short[label], icon_value=_swatch(color), translate=False)
     if len(entries) > _ROWS:
         layout.label(text=f"and {len(entries) - _ROWS} more")
 

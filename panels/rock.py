@@ -60,7 +60,7 @@ def _draw_name(layout: UILayout, context: Context, row: Any) -> None:
     swatch = layout.row()
     swatch.ui_units_x = 0.8
     swatch.prop(row, "color", text="")
-    room = letters(context, _NAME_SHARE, icon=True) - 3  # which the colour takes
+    room = letters(context, _NAME_SHARE, icon=True) - 4  # which the colour takes
     layout.label(text=" " + "  " * bool(rock.layer) + told_apart(names, room)[rock.name], translate=False)
 
 
@@ -112,7 +112,8 @@ class STRATAMESH_PT_rock(Sidebar, bpy.types.Panel):
         if 0 <= state.active < len(rock) - 1:
             unit = records.peek(head, records.MODEL).get("unit")
             name, volume, _ = rock[state.active]
-            paragraph(layout, context, f"{name}: {volume:.3g}" + f" {unit}³" * bool(unit))
+            size = f"{volume:.3g}" + f" {unit}³" * bool(unit) if volume else "drawn, and not sealed in yet"
+            paragraph(layout, context, f"{name}: {size}")
         _draw_next_step(layout, context, head)
 
 

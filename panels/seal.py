@@ -89,6 +89,7 @@ class STRATAMESH_PT_seal_domain(_Part, bpy.types.Panel):
         fields(layout, settings, "automatic_gap", *["gap"] * (not settings.automatic_gap), "domain_from")
         if settings.domain_from == "box":
             _draw_box(layout, settings)
+        layout.operator("stratamesh.add_domain", text="Add a Box to Drag", icon="MESH_CUBE")
         fields(layout, settings, *["domain"] * (settings.domain_from == "mesh"), "top", "bottom")
 
 

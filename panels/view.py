@@ -3,8 +3,7 @@
 import bpy
 from bpy.types import Context
 
-from ..operators.cells import required_cells
-from ..scene import volumes
+from ..scene import section_links, volumes
 from .coloring import draw_colors
 from .widgets import Sidebar, fields
 
@@ -14,15 +13,15 @@ class STRATAMESH_PT_view(Sidebar, bpy.types.Panel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return volumes.shown(context) is not None
+        return section_links.cells_seen(context) is not None
 
     def draw(self, context: Context) -> None:
-        layout, obj = self.layout, required_cells(context)
-        row = layout.row(align=True)
-        row.prop(obj.stratamesh_cutaway, "axis", expand=True)
-        row.prop(obj.stratamesh_cutaway, "flip", text="", icon="ARROW_LEFTRIGHT")
-        fields(layout, obj.stratamesh_cutaway, "position")
-        draw_colors(layout, context)
+        if obj := volumes.shown(context):  # and not only through a section
+            row = self.layout.row(align=True)
+            row.prop(obj.stratamesh_cutaway, "axis", expand=True)
+            row.prop(obj.stratamesh_cutaway, "flip", text="", icon="ARROW_LEFTRIGHT")
+            fields(self.layout, obj.stratamesh_cutaway, "position")
+        draw_colors(self.layout, context)
 
 
 CLASSES = (STRATAMESH_PT_view,)

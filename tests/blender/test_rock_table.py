@@ -36,6 +36,12 @@ def test_layers_are_listed_from_the_top_with_their_regions_on_request(example):
     assert set(rows("size")) == {*LAYERS, *example.regions.names}
 
 
+def test_a_tunnel_has_its_row_before_it_is_meshed():
+    ops.add_tunnel(name="Drive")
+    ops.add_well()
+    assert list(rows("property", "k")) == [*LAYERS, "Drive", "*"]
+
+
 def test_properties_and_sublayers_reach_the_cells():
     settings = model_settings(bpy.context, "volume")
     settings.cells, settings.target, settings.sites = "layered", "sites", 60

@@ -22,7 +22,7 @@ def test_with_cells_the_cut_comes_second_and_edit_looks_inside(example):
     assert sum(text.startswith("Next:") for text in drawn().labels) == 1
     ops.mesh_volume(cells="layered", sites=60, hide_input=True)
     assert not any(text.startswith("Next:") for text in drawn().labels)
-    tops = [cls.__name__ for cls in panels() if not hasattr(cls, "bl_parent_id")]
+    tops = [cls.__name__ for cls in panels() if not hasattr(cls, "bl_parent_id") and cls.bl_label != "Result"]
     assert tops[:2] == ["STRATAMESH_PT_data", "STRATAMESH_PT_view"]
     assert drawn("view").of("position") and "Shale" in " ".join(drawn("view").labels)
     drawn("edit").press("toggle_walls")()

@@ -167,6 +167,6 @@ def unfold(*names):
         options, parent = cls.at_first
         cls.bl_idname, cls.bl_parent_id = f"{cls.__name__}_{copy}", parent and f"{parent}_{copy}"
         opened = cls.__name__.removeprefix("STRATAMESH_PT_") in names
-        cls.bl_options = options if not names else set() if opened else {"DEFAULT_CLOSED"}
+        cls.bl_options = options if not names or "HIDE_HEADER" in options else set() if opened else {"DEFAULT_CLOSED"}
         bpy.utils.register_class(cls)
     yield from open_sidebar()

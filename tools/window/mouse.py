@@ -7,7 +7,8 @@ import bpy
 
 from .hands import fill_browser, press, view, wait
 
-_ROW = 16  # pixels: less than any button's height
+_AWAY = (300, 150)
+_ROW = 18  # pixels: less than any button's height
 _SCREENS = 4  # of the sidebar, that are searched
 _WHEEL = 16  # notches, which scroll by a little less than a screen
 
@@ -55,6 +56,7 @@ def push(operator, across=0.7):
     """Press a button, and wait for its work."""
     yield from press("LEFTMOUSE", at=(yield from find(operator if "(" in operator else f"{operator}(", across)))
     yield from wait()
+    _send("MOUSEMOVE", "NOTHING", _AWAY)  # or the progress bar leaves a mark under the mouse
 
 
 def save_as(operator, path, picture, **options):

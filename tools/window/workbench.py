@@ -3,11 +3,18 @@
 import bpy
 import numpy as np
 
-from .hands import FOLDER, clear_scene, head, models, part, shoot, turn_view, unfold, until
+from .hands import FOLDER, clear_scene, head, models, part, press, records, shoot, turn_view, unfold, until
 from .mouse import choose, fill, find, push, save_as
 
 volumes = part("scene.volumes")
-PERMEABILITY = {"above_Top Shale": 1e-14, "Top Shale": 1e-19, "Top Sandstone": 1e-12, "Top Basement": 1e-17}
+NORTHING = 6_782_000  # the middle of the model, where a slice begins
+PERMEABILITY = {
+    "above_Top Shale": 1e-14,
+    "Top Shale": 1e-19,
+    "Top Sandstone": 1e-12,
+    "Top Basement": 1e-17,
+    "Tunnel": 1e-9,
+}
 
 
 def add_tunnel_and_well():
@@ -16,10 +23,11 @@ def add_tunnel_and_well():
     yield from push("load_example")
     turn_view(10_000)
     yield from push("add_tunnel", across=0.25)
-    yield from fill("radius", 80)
+    yield from fill("x", 515_000, NORTHING, -1000, 2000, 80)  # x, y, z, length and radius
     yield from fill("size", 60)
     yield from shoot("workbench_tunnel")
     yield from push("add_well", across=0.25)
+    yield from fill("x", 516_700, NORTHING)
     yield from fill("size", 60)
     yield from shoot("workbench_well")
 
@@ -31,8 +39,7 @@ def seal_and_give_permeability():
     x, y = yield from find("regions", across=0.1)
     yield from choose((x + 150, y), 5)
     rock = [own.name for own in part("operators.rock_table").rock_of(head()) if not own.layer]
-    print(rock)
-    yield from fill("value", *(PERMEABILITY.get(name, 1e-8) for name in rock[:-1]))
+    yield from fill("value", *(PERMEABILITY[name] for name in rock[:-1]))
     yield from shoot("workbench_layers")
 
 
@@ -40,9 +47,16 @@ def mesh_and_slice():
     yield from unfold("view", "cells")
     yield from push("mesh_volume")
     mesh = volumes.read_volume(volumes.shown(bpy.context))
-    wanted = np.array([PERMEABILITY.get(region.layer, 1e-8) for region in mesh.regions])
+    wanted = np.array([PERMEABILITY[region.layer] for region in mesh.regions])
     assert (mesh.properties["permeability"] == wanted[mesh.region]).all() and mesh.wells
+    yield from unfold()
     yield from shoot("workbench_cells")
+    yield from unfold("view")
+    x, y = yield from find("position")
+    yield from press("LEFTMOUSE", at=(x - 100, y - 26))  # Colour by
+    yield from shoot("workbench_colours")
+    yield from press("P", at=(x - 100, y - 50))
+    assert records.load(volumes.shown(bpy.context), records.LEGEND)["mode"] == "PROPERTY"
     yield from unfold("view", "section")
     yield from push("section(shape='SLICE'", across=0.2)
     yield from shoot("workbench_slice")
