@@ -49,6 +49,9 @@ class Rock(NamedTuple):
     layer: str = ""  # of a region
 
 
+_listed: dict[int, list[Rock]] = {}
+
+
 def rock_of(head: Object) -> list[Rock]:
     """From the top down, each layer and its regions; then the bodies that only the cells will have, and all others."""
     regions, rows = regions_of(head), []
@@ -59,8 +62,15 @@ def rock_of(head: Object) -> list[Rock]:
     return [*rows, *(Rock(name, 0.0) for name in sorted(drawn) if name not in known), Rock(OTHERS, 0.0)] if rows else []
 
 
+def listed(head: Object, *, anew: bool = False) -> list[Rock]:
+    """The rock as the table last showed it. Blender asks each field for its value several times a redraw."""
+    if anew or head.session_uid not in _listed:
+        _listed[head.session_uid] = rock_of(head)
+    return _listed[head.session_uid]
+
+
 def rock_at(row: Any) -> Rock:
-    rock, index = rock_of(row.id_data), place_of(row)[2]
+    rock, index = listed(row.id_data), place_of(row)[2]
     return rock[min(index, len(rock) - 1)] if rock else Rock(OTHERS, 0.0)
 
 

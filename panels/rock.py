@@ -11,9 +11,9 @@ from ..operators.rock_table import (
     add_rock_rows,
     has_table,
     is_by_rock,
+    listed,
     rock_at,
     rock_holder,
-    rock_of,
     table_of,
     value_at,
 )
@@ -32,7 +32,7 @@ _NAME_SHARE = 0.62  # of a row, with the colour
 
 class STRATAMESH_UL_rock(bpy.types.UIList):
     def filter_items(self, context: Context, data: Any, property: str) -> Any:
-        rock, wanted = rock_of(data.id_data), self.filter_name.lower()
+        rock, wanted = listed(data.id_data), self.filter_name.lower()
         shown = [(data.regions or not own.layer) and wanted in own.name.lower() for own in rock]
         shown[-1] = COLUMNS[data.column].for_others
         return [self.bitflag_filter_item * (k < len(rock) and shown[k]) for k in range(len(data.rows))], []
@@ -54,7 +54,7 @@ class STRATAMESH_UL_rock(bpy.types.UIList):
 
 def _draw_name(layout: UILayout, context: Context, row: Any) -> None:
     rock = rock_at(row)
-    names = tuple(own.name for own in rock_of(row.id_data) if bool(own.layer) == bool(rock.layer))
+    names = tuple(own.name for own in listed(row.id_data) if bool(own.layer) == bool(rock.layer))
     eye: Any = "HIDE_OFF" if row.shown else "HIDE_ON"
     layout.prop(row, "shown", text="", icon=eye, emboss=False)
     swatch = layout.row()
@@ -100,7 +100,7 @@ class STRATAMESH_PT_rock(Sidebar, bpy.types.Panel):
 
     def draw(self, context: Context) -> None:
         layout, head = self.layout, rock_holder(context)
-        state, rock = head.stratamesh_rock, rock_of(head)
+        state, rock = head.stratamesh_rock, listed(head, anew=True)
         if len(state.rows) < len(rock) and not bpy.app.timers.is_registered(add_rock_rows):
             bpy.app.timers.register(add_rock_rows)
         top = layout.split(factor=0.45)

@@ -54,6 +54,12 @@ def test_long_names_keep_the_words_in_which_they_differ():
     ]
 
 
+def test_a_shared_start_gives_way_to_the_word_that_tells():
+    names = ("voi_top", "skua_model_1_horizon", *(f"skua_model_fault_{own}_ts" for own in ("Cornflower", "Cadetblue")))
+    short = told_apart(names, 16)
+    assert max(map(len, short.values())) <= 16 and "Cornflower" in short[names[2]] and "Cadetblue" in short[names[3]]
+
+
 @settings(max_examples=200, derandomize=True, deadline=None)
 @given(st.sets(st.lists(st.sampled_from(["Top_", "top", "F", "12", "東", " ", "Volantis"]), min_size=1).map("".join)))
 def test_no_two_names_are_cut_to_the_same(names):
