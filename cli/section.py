@@ -2,6 +2,7 @@
 
 import argparse
 from pathlib import Path
+from typing import Any
 
 from .. import formats
 from ..meshing.progress import Progress, within
@@ -14,8 +15,18 @@ from .outcome import Outcome, written
 def run(arguments: argparse.Namespace, progress: Progress) -> Outcome:
     chosen = checked(SECTION, arguments)
     formats.writer_for(Path(arguments.output), "Section")
-    source = formats.read_to_mesh(*arguments.files, **read_options(arguments), progress=within(progress, 0, READING))
+    source = _read(arguments, within(progress, 0, READING))
     result = SECTION.function(source, **chosen, progress=within(progress, READING, WRITING))
     done = formats.write(result, arguments.output, progress=within(progress, WRITING, 1))
     rows = [f"{layer}: {area:.6g}" for layer, area in result.layer_areas.items()]
     return written(result, arguments.output, as_read(result.report, source), done, rows)
+
+
+def _read(arguments: argparse.Namespace, progress: Progress) -> Any:
+    """Polyhedra and a solver's results too, which no other step could start from."""
+    from ..formats.vtk.result import read_result
+
+    first, choices = Path(arguments.files[0]), read_options(arguments)
+    if len(arguments.files) == 1 and not choices and (cells := read_result(first)) is not None:
+        return cells
+    return formats.read(*arguments.files, **choices, progress=progress)

@@ -56,6 +56,12 @@ def what_is_seen(context: Context, but: Object | None = None) -> list[Object]:
     return sources
 
 
+def _across(line: list[list[float]]) -> tuple[float, ...]:
+    """The normal of a line's chord; to the south, if it is closed."""
+    (x0, y0), (x1, y1) = line[0], line[-1]
+    return (y1 - y0, x0 - x1, 0.0) if line[0] != line[-1] else (0.0, -1.0, 0.0)
+
+
 class OnSelection(Action):
     """A handle that is the user's own belongs to no model."""
 
@@ -92,8 +98,8 @@ class STRATAMESH_OT_section(OnSelection, bpy.types.Operator):
             members.set_hidden(context, section_links.covering(section), True)
         members.select_only(context, [section.stratamesh_slice.follows])
         viewport.show_colors()
-        if normal := records.load(section, records.VIEW)["place"].get("normal"):
-            viewport.turn_to(section, normal)
+        place = records.load(section, records.VIEW)["place"]
+        viewport.turn_to(section, (normal := place.get("normal")) or _across(place["line"][0]))
         self.say("Move the handle with G and turn it with R" + ("" if normal else ", or edit its points with Tab"))
 
 

@@ -59,7 +59,7 @@ def turn_to(obj: Object, normal: Sequence[float]) -> None:
         eye = view.view_rotation @ Vector((0, 0, 1))
         if eye.dot(way) < _FACING:
             round_by = math.atan2(way.x, -way.y) + _ASIDE if way.xy.length > 0.1 else math.atan2(eye.x, -eye.y)
-            above = max(_ASIDE, math.asin(min(1.0, way.z)) - _ASIDE)
+            above = max(_ASIDE, math.asin(max(-1.0, min(1.0, way.z))) - 2 * _ASIDE)
             view.view_rotation = Euler((math.pi / 2 - above, 0.0, round_by)).to_quaternion()
 
 

@@ -119,7 +119,7 @@ def _draw_traces(axes: Axes, section: Section, taken: list[Floats]) -> Entries:
     kinds: dict[str, Line2D] = {}
     numbered: Entries = []
     by_number = any(len(own.name) > _LONG_NAME for own in section.traces if own.kind == "fault")
-    for number, trace in enumerate(sorted(section.traces, key=lambda own: -np.concatenate(own.lines)[:, 1].mean())):
+    for number, trace in enumerate(sorted(section.traces, key=_rank)):
         style = _LINES[trace.kind]
         if section.regions or trace.kind in ("fault", "boundary"):
             kinds[trace.kind] = Line2D([], [], **style)
@@ -135,6 +135,11 @@ def _draw_traces(axes: Axes, section: Section, taken: list[Floats]) -> Entries:
     unlisted = {"boundary": bool(section.regions), "fault": by_number}
     listed = [(kind.capitalize(), kinds[kind]) for kind in _LINES if kind in kinds and not unlisted.get(kind)]
     return [*named, *listed, *numbered]
+
+
+def _rank(trace: Trace) -> float:
+    """Horizons come from the top down. Faults keep the order of the model, whichever way it is cut."""
+    return math.inf if trace.kind == "fault" else -float(np.concatenate(trace.lines)[:, 1].mean())
 
 
 def _label_fault(axes: Axes, trace: Trace, taken: list[Floats]) -> None:
@@ -154,7 +159,8 @@ def _label_fault(axes: Axes, trace: Trace, taken: list[Floats]) -> None:
     box, angle = min(tries, key=lambda own: _covered(own[0], taken))
     taken.append(box)
     place: Any = {"ha": "center", "va": "center", "rotation": angle * (len(trace.name) > 2), "rotation_mode": "anchor"}
-    axes.text(*_unfolded(axes, box.mean(axis=0)), literal(trace.name), color=FAULT_LINE, **place, **_LABEL)
+    x, y = _unfolded(axes, box.mean(axis=0))
+    axes.text(x, y, literal(trace.name), color=FAULT_LINE, **place, **_LABEL)
 
 
 def _draw_wells(axes: Axes, section: Section, taken: list[Floats]) -> Entries:

@@ -57,7 +57,8 @@ def across_faces(points: Floats, faces: Polygons, owner: Ints, plane: Plane) -> 
     in_front = plane.has_in_front(away)
     corner = np.flatnonzero(in_front != in_front[following])
     face, sinks, after = faces.polygon[corner], in_front[corner], following[corner]
-    point, flat, ends, share = _placed(points, *(nodes[np.where(own, corner, after)] for own in (sinks, ~sinks)), plane)
+    front, back = nodes[np.where(sinks, corner, after)], nodes[np.where(sinks, after, corner)]
+    point, flat, ends, share = _placed(points, front, back, plane)
     order = _along_faces(face, flat, point)
     tails, heads = order[sinks[order]], order[~sinks[order]]
     edges, held = Outlines(flat, point[tails], point[heads], owner[face[tails]]), np.flatnonzero(plane.holds(away))
@@ -79,7 +80,8 @@ def across_solids(points: Floats, nodes: Ints, shapes: Ints, cells: Ints, plane:
     row, rank = ranks_within(counts.take(case[cut]))
     row = cut.take(row)
     front, back, onward = table.take(case.take(row) * _EDGES + rank, axis=1)
-    point, flat, ends, share = _placed(points, *(own.take(row * own.shape[1] + end) for end in (front, back)), plane)
+    first = row * own.shape[1]
+    point, flat, ends, share = _placed(points, own.take(first + front), own.take(first + back), plane)
     edges = Outlines(flat, point, point.take(np.arange(len(row)) + onward), cells.take(row))
     held = np.flatnonzero(plane.holds(away))
     row, node = held // own.shape[1], own.take(held)

@@ -93,7 +93,8 @@ def _polygons(table: Ints) -> Polygons:
 def _on_voronoi_surfaces(grid: VoronoiGrid) -> Faces:
     """Only connections know their surface. A face takes that of its cell's contact that lies most nearly in it."""
     links, outer = grid.connections, grid.boundary
-    across = np.flatnonzero(links.surface >= 0)
+    if not len(across := np.flatnonzero(links.surface >= 0)):
+        return Faces(grid.faces.take(across), across)
     cell = np.r_[links.cells[across, 0], links.cells[across, 1], outer.cell]
     normal = np.r_[links.normal[across], -links.normal[across], outer.normal]
     centre = np.r_[links.centre[across], links.centre[across], outer.centre]

@@ -16,6 +16,7 @@ from ...model.arguments import wrong_sort
 from ...model.arrays import Floats
 from ...model.cell_values import components, magnitude
 from ...model.cells import Cells, heading
+from ...model.corner_point import CornerPointGrid
 from ...model.errors import OptionError, place_text
 from ...model.grid import Grid
 from ...model.model import Model, Surface
@@ -23,13 +24,14 @@ from ...model.region_heights import region_heights
 from ...model.report import step_report
 from ...model.section import GROUPINGS, Section, Trace
 from ...model.wording import counted
+from .corner_points import as_cells
 from .wells import own_wells, well_traces
 
 _CORRIDOR = 0.05  # of the model's width: further off, a well's layers are no longer those on the section
 
 
 def section(
-    model: Model | Cells,
+    model: Model | Cells | CornerPointGrid,
     line: Any = None,
     *,
     level: float | None = None,
@@ -49,8 +51,10 @@ def section(
     `level`; or the plane through `point` with `normal`. By default it runs from west to east through the middle.
     Sealed surfaces and cells give filled layers, and raw surfaces give lines.
     """
+    if isinstance(model, CornerPointGrid):
+        model = as_cells(model)
     if not isinstance(model, Model | Cells):
-        raise wrong_sort(model, "section takes a Model or cells")
+        raise wrong_sort(model, "section takes a Model, cells or a CornerPointGrid")
     with reporting(progress) as report:
         report(0.0, "Preparing the cut")
         values, paths = _values(model, color_by), own_wells(model) | well_paths(wells, model.unit)

@@ -1,7 +1,6 @@
 """Sections in the scene: they follow their handles, show the rock that the function finds, and export."""
 
 import math
-import pickle
 
 import bpy
 import numpy as np
@@ -188,7 +187,7 @@ def test_what_cannot_be_followed_is_named(root, make, message):
 def test_the_allan_diagram_is_exported_as_python_draws_it(example, root, tmp_path):
     ops.juxtapose(fault="West fault", slip=200)
     ops.export_allan(filepath=str(tmp_path / "a.svg"), exaggeration=2)
-    result = pickle.loads(pickle.dumps(sm.juxtapose(example, "West fault", slip=200, exaggeration=2)))
+    result = sm.juxtapose(example, "West fault", slip=200, exaggeration=2)
     sm.write(result, tmp_path / "b.svg")
     assert texts(tmp_path / "a.svg") == texts(tmp_path / "b.svg")
     legend = records.load(bpy.context.object, records.VIEW)["legend"]
@@ -202,3 +201,16 @@ def test_new_cells_turn_a_view_that_sees_their_cut_edge_on(root):
     ops.mesh_volume(sites=600)
     assert (views[0].view_rotation @ Vector((0, 0, 1))).y < -0.8
     assert views[1].view_rotation == facing
+
+
+def test_a_slice_follows_an_update_of_its_cells(root, cells):
+    ops.section()
+    for obj in [own for own in root.children if records.SURFACE in own]:
+        obj.location.z += 50
+    select(cells)
+    ops.update()
+    bpy.context.view_layer.update()
+    (cut,) = filter(section_links.is_section, bpy.data.objects)
+    mesh = volumes.read_volume(section_links.cells_of(cut))
+    assert mesh.points[:, 2].min() == pytest.approx(-2350)
+    assert values(cut, "position")[:, 2].min() + records.load(cut, records.VIEW)["origin"][2] == pytest.approx(-2350)

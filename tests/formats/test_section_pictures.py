@@ -100,3 +100,18 @@ def test_an_allan_diagram_has_every_pair_and_both_cut_offs(model, svg):
     assert shares(drawn_areas(svg)) == pytest.approx(shares([areas[pair] for pair in listed]), rel=0.02)
     assert [len(own) for own in groups(svg, r"\w+-cut-offs")] == [3, 3]
     assert {"West fault: Allan diagram, seen from the E", "Elevation (m)", "Footwall cut-off"} <= set(texts(svg))
+
+
+@pytest.mark.parametrize(("cells", "file"), [("voronoi", "a.vtu"), ("corner_point", "a.grdecl")])
+def test_the_command_cuts_a_written_grid(model, tmp_path, svg, capsys, cells, file):
+    grid = sm.mesh_volume(model, cells=cells, sites=200)
+    sm.write(grid.replace(properties={"PORO": 0.1 + 0.05 * grid.layer}), tmp_path / file)
+    assert (
+        main(
+            ["section", str(tmp_path / file), "--line", *map(str, LINE), "--color-by", "PORO", "-o", str(svg), "--json"]
+        )
+        == 0
+    )
+    report, wanted = json.loads(capsys.readouterr().out), sm.section(grid, LINE)
+    assert report["area"] == pytest.approx(wanted.report["area"], rel=1e-3) and "PORO" in texts(svg)
+    assert cells != "voronoi" or report["layer_areas"] == pytest.approx(wanted.layer_areas)

@@ -200,3 +200,13 @@ def test_a_line_can_be_a_survey():
 def test_wrong_options_are_named(options, message):
     with pytest.raises(sm.OptionError, match=message):
         sm.section(block(), **options)
+
+
+def test_a_corner_point_grid_with_a_pinch_out_is_cut_by_zone():
+    lattice = filled("corner_point").corner_point
+    corners = lattice.corners.copy()
+    west = corners[..., 0] < 700.5
+    corners[..., 2] = np.where(west & (np.abs(corners[..., 2] - 600) < 1), 300, corners[..., 2])
+    found = sm.section(lattice.replace(corners=corners), (0, 430, 700, 430))
+    top, _, bottom = lattice.codes["zone"].values()
+    assert found.layer_areas == pytest.approx({top: 700 * 700, bottom: 700 * 300})
