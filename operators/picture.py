@@ -18,9 +18,9 @@ from .child import serve
 from .color_by import color, modes_for
 from .import_model import add_read
 
-_FLAT = 0.05  # height over the diagonal of the map: below it, layers are too thin on the page to be told apart
+_FLAT = 0.08  # height over the diagonal of the map: below it, layers are too thin on the page to be told apart
 _STEEP = 70.0  # degrees of plunge, from which an upright cut would hardly be seen
-_TALL = 0.2  # the same, as an exaggeration may make it
+_TALL = 0.25  # the same, as an exaggeration may make it
 
 
 def run_picture(request: Mapping[str, Any], progress: Progress) -> dict[str, Any]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...model.any_cells import FOR_THE_EYE, face_keys, inner_faces, polyhedral_grid
 from ...model.arrays import Floats, Ints
-from ...model.cell_shapes import SOLIDS
+from ...model.cell_shapes import SOLIDS, WEDGE
 from ...model.cell_values import tensors
 from ...model.errors import InvalidModelError
 from ...model.model import RegionName, Surface
@@ -87,7 +87,7 @@ def _cells(source: Source, grid: WholeGrid) -> Any:
         fields["notes"] = {FOR_THE_EYE: "only the corners of their cells of a higher order were kept"}
     if len(rows) == sum(map(len, tables[: len(SOLIDS)])):
         arrays: Any = {shape.table: number[own[:, shape.vtk_order]] for shape, own in zip(SOLIDS, tables, strict=False)}
-        cells: Any = VolumeMesh(points=piece.points[used], **arrays, **fields)
+        cells: Any = _right_way_out(VolumeMesh(points=piece.points[used], **arrays, **fields))
     else:
         faces, cell = faces_of(tables)
         faces = concatenate_polygons([faces, grid.faces])
@@ -101,6 +101,12 @@ def _cells(source: Source, grid: WholeGrid) -> Any:
             f"left out: {counted(others, 'cell')} of a lower dimension, on the outside or apart from the rest"
         )
     return cells
+
+
+def _right_way_out(mesh: VolumeMesh) -> VolumeMesh:
+    """Version 9.7 of VTK turned the order of a wedge's nodes round, and a file does not say which it has."""
+    volumes = mesh.volumes[len(mesh) - len(mesh.wedges) :]
+    return mesh.replace(wedges=mesh.wedges[:, WEDGE.vtk_order]) if volumes.sum() < 0 else mesh
 
 
 def _tags_and_values(grid: WholeGrid) -> tuple[Ints, dict[str, Floats]]:
