@@ -31,7 +31,7 @@ def polyhedral_grid(points: Floats, faces: Polygons, cell: Ints, **fields: Any) 
     normal = unit_vectors(np.where(inwards[:, None], -vectors, vectors)[rows])
     reach = np.abs(np.einsum("fsx,fx->fs", centre[:, None] - sites[sides], normal))
     inner, outer = partner >= 0, partner < 0
-    links = Connections(*(own[inner] for own in (sides, area, centre, normal, reach)), np.full(inner.sum(), -1))
+    links = Connections._make(own[inner] for own in (sides, area, centre, normal, reach, np.full(len(rows), -1)))
     side = np.argmax(normal[outer] @ _OUTWARDS.T, axis=1)
     boundary = Boundary(sides[outer, 0], side, area[outer], centre[outer], normal[outer], reach[outer, 0])
     kept = faces.take(rows, inwards[rows])

@@ -1,13 +1,16 @@
 """The faults and wells that lie in cells, as triangles and lines to draw."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .any_cells import FOR_THE_EYE, inner_faces
-from .arrays import Floats, Ints
+from .arrays import Bools, Floats, Ints, ranks_within, unit_vectors
 from .grid import Grid
+from .layered.layered_grid import LayeredGrid
+from .polygons import Polygons
 from .volume_mesh import FRONT, VolumeMesh, triangulated
+from .voronoi_grid import VoronoiGrid
 
 _STALK = 0.15  # of the cells' height: a well stands out of them by this much, or it could not be seen
 _BURIED = 0.1  # the share of the faults' nodes that stays in the cells of `revealing_level`, to show where they stand
@@ -15,35 +18,69 @@ _BURIED = 0.1  # the share of the faults' nodes that stays in the cells of `reve
 
 class Fault(NamedTuple):
     name: str
-    points: Floats
+    points: Floats  # all those of the cells
     triangles: Ints
-    rows: Ints | None = None  # of each triangle in `fault_properties`, if its points are the cells' nodes
+    rows: Ints | None  # of each triangle in `fault_properties`. A layered grid's faces have none
 
     @property
     def sides(self) -> Ints:
         """(3 t, 2) with the lower point first."""
         return np.sort(self.triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2), axis=1)
 
-    @property
-    def rim(self) -> Ints:
-        """(k, 2) the edges of only one triangle."""
-        keys, counts = np.unique(self.sides @ (len(self.points), 1), return_counts=True)
-        return np.column_stack(np.divmod(keys[counts == 1], len(self.points)))
+
+def faults_in(cells: Any) -> list[Fault]:
+    triangles, surface, row = triangles_on_surfaces(cells, "fault")
+    found = ((own.name, surface == k) for k, own in enumerate(cells.surfaces))
+    return [
+        Fault(name, cells.points, triangles[on], None if row is None else row[on]) for name, on in found if on.any()
+    ]
 
 
-def faults_in(cells: VolumeMesh | Grid) -> list[Fault] | None:
-    """Of a split fault, one wall. None for a grid that does not know which of its faces are on faults."""
+def triangles_on_surfaces(cells: Any, *kinds: str) -> tuple[Ints, Ints, Ints | None]:
+    """The cells' faces on surfaces of these kinds, from one side; their surfaces; their rows in `fault_properties`."""
+    wanted = np.array([*(own.kind in kinds for own in cells.surfaces), False])
+    row: Ints | None = None
     if isinstance(cells, VolumeMesh):
-        rows = np.flatnonzero(cells.face_side != FRONT)
+        rows = np.flatnonzero((cells.face_side != FRONT) & wanted[cells.face_surface])
         triangles, face = triangulated(cells.faces[rows])
         row = rows[face]
+    elif isinstance(cells, LayeredGrid):
+        faces, of_face = cells.surface_faces()
+        triangles, face = faces.fans()
     elif FOR_THE_EYE in cells.notes:
         triangles, row = inner_faces(cells).fans()
     else:
-        return None
-    surface = cells.row_surface[row]
-    found = ((own.name, surface == k) for k, own in enumerate(cells.surfaces) if own.kind == "fault")
-    return [Fault(name, cells.points, triangles[on], row[on]) for name, on in found if on.any()]
+        faces, rows = _voronoi_faces(cells, wanted)
+        triangles, face = faces.fans()
+        row = rows[face]
+    surface = of_face[face] if row is None else cells.row_surface[row]
+    kept = wanted[surface] & (triangles != np.roll(triangles, 1, axis=1)).all(axis=1)
+    return triangles[kept], surface[kept], None if row is None else row[kept]
+
+
+def _voronoi_faces(grid: VoronoiGrid, wanted: Bools) -> tuple[Polygons, Ints]:
+    """With the connection of each: of its cell's contacts on surfaces, the one that is most nearly in its plane."""
+    links, outer = grid.connections, grid.boundary
+    on = np.flatnonzero(links.surface >= 0)
+    link, owner = np.r_[on, on, np.full(len(outer.cell), -1)], np.r_[links.cells[on].T.ravel(), outer.cell]
+    normal, centre = (
+        np.r_[links.normal[on], -links.normal[on], outer.normal],
+        np.r_[*[links.centre[on]] * 2, outer.centre],
+    )
+    near = np.isin(grid.face_cells[:, 0], links.cells[wanted[links.surface]])
+    rows = np.flatnonzero((grid.face_cells[:, 1] < 0) & near)
+    faces, cell, order = grid.faces.take(rows), grid.face_cells[rows, 0], np.argsort(owner, kind="stable")
+    first, stop = (np.searchsorted(owner[order], cell, side) for side in ("left", "right"))  # type: ignore[call-overload]
+    face, rank = ranks_within(stop - first)
+    contact, ways = order[first[face] + rank], unit_vectors(faces.area_vectors(grid.points))
+    apart = np.einsum("ij,ij->i", grid.points[faces.nodes[faces.starts[face]]] - centre[contact], normal[contact])
+    misfit = np.abs(apart) / np.cbrt(grid.volumes[cell[face]]) - np.einsum("ij,ij->i", ways[face], normal[contact])
+    found = link[contact[np.lexsort((misfit, face))[np.cumsum(stop - first) - (stop - first)]]]
+    surface, facing = np.where(found < 0, -1, links.surface[found]), np.zeros(len(rows), bool)
+    for number in np.unique(surface[wanted[surface]]):  # each place has a face from either side
+        own = surface == number
+        facing[own] = ways[own] @ np.linalg.eigh(ways[own].T @ ways[own])[1][:, -1] > 0
+    return faces.take(np.flatnonzero(facing)), found[facing]
 
 
 def well_paths(cells: VolumeMesh | Grid) -> dict[str, Floats]:

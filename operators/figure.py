@@ -72,7 +72,7 @@ class STRATAMESH_OT_make_figure(Action, bpy.types.Operator):
 
         chosen = {name: getattr(context.scene.stratamesh_figure, name) for name in _SHOWN if self.options.is_invoke}
         chosen = {name: getattr(self, name) for name in _SHOWN} | chosen | self.given(*_SHOWN)
-        angles = dict(zip(("azimuth", "plunge"), VIEWS[chosen["view"]][2:], strict=True))
+        angles: dict[str, Any] = dict(zip(("azimuth", "plunge"), VIEWS[chosen["view"]][2:], strict=True))
         switches = {name: _SWITCH[chosen[name]] for name in ("edges", "see_through")}
         style = Style(chosen["pixels"], title=chosen["title"], **switches, **angles | self.given("azimuth", "plunge"))
         with tempfile.TemporaryDirectory() as scratch:

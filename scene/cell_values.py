@@ -9,11 +9,11 @@ from bpy.types import Object
 
 from ..model.arrays import Floats, Ints
 from ..model.cell_values import HOLDERS
+from ..model.embedded import triangles_on_surfaces
 from ..model.errors import OptionError
 from ..model.skin import skin
 from ..model.thickness import nearest_dips, thickness_within
-from ..model.volume_mesh import VolumeMesh, triangulated
-from . import members, recent, records, surface_values
+from . import recent, records, surface_values
 from .values import component_of, components_of, label_of, legend_of, scale_for
 from .volumes import CELLS, read_volume
 
@@ -81,14 +81,6 @@ recent.forgetters.append(_thickness.cache_clear)
 
 
 def _horizons(obj: Object, cells: Any) -> tuple[Floats, Ints]:
-    """A mesh knows its faces on horizons. A grid has those of its model."""
-    if isinstance(cells, VolumeMesh):
-        is_level = np.array([own.kind in surface_values.LEVELS for own in cells.surfaces], bool)
-        points, triangles = cells.points, triangulated(cells.faces[is_level[cells.face_surface]])[0]
-    else:
-        sheets = map(surface_values.sheet_of, surface_values.of_kind(members.root_of(obj), *surface_values.LEVELS))
-        points, triangles = surface_values.joined(list(sheets))
-        points = points + records.load(obj, CELLS)["origin"]
-    if not len(triangles):
+    if not len(triangles := triangles_on_surfaces(cells, *surface_values.LEVELS)[0]):
         raise OptionError(f"A cell's dip is that of the nearest horizon, and {obj.name!r} knows of none")
-    return points, triangles
+    return cells.points, triangles

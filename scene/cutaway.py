@@ -56,7 +56,7 @@ def show(obj: Object, **changes: Any) -> None:
         bpy.data.meshes.remove(old)
         view.name = name
     records.store(obj, CUT, cut)
-    records.store(obj, records.LEGEND, legend | embedded.show(obj, cut, faces, kept, values))
+    records.store(obj, records.LEGEND, legend | embedded.show(obj, cut, faces, values))
 
 
 def _visible(mesh: VolumeMesh | Grid, cut: dict[str, Any]) -> Bools:

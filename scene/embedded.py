@@ -8,10 +8,10 @@ import numpy as np
 from bpy.types import Mesh, Object
 
 from ..formats.pictures import palette
-from ..model.arrays import Bools, Floats, Ints, area_vectors, sums, unit_vectors
+from ..model.arrays import Floats, Ints, area_vectors, sums, unit_vectors
 from ..model.embedded import Fault, faults_in, line_segments, revealing_level, well_paths
 from ..model.polygons import Polygons
-from . import attributes, colors, members, recent, records, surface_values, tubes
+from . import attributes, colors, recent, records, tubes
 from .cell_values import Shown
 from .volumes import CELLS, read_volume
 
@@ -32,7 +32,6 @@ class _Found(NamedTuple):
     wells: dict[str, Floats]
     lines: dict[str, Floats]
     diagonal: float
-    rims: list[tuple[Floats, Ints]]  # for faults that are a model's: (k, 2, 3) edges, and the cell nearest to each
 
 
 _last: dict[str, _Found] = {}
@@ -49,15 +48,15 @@ def first_cut(obj: Object) -> dict[str, Any]:
     return {"axis": "Z", "flip": True, "position": float(position)}
 
 
-def show(obj: Object, cut: Mapping[str, Any], skin: Polygons, kept: Bools, shown: Shown | None) -> dict[str, Any]:
-    """Draw them as the cut says, beside the `skin` of the `kept` cells. Returns their part of the legend."""
+def show(obj: Object, cut: Mapping[str, Any], skin: Polygons, shown: Shown | None) -> dict[str, Any]:
+    """Draw them as the cut says, beside the `skin` of the cells that it leaves. Returns their part of the legend."""
     found, origin = _found(obj), np.array(records.load(obj, CELLS)["origin"])
     faults = [] if cut["faults"] == "NONE" or cut["worst"] else found.faults
     wells, lines = (found.wells, found.lines) if cut["wells"] and not cut["worst"] else ({}, {})
     sheets = faults if cut["faults"] == "SURFACES" else []
     drawn = [
         Line(own, TRACE, palette.darker(palette.fault(k)) if sheets else palette.fault(k))
-        for k, own in enumerate(_traces(found, skin, kept, whole=bool(sheets)) if faults else ())
+        for k, own in enumerate(_traces(found, skin) if faults else ())
     ]
     drawn += [well_line(path) for path in wells.values()]
     drawn += [Line(own, _WELL, palette.LINE) for own in lines.values()]
@@ -82,33 +81,14 @@ def show_lines(obj: Object, lines: list[Line], origin: Floats, diagonal: float) 
 def _found(obj: Object) -> _Found:
     record = records.load(obj, CELLS)
     if record["digest"] not in _last:
-        cells, rims = read_volume(obj), []
-        if (faults := faults_in(cells)) is None:
-            faults = _of_model(obj, np.array(record["origin"]))
-            rims = _rims(faults, cells.centres) if faults else []
-        diagonal = float(np.linalg.norm(np.ptp(cells.points, axis=0)))
+        cells = read_volume(obj)
         _last.clear()
-        _last[record["digest"]] = _Found(faults, well_paths(cells), line_segments(cells), diagonal, rims)
+        _last[record["digest"]] = _Found(faults_in(cells), well_paths(cells), line_segments(cells), cells.diagonal)
     return _last[record["digest"]]
 
 
-def _of_model(obj: Object, origin: Floats) -> list[Fault]:
-    faults = [own for own in surface_values.of_kind(members.root_of(obj), "fault") if len(own.data.polygons)]
-    sheets = zip(map(members.model_name, faults), map(surface_values.sheet_of, faults), strict=True)
-    return [Fault(name, own.points + origin, own.triangles) for name, own in sheets]
-
-
-def _rims(faults: list[Fault], centres: Floats) -> list[tuple[Floats, Ints]]:
-    from scipy.spatial import KDTree
-
-    tree, rims = KDTree(centres, balanced_tree=False), [own.points[own.rim] for own in faults]
-    return [(own, tree.query(own.mean(axis=1))[1]) for own in rims]
-
-
-def _traces(found: _Found, skin: Polygons, kept: Bools, *, whole: bool) -> list[Floats]:
-    """For each fault, the segments in which it meets the skin. Of a model's fault, its rim."""
-    if found.rims:
-        return [rim if whole else rim[kept[cell]] for rim, cell in found.rims]
+def _traces(found: _Found, skin: Polygons) -> list[Floats]:
+    """For each fault, the segments in which it meets the skin."""
     count = len(found.faults[0].points)
     on_fault = np.zeros(count, bool)
     for own in found.faults:
@@ -121,7 +101,8 @@ def _traces(found: _Found, skin: Polygons, kept: Bools, *, whole: bool) -> list[
 
 def _is_valued(fault: Fault, shown: Shown | None) -> bool:
     """Whether the values that the cells show are known on a fault too. Depth is, but says less than its name."""
-    return bool(shown and fault.rows is not None and shown.legend["mode"] == "PROPERTY" and {*shown.values} - {"cells"})
+    held = shown.values if shown and shown.legend["mode"] == "PROPERTY" else {}
+    return "nodes" in held or ("faults" in held and fault.rows is not None)
 
 
 def _slab(fault: Fault, half: float) -> tuple[Floats, Ints]:

@@ -73,7 +73,7 @@ def _side_sorts(mesh: Mesh, sheet: Sheet) -> Ints:
 
 def ribbons(segments: Floats, width: float, color: palette.Color) -> Drawing:
     """(k, 2, 3) segments as strips that face the eye, clear of what they lie on. One of no length is a dot."""
-    way = (segments[:, 1] - segments[:, 0]) * (1, 1, 0)
+    way: Floats = np.multiply(segments[:, 1] - segments[:, 0], (1.0, 1.0, 0.0))
     along = unit_vectors(np.where(lengths(way)[:, None] > 0, way, (1.0, 1.0, 0.0))) * width / 2
     across, start, end = np.cross(along, (0, 0, 1)), segments[:, 0] - along, segments[:, 1] + along
     points = np.stack([start + across, end + across, end - across, start - across], axis=1) + np.array(

@@ -72,7 +72,7 @@ def gather(context: Context) -> Sight:
     objects = sorted(visible(context), key=_order)
     if not objects:
         raise OptionError("Nothing is visible to make a figure of. Import a model, or show one")
-    frame, warnings, parts = _frame(context, objects), list[str](), []
+    frame, warnings, parts = _frame(context, objects), list[str](), list[Part]()
     for obj in objects:
         if obj.mode == "EDIT":
             obj.update_from_editmode()

@@ -151,7 +151,7 @@ def _draw_north(page: Axes, projection: Projection, centre: Floats) -> None:
         for side, color in ((across, INK), (-across, "white")):
             page.add_patch(Polygon(centre + np.array([north, side - 0.8 * north, -0.4 * north]), fc=color, **style))
         label = centre + north * (1 + 0.11 / length)
-    page.text(*label, "N", color=INK, weight="bold", ha="center", va="center")
+    page.text(label[0], label[1], "N", color=INK, weight="bold", ha="center", va="center")
 
 
 def _draw_scale(page: Axes, diagram: Diagram, inches: float, corner: tuple[float, float]) -> None:

@@ -94,7 +94,7 @@ def _draw_numbers(page: Axes, ruler: Ruler, taken: list[Floats]) -> list[Floats]
         half = _size([text]) / 2
         middle = place + (_TICK + _GAP) * ruler.outwards + half * _leaning(ruler)
         if not any((middle - half - _GAP < high).all() and (middle + half + _GAP > low).all() for low, high in taken):
-            page.text(*middle, text, size=_FONT, color=INK, ha="center", va="center_baseline")
+            page.text(middle[0], middle[1], text, size=_FONT, color=INK, ha="center", va="center_baseline")
             boxes.append(np.array([middle - half, middle + half]))
     return boxes
 
@@ -110,7 +110,7 @@ def _draw_title(page: Axes, ruler: Ruler, title: str) -> Floats:
     middle = ruler.ends.mean(axis=0) + (_TICK + 2 * _GAP + beyond + _LINE / 2) * ruler.outwards
     way = ruler.ends[1] - ruler.ends[0]
     angle = 90.0 if abs(way[0]) < 1e-3 else float(np.degrees(np.arctan(way[1] / way[0])))
-    page.text(*middle, literal(title), color=INK, rotation=angle, ha="center", va="center")
+    page.text(middle[0], middle[1], literal(title), color=INK, rotation=angle, ha="center", va="center")
     reach = np.abs(way) / np.linalg.norm(way) * _LETTER * len(title) / 2 + _LINE / 2
     return np.array([middle - reach, middle + reach])
 

@@ -60,10 +60,16 @@ def with_result(mesh: Any, result: Any) -> Any:
 def _ours(source: Source, grid: WholeGrid) -> Any:
     """A solver may have added its values to a file of ours."""
     record, piece = grid.fields["cells"], grid.piece
-    counts = [len(record.get(own, ())) if isinstance(record, dict) else 0 for own in ("properties", "node_properties")]
-    if [len(piece.on_cells.keys() - RESERVED), len(piece.on_points)] == counts:
+    try:
+        counts = [len(record["properties"]), len(record.get("node_properties", ()))]
+        names = {name: record[name] for name in ("name", "unit")} | {
+            "regions": [RegionName(*own) for own in record["regions"]]
+        }
+    except (KeyError, TypeError, AttributeError):
+        return read_cells(source.path)  # which says what is wrong with the record
+    if len(grid.owner) or [len(piece.on_cells.keys() - RESERVED), len(piece.on_points)] == counts:
         return read_cells(source.path)
-    return _cells(source, grid._replace(fields=record if isinstance(record, dict) else {}))
+    return _cells(source, grid._replace(fields=names))
 
 
 def _cells(source: Source, grid: WholeGrid) -> Any:

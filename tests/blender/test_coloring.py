@@ -4,7 +4,7 @@ import bpy
 import meshio
 import numpy as np
 import pytest
-from generated import DEPTH, layer_cake
+from generated import DEPTH, faulted_thin_layer, layer_cake
 from scene_helpers import add, head, scene_state, select, selected_model, values
 from sidebar_drawing import drawn
 from solver_runs import ogs_heads
@@ -12,7 +12,9 @@ from solver_runs import ogs_heads
 import stratamesh as sm
 from stratamesh.formats.pictures import palette
 from stratamesh.formats.pictures.coloring import Scale
-from stratamesh.scene import attributes, layers, members, placement, records, tubes, volumes
+from stratamesh.model.arrays import area_vectors
+from stratamesh.model.embedded import faults_in
+from stratamesh.scene import attributes, layers, members, placement, records, section_links, tubes, volumes
 from stratamesh.scene.cutaway import show
 
 ops = bpy.ops.stratamesh
@@ -178,13 +180,28 @@ def test_every_file_of_cells_imports(mesh, tmp_path, suffix):
 
 
 @pytest.mark.parametrize("sort", ["voronoi", "layered", "corner_point"])
-def test_our_grids_import_to_be_looked_at(tmp_path, sort):
-    grid = sm.mesh_volume(wedge(), size=150, cells=sort, properties={"k": 2.0})
-    cells = volumes.read_volume(imported(grid, tmp_path / "a.vtu"))
+def test_our_grids_import_with_their_faults(tmp_path, sort):
+    grid = sm.mesh_volume(model := faulted_thin_layer(lean=0.0), size=150, cells=sort, properties={"k": 2.0})
+    cells = volumes.read_volume(obj := imported(grid, tmp_path / "a.vtu"))
     assert cells.regions == grid.regions and cells.region_volumes == pytest.approx(grid.region_volumes)
     ops.color_by(name="k")
+    (fault,) = faults_in(cells)
+    area = np.linalg.norm(area_vectors(fault.points[fault.triangles]), axis=1).sum()
+    assert area == pytest.approx(model.areas[model.of_kind("fault")].sum(), rel=0.02)
+    assert set(evaluated(obj)[0]) == {0, tubes.SHEET, tubes.TUBE}
+
+
+def test_hexahedra_are_sliced_and_coloured_but_not_written(tmp_path):
+    points = np.array([(x, y, z) for z in (0, 5) for y in (0, 4) for x in (0, 3, 6)], float)
+    blocks = [("hexahedron", [[0, 1, 4, 3, 6, 7, 10, 9], [1, 2, 5, 4, 7, 8, 11, 10]])]
+    meshio.write(tmp_path / "a.vtu", meshio.Mesh(points, blocks, {"t": points @ (1, 10, 100)}))
+    ops.import_model(filepath=str(tmp_path / "a.vtu"))
     with pytest.raises(RuntimeError, match="can only be looked at"):
         ops.export_cells(filepath=str(tmp_path / "b.vtu"))
+    ops.section(shape="MAP")
+    section = section_links.at_hand(bpy.context)
+    assert values(section, "t") == pytest.approx(attributes.get(section.data, "position") @ (1, 10, 100))
+    assert len(section.data.polygons) == 2
 
 
 def test_values_that_are_missing_are_grey(tmp_path):

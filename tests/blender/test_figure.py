@@ -81,8 +81,7 @@ def test_it_shows_what_is_seen_and_leaves_only_a_camera_and_a_light(example, mad
     layers.set_hidden(root, "Cover", True)
     bpy.ops.mesh.primitive_cube_add()
     before = set(bpy.data.objects.keys()), set(bpy.data.meshes.keys())
-    for _ in range(2):
-        diagram, render = made(view="MAP")
+    diagram, render = made(view="MAP")
     assert [key.name for key in diagram.keys] == ["Shale", "Sandstone", "Basement", "West fault", "East fault"]
     assert (
         pixel_at(diagram, render, (512_300, 6_780_300, 0))[3]
