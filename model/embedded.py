@@ -13,6 +13,7 @@ from .volume_mesh import FRONT, VolumeMesh, triangulated
 from .voronoi_grid import VoronoiGrid
 
 _STALK = 0.15  # of the cells' height: a well stands out of them by this much, or it could not be seen
+_ASKEW = (1.1e-3, 2.3e-3, 3.7e-3)  # added to a direction, so that no step of a stair lies exactly along it
 _BURIED = 0.1  # the share of the faults' nodes that stays in the cells of `revealing_level`, to show where they stand
 
 
@@ -46,7 +47,9 @@ def triangles_on_surfaces(cells: Any, *kinds: str) -> tuple[Ints, Ints, Ints | N
         row = rows[face]
     elif isinstance(cells, LayeredGrid):
         faces, of_face = cells.surface_faces()
-        triangles, face = faces.fans()
+        walls = np.arange(len(of_face)) >= len(of_face) - len(cells.wall_faults)
+        rows = np.flatnonzero(~walls | _of_one_side(faces.area_vectors(cells.points), np.where(walls, of_face, -1)))
+        (triangles, face), of_face = faces.take(rows).fans(), of_face[rows]
     elif FOR_THE_EYE in cells.notes:
         triangles, row = inner_faces(cells).fans()
     else:
@@ -76,11 +79,17 @@ def _voronoi_faces(grid: VoronoiGrid, wanted: Bools) -> tuple[Polygons, Ints]:
     apart = np.einsum("ij,ij->i", grid.points[faces.nodes[faces.starts[face]]] - centre[contact], normal[contact])
     misfit = np.abs(apart) / np.cbrt(grid.volumes[cell[face]]) - np.einsum("ij,ij->i", ways[face], normal[contact])
     found = link[contact[np.lexsort((misfit, face))[np.cumsum(stop - first) - (stop - first)]]]
-    surface, facing = np.where(found < 0, -1, links.surface[found]), np.zeros(len(rows), bool)
-    for number in np.unique(surface[wanted[surface]]):  # each place has a face from either side
-        own = surface == number
-        facing[own] = ways[own] @ np.linalg.eigh(ways[own].T @ ways[own])[1][:, -1] > 0
+    facing = _of_one_side(ways, np.where(found < 0, -1, links.surface[found]))
     return faces.take(np.flatnonzero(facing)), found[facing]
+
+
+def _of_one_side(normals: Floats, surface: Ints) -> Bools:
+    """Where each place on a surface has a face from either side: those that look one way. -1 is no surface."""
+    facing = np.zeros(len(surface), bool)
+    for number in np.unique(surface[surface >= 0]):
+        own = normals[surface == number]
+        facing[surface == number] = own @ (np.linalg.eigh(own.T @ own)[1][:, -1] + _ASKEW) > 0
+    return facing
 
 
 def well_paths(cells: VolumeMesh | Grid) -> dict[str, Floats]:

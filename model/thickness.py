@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..kernels.spatial.nearest import index_shapes, nearest
+from ..kernels.spatial.nearest import Shapes, index_shapes, nearest
 from ..kernels.spatial.rays import first_hits
 from .arrays import Floats, Ints, area_vectors, lengths
 
@@ -28,18 +28,19 @@ def thickness_within(points: Floats, hull: Ints, probes: Floats) -> Floats:
 
     The triangles of `hull` are wound outwards. Parts of the volume that touch count as one.
     """
-    if not len(hull):
-        return np.zeros(len(probes))
-    shapes, rise = index_shapes(points, np.ascontiguousarray(hull)), area_vectors(points[hull])[:, 2]
-    step, reaches = _STEP * float(np.linalg.norm(np.ptp(points, axis=0))), np.zeros((2, len(probes)))
-    for reach, way in zip(reaches, (1.0, -1.0), strict=True):
+    rise, reaches = area_vectors(points[hull])[:, 2], np.zeros((2, len(probes)))
+    if not ((rise > 0).any() and (rise < 0).any()):
+        return reaches[0]
+    roof, floor = (index_shapes(points, np.ascontiguousarray(hull[own])) for own in (rise > 0, rise < 0))
+    step = _STEP * float(np.linalg.norm(np.ptp(points, axis=0)))
+    for reach, way, exits, entries in zip(reaches, (1.0, -1.0), (roof, floor), (floor, roof), strict=True):
         rows, beyond = np.arange(len(probes)), 0.0
         while len(rows):
             starts = probes[rows] + np.outer(way * (reach[rows] + beyond), (0, 0, 1))
-            hit, distance = first_hits(shapes, starts, np.tile((0, 0, way), (len(rows), 1)), np.full(len(rows), -1))
-            leaves = (hit >= 0) & (way * rise[hit] > 0)
-            rows = rows[leaves]
-            reach[rows] += beyond + distance[leaves]
+            out, into = (_distances(own, starts, way) for own in (exits, entries))
+            inside = np.isfinite(out) & (out <= into + step)
+            rows = rows[inside]
+            reach[rows] += beyond + out[inside]
             beyond = step
     return np.where(reaches.all(axis=0), reaches.sum(axis=0), 0.0)
 
@@ -48,6 +49,10 @@ def drop_to(points: Floats, triangles: Ints, probes: Floats) -> Floats:
     """How far below each probe the next of these triangles lies; NaN if none does."""
     if not len(triangles):
         return np.full(len(probes), np.nan)
-    down = np.tile((0.0, 0.0, -1.0), (len(probes), 1))
-    hit, distance = first_hits(index_shapes(points, triangles), probes, down, np.full(len(probes), -1))
-    return np.where(hit >= 0, distance, np.nan)
+    distance = _distances(index_shapes(points, triangles), probes, -1.0)
+    return np.where(np.isfinite(distance), distance, np.nan)
+
+
+def _distances(shapes: Shapes, starts: Floats, way: float) -> Floats:
+    """To the first triangle straight up, or with -1 down; infinite if there is none."""
+    return first_hits(shapes, starts, np.tile((0.0, 0.0, way), (len(starts), 1)), np.full(len(starts), -1))[1]

@@ -62,7 +62,7 @@ def test_depth_dip_and_thickness_are_attributes_of_the_right_value():
     assert not any(own.properties for own in selected_model().surfaces)
 
 
-@pytest.mark.parametrize("sort", ["tetrahedra", "layered", "voronoi"])
+@pytest.mark.parametrize("sort", ["tet", "layered", "voronoi"])
 def test_a_cell_has_the_thickness_of_its_layer_and_the_dip_of_its_horizon(sort):
     add(model := wedge())
     ops.mesh_volume(size=150, cells=sort)
