@@ -10,6 +10,7 @@ import numpy as np
 from bpy.types import Context
 from mathutils import Vector
 
+from ..formats.pictures import palette
 from ..formats.pictures.block_diagram import INCHES, Diagram, write_diagram
 from ..formats.pictures.projection import Projection
 from ..model.arrays import Floats
@@ -52,6 +53,7 @@ def make_figure(context: Context, paths: Sequence[Path], style: Style) -> tuple[
     space = viewport.space_at_hand(context)
     if style.see_through is None:
         style = style._replace(see_through=bool(space and space.shading.show_xray))
+    sight = _with_plain_walls(sight) if style.see_through else sight
     wired = bool(space and space.overlay.show_wireframes)
     drawings = [own for part in sight.parts for own in _drawn(part, projection, style, inch, depth, wired)]
     render = picture.rendered(drawings, window, pixels, _LINE * inch)
@@ -79,6 +81,22 @@ def _boxed(sight: Sight) -> tuple[Sight, Floats]:
             part, names[name] = part._replace(lines=lines), max(lines.reshape(-1, 3), key=lambda place: place[2])
         parts.append(part)
     return sight._replace(parts=parts, names=[*names.items()]), box
+
+
+def _with_plain_walls(sight: Sight) -> Sight:
+    """Seen through each other, six walls of six colours would tint all within them."""
+    parts, names = [], set()
+    for part in sight.parts:
+        if _is_wall(part) and coloring.mode_of(members.root_of(part.obj) or part.obj) == "SURFACE":
+            names.add(members.model_name(part.obj))
+            grey = np.broadcast_to((*palette.KINDS["boundary"], 1.0), part.drawing.colors.shape)
+            part = part._replace(drawing=part.drawing._replace(colors=grey))
+        parts.append(part)
+    return sight._replace(parts=parts, keys=[key for key in sight.keys if key.name not in names])
+
+
+def _is_wall(part: Part) -> bool:
+    return bool(records.peek(part.obj, records.SURFACE).get("kind") == "boundary")
 
 
 def _below(segments: Floats, top: float) -> Floats:
@@ -122,7 +140,7 @@ def _drawn(
         drawing = part.drawing._replace(points=projection(part.drawing.points))
         if not (_wants_edges(part, drawing, inch, wired) if style.edges is None else style.edges):
             drawing = drawing._replace(sides=np.where(drawing.sides == EDGE, UNDRAWN, drawing.sides))
-        is_rock = part.of_cells or records.peek(part.obj, records.SURFACE).get("kind") == "boundary"
+        is_rock = part.of_cells or _is_wall(part)
         drawings.append(
             _faded(drawing, np.where(part.drawn == 0, _VEIL, 1.0)) if style.see_through and is_rock else drawing
         )

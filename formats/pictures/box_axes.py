@@ -20,6 +20,7 @@ _LETTER, _LINE = 0.071, 0.13  # the width of a digit and the height of a line, i
 _TICK, _GAP = 0.05, 0.04
 _SHORTEST = 0.12  # an axis that is shorter on the page is seen end on, or is flat, and has no room for a number
 _MOST_TICKS = 7
+_LEANING = 0.3  # the sine of an axis's slope up to which a number, centred on its tick, stays clear of it
 
 
 class Ruler(NamedTuple):
@@ -101,7 +102,7 @@ def _draw_numbers(page: Axes, ruler: Ruler, taken: list[Floats]) -> list[Floats]
 
 def _leaning(ruler: Ruler) -> Floats:
     """From the point of a number that touches its tick to its middle, in halves of its size."""
-    return np.where(np.abs(ruler.outwards) > 0.1, np.sign(ruler.outwards), 0.0)
+    return np.where(np.abs(ruler.outwards) > _LEANING, np.sign(ruler.outwards), 0.0)
 
 
 def _draw_title(page: Axes, ruler: Ruler, title: str) -> Floats:

@@ -43,8 +43,8 @@ def colors_on(mesh):
 
 
 def wedge():
-    """A box with a plane horizon that sinks from z = -20 in the west to -320 in the east."""
-    return layer_cake(lambda u, v: [-20 - 300 * u], cells=4)
+    """A box with a plane horizon that sinks from z = -100 in the west to -400 in the east."""
+    return layer_cake(lambda u, v: [-100 - 300 * u], cells=4)
 
 
 def test_depth_dip_and_thickness_are_attributes_of_the_right_value():
@@ -54,7 +54,7 @@ def test_depth_dip_and_thickness_are_attributes_of_the_right_value():
         ops.color_by(by=mode)
     horizon = next(obj for obj in members.surfaces_of(root) if 1 < values(obj, "dip").min() < 89)
     depth, corner = values(horizon, "depth"), attributes.indices(horizon.data.loops, "vertex_index")
-    assert (depth.min(), depth.max()) == pytest.approx((20, 320))
+    assert (depth.min(), depth.max()) == pytest.approx((100, 400))
     assert values(horizon, "dip") == pytest.approx(np.degrees(np.arctan(300 / np.ptp(model.bounds[:, 0]))), abs=1e-3)
     assert values(horizon, "thickness") == pytest.approx(DEPTH - depth[corner], abs=4)
     assert bar(root)[1:3] == pytest.approx((0, DEPTH), abs=1e-3)
@@ -69,7 +69,7 @@ def test_a_cell_has_the_thickness_of_its_layer_and_the_dip_of_its_horizon(sort):
     obj, (x0, x1) = bpy.context.active_object, model.bounds[:, 0]
     ops.color_by(by="THICKNESS")
     x, _, z = volumes.read_volume(obj).centres[values(obj, "cell")].T
-    depth = 20 + 300 * (x - x0) / (x1 - x0)
+    depth = 100 + 300 * (x - x0) / (x1 - x0)
     assert values(obj, "thickness") == pytest.approx(np.where(-z < depth, depth, DEPTH - depth), abs=0.1)
     ops.color_by(by="DIP")
     assert values(obj, "dip") == pytest.approx(np.degrees(np.arctan(300 / (x1 - x0))), abs=1e-3)

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 from mathutils import Euler
 from matplotlib.image import imread
-from scene_helpers import add, scene_state
+from scene_helpers import add, head, scene_state
 
 import stratamesh as sm
 from stratamesh import cli
 from stratamesh.formats.pictures import palette
-from stratamesh.scene import figure, layers, members, placement, records, sight, viewport, volumes
+from stratamesh.scene import figure, layers, members, placement, records, sight, surface_values, viewport, volumes
 
 ops = bpy.ops.stratamesh
 
@@ -90,6 +90,15 @@ def test_it_shows_what_is_seen_and_leaves_only_a_camera_and_a_light(example, mad
     )
     assert (set(bpy.data.objects.keys()) - {"Figure Camera", "Figure Light"}, set(bpy.data.meshes.keys())) == before
     assert (len(bpy.data.scenes), len(bpy.data.cameras), len(bpy.data.images)) == (1, 1, 2)
+
+
+def test_faults_are_seen_through_the_walls(example, made):
+    add(example)
+    members.set_hidden(bpy.context, surface_values.of_kind(head(), "horizon", "unconformity"), True)
+    diagram, render = made(view="MAP", see_through="ON")
+    assert [key.name for key in diagram.keys] == ["West fault", "East fault"]
+    assert pixel_at(diagram, render, (512_300, 6_782_000, 0))[3] < 0.5
+    assert pixel_at(diagram, render, (514_200, 6_782_000, 0))[3] == 1
 
 
 def test_a_section_brings_its_legend_and_its_handle_is_left_out(example):
