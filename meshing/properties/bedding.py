@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels.spatial.nearest import index_shapes, nearest
+from ...kernels.spatial.rays import first_hits
 from ...model.arrays import Bools, Floats, Ints, area_vectors, as_ints, unit_vectors
 from ...model.cells import Cells
 from ...model.errors import OptionError
@@ -20,6 +21,7 @@ from .outline import level_planes, planes_through
 
 TOP, BASE = 0, 1
 _PROBES = 200  # cells of a layer: enough for its median thickness to within a few per cent
+_SQUARE = 0.99  # the cosine of 8 degrees: the faces of a smooth horizon seldom turn by more
 _LEVEL = 1 - 1e-9  # the upward part of the normal of a box's lid
 
 
@@ -33,9 +35,35 @@ class _Faces(NamedTuple):
     surface: Ints
 
 
+class _Horizons:
+    """Some of the faces, with their planes. The last plane is NaN, for a region that has none of them."""
+
+    def __init__(self, faces: _Faces, rows: Ints, regions: int) -> None:
+        triangles, self.region = as_ints(faces.triangles[rows]), np.r_[faces.region[rows], -1]
+        self.by_region = index_shapes(faces.points, triangles, self.region[:-1], regions)
+        self.together = index_shapes(faces.points, triangles)
+        self.planes = np.vstack([planes_through(faces.points[triangles[:, 0]], -faces.outward[rows]), [np.nan] * 4])
+
+    def facing(self, points: Floats, region: Ints) -> Ints:
+        """The nearest face of each point's region, or -1.
+
+        Where a fault ends within a region, that may lie beyond the fault. So if the point is not square to it, the
+        face that is met across the beds comes first.
+        """
+        face, foot, distance = nearest(self.by_region, points, region)
+        rows = np.flatnonzero(face >= 0)
+        inward = self.planes[face[rows], :3]
+        askew = np.einsum("ij,ij->i", points[rows] - foot[rows], inward) < _SQUARE * distance[rows]
+        rows = rows[askew]
+        met = first_hits(self.together, points[rows], -inward[askew], np.full(len(rows), -1))[0]
+        face[rows] = np.where(self.region[met] == region[rows], met, face[rows])
+        return face
+
+
 class Bedding:
     def __init__(self, cells: Cells) -> None:
         self.cells = cells
+        self._scales: dict[int, tuple[float, float]] = {}
         self._planes, self._known = np.empty((len(cells), 2, 4)), np.zeros(len(cells), bool)
 
     def planes(self, cell: Ints) -> Floats:
@@ -52,11 +80,10 @@ class Bedding:
 
     def near(self, points: Floats, region: Ints) -> Floats:
         """As `planes`, for points whose regions are known."""
-        shapes, planes = self._index
-        order = np.lexsort((_along_a_curve(points), region))  # each search starts from the answer before it
-        found = np.empty((len(points), 2, 4))
-        for side in (TOP, BASE):
-            found[order, side] = planes[nearest(shapes, points[order], 2 * region[order] + side).triangle]
+        order = np.argsort(_along_a_curve(points) + region * (8 * len(points)))  # a search starts from the last
+        points, region, found = points[order], region[order], np.empty((len(points), 2, 4))
+        for side, horizons in enumerate(self._sides):
+            found[order, side] = horizons.planes[horizons.facing(points, region)]
         return found
 
     def levels(self, points: Floats, planes: Floats, layer: int) -> Floats:
@@ -64,7 +91,9 @@ class Bedding:
 
         Between two horizons the beds share the room. Beside only one, they are parallel to it. With none they are flat.
         """
-        (down, up), (thickness, highest) = _distances(points, planes).T, self._scale(layer)
+        if layer not in self._scales:
+            self._scales[layer] = self._scale(layer)
+        (down, up), (thickness, highest) = _distances(points, planes).T, self._scales[layer]
         with np.errstate(invalid="ignore"):
             both = np.where(down + up == 0, 0.5, down / (down + up))
         for fallback in (down / thickness, 1 - up / thickness, (highest - points[:, 2]) / thickness):
@@ -83,16 +112,14 @@ class Bedding:
         return float(thickness or np.cbrt(self.cells.volumes[cell].max())), float(z.max())
 
     @cached_property
-    def _index(self) -> tuple:
-        """The faces, grouped by region and side, and their planes. The last plane is for a side that has none."""
+    def _sides(self) -> list[_Horizons]:
+        """The tops and the bases."""
         cells = self.cells
         faces = _of_voronoi_cells(cells) if isinstance(cells, VoronoiGrid) else _of_mesh(cells)
-        faces = _Faces(faces.points, *(own[faces.outward.any(axis=1)] for own in faces[1:]))
         # A horizon is a region's top as a whole, also where it is overturned.
         pair = np.unique(faces.surface * len(cells.regions) + faces.region, return_inverse=True)[1]
-        side = np.where(np.bincount(pair, faces.outward[:, 2])[pair] > 0, TOP, BASE)
-        shapes = index_shapes(faces.points, as_ints(faces.triangles), 2 * faces.region + side, 2 * len(cells.regions))
-        return shapes, np.vstack([planes_through(faces.points[faces.triangles[:, 0]], -faces.outward), [np.nan] * 4])
+        on_top, sound = np.bincount(pair, faces.outward[:, 2])[pair] > 0, faces.outward.any(axis=1)
+        return [_Horizons(faces, np.flatnonzero(own & sound), len(cells.regions)) for own in (on_top, ~on_top)]
 
 
 def normals_of(points: Floats, planes: Floats) -> Floats:

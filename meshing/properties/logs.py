@@ -8,16 +8,17 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
-from ...kernels.fitting.interpolation import Interpolant
-from ...kernels.fitting.variogram import Variogram
+from ...kernels.fitting.interpolation import GLOBAL_LIMIT, Interpolant
+from ...kernels.fitting.variogram import MODELS, Variogram
 from ...kernels.graphs.components import members
 from ...model.arrays import Floats, Ints
 from ...model.errors import OptionError
 from ...model.survey import Log, Well
 from ..paths import unit_factor
 from .laws import Task, require_mean
-from .outline import regions_in
+from .outline import regions_along
 from .places import Places, Rock
 from .samples import SCALES
 
@@ -27,6 +28,7 @@ _READINGS = 20_000  # along a well at most, which gives a layer of 1% of its len
 _SPARSE = 0.005  # of a log's length: it is linear between samples further apart. Closer ones keep beds sharp
 _STRETCH = 0.02  # of the range: a well that runs within a slice gives a datum for each such length
 _NUGGET = 1e-6  # of the sill: it lets two wells at one place differ
+_AT_ONCE = 30_000  # distances, which then stay in the processor's cache
 _UNLOGGED = 0.1  # of a layer's samples: if more lie in slices that no well logs, the user is told
 
 
@@ -45,6 +47,7 @@ class Logs:
     def __init__(self, source: object, wells: Sequence[Well], name: str, mean: str, reach: float | None) -> None:
         self.source, self.wells, self.name, self.mean, self.reach = source, wells, name, mean, reach
         self._layers: dict[int, Readings] | None = None
+        self._logged: dict[int, Ints] = {}  # the slices of each layer that have readings
         self._slices: dict[tuple[int, int], tuple[Floats, Floats]] = {}
 
     def __call__(self, task: Task, places: Places) -> Floats:
@@ -61,7 +64,7 @@ class Logs:
     def _in_layer(self, task: Task, layer: int, readings: Readings, places: Places) -> Floats:
         bedding = task.rock.bedding
         slices = _slice(bedding.levels(places.points, bedding.planes(places.cell), layer))
-        logged, plan = np.unique(readings.slice), self._on_map(places.points)
+        logged, plan = self._logged[layer], self._on_map(places.points)
         closest = np.searchsorted((logged[1:] + logged[:-1]) / 2, slices)
         if (np.abs(logged[closest] - slices) > 1).mean() > _UNLOGGED:
             task.rock.warnings.append(
@@ -109,7 +112,7 @@ class Logs:
         depths = [_stations(log) for log in logs]
         points = np.vstack([own.at(at) for own, at in zip(self.wells, depths, strict=True)]) * factor
         well = np.repeat(np.arange(len(logs)), [len(at) for at in depths])
-        region, cell = regions_in(cells, points)
+        region, cell = regions_along(cells, points)
         layers = np.array([*(cells.layers.index(own.layer) for own in cells.regions), -1])[region]
         each = zip(logs, depths, np.split(layers, np.cumsum(np.bincount(well))[:-1]), strict=True)
         values = np.concatenate([_readings(*own, discrete) for own in each])
@@ -123,6 +126,7 @@ class Logs:
             own = np.flatnonzero(used & (layers == layer))
             planes = rock.bedding.near(points[own], region[own]) if cell is None else rock.bedding.planes(cell[own])
             slices = _slice(rock.bedding.levels(points[own], planes, layer))
+            self._logged[layer] = np.unique(slices)
             found[layer] = Readings(self._on_map(points[own]), slices, well[own], values[own])
         return found
 
@@ -165,8 +169,14 @@ def _readings(log: Log, at: Floats, layer: Ints, discrete: bool) -> Floats:
 
 def _ordinary_kriging(data: Floats, values: Floats, plan: Floats) -> Floats:
     """Of each column of (n, k) values, with an exponential variogram. Places are in ranges."""
-    if len(data) == 1:
-        return np.broadcast_to(values, (len(plan), values.shape[1]))
-    both, basis = np.vstack([data, plan]), Variogram("exponential", 1.0, 1.0, _NUGGET).basis()
-    bounds = np.array([both.min(axis=0), both.max(axis=0)])
-    return np.column_stack([Interpolant(data, own, basis, bounds)(plan) for own in values.T])
+    if len(data) > GLOBAL_LIMIT:
+        both, basis = np.vstack([data, plan]), Variogram("exponential", 1.0, 1.0, _NUGGET).basis()
+        bounds = np.array([both.min(axis=0), both.max(axis=0)])
+        return np.column_stack([Interpolant(data, own, basis, bounds)(plan) for own in values.T])
+    # One system then serves all places, with none of the search and the blending that take most of the time there.
+    variogram = MODELS["exponential"]
+    system = np.pad(variogram(cdist(data, data)) - _NUGGET * np.eye(len(data)), (0, 1), constant_values=1)
+    system[-1, -1] = 0
+    weights = np.linalg.solve(system, np.pad(values, ((0, 1), (0, 0))))
+    parts = np.array_split(plan, 1 + len(plan) * len(data) // _AT_ONCE)
+    return np.vstack([variogram(cdist(part, data)) @ weights[:-1] + weights[-1] for part in parts])

@@ -14,6 +14,8 @@ from ...model.volume_mesh import VolumeMesh, triangulated
 from ...model.voronoi_grid import VoronoiGrid
 from ..locate import labels_at
 
+_STRIDE = 16  # steps along a path: a small part of any cell that matters
+
 
 class Outline(NamedTuple):
     """Each region is closed by triangles of its own, which are wound outwards."""
@@ -39,14 +41,22 @@ def outline_of(cells: Cells) -> Outline:
     return Outline(as_ints(triangles), cells.region[slots[face] // width])
 
 
-def regions_in(cells: Cells, points: Floats) -> tuple[Ints, Ints | None]:
-    """The region that holds each point, or -1; and in a grid of columns, the cell."""
+def regions_along(cells: Cells, points: Floats) -> tuple[Ints, Ints | None]:
+    """The region that holds each of some points in close steps along paths, or -1; and in columns, the cell."""
     if isinstance(cells, LayeredGrid):
-        cell = cells.locate(points)
+        cell = _cells_along(cells, points)
         return np.where(cell < 0, -1, cells.region[cell]), cell
     triangles, region = outline_of(cells)
     found = labels_at(cells.points, triangles, np.column_stack([np.full(len(region), -1), region]), points)
     return np.where(found < len(cells.regions), found, -1), None
+
+
+def _cells_along(grid: LayeredGrid, points: Floats) -> Ints:
+    """The points between two that are in one cell are in it too."""
+    marks = grid.locate(np.vstack([points[::_STRIDE], points[-1]]))
+    cell, changes = (np.repeat(own, _STRIDE)[: len(points)] for own in (marks[:-1], marks[:-1] != marks[1:]))
+    cell[changes] = grid.locate(points[changes])
+    return cell
 
 
 def level_planes(grid: LayeredGrid, column: Ints, level: Ints) -> Floats:

@@ -102,6 +102,13 @@ def test_a_log_follows_its_layer_up_the_dip_and_over_the_fault(kind):
     assert not [own for own in found.report["warnings"] if "Sand" in own]
 
 
+def test_a_log_is_offset_by_a_fault_within_one_region():
+    cells, logs = faulted(), {"logs": [well("A", 210, 190, lambda t: t)]}
+    joined = cells.replace(region=np.array([cells.region[cells.layer == own][0] for own in range(3)])[cells.layer])
+    apart, within = (values(own, logs, samples=4)[in_layer(cells, "Sand")] for own in (cells, joined))
+    assert within == pytest.approx(apart, abs=0.01)
+
+
 def test_between_wells_it_is_ordinary_kriging():
     places, means = np.array([(110, 120), (820, 310), (410, 880.0)]), np.array([0.1, 0.3, 0.2])
     wells = [well(str(k), *place, lambda t, own=means[k]: own + 0 * t) for k, place in enumerate(places)]
