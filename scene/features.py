@@ -17,17 +17,16 @@ class Role(NamedTuple):
     title: str
     about: str
     icon: Any
-    color: tuple[float, float, float, float]
-    wire: bool  # drawn as edges, since it would hide much of the model
+    color: tuple[float, float, float, float]  # what would hide much of the model is translucent
 
 
 ROLES = {
-    "well": Role("Well", "A path that the cells follow", "EMPTY_SINGLE_ARROW", (0.9, 0.1, 0.1, 1), False),
-    "body": Role("Body", "Salt, ore or a cavern, as a region", "MESH_ICOSPHERE", (0.8, 0.3, 0.7, 1), False),
-    "tunnel": Role("Tunnel", "A body that is drawn as a path with a radius", "MESH_CYLINDER", (1, 0.7, 0.1, 1), False),
-    "fault": Role("Fault", "A surface that cuts the layers", "MESH_PLANE", (0.9, 0.2, 0.1, 1), True),
-    "refinement": Role("Refinement Zone", "A volume in which cells are finer", "MESH_GRID", (0.1, 0.6, 1, 1), True),
-    "domain": Role("Domain Box", "The volume to seal and to mesh", "MESH_CUBE", (0.2, 0.8, 0.3, 1), True),
+    "well": Role("Well", "A path that the cells follow", "EMPTY_SINGLE_ARROW", (0.9, 0.1, 0.1, 1)),
+    "body": Role("Body", "Salt, ore or a cavern, as a region", "MESH_ICOSPHERE", (0.8, 0.3, 0.7, 1)),
+    "tunnel": Role("Tunnel", "A body that is drawn as a path with a radius", "MESH_CYLINDER", (1, 0.7, 0.1, 1)),
+    "fault": Role("Fault", "A surface that cuts the layers", "MESH_PLANE", (0.9, 0.2, 0.1, 0.5)),
+    "refinement": Role("Refinement Zone", "A volume in which cells are finer", "MESH_GRID", (0.1, 0.6, 1, 0.35)),
+    "domain": Role("Domain Box", "The volume to seal and to mesh", "MESH_CUBE", (0.2, 0.8, 0.3, 1)),
 }
 SOLIDS = ("body", "tunnel", "fault")  # these become surfaces of the model
 SIZED = ("well", *SOLIDS, "refinement")  # these can ask for a size of cell
@@ -74,7 +73,8 @@ def add_feature(context: Context, role: str, name: str, root: Object | None, ext
         obj = bpy.data.objects.new(name, {"body": _ball, "fault": _sheet}.get(role, _box)(name))
         obj.scale = extents
     obj.parent, obj.color = root, ROLES[role].color
-    obj.display_type, obj.show_all_edges = "WIRE" if ROLES[role].wire else "SOLID", True
+    obj.display_type = "WIRE" if role == "domain" else "SOLID"  # its faces would take every click
+    obj.show_all_edges = True
     obj.hide_render = True  # a figure shows it as a part of the cells
     (root.users_collection[0] if root else context.scene.collection).objects.link(obj)
     records.store(obj, records.FEATURE, {"added": True})

@@ -14,6 +14,9 @@ _HALVINGS = 6  # of the room asked for: a layer that dips at 30 degrees and is 1
 _SITES = (2_000, 12_000)  # as mesh_volume chooses them
 _FINER = 3.0  # cells at a feature, against those elsewhere: plain to see, at about twice the cells
 _WELLHEAD = 0.02  # of the depth, above the ground: a head that is exactly on it would be rounded to either side
+_RAISES = (0.0, 0.06, -0.06, 0.12, -0.12, 0.18, -0.18, 0.24, -0.24)  # of the depth: tried for a tunnel, in this order
+_SHORTENINGS = (1.0, 0.85, 0.7)  # likewise, of its length
+_STATIONS = 35  # along a tunnel: about a radius apart
 
 
 class Wish(NamedTuple):
@@ -53,7 +56,8 @@ def site_for(role: str, earlier: int, model: Model | None, bounds: Floats) -> Si
         return Site(head, (thickness, rounded(0.8 * depth), thickness), dip=90, size=rounded(fine))
     if role == "tunnel":
         bore = rounded(min(north, depth / 5))
-        return Site(middle, (bore, rounded(east), bore), azimuth=90, size=rounded(min(fine, bore / 2)))
+        height, length = (middle[2], east) if model is None else _clear_run(model, middle, east, bore, depth)
+        return Site(np.r_[place, height], (bore, rounded(length), bore), azimuth=90, size=rounded(min(fine, bore / 2)))
     if role == "fault":
         return Site(middle, (rounded(north), rounded(min(0.7 * depth, 2 * east)), 1.0), azimuth=90, dip=60)
     extents = (rounded(east), rounded(north), rounded(min(0.5 * depth, 0.75 * east)))
@@ -63,6 +67,18 @@ def site_for(role: str, earlier: int, model: Model | None, bounds: Floats) -> Si
 def rounded(length: float) -> float:
     """To two figures, as a person would choose it."""
     return float(f"{length:.2g}")
+
+
+def _clear_run(model: Model, middle: Floats, length: float, bore: float, depth: float) -> tuple[float, float]:
+    """A height and a length that keep a tunnel clear of surfaces: grazing one, or ending in one, cuts slivers."""
+    from ..kernels.spatial.nearest import index_shapes, nearest
+
+    runs = list(product(middle[2] + depth * np.array(_RAISES), length * np.array(_SHORTENINGS)))
+    along = np.linspace(-0.5, 0.5, _STATIONS)
+    places = np.array([(middle[0] + share * run, middle[1], height) for height, run in runs for share in along])
+    near = nearest(index_shapes(model.points, model.triangles), places).distance.reshape(len(runs), -1) < bore
+    height, run = runs[np.argmin(near.sum(axis=1) + _STATIONS * near[:, [0, -1]].any(axis=1))]
+    return float(height), float(run)
 
 
 def _cell_size(model: Model | None, bounds: Floats) -> float:
