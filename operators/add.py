@@ -7,7 +7,7 @@ from bpy.props import EnumProperty, FloatProperty, FloatVectorProperty, StringPr
 from bpy.types import Context, Object
 
 from ..model.errors import OptionError
-from ..scene import features, members, records, viewport
+from ..scene import features, lineage, members, records, viewport
 from ..scene.exact_box import as_typed, get_box
 from ..scene.feature_settings import turn
 from ..scene.features import ROLES
@@ -55,19 +55,20 @@ class Adding(Action):
     def site(self, context: Context, heads: list[Object], model: "Model | None", bounds: "Floats") -> "Site":
         from ..scene.siting import site_for
 
-        return site_for(self.role, len(members.with_role(heads, self.role)), model, bounds)
+        return site_for(self.role, len(lineage.all_features(heads, self.role)), model, bounds)
 
     def added(self, context: Context, obj: Object) -> None:
         self.say(f"Added {obj.name!r}. Drag it into place, or use the fields under Add")
 
 
 def hosts(context: Context) -> list[Object]:
-    """The heads that a new feature is for. With nothing selected, they are the one model in view."""
+    """The heads that a new feature is for. With nothing selected, they are the one model or the meshes in view."""
     if heads := members.selected_heads(context):
         return heads
     if len(shown := _models_in_view(context)) > 1:
         raise OptionError(f"Select the model to add it to: {', '.join(root.name for root in shown)}")
-    return shown
+    plain = [obj for obj in context.view_layer.objects if obj and obj.type == "MESH" and records.VIEW not in obj]
+    return shown or sorted((obj for obj in plain if obj.visible_get()), key=lambda obj: obj.name)
 
 
 def _surroundings(context: Context, heads: list[Object]) -> tuple["Model | None", "Floats"]:
@@ -86,7 +87,7 @@ def _surroundings(context: Context, heads: list[Object]) -> tuple["Model | None"
 
 
 def _adding(role: str) -> type:
-    about = "The length of an edge there. By default a third of that elsewhere, and none at a body or a fault"
+    about = "The length of an edge there. By default a third of that elsewhere, and none at a fault"
     fields = {
         "role": role,
         "bl_idname": f"stratamesh.add_{role}",
@@ -109,7 +110,7 @@ class STRATAMESH_OT_add_domain(Adding, bpy.types.Operator):
 
         from ..scene.siting import Site
 
-        if earlier := members.with_role(heads, "domain"):
+        if earlier := lineage.features_for(heads, "crop") if heads else members.with_role([], "domain"):
             raise OptionError(f"The model has a domain already: {earlier[0].name!r}. Move that one, or delete it")
         self._box, self._rotation = _first_box(context, heads, model, bounds)
         limits = np.reshape(self._box, (3, 2))

@@ -8,7 +8,7 @@ from bpy.types import Context, Event, Object
 
 from ..model.errors import Cancelled, StratameshError
 from ..model.report import Report
-from ..scene import history, jobs, members, viewport
+from ..scene import history, jobs, lineage, members, viewport
 from ..scene.exact_box import as_typed
 from ..scene.names import printable
 
@@ -117,8 +117,8 @@ class LongAction(Action):
         from ..scene.changes import Inspector
 
         inspector = Inspector(context)
-        whys = {obj.name: inspector.why_stale(obj) for obj in holders}
-        self._stale = [f"{name!r} is out of date: {why}. Use Update" for name, why in whys.items() if why]
+        whys = {obj: inspector.why_stale(obj) for obj in holders}
+        self._stale = [f"{obj.name!r} is out of date: {why}. {lineage.cure(obj)}" for obj, why in whys.items() if why]
 
     @property
     def hides_source(self) -> bool:

@@ -14,7 +14,7 @@ from ..scene.jobs import Work
 from ..tasks.files import write_connections
 from ..tasks.verbs import diagram
 from ..verbs.faults import JUXTAPOSE
-from .fault_options import FaultAction, FaultExport, faults_of, selected_view
+from .fault_options import FaultAction, FaultExport, faults_of, selected_picture, selected_view
 from .verb import HIDE_INPUT, runs
 
 
@@ -51,6 +51,7 @@ class STRATAMESH_OT_export_juxtaposition(FaultExport, bpy.types.Operator):
         if path.suffix.lower() != ".csv":
             raise WriteError(f"Cannot write the table to {path}: its name must end in .csv")
         formats.writer_for(path, "Juxtaposition")
+        self.warn_if_stale(context, [*filter(None, [selected_picture(context, ALLAN)])])
         return partial(write_connections, view["report"], path)
 
 

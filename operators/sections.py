@@ -163,6 +163,7 @@ class STRATAMESH_OT_export_section(OnSelection, SavingPicture, bpy.types.Operato
         if section and not any(own.name in options for own in _PLACING):
             sources = section_links.sources_of(section)
             options |= sections.place(section, context.evaluated_depsgraph_get())
+        self.warn_if_stale(context, sources)
         data = sections.data_of(sources)
         data, options["color_by"], drawn = section_export.as_colored(sources[0], data, options.get("color_by", ""))
         options["wells"] = self._wells(context, sources[0], options.get("wells", ""), data.unit)
@@ -197,6 +198,7 @@ class STRATAMESH_OT_export_allan(SavingPicture, bpy.types.Operator):
         SECTION.require(options := typed(self, [EXAGGERATION]))
         if not (obj := selected_picture(context, ALLAN)):
             raise OptionError("Select a juxtaposition diagram. Faults > Juxtaposition makes one")
+        self.warn_if_stale(context, [obj])
         return partial(tasks.export_allan, read_allan(obj, options.get("exaggeration", 1.0)), self.path)
 
 

@@ -7,7 +7,7 @@ from bpy.props import BoolProperty, StringProperty
 from bpy.types import Context, Event, Object
 
 from ..model.errors import OptionError
-from ..scene import members, records, viewport, volumes
+from ..scene import features, lineage, members, records, viewport, volumes
 from .base import Action
 
 
@@ -37,6 +37,7 @@ class STRATAMESH_OT_show_model(Action, bpy.types.Operator):
         wells = [obj for root in chosen if members.only_points(root) for obj in members.meshes_of(root)]
         surfaces = list({*members.surfaces_of(*chosen), *wells})
         members.set_hidden(context, [*surfaces, *chosen], False)
+        features.show_only(context, lineage.all_features(chosen))
         members.select_only(context, chosen)
         if surfaces:
             viewport.keep_in_sight(context, surfaces)

@@ -17,7 +17,7 @@ class STRATAMESH_OT_add_surface(EditAction, bpy.types.Operator):
     seals = True
 
     def chosen(self, context: Context) -> dict[str, Any]:
-        heads = sorted(members.selected_heads(context), key=lambda head: not _is_sealed(head))
+        heads = sorted(members.selected_heads(context), key=lambda head: not members.is_sealed(head))
         if not self.new and len(heads) != 2:
             raise OptionError("Choose the object with the new surface")
         return super().chosen(context) | {"new": self.new or heads[1].name}
@@ -34,18 +34,13 @@ class STRATAMESH_OT_reseal(EditAction, bpy.types.Operator):
     seals = True
 
 
-def _is_sealed(head: bpy.types.Object) -> bool:
-    measured = records.peek(head, records.QUALITY)
-    return bool(measured.get("regions")) and not measured.get("open")
-
-
 def is_stale(context: Context) -> bool:
     """Whether the selected model was sealed, and has been edited by hand since."""
     from ..scene import freshness
 
     heads = members.selected_heads(context)
     measured = records.peek(heads[0], records.QUALITY) if len(heads) == 1 else {}
-    if not measured or not (_is_sealed(heads[0]) or records.peek(heads[0], records.MODEL).get("region_names")):
+    if not measured or not (members.is_sealed(heads[0]) or records.peek(heads[0], records.MODEL).get("region_names")):
         return False
     return freshness.is_stale(heads, measured["fingerprint"]) or bool(measured.get("open"))
 

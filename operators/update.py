@@ -20,7 +20,7 @@ class STRATAMESH_OT_update(LongAction, bpy.types.Operator):
 
     bl_idname = "stratamesh.update"
     bl_label = "Update"
-    needs_faces = False
+    needs_faces = needs_selection = False  # a feature of plain meshes selects no model
     shows_result = False
 
     discard_edits: BoolProperty(
@@ -127,7 +127,7 @@ def notice(context: Context) -> str:
     if why := reason(context):
         return f"Out of date: {why}. Use Update"
     stale = [(obj, why) for obj in lineage.pictures_at_hand(context) if (why := freshness.why_stale(obj))]
-    return f"{stale[0][0].name!r} is out of date: {stale[0][1]}. Make it again" if stale else ""
+    return f"{stale[0][0].name!r} is out of date: {stale[0][1]}. {lineage.cure(stale[0][0])}" if stale else ""
 
 
 CLASSES = (STRATAMESH_OT_update, STRATAMESH_OT_show_cells, STRATAMESH_OT_show_source)

@@ -6,12 +6,15 @@ import bpy
 from bpy.types import Context, UILayout
 
 from ..operators.add import may_have_role
-from ..scene import members
+from ..scene import members, records
 from ..scene.feature_settings import fields_for
 from ..scene.features import ROLES, SIZED
 from .widgets import Sidebar
 
 _SHORT = {"refinement": "Refine", "domain": "Domain"}  # half a sidebar holds about eight letters
+_EDGE = 2.0  # pixels
+
+_handlers: list[Any] = []
 
 
 class STRATAMESH_MT_add(bpy.types.Menu):
@@ -53,6 +56,34 @@ class STRATAMESH_PT_add(Sidebar, bpy.types.Panel):
     def draw(self, context: Context) -> None:
         draw_add(self.layout, context)
         draw_feature(self.layout, context)
+
+
+def _draw_domains() -> None:
+    """Blender draws the edges of a box that is not selected in black, like those of the model."""
+    import gpu
+    from gpu_extras.batch import batch_for_shader
+
+    context: Any = bpy.context
+    boxes = [obj for obj in context.visible_objects if members.role_of(obj) == "domain" and obj.type == "MESH"]
+    for box in boxes if context.space_data.overlay.show_overlays else ():
+        if box.select_get() or not records.peek(box, records.FEATURE).get("added"):
+            continue
+        ends = [box.matrix_world @ box.data.vertices[end].co for edge in box.data.edges for end in edge.vertices]
+        shader: Any = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
+        shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])
+        shader.uniform_float("lineWidth", _EDGE)
+        shader.uniform_float("color", ROLES["domain"].color)
+        gpu.state.depth_test_set("NONE")
+        batch_for_shader(shader, "LINES", {"pos": ends}).draw(shader)
+
+
+def register() -> None:
+    _handlers.append(bpy.types.SpaceView3D.draw_handler_add(_draw_domains, (), "WINDOW", "POST_VIEW"))
+
+
+def unregister() -> None:
+    while _handlers:
+        bpy.types.SpaceView3D.draw_handler_remove(_handlers.pop(), "WINDOW")
 
 
 CLASSES = (STRATAMESH_MT_add, STRATAMESH_PT_add)

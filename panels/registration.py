@@ -10,7 +10,7 @@ import bpy
 from ..kernels.cache_folder import use_cache_folder
 from ..operators import sidebar, verb
 from ..scene import following, freshness, jobs, marks, warm_up
-from . import legend, menus, stale, verb_panels
+from . import add, legend, menus, stale, verb_panels
 
 _PACKAGE = __name__.rsplit(".", 2)[0]
 
@@ -100,7 +100,7 @@ def register() -> None:
         for cls in (*written, *verb.remaining(written), *verb_panels.remaining(written)):
             _register_class(cls)
         _register_class(sidebar.of_models())
-        for part in (menus, sidebar, freshness, following, stale, marks, jobs, warm_up):
+        for part in (menus, sidebar, freshness, following, add, stale, marks, jobs, warm_up):
             part.register()
     except BaseException:
         unregister()
@@ -111,7 +111,7 @@ def unregister() -> None:
     if not _registered:
         return
     atexit.unregister(unregister)
-    for part in (warm_up, jobs, marks, stale, freshness, following, sidebar, menus, legend):
+    for part in (warm_up, jobs, marks, stale, add, freshness, following, sidebar, menus, legend):
         part.unregister()
     while _registered:
         cls = _registered.pop()

@@ -65,6 +65,13 @@ def take_role(obj: Object) -> None:
         collection.objects.unlink(obj)
 
 
+def show_only(context: Context, shown: Sequence[Object]) -> None:
+    """Hide the other features: they are drawn in front, and would seem to belong to any model."""
+    for obj in context.view_layer.objects:
+        if obj and members.role_of(obj):
+            obj.hide_set(obj not in shown)
+
+
 def add_feature(context: Context, role: str, name: str, root: Object | None, extents: Sequence[float]) -> Object:
     """Add one at the model's origin. `extents` are along its own axes, of which y is that of a well or a tunnel."""
     if role in ("well", "tunnel"):

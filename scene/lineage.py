@@ -126,6 +126,11 @@ def pictures_at_hand(context: Context) -> list[Object]:
     return [obj for obj in made if not can_be_updated(obj) and obj.visible_get()]
 
 
+def cure(holder: Object) -> str:
+    """What to tell the user of a result that is out of date."""
+    return "Use Update" if can_be_updated(holder) else "Make it again"
+
+
 def can_be_updated(holder: Object) -> bool:
     """A model or its cells can. A picture, or a grid of the user's own, is only marked."""
     making = making_of(holder) if volumes.CELLS in holder else None

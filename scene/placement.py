@@ -46,7 +46,7 @@ def hide_other_areas(context: Context, root: Object) -> None:
     origin = records.load(root, records.MODEL)["origin"]
     for other in members.roots(context):
         if records.load(other, records.MODEL)["origin"] != origin:
-            members.set_hidden(context, members.meshes_of(other), True)
+            members.set_hidden(context, [*members.meshes_of(other), *members.with_role([other])], True)
 
 
 def in_place(low: Sequence[float], high: Sequence[float]) -> Placement:

@@ -64,7 +64,7 @@ def visible(context: Context) -> list[Object]:
     """Boxes and handles that are drawn as wires are tools, and no part of a picture."""
     shaped = (obj for obj in context.view_layer.objects if obj and obj.type in members.SHAPED)
     seen = [obj for obj in shaped if obj.visible_get() and obj.display_type not in ("WIRE", "BOUNDS")]
-    return [obj for obj in seen if not is_own_handle(obj)]
+    return [obj for obj in seen if not is_own_handle(obj) and members.role_of(obj) not in ("refinement", "domain")]
 
 
 def gather(context: Context) -> Sight:

@@ -16,6 +16,7 @@ _FINER = 3.0  # cells at a feature, against those elsewhere: plain to see, at ab
 _WELLHEAD = 0.02  # of the depth, above the ground: a head that is exactly on it would be rounded to either side
 _RAISES = (0.0, 0.06, -0.06, 0.12, -0.12, 0.18, -0.18, 0.24, -0.24)  # of the depth: tried for a tunnel, in this order
 _SHORTENINGS = (1.0, 0.85, 0.7)  # likewise, of its length
+_ACROSS_A_BODY = 12  # edges: with fewer, its volume is off by more than the 0.5% at which meshing warns
 _STATIONS = 35  # along a tunnel: about a radius apart
 
 
@@ -61,7 +62,7 @@ def site_for(role: str, earlier: int, model: Model | None, bounds: Floats) -> Si
     if role == "fault":
         return Site(middle, (rounded(north), rounded(min(0.7 * depth, 2 * east)), 1.0), azimuth=90, dip=60)
     extents = (rounded(east), rounded(north), rounded(min(0.5 * depth, 0.75 * east)))
-    return Site(middle, extents, size=rounded(fine) if role == "refinement" else 0.0)
+    return Site(middle, extents, size=rounded(fine if role == "refinement" else min(fine, east / _ACROSS_A_BODY)))
 
 
 def rounded(length: float) -> float:

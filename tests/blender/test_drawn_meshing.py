@@ -73,6 +73,7 @@ def on_screen(root, points):
     return (CORNER + points - records.load(root, records.MODEL)["origin"]) * (1, 1, root.stratamesh.exaggeration)
 
 
+@pytest.mark.sweep
 def test_a_tunnel_and_a_well_reach_the_cells_of_the_example_with_no_typing():
     ops.load_example(raw=True)
     ops.add_tunnel()
@@ -83,6 +84,42 @@ def test_a_tunnel_and_a_well_reach_the_cells_of_the_example_with_no_typing():
     octagon = 2 * np.sqrt(2) * tunnel.radius**2
     assert volume_of(mesh, "Tunnel") == pytest.approx(octagon * tunnel.length, rel=0.03)
     assert list(mesh.wells) == ["Well"] and not why(volumes.at_hand(bpy.context))
+
+
+def test_plain_meshes_have_features_too_and_mesh_everything_is_updated_as_a_whole():
+    planes = []
+    for z in (-300, -700):
+        bpy.ops.mesh.primitive_plane_add(size=1000, location=(5000, 0, z))
+        planes.append(bpy.context.object)
+    select(*planes)
+    for role in ("tunnel", "well"):
+        getattr(ops, f"add_{role}")(size=200)
+    select(*planes)
+    ops.mesh_everything()
+    held, before = volumes.at_hand(bpy.context), centre_of(cells(), "Tunnel")
+    head().stratamesh.exaggeration = 2
+    assert list(cells().wells) == ["Well"] and not why(held)
+    select(tunnel := bpy.data.objects["Tunnel"])
+    tunnel.location.y += 100
+    ops.update()
+    select(held)
+    np.testing.assert_allclose(centre_of(cells(), "Tunnel") - before, (0, 100, 0), atol=1)
+    assert not why(held)
+
+
+def test_a_model_is_built_from_picks_within_a_domain_box_and_follows_it():
+    from stratamesh.scene.surveys import add_survey
+
+    spread = np.random.default_rng(0).random((30, 3)) * (1000, 1000, 10) + CORNER
+    add_survey(bpy.context, sm.Survey((sm.PointSet("a", spread + (0, 0, 300)), sm.PointSet("b", spread))))
+    ops.add_domain()
+    fields = bpy.context.object.stratamesh_feature
+    fields.width = 600
+    ops.build(size=200)
+    assert np.ptp(selected_model().bounds[:, 0]) == pytest.approx(600, abs=1e-3) and not why(head())
+    fields.width = 400
+    ops.update()
+    assert np.ptp(selected_model().bounds[:, 0]) == pytest.approx(400, abs=1e-3) and not why(head())
 
 
 def test_filling_takes_every_role_and_leaves_the_model_as_it_is(block):
