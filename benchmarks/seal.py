@@ -1,5 +1,7 @@
 """`intersect` and `seal` beside libigl's `remesh_self_intersections`, and `seal` beside `check` of its result."""
 
+from dataclasses import replace
+
 import numpy as np
 from common import anew, best_time, drogon_grids, public, row, table, timed
 from igl.copyleft.cgal import remesh_self_intersections
@@ -27,7 +29,7 @@ def taken_apart(model):
     inner = [index for index, surface in enumerate(model.surfaces) if surface.kind != "boundary"]
     edge = np.sqrt(4 * model.areas[np.isin(model.surface, inner)].sum() / (np.sqrt(3) * RAW_TRIANGLES))
     for index in inner:
-        surface = model.surfaces[index]
+        surface = replace(model.surfaces[index], properties={})
         alone = sm.remesh(sm.Model.single(surface, *model.part(index)), size=edge * random.uniform(0.8, 1.25))
         parts.append((surface, alone.points + random.uniform(-GAP / 8, GAP / 8, 3), alone.triangles))
     return sm.Model.from_surfaces(parts)
