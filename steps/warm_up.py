@@ -82,14 +82,17 @@ def _drilled(sm: Any, model: Any) -> Any:
 
 
 def _odd_cases() -> None:
-    """Kernels that only awkward input reaches, called with arrays of the same types."""
+    """Kernels that only large or awkward input reaches, called with arrays of the same types."""
     import numpy as np
 
+    from ..kernels.cells.insertion import insert_nodes, new_space
     from ..kernels.intersection.spanning import span_loop
     from ..kernels.lzw import expand_lzw
     from ..kernels.overlay.averaging import average
     from ..kernels.overlay.overlaps import judge_overlaps
 
+    nodes = np.arange(4)[None]
+    insert_nodes(new_space(np.eye(4, 3), nodes, np.full((1, 4), -1), 1), nodes[0, :0], nodes[:0], False)
     span_loop(np.eye(3), np.zeros(3, bool))
     expand_lzw(b"\x80", 1)
     average(np.eye(3), 1.0, np.ones(3), np.arange(3), np.eye(3))

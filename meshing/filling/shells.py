@@ -1,6 +1,6 @@
 """Fill closed shells of triangles with tetrahedra, and keep every triangle exactly."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from ...kernels.cells.shapes import inverted
 from ...kernels.graphs.components import components
 from ...kernels.graphs.edges import edge_keys
 from ...kernels.spatial.nearest import index_shapes, nearest
+from ...kernels.threads import in_parallel
 from ...model.arrays import Floats, Ints, area_vectors
 from ...model.errors import place_text
 from ...model.model import Model
@@ -66,6 +67,8 @@ def fill_shells(
     exact: bool = True,
     seconds: float | None = None,
     started: TetGenProcess | None = None,
+    tries: int = len(_TRIES),
+    meanwhile: Callable[[], object] = lambda: None,
     progress: Progress = silent,
 ) -> Filled:
     """Fill the spaces that have a label of 0 or more in the (m, 2) `sides`: in front of each triangle, and behind.
@@ -73,16 +76,17 @@ def fill_shells(
     Points that no triangle uses become nodes if they lie in such a space, and the (k, 2) `edges` become
     edges. Nothing may cross. Raises `TetGenError` after a crash, after `seconds`, or if a triangle is lost.
     Without `exact`, TetGen may split a triangle that it cannot keep, and leave flat cells for `remove_slivers`.
+    `meanwhile` is called while each of the `tries` runs.
     """
     facets = triangles if edges is None else np.concatenate([triangles, edges[:, [0, 1, 1]]])
     limit = _SECONDS + _SECONDS_A_POINT * len(points) if seconds is None else seconds
     origin, failures = _exact_origin(points), list[TetGenError]()
-    for attempt, changes in enumerate(_TRIES):
+    for attempt, changes in enumerate(_TRIES[:tries]):
         order = np.random.default_rng(attempt).permutation(len(facets)) if attempt else np.arange(len(facets))
         options = _KEEP | {"steinerleft": len(points) + 1000, **changes}
         with nullcontext(started) if started and not attempt else TetGenProcess() as process:
             try:
-                nodes, cells, faces = process.run(points - origin, facets[order], options, limit, progress)
+                nodes, cells, faces = process.run(points - origin, facets[order], options, limit, progress, meanwhile)
                 if not np.array_equal(nodes[: len(points)], points - origin):
                     raise TetGenError("TetGen moved or dropped a point")
                 nodes = np.concatenate([points, nodes[len(points) :] + origin])
@@ -94,13 +98,13 @@ def fill_shells(
                 return filled._replace(attempts=_attempts(failures, filled))
             except TetGenError as error:
                 if error.place is None and (facet := process.refused_facet(len(facets))) is not None:
-                    error = _error_at("TetGen sees a crossing", points[facets[order[facet]]].mean(axis=0))
+                    error = error_at("TetGen sees a crossing", points[facets[order[facet]]].mean(axis=0))
                 failures.append(error)
                 if isinstance(error, TetGenTimeout):
                     break
     told = next((error for error in failures if error.place is not None), failures[0])
     advice = "Try simplify, or another size or seed, and let the surfaces be remeshed"
-    raise TetGenError(f"{str(told).rstrip('.')}. {advice}", told.place)
+    raise TetGenError(f"{str(told).rstrip('.')}. {advice}", told.place) from told
 
 
 def _attempts(failures: list[TetGenError], filled: Filled) -> tuple[Attempt, ...]:
@@ -125,7 +129,7 @@ def naming_surfaces(model: Model) -> Iterator[None]:
         raise TetGenError(f"Cannot fill the model near surface {name!r}: {error}", error.place) from error
 
 
-def _error_at(cause: str, place: Floats) -> TetGenError:
+def error_at(cause: str, place: Floats) -> TetGenError:
     return TetGenError(f"{cause} at {place_text(place)}", place)
 
 
@@ -144,7 +148,7 @@ def _require_edges(points: Floats, cells: Ints, edges: Ints) -> None:
         near = cells[np.isin(cells, edges).sum(axis=1) >= 2]
         present = edge_keys(near[:, np.transpose(np.triu_indices(4, 1))].reshape(-1, 2), len(points))
         if len(lost := np.setdiff1d(edge_keys(edges, len(points)), present)):
-            raise _error_at("TetGen could not keep a well's edge", points[lost[0] // len(points)])
+            raise error_at("TetGen could not keep a well's edge", points[lost[0] // len(points)])
 
 
 def _exact_origin(points: Floats) -> Floats:
@@ -158,7 +162,7 @@ def _labelled(points: Floats, cells: Ints, triangles: Ints, source: Ints, sides:
     across, beside = find_adjacency(cells, padded(triangles, 4), len(points))
     if len(lost := np.flatnonzero(((beside < 0) & (sides >= 0)).any(axis=1))):
         place = points[triangles[lost[0]]].mean(axis=0)
-        raise _error_at(f"TetGen could not keep {len(lost)} of the triangles, one of them", place)
+        raise error_at(f"TetGen could not keep {len(lost)} of the triangles, one of them", place)
     walls, wanted = beside[beside >= 0], sides[beside >= 0]
     broken = (across == CLASH).any(axis=1) | (exact and inverted(points, cells))
     across.ravel()[walls] = -1
@@ -171,7 +175,7 @@ def _labelled(points: Floats, cells: Ints, triangles: Ints, source: Ints, sides:
     broken[walls[label[walls >> 2] != wanted] >> 2] = True
     if broken.any():
         place = points[cells[broken.argmax()]].mean(axis=0)
-        raise _error_at("TetGen made cells that are flat, overlap or leak through a surface,", place)
+        raise error_at("TetGen made cells that are flat, overlap or leak through a surface,", place)
     kept = label >= 0
     if kept.all():
         return Filled(points, cells, label, across, triangles, source)
@@ -179,6 +183,25 @@ def _labelled(points: Floats, cells: Ints, triangles: Ints, source: Ints, sides:
     return Filled(points, cells[kept], label[kept], renumbered(across, number), triangles, source)
 
 
+def joined(filled: Filled, points: Floats, spaces: list[tuple[Ints, Ints]], labels: Ints) -> Filled:
+    """With the nodes and the slots across of each space in place of its own. Rows that start with -1 are dropped."""
+    alive = [nodes[:, 0] >= 0 for nodes, _ in spaces]
+    starts = np.cumsum([0, *map(np.count_nonzero, alive)])
+    cells, across = np.empty((starts[-1], 4), np.int64), np.empty((starts[-1], 4), np.int64)
+
+    def copy(index: int) -> None:
+        (nodes, slots), kept, rows = spaces[index], alive[index], slice(starts[index], starts[index + 1])
+        cells[rows] = nodes.compress(kept, axis=0)
+        across[rows] = renumbered(slots.compress(kept, axis=0), rows.start - 1 + np.cumsum(kept))
+
+    in_parallel(copy, list(range(len(spaces))))
+    return filled._replace(points=points, tetrahedra=cells, label=np.repeat(labels, np.diff(starts)), across=across)
+
+
 def renumbered(slots: Ints, number: Ints) -> Ints:
     """Slots, after each tetrahedron has got a new number."""
-    return np.where(slots >= 0, 4 * number[slots >> 2] + (slots & 3), -1)
+    result = number.take(slots >> 2)
+    result <<= 2
+    result |= slots & 3
+    result[slots < 0] = -1
+    return result

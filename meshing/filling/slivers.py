@@ -10,7 +10,7 @@ from ...kernels.graphs.edges import edge_keys
 from ...kernels.threads import in_parallel
 from ...model.arrays import Ints
 from ..progress import Progress, silent
-from .shells import Filled, renumbered
+from .shells import Filled, joined, renumbered
 
 # For each round, the angles in degrees under which a tetrahedron gets flips, and gets a cavity dug.
 _ROUNDS = ((25, 1), (32, 10), (32, 16), (28, 18), (22, 15), (15, 12))
@@ -38,7 +38,8 @@ def remove_slivers(
         progress(done / len(_ROUNDS), "Removing slivers")
         marks = [badness_at(angles[0]), badness_at(angles[1]) if digs else np.inf]
         in_parallel(lambda space, marks=marks: improve(space, *marks), largest_first)  # type: ignore[misc]
-    return _reassembled(filled, spaces, labels)
+    tables = [(space.nodes[: space.counts[ROWS]], space.across[: space.counts[ROWS]]) for space in spaces]
+    return joined(filled, spaces[0].points, tables, labels)
 
 
 def _spaces(filled: Filled, labels: Ints, pinned: Ints, edges: Ints) -> list[Tets]:
@@ -46,31 +47,23 @@ def _spaces(filled: Filled, labels: Ints, pinned: Ints, edges: Ints) -> list[Tet
     stops = len(filled.points) + np.cumsum([int(_NEW_NODES * len(rows)) + MAX_FAN for rows in groups])
     points = np.concatenate([filled.points, np.tile(filled.points[0], (stops[-1] - len(filled.points), 1))])
     role = np.full(len(points), FREE)
-    tet, face = np.nonzero(filled.across < 0)
+    tet, face = np.divmod(np.flatnonzero(filled.across < 0), 4)
     role[filled.tetrahedra[tet[:, None], (face[:, None] + [1, 2, 3]) % 4]] = WALL
     role[pinned] = role[edges] = PINNED
     locked = np.unique(edge_keys(edges, 1 << 32))
     shared = points, role, np.full(len(points), -1), np.zeros(len(points), np.int64), locked
 
-    number, spaces = np.empty(len(filled.label), np.int64), []
-    for rows, start, stop in zip(groups, [len(filled.points), *stops], stops, strict=False):
+    number, starts = np.empty(len(filled.label), np.int64), [len(filled.points), *stops]
+
+    def space(index: int) -> Tets:
+        rows = groups[index]
         count, room = len(rows), int((1 + _SPARE_ROWS) * len(rows)) + 8 * MAX_FAN
         number[rows] = np.arange(count)
         nodes, across = np.empty((2, room, 4), np.int64)
-        nodes[:count], across[:count] = filled.tetrahedra[rows], renumbered(filled.across[rows], number)
+        nodes[:count] = filled.tetrahedra.take(rows, axis=0)
+        across[:count] = renumbered(filled.across.take(rows, axis=0), number)
         state = np.zeros(room), np.zeros(room, np.int64), np.zeros(room, np.int64)
         work = np.empty(MAX_FAN, np.int64), np.empty((MAX_FAN, 4), np.int64), np.empty((3 * MAX_FAN, 3))
-        spaces.append(Tets(*shared, nodes, across, *state, np.array([count, -1, start, stop, 0]), *work))
-    return spaces
+        return Tets(*shared, nodes, across, *state, np.array([count, -1, starts[index], stops[index], 0]), *work)
 
-
-def _reassembled(filled: Filled, spaces: list[Tets], labels: Ints) -> Filled:
-    cells, across, total = [], [], 0
-    for space in spaces:
-        alive = space.nodes[: space.counts[ROWS], 0] >= 0
-        cells.append(space.nodes[: len(alive)][alive])
-        across.append(renumbered(space.across[: len(alive)][alive], total + np.cumsum(alive) - 1))
-        total += len(cells[-1])
-    label = np.repeat(labels, [len(own) for own in cells])
-    changes = {"tetrahedra": np.concatenate(cells), "across": np.concatenate(across)}
-    return filled._replace(points=spaces[0].points, label=label, **changes)
+    return in_parallel(space, list(range(len(groups))))

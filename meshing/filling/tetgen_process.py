@@ -8,7 +8,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
 from functools import cache
 from importlib import metadata
@@ -77,7 +77,13 @@ class TetGenProcess:
         self._cleanup.close()
 
     def run(
-        self, points: Floats, facets: Ints, options: Mapping[str, float], seconds: float, progress: Progress
+        self,
+        points: Floats,
+        facets: Ints,
+        options: Mapping[str, float],
+        seconds: float,
+        progress: Progress,
+        meanwhile: Callable[[], object] = lambda: None,
     ) -> tuple[Floats, Ints, Ints]:
         """The nodes, the tetrahedra, and the faces on facets as three nodes and a facet. Raises `TetGenError`."""
         if facets.min() < 0 or facets.max() >= len(points):
@@ -88,6 +94,7 @@ class TetGenProcess:
         except OSError as error:
             raise StratameshError(f"Cannot write TetGen's input to {self._folder}: {error}") from error
         self._send([seconds + _GRACE_SECONDS, dict(options)])
+        meanwhile()
         self._wait(seconds, progress)
         try:
             nodes, cells, faces = (np.load(self._folder / f"{name}.npy") for name in ("nodes", "tetrahedra", "faces"))
