@@ -30,6 +30,7 @@ from ..report import Log
 from ..sizes import estimate, find_sizes
 from ..tracing import trace_lines
 from ..walls import pinned_nodes, prepare_walls, require_receivers_inside, with_guides
+from .apexes import eased_apexes
 from .cavities import Cavities, SplitFacesError, fill_cavities
 from .columns import ColumnFinder, Columns, find_columns
 from .draping import DrapeError, as_pile
@@ -209,7 +210,9 @@ def _filled(
 
 def _assembled(layout: _Layout, settled: Settled, cavities: Cavities, sublayers: Ints) -> VolumeMesh:
     (tips, tip_region), (ramps, ramp_region), (wedges, wedge_region) = as_cells(settled.stacks)
-    cuts = Cuts(cavities.points, settled.stacks, sublayers)
+    cuts = Cuts(
+        eased_apexes(cavities.points, cavities.tetrahedra, settled.caps, cavities.faces), settled.stacks, sublayers
+    )
     tetrahedra, of_tetrahedron = cuts.simplices(np.concatenate([tips, cavities.tetrahedra]))
     pyramids, of_pyramid = cuts.quads(np.concatenate([ramps, settled.caps]))
     wedges, of_wedge = cuts.wedges(wedges)

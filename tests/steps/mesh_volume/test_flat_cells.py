@@ -6,9 +6,10 @@ from generated import from_soups
 from raw_shapes import moved, on_one_grid
 
 import stratamesh as sm
-from stratamesh.kernels.cells.shapes import dihedral_range
+from stratamesh.kernels.cells.shapes import dihedral_range, volumes_and_centres
 from stratamesh.meshing.caps import without_caps
 from stratamesh.meshing.filling.shells import Filled
+from stratamesh.steps.mesh_volume.mixed.apexes import eased_apexes
 from stratamesh.steps.mesh_volume.touching import part_surfaces
 
 
@@ -44,3 +45,22 @@ def test_matching_leaves_no_flat_cell_in_the_corners_of_wedges(sites):
     model = sm.seal(on_one_grid(np.random.default_rng(5)))
     mesh = sm.mesh_volume(model, cells="mixed", sites=sites)
     assert len(mesh.wedges) and sm.quality(mesh).min_dihedral.min() > 0.1
+
+
+@pytest.mark.parametrize("on_surface", [False, True])
+def test_an_apex_leaves_the_wall_that_it_grazes_unless_it_is_on_a_surface(on_surface):
+    """A cube of one pyramid and ten tetrahedra about the apex, which all but touches the top."""
+    points = np.array([*((x, y, z) for x in (0, 1) for y in (0, 1) for z in (0, 1)), (0.5, 0.5, 0.999)], float)
+    quads = np.array([(0, 2, 3, 1), (4, 5, 7, 6), (0, 1, 5, 4), (2, 6, 7, 3), (0, 4, 6, 2), (1, 3, 7, 5)])
+    caps = np.c_[quads[:1], [8]]
+    tetrahedra = np.c_[quads[1:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3), [8] * 10]
+    assert dihedral_range(points, tetrahedra).min() < 0.2
+    eased = eased_apexes(points, tetrahedra, caps, tetrahedra[: int(on_surface)])
+    assert (eased[:8] == points[:8]).all() and volumes_and_centres(eased, tetrahedra)[0].min() > 0
+    assert (eased == points).all() if on_surface else dihedral_range(eased, tetrahedra).min() > 10
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_caps_beside_the_thrust_of_a4_leave_no_flat_cell(data, seed):
+    mesh = sm.mesh_volume(sm.read(data / "sealed" / "modelA4.ml"), cells="mixed", sites=2000, seed=seed)
+    assert sm.quality(mesh).min_dihedral.min() > 1
