@@ -16,39 +16,45 @@ _SIDES = 6  # of a tube: it is a few pixels wide
 
 def added_to(obj: Object) -> Object | None:
     """The object, in no collection, whose mesh is added to this one's."""
-    modifier: Any = obj.modifiers.get(_MODIFIER)
-    return modifier.get(_socket(modifier.node_group)) if modifier and modifier.node_group else None
+    group: Any = getattr(obj.modifiers.get(_MODIFIER), "node_group", None)
+    node = group.nodes.get(_MODIFIER) if group else None
+    return node.inputs["Added"].default_value if node else None
 
 
 def add_to(obj: Object, added: Object | None) -> None:
-    modifier: Any = obj.modifiers.get(_MODIFIER)
+    """Each object's own small tree names what is added, since versions of Blender set a modifier's inputs unalike."""
+    if modifier := obj.modifiers.get(_MODIFIER):
+        own = getattr(modifier, "node_group", None)
+        obj.modifiers.remove(modifier)
+        if own and not own.users:
+            bpy.data.node_groups.remove(own)
     if added is None:
-        if modifier:
-            obj.modifiers.remove(modifier)
         return
-    modifier = modifier or obj.modifiers.new(_MODIFIER, "NODES")
-    if not modifier.node_group:
-        modifier.node_group = _group()
-    modifier[_socket(modifier.node_group)] = added
-    obj.update_tag()
+    tree = _tree(added.name)
+    given, shared, result = (tree.nodes.new(own) for own in ("NodeGroupInput", "GeometryNodeGroup", "NodeGroupOutput"))
+    shared.name, shared.node_tree = _MODIFIER, _group()
+    shared.inputs["Added"].default_value = added
+    given.location, result.location = (-250, 0), (250, 0)
+    tree.links.new(given.outputs[0], shared.inputs[0])
+    tree.links.new(shared.outputs[0], result.inputs[0])
+    made: Any = obj.modifiers.new(_MODIFIER, "NODES")
+    made.node_group = tree
 
 
-def _socket(group: Any) -> str:
-    return str(group.interface.items_tree["Added"].identifier)
+def _tree(name: str) -> Any:
+    tree: Any = bpy.data.node_groups.new(name, "GeometryNodeTree")
+    for way in ("INPUT", "OUTPUT"):
+        tree.interface.new_socket("Geometry", in_out=way, socket_type="NodeSocketGeometry")
+    return tree
 
 
 def _group() -> Any:
     for known in bpy.data.node_groups:
         if records.VIEW in known:
             return known
-    group: Any = bpy.data.node_groups.new(f"Stratamesh {_MODIFIER}", "GeometryNodeTree")
+    group = _tree(f"Stratamesh {_MODIFIER}")
     records.store(group, records.VIEW, {"shows": "faults_and_wells"})
-    for name, way, sort in (
-        ("Cells", "INPUT", "Geometry"),
-        ("Added", "INPUT", "Object"),
-        ("Out", "OUTPUT", "Geometry"),
-    ):
-        group.interface.new_socket(name, in_out=way, socket_type=f"NodeSocket{sort}")
+    group.interface.new_socket("Added", in_out="INPUT", socket_type="NodeSocketObject")
     _fill(group)
     return group
 
@@ -90,4 +96,4 @@ def _fill(group: Any) -> None:
     tubes = stored(stored(tubes, DRAWN, TUBE, "INT", "FACE"), "cell", -1, "INT", "FACE")
     tubes = node("SetMaterial", {0: tubes, "Material": material()})[0]
     # The last link is joined first, and the first mesh says which attribute is the colour.
-    node("NodeGroupOutput", {0: node("JoinGeometry", {0: [tubes, sheets, given["Cells"]]})[0]})
+    node("NodeGroupOutput", {0: node("JoinGeometry", {0: [tubes, sheets, given["Geometry"]]})[0]})
