@@ -34,8 +34,8 @@ class STRATAMESH_OT_show_model(Action, bpy.types.Operator):
         chosen = [roots[self.name], *filter(members.is_root, members.selected_heads(context) if self.extend else ())]
         for root in roots.values():
             members.set_hidden(context, members.meshes_of(root), True)
-        wells = [obj for root in chosen if members.only_points(root) for obj in members.meshes_of(root)]
-        surfaces = list({*members.surfaces_of(*chosen), *wells})
+        bare = [root for root in chosen if members.only_points(root) or not members.surfaces_of(root)]  # wells, cells
+        surfaces = list({*members.surfaces_of(*chosen), *(obj for root in bare for obj in members.meshes_of(root))})
         members.set_hidden(context, [*surfaces, *chosen], False)
         features.show_only(context, lineage.all_features(chosen))
         members.select_only(context, chosen)

@@ -5,7 +5,7 @@ import meshio
 import numpy as np
 import pytest
 from generated import DEPTH, faulted_thin_layer, layer_cake
-from scene_helpers import add, head, scene_state, select, selected_model, values
+from scene_helpers import add, head, scene_state, selected_model, values
 from sidebar_drawing import drawn
 from solver_runs import ogs_heads
 
@@ -174,7 +174,8 @@ def test_every_file_of_cells_imports(mesh, tmp_path, suffix):
     obj = imported(mesh, tmp_path / f"a{suffix}")
     assert volumes.read_volume(obj).volumes.sum() == pytest.approx(mesh.volumes.sum()) and len(obj.data.polygons)
     drawn()
-    select(head())
+    ops.show_model(name=head().name)
+    assert obj.visible_get()
     ops.export_cells(filepath=str(tmp_path / "b.vtu"))
     assert len(sm.read(tmp_path / "b.vtu")) == len(mesh)
 
