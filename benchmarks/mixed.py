@@ -69,7 +69,7 @@ def flux():
             model = public(name)
             model = model.replace(points=model.points * [stretch, stretch, 1])
             grid, extent = sm.mesh_volume(model, cells="voronoi", sites=sites), np.ptp(model.bounds, axis=0)
-            row(name, stretch, f"{sites:,}", *(f"{flux_error(grid, extent, axis):+.1f}%" for axis in range(3)))
+            row(name, stretch, f"{sites:,}", *(f"{flux_error(grid, extent, axis):+z.1f}%" for axis in range(3)))
 
 
 if __name__ == "__main__":

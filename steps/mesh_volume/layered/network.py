@@ -171,7 +171,9 @@ def _merged(network: Network, size_at: SizeAt, within: float) -> Network:
     pinned: Bools = (rank == OUTLINE) & (bend > _STRAIGHT) & (degree > 1)
     near = cKDTree(points).query_ball_point(points, reach)
     for node in np.lexsort((-bend, -degree, ~pinned, rank)).tolist():
-        if target[node] < 0:
+        if len(near[node]) == 1 and target[node] < 0:  # it is alone, as most are
+            target[node] = node
+        elif target[node] < 0:
             free = [own for own in near[node] if target[own] < 0]
             apart = lengths(points[free] - points[node]) > reach[node] / 10
             target[np.array(free)[~(pinned[free] & apart)]] = node

@@ -24,6 +24,7 @@ _SPACIOUS = 1.25  # times the spacing of a well's rings: the size at the outer o
 _TWINS = 0.05  # of the size: closer sites are one
 _UNEVEN = 3.0  # in sizes: free sites this near to others, or to a change of size, are smoothed
 _SMOOTHINGS, _SWEEPS = 2, 4  # triangulations, and moves on each
+QHULL = "Qbb Qc Qz Q12 Q5"  # SciPy's options, and no last search for the rounding error, which takes a quarter
 _HEXAGONAL = np.array([[1.0, 0.0], [0.5, np.sqrt(0.75)]])
 # Two rings of even hexagons around a well. On these, unlike graded cells, the heads are Thiem's from the first ring on.
 _RING = (np.exp(1j * np.pi / 3 * np.arange(6)) * [[1], [1j * 3**0.5], [2]]).view(float).reshape(-1, 2)
@@ -160,7 +161,7 @@ def _smoothed(
     rows = np.flatnonzero(np.isfinite(distance))
     sites, moves = np.r_[fixed, free[rows]], np.r_[np.zeros(len(fixed), bool), distance[rows] < _UNEVEN * largest]
     for _ in range(_SMOOTHINGS * bool(moves.any())):
-        triangles, start = Delaunay(sites - sites[0]).simplices, sites.copy()
+        triangles, start = Delaunay(sites - sites[0], qhull_options=QHULL).simplices, sites.copy()
         density = (size_at(sites) ** -2.0)[triangles].mean(axis=1)
         for _ in range(_SWEEPS):
             a, b, c = sites[triangles.T]

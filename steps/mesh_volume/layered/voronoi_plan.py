@@ -11,7 +11,7 @@ from ....model.errors import OptionError
 from ....model.layered.columns import Plan, cross
 from ....model.polygons import Polygons, next_corners
 from .network import FAULT, LINE, OUTLINE, network_of
-from .sites import map_sites
+from .sites import QHULL, map_sites
 from .sizes import MapSizes
 from .soundings import Strata
 from .traces import roof
@@ -43,7 +43,7 @@ def _diagram(sites: Floats, ghosts: Floats) -> Plan:
     """The cells of `sites`, which the ghosts around them keep finite."""
     origin = sites.mean(axis=0)
     places = np.r_[sites, ghosts] - origin
-    delaunay = Delaunay(places)
+    delaunay = Delaunay(places, qhull_options=QHULL)
     triangles, beside = delaunay.simplices.astype(np.int64), delaunay.neighbors
     a, b, c = places[triangles.T]
     spokes = ((c - a) * lengths(b - a)[:, None] ** 2 - (b - a) * lengths(c - a)[:, None] ** 2)[:, ::-1] * [1, -1]

@@ -10,11 +10,12 @@ import numpy as np
 
 from ....kernels.spatial.nearest import Shapes, index_shapes
 from ....kernels.spatial.rays import first_hits
+from ....kernels.spatial.thinning import kept_apart
 from ....meshing.progress import Progress
 from ....meshing.size_field import SizeAt
 from ....model.arrays import Floats, Ints, area_vectors, unit_vectors
 from ....model.model import Model
-from .samples import Samples, clear_of, sample_surface, thinned
+from .samples import Samples, clear_of, sample_surface
 
 # All in edge lengths.
 _OFFSET = 0.42  # from the surface: half the distance between the planes of a close packing
@@ -65,7 +66,7 @@ def extended(sites: Sites, more: Sites, size_at: SizeAt, apart: float) -> Sites:
         own = more.only(more.region == region)
         size = size_at(own.points)
         clear = clear_of(own.points, sites.points[sites.region == region], apart * size)
-        parts.append(own.only(clear).only(thinned(own.points[clear], _APART * size[clear])))
+        parts.append(own.only(clear).only(kept_apart(own.points[clear], _APART * size[clear])))
     return Sites(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
 
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ....kernels.spatial.nearest import index_shapes, nearest
+from ....kernels.threads import together
 from ....model.arrays import Floats
 from ....model.errors import InvalidModelError, place_text
 from ....model.model import Model
@@ -19,13 +20,14 @@ _AREA_ERROR = 0.25  # well beyond what the steps at a resolved fault's tip add
 
 
 def checked_report(grid: VoronoiGrid, model: Model, log: Log) -> Report:
-    if findings := check_grid(grid).findings:
+    findings, described = together(lambda: check_grid(grid).findings, lambda: describe_grid(grid))
+    if findings:
         raise InvalidModelError(f"The cells failed their own check: {findings[0].message}")
     volumes, given, links = grid.region_volumes, model.regions.volumes, grid.connections
     if (error := np.abs(volumes - given)).sum() > _FILL * given.sum():
         name, place = grid.regions[error.argmax()].name, place_text(grid.sites[grid.region == error.argmax()][0])
         raise InvalidModelError(f"The cells failed their own check: they do not fill {name!r}, near {place}")
-    figures: dict[str, Any] = describe_grid(grid) | {
+    figures: dict[str, Any] = described | {
         "fill_error": float(abs(volumes.sum() / given.sum() - 1)),
         "region_volume_error_pct": float(100 * (error / given).max()),
         "face_distance": spread(_distances(grid, model), links.area[links.surface >= 0]),

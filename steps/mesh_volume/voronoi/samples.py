@@ -5,7 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ....kernels.faces import face_vectors
 from ....kernels.spatial.nearest import index_shapes, nearest
+from ....kernels.spatial.thinning import kept_apart
 from ....kernels.voronoi.centroidal import relax_sites
 from ....kernels.voronoi.diagram import RestrictedVoronoi
 from ....meshing.size_field import CELL_AREA, SizeAt
@@ -32,14 +34,14 @@ def sample_surface(
     free = _scattered(points[triangles], size_at, rng)
     size = size_at(free)
     kept = clear_of(free, taken, _COVERED * size)
-    free = free[kept][thinned(free[kept], _APART * size[kept])]
+    free = free[kept][kept_apart(free[kept], _APART * size[kept])]
     if not len(free):
         return Samples(free, np.empty(0, np.int64), free)
     sites = np.concatenate([free, taken])
     voronoi = RestrictedVoronoi(points, triangles, len(sites))
     sites = relax_sites(voronoi, sites, np.arange(len(sites)) < len(free), _STEPS)
     found, diagram = nearest(index_shapes(points, triangles), sites[: len(free)]), voronoi.diagram(sites)
-    normals = unit_vectors(area_vectors(points[triangles]))
+    normals = unit_vectors(face_vectors(points, triangles))
     own, pieces = normals[found.triangle], np.flatnonzero(diagram.site < len(free))
     site, normal = diagram.site[pieces], normals[diagram.triangle[pieces]]
     weight = diagram.mass[pieces] * np.sign(np.einsum("ij,ij->i", normal, own[site]))
@@ -55,19 +57,6 @@ def clear_of(points: Floats, others: Floats, radius: Floats) -> Bools:
         return np.ones(len(points), bool)
     reach = _BEYOND * radius.max() or np.inf
     return np.greater(cKDTree(others).query(points, distance_upper_bound=reach)[0], radius)
-
-
-def thinned(points: Floats, radius: Floats) -> Bools:
-    """Keep each point unless an earlier one that is kept lies within its radius."""
-    kept, left = np.zeros(len(points), bool), np.arange(len(points))
-    while len(left):
-        tree, reach = cKDTree(points[left]), _BEYOND * radius[left].max()
-        distance, other = tree.query(points[left], [*range(1, 17)], distance_upper_bound=reach)
-        earlier = (distance < radius[left, None]) & (other < np.arange(len(left))[:, None])
-        first = ~earlier.any(axis=1)
-        kept[left[first]] = True
-        left = left[~first][clear_of(points[left[~first]], points[left[first]], radius[left[~first]])]
-    return kept
 
 
 def _scattered(corners: Floats, size_at: SizeAt, rng: np.random.Generator) -> Floats:
