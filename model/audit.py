@@ -1,7 +1,6 @@
 """The audit: signs that a valid model has rock in the wrong place. None is proof, so each is a warning."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from ..kernels.spatial.nearest import index_shapes, nearest
 from ..kernels.spatial.rays import first_hits
 from .arrays import Bools, Floats, Ints, lengths, unit_vectors
 from .errors import place_text
+from .findings import Finding, RemarkKind
 from .interfaces import CURVED, sums_by
 from .layering import NO_UNIT, Layering
 from .model import Model
@@ -25,21 +25,7 @@ _BLOCK, _DOUBTFUL = 0.01, 0.25
 _RAMP_SHARE = 0.02  # of a horizon: a fold that a fault happens to touch stays under this
 
 
-RemarkKind = Literal["out_of_order", "parts_nothing", "missing_horizon", "region_across_fault", "along_fault"]
-
-
-class Remark(NamedTuple):
-    kind: RemarkKind
-    message: str
-    surfaces: tuple[str, ...]
-    triangles: Ints
-    place: tuple[float, float, float]
-
-    def as_dict(self) -> dict[str, Any]:
-        return {"kind": self.kind, "message": self.message, "surfaces": [*self.surfaces], "place": [*self.place]}
-
-
-def audit(model: Model) -> list[Remark]:
+def audit(model: Model) -> list[Finding]:
     """What a geologist would query in a valid, welded model."""
     if not len(model.regions):
         return []
@@ -66,19 +52,19 @@ def volumes_text(volumes: Mapping[str, float], unit: str) -> str:
     return ", ".join(f"{name} {volume:.4g}" for name, volume in volumes.items()) + (f" {unit}3" if unit else "")
 
 
-def _remark(model: Model, kind: RemarkKind, text: str, surfaces: list[int], rows: Ints) -> Remark:
+def _remark(model: Model, kind: RemarkKind, text: str, surfaces: list[int], rows: Ints) -> Finding:
     """`text` has "{0}" and "{1}" for the surfaces' names, and "{place}" for the middle of some triangles."""
     centres = face_centres(model.points, model.triangles[rows])
     x, y, z = centres[lengths(centres - np.average(centres, 0, model.areas[rows])).argmin()].tolist()
     names = tuple(model.names[index] for index in surfaces)
-    return Remark(kind, text.format(*names, place=place_text((x, y, z))), names, rows, (x, y, z))
+    return Finding(kind, text.format(*names, place=place_text((x, y, z))), names, rows, (x, y, z))
 
 
 def _rows(layering: Layering, interfaces: Bools) -> Ints:
     return np.flatnonzero(interfaces[layering.interfaces.of])
 
 
-def _against_ages(model: Model, layering: Layering) -> Iterator[Remark]:
+def _against_ages(model: Model, layering: Layering) -> Iterator[Finding]:
     """Horizons that lie in another order everywhere than their ages say."""
     for upper in layering.order:
         lower = layering.horizons_of(upper)[1]
@@ -87,7 +73,7 @@ def _against_ages(model: Model, layering: Layering) -> Iterator[Remark]:
             yield _remark(model, "out_of_order", text, [upper, lower], model.rows(upper))
 
 
-def _outvoted(model: Model, layering: Layering) -> Iterator[Remark]:
+def _outvoted(model: Model, layering: Layering) -> Iterator[Finding]:
     """Horizons beside a region whose unit cannot lie on that side of them."""
     own, unit = layering.interfaces, np.r_[np.where(layering.body < 0, layering.unit, NO_UNIT), NO_UNIT]
     wrong = np.zeros(len(own.area), bool)
@@ -105,7 +91,7 @@ def _notable(model: Model, layering: Layering, interfaces: Bools) -> list[int]:
     return np.flatnonzero(part > NOTABLE * whole).tolist()
 
 
-def _idle_horizons(model: Model, layering: Layering) -> Iterator[Remark]:
+def _idle_horizons(model: Model, layering: Layering) -> Iterator[Finding]:
     own = layering.interfaces
     idle = layering.on_horizon & ~own.parts
     text = "{0!r} has the same region on both sides at {place}"
@@ -115,7 +101,7 @@ def _idle_horizons(model: Model, layering: Layering) -> Iterator[Remark]:
         yield _remark(model, "parts_nothing", text, [surface], _rows(layering, idle & (own.surface == surface)))
 
 
-def _missing_horizons(model: Model, layering: Layering) -> Iterator[Remark]:
+def _missing_horizons(model: Model, layering: Layering) -> Iterator[Finding]:
     """Horizons that belong in a region, though they are nowhere seen to pinch out or to thin away."""
     own, floors, precedes = layering.interfaces, layering.floors > 0, layering.precedes
     lacking = np.zeros_like(floors)
@@ -139,7 +125,7 @@ def _missing_horizons(model: Model, layering: Layering) -> Iterator[Remark]:
         yield _remark(model, "missing_horizon", text, [surface], rows)
 
 
-def _bare_blocks(model: Model, layering: Layering) -> Iterator[Remark]:
+def _bare_blocks(model: Model, layering: Layering) -> Iterator[Finding]:
     """Regions that no horizon places in the column, and that face several units across their faults."""
     own, unit = layering.interfaces, np.r_[np.where(layering.body < 0, layering.unit, NO_UNIT), NO_UNIT]
     bare = layering.is_bare & (unit[:-1] != NO_UNIT)
@@ -156,7 +142,7 @@ def _bare_blocks(model: Model, layering: Layering) -> Iterator[Remark]:
             yield _remark(model, "missing_horizon", text, [fault], _rows(layering, walls & (own.surface == fault)))
 
 
-def _slit_faults(model: Model, layering: Layering) -> Iterator[Remark]:
+def _slit_faults(model: Model, layering: Layering) -> Iterator[Finding]:
     """Faults that all but part a region."""
     own, free = layering.interfaces, model.topology.free_sides
     free = free[model.regions.front[free // 3] >= 0]
@@ -187,7 +173,7 @@ def _openings(model: Model, free: Ints) -> tuple[Floats, Floats]:
     return lengths(head - tail), np.minimum(reach, model.diagonal)
 
 
-def _ramps(model: Model, layering: Layering) -> Iterator[Remark]:
+def _ramps(model: Model, layering: Layering) -> Iterator[Finding]:
     """Horizons that were interpolated through a fault, and follow it from one side's level to the other's."""
     own, faults = layering.interfaces, np.flatnonzero(model.of_kind("fault"))
     if not len(faults) or not layering.order:

@@ -15,8 +15,9 @@ from ..kernels.predicates.triangles import is_degenerate
 from ..kernels.spatial.crossings import crossing_pairs
 from ..kernels.threads import together
 from .arrays import Bools, Floats, Ints, lengths
+from .check_report import CheckReport
 from .errors import Cancelled, InvalidModelError, place_text
-from .findings import CheckReport, Finding, FindingKind
+from .findings import Finding, FindingKind
 from .model import LAYERS, Model
 
 MAX_FINDINGS = 100  # of each kind, the largest; `CheckReport.counts` has the totals

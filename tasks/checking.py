@@ -3,8 +3,6 @@
 from typing import Any
 
 from ..meshing.progress import Progress
-from ..model.audit import Remark
-from ..model.findings import Finding
 from ..model.measure import check
 from ..model.model import Model
 from .measuring import fingerprint
@@ -13,14 +11,12 @@ from .measuring import fingerprint
 def check_model(checked: Model, progress: Progress) -> dict[str, Any]:
     """What is stored as records.CHECK. The audit's remarks are listed as findings too."""
     report = check(checked, progress=progress)
-    listed: list[Finding | Remark] = [*report.findings, *report.audit]
     findings = [
         {
             **finding.as_dict(),
-            "triangles": finding.triangles.tolist(),
             "title": f"{finding.kind.replace('_', ' ').capitalize()}: {', '.join(finding.surfaces)}",
         }
-        for finding in listed
+        for finding in (*report.findings, *report.audit)
     ]
     return {**report.as_dict(), "findings": findings, "summary": report.summary(), "fingerprint": fingerprint(checked)}
 

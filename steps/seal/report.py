@@ -142,7 +142,7 @@ def audited(result: Model, plan: Plan) -> Entry:
     remarks, volumes = together(lambda: audit(result), lambda: layer_volumes(result))
     remarks = [own for own in remarks if own.kind != "region_across_fault" or own.surfaces[0] not in told_free]
     summary = f"{result.report['summary']}; layers: {volumes_text(volumes, result.unit)}"
-    facts = {"summary": summary, "layers": volumes, "audit": [remark.as_dict() for remark in remarks]}
+    facts = {"summary": summary, "layers": volumes, "audit": [remark.as_dict(triangles=False) for remark in remarks]}
     return with_warnings({**result.report, **facts}, [remark.message for remark in remarks])
 
 
