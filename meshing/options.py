@@ -5,11 +5,9 @@ from dataclasses import dataclass, replace
 
 from ..model.arrays import Floats
 from ..model.errors import OptionError
-from ..model.limits import MAX_SITES
+from ..model.limits import DENSITIES, MAX_SITES
 from ..model.model import Model
 from .size_field import GRADE, SizeField
-
-DENSITIES = ("curvature", "corners", "faults")
 
 # A name, or a function from (n, 3) points to their edge lengths as shares of the longest.
 Density = str | Callable[[Floats], Floats]

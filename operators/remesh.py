@@ -7,6 +7,7 @@ from bpy.props import EnumProperty, StringProperty
 from bpy.types import Context, Object
 
 from ..model.errors import OptionError
+from ..model.limits import DENSITIES
 from ..scene import members, records
 from ..tasks.verbs import nothing, with_deviation
 from ..verbs.remeshing import REMESH, VORONOI_CELLS
@@ -16,8 +17,6 @@ from .verb import HIDE_INPUT, VerbAction, runs
 
 if TYPE_CHECKING:
     from ..scene.reading import Source
-
-_BUILT_IN_DENSITIES = ("curvature", "corners", "faults")
 
 
 def _weight_names(self: Any, context: Context, text: str) -> list[str]:
@@ -67,7 +66,7 @@ class StratameshRemeshSettings(Settings, bpy.types.PropertyGroup):
         return self.finer == "weights" if name == "density" else super().applies(name)
 
     def as_options(self) -> dict[str, Any]:
-        return super().as_options() | ({"density": self.finer} if self.finer in _BUILT_IN_DENSITIES else {})
+        return super().as_options() | ({"density": self.finer} if self.finer in DENSITIES else {})
 
 
 @remembers("improve")
@@ -85,7 +84,7 @@ class SizedAction(VerbAction):
         super().take_from_sidebar(context)
 
     def read(self, context: Context, heads: list[Object], options: dict[str, Any]) -> "Source":
-        self._group = "" if self.density in _BUILT_IN_DENSITIES else self.density
+        self._group = "" if self.density in DENSITIES else self.density
         return read_with_weights(context, heads, self._group, options)
 
 
