@@ -7,10 +7,10 @@ import numpy as np
 from ..kernels.faces import face_centres, face_vectors
 from ..kernels.spatial.nearest import index_shapes, nearest
 from ..kernels.spatial.rays import first_hits
-from .arrays import Bools, Floats, Ints, lengths, unit_vectors
+from .arrays import Bools, Floats, Ints, lengths, sums, unit_vectors
 from .errors import place_text
 from .findings import Finding, RemarkKind
-from .interfaces import CURVED, sums_by
+from .interfaces import CURVED
 from .layering import NO_UNIT, Layering
 from .model import Model
 from .report import NOTABLE
@@ -181,7 +181,7 @@ def _ramps(model: Model, layering: Layering) -> Iterator[Finding]:
     rows = _rows(layering, layering.on_horizon)
     upward = np.where(own.turned[rows] == (layering.above == own.regions[:, 0])[own.of[rows]], -1.0, 1.0)
     normal, surface = face_vectors(model.points, model.triangles[rows]) * upward[:, None], model.surface[rows]
-    whole = sums_by(surface, normal)
+    whole = sums(surface, normal)
     has_attitude, normal = lengths(whole) > CURVED * np.bincount(surface, model.areas[rows]), unit_vectors(normal)
     astray = (np.einsum("ij,ij->i", normal, unit_vectors(whole)[surface]) < _ASTRAY) & has_attitude[surface]
     rows, normal = rows[astray], normal[astray]

@@ -10,7 +10,7 @@ import numpy as np
 from ..kernels.faces import face_centres, face_vectors
 from ..kernels.graphs.components import components
 from ..kernels.graphs.keys import first_equal, renumbered
-from .arrays import Bools, Floats, Ints, lengths
+from .arrays import Bools, Floats, Ints, lengths, sums
 from .surfaces import LAYERS, SurfaceMesh
 
 # A direction from west to east, a little northwards and downwards. The odd slopes keep symmetric layouts from tying.
@@ -41,7 +41,7 @@ class Interfaces(NamedTuple):
     def bulge(self, rows: Ints, sign: Floats, group: Ints) -> Floats:
         """For groups of rows, each turned by its sign: positive if they curve around what is behind them."""
         area, flux = np.bincount(group, self.area[rows]), np.bincount(group, sign * self.flux[rows])
-        normal, moment = sums_by(group, sign[:, None] * self.normal[rows]), sums_by(group, self.moment[rows])
+        normal, moment = sums(group, sign[:, None] * self.normal[rows]), sums(group, self.moment[rows])
         return flux - np.einsum("ij,ij->i", normal, moment) / np.maximum(area, np.finfo(float).tiny)
 
 
@@ -52,15 +52,15 @@ def find_interfaces(model: SurfaceMesh, sides: Ints) -> Interfaces:
     first, of = renumbered(first_equal((model.surface * span + low + 1) * span + high + 1), len(sides))
     normal = face_vectors(model.points, model.triangles) * np.where(turned, -1.0, 1.0)[:, None]
     centre = face_centres(model.points, model.triangles) - model.bounds[0]
-    area, flux = sums_by(of, np.c_[model.areas, np.einsum("ij,ij->i", normal, centre)]).T
-    vectors = sums_by(of, normal), sums_by(of, centre * model.areas[:, None])
+    area, flux = sums(of, np.c_[model.areas, np.einsum("ij,ij->i", normal, centre)]).T
+    vectors = sums(of, normal), sums(of, centre * model.areas[:, None])
     return Interfaces(of, turned, model.surface[first], np.c_[low[first], high[first]], area, *vectors, flux)
 
 
 def upper_sides(model: SurfaceMesh, interfaces: Interfaces) -> tuple[Ints, Bools]:
     """For each interface, which of its two regions is stratigraphically above; and whether its sheet wraps a body."""
     sheet, sign = _sheets(model, interfaces)
-    area, normal = np.bincount(sheet, interfaces.area), sums_by(sheet, sign[:, None] * interfaces.normal)
+    area, normal = np.bincount(sheet, interfaces.area), sums(sheet, sign[:, None] * interfaces.normal)
     is_curved = lengths(normal) < CURVED * area
     by_shape = np.where(is_curved, interfaces.bulge(np.arange(len(sheet)), sign, sheet), -normal @ EASTWARD)
     by_age = np.bincount(sheet, sign * _younger_first(model, interfaces))
@@ -71,11 +71,6 @@ def upper_sides(model: SurfaceMesh, interfaces: Interfaces) -> tuple[Ints, Bools
 def horizon_ages(model: SurfaceMesh) -> Floats:
     """The age of each surface that is a horizon and has one, and else NaN."""
     return np.array([own.age if own.kind in LAYERS else None for own in model.surfaces], float)
-
-
-def sums_by(group: Ints, vectors: Floats) -> Floats:
-    """The sum of the rows in each group."""
-    return np.column_stack([np.bincount(group, axis) for axis in vectors.T]).astype(float)
 
 
 def _sheets(model: SurfaceMesh, interfaces: Interfaces) -> tuple[Ints, Floats]:

@@ -58,3 +58,8 @@ def next_corners(starts: Ints) -> Ints:
 def concatenate_polygons(parts: list[Polygons]) -> Polygons:
     sizes = np.concatenate([part.sizes for part in parts])
     return Polygons(np.r_[0, np.cumsum(sizes)], np.concatenate([part.nodes for part in parts]))
+
+
+def unpadded(table: Ints) -> Polygons:
+    """From rows of nodes that are filled up with -1."""
+    return Polygons(np.r_[0, np.cumsum((table >= 0).sum(axis=1))], table[table >= 0])

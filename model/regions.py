@@ -7,6 +7,7 @@ import numpy as np
 from ..kernels.graphs.components import components
 from .arrays import Floats, Ints
 from .column import Unit
+from .kinds import GUESSED
 from .layering import Layering
 from .naming import name_regions, unit_names
 from .surfaces import RegionLabels, RegionName, SurfaceMesh
@@ -88,7 +89,7 @@ def region_volumes(model: SurfaceMesh) -> tuple[Ints, Floats]:
     Going in from the outside, each boundary begins or ends the domain. What a label names is rock all the same.
     """
     sides, volumes = enclosed_volumes(model)
-    is_wall = np.array([own.kind == "boundary" and "kind_guessed" not in own.notes for own in model.surfaces])
+    is_wall = np.array([own.kind == "boundary" and GUESSED not in own.notes for own in model.surfaces])
     wall, inner = is_wall[model.surface], (sides[:, 0] >= 0) & (sides[:, 1] >= 0)
     if not (wall & inner).any():
         return sides, volumes

@@ -5,7 +5,7 @@ import numpy as np
 from ..kernels.cells.adjacency import ABSENT
 from .arrays import Bools, Ints
 from .layered.layered_grid import LayeredGrid
-from .polygons import Polygons
+from .polygons import Polygons, unpadded
 from .volume_mesh import VolumeMesh
 from .voronoi_grid import VoronoiGrid
 
@@ -19,16 +19,14 @@ def skin(mesh: VolumeMesh | VoronoiGrid | LayeredGrid, chosen: Bools) -> tuple[P
     rows, width = np.flatnonzero(chosen), mesh.adjacency.width
     across = mesh.adjacency.across[rows]
     row, face = np.nonzero((across != ABSENT) & ((across < 0) | ~chosen[np.maximum(across, 0) // width]))
-    faces = mesh.slot_faces(rows[row] * width + face)
-    return Polygons(np.r_[0, np.cumsum((faces >= 0).sum(axis=1))], faces[faces >= 0]), rows[row]
+    return unpadded(mesh.slot_faces(rows[row] * width + face)), rows[row]
 
 
 def cell_edges(mesh: VolumeMesh | VoronoiGrid | LayeredGrid, rows: Ints) -> Ints:
     """(k, 2) the edges of these cells, some of them more than once."""
     if isinstance(mesh, VolumeMesh):
         row, face = np.nonzero(mesh.adjacency.across[rows] != ABSENT)
-        corners = mesh.slot_faces(rows[row] * mesh.adjacency.width + face)
-        faces = Polygons(np.r_[0, np.cumsum((corners >= 0).sum(axis=1))], corners[corners >= 0])
+        faces = unpadded(mesh.slot_faces(rows[row] * mesh.adjacency.width + face))
     else:
         cell, faces = mesh.cell_faces()
         faces = faces.take(np.flatnonzero(np.isin(cell, rows)))

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .arrays import Bools, Floats, Ints, as_floats, as_ints, lengths, unit_vectors
 from .errors import InvalidModelError, place_text
-from .kinds import guess_kind
+from .kinds import GUESSED, guess_kind
 from .model import KINDS, MAX_COORDINATE, Kind, Model, Property, ZPositive
 from .wording import counted
 
@@ -238,7 +238,7 @@ class Survey:
                 sets[name] = replace(sets[name], points=np.r_[sets[name].points, places], properties={})
             else:
                 kind = "horizon" if guess_kind(name) == "boundary" else guess_kind(name)
-                sets[name] = PointSet(name, np.array(places), kind, notes={"kind_guessed": "yes"})
+                sets[name] = PointSet(name, np.array(places), kind, notes={GUESSED: "yes"})
         return tuple(sets.values())
 
     @property
