@@ -44,7 +44,6 @@ def find(wanted, across=0.7):
         for y in range(sidebar.y + sidebar.height - _ROW, sidebar.y, -_ROW):
             _send("MOUSEMOVE", "NOTHING", at := (sidebar.x + round(across * sidebar.width), y))
             yield 0.01
-            yield 0.01
             seen.append(_under_mouse())
             if wanted == seen[-1] or seen[-1].startswith(f"bpy.ops.stratamesh.{wanted}"):
                 return at
