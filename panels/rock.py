@@ -25,7 +25,7 @@ from ..verbs.volume import MESH_VOLUME
 from .short_names import told_apart
 from .widgets import Sidebar, letters, named_fields, paragraph, run_button
 
-_USUAL = ("permeability", "porosity", "conductivity", "density", "vp", "vs")  # properties, to spare typing their names
+_USUAL = ("permeability", "porosity", "k", "density", "vp", "vs")  # properties, to spare typing their names
 _ROWS = 10
 _NAME_SHARE = 0.62  # of a row, with the colour
 

@@ -16,6 +16,7 @@ from ..model.errors import InvalidModelError
 from ..model.kinds import guess_kind
 from ..model.model import Property
 from ..model.survey import MapLine, PointSet, Survey, Well
+from ..tasks.mixture import Mixture
 from . import attributes, members, placement, records
 from .names import fitted, given_name, unused
 from .parts import mesh_of, mesh_record
@@ -108,14 +109,6 @@ def read_survey(
     fields = {"orientations": tuple(orientations), "map_lines": map_lines, **model_fields(heads)}
     survey = Survey(tuple(point_sets.values()), tuple(wells), **fields)
     return survey, placement.placement_of(frame) if frame else placement.in_place(*survey.bounds.tolist())
-
-
-class Mixture(list[Any]):
-    """Models and surveys, in the place of a source's one model."""
-
-    @property
-    def unit(self) -> str:
-        return next((each.unit for each in self if each.unit), "")
 
 
 def read_mixture(context: Context, heads: Sequence[Object]) -> tuple[Any, placement.Placement]:

@@ -26,6 +26,12 @@ def _send(kind, value, at, **more):
     view()["window"].event_simulate(kind, value, x=at[0], y=at[1], **more)
 
 
+def _hover(x, y):
+    _send("MOUSEMOVE", "NOTHING", (x, y))
+    yield 0.01
+    return _under_mouse()
+
+
 def scroll(notches):
     """Down, or up if negative. The margin has no list that would scroll instead."""
     sidebar = view("UI")["region"]
@@ -39,14 +45,14 @@ def scroll(notches):
 def find(wanted, across=0.7):
     """The pixel of the first field `wanted`, or button whose Python begins so, at this share of the sidebar's width."""
     sidebar, seen = view("UI")["region"], []
+    x = sidebar.x + round(across * sidebar.width)
     yield from scroll(-_SCREENS * _WHEEL)
     for _ in range(_SCREENS):
         for y in range(sidebar.y + sidebar.height - _ROW, sidebar.y, -_ROW):
-            _send("MOUSEMOVE", "NOTHING", at := (sidebar.x + round(across * sidebar.width), y))
-            yield 0.01
-            seen.append(_under_mouse())
+            seen.append((yield from _hover(x, y)))
             if wanted == seen[-1] or seen[-1].startswith(f"bpy.ops.stratamesh.{wanted}"):
-                return at
+                near_top = (yield from _hover(x, y - _ROW // 2 - 1)) == seen[-1]
+                return x, y + (-_ROW // 4 if near_top else _ROW // 4)
         yield from scroll(_WHEEL)
     raise AssertionError(f"No {wanted} in the sidebar, which has {[*dict.fromkeys(seen)]}")
 
@@ -83,6 +89,7 @@ def fill(field, *values, across=0.7):
 def choose(at, number):
     """Open the menu at this pixel and take its entry `number`, from 1."""
     yield from press("LEFTMOUSE", at=at)
+    yield 0.5
     key = ("ONE", "TWO", "THREE", "FOUR", "FIVE", "SIX", "SEVEN", "EIGHT", "NINE")[number - 1]
     _send(key, "PRESS", at)
     _send(key, "RELEASE", at)

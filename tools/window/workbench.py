@@ -38,6 +38,8 @@ def seal_and_give_permeability():
     assert len(models()) == 2
     x, y = yield from find("regions", across=0.1)
     yield from choose((x + 150, y), 5)
+    yield from shoot("workbench_column")
+    assert head().stratamesh_rock.property_name == "permeability"
     rock = [own.name for own in part("operators.rock_table").rock_of(head()) if not own.layer]
     yield from fill("value", *(PERMEABILITY[name] for name in rock[:-1]))
     yield from shoot("workbench_layers")
