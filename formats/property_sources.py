@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..model.errors import OptionError, ReadError
+from ..model.wording import counted
 from . import read
 from .source import Source
 from .text import to_number
@@ -57,15 +59,27 @@ def _array(path: Path) -> np.ndarray:
             return np.asarray(np.load(path, allow_pickle=False))
         except Exception as error:  # NumPy lets the errors of its parser and of the allocation through
             raise ReadError(f"{path}: it is cut short, or holds no plain numbers: {error}") from error
+    return _rows(source)
+
+
+def _rows(source: Source) -> np.ndarray:
+    """Lines before the first that is all numbers are titles."""
     rows: list[list[float | None]] = []
     for number, line in enumerate(source.text.splitlines(), 1):
-        words = line.partition("#")[0].replace(",", " ").replace(";", " ").split()
-        row = [np.nan if word.lower() == "nan" else to_number(word) for word in words]
-        if not row or (number == 1 and None in row):
+        row = [np.nan if word.lower() == "nan" else to_number(word) for word in _words(line)]
+        if not row or (None in row and not rows):
             continue
         if None in row or (rows and len(row) != len(rows[0])):
-            raise ReadError(f"{path}, line {number}: it must have {len(rows[0]) if rows else 'only'} numbers")
+            raise ReadError(f"{source.path}, line {number}: it must have {counted(len(rows[0]), 'number')}")
         rows.append(row)
     if not rows:
-        raise ReadError(f"{path}: it holds no numbers")
+        raise ReadError(f"{source.path}: no line of it is all numbers")
     return np.array(rows)
+
+
+def _words(line: str) -> list[str]:
+    """No value has two numbers. So a single comma is a decimal one, as are those of a line with another separator."""
+    line = line.partition("#")[0].strip().strip(",;")
+    fields = re.split(r'[;\t]+|(?<!,) +|(?<="),(?=")', line)
+    fields = line.split(",") if len(fields) == 1 and line.count(",") > 1 else fields
+    return [word.replace(",", ".") for field in fields if (word := field.strip('" '))]

@@ -37,7 +37,8 @@ def lost_terms(grid: Grid, name: str, values: Floats, heading: Floats | None = N
 def _turned(grid: Grid, tensors: Floats, heading: Floats | None) -> Floats:
     if not isinstance(grid, LayeredGrid):
         return tensors
-    normal = unit_vectors(sum(level_planes(grid, grid.column, grid.sublayer + k)[:, :3] for k in (0, 1)))
+    top, base = (level_planes(grid, grid.column, grid.sublayer + k)[:, :3] for k in (0, 1))
+    normal = unit_vectors(top + base)
     level = np.array([1.0, 0, 0]) if heading is None else heading
     first = unit_vectors(np.cross(np.cross((0, 0, 1), level), normal))
     axes = np.stack([first, np.cross(normal, first), normal], axis=1)

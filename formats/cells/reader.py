@@ -129,8 +129,8 @@ def _own_record(document: Document) -> tuple[Any, dict[str, np.ndarray]]:
 def _read_with_meshio(source: Source) -> VolumeMesh:
     import meshio
 
-    for name, shape in (("C3D5", "pyramid"), ("CPS6", "triangle6"), ("CPS8", "quad8")):  # meshio 5.3 lacks these
-        meshio.abaqus._abaqus.abaqus_to_meshio_type.setdefault(name, shape)
+    for name, element in (("C3D5", "pyramid"), ("CPS6", "triangle6"), ("CPS8", "quad8")):  # meshio 5.3 lacks these
+        meshio.abaqus._abaqus.abaqus_to_meshio_type.setdefault(name, element)
     for solid in _READ:
         meshio._mesh.topological_dimension.setdefault(solid, 3)
     name = _LIBRARY_FORMATS[source.path.suffix.lower()]

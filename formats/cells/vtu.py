@@ -8,7 +8,7 @@ import numpy as np
 from ...model.arrays import Floats, Ints
 from ...model.cell_shapes import Shape
 from ...model.packing import LOOSE_ARRAYS, packed
-from ...model.volume_mesh import VolumeMesh
+from ...model.volume_mesh import RESERVED, VolumeMesh
 from ...model.volume_quality import cell_quality
 from .. import extras
 from ..output import one_line, put, safe_names
@@ -45,7 +45,7 @@ def field_data(arrays: Arrays, **said: Any) -> dict[str, np.ndarray]:
 def vtk_arrays(values: Mapping[str, Floats]) -> dict[str, np.ndarray]:
     """Vectors have three components, and tensors nine, row by row."""
     # VTK's own reader takes the first ">" for the end of a tag.
-    names = safe_names(values, lambda name: one_line(name, "<>"))
+    names = safe_names(values, lambda name: (text := one_line(name, "<>")) + "_" * (text in RESERVED))
     flat = {name: np.reshape(own, (len(own), 9)) if np.ndim(own) == 3 else own for name, own in values.items()}
     return {names[name]: np.asarray(own, np.float64) for name, own in flat.items()}
 

@@ -53,7 +53,7 @@ def own_arrays(layered: bool) -> tuple[str, ...]:
 
 def _cell_data(grid: Grid) -> dict[str, np.ndarray]:
     labels = [own.astype(np.int32) for own in (grid.region, grid.layer, grid.fault_block)]
-    own = [*labels, np.arange(len(grid), dtype=np.int64), grid.centres, grid.volumes, grid.quality]
+    own: list[np.ndarray] = [*labels, np.arange(len(grid), dtype=np.int64), grid.centres, grid.volumes, grid.quality]
     own += [grid.column, grid.sublayer] if isinstance(grid, LayeredGrid) else []
     data = dict(zip(own_arrays(isinstance(grid, LayeredGrid)), own, strict=True))
     taken = set(data)

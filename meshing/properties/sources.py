@@ -23,7 +23,7 @@ def chosen_name(names: Collection[str], given: object, own: str, holder: str) ->
     found = [name for name in names if name == wanted] or [name for name in names if name.lower() == wanted.lower()]
     if found or (given is None and len(names) == 1):
         return (found or list(names))[0]
-    cause = "say which to take, as 'property'" if given is None else f"there is no {given!r} to take"
+    cause = "say which to take, as 'property'" if given is None and names else f"there is no {wanted!r} to take"
     raise OptionError(f"{cause}. {holder}: {', '.join(names) or 'none'}")
 
 

@@ -1,5 +1,6 @@
 """Read a user's table of properties into laws, and find all that can be found wrong with it before any work."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -38,6 +39,7 @@ _FORMS = {
     "map": ("property",),
     "logs": ("property", "range"),
 }
+_FILE = re.compile(r"[^'\"]*\.(?![eE][-+]?\d)[A-Za-z]\w*")  # it ends in a suffix, as no formula does
 _VALUES = "a number, four for a + bx x + by y + bz z, a vector, a tensor, an array, a formula, a grid, a map or logs"
 
 
@@ -163,6 +165,8 @@ class _Reader:
     def _formula(self, text: Any, settings: Settings) -> Law:
         if not isinstance(text, str):
             raise OptionError(f"its formula is {text!r:.60}; it must be text")
+        if _FILE.fullmatch(text):
+            raise OptionError(f"{text!r:.80} is no formula. Put a file under 'grid', 'map', 'logs' or 'array'")
         formula = parse_formula(text)
         self.named += formula.names
         law = partial(laws.of_formula, formula)

@@ -165,3 +165,30 @@ def test_the_command_and_a_recipe_change_values_in_our_own_files(kind, tmp_path,
     )
     sm.run_recipe(folder / "r.toml")
     assert_same_values(sm.read(folder / "again.vtu"), read)
+
+
+@pytest.mark.parametrize(
+    ("head", "line", "wanted"),
+    [
+        ("\ufeffk\r\n", "0.5\r\n", 0.5),
+        ("\n# made by hand\nk\n", '"0,5"\n', 0.5),
+        ("a;b;c\n", "0,5;1,5;-2e1;\n", [0.5, 1.5, -20]),
+        ("", "0,5\t1\t2\n", [0.5, 1, 2]),
+        ("", '"0,5","1","2"\n', [0.5, 1, 2]),
+        ("", " 0.5, 1, 2\n\n", [0.5, 1, 2]),
+        ("", "0.5  1 2\n", [0.5, 1, 2]),
+    ],
+)
+def test_an_array_reads_alike_however_it_was_saved(head, line, wanted, tmp_path):
+    (path := tmp_path / "k.csv").write_bytes((head + line * len(coarse())).encode())
+    assert (sm.set_properties(coarse(), {"k": {"array": path}}).properties["k"] == wanted).all()
+    path.write_bytes(path.read_bytes() + b"n/a\n")
+    with pytest.raises(sm.ReadError, match=r"k.csv, line \d+"):
+        sm.set_properties(coarse(), {"k": {"array": path}})
+
+
+@pytest.mark.parametrize("kind", ["tet", "layered"])
+def test_names_like_the_files_own_come_back(kind, tmp_path):
+    cells = sm.set_properties(coarse(kind), {"quality ": 1, "volume": 2, "a<b": 3, "a>b": [4, 5, 6]})
+    sm.write(cells, tmp_path / "a.vtu")
+    assert_same_values(sm.read(tmp_path / "a.vtu"), cells)

@@ -167,6 +167,7 @@ def test_meshing_takes_the_same_table_and_checks_it_first():
         ({"value": "-z", "mean": "harmonic"}, "takes no negative value"),
         ({"Sand": 1, "on": "nodes"}, "under 'value'"),
         ({"on": "faults", "value": 1}, "there is none"),
+        ("data/vp.nc", "Put a file under"),
         ({"grid": 3}, "must be a 3D grid"),
         (lambda points: points[:, :2], "gave the shape"),
         (lambda points: None, "gave the shape"),
