@@ -39,10 +39,7 @@ def draw_stale(layout: UILayout, context: Context) -> None:
 
 
 class STRATAMESH_PT_stale(Sidebar, bpy.types.Panel):
-    """With no header, it stays at the top of the sidebar."""
-
     bl_label = "Result"
-    bl_options = {"HIDE_HEADER"}
 
     @classmethod
     def poll(cls, context: Context) -> bool:

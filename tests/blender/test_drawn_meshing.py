@@ -1,5 +1,7 @@
 """What is drawn beside a model reaches its cells, and results say when they are out of date."""
 
+from pathlib import Path
+
 import bpy
 import numpy as np
 import pytest
@@ -244,6 +246,16 @@ def test_update_gives_the_cells_their_properties_again(block):
     np.testing.assert_allclose(cells().properties["height"], cells().centres[:, 2])
     assert cells().report["step"] == "mesh_volume"
     assert cells().points[cells().wells["Well"][0], 0] == pytest.approx(CORNER[0] + 600, abs=1e-3)
+
+
+@pytest.mark.parametrize("path", sorted((Path(__file__).parent / "stored").glob("*.blend")), ids=lambda path: path.name)
+def test_nothing_in_a_stored_file_is_out_of_date_until_its_model_changes(path):
+    bpy.ops.wm.open_mainfile(filepath=str(path))
+    held = [obj for obj in bpy.data.objects if volumes.CELLS in obj]
+    assert not any(map(why, [*held, *members.roots(bpy.context)]))
+    for obj in (obj for obj in held if records.HISTORY in obj):
+        members.surfaces_of(obj.parent)[0].location.z += 1
+        assert why(obj) == f"{obj.parent.name!r} has changed"
 
 
 def test_a_picture_is_marked_too(block):
