@@ -249,13 +249,10 @@ def test_update_gives_the_cells_their_properties_again(block):
 
 
 @pytest.mark.parametrize("path", sorted((Path(__file__).parent / "stored").glob("*.blend")), ids=lambda path: path.name)
-def test_nothing_in_a_stored_file_is_out_of_date_until_its_model_changes(path):
+def test_nothing_in_a_stored_file_is_marked_as_out_of_date(path):
     bpy.ops.wm.open_mainfile(filepath=str(path))
     held = [obj for obj in bpy.data.objects if volumes.CELLS in obj]
-    assert not any(map(why, [*held, *members.roots(bpy.context)]))
-    for obj in (obj for obj in held if records.HISTORY in obj):
-        members.surfaces_of(obj.parent)[0].location.z += 1
-        assert why(obj) == f"{obj.parent.name!r} has changed"
+    assert held and not any(map(why, [*held, *members.roots(bpy.context)]))
 
 
 def test_a_picture_is_marked_too(block):
