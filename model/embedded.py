@@ -95,14 +95,17 @@ def _of_one_side(normals: Floats, surface: Ints) -> Bools:
 def well_paths(cells: VolumeMesh | Grid) -> dict[str, Floats]:
     """In a grid, through the centres of its cells. One that enters from outside gets a stalk above its head."""
     if isinstance(cells, VolumeMesh):
-        places, outside = cells.points, cells.faces[(cells.face_side >= 0) & (cells.face_side < FRONT)]
+        places, outside = cells.points, cells.faces[(cells.face_side >= 0) & (cells.face_side < FRONT)].ravel()
+        heights = places[outside, 2]
     else:
-        places, outside = cells.centres, cells.boundary.cell
-    stalk, paths = (0.0, 0.0, _STALK * np.ptp(cells.points[:, 2])), {}
-    for name, path in cells.wells.items():
-        if len(path):
-            own = places[path if places[path[0], 2] >= places[path[-1], 2] else path[::-1]]
-            paths[name] = np.r_[[own[0] + stalk], own] if np.isin(path[[0, -1]], outside).any() else own
+        places, outside, heights = cells.centres, cells.boundary.cell, cells.boundary.centre[:, 2]
+    stalk, paths = _STALK * np.ptp(cells.points[:, 2]), {}
+    for name, given in cells.wells.items():
+        if len(given):
+            path = given if places[given[0], 2] >= places[given[-1], 2] else given[::-1]
+            entries = heights[outside == path[0]]
+            head = [(*places[path[0], :2], entries.max() + stalk)] if len(entries) else np.empty((0, 3))
+            paths[name] = np.r_[head, places[path]]
     return paths
 
 

@@ -121,21 +121,23 @@ def _mesh(
     indices = [own.ravel() + start for (_, own), start in zip((*slabs, *ends), np.cumsum([0, *counts]), strict=False)]
     corners = np.concatenate([np.empty(0, np.int64), *indices[: len(slabs)]])
     points = np.concatenate([own for own, _ in (*slabs, *ends)]) - origin
-    mesh = attributes.new_mesh(name, points, corners, np.arange(0, len(corners) + 1, 3))
-    _add_tubes(mesh, np.concatenate(indices[len(slabs) :]).reshape(-1, 2), lines, counts[len(slabs) :], diagonal)
+    mesh, edges = bpy.data.meshes.new(name), np.concatenate(indices[len(slabs) :]).reshape(-1, 2)
+    edges = edges[edges[:, 0] != edges[:, 1]]
+    mesh.edges.add(len(edges))  # before the faces: adding to the edges that they bring can crash Blender 5.2
+    mesh.edges.foreach_set("vertices", edges.astype(np.int32).ravel())
+    attributes.fill_mesh(mesh, points, corners, np.arange(0, len(corners) + 1, 3))
+    _mark_tubes(mesh, lines, counts[len(slabs) :], diagonal)
     if faults:
         _paint_faults(mesh, faults, shown)
     mesh.materials.append(colors.material())
     return mesh
 
 
-def _add_tubes(mesh: Mesh, edges: Ints, lines: list[Line], counts: list[int], diagonal: float) -> None:
+def _mark_tubes(mesh: Mesh, lines: list[Line], counts: list[int], diagonal: float) -> None:
     """The lines have the mesh's last vertices."""
-    edges, others = edges[edges[:, 0] != edges[:, 1]], attributes.indices(mesh.edges, "vertices", 2)
-    mesh.edges.add(len(edges))
-    mesh.edges.foreach_set("vertices", np.r_[others, edges].astype(np.int32).ravel())
-    attributes.put(mesh, tubes.IS_TUBE, "EDGE", "BOOLEAN", np.arange(len(mesh.edges)) >= len(others))
-    line = np.r_[np.zeros(len(mesh.vertices) - sum(counts), int), np.repeat(np.arange(len(lines)), counts)]
+    first = len(mesh.vertices) - sum(counts)
+    attributes.put(mesh, tubes.IS_TUBE, "EDGE", "BOOLEAN", attributes.indices(mesh.edges, "vertices", 2)[:, 0] >= first)
+    line = np.r_[np.zeros(first, int), np.repeat(np.arange(len(lines)), counts)]
     attributes.put(mesh, tubes.RADIUS, "POINT", "FLOAT", np.array([own.radius * diagonal for own in lines])[line])
     attributes.put(mesh, tubes.TUBE_COLOR, "POINT", "BYTE_COLOR", np.array([(*own.color, 1) for own in lines])[line])
     mesh.update()
