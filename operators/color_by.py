@@ -82,7 +82,7 @@ def _access(name: str) -> dict[str, Any]:
     def put(self: Any, value: Any) -> None:
         refusals.clear()
         try:
-            coloring.choose(self.id_data, **{name: value if name == "logarithmic" else limit(value)})
+            coloring.choose(self.id_data, "", **{name: value if name == "logarithmic" else limit(value)})
         except OptionError as error:
             refusals[self.id_data.session_uid, self.id_data.get(records.LEGEND)] = str(error)
 
