@@ -143,9 +143,10 @@ def _first_given(points: Floats) -> Floats:
 
 def _with_head(sheet: Spreadsheet, collar: Floats, table: HoleTable) -> Floats:
     """What the rows lack comes from the header or the user. A datum is an elevation, and z may be a depth."""
-    head = {"datum": sheet.source.choices.datum} | sheet.header.head
-    given = np.array([head.get(axis) for axis in ("x", "y", "datum")], float)
-    given[2] *= factor(sheet.header.up, table.up)
+    head, datum, chosen = sheet.header.head, sheet.header_datum(table.up), sheet.source.choices.datum
+    if datum is None and chosen is not None:
+        datum = chosen * factor(sheet.header.up, table.up)
+    given = np.array([head.get("x"), head.get("y"), datum], float)
     return np.where(np.isnan(collar), given * (1, 1, -1 if table.z == "depth" else 1), collar)
 
 

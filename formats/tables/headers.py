@@ -37,6 +37,7 @@ class Header:
     crs: str = ""
     name: str = ""  # of the surface or the well
     head: dict[str, float] = field(default_factory=dict)  # the well's "x", "y" and "datum"
+    datum_unit: str = ""  # if it has one of its own
     spans: list[slice] = field(default_factory=list)  # of the cells in a line, if they have fixed places
 
 
@@ -120,6 +121,7 @@ def _read_statement(source: Source, statement: str, header: Header) -> None:
         header.head[(found[1] or "datum").lower()] = value
         if unit := _known_unit(found[3] or ""):
             header.across, header.up = (unit, header.up) if found[1] else (header.across, header.up or unit)
+            header.datum_unit = header.datum_unit if found[1] else unit
     if (found := _UNDEFINED.match(spaced)) and (value := to_number(found[1])) is not None:
         header.undefined += (value,)
     if (found := _SENSE.match(spaced)) and "negative" not in spaced.lower():

@@ -61,8 +61,8 @@ def datum_of(sheet: Spreadsheet, unit: str) -> Floats | None:
         own[holes[~np.isnan(values)]] = values[~np.isnan(values)]
         return np.where(np.isnan(values), own[holes], values)
     from_ground = sheet.first("tvd", "md", "well") or any(_BELOW_GROUND.search(each.remark) for each in sheet.columns)
-    given = sheet.header.head.get("datum", sheet.source.choices.datum if from_ground else None)
-    if from_ground and "datum" not in sheet.header.head:
+    if (given := sheet.header_datum(unit)) is None and from_ground:
+        given = sheet.source.choices.datum
         sheet.source.choices.heeded.add("datum")
     return None if given is None else np.full(len(sheet), float(given))
 

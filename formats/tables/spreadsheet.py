@@ -121,9 +121,16 @@ class Spreadsheet:
         own = self.unit(role) if role in self.roles and not self.overridden else unit
         if own != unit and own and own not in METRES:
             cause = f"{shown(self.roles[role].title)} is in {shown(own)}, which is no known length"
-            hint = "Convert time to depth first" if own.lower() in NOT_LENGTHS else self.retitle(role, "[m]")
+            hint = "Convert time to depth first" if own.lower() in NOT_LENGTHS else f"Give {self.retitle(role, '[m]')}"
             raise self.doubt(cause, hint)
         return self.defined(role) * factor(own, unit)
+
+    def header_datum(self, unit: str) -> float | None:
+        """The elevation of the well's head in this unit, if the header gives it."""
+        if "datum" not in self.header.head:
+            return None
+        own = unit if self.overridden else self.header.datum_unit or self.header.up
+        return self.header.head["datum"] * factor(own, unit)
 
     @property
     def overridden(self) -> bool:
