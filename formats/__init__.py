@@ -131,7 +131,7 @@ def write(model: Any, path: PathLike, *, solver: str | None = None, progress: Pr
     """Write in the format that the suffix names, whole or not at all. Raises `WriteError`.
 
     `solver` names a simulator's preset for cells. Returns a report, with the paths as "written", and as
-    "changes" some sentences on what the preset changed, or on the values that a plain format left out.
+    "changes" some sentences on what the preset changed, or on what a plain format left out.
     """
     from .output import replacing
 
@@ -150,5 +150,10 @@ def write(model: Any, path: PathLike, *, solver: str | None = None, progress: Pr
         report(0.0, f"Writing {Path(path).name}")
         writer(model, stream)
         report(1.0, f"Writing {Path(path).name}")
-    lost = load("cells.value_tables:left_out")(model, Path(path).suffix.lower()) if "Cells" in classes else []
-    return write_report([Path(path)], lost)
+    return write_report([Path(path)], _left_out(model, classes, Path(path).suffix.lower()))
+
+
+def _left_out(data: Any, classes: list[str], suffix: str) -> list[str]:
+    if "Cells" in classes:
+        return list(load("cells.value_tables:left_out")(data, suffix))
+    return list(load("tables.writer:left_out")(data)) if "Survey" in classes else []

@@ -24,9 +24,9 @@ def read_files(paths: list[Path], choices: dict[str, Any], progress: Progress) -
 def write_surfaces(data: Any, path: Path, progress: Progress) -> str:
     from ..model.model import Model
 
-    formats.write(data, path, progress=progress)
+    done = formats.write(data, path, progress=progress)
     if not isinstance(data, Model):
-        return f"Wrote {path.name}: {len(data.points):,} points"
+        return ". ".join([f"Wrote {path.name}: {len(data.points):,} points", *done["changes"]])
     return f"Wrote {path.name}: {len(data.surfaces)} surfaces, {len(data.triangles):,} triangles"
 
 

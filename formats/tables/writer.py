@@ -7,6 +7,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ...model.arrays import Floats
+from ...model.kinds import GUESSED
 from ...model.survey import POLYGONS, MapLine, Orientations, PointSet, Survey, Well
 from ..output import one_line, put_csv
 
@@ -34,6 +35,15 @@ def write(survey: Survey, stream: BinaryIO) -> None:
     axes = {"x": "x" + unit, "y": "y" + unit, "z": survey.z_positive + unit}
     put_csv(stream, [[key[0] if isinstance(key, tuple) else axes.get(key, key) for key in keys]])
     put_csv(stream, _cells(survey, keys))
+
+
+def left_out(survey: Survey) -> list[str]:
+    """A sentence on the ages that the table does not hold, and one on the notes, if there are any."""
+    dated = [repr(each.name) for each in survey.point_sets if each.age is not None]
+    notes = {key for each in survey.point_sets for key in each.notes} - {GUESSED, POLYGONS}
+    noted = sorted(map(repr, notes | (survey.notes.keys() - {"crs"})))
+    lost = (("ages, so it lacks those of", dated), ("notes, so it lacks", noted))
+    return [f"A .csv file holds no {what} {', '.join(names)}" for what, names in lost if names]
 
 
 def _columns(survey: Survey) -> list[Any]:
@@ -72,7 +82,7 @@ def _placed(points: Floats, sign: Floats, common: Row, columns: Mapping[Any, Any
 
 def _picks(each: PointSet, sign: Floats) -> Iterator[Row]:
     loose = np.setdiff1d(np.arange(len(each.points)), np.concatenate([np.empty(0, int), *each.lines]))
-    common: Row = {"surface": guarded(each.name), "kind": "" if "kind_guessed" in each.notes else each.kind}
+    common: Row = {"surface": guarded(each.name), "kind": "" if GUESSED in each.notes else each.kind}
     common["record"], properties = "polygon" if POLYGONS in each.notes else "pick", _properties(each)
     for stick, rows in (*enumerate(each.lines, 1), ("", loose)):
         columns = {(title,): values[rows] for title, values in properties.items()}

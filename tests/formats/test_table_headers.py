@@ -275,3 +275,26 @@ def test_a_workbook_is_measured_before_it_is_read(tmp_path, monkeypatch):
 
 def test_a_block_s_name_makes_no_fault():
     assert [guess_kind(name) for name in ("F3_Top_Sand", "F3", "F3_north")] == ["horizon", "fault", "fault"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# KB: 100 ft\nx [m],y [m],TVD [m],surface\n1000,2000,500,A\n1100,2000,600,A\n",
+        "# KB: 100 ft\nx [m],y [m],TVD [m],md [m]\n1000,2000,500,500\n1000,2000,600,600\n",
+        "# Depth unit: m\n# KB: 100 ft\nx [m],y [m],TVD,md\n1000,2000,500,500\n1000,2000,600,600\n",
+        "# Depth unit: m\n# KB: 100 ft\nmd,inclination,azimuth\n500,0,0\n600,0,0\n",
+    ],
+)
+def test_a_datum_in_the_header_has_its_own_unit(tmp_path, text):
+    assert read(tmp_path, text).points[-1, 2] == pytest.approx(100 * FOOT - 600)
+
+
+def test_writing_says_what_a_table_does_not_hold(tmp_path):
+    points = [(0, 0, 0), (1, 0, 0), (0, 1, 0)]
+    plain = sm.PointSet("plain", points, notes={"kind_guessed": "yes"})
+    assert not sm.write(sm.Survey((plain,), notes={"crs": "EPSG:32611"}), tmp_path / "a.csv")["changes"]
+    sets = plain, sm.PointSet("old", points, age=0), sm.PointSet("red", points, notes={"color": "1 0 0"})
+    done = sm.write(sm.Survey(sets, notes={"datum": "MSL"}), tmp_path / "a.csv")
+    ages, notes = done["changes"]
+    assert "'old'" in ages and "'red'" not in ages and "'color', 'datum'" in notes and ages in done["summary"]
