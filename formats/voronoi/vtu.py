@@ -9,9 +9,8 @@ from ...model.layered.layered_grid import LayeredGrid
 from ...model.packing import packed
 from ..cells.vtu import field_data, vtk_arrays
 from ..output import put, unique
+from ..vtk.cell_types import POLYHEDRON
 from ..vtk.writer import put_arrays, put_opening
-
-POLYHEDRON = 42  # VTK's cell type
 
 
 def write(grid: Grid, stream: BinaryIO) -> None:

@@ -12,14 +12,16 @@ from ...model.cell_shapes import SOLIDS, WEDGE
 from ...model.cell_values import tensors
 from ...model.errors import InvalidModelError
 from ...model.model import RegionName, Surface
-from ...model.polygons import Polygons, concatenate_polygons
+from ...model.polygons import concatenate_polygons, unpadded
 from ...model.volume_mesh import RESERVED, VolumeMesh, padded
 from ...model.wording import counted
 from .. import read_cells
 from ..reports import with_read_report
 from ..source import Source
+from ..text import LARGEST_WHOLE
+from .cell_types import POLYHEDRON
 from .pieces import Piece
-from .solids import LINE_FAMILY, POLYHEDRON, SHEET_FAMILIES, SOLID_FAMILIES, corners_of, faces_of
+from .solids import LINE_FAMILY, SHEET_FAMILIES, SOLID_FAMILIES, corners_of, faces_of
 from .whole_grid import WholeGrid, whole_grid
 
 _REGION_ARRAYS = ("region", "MaterialIDs", "attribute", "gmsh:physical", "CellEntityIds", "material_id", "Material_ID")
@@ -126,7 +128,7 @@ def _tags_and_values(grid: WholeGrid) -> tuple[Ints, dict[str, Floats]]:
 
 
 def _can_label(values: np.ndarray) -> bool:
-    whole = values.shape[1] == 1 and ((np.abs(values) < 2**53) & (values == np.floor(values))).all()
+    whole = values.shape[1] == 1 and ((np.abs(values) < LARGEST_WHOLE) & (values == np.floor(values))).all()
     return bool(whole and len(np.unique(values)) <= _MOST_REGIONS)
 
 
@@ -170,7 +172,7 @@ def _with_sheets(cells: Any, rows: Ints, nodes: Ints, tags: Ints, values: Mappin
         inside = (trial.face_cells >= 0).sum(axis=1) != 1
         rows, changes = rows[inside], {"faces": nodes[inside], "face_side": rows[:0]}
     else:
-        sheets = Polygons(np.r_[0, np.cumsum((nodes >= 0).sum(axis=1))], nodes[nodes >= 0])
+        sheets = unpadded(nodes)
         known, wanted = (face_keys(own, len(cells.points)) for own in (sheets, inner_faces(cells)))
         order = np.argsort(known)
         match = order[np.minimum(np.searchsorted(known, wanted, sorter=order), len(order) - 1)]

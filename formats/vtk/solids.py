@@ -7,9 +7,8 @@ import numpy as np
 from ...model.arrays import Ints, ranks_within
 from ...model.polygons import Polygons, concatenate_polygons
 from ..source import Source
+from .cell_types import POLYHEDRON
 from .pieces import Piece
-
-POLYHEDRON = 42
 
 
 class Family(NamedTuple):

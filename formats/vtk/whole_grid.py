@@ -10,12 +10,14 @@ from ...model.arrays import Ints, ranks_within
 from ...model.polygons import Polygons, concatenate_polygons
 from ..polygons import require_mesh
 from ..source import Source
+from ..text import LARGEST_WHOLE
+from .cell_types import POLYHEDRON
 from .document import Document
 from .legacy import piece_of
 from .legacy_stream import Dataset, Stream
 from .pieces import Piece
 from .reader import own_fields, piece_in
-from .solids import POLYHEDRON, SOLID_TYPES, streamed_faces
+from .solids import SOLID_TYPES, streamed_faces
 
 
 class WholeGrid(NamedTuple):
@@ -97,6 +99,6 @@ def _joined(pieces: list[Piece]) -> Piece:
 
 
 def _whole(source: Source, values: np.ndarray) -> Ints:
-    if not ((np.abs(values) < 2**53) & (values == np.floor(values))).all():
+    if not ((np.abs(values) < LARGEST_WHOLE) & (values == np.floor(values))).all():
         raise source.error("an array of indices holds a value that is no whole number")
     return values.astype(np.int64).ravel()
