@@ -35,10 +35,8 @@ def read_files(paths: Sequence[PathLike], choices: Choices, wanted: str, progres
 
 def read_mixture(paths: Sequence[PathLike], choices: Choices, progress: Progress) -> list[Model | Survey]:
     """Surfaces and points together, in one frame. Each file's stay apart, so that those of one name keep it."""
-    items, _, assumed = _read_items(paths, choices, progress)
-    for path, found in items:
-        if not isinstance(found.data, Model | Survey):
-            raise ReadError(f"{path}: it holds a 3D grid, not surfaces or points")
+    items, cell_values, assumed = _read_items(paths, choices, progress)
+    only_grid(items, cell_values, "Model", assumed)  # refuses a 3D grid, and the properties of one
     into_one_frame(items, choices, assumed)
     times = [time for _, found in items for time in found.times.values()]
     ages, parts = dict(zip(times, age_ranks(times), strict=True)), []

@@ -23,7 +23,8 @@ def read(source: Source) -> list[Found]:
         objects = [root, *(json.loads(line.lstrip("\x1e")) for line in source.text[end:].split("\n") if "{" in line)]
         features = [feature for each in objects for feature in _features(source, each, {})]
     except json.JSONDecodeError as error:
-        raise source.error(f"the JSON is damaged or cut short: {error.msg}", error.pos) from error
+        offset = source.text.find(error.doc) + error.pos  # the document may be one line of the file
+        raise source.error(f"the JSON is damaged or cut short: {error.msg}", offset) from error
     except (RecursionError, ValueError) as error:
         raise source.error(f"the JSON is damaged: {error}") from error
     return found_in(source, features, _system(root) or system_beside(source))

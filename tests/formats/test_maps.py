@@ -263,3 +263,9 @@ def test_the_limit_on_size_holds_for_what_an_archive_unpacks_to(tmp_path, monkey
     size = len(padded).to_bytes(4, "little")
     with pytest.raises(sm.ReadError, match="CRC"):  # a size that is understated is held to
         sm.read(saved(tmp_path, "b.zip", both.read_bytes().replace(size, (50).to_bytes(4, "little"))))
+
+
+def test_damage_is_named_by_its_line_where_each_holds_a_feature(tmp_path):
+    line = '{"type": "LineString", "coordinates": [[500, 500], [600, 600]]}\n'
+    with pytest.raises(sm.ReadError, match="line 3: the JSON is damaged"):
+        sm.read(saved(tmp_path, "a.geojson", 2 * line + line.replace("]]", "]")))

@@ -6,7 +6,7 @@ import pytest
 from format_helpers import CSV, ESRI, OBJ, TEXTS, TS, XYZ, content, saved
 
 import stratamesh as sm
-from stratamesh.formats import source
+from stratamesh.formats import read_mixture, source
 
 
 def with_decimal_commas(text):
@@ -125,3 +125,18 @@ def test_every_public_file_reads(data):
     assert [sizes[name] for name in ("emerald_1000_random.poi", "poi_attr.csv", "points.vs")] == [1000, 8, 6]
     seismic = sm.read(data / "formats" / "ijxyz1.dat")
     assert (seismic.points[0].tolist(), seismic.unit) == ([655615.240284, 6627263.509993, -5874.8022], "m")
+
+
+def test_properties_with_no_grid_are_refused_among_surfaces(tmp_path):
+    poro = saved(tmp_path, "poro.grdecl", "PORO\n4*0.2 /\n")
+    for paths in ([poro], [saved(tmp_path, "a.ts", TS), poro]):
+        with pytest.raises(sm.ReadError, match="poro.grdecl: it holds no grid"):
+            read_mixture(*paths)
+
+
+@pytest.mark.parametrize("cell_type", [71, 78])
+def test_volume_cells_of_any_order_are_not_taken_for_picks(tmp_path, cell_type):
+    head = "# vtk DataFile Version 3.0\n\nASCII\nDATASET UNSTRUCTURED_GRID\n"
+    body = f"POINTS 4 float\n0 0 0 1 0 0 0 1 0 0 0 1\nCELLS 1 5\n4 0 1 2 3\nCELL_TYPES 1\n{cell_type}\n"
+    with pytest.raises(sm.ReadError, match="holds volume cells"):
+        sm.read(saved(tmp_path, "a.vtk", head + body))
