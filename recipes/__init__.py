@@ -34,7 +34,7 @@ def run_recipe(
     if not recipe.ensemble and (workers is not None or scheduler is not None):
         raise OptionError(f"{path}: workers and scheduler are for a recipe with an [ensemble]")
     with reporting(progress) as tell:
-        steps, assumed = with_inputs(recipe.steps)
+        steps, inputs = with_inputs(recipe.steps)
         if recipe.ensemble:
             report = run_ensemble(steps, recipe.ensemble, workers, scheduler, tell)
         else:
@@ -43,4 +43,5 @@ def run_recipe(
     ok = report.get("ok", True) and not short
     summary = f"Ran {counted(len(steps), 'step')}, and wrote {counted(len(report['written']), 'file')}"
     report = step_report("run_recipe", summary) | report
-    return {**report, "ok": ok, "fell_short": short, "assumed": [*report["assumed"], *assumed]}
+    said = {key: [text for own in (report, *inputs) for text in own.get(key, ())] for key in ("assumed", "warnings")}
+    return {**report, "ok": ok, "fell_short": short, **said}

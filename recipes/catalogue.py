@@ -7,7 +7,7 @@ from .. import formats
 from ..formats.cells.solvers import GRIDS
 from ..meshing.progress import Progress, within
 from ..model.errors import InvalidModelError, ReadError, WriteError
-from ..model.report import step_report
+from ..model.report import provenance, step_report, with_warnings
 from ..model.wording import counted
 from ..verbs import VERBS
 from ..verbs.declaration import REQUIRED, Option, Verb
@@ -78,7 +78,8 @@ def add_files(model: Any, files: list[str], *, progress: Progress, **choices: An
         **result.notes,
         **({"crs": more.crs} if more.crs and not model.crs and model.unit in ("", read_in) else {}),
     }
-    return result.replace(unit=model.unit or more.unit, notes=notes, report={**result.report, "assumed": assumed})
+    report = with_warnings(result.report, more.report["warnings"]) | {"assumed": assumed}
+    return result.replace(unit=model.unit or more.unit, notes=notes, report=report)
 
 
 class Gathered(list[Any]):
@@ -91,8 +92,8 @@ def gather(before: Any, files: list[str], *, progress: Progress, **choices: Any)
     """In place of `read` and `add_files`."""
     more = formats.read_mixture(*files, **choices, progress=progress)
     data = Gathered([*(before if isinstance(before, list) else [before]), *more])
-    facts = {key: more[0].report[key] for key in ("files", "assumed")}
-    data.report = step_report("read", f"Read {counted(len(files), 'file')}", facts)
+    said, summary = more[0].report, f"Read {counted(len(files), 'file')}"
+    data.report = step_report("read", summary, provenance(said), warnings=said["warnings"])
     return data
 
 
@@ -114,8 +115,7 @@ def check(data: Any, *, progress: Progress) -> dict[str, Any]:
 
 def write(data: Any, file: str, solver: str | None = None, *, progress: Progress) -> dict[str, Any]:
     make_folder_for(Path(file))
-    done = formats.write(data, file, solver=solver, progress=progress)
-    return {"summary": ". ".join([f"Wrote {file}", *done["changes"]]), **done}
+    return formats.write(data, file, solver=solver, progress=progress)
 
 
 def make_folder_for(path: Path) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 
 from ..meshing.progress import Progress, within
 from ..model.errors import Cancelled, OptionError, StratameshError
+from ..model.report import Report
 from ..verbs.declaration import Verb, imported
 from .catalogue import STEPS, gather
 from .reading import NOUNS, Files, Step
@@ -14,18 +15,18 @@ from .reading import NOUNS, Files, Step
 _GATHERED = ("written", "assumed", "warnings", "attempts")  # the lists that the whole run has of all its steps
 
 
-def with_inputs(steps: Sequence[Step]) -> tuple[list[Step], list[str]]:
-    """The steps with the files of their options read, and what had to be assumed about those."""
-    loaded, assumed = [], []
+def with_inputs(steps: Sequence[Step]) -> tuple[list[Step], list[Report]]:
+    """The steps with the files of their options read, and the reports of that reading."""
+    loaded, reports = [], []
     for step in steps:
         options = dict(step.options)
         for name, value in options.items():
             if isinstance(value, Files):
                 with _blaming(step):
                     options[name] = imported(value.reader)(*value.paths, **value.choices)
-                assumed += options[name].report.get("assumed", ())
+                reports.append(options[name].report)
         loaded.append(step._replace(options=options))
-    return loaded, assumed
+    return loaded, reports
 
 
 def run_chain(steps: Sequence[Step], data: Any, progress: Progress) -> tuple[Any, dict[str, Any]]:

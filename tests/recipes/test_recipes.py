@@ -12,6 +12,8 @@ from raw_shapes import box, faulted_layers, join, level
 import stratamesh as sm
 from stratamesh import cli
 from stratamesh.formats.source import Source
+from stratamesh.meshing.progress import silent
+from stratamesh.recipes.catalogue import gather
 from stratamesh.recipes.writing import write_recipe
 
 READ = '[[step]]\ndo = "read"\nfiles = ["data/raw.ts"]\n'
@@ -193,3 +195,13 @@ def test_a_negative_number_with_an_exponent_is_no_flag(recipe, tmp_path):
     sm.write(sm.seal(join(box(bounds=(0, 1000, 0, 1000, -1000, 1000)))), tmp_path / "a.ml")
     assert cli.main(["crop", str(tmp_path / "a.ml"), "--box", *limits, "-o", str(tmp_path / "b.ml")]) == 0
     np.testing.assert_array_equal(sm.read(tmp_path / "b.ml").bounds[:, 2], (-600, 900))
+
+
+def test_what_reading_warns_of_reaches_the_report(recipe, tmp_path):
+    sm.write(join(box("room", (100, 900, 100, 900, 100, 900))), tmp_path / "room.ts")
+    idle = "sheet has no effect: no file is a workbook"
+    adding = step("add_files", 'files = "room.ts"', 'sheet = "A"')
+    sealing = step("seal", "gap = 30", 'domain = {files = "room.ts", sheet = "A"}')
+    for later in (adding, sealing):
+        assert idle in sm.run_recipe(recipe(READ, later))["warnings"]
+    assert gather([], [tmp_path / "room.ts"], sheet="A", progress=silent).report["warnings"] == [idle]
