@@ -6,6 +6,7 @@ from typing import Any
 
 from .. import formats
 from ..meshing.progress import Progress, within
+from ..model.errors import ReadError
 from ..verbs.sections import SECTION
 from .common import READING, WRITING, as_read, read_options
 from .flags import checked
@@ -29,4 +30,7 @@ def _read(arguments: argparse.Namespace, progress: Progress) -> Any:
     first, choices = Path(arguments.files[0]), read_options(arguments)
     if len(arguments.files) == 1 and not choices and (cells := read_result(first)) is not None:
         return cells
-    return formats.read(*arguments.files, **choices, progress=progress)
+    data = formats.read(*arguments.files, **choices, progress=progress)
+    if type(data).__name__ in ("Survey", "RegularGrid"):
+        raise ReadError(f"{first}: it holds no surfaces or cells to cut. Give wells with --wells, beside a model")
+    return data

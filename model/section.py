@@ -62,9 +62,8 @@ class Section:
     wells: tuple[Trace, ...] = ()
     # How it is drawn
     color_by: str = "layer"
-    values: Floats | None = None  # of each polygon, if `color_by` names a property
-    value_range: tuple[float, float] = (0.0, 0.0)  # over all cells, so that all sections of them have one scale
-    scale: Mapping[str, Any] = field(default_factory=dict)  # a colour bar to use in place of one over that range
+    cell_values: Floats | None = None  # if `color_by` names a property: of all cells, so that sections share a scale
+    scale: Mapping[str, Any] = field(default_factory=dict)  # a colour bar to use in place of one over those
     colors: Mapping[str, Sequence[float]] = field(default_factory=dict)  # by name, in place of those dealt
     exaggeration: float = 1.0
     edges: bool = False
@@ -84,6 +83,11 @@ class Section:
     @property
     def is_map(self) -> bool:
         return not self.legs[0].up[2]
+
+    @property
+    def values(self) -> Floats | None:
+        """Of each polygon, if `color_by` names a property."""
+        return None if self.cell_values is None else self.cell_values[self.cell]
 
     @cached_property
     def areas(self) -> Floats:

@@ -159,12 +159,14 @@ class STRATAMESH_OT_export_section(OnSelection, SavingPicture, bpy.types.Operato
         require_picture(self.path)
         options, section = typed(self, SECTION.options), section_links.at_hand(context)
         SECTION.require(options)
-        sources = what_is_seen(context)
         if section and not any(own.name in options for own in _PLACING):
             sources = section_links.sources_of(section)
             options |= sections.place(section, context.evaluated_depsgraph_get())
+        else:
+            sources = what_is_seen(context)
         self.warn_if_stale(context, sources)
         data = sections.data_of(sources)
+        self.warn_if_stale(context, sources)
         data, options["color_by"], drawn = section_export.as_colored(sources[0], data, options.get("color_by", ""))
         options["wells"] = self._wells(context, sources[0], options.get("wells", ""), data.unit)
         return partial(tasks.export_section, data, options, drawn, self.path)

@@ -20,6 +20,7 @@ VALUE_RAMP: tuple[Color, ...] = (
 FAULT_LINE: Color = (0.70, 0.04, 0.08)  # darker than a fault's faces, so that it stands out against any layer
 _PALE = 0.4  # of a layer's colour, where it faces itself: the windows between different layers should stand out
 _GOLDEN = 0.618034  # steps of this share of the colour wheel never come back to a hue
+_FEW = 0.05  # of the values: some tight cells must not put porosity on a logarithmic scale
 _WIDE = 100.0  # highest over lowest: beyond it, as with permeability, a linear scale shows only the highest values
 
 
@@ -60,10 +61,10 @@ class Scale(NamedTuple):
 
     @classmethod
     def over(cls, label: str, values: Floats) -> "Scale":
-        """The range of the finite values. It is logarithmic if all are positive and they span over two decades."""
+        """The range of the finite values. It is logarithmic if all are positive and most span over two decades."""
         known = values[np.isfinite(values)]
         low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 0.0)
-        return cls(label, low, high, low > 0 and high > _WIDE * low)
+        return cls(label, low, high, low > 0 and bool(high > _WIDE * np.quantile(known, _FEW, method="lower")))
 
     def colors(self, values: Floats) -> Floats:
         """(n, 3) in sRGB; grey where there is no value."""

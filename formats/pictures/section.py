@@ -98,8 +98,8 @@ def _fill_groups(axes: Axes, section: Section) -> Entries:
 
 
 def _fill_values(axes: Axes, section: Section, frame: Frame) -> Entries:
-    assert section.values is not None
-    scale = Scale(**section.scale) if section.scale else Scale.over(section.color_by, np.array(section.value_range))
+    assert section.values is not None and section.cell_values is not None
+    scale = Scale(**section.scale) if section.scale else Scale.over(section.color_by, section.cell_values)
     painted = scale.colors(section.values)
     # An edge of the cell's own colour closes the seams that smoothing leaves between cells.
     axes.add_collection(PolyCollection(_corners(section), fc=painted, ec=painted, lw=0.25, gid="values", snap=False))

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...meshing.filling.shells import naming_surfaces
 from ...meshing.locate import with_regions
+from ...meshing.paths import well_paths
 from ...meshing.progress import Progress, reporting, silent, within
 from ...meshing.size_field import SizeAt
 from ...model.arguments import require_model
@@ -24,7 +25,7 @@ from .floor import protected
 from .layered import corner_point_grid, layered_grid
 from .mixed import mixed_cells
 from .openings import Openings, find_openings, omitted_names, with_openings
-from .options import Options, chosen_faults, map_lines, named_points, well_paths
+from .options import Options, chosen_faults, map_lines, named_points
 from .properties import read_properties, with_properties
 from .report import Log, log_contacts, mesh_report
 from .second_order import second_order

@@ -8,7 +8,6 @@ import numpy as np
 
 from ...meshing.by_name import by_region_name
 from ...meshing.paths import places, unit_factor
-from ...meshing.paths import well_paths as well_paths
 from ...meshing.size_field import GRADE, SizeAt
 from ...model.arrays import Floats
 from ...model.errors import OptionError

@@ -8,13 +8,13 @@ import numpy as np
 from ...kernels.graphs.edges import edge_keys, side_ends
 from ...meshing.density import corner_weights
 from ...meshing.domain import chosen_domain
+from ...meshing.paths import unit_factor
 from ...meshing.size_field import SizeAt, Source
 from ...model.arrays import Floats
 from ...model.errors import OptionError
 from ...model.model import Model, Surface
 from ...model.regular_grid import RegularGrid, chosen_property
 from ...model.validity import require_valid
-from .options import unit_factor
 
 _RUNG = 1.15  # between the sizes that painted weights are rounded to: about what a remesh's edges vary by
 

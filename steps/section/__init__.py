@@ -75,8 +75,7 @@ def section(
             traces=_traces(cut, model.surfaces),
             wells=well_traces(paths, legs, reach),
             color_by=color_by,
-            values=None if values is None else values[cut.owner],
-            value_range=_range(np.empty(0) if values is None else values),
+            cell_values=values,
             exaggeration=float(exaggeration),
             edges=bool(edges),
             **heading(model),
@@ -106,11 +105,6 @@ def _cell_means(cells: Any, on_nodes: Floats) -> Floats:
     else:
         cell, nodes = np.nonzero(cells.nodes >= 0)[0], cells.nodes[cells.nodes >= 0]
     return np.bincount(cell, on_nodes[nodes], len(cells)) / np.bincount(cell, minlength=len(cells))
-
-
-def _range(values: Floats) -> tuple[float, float]:
-    known = values[np.isfinite(values)]
-    return (float(known.min()), float(known.max())) if len(known) else (0.0, 0.0)
 
 
 def _rock(slicer: Slicer, cut: Cut) -> dict[str, Any]:

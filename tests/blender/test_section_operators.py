@@ -203,10 +203,12 @@ def test_new_cells_turn_a_view_that_sees_their_cut_edge_on(root):
     assert views[1].view_rotation == facing
 
 
-def test_a_slice_follows_an_update_of_its_cells(root, cells):
+def test_a_slice_follows_an_update_of_its_cells(root, cells, tmp_path, capfd):
     ops.section()
     for obj in [own for own in root.children if records.SURFACE in own]:
         obj.location.z += 50
+    ops.export_section(filepath=str(tmp_path / "a.svg"))
+    assert "out of date" in capfd.readouterr().out
     select(cells)
     ops.update()
     bpy.context.view_layer.update()

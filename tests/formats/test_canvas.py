@@ -55,6 +55,10 @@ def test_a_wide_range_is_logarithmic():
     assert np.allclose(Scale.over("k", values).colors(values), [*VALUE_RAMP[::2], NO_DATA])
 
 
+def test_a_few_tight_cells_leave_porosity_linear():
+    assert not Scale.over("porosity", np.r_[1e-4, np.linspace(0.1, 0.3, 99)]).logarithmic
+
+
 def test_colours_are_dealt_from_the_top_down():
     dealt = dealt_downwards(["low", "high", "low", "own"], [0, 9, 1, -5], {"own": (1, 0, 0)})
     assert list(dealt.items()) == [("high", distinct(0)), ("low", distinct(1)), ("own", (1, 0, 0))]
