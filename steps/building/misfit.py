@@ -1,4 +1,4 @@
-"""How far each datum is from the finished model, which were set aside, and where there were none."""
+"""How far each datum is from the finished model, and which were set aside."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -15,8 +15,9 @@ from ...model.errors import place_text
 from ...model.model import LAYERS, Model, Property
 from ...model.wording import counted
 from .assembly import Field
+from .coverage import Coverage, poorly_covered
 from .faults import Fault
-from .inputs import Inputs, Observed
+from .inputs import Inputs, Observed, Part
 from .network import is_cut_off, sides_at
 from .series import Horizon
 from .stack import Stack
@@ -28,12 +29,12 @@ _SHOWN = 1.5  # in triangles: how far around a datum its misfit is shown
 _OFF_BY_SIZE, _OFF_BY_QUARTILES = 0.15, 20.0
 _CLIFF = 4.0  # picks of one block that are this steeply above each other contradict each other too
 _OFF_BY_DEGREES = 20.0  # the same for a dip. Beds measured at an outcrop scatter by about ten
-_UNSEEN = 0.01  # of the horizons' area: a larger block with no datum at all is worth a warning
 
 
 class _Fit(NamedTuple):
     misfit: Floats  # for each point; NaN for one that is not in the model or was set aside
     triangle: Ints  # the nearest
+    distance: Floats  # from that
     turns: Floats  # for each dip, the degrees between it and the surface
 
 
@@ -43,30 +44,33 @@ def with_misfits(
     """The model with the property, the entries of the report, and the warnings."""
     shapes = index_shapes(model.points, model.triangles, model.surface, len(model.surfaces))
     surfaces, entries, warnings = list(model.surfaces), [], []
-    seen = np.zeros(len(model.triangles), bool)
+    coverages = []
     horizons = [*_of_horizons(fields, faults), *_of_faults(faults)]
 
     def measured(pair: tuple[Horizon, Bools]) -> tuple[Bools, _Fit | None]:
         (horizon, excused), data = pair, pair[0].data
-        wanted = horizon.used & ~excused & _is_in_the_rock(model, inputs, data.points)
+        present = ~excused & _is_in_the_rock(model, data.points, inputs.whole)
         if data.name not in model.names:
-            return wanted, None
-        return wanted, _measured(model, shapes, model.index(data.name), data, wanted, volume.size, fields, faults)
+            return present, None
+        index = model.index(data.name)
+        return present, _measured(model, shapes, index, data, present & horizon.used, volume.size, fields, faults)
 
-    for (horizon, _), (wanted, fit) in zip(horizons, in_parallel(measured, horizons), strict=True):
-        data = horizon.data
+    for (horizon, _), (present, fit) in zip(horizons, in_parallel(measured, horizons), strict=True):
+        data, wanted = horizon.data, present & horizon.used
         if fit is None:
             lost = f"Nothing is left of {data.name!r}, which has data at {place_text(data.points[wanted.argmax()])}"
             warnings += [f"{lost}. Other surfaces cut it off or take its place: check their order"] * bool(wanted.any())
             continue
         index = model.index(data.name)
-        seen[fit.triangle[np.isfinite(fit.misfit)]] = True
+        if data.kind in LAYERS:
+            rows = wanted | (present & horizon.near_fault & ~horizon.on_unconformity)
+            coverages.append(Coverage(fit.triangle[rows], fit.distance[rows], ~wanted[rows]))
         properties = {**_carried(model, index, data), MISFIT: _property(model, index, data, fit, volume.size)}
         surfaces[index] = replace(surfaces[index], properties=properties)
         entries.append(_entry(horizon, fit))
         warnings += _contradictions(data, fit, volume)
     warnings += [text for field in fields if isinstance(field, Stack) for text in (*_cliffs(field), *_crossings(field))]
-    empty, unseen = _without_data(model, seen) if fields else ([], [])
+    empty, unseen = poorly_covered(model, coverages, volume.grain)
     result = model.replace(surfaces=tuple(surfaces))
     result.adopt_derived(model)
     return result, {"data": entries, "blocks_without_data": empty}, warnings + unseen
@@ -95,12 +99,12 @@ def _of_faults(faults: Sequence[Fault]) -> list[tuple[Horizon, Bools]]:
     return result
 
 
-def _is_in_the_rock(model: Model, inputs: Inputs, points: Floats) -> Bools:
+def _is_in_the_rock(model: Model, points: Floats, whole: Sequence[Part] = ()) -> Bools:
     """Within the model or on its skin, and in no body."""
     skin = model.triangles[(model.regions.sides < 0).sum(axis=1) == 1]
     inside = is_within(model.points, skin, points)
     inside[~inside] = nearest(index_shapes(model.points, skin), points[~inside]).distance < 1e-4 * model.diagonal
-    for surface, nodes, triangles in inputs.whole:
+    for surface, nodes, triangles in whole:
         if surface.kind != "boundary":
             inside &= ~is_within(nodes, triangles, points)
     return inside
@@ -132,8 +136,8 @@ def _measured(
     planes = unit_vectors(area_vectors(model.points[model.triangles[beside]]))
     turns = np.degrees(np.arccos(np.minimum(np.abs(np.einsum("ij,ij->i", planes, data.normals)), 1)))
     if len(turns):
-        turns[~_is_in_the_rock(model, Inputs([], [], [], {}, []), data.dip_places)] = np.nan
-    return _Fit(np.where(wanted, misfit, np.nan), found.triangle, turns)
+        turns[~_is_in_the_rock(model, data.dip_places)] = np.nan
+    return _Fit(np.where(wanted, misfit, np.nan), found.triangle, found.distance, turns)
 
 
 def _property(model: Model, index: int, data: Observed, fit: _Fit, size: float) -> Property:
@@ -233,26 +237,3 @@ def _crossings(stack: Stack) -> Iterator[str]:
                 f"The data put {young!r} up to {overlap[row]:.3g} under {old!r}, at {place_text(points[row])}, so the "
                 f"two were merged there. Check their order, and whether {young!r} is an unconformity"
             )
-
-
-def _without_data(model: Model, seen: Bools) -> tuple[list[dict[str, Any]], list[str]]:
-    """Each horizon in each fault block in which it has no datum, and a warning for a large block that has none."""
-    regions, layered = model.regions, model.of_kind(*LAYERS)
-    names, block = np.unique(regions.fault_block, return_inverse=True)
-    owner, warnings = block[regions.sides.max(axis=1)], []
-    entries: list[dict[str, Any]] = []
-    for index, name in enumerate(names.tolist()):
-        rows, before = np.flatnonzero(layered & (owner == index)), len(entries)
-        for surface in np.setdiff1d(model.surface[rows], model.surface[rows[seen[rows]]]):
-            own = rows[model.surface[rows] == surface]
-            place = model.points[model.triangles[own[len(own) // 2]]].mean(axis=0).tolist()
-            entries.append(
-                {"block": name, "surface": model.names[surface], "place": place, "area": float(model.areas[own].sum())}
-            )
-        share = model.areas[rows].sum() / model.areas[layered].sum()
-        if len(entries) > before and not seen[rows].any() and share > _UNSEEN:
-            warnings.append(
-                f"The fault block {name!r}, at {place_text(entries[-1]['place'])}, has no data. "
-                "Its horizons follow from the blocks around it, and the throws into it are a guess"
-            )
-    return entries, warnings

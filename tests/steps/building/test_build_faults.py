@@ -147,5 +147,18 @@ def test_a_block_with_no_data_follows_the_others_and_is_reported():
     assert len(model.report["warnings"]) == 1 and "has no data" in model.report["warnings"][0]
 
 
+@pytest.mark.parametrize(
+    ("ripple", "clearance", "warning"),
+    [(60, 240, "lost 210 of its 280"), (0, 240, None), (0, 320, "all were set aside")],
+)
+def test_a_block_that_loses_its_data_is_named_unless_they_are_met_all_the_same(ripple, clearance, warning):
+    def graben(x, y):
+        return -400 - (np.abs(x - 1500) < 300) * (100 + ripple * np.sin(y / 250) * (np.abs(x - 1500) > 75))
+
+    sticks = [Break(name, x, dip=90).sticks() for name, x in (("F1", 1200), ("F2", 1800))]
+    warnings = sm.build(gridded("A", graben, 70), sticks, clearance=clearance, **COARSE).report["warnings"]
+    assert [warning in text and "`clearance`" in text for text in warnings] == [True] * bool(warning)
+
+
 def test_faults_alone_part_the_box():
     assert blocks(sm.build(random_beds("crossing", 1).sticks(), **COARSE)) == 4
