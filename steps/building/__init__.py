@@ -22,6 +22,7 @@ from .assembly import Field, assembled
 from .faults import Fault, fitted_fault, has_a_strike
 from .heaves import with_heaves_bridged
 from .inputs import Data, Inputs, Observed, gathered
+from .map_lines import line_entries, lines_summary
 from .misfit import with_misfits
 from .network import with_abutments, with_edges_at_walls, with_orders
 from .polygons import faults_of
@@ -34,6 +35,7 @@ from .trend import Trend, first_trend, in_order, layered
 from .volume import Volume, chosen_volume
 
 _GAP = 0.02  # of the volume's grain. Nothing is open; this bounds what `seal` may move to be rid of a sliver
+_NO_THROW = 0.05  # of the volume's grain: a fault that is not there takes up this much of the beds' folds
 
 
 def build(
@@ -58,6 +60,7 @@ def build(
     """A sealed model whose horizons are offset at the faults, from any mix of models and surveys. See its `report`.
 
     box, rotation, domain, top, bottom, hard: as in `seal`. kinds, ages, column, horizons: as in `set_geology`.
+    kinds also settles a line on the map: a fault, picks of a surface, or a boundary, which is left out.
     ends_on: {fault: the fault or faults that it ends on}, where the data are not to decide; with none, it crosses all.
     through: faults that run on to the walls or to another fault. dying: faults that stop where their data do.
     clearance: horizons' data this near to a fault are set aside; by default, as far as its ramp reaches. size: the
@@ -94,10 +97,11 @@ def build(
         model, fit, misfits = with_misfits(sealed, fields, faults, inputs, volume)
         model, throws = with_throws(model, fields, faults)
         facts = {"regions": len(model.regions), "size": volume.size, "domain": volume.entry, **fit, "faults": throws}
+        facts["lines"] = line_entries(inputs.lines)
         warnings = [*inputs.warnings, *_upside_down(inputs, raw, volume), *misfits]
-        report = step_report(
-            "build", _summary(facts), facts, warnings=warnings, attempts=attempts, called=[sealed.report]
-        )
+        warnings += _doubtful_faults(sticks, throws, volume)
+        summary = _summary(facts) + lines_summary(inputs.lines)
+        report = step_report("build", summary, facts, warnings=warnings, attempts=attempts, called=[sealed.report])
         tell(1.0, "Built")
     return model.replace(report=report)
 
@@ -112,7 +116,7 @@ def _with_all_surfaces(inputs: Inputs) -> Inputs:
     fitted = [fit_surface(PointSet(each.name, each.points, each.kind, each.age, notes=each.notes)) for each in bodies]
     vague = [each for each in inputs.surfaces if each.kind == "fault" and not has_a_strike(each)]
     surfaces = [each for each in inputs.surfaces if each not in bodies + vague]
-    surfaces += faults_of(inputs.polygons, surfaces)
+    surfaces += faults_of(inputs.lines, surfaces)
     whole = inputs.whole + [(each.surfaces[0], *each.part(0)) for each in fitted]
     if not surfaces and all(part[0].kind == "boundary" for part in whole):
         raise OptionError(f"There is nothing to build in {inputs.frame['name']!r}: no picks, tops, grids or sticks")
@@ -235,6 +239,17 @@ def _upside_down(inputs: Inputs, raw: Model | None, volume: Volume) -> list[str]
         for each in inputs.surfaces
         if raw is not None and each.name not in raw.names and not volume.holds(each.points).any()
         if volume.holds(each.points * (1, 1, -1)).any()
+    ]
+
+
+def _doubtful_faults(faults: list[Observed], entries: list[dict[str, Any]], volume: Volume) -> list[str]:
+    """Lines that were taken for faults by their shape alone, and that the horizons do not bear out."""
+    idle = [each["fault"] for each in entries if abs(each["throw_max"]) < _NO_THROW * volume.grain]
+    return [
+        f"The line {each.name!r}, at {place_text(each.points[0])}, was taken for a fault, but offsets no horizon. "
+        "Give its kind: fault to keep it, or boundary to leave it out"
+        for each in faults
+        if each.is_guess and each.name in idle
     ]
 
 

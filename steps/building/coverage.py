@@ -38,9 +38,9 @@ def poorly_covered(model: Model, coverages: Sequence[Coverage], grain: float) ->
         rows, own = np.flatnonzero(layered & (owner == index)), owner[data.triangle] == index
         unseen = np.setdiff1d(model.surface[rows], model.surface[data.triangle[own & ~data.is_set_aside]])
         entries += [{"block": name, **_patch(model, rows[model.surface[rows] == each])} for each in unseen]
-        if len(rows) and model.areas[rows].sum() > _NOTABLE_BLOCK * model.areas[layered].sum():
-            if lack := _lack(data.is_set_aside[own], data.distance[own] > _MISSED * grain):
-                warnings.append(f"The fault block {name!r}, at {place_text(_patch(model, rows)['place'])}, {lack}")
+        lack = _lack(data.is_set_aside[own], data.distance[own] > _MISSED * grain)
+        if lack and model.areas[rows].sum() > _NOTABLE_BLOCK * model.areas[layered].sum():
+            warnings.append(f"The fault block {name!r}, at {place_text(_patch(model, rows)['place'])}, {lack}")
     return entries, warnings
 
 

@@ -12,10 +12,11 @@ from ...model.arguments import wrong_sort
 from ...model.arrays import Bools, Floats, Ints
 from ...model.closed import is_closed
 from ...model.errors import InvalidModelError, OptionError
-from ...model.kinds import by_name
+from ...model.kinds import GUESSED, by_name
 from ...model.model import Kind, Model, Property, Surface
 from ...model.survey import MapLine, Orientations, PointSet, Survey, Well
 from ...model.units import METRES
+from .map_lines import SortedLine, as_picks, sorted_lines
 
 Data = Model | Survey | PointSet | Orientations | Well | MapLine
 Part = tuple[Surface, Floats, Ints]
@@ -34,6 +35,7 @@ class Observed:
     lines: tuple[Ints, ...] = ()
     properties: Mapping[str, Property] = field(default_factory=dict)  # of `triangles`
     sticks: Floats | None = None  # of a fault whose points are a polygon's: (n, 3) points that stand for it in the fit
+    is_guess: bool = False  # of a line on the map: whether only its shape says that it is a fault
     cut_offs: Floats = field(default_factory=lambda: np.empty((0, 2, 3)))  # of a polygon: pairs, the higher first
     dip_places: Floats = field(default_factory=lambda: np.empty((0, 3)))
     normals: Floats = field(default_factory=lambda: np.empty((0, 3)))
@@ -45,7 +47,7 @@ class Observed:
 
     def with_more(self, more: "Observed") -> "Observed":
         """With more data of the same surface. A kind that was given holds against one that was guessed."""
-        certain = [each for each in (self, more) if "kind_guessed" not in each.notes and len(each.points)]
+        certain = [each for each in (self, more) if GUESSED not in each.notes and len(each.points)]
         if len({each.kind for each in certain}) > 1:
             raise InvalidModelError(f"{self.name!r} is given both as a {self.kind} and as a {more.kind}")
         head, count = (certain or [self])[0], len(self.points)
@@ -68,7 +70,7 @@ _ROWS = ("points", "dip_places", "normals", "polarized")
 class Inputs:
     surfaces: list[Observed]  # to be built
     whole: list[Part]  # bodies and boundaries, which are taken as they are
-    polygons: list[MapLine]
+    lines: list[SortedLine]  # all that is drawn on the map
     frame: dict[str, Any]  # name, unit, z_positive and notes, for the model
     warnings: list[str]
 
@@ -83,10 +85,13 @@ def gathered(data: Sequence[Data | Iterable[Data]], kinds: Mapping[str, str], ag
     surveys = [each for each in sources if isinstance(each, Survey)]
     parts = [part for each in sources if isinstance(each, Model) for part in _parts(each)]
     picks = [each for survey in surveys for each in survey.picks]
-    lines = [line for survey in surveys for line in survey.outlines]
+    lines = sorted_lines(surveys, kinds, [part[0].name for part in parts] + [each.name for each in picks])
+    picks += as_picks(lines)
     names = [part[0].name for part in parts] + [each.name for each in picks]
+    with_lines = names + [each.line.name for each in lines]
+    _require_known(list(by_name(with_lines, kinds)), with_lines)
     kinds, ages = by_name(names, kinds), by_name(names, ages)
-    _require_known([*kinds, *ages], names)
+    _require_known(list(ages), names)
     parts = _with_walls_sorted([(_as_told(surface, kinds, ages), *mesh) for surface, *mesh in parts], picks)
     whole = [part for part in parts if _is_whole(*part)]
     found = [_of_mesh(*part) for part in parts if not _is_whole(*part)]
@@ -115,14 +120,14 @@ def _as_told(own: Any, kinds: Mapping[str, str], ages: Mapping[str, int]) -> Any
 
 
 def _without_guess(notes: Mapping[str, str]) -> dict[str, str]:
-    return {key: text for key, text in notes.items() if key != "kind_guessed"}
+    return {key: text for key, text in notes.items() if key != GUESSED}
 
 
 def _with_walls_sorted(parts: list[Any], picks: list[PointSet]) -> list[Part]:
     """What only seemed a boundary is one if it holds the data. Else a grid named Top is a horizon, a shell a body."""
     walls = [part for part in parts if part[0].kind == "boundary"]
     others = [part[1] for part in parts if part[0].kind != "boundary"] + [each.points for each in picks]
-    if not any("kind_guessed" in part[0].notes for part in walls):
+    if not any(GUESSED in part[0].notes for part in walls):
         return parts
     shell = Model.from_surfaces(walls)
     skin = shell.triangles[outer_skin(shell.points, shell.triangles)]
@@ -130,7 +135,7 @@ def _with_walls_sorted(parts: list[Any], picks: list[PointSet]) -> list[Part]:
         return parts
     return [
         (replace(own, kind="body" if is_closed(*mesh) else "horizon"), *mesh)
-        if own.kind == "boundary" and "kind_guessed" in own.notes
+        if own.kind == "boundary" and GUESSED in own.notes
         else (own, *mesh)
         for own, *mesh in parts
     ]

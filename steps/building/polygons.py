@@ -18,6 +18,7 @@ from ...model.errors import InvalidModelError, place_text
 from ...model.model import LAYERS
 from ...model.survey import MapLine
 from .inputs import Observed
+from .map_lines import SortedLine, resampled
 
 _STATIONS = 41  # sticks of a fault: they follow its bends, and not the jitter of the hand that drew it
 _DIP_SMOOTHING = 6.0  # in stations. Near a tip, heave and throw are both too small to give a dip
@@ -26,18 +27,20 @@ _FLATTEST = 4.0  # heave for a unit of throw: more is a polygon drawn generously
 _NEIGHBOURS = 12  # data of a horizon that give a cut-off its height
 
 
-def faults_of(lines: Sequence[MapLine], surfaces: Sequence[Observed]) -> list[Observed]:
-    """Each line is a fault. One that bears the name of a fault with data of its own adds nothing to that."""
+def faults_of(lines: Sequence[SortedLine], surfaces: Sequence[Observed]) -> list[Observed]:
+    """The lines that are faults. One that bears the name of a fault with data of its own adds nothing to that."""
     taken = {each.name.casefold(): each.kind for each in surfaces}
     horizons = [each for each in surfaces if each.kind in LAYERS]
-    counts, seen, faults = Counter(line.name for line in lines), Counter[str](), []
-    for line in lines:
+    lines = [each for each in lines if each.kind == "fault"]
+    counts, seen, faults = Counter(each.line.name for each in lines), Counter[str](), []
+    for line, is_guess in ((each.line, each.is_guess) for each in lines):
         if taken.get(line.name.casefold()) == "fault":
             continue
         seen[line.name] += 1
         name = line.name if counts[line.name] == 1 and line.name.casefold() not in taken else ""
         one, other = _cut_offs(line, horizons)
-        fault = Observed(name or f"{line.name}_{seen[line.name]}", "fault", sticks=_sticks(one, other))
+        name = name or f"{line.name}_{seen[line.name]}"
+        fault = Observed(name, "fault", sticks=_sticks(one, other), is_guess=is_guess)
         if _has_heights(line, horizons):
             pairs = np.where((one > other)[:, 2, None, None], np.stack([one, other], 1), np.stack([other, one], 1))
             faults.append(replace(fault, points=line.points, cut_offs=pairs[_MEASURED if line.closed else slice(0)]))
@@ -53,7 +56,7 @@ def _has_heights(line: MapLine, horizons: Sequence[Observed]) -> bool:
 
 def _cut_offs(line: MapLine, horizons: Sequence[Observed]) -> tuple[Floats, Floats]:
     """Points on the two sides that face each other. A trace is both sides at once."""
-    one, other = _sides(line.points) if line.closed else (_resampled(line.points),) * 2
+    one, other = _sides(line.points) if line.closed else (resampled(line.points, _STATIONS),) * 2
     if _has_heights(line, horizons):
         return one, other
     horizon, across = _horizon_of(line, horizons), _across((one + other) / 2)
@@ -84,16 +87,11 @@ def _sides(ring: Floats) -> tuple[Floats, Floats]:
     apart = cdist(ring[:, :2], ring[:, :2])
     first, last = sorted(np.unravel_index(apart.argmax(), apart.shape))
     sides = [
-        _resampled(side, 20 * _STATIONS) for side in (ring[first : last + 1], np.r_[ring[last:], ring[: first + 1]])
+        resampled(side, 20 * _STATIONS) for side in (ring[first : last + 1], np.r_[ring[last:], ring[: first + 1]])
     ]
-    middle = _resampled((sides[0] + sides[1][::-1]) / 2)
+    middle = resampled((sides[0] + sides[1][::-1]) / 2, _STATIONS)
     one, other = (side[cKDTree(side[:, :2]).query(middle[:, :2])[1]] for side in sides)
     return one, other
-
-
-def _resampled(line: Floats, count: int = _STATIONS) -> Floats:
-    along = np.r_[0, np.cumsum(lengths(np.diff(line[:, :2], axis=0)))]
-    return np.column_stack([np.interp(np.linspace(0, along[-1], count), along, column) for column in line.T])
 
 
 def _horizon_of(line: MapLine, horizons: Sequence[Observed]) -> Observed:

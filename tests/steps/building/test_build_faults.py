@@ -149,7 +149,7 @@ def test_a_block_with_no_data_follows_the_others_and_is_reported():
 
 @pytest.mark.parametrize(
     ("ripple", "clearance", "warning"),
-    [(60, 240, "lost 210 of its 280"), (0, 240, None), (0, 320, "all were set aside")],
+    [(60, 240, "lost 210 of its 280"), (0, 240, None), (0, 320, "no data left")],
 )
 def test_a_block_that_loses_its_data_is_named_unless_they_are_met_all_the_same(ripple, clearance, warning):
     def graben(x, y):
