@@ -78,7 +78,7 @@ def meshing(model, cells):
     yield "remesh", sm.remesh(model, size=300).report
     yield "improve", sm.improve(model).report
     yield "mesh_volume", cells.report
-    yield "set_properties", sm.set_properties(cells, {"t": {"low": "depth"}}, default=0).report
+    yield "set_properties", sm.set_properties(cells, {"t": {"low": "burial"}}, default=0).report
     yield "mesh_volume", sm.mesh_volume(model, size=400, order=2, omit="low").report
     yield "locate", sm.locate(model, cells.centres).report
     yield "fractions", sm.fractions(model, cells).report
