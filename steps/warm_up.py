@@ -5,7 +5,6 @@ The process that hands out these steps imports this too, so it loads nothing hea
 
 import tempfile
 from collections.abc import Callable
-from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -44,19 +43,23 @@ STEPS: tuple[tuple[str, str, Callable[[Any, Any], Any]], ...] = (
     ("Build", "Seal", lambda sm, model: _built(sm, _result("raw"))),
 )
 
+_made: dict[str, Any] = {}
+
 
 def run_step(name: str, progress: Progress) -> None:
     _result(name)
 
 
-@cache
 def _result(name: str) -> Any:
+    """Made once in each process."""
     from .raw_example import raw_example
 
     if name == "raw":
         return raw_example()
-    source, call = next(step[1:] for step in STEPS if step[0] == name)
-    return call(import_module("..", __package__), _result(source))
+    if name not in _made:
+        source, call = next(step[1:] for step in STEPS if step[0] == name)
+        _made[name] = call(import_module("..", __package__), _result(source))
+    return _made[name]
 
 
 def _checked(sm: Any, model: Any) -> Any:
