@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from numba.core.runtime import rtsys
 
 from . import cache_folder
 from .errors import require_version
@@ -49,7 +50,7 @@ class KernelCache:
     def __init__(self, function: Any) -> None:
         self._name = function.__name__
         # Now, since by its first call the source may have been replaced by that of another version.
-        self._folder = cache_folder.folder_name(Path(function.__code__.co_filename), numba.__version__)
+        self._folder = cache_folder.folder_name(function.__code__.co_filename, numba.__version__)
 
     @property
     def cache_path(self) -> Path:
@@ -57,7 +58,8 @@ class KernelCache:
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Prefers code for this very processor. Numba compiles if this gives None."""
-        context.refresh()
+        # Numba's own cache loads all that compiling needs here, which would be a third of a first step's time.
+        rtsys.initialize(context)
         _clear_old(cache_folder.cache_root())
         for path in self._candidates(f"{self._name}-{_digest(signature)}", context):
             if (parts := _read(path)) and parts[3].args == tuple(signature):

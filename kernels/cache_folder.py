@@ -50,19 +50,20 @@ def portable_name(architecture: str) -> str:
     return "x86-64-v2" if architecture.lower() in ("x86_64", "amd64") else "generic"
 
 
-def folder_name(source: Path, numba: str) -> str:
+@cache
+def folder_name(source: str, numba: str) -> str:
     """Of the kernels in one source, as this version of Numba compiles them."""
-    sources, queue = set(), [source]
+    sources, queue = set(), [os.path.normpath(source)]
     while queue:
         if (path := queue.pop()) not in sources:
             sources.add(path)
             queue += _read(path)[1]
-    parts = [sys.implementation.cache_tag, numba, source.name, *sorted(_read(path)[0] for path in sources)]
+    parts = [sys.implementation.cache_tag, numba, os.path.basename(source), *sorted(_read(path)[0] for path in sources)]
     return _digest(ascii(parts).encode())
 
 
 def folder_names(numba: str) -> list[str]:
-    return sorted({folder_name(source, numba) for source in _ROOT.rglob("*.py") if source.name not in _UNCOMPILED})
+    return sorted({folder_name(source, numba) for source in _sources()})
 
 
 def stamp_name(numba: str) -> str:
@@ -121,14 +122,21 @@ def _remove(old: Path) -> None:
 
 
 @cache
-def _read(source: Path) -> tuple[str, list[Path]]:
+def _sources() -> set[str]:
+    """As text: every process goes through these, and paths as objects are slow."""
+    found = [(folder, name) for folder, _, names in os.walk(_ROOT) for name in names if name.endswith(".py")]
+    return {os.path.normpath(os.path.join(folder, name)) for folder, name in found if name not in _UNCOMPILED}
+
+
+@cache
+def _read(source: str) -> tuple[str, set[str]]:
     """A source's hash, and the sources of kernels that it imports."""
-    text, found = source.read_text(encoding="utf-8"), []
+    with open(source, encoding="utf-8") as stream:
+        text, found = stream.read(), set()
     for dots, module, names in _IMPORT.findall(text):
-        base = source.parents[len(dots) - 1].joinpath(*module.split("."))
-        found += [Path(f"{path}.py") for path in (base, *(base / name for name in re.findall(r"\w+", names)))]
-    imported = [path for path in found if path.is_relative_to(_ROOT) and path.name not in _UNCOMPILED]
-    return _digest(text.encode()), [path for path in imported if path.is_file()]
+        base = os.path.normpath(os.path.join(source, *[os.pardir] * len(dots), *module.split(".")))
+        found |= {f"{base}.py", *(f"{base}{os.sep}{name}.py" for name in re.findall(r"\w+", names))}
+    return _digest(text.encode()), found & _sources()
 
 
 def _digest(content: bytes) -> str:

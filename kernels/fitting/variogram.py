@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy import ndarray
-from scipy.optimize import minimize
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import pdist, squareform
 
@@ -99,6 +98,8 @@ class _Likelihood:
         self.blocks = [(points[rows], values[rows[1:]] - values[rows[0]]) for rows in blocks]
 
     def best(self, model: str, start: ndarray, free: list[int]) -> _Trial:
+        from scipy.optimize import minimize  # slow to load, and most runs do not come here
+
         def trial(chosen: ndarray) -> _Trial:
             parameters = start.copy()
             parameters[free] = chosen
