@@ -16,6 +16,7 @@ def main() -> None:
     sys.path[:], package, folder, niceness = json.loads(sys.stdin.readline())
     if hasattr(os, "nice"):
         os.nice(niceness)
+    sys.modules.update(dict.fromkeys(("bpy", "mathutils"), None))  # type: ignore[arg-type]  # as under a real Blender
     _load(package, folder)
     import_module(f"{package}.worker.serving").serve(sys.stdin)
 

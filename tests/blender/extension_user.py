@@ -33,7 +33,6 @@ def traces():
         *(name for owner in owners for name in dir(owner) if "strata" in name),
         *(each for each in hooks if "stratamesh" in each.__module__),
         *(each for each in threading.enumerate() if each.name.startswith("stratamesh")),
-        *Path(os.environ["TMPDIR"]).glob("stratamesh*"),  # a worker's folder
     ]
 
 
@@ -46,7 +45,7 @@ def install(archive):
 def disable_and_enable():
     worker = import_module(f"{PACKAGE}.scene.jobs")._living_worker()
     bpy.ops.preferences.addon_disable(module=PACKAGE)
-    assert not traces() and not worker.alive
+    assert not traces() and not worker.alive and not list(Path(os.environ["TMPDIR"]).glob("stratamesh*"))
     bpy.ops.preferences.addon_enable(module=PACKAGE)
     assert traces() and import_module(f"{PACKAGE}.scene.warm_up").start() is None
 

@@ -85,7 +85,8 @@ def files():
 
 def recipes():
     for name, verb in STEPS.items():
-        yield f"recipe step {name}: {' '.join(verb.takes) or 'first'}"
+        takes = verb.takes or ("first",)  # a step that comes to take more still takes what it did
+        yield from (f"recipe step {name}: {' '.join(takes[: count + 1])}" for count in range(len(takes)))
         if name not in VERBS:  # the options of the others are their functions'
             yield from (f"recipe step {name} takes {option}" for option in verb.by_name)
 
