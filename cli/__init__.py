@@ -16,8 +16,10 @@ from typing import Any
 from .. import __version__
 from ..model.errors import Cancelled, OptionError, ReadError, StratameshError, WriteError
 from ..verbs import VERBS
+from ..verbs.files import READING
 from .common import add_verb, run_verb
 from .outcome import FAILED, INTERRUPTED, UNUSABLE, Outcome
+from .spelling import flags_by_option, respelled
 from .terminal import flush_output, progress_line, show
 
 _VERBS = {verb.command_name: verb for verb in VERBS.values() if "command" in verb.offered}
@@ -51,7 +53,7 @@ def _run(options: argparse.Namespace) -> int:
             outcome = Outcome({**outcome.report, **report}, text, FAILED)
     except MemoryError:
         outcome = _failure("MemoryError", "There is not enough memory for this", UNUSABLE)
-    show(outcome, options.json)
+    show(outcome if options.json else respelled(outcome, flags_by_option(options.declared, options)), options.json)
     return outcome.status
 
 
@@ -74,7 +76,7 @@ def build_parser() -> argparse.ArgumentParser:
         command._negative_number_matcher = _NEGATIVE
         add_arguments(command)
         command.add_argument("--json", action="store_true", help="Print the report as JSON")
-        command.set_defaults(run=run)
+        command.set_defaults(run=run, declared=(*READING, *(_VERBS[name].options if name in _VERBS else ())))
     return parser
 
 

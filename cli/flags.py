@@ -25,7 +25,9 @@ def add_flags(parser: Any, options: Iterable[Option]) -> None:
             about = field.help.replace("%", "%%")
             shown = {"metavar": field.value.placeholder} if field.value.placeholder else {}
             settings = shown | _settings(field, option)
-            parser.add_argument(_flag(field), required=option.default is REQUIRED, help=about, default=None, **settings)
+            parser.add_argument(
+                flag_of(field), required=option.default is REQUIRED, help=about, default=None, **settings
+            )
 
 
 def typed(options: Iterable[Option], arguments: argparse.Namespace) -> dict[str, Any]:
@@ -45,7 +47,7 @@ def checked(verb: Verb, arguments: argparse.Namespace) -> dict[str, Any]:
     return chosen
 
 
-def _flag(field: Field) -> str:
+def flag_of(field: Field) -> str:
     return f"--{field.name.replace('_', '-')}"
 
 
@@ -75,7 +77,7 @@ def _value(field: Field, arguments: argparse.Namespace) -> Any:
     given = getattr(arguments, field.name)
     match value := field.value:
         case values.ByName():
-            return value.parsed(_flag(field), given)
+            return value.parsed(flag_of(field), given)
         case values.Files():
             return imported(value.reader)(*(given if value.several else [given]), **typed(READING, arguments))
         case values.Json():  # lists add up, and of anything else the last counts
@@ -90,6 +92,6 @@ def _json(field: Field, text: str) -> Any:
     try:
         found = json.loads(text if in_place else Path(text).read_bytes())
     except (OSError, ValueError, RecursionError) as error:
-        raise OptionError(f"{_flag(field)} is neither JSON nor a file of JSON: {error}") from error
+        raise OptionError(f"{flag_of(field)} is neither JSON nor a file of JSON: {error}") from error
     found = found if in_place else field.value.beside(found, lambda name: [str(Path(text).parent / name)])
     return found[field.name] if isinstance(found, dict) and isinstance(found.get(field.name), list) else found

@@ -25,6 +25,8 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Outcome:
     lines = []
     for step in report["steps"]:
         lines += [f"{step['do']}: {step['summary']}", *remarks(step)]
+    told = {text for step in report["steps"] for text in step["warnings"]}
+    lines += [f"Warning: {text}" for text in report["warnings"] if text not in told]  # of the files that options name
     if rows := report.get("realisations"):
         failed = [row for row in rows if not row["ok"]]
         lines.append(f"{len(rows) - len(failed):,} of {len(rows):,} realisations finished. Wrote {report['table']}")

@@ -109,8 +109,7 @@ def _refusal_of_degrees(path: Path, points: Floats, system: System, guessed: boo
     code, name = zone_of(*_middle(points, system))
     return ReadError(
         f"{path}: {'it seems that ' if guessed else ''}x and y are longitude and latitude, but z is a length. "
-        f'Give crs="{code}" (--crs {code}) to project them to {name}'
-        + (". If they are lengths, give their unit" if guessed else "")
+        f'Give crs="{code}" to project them to {name}' + (". If they are lengths, give their unit" if guessed else "")
     )
 
 

@@ -10,6 +10,7 @@ from format_helpers import OBJ, saved
 
 import stratamesh as sm
 from stratamesh import cli
+from stratamesh.cli.spelling import with_flags
 from stratamesh.formats import obj
 
 HUGE = "9" * 400
@@ -88,3 +89,32 @@ def test_sigterm_leaves_no_part_file(tmp_path):
         child.terminate()
         assert child.wait(60) == -signal.SIGTERM and not child.stderr.read()
     assert sorted(os.listdir(tmp_path)) == ["a.obj", "b.obj"] and (tmp_path / "b.obj").read_text() == "as it was"
+
+
+def test_messages_spell_options_as_flags(tmp_path, capsys):
+    def printed(*arguments):
+        cli.main(list(map(str, arguments)))
+        return "".join(capsys.readouterr())
+
+    roof, table = saved(tmp_path, "z_unit.obj", OBJ), saved(tmp_path, "a.csv", "x,y,tvdss\n1000,2000,-5\n")
+    wrong = "volume", roof, "-o", tmp_path / "a.vtu", "--fault-size", -1
+    assert "stratamesh: --fault-size is -1" in printed(*wrong) and '"fault_size is -1' in printed(*wrong, "--json")
+    assert "give --z elevation; if these" in printed("convert", table, "-o", tmp_path / "b.csv")
+    text = printed("convert", roof, "-o", tmp_path / "a.ts", "--sheet", "A")
+    assert "warning: --sheet has no effect" in text and "Note: z_unit.obj: it does not say which way z points" in text
+
+
+@pytest.mark.parametrize(
+    ("message", "wanted"),
+    [
+        ('give columns="Top (m)=md" or columns="2=x,3=y".', 'give --columns "Top (m)=md" or --columns 2=x,3=y.'),
+        ("Give unit or z_unit, with override", "Give --unit or --z-unit, with --override"),
+        ("Give sites or size, not both", "Give --sites or --size, not both"),
+        ("Fill it with size=1.5.", "Fill it with --size 1.5."),
+        ("the file's 'z_unit' and the hole's size: give its unit", None),
+        ("/data/z_unit/crs.csv: z is a time, in z_unit.csv", None),
+    ],
+)
+def test_only_options_are_spelled_as_flags(message, wanted):
+    names = ("columns", "unit", "z", "z_unit", "override", "sites", "size", "crs")
+    assert with_flags(message, {name: "--" + name.replace("_", "-") for name in names}) == (wanted or message)
