@@ -55,6 +55,8 @@ def _draw_selection(layout: UILayout, context: Context, heads: list[Object]) -> 
     surfaces = members.surfaces_of(*heads)
     if members.only_points(*heads):
         facts = [counted(sum(len(obj.data.vertices) for head in heads for obj in members.meshes_of(head)), "point")]
+    elif not surfaces and (cells := volumes.at_hand(context)):  # they were imported
+        facts = [counted(sum(map(sum, records.peek(cells, volumes.CELLS).get("histograms", {}).values())), "cell")]
     else:
         facts = [counted(len(surfaces), "surface"), counted(sum(len(obj.data.polygons) for obj in surfaces), "face")]
     if unit := records.peek(heads[0], records.MODEL).get("unit"):

@@ -173,7 +173,7 @@ def test_a_layer_keeps_its_colour_on_surfaces_and_cells_and_can_be_hidden(exampl
 def test_every_file_of_cells_imports(mesh, tmp_path, suffix):
     obj = imported(mesh, tmp_path / f"a{suffix}")
     assert volumes.read_volume(obj).volumes.sum() == pytest.approx(mesh.volumes.sum()) and len(obj.data.polygons)
-    drawn()
+    assert any(f"{len(mesh):,} cells" in label for label in drawn("data").labels) and drawn().buttons
     ops.show_model(name=head().name)
     assert obj.visible_get()
     ops.export_cells(filepath=str(tmp_path / "b.vtu"))
