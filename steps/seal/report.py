@@ -8,6 +8,7 @@ from ...kernels.graphs.components import components, members
 from ...kernels.planar.regions import area_of
 from ...kernels.spatial.nearest import nearest
 from ...kernels.threads import together
+from ...meshing.thickness import spread_probes
 from ...model.arrays import Ints, area_vectors, lengths
 from ...model.audit import audit, layer_volumes, volumes_text
 from ...model.column import body_name
@@ -109,6 +110,8 @@ def warnings(source: Model, work: Work, result: Model, trimmed: list[Entry]) -> 
             sentences += _large_losses(work, raw.model.index(surface.name), own)
         elif surface.kind == "body" and body_name(surface) in result.regions.layer:
             continue  # its neighbours have its walls
+        elif _is_beyond_a_lid(raw, raw.model.index(surface.name), result):
+            continue
         elif surface.kind != "boundary" and not _is_cropped(source, index, own):
             reason = own[0]["reason"] if own else "it coincides with another surface"
             sentences.append(f"Nothing is left of {surface.name!r} ({reason})")
@@ -144,6 +147,20 @@ def audited(result: Model, plan: Plan) -> Entry:
     summary = f"{result.report['summary']}; layers: {volumes_text(volumes, result.unit)}"
     facts = {"summary": summary, "layers": volumes, "audit": [remark.as_dict(triangles=False) for remark in remarks]}
     return with_warnings({**result.report, **facts}, [remark.message for remark in remarks])
+
+
+def _is_beyond_a_lid(raw: Raw, index: int, result: Model) -> bool:
+    """Whether `top` or `bottom` asked for a surface to go, and neither its age nor the sign of its z says otherwise."""
+    model, (low, high) = raw.model, result.bounds[:, 2]
+    surface, points, probes = model.surfaces[index], model.part(index)[0], spread_probes(model, index)
+    for name, upward in raw.lids.items():
+        lid = model.index(name)
+        side, age = raw.side_of_lid(lid, upward, probes), model.surfaces[lid].age
+        is_misplaced = age is not None and surface.age is not None and (surface.age - age) * (1 if upward else -1) > 0
+        is_mirrored = (points[:, 2] * (low + high) < 0).all() and low < -points[:, 2].mean() < high
+        if (side > 0).sum() > (side < 0).sum() and not is_misplaced:
+            return not is_mirrored or name_has(surface.name, GROUND)
+    return False
 
 
 def _is_cropped(source: Model, index: int, pieces: list[Entry]) -> bool:

@@ -286,6 +286,17 @@ def test_a_very_wide_gap_loses_no_layer():
     assert volumes(sealed(*faulted_layers(), gap=300)) == pytest.approx([0.15, 0.2, 0.3, 0.35])
 
 
+@pytest.mark.parametrize(
+    ("height", "age", "lost"), [(-200.0, None, 0), (-200.0, 1, 0), (-200.0, 9, 1), (500.0, None, 1)]
+)
+def test_what_lies_beyond_the_top_goes_silently_unless_its_age_or_its_sign_is_wrong(height, age, lost):
+    parts = level("a", height, age=age), level("b", -400.0, age=2), level("c", -600.0, age=3), level("d", -800.0)
+    model = sealed(*parts, box=(0, 1000, 0, 1000, -1000, 0), top="b", bottom="c")
+    assert model.regions.layer_volumes == pytest.approx({"b": 2e8})
+    assert model.report["dropped_surfaces"] == ["a", "d"]
+    assert ["Nothing is left of 'a'" in text for text in model.report["warnings"]] == [True] * lost
+
+
 def test_warnings():
     parts = (
         level("ground", lambda x, y: 900 + 0.2 * x),
