@@ -10,7 +10,8 @@ from ...model.arrays import Floats, Ints, lengths, unit_vectors
 from ...model.cell_shapes import SOLIDS
 from ...model.model import Model
 from ...model.volume_mesh import OUTER_SIDES, VolumeMesh, face_area_vectors, turned
-from .tracing import along_faces
+from .report import Log
+from .tracing import along_faces, face_sides
 
 _CREASE = np.cos(np.radians(50))  # a sharper fold within one surface parts two sides, as on a box
 # The mean of a smooth stretch's unit normals is at least this long if it looks one way. On a half cylinder it is 0.64.
@@ -18,13 +19,15 @@ _ONE_WAY = 0.7
 _STEEP = 0.5  # a side that dips more than 60 degrees is a wall
 
 
-def assemble(model: Model, **fields: Any) -> VolumeMesh:
+def assemble(model: Model, log: Log, **fields: Any) -> VolumeMesh:
     """Takes `points`, the cells, `region`, `faces` and `face_surface`, numbered as in the model.
 
     Faces may be wound either way. Points that no cell uses are dropped.
     """
-    mesh = _without_unused_points(VolumeMesh.in_model(model, **fields))
-    mesh = mesh.replace(lines=along_faces(mesh.points, mesh.faces, mesh.lines))
+    mesh = VolumeMesh.in_model(model, **fields)
+    lines, gaps = along_faces(mesh.points, mesh.faces, mesh.lines)
+    log.warnings += gaps
+    mesh = _without_unused_points(mesh.replace(lines=lines))
     across, beside = mesh.adjacency
     inward = (beside[:, 0] >= 0) & (beside[:, 1] < 0)
     faces, beside = np.where(inward[:, None], turned(mesh.faces), mesh.faces), beside.copy()
@@ -60,10 +63,7 @@ def outer_sides(points: Floats, faces: Ints, surface: Ints) -> Ints:
 
 def touching_faces(faces: Ints, point_count: int) -> tuple[Ints, Ints]:
     """Pairs of faces that share an edge."""
-    following = np.roll(faces, -1, axis=1)
-    following = np.where(following < 0, faces[:, :1], following)
-    row = np.nonzero(faces >= 0)[0]
-    key = edge_keys(np.column_stack([faces[faces >= 0], following[faces >= 0]]), point_count)
+    row, key = np.nonzero(faces >= 0)[0], edge_keys(face_sides(faces), point_count)
     order = np.argsort(key, kind="stable")
     same = np.flatnonzero(key[order[1:]] == key[order[:-1]])
     return row[order[same]], row[order[same + 1]]

@@ -49,6 +49,7 @@ def tetrahedra(model: Model, options: Options, log: Log, progress: Progress) -> 
     merged = with_floor(around, (around.sides >= 0).sum(axis=1), cells, pinned, sizes, options, log, rest)
     return assemble(
         surfaces,
+        log,
         points=merged.points,
         tetrahedra=merged.tetrahedra,
         region=merged.region,

@@ -15,6 +15,7 @@ from ...model.arrays import Bools, Floats, Ints, area_vectors, lengths, unit_vec
 from ...model.errors import OptionError, place_text
 from ...model.model import Model
 from ...model.report import Attempt
+from ...model.wording import counted
 from .carver import Carved, Carver, Simplex
 from .lines import lay_lines
 from .options import Line, Options
@@ -24,7 +25,10 @@ _STEP = 0.02  # in edge lengths: how finely a line is sounded, and so how near i
 _STRAY = 0.08  # in edge lengths: how far the chain may cut a bend of the line
 _MERGED = 0.25  # in edge lengths: a bend or an end this near a node of a line takes that node, as at a confluence
 _ON_RIM = 0.05  # a place with a smaller barycentric weight goes onto the edge, or the vertex: it would leave a sliver
+_ASIDE = 0.1  # a cosine: a surface that leads no nearer than this to a line's next bend is not the one that it is on
 _TRIES = 4  # each holds still the vertices whose moves made surfaces cross; the last moves none
+# A way round a missing edge is at most so many times as long, or has so few nodes, as around one coarse triangle.
+_DETOUR, _FEW_NODES = 3.0, 4
 
 
 def trace_lines(
@@ -132,32 +136,48 @@ class _Tracer:
             ahead = unit_vectors(ends[rows, 0] + share[:, None] * (ends[rows, 1] - ends[rows, 0]) - here) @ (
                 goal - here
             )
-            if ahead.max(initial=0) <= 0:
+            if ahead.max(initial=0) <= _ASIDE * left * line.has_z:
                 break
             k = ahead.argmax()
             path.append(self._vertex(tuple(rims[rows[k]]), np.array([1 - share[k], share[k]])))
         return path if path[-1] == stop else [*path, stop]
 
 
-def along_faces(points: Floats, faces: Ints, lines: Mapping[str, Ints]) -> dict[str, Ints]:
-    """The lines, with the shortest way round each edge that these faces lack, as where one was cut later."""
+def along_faces(points: Floats, faces: Ints, lines: Mapping[str, Ints]) -> tuple[dict[str, Ints], list[str]]:
+    """The lines, with the shortest way round each edge that these faces lack, as where one was cut later.
+
+    Where there is no short way, as from one horizon to the next, a line is left with a gap, and that is a warning.
+    """
     if not lines:
-        return {}
-    following = np.roll(faces, -1, axis=1)
-    sides = np.sort(np.column_stack([faces[faces >= 0], np.where(following < 0, faces[:, :1], following)[faces >= 0]]))
+        return {}, []
+    sides = np.sort(face_sides(faces))
     sides = sides[number_rows(sides)[0]]
     graph = coo_matrix((lengths(points[sides[:, 0]] - points[sides[:, 1]]), tuple(sides.T)), (len(points),) * 2).tocsr()
 
     def way(tail: int, head: int) -> list[int]:
-        previous, path = dijkstra(graph, directed=False, indices=head, return_predecessors=True)[1], [tail]
+        away, previous = dijkstra(graph, directed=False, indices=head, return_predecessors=True)
+        path = [tail]
         while previous[path[-1]] >= 0:
             path.append(int(previous[path[-1]]))
-        return path
+        is_short = len(path) <= _FEW_NODES or away[tail] <= _DETOUR * lengths(points[head] - points[tail])
+        return path if path[-1] == head and is_short else []
 
-    found = {}
+    found, warnings = {}, []
     for name, edges in lines.items():
         paths = [
             own if row >= 0 else way(*own) for own, row in zip(edges.tolist(), find_sets(sides, edges), strict=True)
         ]
         found[name] = np.array([edge for path in paths for edge in pairwise(path)], np.int64).reshape(-1, 2)
-    return found
+        if len(gaps := edges[[not path for path in paths]]):
+            start, stop = map(place_text, points[gaps[0]])
+            text = f"Line {name!r} has {counted(len(gaps), 'gap')}: no surface leads straight from {start} to {stop}"
+            if not len(found[name]):
+                raise OptionError(f"{text}, so nothing is left of it")
+            warnings.append(f"{text}. If it should lie on the ground, give it without z")
+    return found, warnings
+
+
+def face_sides(faces: Ints) -> Ints:
+    """(n, 2): the ends of each side of some padded faces, face by face."""
+    following = np.roll(faces, -1, axis=1)
+    return np.column_stack([faces[faces >= 0], np.where(following < 0, faces[:, :1], following)[faces >= 0]])

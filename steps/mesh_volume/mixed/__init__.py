@@ -80,7 +80,7 @@ def mixed_cells(model: Model, options: Options, log: Log, progress: Progress) ->
             options = replace(options, tolerance=0.0)  # the map has closed what is too small, and kept every volume
         settled, cavities = _filled(layout, options, sizes, tetgen, log, within(progress, 0.6, 0.95))
     progress(0.95, "Assembling the cells")
-    mesh = _assembled(layout, settled, cavities, sublayers)
+    mesh = _assembled(layout, settled, cavities, sublayers, log)
     _log_prisms(mesh, rules, cavities, _named_for_sublayers(model, options), log)
     return mesh
 
@@ -208,7 +208,7 @@ def _filled(
     )
 
 
-def _assembled(layout: _Layout, settled: Settled, cavities: Cavities, sublayers: Ints) -> VolumeMesh:
+def _assembled(layout: _Layout, settled: Settled, cavities: Cavities, sublayers: Ints, log: Log) -> VolumeMesh:
     (tips, tip_region), (ramps, ramp_region), (wedges, wedge_region) = as_cells(settled.stacks)
     cuts = Cuts(
         eased_apexes(cavities.points, cavities.tetrahedra, settled.caps, cavities.faces), settled.stacks, sublayers
@@ -222,6 +222,7 @@ def _assembled(layout: _Layout, settled: Settled, cavities: Cavities, sublayers:
     regions = np.r_[tip_region, cavities.region][of_tetrahedron], np.r_[ramp_region, settled.cap_region][of_pyramid]
     return assemble(
         layout.model,
+        log,
         points=cuts.points,
         tetrahedra=tetrahedra,
         pyramids=pyramids,

@@ -9,6 +9,7 @@ from mixed_checks import assert_sound
 import stratamesh as sm
 from stratamesh.model.packing import packed, unpacked
 from stratamesh.model.survey import MapLine, Survey
+from stratamesh.steps.mesh_volume.tracing import along_faces
 
 ALONG = np.linspace(100, 900, 60)
 RIVER = np.column_stack([ALONG, 400 + 120 * np.sin(ALONG / 130)])
@@ -74,6 +75,24 @@ def test_a_line_with_z_lies_on_its_surface_and_has_its_own_size(cells):
     assert off(mesh.points[mesh.lines["pick"].ravel()], path).max() < 10
     assert 25 < length(mesh.points[mesh.lines["pick"]]).mean() < 55
     assert length(mesh.points[mesh.lines["road"]]).sum() == pytest.approx(np.hypot(600, 50), rel=0.01)
+
+
+@pytest.mark.parametrize("cells", ["tet", "mixed"])
+def test_a_line_that_steps_to_another_horizon_has_a_gap_and_makes_no_detour(cells):
+    model = g.layer_cake(lambda u, v: [-330 + 0 * u, -250 + 0 * u], cells=8)
+    path = [(200, 400, -250), (480, 400, -250), (520, 400, -330), (800, 400, -330)]
+    mesh = sm.mesh_volume(model, cells=cells, size=100, lines={"pick": path})
+    assert off(mesh.points[mesh.lines["pick"].ravel()], path).max() < 25
+    assert length(mesh.points[mesh.lines["pick"]]).sum() == pytest.approx(600, abs=50)
+    assert sum(text.startswith("Line 'pick' has 1 gap") for text in mesh.report["warnings"]) == 1
+
+
+def test_an_edge_between_surfaces_that_do_not_meet_is_not_dropped_in_silence():
+    points, faces = np.r_[np.eye(3), np.eye(3) + 5], np.array([[0, 1, 2, -1], [3, 4, 5, -1]])
+    lines, (warning,) = along_faces(points, faces, {"a": np.array([[0, 1], [1, 3], [3, 4]])})
+    assert lines["a"].tolist() == [[0, 1], [3, 4]] and "from (0, 1, 0) to (6, 5, 5)" in warning
+    with pytest.raises(sm.OptionError, match="nothing is left"):
+        along_faces(points, faces, {"a": np.array([[1, 3]])})
 
 
 def test_lines_are_stored_and_exported(with_rivers, tmp_path):
