@@ -96,7 +96,7 @@ def put_colors(mesh: Mesh, colors: Floats) -> None:
     """Show (faces, 3) sRGB colours."""
     if on_bar := mesh.attributes.get(attributes.ON_BAR):
         mesh.attributes.remove(on_bar)
-    _put_on_corners(mesh, np.repeat(colors, attributes.face_sizes(mesh), axis=0))
+    _put_on_corners(mesh, np.repeat(np.asarray(colors, np.float32), attributes.face_sizes(mesh), axis=0))
 
 
 def put_values(mesh: Mesh, scale: Scale, values: Floats) -> None:
@@ -108,8 +108,10 @@ def put_values(mesh: Mesh, scale: Scale, values: Floats) -> None:
     _put_on_corners(mesh, scale.colors(np.where(known, values, np.nan)))
 
 
-def _put_on_corners(mesh: Mesh, colors: Floats) -> None:
-    attributes.put(mesh, attributes.COLOR, "CORNER", "BYTE_COLOR", np.column_stack([colors, np.ones(len(colors))]))
+def _put_on_corners(mesh: Mesh, colors: np.ndarray) -> None:
+    opaque = np.ones((len(colors), 4), np.float32)
+    opaque[:, :3] = colors
+    attributes.put(mesh, attributes.COLOR, "CORNER", "BYTE_COLOR", opaque)
     mesh.color_attributes.active_color_name = attributes.COLOR
     if not mesh.color_attributes.default_color_name:
         mesh.color_attributes.default_color_name = attributes.COLOR

@@ -28,6 +28,7 @@ from .section_handles import first_fence, new_handle, place_of
 from .section_links import SECTION, cells_of, covering, handle_of, is_own_handle, is_section, sources_of
 from .writing import all_or_nothing
 
+_TWO_LOOPS = 6  # corners: the fewest with which a face can pass a vertex twice
 _KEPT = 2  # slicers: one for cells and one for their model. Each is about as large as what it cuts
 _slicers: dict[Any, Slicer] = {}  # by the digest of cells, or the identities of heads
 recent.forgetters.append(_slicers.clear)
@@ -158,6 +159,8 @@ def dealt_colors(holder: Object, data: Model | Cells, grouping: str) -> dict[str
 def _vertices(polygons: Polygons, count: int) -> tuple[Ints, Ints]:
     """The points to show, and the vertex at each corner. Blender bars a face from passing a vertex twice."""
     used, corners = renumbered(polygons.nodes, count)
+    if polygons.sizes.max(initial=0) < _TWO_LOOPS:
+        return used, corners
     again = np.flatnonzero(first_equal(polygons.polygon * count + corners) != np.arange(len(corners)))
     corners[again] = len(used) + np.arange(len(again))
     return np.r_[used, polygons.nodes[again]], corners

@@ -31,8 +31,10 @@ class Plane(NamedTuple):
     def offsets(self, points: Floats, nodes: Ints) -> Floats:
         """How far some nodes lie in front of the leg. Each gets the same bits wherever it is listed."""
         few = nodes.size < len(points)
-        (x, y, z), normal = (axis.take(nodes) if few else axis for axis in points.T), self.leg.normal
-        away = x * normal[0] + y * normal[1] + z * normal[2] - self.leg.origin @ normal
+        normal = self.leg.normal
+        away = np.full(nodes.shape if few else len(points), -self.leg.origin @ normal)
+        for axis in np.flatnonzero(normal):
+            away += (points[:, axis].take(nodes) if few else points[:, axis]) * normal[axis]
         return np.asarray(away if few else away.take(nodes))
 
     def has_in_front(self, offsets: Floats) -> Bools:
