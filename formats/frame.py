@@ -12,7 +12,8 @@ from ..model.model import ZPositive
 from ..model.survey import Survey
 from ..model.units import METRES, NOT_LENGTHS, unit_named
 from .found import Found, Item, scaled
-from .projection import chosen_system, project, units_of
+from .georeference import chosen_system, units_of
+from .projection import project
 from .source import Choices
 from .systems import in_unit
 

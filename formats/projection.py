@@ -13,7 +13,7 @@ from ..model.errors import OptionError, ReadError, place_text
 from ..model.regular_grid import RegularGrid
 from ..model.units import DEGREES, METRES, unit_named
 from .found import Found, Item, mapped
-from .georeference import chosen_system, has_heights, own_system, seem_degrees, system_beside, units_of, within_degrees
+from .georeference import chosen_system, has_heights, own_system, system_beside, within_degrees
 from .gocad.vocabulary import FRAME_NOTES
 from .source import Choices, Source
 from .systems import (
@@ -27,8 +27,6 @@ from .systems import (
     transformed,
     zone_of,
 )
-
-__all__ = ["chosen_system", "from_degrees", "project", "seem_degrees", "system_beside", "units_of", "within_degrees"]
 
 SAME_PLACE = 0.01  # metres. Systems that differ by less, such as one UTM zone on ETRS89 and on WGS 84, join as they are
 

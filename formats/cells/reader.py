@@ -17,7 +17,7 @@ from .. import extras
 from ..source import Source
 from ..table import load
 from ..voronoi.reader import read_grid
-from ..voronoi.vtu import POLYHEDRON
+from ..vtk.cell_types import POLYHEDRON
 from ..vtk.document import Document
 from ..vtk.legacy import piece_of
 from ..vtk.legacy_stream import Dataset, Stream

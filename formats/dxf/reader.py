@@ -20,8 +20,8 @@ from ezdxf.tools.codepage import toencoding
 from ...model.survey import Survey
 from .. import extras
 from ..found import Found, point_set_of
+from ..georeference import system_beside
 from ..polygons import grouped_model, require_mesh, triangulate
-from ..projection import system_beside
 from ..source import Source
 from .writer import UNIT_CODES
 

@@ -8,7 +8,7 @@ import numpy as np
 from ...model.arrays import Floats
 from ...model.model import MAX_COORDINATE, Model, ZPositive
 from ..found import Found, surface_of
-from ..projection import seem_degrees, system_beside, within_degrees
+from ..georeference import seem_degrees, system_beside, within_degrees
 from ..source import Source
 
 NO_HEIGHT = 1e20  # programs mark undefined nodes with 1e30, 1e33, 1.7e38 or 3.4e38, of either sign

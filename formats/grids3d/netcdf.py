@@ -13,8 +13,8 @@ from ...model.model import Model, ZPositive
 from ...model.regular_grid import RegularGrid
 from ...model.units import METRES, unit_named
 from ..found import Found
+from ..georeference import seem_degrees, within_degrees
 from ..grids.grid import Lattice, grid_size, grid_surface
-from ..projection import seem_degrees, within_degrees
 from ..source import Source
 from ..systems import DEGREE, of_cf_parameters
 from .netcdf_variables import Variable, opened

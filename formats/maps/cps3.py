@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from ..found import Found
+from ..georeference import seem_degrees, system_beside
 from ..grids.grid import NO_HEIGHT
-from ..projection import seem_degrees, system_beside
 from ..source import Source
 from ..text import lines, number, shown, to_number
 from .outlines import survey_of_rows

@@ -14,8 +14,8 @@ from ...model.model import ZPositive
 from ...model.survey import MapLine, PointSet, Survey
 from ..archives import Member
 from ..found import Found, point_set_of
+from ..georeference import within_degrees
 from ..polygons import require_mesh
-from ..projection import within_degrees
 from ..source import Source
 from ..tables.columns import Column, columns_of, roles_of, unit_of_length
 from ..tables.reader import read as read_table

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...model.arrays import Floats
 from ..found import Found
-from ..projection import system_beside
+from ..georeference import system_beside
 from ..source import Source
 from ..text import shown
 from .features import Feature, found_in

@@ -13,7 +13,7 @@ import shapefile
 from ...model.arrays import Floats
 from ..archives import beside
 from ..found import Found
-from ..projection import system_beside
+from ..georeference import system_beside
 from ..source import Source
 from .features import Feature, found_in
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from ...model.arrays import Floats
 from ..found import Found
+from ..georeference import seem_degrees, system_beside
 from ..grids.grid import NO_HEIGHT
 from ..grids.zmap import header_fields
-from ..projection import seem_degrees, system_beside
 from ..source import Source
 from ..text import lines, number, shown, to_number
 from .outlines import survey_of_rows

@@ -9,7 +9,7 @@ import numpy as np
 from ...model.errors import InvalidModelError, ReadError
 from ...model.survey import Survey
 from ..found import Found, Item
-from ..projection import units_of
+from ..georeference import units_of
 from ..text import shown
 from .boreholes import collars_in, report_spare_columns
 from .columns import word_of

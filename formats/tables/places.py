@@ -9,7 +9,7 @@ from ...model.arrays import Bools, Floats
 from ...model.model import MAX_COORDINATE, ZPositive
 from ...model.survey import Survey
 from ..found import Found
-from ..projection import seem_degrees, system_beside, within_degrees
+from ..georeference import seem_degrees, system_beside, within_degrees
 from ..text import bad_coordinate, shown
 from .doubt import TableInDoubt
 from .meaning import holes_of

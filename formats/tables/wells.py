@@ -11,8 +11,9 @@ from ...model.survey import Survey, Well
 from ...model.units import DEGREES
 from ..deviation import minimum_curvature, with_stations_at
 from ..found import Found
+from ..georeference import units_of
 from ..output import unique
-from ..projection import from_degrees, units_of
+from ..projection import from_degrees
 from ..text import shown
 from .places import look_like_degrees, system_of, unit_across, unknown_datum
 from .records import Entry, HoleTable, Plan
