@@ -10,7 +10,7 @@ import numpy as np
 from ..model.arrays import Floats, Ints
 from ..model.closed import is_closed
 from ..model.corner_point import CornerPointGrid
-from ..model.kinds import guess_kind
+from ..model.kinds import GUESSED, guess_kind
 from ..model.model import Kind, Model, RegionLabels, RegionName, Surface, ZPositive
 from ..model.survey import PointSet, Survey, Well
 from .grids3d.placing import Grid3d, mapped_grid, scaled_grid
@@ -57,7 +57,7 @@ def surface_of(name: str, kind: Kind | None, mesh: tuple[Floats, Ints] | None = 
         guess = "horizon" if guess == "boundary" else guess
     elif guess != guess_kind(name, True) and is_closed(*mesh):
         guess = guess_kind(name, True)
-    return Surface(name, guess, notes={"kind_guessed": "yes"})
+    return Surface(name, guess, notes={GUESSED: "yes"})
 
 
 def point_set_of(name: str, kind: Kind | None, points: Floats, **fields: Any) -> PointSet:

@@ -12,7 +12,7 @@ from ..model.model import ZPositive
 from ..model.survey import Survey
 from ..model.units import METRES, NOT_LENGTHS, unit_named
 from .found import Found, Item, scaled
-from .georeference import chosen_system, units_of
+from .georeference import chosen_system, has_heights, units_of
 from .projection import project
 from .source import Choices
 from .systems import in_unit
@@ -96,7 +96,7 @@ def _turn_z_up(items: list[Item], choices: Choices, assumed: list[str]) -> None:
 def _has_z(found: Found) -> bool:
     """Lines on a map may have none."""
     data = found.data
-    return not isinstance(data, Survey) or bool(data.bounds[:, 2].any()) or not data.outlines or bool(data.picks)
+    return not isinstance(data, Survey) or has_heights(found) or not data.outlines or bool(data.picks)
 
 
 def _refuse_mirror_images(items: list[Item]) -> None:

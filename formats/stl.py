@@ -20,13 +20,18 @@ _FACET_TEXT = "facet normal %.6g %.6g %.6g\n outer loop\n" + "  vertex %r %r %r\
 
 def is_binary_stl(data: bytes) -> bool:
     """It has no mark, but its count of facets gives its size."""
+    count, size = _claimed(data)
+    return count > 0 and len(data) == size
+
+
+def _claimed(data: bytes) -> tuple[int, int]:
+    """The number of facets that a binary header gives, and the bytes that the file then has."""
     count = int.from_bytes(data[HEADER_BYTES - 4 : HEADER_BYTES], "little")
-    return count > 0 and len(data) == HEADER_BYTES + count * _FACET.itemsize
+    return count, HEADER_BYTES + count * _FACET.itemsize
 
 
 def read(source: Source) -> list[Found]:
-    count = int.from_bytes(source.data[HEADER_BYTES - 4 : HEADER_BYTES], "little")
-    size = HEADER_BYTES + count * _FACET.itemsize
+    count, size = _claimed(source.data)
     # Binary files may begin with "solid" too, but text has no zero bytes.
     if len(source.data) != size and "\0" not in source.head():
         return _text(source)

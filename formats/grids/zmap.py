@@ -9,14 +9,14 @@ from .grid import Lattice, grid_size, grid_surface
 
 _OPENING = re.compile(r"(?im)^[ \t]*@.*[,;][ \t]*GRID\b.*")
 _BY_GDAL = re.compile(r"(?i)Created\s+by\s+GDAL")
-_CLOSING = re.compile(r"(?m)^[ \t]*@.*")
+CLOSING = re.compile(r"(?m)^[ \t]*@.*")
 
 
 def read(source: Source) -> list[Found]:
     opening = _OPENING.search(source.text)
     if not opening:
         raise source.error("this is not a ZMAP+ grid: no line has the form '@name, GRID, 5'")
-    closing = _CLOSING.search(source.text, opening.end())
+    closing = CLOSING.search(source.text, opening.end())
     header = [line for line in lines(source, opening.end(), closing.start() if closing else 0) if line[1][0] != "!"]
     if not closing or len(header) < 2:
         raise source.error("the header is cut short: it needs two lines of numbers and a closing @", opening.start())

@@ -13,7 +13,7 @@ from ...model.model import Model, ZPositive
 from ...model.regular_grid import RegularGrid
 from ...model.units import METRES, unit_named
 from ..found import Found
-from ..georeference import seem_degrees, within_degrees
+from ..georeference import seem_degrees
 from ..grids.grid import Lattice, grid_size, grid_surface
 from ..source import Source
 from ..systems import DEGREE, of_cf_parameters
@@ -63,8 +63,7 @@ def read(source: Source) -> list[Found]:
     z_unit = unit_named(upright.text("units"))
     if z_unit and z_unit not in METRES and not source.choices.override:
         raise source.error(f"its z is in {z_unit!r}, which is no length. If it is one, give z_unit, with override")
-    degrees = within_degrees(grid.bounds) and seem_degrees(grid.bounds)
-    return [Found(grid, _direction(span[2], upright), z_unit, crs=crs, seems_degrees=degrees)]
+    return [Found(grid, _direction(span[2], upright), z_unit, crs=crs, seems_degrees=seem_degrees(grid.bounds))]
 
 
 def _axis(name: str, variable: Variable) -> str:

@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...model.arrays import Floats
-from ..grids.grid import NO_HEIGHT
 from ..source import Source
 
 HDF5 = b"\x89HDF"
 _PLACEHOLDER = "This is a netCDF dimension but not a netCDF variable"
-_DEFAULT_FILLS = {"i2": -32767, "i4": -2147483647}  # of what was never written; those of floats pass NO_HEIGHT
+_DEFAULT_FILLS = {"i2": -32767, "i4": -2147483647}  # of what was never written
+_FLOAT_FILL = 1e36  # that of floats is 9.97e36. Marks of heights begin lower, but a viscosity may be 1e25
 
 
 class Variable(NamedTuple):
@@ -45,7 +45,7 @@ class Variable(NamedTuple):
             high = int(high) + 2 ** (8 * raw.dtype.itemsize)
         unpacked_limits = raw.dtype.kind != "f" and any(isinstance(own, np.floating) for own in (low, high))
         tested = values if unpacked_limits else raw
-        return np.where(blank | (tested < low) | (tested > high) | ~(np.abs(values) < 1e16 * NO_HEIGHT), np.nan, values)
+        return np.where(blank | (tested < low) | (tested > high) | ~(np.abs(values) < _FLOAT_FILL), np.nan, values)
 
 
 @contextmanager

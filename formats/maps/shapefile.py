@@ -64,18 +64,18 @@ def _records(source: Source, count: int) -> list[Mapping[str, Any] | None]:
     if (rows := int.from_bytes(table.data[4:8], "little")) != count:
         raise table.error(f"it has {rows:,} records, but {source.path.name} has {count:,} shapes")
     if chosen := _encoding(source):
-        return _decoded(table, count, chosen, "replace")
-    records = _decoded(table, count, "utf-8", "replace")
+        return _decoded(table, count, chosen)
+    records = _decoded(table, count, "utf-8")
     if "\ufffd" in str(records):
         source.assume("its .dbf is not UTF-8, so Windows-1252 was assumed; if names look wrong, give the encoding")
-        return _decoded(table, count, "cp1252", "replace")
+        return _decoded(table, count, "cp1252")
     return records
 
 
-def _decoded(table: Source, count: int, encoding: str, errors: str) -> list[Mapping[str, Any] | None]:
+def _decoded(table: Source, count: int, encoding: str) -> list[Mapping[str, Any] | None]:
     with table.library_errors("shapefile", "table of attributes"), warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        reader = shapefile.Reader(dbf=io.BytesIO(table.data), encoding=encoding, encodingErrors=errors)
+        reader = shapefile.Reader(dbf=io.BytesIO(table.data), encoding=encoding, encodingErrors="replace")
         records = {record.oid: record.as_dict() for record in reader.iterRecords()}
     return [records.get(row) for row in range(count)]
 

@@ -9,7 +9,7 @@ from ...model.arrays import Floats
 from ..found import Found
 from ..georeference import seem_degrees, system_beside
 from ..grids.grid import NO_HEIGHT
-from ..grids.zmap import header_fields
+from ..grids.zmap import CLOSING, header_fields
 from ..source import Source
 from ..text import lines, number, shown, to_number
 from .outlines import survey_of_rows
@@ -17,7 +17,6 @@ from .outlines import survey_of_rows
 X, Y, Z, SEGMENT = 1, 2, 3, 35  # types of field
 MAX_LINE = 1000  # characters; the format was made for cards of 80
 _OPENING = re.compile(r"(?im)^[ \t]*@.*[,;][ \t]*(DATA|VERT|FALT|CNTR)\b.*")
-_CLOSING = re.compile(r"(?m)^[ \t]*@.*")
 _SYSTEM = re.compile(r"(?i)Coordinate system is '([^'\n]+)'")
 
 
@@ -30,7 +29,7 @@ class Field(NamedTuple):
 
 def read(source: Source) -> list[Found]:
     opening = _OPENING.search(source.text)
-    closing = opening and _CLOSING.search(source.text, opening.end())
+    closing = opening and CLOSING.search(source.text, opening.end())
     if not opening or not closing:
         raise source.error("the header is cut short: it needs '@name, DATA, 80, 1', a line a field, and a closing @")
     fields = [_field(source, *line) for line in lines(source, opening.end(), closing.start()) if line[1][0] != "!"]

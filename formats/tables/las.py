@@ -31,7 +31,7 @@ _DATUMS = {  # the items that may hold each reference's elevation
 _GROUND = _DATUMS["GL"]
 
 
-class Item(NamedTuple):
+class HeaderItem(NamedTuple):
     mnemonic: str
     unit: str
     value: str
@@ -75,7 +75,7 @@ def _sections(source: Source) -> dict[str, tuple[int, int]]:
     return sections
 
 
-def _items(source: Source, sections: dict[str, tuple[int, int]], letter: str) -> list[Item]:
+def _items(source: Source, sections: dict[str, tuple[int, int]], letter: str) -> list[HeaderItem]:
     """Lines of MNEMONIC.UNIT VALUE : DESCRIPTION. In version 1.2, the well's name stands after the colon."""
     items = []
     for line in source.text[slice(*sections.get(letter, (0, 0)))].split("\n"):
@@ -90,11 +90,11 @@ def _items(source: Source, sections: dict[str, tuple[int, int]], letter: str) ->
                 value = description
             if not unit and mnemonic.strip().upper() != "WELL" and (length := _WITH_UNIT.fullmatch(value.strip())):
                 value, unit = length.groups()
-            items.append(Item(mnemonic.strip(), unit.strip("[]()"), value.strip()))
+            items.append(HeaderItem(mnemonic.strip(), unit.strip("[]()"), value.strip()))
     return items
 
 
-def _header(source: Source, facts: dict[str, Item], curves: list[Item]) -> Header:
+def _header(source: Source, facts: dict[str, HeaderItem], curves: list[HeaderItem]) -> Header:
     units = [curves[0].unit or (facts["STRT"].unit if "STRT" in facts else "")] + [each.unit for each in curves[1:]]
     names = [each.mnemonic or f"curve_{k}" for k, each in enumerate(curves, 1)]
     titles = [f"{name} [{re.sub(r'[][()]', ' ', unit)}]" for name, unit in zip(names, units, strict=True)]
@@ -117,12 +117,12 @@ def _header(source: Source, facts: dict[str, Item], curves: list[Item]) -> Heade
     return header
 
 
-def _number(facts: dict[str, Item], key: str) -> float | None:
+def _number(facts: dict[str, HeaderItem], key: str) -> float | None:
     value = to_number(facts[key].value) if key in facts else None
     return value if value is not None and abs(value) < 1e300 else None
 
 
-def _values(source: Source, span: tuple[int, int], facts: dict[str, Item], header: Header) -> Cells:
+def _values(source: Source, span: tuple[int, int], facts: dict[str, HeaderItem], header: Header) -> Cells:
     """Wrapped rows are counted off by the number of curves."""
     text = source.text[slice(*span)]
     text = re.sub(r"(?m)^[ \t]*#.*", "", text) if "#" in text else text
@@ -147,7 +147,7 @@ def _values(source: Source, span: tuple[int, int], facts: dict[str, Item], heade
     return cells
 
 
-def _check_end(sheet: Spreadsheet, facts: dict[str, Item]) -> None:
+def _check_end(sheet: Spreadsheet, facts: dict[str, HeaderItem]) -> None:
     depths, stop = sheet.defined("md"), _number(facts, "STOP")
     if stop is not None and len(depths) > 1 and abs(depths[-1] - stop) > 2 * abs(depths[-1] - depths[-2]):
         sheet.source.assume(f"its values end at {depths[-1]:g}, but its header says {stop:g}. Is it cut short?")

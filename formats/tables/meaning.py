@@ -177,14 +177,14 @@ def _is_collar(sheet: Spreadsheet, level: str) -> bool:
     holes, z = holes_of(sheet), sheet.defined(level)
     if not is_fixed(z, holes):
         return False
-    stands = is_fixed(sheet.numbers("x"), holes) and is_fixed(sheet.numbers("y"), holes)
+    upright = _holes_are_upright(sheet)
     if varying := [role for role in along if not is_fixed(sheet.defined(role), holes)]:
-        return stands or bool({"tvd", "tvdss"} & set(varying))
+        return upright or bool({"tvd", "tvdss"} & set(varying))
     if straight:
-        return stands and not sheet.has("tvdss")
-    if stands and is_named(sheet) and not sheet.header.program:
+        return upright and not sheet.has("tvdss")
+    if upright and is_named(sheet) and not sheet.header.program:
         _refuse_surfaces_at_one_point(sheet, holes, level)
-    return stands and _is_collar_of_single_rows(sheet, level, along)
+    return upright and _is_collar_of_single_rows(sheet, level, along)
 
 
 def _refuse_surfaces_at_one_point(sheet: Spreadsheet, holes: Ints, level: str) -> None:
@@ -226,12 +226,13 @@ def _depth_is_measured(sheet: Spreadsheet) -> bool:
     if sheet.first(*LEVELS):
         return is_deviated(sheet) and sheet.has("well") and not is_named(sheet)
     if not sheet.has("datum"):
-        return is_deviated(sheet) and sheet.has("well") and not is_named(sheet) and _stands(sheet)
+        return is_deviated(sheet) and sheet.has("well") and not is_named(sheet) and _holes_are_upright(sheet)
     repeats = not is_fixed(sheet.defined("depth"), holes_of(sheet))
-    return _stands(sheet) and (repeats or is_deviated(sheet) and sheet.has("well") and not is_named(sheet))
+    return _holes_are_upright(sheet) and (repeats or is_deviated(sheet) and sheet.has("well") and not is_named(sheet))
 
 
-def _stands(sheet: Spreadsheet) -> bool:
+def _holes_are_upright(sheet: Spreadsheet) -> bool:
+    """Whether all the rows of each hole have one x and y."""
     holes = holes_of(sheet)
     return is_fixed(sheet.numbers("x"), holes) and is_fixed(sheet.numbers("y"), holes)
 

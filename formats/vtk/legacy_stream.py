@@ -8,7 +8,7 @@ import numpy as np
 
 from ...model.arrays import Floats, Ints
 from ..source import Source
-from ..text import shown, to_number
+from ..text import LARGEST_WHOLE, shown, to_number
 from .cell_types import POLY_DATA
 
 _DTYPES = {
@@ -71,7 +71,7 @@ class Stream:
 
     def count(self, words: list[str], position: int) -> int:
         word = self.word(words, position)
-        if not (word.isascii() and word.isdecimal() and len(word) < 19):
+        if not _is_count(word):
             raise self.error(f"{shown(word)} is not a count")
         self.source.require_count(int(word), f"as {shown(words[0])}")
         return int(word)
@@ -195,7 +195,7 @@ class Dataset:
 
     def _cell_list(self, words: list[str]) -> tuple[Floats, Ints]:
         stream = self.stream
-        count, size = stream.count(words, 1), int(stream.word(words, 2)) if words[2:] and _small(words[2]) else -1
+        count, size = stream.count(words, 1), int(stream.word(words, 2)) if words[2:] and _is_count(words[2]) else -1
         if size < 0:
             raise stream.error(f"{shown(' '.join(words))} lacks the size of its list")
         if stream.comes(b"OFFSETS"):
@@ -215,7 +215,7 @@ class Dataset:
 
 def _starts(values: Floats, count: int) -> Ints | None:
     """Where each cell begins, in a list of a size and then its corners. None if they do not add up."""
-    if not ((values >= 0) & (values < 2**53) & (values == np.floor(values))).all() or count > len(values):
+    if not ((values >= 0) & (values < LARGEST_WHOLE) & (values == np.floor(values))).all() or count > len(values):
         return None
     if count and len(values) == count * (step := int(values[0]) + 1) and (values[::step] == values[0]).all():
         return np.arange(count) * step
@@ -226,5 +226,5 @@ def _starts(values: Floats, count: int) -> Ints | None:
     return np.array(starts, np.int64) if at == len(listed) and len(starts) == count else None
 
 
-def _small(word: str) -> bool:
+def _is_count(word: str) -> bool:
     return word.isascii() and word.isdecimal() and len(word) < 19
