@@ -177,14 +177,14 @@ def _is_collar(sheet: Spreadsheet, level: str) -> bool:
     holes, z = holes_of(sheet), sheet.defined(level)
     if not is_fixed(z, holes):
         return False
-    upright = _holes_are_upright(sheet)
+    one_place = _rows_share_place(sheet)
     if varying := [role for role in along if not is_fixed(sheet.defined(role), holes)]:
-        return upright or bool({"tvd", "tvdss"} & set(varying))
+        return one_place or bool({"tvd", "tvdss"} & set(varying))
     if straight:
-        return upright and not sheet.has("tvdss")
-    if upright and is_named(sheet) and not sheet.header.program:
+        return one_place and not sheet.has("tvdss")
+    if one_place and is_named(sheet) and not sheet.header.program:
         _refuse_surfaces_at_one_point(sheet, holes, level)
-    return upright and _is_collar_of_single_rows(sheet, level, along)
+    return one_place and _is_collar_of_single_rows(sheet, level, along)
 
 
 def _refuse_surfaces_at_one_point(sheet: Spreadsheet, holes: Ints, level: str) -> None:
@@ -226,12 +226,12 @@ def _depth_is_measured(sheet: Spreadsheet) -> bool:
     if sheet.first(*LEVELS):
         return is_deviated(sheet) and sheet.has("well") and not is_named(sheet)
     if not sheet.has("datum"):
-        return is_deviated(sheet) and sheet.has("well") and not is_named(sheet) and _holes_are_upright(sheet)
+        return is_deviated(sheet) and sheet.has("well") and not is_named(sheet) and _rows_share_place(sheet)
     repeats = not is_fixed(sheet.defined("depth"), holes_of(sheet))
-    return _holes_are_upright(sheet) and (repeats or is_deviated(sheet) and sheet.has("well") and not is_named(sheet))
+    return _rows_share_place(sheet) and (repeats or is_deviated(sheet) and sheet.has("well") and not is_named(sheet))
 
 
-def _holes_are_upright(sheet: Spreadsheet) -> bool:
+def _rows_share_place(sheet: Spreadsheet) -> bool:
     """Whether all the rows of each hole have one x and y."""
     holes = holes_of(sheet)
     return is_fixed(sheet.numbers("x"), holes) and is_fixed(sheet.numbers("y"), holes)
