@@ -1,6 +1,7 @@
 """`build` as a command, a recipe step and an operator."""
 
 import json
+import pickle
 
 import bpy
 import numpy as np
@@ -11,6 +12,7 @@ from scene_helpers import selected_model
 import stratamesh as sm
 from stratamesh import cli
 from stratamesh.scene import members, records
+from stratamesh.scene.surveys import read_mixture
 
 ops = bpy.ops.stratamesh
 FILES = ["A.ts", "tops.csv", "sticks.csv"]
@@ -50,6 +52,8 @@ def test_the_operator_gives_misfit_and_throw_as_attributes_and_can_be_replayed(e
         ops.import_model(filepath=str(tmp_path / name))
     for root in members.roots(bpy.context):
         ops.show_model(name=root.name, extend=True)
+    sent = pickle.dumps(read_mixture(bpy.context, members.selected_heads(bpy.context))[0])
+    assert b"stratamesh.scene" not in sent  # the worker of a real Blender cannot import bpy
     ops.build(box=BOX, size=200, ends_on="F2=F1")
     assert_same(selected_model(), expected)
     root = members.selected_heads(bpy.context)[0]

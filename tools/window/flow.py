@@ -17,7 +17,7 @@ def import_and_build():
     yield from unfold("data", "build")
     yield from push("import_model", across=0.25)
     yield from fill_browser(DATA, "*", "flow_import", z="depth", unit="m")
-    turn_view()
+    turn_view(6000)
     yield from shoot("flow_data")
     yield from push("build")
     (fault,) = records.load(head(), records.REPORT)["report"]["faults"]

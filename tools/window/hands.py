@@ -44,8 +44,9 @@ def run(operator, **options):
 
 def press(key, window=None, at=(300, 400), **modifiers):
     window = window or view()["window"]
-    window.event_simulate("MOUSEMOVE", "NOTHING", x=at[0], y=at[1])
-    yield 0.2
+    for _ in range(2):  # Blender leaves one button in one turn, and enters the next in another
+        window.event_simulate("MOUSEMOVE", "NOTHING", x=at[0], y=at[1])
+        yield 0.1
     window.event_simulate(key, "PRESS", x=at[0], y=at[1], **modifiers)
     window.event_simulate(key, "RELEASE", x=at[0], y=at[1])
     yield 0.5
@@ -94,9 +95,9 @@ def fill_browser(folder, name, picture, **options):
 
 
 def shoot(name):
-    yield 0.6
-    view("UI")["region"].tag_redraw()  # Blender makes room for a panel that has grown one drawing late
-    yield 0.8
+    for _ in range(3):
+        view("UI")["region"].tag_redraw()  # Blender makes room for a panel that has grown one drawing late
+        yield 0.5
     with open(FOLDER / f"{name}.png", "wb") as picture:  # Blender's own screenshot is black under xvfb
         subprocess.run("xwd -root -silent | xwdtopnm -quiet | pnmtopng", shell=True, stdout=picture, check=True)
 

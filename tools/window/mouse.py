@@ -28,6 +28,7 @@ def _send(kind, value, at, **more):
 
 def _hover(x, y):
     _send("MOUSEMOVE", "NOTHING", (x, y))
+    _send("MOUSEMOVE", "NOTHING", (x + 1, y))  # one move leaves a button, and the next enters another
     yield 0.01
     return _under_mouse()
 

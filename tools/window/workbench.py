@@ -19,9 +19,10 @@ PERMEABILITY = {
 
 def add_tunnel_and_well():
     clear_scene()
-    yield from unfold("data", "add")
+    yield from unfold("data")
     yield from push("load_example")
-    turn_view(10_000)
+    yield from unfold("add")
+    turn_view(9000)
     yield from push("add_tunnel", across=0.25)
     yield from fill("x", 515_000, NORTHING, -1000, 2000, 80)  # x, y, z, length and radius
     yield from fill("size", 60)
