@@ -6,13 +6,13 @@ import numpy as np
 
 from ..kernels.graphs.components import components
 from ..kernels.graphs.cycles import simple_loops
-from ..kernels.graphs.edges import radial_edges
 from ..kernels.planar.regions import area_of
 from ..kernels.spatial.nearest import Shapes, index_segments, nearest
 from ..kernels.threads import in_parallel, together
 from ..model.arrays import Bools, Floats, Ints, lengths
 from ..model.model import Model
 from .outline import Loops, shared_loops, within_loops
+from .solids import rim_edges
 from .thickness import PINCHED, Separations
 
 _NEAR = 0.02  # of the diagonal: a border this close to a fault ends on it, as far back as picks are cleared
@@ -60,8 +60,7 @@ def _is_dome(model: Model, index: int, loops: Loops) -> bool:
 
 
 def _border(model: Model, index: int) -> Ints:
-    edges = radial_edges(model.points, model.triangles[model.rows(index)])
-    return edges.ends[edges.valence % 2 == 1]
+    return rim_edges(model.points, model.triangles[model.rows(index)])
 
 
 def _on_fault(model: Model, shapes: Shapes, places: Floats) -> Bools:

@@ -144,12 +144,12 @@ def guessed_kinds(model: Model, has_domain: bool = False, lids: Collection[str] 
 
 
 def listed_guesses(model: Model) -> list[dict[str, str]]:
-    """Each surface whose kind is a guess, with the ground for it."""
+    """Each surface whose kind is a guess, with the reason for it."""
     guessed = [surface for surface in model.surfaces if GUESSED in surface.notes]
-    return [{"surface": own.name, "kind": own.kind, "why": _ground(own)} for own in guessed]
+    return [{"surface": own.name, "kind": own.kind, "why": _reason(own)} for own in guessed]
 
 
-def _ground(surface: Surface) -> str:
+def _reason(surface: Surface) -> str:
     if named_kind(surface.name) == surface.kind:
         return "its name says so"
     return {

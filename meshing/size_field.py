@@ -1,6 +1,6 @@
 """`SizeField`: the edge length that is wanted at each place, for surfaces and cells alike."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -28,6 +28,16 @@ class Source(NamedTuple):
     def of(cls, points: Floats, corners: Ints, size: float, solid: Model | None = None) -> "Source":
         """A segment repeats its second corner, and a point its only one."""
         return cls(index_shapes(np.ascontiguousarray(points), np.ascontiguousarray(corners)), float(size), solid)
+
+    @classmethod
+    def along(cls, paths: Sequence[Floats], size: float) -> "Source":
+        points = np.concatenate(paths)
+        start = np.delete(np.arange(len(points)), np.cumsum([len(path) for path in paths]) - 1)
+        return cls.of(points, start[:, None] + [0, 1, 1], size)
+
+    @classmethod
+    def around(cls, points: Floats, size: float) -> "Source":
+        return cls.of(points, np.arange(len(points))[:, None] + [0, 0, 0], size)
 
     def at(self, places: Floats, grade: float) -> Floats:
         distance = nearest(self.shapes, places).distance

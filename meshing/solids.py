@@ -16,10 +16,15 @@ SMALL_HOLE = 0.1  # of a body's area: a cube that lacks one of its twelve triang
 _PROBES = 15  # in each region: odd, and enough that a few strays are outvoted
 
 
+def rim_edges(points: Floats, triangles: Ints) -> Ints:
+    """(k, 2): the edges with an odd number of triangles, which always join up into loops."""
+    edges = radial_edges(points, triangles)
+    return edges.ends[edges.valence % 2 == 1]
+
+
 def rims(points: Floats, triangles: Ints) -> list[Ints]:
     """The loops of points around the openings of a surface."""
-    edges = radial_edges(points, triangles)
-    return simple_loops(edges.ends[edges.valence % 2 == 1], directed=False)
+    return simple_loops(rim_edges(points, triangles), directed=False)
 
 
 def cap(points: Floats, rim: Ints) -> Ints:

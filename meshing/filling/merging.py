@@ -150,7 +150,8 @@ def _spared_badness(mesh: m.Mesh, held: Ints, cells: int) -> float:
     """Up to which badness cells are spared the long runs of edits.
 
     If single edits have left very many poor, a wide layer is thin for the size. Merging cannot cure that, and would
-    spend long in bending the layer out of its volume, so it takes only the worst.
+    spend long in bending the layer out of its volume, so it takes only the worst. Such a layer is still thicker
+    than the tolerance: a thinner one is `held` from the start, by `thin_layers`.
     """
     poor = _free(mesh, _worst_first(mesh, badness_at(GOAL)), held)
     return badness_at(_STAGES[0].under * GOAL) if len(poor) > max(_CROWDED * cells, _DEEP_ROWS) else 0.0

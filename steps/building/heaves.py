@@ -1,4 +1,8 @@
-"""A grid is often blank along its faults. The outline of the model must not follow it into those gaps."""
+"""A grid is often blank along its faults. The outline of the model must not follow it into those gaps.
+
+meshing/footprint.py bridges the borders that end on a fault's surface. Here there are only its sticks, and the blank
+strip may be several times wider than the heave, so the grid is filled in before its footprint is taken.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -5,8 +5,8 @@ where side_f is 1 in the hanging wall, -1 in the footwall, and fades to 0 at a t
 sheet that runs on through it, and the throws vary from place to place.
 
 The covariance is a sum of terms, each with a variance of its own. The variances are those that make the data most
-likely: each is scaled by its use over its expected use, until that settles, and is
-drawn towards a prior where the data are few.
+likely: each is scaled by its use over its expected use, until that settles, and is drawn towards a prior where
+the data are few.
 """
 
 from collections.abc import Sequence

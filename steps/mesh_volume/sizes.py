@@ -37,16 +37,14 @@ def find_sizes(model: Model, options: Options) -> SizeField:
         if not model.of_kind("fault").any():
             raise OptionError(f"fault_size is given, but {model.name!r} has no fault")
         sources.append(Source.of(model.points, model.triangles[model.of_kind("fault")], options.fault_size))
-    for path in options.wells.values() if options.well_size is not None else ():
-        sources.append(Source.of(path, np.arange(len(path) - 1)[:, None] + [0, 1, 1], options.well_size or 0.0))
+    if options.well_size is not None:
+        sources += [Source.along([path], options.well_size) for path in options.wells.values()]
     if options.line_size is not None:
         paths = [line.points for line in lay_lines(model, options.lines, options.line_size, base)]
-        ends = np.concatenate([np.stack([path[:-1], path[1:]], axis=1) for path in paths]).reshape(-1, 3)
-        sources.append(Source.of(ends, np.arange(0, len(ends), 2)[:, None] + [0, 1, 1], options.line_size))
+        sources.append(Source.along(paths, options.line_size))
     if options.point_size is not None:
         _require_near(model, options.refine_at, base)
-        points = options.fine_points
-        sources.append(Source.of(points, np.arange(len(points))[:, None] + [0, 0, 0], options.point_size))
+        sources.append(Source.around(options.fine_points, options.point_size))
     for name, size in options.surface_sizes.items():
         sources.append(Source.of(model.points, model.triangles[model.rows(model.index(name))], size))
     sources += [Source.of(zone.points, zone.triangles, size, zone) for zone, size in options.zones]

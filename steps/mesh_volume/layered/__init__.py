@@ -7,6 +7,7 @@ import numpy as np
 
 from ....kernels.planar.regions import rectangle_around
 from ....kernels.spatial.nearest import nearest
+from ....meshing.domain import turning
 from ....meshing.filling.memory import require_room
 from ....meshing.locate import regions_at
 from ....meshing.progress import Progress
@@ -105,8 +106,7 @@ def _footprint(strata: Strata, rotation: float | None) -> tuple[float, Floats]:
     if rotation is None:
         x, y = np.diff(rectangle_around(places - places[0], 0.99)[:2], axis=0)[0]
         rotation = 45 - (45 - np.degrees(np.arctan2(y, x))) % 90
-    cosine, sine = np.cos(np.radians(rotation)), np.sin(np.radians(rotation))
-    axes = np.array([[cosine, sine], [-sine, cosine]])
+    axes = turning(rotation)
     turned = (places - places[0]) @ axes.T
     (left, low), (right, high) = turned.min(axis=0), turned.max(axis=0)
     frame = places[0] + np.array([[left, low], [right, low], [right, high], [left, high]]) @ axes
@@ -140,10 +140,8 @@ def _with_lists(grid: Stacked, strata: Strata, options: Options, lines: list[Lin
         return grid
     columns, nearest_cells = grid.columns, partial(grid.columns.locate, clamp=True)
     step = np.sqrt(np.percentile(columns.areas[:, 0], 5)) / _STEPS
-    steps = (
-        min(step, float(np.median(grid.top - grid.bottom)) * len(grid.zones) / 2),
-        step,
-    )  # no well steps over the pile
+    thickness = float(np.median(grid.top - grid.bottom)) * len(grid.zones)
+    steps = min(step, thickness / 2), step  # no well steps over the pile
     _require_inside(strata, options, size)
     return grid.replace(
         **listed(options.wells, lines, steps, columns.locate, nearest_cells),

@@ -7,7 +7,7 @@ from scipy.spatial import cKDTree
 
 from ....model.arrays import Floats, Ints, ranks_within
 from ....model.layered.columns import Columns
-from .draping import Draped, inner_walls, spots
+from .draping import Draped, inner_walls, points_at
 from .soundings import Sounding, Strata
 
 
@@ -52,7 +52,7 @@ def _level_surfaces(strata: Strata, draped: Draped, columns: Columns, horizons: 
     column, k = np.nonzero(columns.active & draped.near[:, None])
     upper, centres = (
         np.flatnonzero(column[1:] == column[:-1]),
-        spots(draped.probes[column], columns.centres[columns.number[column, k], 2:]),
+        points_at(draped.probes[column], columns.centres[columns.number[column, k], 2:]),
     )
     fault = strata.fault_between(centres[upper], centres[upper + 1])
     surfaces[column[upper[fault >= 0]], k[upper[fault >= 0] + 1]] = fault[fault >= 0]
@@ -66,7 +66,7 @@ def _wall_faults(strata: Strata, draped: Draped, columns: Columns, layer_of: Int
     if not len(walls):
         return np.empty((0, 3), np.int64)
     levels = (columns.levels[:, 1:] + columns.levels[:, :-1]) / 2
-    ends = (spots(draped.probes[own], levels[own]) for own in (plan.column[walls], plan.column[plan.twin[walls]]))
+    ends = (points_at(draped.probes[own], levels[own]) for own in (plan.column[walls], plan.column[plan.twin[walls]]))
     fault = strata.fault_between(*ends).reshape(len(walls), -1)
     parted = np.full((len(walls), len(strata.names) + 1), -1)
     parted[np.searchsorted(walls, draped.cut[:, 0]), draped.cut[:, 1]] = draped.cut[:, 2]

@@ -95,7 +95,7 @@ def inner_walls(plan: Plan, chosen: Bools, inside: Bools) -> Ints:
     )
 
 
-def spots(lines: Floats, heights: Floats) -> Floats:
+def points_at(lines: Floats, heights: Floats) -> Floats:
     """The points of (r, 4) lines at their (r, k) heights, as (r k, 3)."""
     return np.concatenate([on_lines(lines[:, None], heights), heights[..., None]], axis=2).reshape(-1, 3)
 
@@ -104,7 +104,7 @@ def _cut_levels(strata: Strata, plan: Plan, at_sites: Sounding, near: Bools) -> 
     """A level that lies in a fault at one site, as in the gap of a normal fault, goes on only within that fault."""
     walls = inner_walls(plan, near, at_sites.inside)
     pair = plan.column[walls], plan.column[plan.twin[walls]]
-    fault = strata.fault_between(*(spots(plan.sites[own], at_sites.heights[own]) for own in pair))
+    fault = strata.fault_between(*(points_at(plan.sites[own], at_sites.heights[own]) for own in pair))
     triangles = np.stack([at_sites.triangle[own] for own in pair])
     surfaces, fault = strata.model.surface[triangles], fault.reshape(triangles.shape[1:])
     fault[~strata.cuts_off[surfaces, fault].any(axis=0)] = -1
@@ -122,7 +122,7 @@ def _from_sites(
     sites, start, bedded = plan.sites[column], at_sites.heights[column], strata.is_bedding(at_sites.triangle[column])
 
     def reached(rows: Ints, lines: Floats, heights: Floats, triangle: Ints) -> Bools:
-        one, other = spots(sites[rows], start[rows]), spots(lines, np.where(triangle < 0, start[rows], heights))
+        one, other = points_at(sites[rows], start[rows]), points_at(lines, np.where(triangle < 0, start[rows], heights))
         clear = strata.fault_between(one, one + (other - one) * _PAST) < 0
         return bedded[rows] & strata.is_bedding(triangle) & clear.reshape(heights.shape)
 

@@ -74,15 +74,11 @@ def _flat(places: Floats) -> Floats:
 
 
 def _along(paths: list[Floats], size: float) -> list[Source]:
-    if not paths:
-        return []
-    points = np.concatenate(paths)
-    start = np.delete(np.arange(len(points)), np.cumsum([len(path) for path in paths]) - 1)
-    return [Source.of(_flat(points), start[:, None] + [0, 1, 1], size)]
+    return [Source.along([_flat(path) for path in paths], size)] if paths else []
 
 
 def _around(places: Floats, size: float) -> list[Source]:
-    return [Source.of(_flat(places), np.arange(len(places))[:, None] + [0, 0, 0], size)] if len(places) else []
+    return [Source.around(_flat(places), size)] if len(places) else []
 
 
 def _between(wells: Floats, size: float, lines: Source) -> list[Source]:
