@@ -32,7 +32,7 @@ def intersect(model: Model, *, progress: Progress = silent) -> Model:
     """Cut all triangles by each other, so that they meet only in shared edges and vertices.
 
     Nothing is trimmed or extended. Triangles with no area go, and a stretch that several surfaces share
-    is kept once: by a boundary, else the youngest fault or unconformity, else the oldest horizon, else by name.
+    is kept once: by a boundary, else the youngest fault, body or unconformity, else the oldest horizon, else by name.
     `intersection_curves` gives the curves of the result.
     """
     require_model(model, "intersect")
