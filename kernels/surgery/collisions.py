@@ -8,10 +8,11 @@ from ..predicates.triangles import has, triangles_cross, triple
 from ..scratch import stack_floats, stack_ints
 from ..spatial.slabs import Slab, is_clear_of, next_in_slab, slab_of, widened
 from ..spatial.tree import NO_BOX, Box, box_around, box_at, overlap, union
-from ..spatial.walks import FOUND, WALK_SIZE, begin
-from ..vectors import Vector, at, between, corners_of, dot, normal
+from ..spatial.walks import FOUND, WALK_SIZE, begin, next_in_box
+from ..vectors import ZERO, Vector, at, between, corners_of, dot, normal
 from .mesh import EDIT_ROWS, N_TRIANGLE, NEW, OLD, ORIGIN, REPLACED, SHEET, SIBLING, Mesh
 
+_MANY_LEAVES = 40  # an edit whose box reaches more is long and slanted, and a slab around it then pays
 _BOX_ROOM = 6 * EDIT_ROWS
 
 
@@ -30,13 +31,19 @@ def collides(mesh: Mesh) -> bool:
                 return True
         if _passes_over(points, face, edit, new, (a, b, c), edit[row, SHEET]):
             return True
-    slab, walk = _slab_around(mesh), stack_ints(WALK_SIZE)
+    slab, walk, leaves = (ZERO, 0.0, 0.0), stack_ints(WALK_SIZE), 0
     begin(walk, 0)
-    while next_in_slab(mesh.node, mesh.node_box, walk, around, slab):
-        other = mesh.node[walk[FOUND], N_TRIANGLE]
+    while (
+        next_in_box(mesh.node, mesh.node_box, walk, around, 0)
+        if leaves < _MANY_LEAVES
+        else next_in_slab(mesh.node, mesh.node_box, walk, around, slab)
+    ):
+        other, leaves = mesh.node[walk[FOUND], N_TRIANGLE], leaves + 1
+        if leaves == _MANY_LEAVES:
+            slab = _slab_around(mesh)
         while other >= 0:
             box = box_at(boxes, other)
-            stays = overlap(around, box) and not is_clear_of(slab, box)
+            stays = overlap(around, box) and (leaves < _MANY_LEAVES or not is_clear_of(slab, box))
             for row in range(old if stays else 0):
                 stays &= edit[row, REPLACED] != other
             for row in range(new if stays else 0):
