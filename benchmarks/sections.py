@@ -8,8 +8,8 @@ from common import row, table, timed
 import stratamesh as sm
 from stratamesh.scene import coloring, cutaway, section_links
 from stratamesh.scene.placement import for_import
+from stratamesh.scene.tasks import storing
 from stratamesh.steps.example import example_model
-from stratamesh.tasks import storing
 
 MOVES = 9
 

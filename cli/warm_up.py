@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace, progress: Progress) -> Outcome:
-    from ..worker.warm_up import WarmUp
+    from ..steps.warm_up.compiling import WarmUp
 
     started, warm_up = time.monotonic(), WarmUp(portable=arguments.portable)
     warm_up.finish(progress)

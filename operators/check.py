@@ -22,7 +22,7 @@ class STRATAMESH_OT_check(LongAction, bpy.types.Operator):
 
     def prepare(self, context: Context) -> Work:
         from ..scene.reading import read_source
-        from ..tasks.checking import check_cells, check_model
+        from ..scene.tasks.checking import check_cells, check_model
 
         if cells := volumes.selected(context):
             return partial(check_cells, volumes.read_to_use(cells))
@@ -59,7 +59,7 @@ class STRATAMESH_OT_select_finding(Action, bpy.types.Operator):
     def run(self, context: Context) -> None:
         from ..scene.findings import show_finding
         from ..scene.reading import read_source
-        from ..tasks.measuring import fingerprint
+        from ..scene.tasks.measuring import fingerprint
 
         checked, source = _last_check(context), read_source(context)
         if not checked:

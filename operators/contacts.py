@@ -13,7 +13,7 @@ from bpy.types import Context, Event, Object
 from ..model.errors import OptionError
 from ..scene import marks, members, records
 from ..scene.names import printable
-from ..tasks.verbs import as_rows
+from ..scene.tasks.verbs import as_rows
 from ..verbs.sealing import FIND_CONTACTS, GUESS_AGES
 from .base import Action
 from .domain import DomainAction

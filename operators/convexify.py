@@ -6,7 +6,7 @@ import bpy
 from bpy.types import Context
 
 from ..scene import history, members, viewport
-from ..tasks.verbs import with_deviation
+from ..scene.tasks.verbs import with_deviation
 from ..verbs.faults import CONVEXIFY
 from .fault_options import FaultAction
 from .sidebar import pass_on

@@ -12,7 +12,7 @@ from ..model.errors import OptionError
 from ..scene import members
 from ..scene.jobs import Work
 from ..scene.names import printable
-from ..tasks.faults import refine_sides, transfer, write_overlay
+from ..scene.tasks.faults import refine_sides, transfer, write_overlay
 from ..verbs.faults import COREFINE
 from .fault_options import SWAP, TRANSFER, FaultAction, FaultExport
 from .verb import HIDE_INPUT, runs

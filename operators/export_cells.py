@@ -13,7 +13,7 @@ from ..formats.cells.solvers import GRIDS, SOLVERS
 from ..scene import freshness, history, members, records, volumes
 from ..scene.jobs import Work
 from ..scene.names import printable
-from ..tasks.files import write_cells
+from ..scene.tasks.files import write_cells
 from .cells import OnCells, required_cells
 from .saving import Saving
 

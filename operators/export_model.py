@@ -11,7 +11,7 @@ from bpy.types import Context, Event
 from .. import formats
 from ..scene import history, members, volumes
 from ..scene.jobs import Work
-from ..tasks.files import write_surfaces
+from ..scene.tasks.files import write_surfaces
 from .export_cells import PRESETS, Export, file_stem
 
 _WRITTEN = [*formats.writable(), *formats.writable("Survey")]

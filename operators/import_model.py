@@ -15,7 +15,7 @@ from ..formats.tables.doubt import Preview, TableInDoubt
 from ..model.wording import counted
 from ..scene import history, members, placement, viewport
 from ..scene.jobs import Work
-from ..tasks.importing import read_any
+from ..scene.tasks.importing import read_any
 from ..verbs.files import READING
 from .base import LongAction
 from .preview_table import open_preview, preview_arguments

@@ -6,7 +6,7 @@ import bpy
 from bpy.types import Context, Object
 
 from ..scene import members
-from ..tasks.verbs import with_deviation
+from ..scene.tasks.verbs import with_deviation
 from ..verbs.remeshing import IMPROVE
 from .verb import VerbAction, runs
 

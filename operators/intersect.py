@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 from bpy.types import Context
 
-from ..tasks.verbs import with_curves
+from ..scene.tasks.verbs import with_curves
 from ..verbs.sealing import INTERSECT
 from .results import add_result
 from .verb import VerbAction, runs

@@ -11,8 +11,8 @@ from .. import formats
 from ..model.errors import OptionError, WriteError
 from ..scene import members
 from ..scene.jobs import Work
-from ..tasks.files import write_connections
-from ..tasks.verbs import diagram
+from ..scene.tasks.files import write_connections
+from ..scene.tasks.verbs import diagram
 from ..verbs.faults import JUXTAPOSE
 from .fault_options import FaultAction, FaultExport, faults_of, selected_picture, selected_view
 from .verb import HIDE_INPUT, runs

@@ -9,7 +9,7 @@ from bpy.types import Context
 
 from ..scene import history, members, placement, viewport
 from ..scene.jobs import Work
-from ..tasks.verbs import load_example
+from ..scene.tasks.verbs import load_example
 from .base import LongAction
 
 

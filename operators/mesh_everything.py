@@ -8,7 +8,7 @@ from bpy.types import Context, Object
 
 from ..scene import history, members, viewport
 from ..scene.jobs import Work
-from ..tasks.verbs import mesh_everything
+from ..scene.tasks.verbs import mesh_everything
 from .base import LongAction
 from .results import show_leaks
 from .rock_table import table_options

@@ -7,7 +7,7 @@ from bpy.props import EnumProperty
 from bpy.types import Context, Object
 
 from ..scene import history, viewport
-from ..tasks.verbs import stored
+from ..scene.tasks.verbs import stored
 from ..verbs.declaration import Option
 from ..verbs.volume import MESH_VOLUME
 from .remesh import read_with_weights

@@ -10,8 +10,8 @@ from bpy.types import Context, Event
 from .. import formats
 from ..scene import members, records
 from ..scene.jobs import Work
-from ..tasks.files import write_result
-from ..tasks.verbs import nothing
+from ..scene.tasks.files import write_result
+from ..scene.tasks.verbs import nothing
 from ..verbs.editing import PERTURB, PERTURBED_VOLUMES
 from .editing import IN_PLACE, EditAction
 from .saving import Saving

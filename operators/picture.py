@@ -13,7 +13,7 @@ from ..model.errors import OptionError
 from ..model.report import step_report
 from ..scene import coloring, cutaway, layers, members, placement, records, viewport, volumes
 from ..scene.figure import Style, make_figure
-from ..tasks.importing import read_any
+from ..scene.tasks.importing import read_any
 from .child import serve
 from .color_by import color, modes_for
 from .import_model import add_read

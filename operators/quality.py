@@ -10,7 +10,7 @@ from bpy.types import Context
 from ..model.errors import OptionError
 from ..scene import coloring, freshness, members, records, viewport
 from ..scene.jobs import Work
-from ..tasks.verbs import measure_model
+from ..scene.tasks.verbs import measure_model
 from .base import LongAction
 
 COLOR_MODES = (
@@ -52,7 +52,7 @@ class STRATAMESH_OT_quality(LongAction, bpy.types.Operator):
         from ..scene.colors import paint
         from ..scene.measures import store_measures
         from ..scene.reading import read_source
-        from ..tasks.measuring import fingerprint
+        from ..scene.tasks.measuring import fingerprint
 
         heads = members.still_there(self._source.heads)
         source = read_source(context, heads, evaluated=False)

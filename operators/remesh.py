@@ -9,7 +9,7 @@ from bpy.types import Context, Object
 from ..model.errors import OptionError
 from ..model.limits import DENSITIES
 from ..scene import members, records
-from ..tasks.verbs import nothing, with_deviation
+from ..scene.tasks.verbs import nothing, with_deviation
 from ..verbs.remeshing import REMESH, VORONOI_CELLS
 from .results import ShowPlace, last_report
 from .sidebar import Settings, model_settings, remembers

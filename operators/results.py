@@ -16,7 +16,7 @@ from .sidebar import pass_on
 if TYPE_CHECKING:
     from ..model.model import Model
     from ..scene.reading import Source
-    from ..tasks.measuring import Measures
+    from ..scene.tasks.measuring import Measures
 
 
 def add_result(

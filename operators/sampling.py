@@ -10,7 +10,7 @@ from bpy.types import Context
 
 from .. import formats
 from ..scene import volumes
-from ..tasks import sampling
+from ..scene.tasks import sampling
 from ..verbs.declaration import Option
 from ..verbs.sampling import FRACTIONS, LOCATE
 from ..verbs.values import Text

@@ -11,7 +11,7 @@ from bpy.types import Context, Event
 from ..model.errors import OptionError, StratameshError, WriteError
 from ..scene import history, lineage, members, records, volumes
 from ..scene.jobs import Work
-from ..tasks.files import write_steps
+from ..scene.tasks.files import write_steps
 from .saving import Saving
 
 

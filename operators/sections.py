@@ -13,7 +13,7 @@ from ..formats.pictures import PICTURE_SUFFIXES, require_picture
 from ..model.errors import OptionError
 from ..scene import members, records, section_links, viewport
 from ..scene.jobs import Work
-from ..tasks import sections as tasks
+from ..scene.tasks import sections as tasks
 from ..verbs.declaration import Option
 from ..verbs.sections import EXAGGERATION, SECTION
 from ..verbs.values import Choice, Text

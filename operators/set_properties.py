@@ -8,7 +8,7 @@ from bpy.types import Context, Object
 
 from ..model.errors import OptionError
 from ..scene import history, members, records, volumes
-from ..tasks.verbs import stored
+from ..scene.tasks.verbs import stored
 from ..verbs.properties import SET_PROPERTIES
 from .cells import OnCells, required_cells
 from .verb import VerbAction, runs

@@ -10,7 +10,7 @@ from bpy.types import Context, Event, Object
 from ..model.errors import OptionError
 from ..scene import freshness, lineage, members, section_links, viewport, volumes
 from ..scene.jobs import Work
-from ..tasks.update import remake
+from ..scene.tasks.update import remake
 from .base import Action, LongAction
 from .results import show_leaks
 

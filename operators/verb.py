@@ -11,7 +11,7 @@ from bpy.types import Context, Object
 from ..model.errors import OptionError
 from ..scene import history, members, records
 from ..scene.jobs import Work
-from ..tasks.verbs import Prepared, measured, run_verb
+from ..scene.tasks.verbs import Prepared, measured, run_verb
 from ..verbs import VERBS, values
 from ..verbs.declaration import REQUIRED, Option, Verb
 from .base import LongAction

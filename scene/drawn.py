@@ -9,10 +9,10 @@ from bpy.types import Context, Object
 from ..meshing.domain import Box
 from ..model.errors import InvalidModelError, OptionError
 from ..model.model import Model
-from ..tasks.drawn import Drawn
 from . import features, lineage, members, records, section_links
 from .picked import is_outline, read_feature
 from .shapes import is_bevelled
+from .tasks.drawn import Drawn
 
 Roles = Mapping[Object, str]
 

@@ -35,8 +35,8 @@ def is_stale(heads: Sequence[Object], fingerprint: str) -> bool:
 
 def refresh() -> float | None:
     """Read the selection again. As a timer, it returns how long to wait if the user is still at work."""
-    from ..tasks.measuring import fingerprint
     from .reading import read_model
+    from .tasks.measuring import fingerprint
 
     if not bpy.app.background and time.monotonic() - _changed_at < _PAUSE:
         return _PAUSE

@@ -6,9 +6,9 @@ from bpy.types import Context, Object
 
 from ..formats.vtk.result import with_result
 from ..model.errors import StratameshError
-from ..tasks.storing import prepared
 from . import coloring, layers, members, placement, records, viewport, volumes
 from .cutaway import add_volume
+from .tasks.storing import prepared
 from .writing import add_root, all_or_nothing
 
 

@@ -6,11 +6,11 @@ from bpy.types import Context, Object
 from mathutils import Matrix
 
 from ..model.model import Model
-from ..tasks.measuring import Measures, fingerprint
 from . import colors, freshness, members, placement, records
 from .measures import store_measures
 from .names import given_name
 from .reading import Source, read_model
+from .tasks.measuring import Measures, fingerprint
 from .writing import add_surface, all_or_nothing, surface_mesh
 
 

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 import bpy
 
 from ..meshing.progress import silent
+from ..meshing.worker.order import Work as Work
 from ..model.errors import Cancelled, StratameshError
-from ..worker.order import Work as Work
 
 if TYPE_CHECKING:
-    from ..worker.order import Order
-    from ..worker.process import Worker
+    from ..meshing.worker.order import Order
+    from ..meshing.worker.process import Worker
 
 _POLL = 0.002  # seconds between looks at the worker, for one who waits: it adds that little to a step
 _GRACE = 0.15  # seconds in which cancelled work can stop by itself and so keep its worker warm; too few to notice
@@ -55,7 +55,7 @@ class Job:
 
     def result(self) -> Any:
         """Wait for the work, and return or raise what it did."""
-        from ..worker.process import WorkerError
+        from ..meshing.worker.process import WorkerError
 
         self.wait()
         try:
@@ -100,7 +100,7 @@ def run(operator: str, title: str, work: Work) -> Any:
 def keep_warm() -> None:
     """Start a worker, unless there is one. The sidebar calls this, so that Blender has none until it is opened."""
     if not _worker and not bpy.app.background:
-        from ..worker.preload import preload
+        from .tasks.preload import preload
 
         try:
             _begin(preload)
@@ -128,7 +128,7 @@ def _begin(work: Work) -> "Order":
 
 
 def _living_worker() -> "Worker":
-    from ..worker.process import Worker
+    from ..meshing.worker.process import Worker
 
     global _worker
     if _worker and not _worker.alive:

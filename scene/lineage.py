@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import bpy
 from bpy.types import Context, Object
 
-from ..tasks.update import AUTOMATIC as AUTOMATIC
 from . import members, records, section_links, volumes
 from .features import ROLES, SOLIDS
+from .tasks.update import AUTOMATIC as AUTOMATIC
 
 # The roles that each step builds into its result, so that later steps need them no more.
 BUILDS_IN = {

@@ -7,8 +7,8 @@ from bpy.types import Mesh, Object
 
 from ..model.arrays import Ints
 from ..model.model import Model
-from ..tasks.measuring import Measures
 from . import attributes, records
+from .tasks.measuring import Measures
 
 
 def store_measures(

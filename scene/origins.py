@@ -8,11 +8,11 @@ import bpy
 from bpy.types import Context, Object
 
 from ..model.model import Model
-from ..tasks.drawn import Drawn
 from . import features, freshness, history, lineage, members
 from .changes import Inspector, state_of
 from .drawn import read_drawn, roles_for, selected_roles
 from .lineage import AUTOMATIC, Input, Making, Step
+from .tasks.drawn import Drawn
 
 
 class Origins(NamedTuple):

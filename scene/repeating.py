@@ -9,8 +9,6 @@ from bpy.types import Context, Object
 from ..model.errors import OptionError
 from ..model.model import Model
 from ..model.survey import Survey
-from ..tasks.drawn import calls_for
-from ..tasks.update import Remade, Repeat
 from ..verbs import VERBS
 from ..verbs.values import Files
 from . import cutaway, freshness, history, lineage, members, records, volumes
@@ -22,6 +20,8 @@ from .picked import in_numbers, read_file, read_picked
 from .placement import Placement
 from .reading import read_source
 from .surveys import is_survey, read_mixture, read_survey
+from .tasks.drawn import calls_for
+from .tasks.update import Remade, Repeat
 
 
 class Plan(NamedTuple):

@@ -16,7 +16,6 @@ from ..model.errors import InvalidModelError
 from ..model.kinds import guess_kind
 from ..model.model import Property
 from ..model.survey import MapLine, PointSet, Survey, Well
-from ..tasks.mixture import Mixture
 from . import attributes, members, placement, records
 from .names import fitted, given_name, unused
 from .parts import mesh_of, mesh_record
@@ -24,6 +23,7 @@ from .positions import read_positions, write_positions
 from .properties import Triangulation, read_properties, write_properties
 from .reading import NOTHING_SELECTED, model_fields, read_source
 from .survey_shapes import as_arrows, as_edges, from_arrows, from_edges, geology_from, geology_record
+from .tasks.mixture import Mixture
 from .writing import add_root, all_or_nothing
 
 MEASURED_DEPTH = "measured_depth"

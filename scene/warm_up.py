@@ -11,7 +11,7 @@ from ..model.errors import StratameshError
 from . import viewport
 
 if TYPE_CHECKING:
-    from ..worker.warm_up import WarmUp
+    from ..steps.warm_up.compiling import WarmUp
 
 _FIRST_TICK = 1.0  # seconds after enabling, so that Blender starts as fast as ever
 _TICK = 0.2  # seconds between looks at the workers, which are idle for half of that after each step
@@ -30,7 +30,7 @@ def failure() -> str:
 
 
 def start() -> "WarmUp | None":
-    from ..worker.warm_up import WarmUp, is_needed
+    from ..steps.warm_up.compiling import WarmUp, is_needed
 
     global _current
     if not current() and is_needed():

@@ -11,13 +11,13 @@ from bpy.types import Context, Mesh, Object
 from ..model.arrays import Floats, Ints
 from ..model.model import Model
 from ..model.survey import Survey
-from ..tasks.measuring import Measures, measure
 from . import attributes, colors, members, recent, records, viewport
 from .measures import store_measures
 from .names import fitted
 from .placement import Placement, for_import, place
 from .positions import write_positions
 from .properties import write_properties
+from .tasks.measuring import Measures, measure
 
 
 def add_model(

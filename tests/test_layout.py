@@ -17,8 +17,6 @@ LAYERS = (
     "operators",
     "scene",
     "cli",
-    "tasks",
-    "worker",
     "recipes",
     "verbs",
     "formats",
@@ -73,6 +71,12 @@ def test_steps_call_only_each_others_public_functions():
         if not names[2].endswith("example") and (len(names) != 4 or names[3] not in stratamesh.__all__)
     ]
     assert not borrowed
+
+
+def test_tasks_need_nothing_else_of_the_scene_since_the_worker_has_no_blender():
+    found = [(path, names) for path in SOURCES if path.parts[:2] == ("scene", "tasks") for names in imports(path)]
+    wrong = [own for own in found if own[1][0] in BLENDER or (own[1][:2] == ("", "scene") and own[1][2] != "tasks")]
+    assert found and not wrong
 
 
 def test_formats_know_no_step():

@@ -89,7 +89,9 @@ def compile_kernels(source, python):
         with zipfile.ZipFile(wheel) as archive:
             archive.extractall(libraries)
     start = f"import sys; sys.path[:0] = {ascii([str(source.parent), str(libraries)])}"
-    run(python, "-I", "-S", "-c", f"{start}; from stratamesh.worker.shipping import ship_kernels; ship_kernels()")
+    run(
+        python, "-I", "-S", "-c", f"{start}; from stratamesh.steps.warm_up.shipping import ship_kernels; ship_kernels()"
+    )
 
 
 def find_python(version):

@@ -7,16 +7,16 @@ import sys
 import pytest
 
 from stratamesh.cli import main
-from stratamesh.steps.warm_up import STEPS
+from stratamesh.steps.warm_up.exercises import STEPS
 
 ALL_STEPS = """
 import json, pickle, pkgutil, importlib
 from stratamesh import kernels
 from stratamesh.kernels.cache import KERNELS
-from stratamesh.steps import warm_up
-for name, *_ in warm_up.STEPS:
-    warm_up.run_step(name, None)
-assert warm_up._result("Merging").report["moved"] > 0
+from stratamesh.steps.warm_up import exercises
+for name, *_ in exercises.STEPS:
+    exercises.run_step(name, None)
+assert exercises._result("Merging").report["moved"] > 0
 for module in pkgutil.walk_packages(kernels.__path__, "stratamesh.kernels."):
     importlib.import_module(module.name)
 missed = [kernel.__name__ for kernel in KERNELS if not kernel.signatures]
@@ -41,7 +41,7 @@ def test_each_step_comes_after_its_input():
 
 @pytest.mark.sweep(sample="test_the_command_refuses_at_once_a_folder_that_cannot_be_written")
 def test_the_command_fills_an_empty_cache_on_several_workers(tmp_path, monkeypatch, capsys):
-    from stratamesh.worker.warm_up import is_needed
+    from stratamesh.steps.warm_up.compiling import is_needed
 
     monkeypatch.setenv("STRATAMESH_CACHE", str(tmp_path))
     monkeypatch.setenv("STRATAMESH_THREADS", "2")

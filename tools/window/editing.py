@@ -31,7 +31,7 @@ tool, is_stale = part("operators.drag").running_tool, part("operators.surfaces")
 
 def shape():
     reading = part("scene.reading")
-    return part("tasks.measuring").fingerprint(reading.read_model(bpy.context))
+    return part("scene.tasks.measuring").fingerprint(reading.read_model(bpy.context))
 
 
 def point_of(name, near):

@@ -6,14 +6,14 @@ from functools import partial
 from importlib import metadata
 from pathlib import Path
 
-from ..kernels import cache_folder
-from ..kernels.threads import thread_count
-from ..meshing.memory import memory_bytes
-from ..meshing.progress import Progress
-from ..model.errors import StratameshError
-from ..steps.warm_up import STEPS, run_step
-from .order import Order
-from .process import Worker
+from ...kernels import cache_folder
+from ...kernels.threads import thread_count
+from ...meshing.memory import memory_bytes
+from ...meshing.progress import Progress
+from ...meshing.worker.order import Order
+from ...meshing.worker.process import Worker
+from ...model.errors import StratameshError
+from .exercises import STEPS, run_step
 
 _POLL = 0.02  # seconds between looks at the workers, for one who waits
 _BYTES_A_WORKER = 1.5e9  # twice the peak of compiling, which leaves the user half of the memory

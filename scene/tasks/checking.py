@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ..meshing.progress import Progress
-from ..model.measure import check
-from ..model.model import Model
+from ...meshing.progress import Progress
+from ...model.measure import check
+from ...model.model import Model
 from .measuring import fingerprint
 
 

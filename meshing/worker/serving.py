@@ -7,8 +7,8 @@ import traceback
 from collections.abc import Iterable
 from pathlib import Path
 
-from ..meshing.progress import reporting
-from ..model.errors import StratameshError
+from ...model.errors import StratameshError
+from ..progress import reporting
 from .order import Order, put, take
 
 SETTINGS = "STRATAMESH_"  # the variables that begin so are sent with each order, since a script may change them

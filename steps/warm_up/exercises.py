@@ -9,7 +9,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from ..meshing.progress import Progress
+from ...meshing.progress import Progress
 
 _SITES = 1500  # few, but enough for prisms and pyramids
 
@@ -52,13 +52,13 @@ def run_step(name: str, progress: Progress) -> None:
 
 def _result(name: str) -> Any:
     """Made once in each process."""
-    from .raw_example import raw_example
+    from ..raw_example import raw_example
 
     if name == "raw":
         return raw_example()
     if name not in _made:
         source, call = next(step[1:] for step in STEPS if step[0] == name)
-        _made[name] = call(import_module("..", __package__), _result(source))
+        _made[name] = call(import_module("...", __package__), _result(source))
     return _made[name]
 
 
@@ -68,7 +68,7 @@ def _checked(sm: Any, model: Any) -> Any:
 
 
 def _example() -> Any:
-    from .example import example_model
+    from ..example import example_model
 
     return example_model()
 
@@ -88,11 +88,11 @@ def _odd_cases() -> None:
     """Kernels that only large or awkward input reaches, called with arrays of the same types."""
     import numpy as np
 
-    from ..kernels.cells.insertion import insert_nodes, new_space
-    from ..kernels.intersection.spanning import span_loop
-    from ..kernels.lzw import expand_lzw
-    from ..kernels.overlay.averaging import average
-    from ..kernels.overlay.overlaps import judge_overlaps
+    from ...kernels.cells.insertion import insert_nodes, new_space
+    from ...kernels.intersection.spanning import span_loop
+    from ...kernels.lzw import expand_lzw
+    from ...kernels.overlay.averaging import average
+    from ...kernels.overlay.overlaps import judge_overlaps
 
     nodes = np.arange(4)[None]
     insert_nodes(new_space(np.eye(4, 3), nodes, np.full((1, 4), -1), 1), nodes[0, :0], nodes[:0], False)
@@ -106,8 +106,8 @@ def _odd_surgery() -> None:
     """Likewise."""
     import numpy as np
 
-    from ..kernels.surgery.chosen import flip_towards
-    from ..kernels.surgery.surgeon import Complex, Surgeon
+    from ...kernels.surgery.chosen import flip_towards
+    from ...kernels.surgery.surgeon import Complex, Surgeon
 
     triangle, lines = np.array([[0, 1, 2]]), np.array([[1, 2, 3]])
     surgeon = Surgeon(Complex(np.eye(3), triangle, np.zeros(1, np.int64), lines, np.ones(3, bool), 1, 4), 1.0)
@@ -116,7 +116,7 @@ def _odd_surgery() -> None:
 
 
 def _deviation(model: Any) -> Any:
-    from ..model.distance import deviation
+    from ...model.distance import deviation
 
     return deviation(model, model)
 

@@ -3,14 +3,14 @@
 import shutil
 from importlib import metadata
 
-from ..kernels import cache_folder
-from ..meshing.progress import silent
-from .warm_up import WarmUp
+from ...kernels import cache_folder
+from ...meshing.progress import silent
+from .compiling import WarmUp
 
 
 def ship_kernels() -> None:
     """Compile for any processor of this kind, and copy the machine code from the cache to `kernels/compiled`."""
-    from ..kernels.cache import portable_ending
+    from ...kernels.cache import portable_ending
 
     WarmUp(portable=True).finish(silent)
     numba = metadata.version("numba")

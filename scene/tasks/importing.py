@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from ..formats.cells.solvers import CELL_SUFFIXES
-from ..meshing.progress import Progress, within
-from ..model.errors import ReadError
+from ...formats.cells.solvers import CELL_SUFFIXES
+from ...meshing.progress import Progress, within
+from ...model.errors import ReadError
 from .files import read_files
 
 _NOT_FOR_CELLS = ("crs", "source_crs", "override", "z_unit")
@@ -22,7 +22,7 @@ def read_any(paths: list[Path], choices: dict[str, Any], progress: Progress) -> 
 def _cells_in(path: Path, choices: dict[str, Any], progress: Progress) -> tuple[Any, Any] | None:
     if path.suffix.lower() not in CELL_SUFFIXES:
         return None
-    from ..formats.vtk.result import read_result
+    from ...formats.vtk.result import read_result
     from .storing import prepared
 
     progress(0.0, f"Reading {path.name}")

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from ..meshing.progress import Progress, within
-from ..model.errors import InvalidModelError
+from ...meshing.progress import Progress, within
+from ...model.errors import InvalidModelError
 from .drawn import NOTHING, Drawn, run_with
 
 Prepared = Callable[[Any, Any], Any]  # from a verb's result and its input
@@ -28,8 +28,8 @@ def run_verb(
 
 def mesh_everything(data: Any, picks: Any, drawn: Drawn, by_rock: Mapping[str, Any], progress: Progress) -> Any:
     """The stages, the measures of the last model, and the cells as they are stored; or an error with leaks."""
-    from ..steps import automatic
-    from ..steps.seal import LeakError
+    from ...steps import automatic
+    from ...steps.seal import LeakError
 
     try:
         stages = automatic.sealed_stages(data, within(progress, 0.0, _SEALED), picks, drawn.solids, drawn.domain)
@@ -44,8 +44,8 @@ def mesh_everything(data: Any, picks: Any, drawn: Drawn, by_rock: Mapping[str, A
 
 
 def load_example(raw: bool, progress: Progress) -> Any:
-    from ..steps.example import example_model
-    from ..steps.raw_example import raw_example
+    from ...steps.example import example_model
+    from ...steps.raw_example import raw_example
 
     model = raw_example() if raw else example_model()
     progress(0.5, "Finding regions")
@@ -74,7 +74,7 @@ def with_deviation(result: Any, before: Any) -> Any:
 
 
 def with_curves(result: Any, before: Any) -> Any:
-    from ..steps.intersect import intersection_curves
+    from ...steps.intersect import intersection_curves
 
     return measured(result), intersection_curves(result)
 

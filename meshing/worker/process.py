@@ -12,13 +12,13 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
-from ..kernels.cache_folder import cache_root
-from ..model.errors import StratameshError
+from ...kernels.cache_folder import cache_root
+from ...model.errors import StratameshError
 from .guard import kill_tree
 from .order import Order, Work, put, take
 from .serving import SETTINGS
 
-_PACKAGE = __name__.rsplit(".", 2)[0]
+_PACKAGE = __name__.rsplit(".", 3)[0]
 _HERE = Path(__file__).parent
 _LOW_PRIORITY = 10  # as `nice` counts: the user's own work comes first
 
@@ -43,7 +43,7 @@ class Worker:
         except OSError as error:
             raise WorkerError(f"Cannot start a worker process with {sys.executable}: {error}") from error
         paths = [os.path.abspath(entry) for entry in sys.path]
-        self._send([paths, _PACKAGE, str(_HERE.parent), _LOW_PRIORITY * low_priority])
+        self._send([paths, _PACKAGE, str(_HERE.parents[1]), _LOW_PRIORITY * low_priority])
 
     @property
     def alive(self) -> bool:

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ..model.grid import Grid
-from ..model.layered.layered_grid import LayeredGrid
-from ..model.measure import quality
-from ..model.packing import packed
-from ..model.volume_mesh import VolumeMesh
-from ..model.voronoi_grid import VoronoiGrid
+from ...model.grid import Grid
+from ...model.layered.layered_grid import LayeredGrid
+from ...model.measure import quality
+from ...model.packing import packed
+from ...model.volume_mesh import VolumeMesh
+from ...model.voronoi_grid import VoronoiGrid
 
 Cells = VolumeMesh | VoronoiGrid | LayeredGrid
 _BINS = 7  # of 10 degrees: no tetrahedron's smallest angle is over 70.5

@@ -12,8 +12,8 @@ import worker_tasks
 from worker_tasks import is_running, until
 
 import stratamesh as sm
-from stratamesh.worker.preload import preload
-from stratamesh.worker.process import Worker, WorkerError
+from stratamesh.meshing.worker.process import Worker, WorkerError
+from stratamesh.scene.tasks.preload import preload
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="It looks for processes in /proc")
 
@@ -72,7 +72,7 @@ import json, sys
 from functools import partial
 sys.path.append({str(Path(worker_tasks.__file__).parent)!r})
 import worker_tasks
-from stratamesh.worker.process import Worker
+from stratamesh.meshing.worker.process import Worker
 worker = Worker()
 order = worker.begin(partial(worker_tasks.hold_the_lock, {str(tmp_path / "child")!r}, None))
 worker_tasks.until(lambda: order.told()[1].startswith("Compiling"))

@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from functools import reduce
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..meshing.progress import Progress, within
-from ..verbs import VERBS
-from ..verbs.volume import MESH_VOLUME
+from ...meshing.progress import Progress, within
+from ...verbs import VERBS
+from ...verbs.volume import MESH_VOLUME
 
 if TYPE_CHECKING:
-    from ..model.model import Model
+    from ...model.model import Model
 
 Call = tuple[str, dict[str, Any]]  # a verb's name, and its options
 
@@ -46,7 +46,7 @@ def run_with(name: str, data: Any, options: Mapping[str, Any], drawn: Drawn, pro
 
 def calls_for(name: str, data: Any, options: Mapping[str, Any], drawn: Drawn) -> tuple[Any, list[Call]]:
     """The input, and the plain calls that do the same. Options that are given hold over what is drawn."""
-    from ..model.excerpt import combined
+    from ...model.excerpt import combined
 
     if name != "mesh_volume":
         if drawn.solids:
@@ -76,7 +76,7 @@ def _can_grade(options: Mapping[str, Any]) -> bool:
 
 
 def _for_cells(model: "Model", options: dict[str, Any], drawn: Drawn) -> dict[str, Any]:
-    from ..meshing.paths import well_paths
+    from ...meshing.paths import well_paths
 
     if drawn.wells:
         options["wells"] = {**well_paths(options.get("wells"), model.unit), **drawn.wells}
@@ -92,8 +92,8 @@ def _for_cells(model: "Model", options: dict[str, Any], drawn: Drawn) -> dict[st
 
 
 def _with_zones(model: "Model", options: Mapping[str, Any], zones: Sequence[tuple["Model", float]]) -> dict[str, Any]:
-    from ..meshing.paths import unit_factor
-    from ..model.excerpt import combined
+    from ...meshing.paths import unit_factor
+    from ...model.excerpt import combined
 
     meshes, given = [own for own in [options.get("refine_in")] if own is not None], options.get("inside_size", {})
     meshes = [own.replace(points=own.points * unit_factor(own, model.unit), unit="") for own in meshes]

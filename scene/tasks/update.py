@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from ..meshing.progress import Progress, within
-from ..model.errors import InvalidModelError
+from ...meshing.progress import Progress, within
+from ...model.errors import InvalidModelError
 from .drawn import NOTHING, Drawn, run_with
 from .verbs import measured, stored
 
@@ -25,7 +25,7 @@ class Remade(NamedTuple):
 
 def remake(data: Any, links: Sequence[Sequence[Repeat]], progress: Progress) -> list[Remade] | InvalidModelError:
     """The result of each link's steps. An error with leaks is returned, since they are to be drawn first."""
-    from ..model.model import Model
+    from ...model.model import Model
 
     count, done, remade = sum(map(len, links)), 0, []
     for steps in links:
@@ -46,7 +46,7 @@ def remake(data: Any, links: Sequence[Sequence[Repeat]], progress: Progress) -> 
 
 
 def _run(step: Repeat, data: Any, progress: Progress) -> Any:
-    from ..steps.automatic import sealed_stages
+    from ...steps.automatic import sealed_stages
 
     if step.verb != AUTOMATIC:
         return run_with(step.verb, data, step.options, step.drawn, progress)

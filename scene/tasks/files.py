@@ -4,17 +4,17 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from .. import formats
-from ..formats.tables.doubt import TableInDoubt
-from ..meshing.progress import Progress, within
-from ..model.errors import ReadError
-from ..model.wording import counted
+from ... import formats
+from ...formats.tables.doubt import TableInDoubt
+from ...meshing.progress import Progress, within
+from ...model.errors import ReadError
+from ...model.wording import counted
 from .verbs import measured
 
 
 def read_files(paths: list[Path], choices: dict[str, Any], progress: Progress) -> list[tuple[Any, Any, list[str]]]:
     """Each model with its measures, or survey with none, and the files that it came from."""
-    from ..model.model import Model
+    from ...model.model import Model
 
     found = _read_by_sort(paths, choices, within(progress, 0.0, 0.6))
     progress(0.6, "Finding regions")
@@ -22,7 +22,7 @@ def read_files(paths: list[Path], choices: dict[str, Any], progress: Progress) -
 
 
 def write_surfaces(data: Any, path: Path, progress: Progress) -> str:
-    from ..model.model import Model
+    from ...model.model import Model
 
     done = formats.write(data, path, progress=progress)
     if not isinstance(data, Model):
@@ -46,8 +46,8 @@ def write_result(verb: Callable[[Progress], Any], path: Path, progress: Progress
 
 
 def write_connections(report: Mapping[str, Any], path: Path, progress: Progress) -> str:
-    from ..formats.output import replacing
-    from ..formats.overlay import put_connections
+    from ...formats.output import replacing
+    from ...formats.overlay import put_connections
 
     with replacing(path) as stream:
         put_connections(report, stream)
@@ -58,7 +58,7 @@ def write_steps(
     steps: list[Any], path: Path, start: Any, copy: Path, beside: dict[Path, Any], progress: Progress
 ) -> tuple[str, str]:
     """A recipe, a `copy` of any data that it starts from, and the objects that it names. Gives a warning too."""
-    from ..recipes.writing import write_recipe
+    from ...recipes.writing import write_recipe
 
     if start is not None:
         formats.write(start, copy, progress=progress)
@@ -71,7 +71,7 @@ def write_steps(
 
 def _read_by_sort(paths: list[Path], choices: dict[str, Any], progress: Progress) -> list[tuple[Any, Any]]:
     """What the files hold, with their paths: one model or survey, or a model and a survey if they mix the two."""
-    from ..model.model import Model
+    from ...model.model import Model
 
     def read(group: list[Path]) -> tuple[Any, Any]:
         return formats.read_to_mesh(*group, **choices, progress=progress), list(map(str, group))

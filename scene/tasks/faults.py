@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from .. import formats
-from ..meshing.progress import Progress, within
-from ..model.errors import InvalidModelError
-from ..verbs.faults import COREFINE
+from ... import formats
+from ...meshing.progress import Progress, within
+from ...model.errors import InvalidModelError
+from ...verbs.faults import COREFINE
 
 _OVERLAY = 0.7  # of the progress bar
 

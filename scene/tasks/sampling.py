@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from .. import formats
+from ... import formats
 
 
 def located(path: Path | None, result: Any, before: Any) -> None:
@@ -15,10 +15,10 @@ def shared(path: Path | None, result: Any, before: Any) -> Any:
     """The outside of the cells that hold rock: points in the model's unit, faces, and the cell of each."""
     import numpy as np
 
-    from ..meshing.paths import unit_factor
-    from ..model.polygons import Polygons
-    from ..model.polyhedra import box_skin
-    from ..model.skin import skin
+    from ...meshing.paths import unit_factor
+    from ...model.polygons import Polygons
+    from ...model.polyhedra import box_skin
+    from ...model.skin import skin
 
     located(path, result, before)
     if result.lattice:

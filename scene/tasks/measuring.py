@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Floats
-from ..model.model import Model
-from ..model.quality import Quality, quality
-from ..model.region_heights import region_heights
+from ...model.arrays import Floats
+from ...model.model import Model
+from ...model.quality import Quality, quality
+from ...model.region_heights import region_heights
 
 BINS = 10  # of quality, from 0 to 1: as many rows as read well in the sidebar
 
@@ -21,8 +21,8 @@ class Measures(NamedTuple):
 
 def measure(model: Model, before: Model | None = None) -> Measures:
     """Measure a model, and compare it with the one it was made from."""
-    from ..kernels.threads import together
-    from ..model.distance import deviation  # slow to load, and `fingerprint` does not need it
+    from ...kernels.threads import together
+    from ...model.distance import deviation  # slow to load, and `fingerprint` does not need it
 
     (regions, heights), (shapes, figures), away, earlier = together(
         lambda: (model.regions, region_heights(model).tolist()),

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from .. import formats
-from ..meshing.progress import Progress, within
-from ..model.report import step_report
-from ..verbs.sections import SECTION
+from ... import formats
+from ...meshing.progress import Progress, within
+from ...model.report import step_report
+from ...verbs.sections import SECTION
 
 _CUTTING = 0.5  # of the progress bar
 
@@ -22,7 +22,7 @@ def export_section(
 
 
 def export_allan(diagram: Any, path: Path, progress: Progress) -> dict[str, Any]:
-    from ..formats.pictures.allan import write_diagram
+    from ...formats.pictures.allan import write_diagram
 
     progress(0.0, f"Drawing {path.name}")
     return step_report("write", f"Wrote {path.name}", warnings=write_diagram(diagram, path))

@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ..meshing.progress import Progress
+from ..progress import Progress
 
 Work = Callable[[Progress], Any]  # must pickle, and must not need Blender
 

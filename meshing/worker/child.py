@@ -18,7 +18,7 @@ def main() -> None:
         os.nice(niceness)
     sys.modules.update(dict.fromkeys(("bpy", "mathutils"), None))  # type: ignore[arg-type]  # as under a real Blender
     _load(package, folder)
-    import_module(f"{package}.worker.serving").serve(sys.stdin)
+    import_module(f"{package}.meshing.worker.serving").serve(sys.stdin)
 
 
 def _load(package: str, folder: str) -> None:
