@@ -9,7 +9,7 @@ from ..kernels.cells.adjacency import cell_faces
 from ..kernels.cells.shapes import FACE_COUNT
 from .arrays import Bools, Floats, Ints, ranks_within
 from .corner_point import CornerPointGrid
-from .polygons import Polygons
+from .polygons import Polygons, unpadded
 from .regular_grid import RegularGrid
 from .volume_mesh import VolumeMesh
 
@@ -55,7 +55,7 @@ def polyhedra(grid: Any) -> Iterator[tuple[Ints, Floats, Ints, Polygons]]:
             counts = FACE_COUNT[grid.cell_type[cells]]
             row, face = ranks_within(counts)
             own = cell_faces(grid.nodes, grid.cell_type, cells[row], face)
-            yield cells, grid.points, counts, Polygons(np.r_[0, np.cumsum((own >= 0).sum(axis=1))], own[own >= 0])
+            yield cells, grid.points, counts, unpadded(own)
     else:
         cell, faces = grid.cell_faces()
         for cells in batches:

@@ -6,6 +6,7 @@ import bpy
 from bpy.props import IntProperty
 from bpy.types import Context, Object, UILayout
 
+from ..model.kinds import GUESSED
 from ..scene import members, records
 from .short_names import told_apart
 from .widgets import Sidebar, fields, holder, letters, paragraph
@@ -27,7 +28,7 @@ def _listed(context: Context) -> list[Object]:
 
 def _is_guessed(obj: Object) -> bool:
     record = records.peek(obj, records.SURFACE)
-    return "kind" not in record or "kind_guessed" in record.get("notes", ())
+    return "kind" not in record or GUESSED in record.get("notes", ())
 
 
 def _get_active(self: Any) -> int:

@@ -9,7 +9,7 @@ from bpy.types import Context, Object
 
 from ..model.arrays import Ints
 from ..model.errors import InvalidModelError
-from ..model.kinds import guess_kind
+from ..model.kinds import GUESSED, guess_kind
 from ..model.model import MAX_COORDINATE, Model, Property, RegionLabels, RegionName, Surface
 from . import members, placement, recent, records
 from .names import given_name, unused
@@ -88,7 +88,7 @@ def _surfaces(objects: Sequence[Object], parts: Sequence[Part], group: str) -> l
             surfaces[name] = replace(surface, kind=record["kind"])
         else:
             kind = guess_kind(name, _is_closed(part))
-            surfaces[name] = replace(surface, kind=kind, notes={**surface.notes, "kind_guessed": "yes"})
+            surfaces[name] = replace(surface, kind=kind, notes={**surface.notes, GUESSED: "yes"})
     return list(surfaces.values())
 
 

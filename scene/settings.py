@@ -5,6 +5,7 @@ from typing import Any
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
 
+from ..model.kinds import GUESSED
 from ..verbs import sealing
 from . import freshness, members, placement, records
 
@@ -20,7 +21,7 @@ def _get_kind(self: Any) -> int:
 
 def _set_kind(self: Any, number: int) -> None:
     record = dict(records.load(self.id_data, records.SURFACE))
-    record["notes"] = {key: text for key, text in record.get("notes", {}).items() if key != "kind_guessed"}
+    record["notes"] = {key: text for key, text in record.get("notes", {}).items() if key != GUESSED}
     record["kind"] = _KIND_NAMES[number]
     if record["kind"] == GUESS:
         del record["kind"]

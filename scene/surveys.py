@@ -13,7 +13,7 @@ from bpy.types import Context, Mesh, Object
 from ..kernels.graphs.chains import find_chains
 from ..model.arrays import Floats, Ints
 from ..model.errors import InvalidModelError
-from ..model.kinds import guess_kind
+from ..model.kinds import GUESSED, guess_kind
 from ..model.model import Property
 from ..model.survey import MapLine, PointSet, Survey, Well
 from . import attributes, members, placement, records
@@ -174,7 +174,7 @@ def _read_points(context: Context, obj: Object, root: Object | None, taken: Mapp
     name = unused(given_name(obj, record), taken)
     kind, notes = record.get("kind"), dict(record.get("notes", {}))
     if kind is None:
-        kind, notes["kind_guessed"] = guess_kind(name), "yes"
+        kind, notes[GUESSED] = guess_kind(name), "yes"
     properties = {key: Property(each.values[:, 0], each.unit) for key, each in found.items() if len(each.values)}
     return PointSet(name, points, kind, record.get("age"), lines, properties, notes)
 

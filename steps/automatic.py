@@ -10,6 +10,7 @@ from ..kernels.spatial.nearest import index_shapes, nearest
 from ..meshing.progress import Progress, within
 from ..model.errors import InvalidModelError
 from ..model.excerpt import combined
+from ..model.kinds import GUESSED
 from ..model.model import LAYERS, Model
 from ..model.report import Attempt, step_report, with_attempts
 from ..model.survey import PointSet, Survey
@@ -62,7 +63,7 @@ def calls_for_building(data: Model | Survey, picks: Survey | None = None) -> boo
     """Whether the data are other than surfaces that end on their faults and walls, which only need sealing."""
     if isinstance(data, Survey):
         return True
-    if any(own.kind == "boundary" and "kind_guessed" not in own.notes for own in data.surfaces):
+    if any(own.kind == "boundary" and GUESSED not in own.notes for own in data.surfaces):
         return False
     if data.of_kind("fault").any():
         return _has_ramps(data)

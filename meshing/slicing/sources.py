@@ -10,7 +10,7 @@ from ...model.cells import Cells
 from ...model.grid import Grid
 from ...model.layered.layered_grid import LayeredGrid
 from ...model.model import Model
-from ...model.polygons import Polygons
+from ...model.polygons import Polygons, unpadded
 from ...model.volume_mesh import VolumeMesh
 from ...model.voronoi_grid import VoronoiGrid
 from .boxes import Boxes
@@ -71,7 +71,7 @@ def rock_of(data: Model | Cells, points: Floats, fills: bool) -> ListedFaces | S
     front, back = data.regions.sides.T if fills else np.full((2, len(data.triangles)), -1)
     out, into = (back >= 0) & (front != back), (front >= 0) & (front != back)
     triangles = np.r_[data.triangles[out], data.triangles[into, ::-1]]
-    return ListedFaces(points, Faces(_polygons(triangles), np.r_[back[out], front[into]]))
+    return ListedFaces(points, Faces(unpadded(triangles), np.r_[back[out], front[into]]))
 
 
 def surfaces_of(data: Model | Cells, points: Floats) -> ListedFaces:
@@ -81,13 +81,9 @@ def surfaces_of(data: Model | Cells, points: Floats) -> ListedFaces:
     if isinstance(data, LayeredGrid):
         return ListedFaces(points, Faces(*data.surface_faces()))
     if isinstance(data, VolumeMesh):
-        return ListedFaces(points, Faces(_polygons(data.faces), data.face_surface))
+        return ListedFaces(points, Faces(unpadded(data.faces), data.face_surface))
     assert isinstance(data, Model)
-    return ListedFaces(points, Faces(_polygons(data.triangles), data.surface))
-
-
-def _polygons(table: Ints) -> Polygons:
-    return Polygons(np.r_[0, np.cumsum((table >= 0).sum(axis=1))], table[table >= 0])
+    return ListedFaces(points, Faces(unpadded(data.triangles), data.surface))
 
 
 def _on_voronoi_surfaces(grid: VoronoiGrid) -> Faces:
