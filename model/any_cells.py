@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Floats, Ints, lengths, sums, unit_vectors
+from .arrays import Floats, Ints, lengths, ranks_within, sums, unit_vectors
 from .polygons import Polygons
 from .voronoi_grid import Boundary, Connections, VoronoiGrid
 
@@ -18,6 +18,16 @@ def face_keys(faces: Polygons, count: int) -> np.ndarray:
     return np.add.reduceat(tags[faces.nodes], faces.starts[:-1]) if len(faces.nodes) else tags[:0]
 
 
+def _wound_keys(faces: Polygons, count: int) -> Ints:
+    """Equal for faces of the same edges, and opposite if one is wound the other way. 0 if its edges cancel out.
+
+    A face with no area keeps its key, as long as its nodes differ: without it, its cell would not close.
+    """
+    first, second = np.random.default_rng(0).integers(0, 2**64, (2, count), np.uint64)
+    tail, head = faces.nodes, faces.nodes[faces.following]
+    return np.add.reduceat(first[tail] * second[head] - first[head] * second[tail], faces.starts[:-1]).view(np.int64)
+
+
 def polyhedral_grid(points: Floats, faces: Polygons, cell: Ints, **fields: Any) -> VoronoiGrid:
     """From each cell's own faces, all wound outwards or all inwards. Its connections are its inner faces, in order."""
     count = len(fields["region"])
@@ -25,7 +35,7 @@ def polyhedral_grid(points: Floats, faces: Polygons, cell: Ints, **fields: Any) 
     sites = sums(cell, middles, count) / np.bincount(cell, minlength=count)[:, None]
     vectors = faces.area_vectors(points)
     inwards = (np.bincount(cell, np.einsum("ij,ij->i", vectors, middles - sites[cell]), count) < 0)[cell]
-    rows, partner = _paired(face_keys(faces, len(points)), np.flatnonzero(lengths(vectors) > 0))
+    rows, partner = _paired(np.where(inwards, -1, 1) * _wound_keys(faces, len(points)))
     sides = np.column_stack([cell[rows], np.where(partner < 0, -1, cell[partner])])
     area, centre = lengths(vectors[rows]), middles[rows]
     normal = unit_vectors(np.where(inwards[:, None], -vectors, vectors)[rows])
@@ -46,10 +56,15 @@ def inner_faces(grid: Any) -> Polygons:
     return faces
 
 
-def _paired(keys: np.ndarray, rows: Ints) -> tuple[Ints, Ints]:
-    """Each of these faces once, with the other cell's copy of it, or -1."""
-    rows = rows[np.argsort(keys[rows], kind="stable")]
-    first = np.r_[True, keys[rows[1:]] != keys[rows[:-1]]]
-    partner = np.where(np.r_[first[1:], True], -1, np.roll(rows, -1))
-    order = np.argsort(rows[first])
-    return rows[first][order], partner[first][order]
+def _paired(keys: Ints) -> tuple[Ints, Ints]:
+    """Each face once, with a copy that is wound the other way, or -1. At a pinch-out, a face has several copies."""
+    rows = np.flatnonzero(keys)
+    rows = rows[np.lexsort((keys[rows] > 0, np.abs(keys[rows])))]
+    _, starts, face, copies = np.unique(np.abs(keys[rows]), return_index=True, return_inverse=True, return_counts=True)
+    backward = np.bincount(face[keys[rows] < 0], minlength=len(starts))
+    face, rank = ranks_within(np.minimum(backward, copies - backward))
+    one, other = rows[starts[face] + rank], rows[starts[face] + backward[face] + rank]
+    partner = np.full(len(keys), -1)
+    partner[np.minimum(one, other)] = np.maximum(one, other)
+    rows = np.setdiff1d(rows, np.maximum(one, other))
+    return rows, partner[rows]

@@ -10,6 +10,10 @@ from .errors import InvalidModelError
 from .polygons import Polygons, concatenate_polygons
 
 
+class OpenOutline(InvalidModelError):
+    """Its `args` are the place in the plane at which an outline breaks off."""
+
+
 class Outlines(NamedTuple):
     """Each edge has its owner on its left. Edges that bound nothing are lines, which carry the owner as a label."""
 
@@ -55,7 +59,8 @@ def cut_off(edges: Outlines, x: float, side: int, *, closed: bool = True, slack:
     order = np.lexsort((heights[new], edges.owner[rows]))  # along the line, a shape's exits and entries alternate
     exits, entries = order[leaves[order]], order[~leaves[order]]
     if len(exits) != len(entries):
-        raise _not_closed()
+        balance = np.bincount(edges.owner[rows], np.where(leaves, 1, -1))[edges.owner[rows]]
+        raise OpenOutline(x, heights[new][balance != 0][0])
     tail, head = np.r_[edges.tail, count + new[exits]], np.r_[edges.head, count + new[entries]]
     return Outlines(points, tail, head, np.r_[edges.owner, edges.owner[rows[exits]]])
 
@@ -71,7 +76,7 @@ def loops_of(edges: Outlines) -> tuple[Polygons, Ints]:
     in_order = np.repeat(closed, sizes)
     rest = np.flatnonzero(~in_order)
     if (found := find_loops(owner[rest], tail[rest], head[rest])) is None:
-        raise _not_closed()
+        raise OpenOutline(*_loose_end(edges))
     order = np.r_[np.flatnonzero(in_order), rest[found[0]]]
     starts = np.r_[0, np.cumsum(np.r_[sizes[closed], np.diff(found[1])])]
     return Polygons(starts, tail[order]), owner[order[starts[:-1]]]
@@ -121,5 +126,8 @@ def _without_repeats(points: Floats, polygons: Polygons) -> Polygons:
     return polygons if kept.all() else Polygons(np.r_[0, np.cumsum(kept)][polygons.starts], polygons.nodes[kept])
 
 
-def _not_closed() -> InvalidModelError:
-    return InvalidModelError("The faces of a cell or a region do not close around it, so it cannot be cut")
+def _loose_end(edges: Outlines) -> Floats:
+    count = len(edges.points)
+    keys, end = np.unique(np.tile(edges.owner, 2) * count + np.r_[edges.tail, edges.head], return_inverse=True)
+    balance = np.bincount(end, np.repeat([1, -1], len(edges.tail)))
+    return np.asarray(edges.points[keys[balance != 0][0] % count])

@@ -8,8 +8,9 @@ import numpy as np
 
 from ...model.arrays import Floats, Ints, lengths
 from ...model.cells import Cells
+from ...model.errors import InvalidModelError, place_text
 from ...model.model import Model
-from ...model.outlines import Outlines, cut_off, filled, signed_areas
+from ...model.outlines import OpenOutline, Outlines, cut_off, filled, signed_areas
 from ...model.polygons import Polygons, concatenate_polygons
 from ...model.section import Leg
 from .crossing import Plane
@@ -73,7 +74,11 @@ class Slicer:
         """The cut by a plane that lies a hair to one side, and whether the other side could give more."""
         plane = Plane(leg._replace(origin=leg.origin - self._centre), self._slack, side)
         of_rock, of_surfaces = self._rock.crossed(plane), self._surfaces.crossed(plane)
-        flat, polygons, owner = filled(self._between_ends(of_rock.edges, leg, True), self._slack**2)
+        try:
+            flat, polygons, owner = filled(self._between_ends(of_rock.edges, leg, True), self._slack**2)
+        except OpenOutline as gap:
+            what, place = "cell" if isinstance(self.data, Cells) else "region", leg.placed(np.array(gap.args))
+            raise InvalidModelError(f"A {what} cannot be cut: its faces do not close at {place_text(place)}") from None
         lines = self._between_ends(of_surfaces.edges, leg, False)
         segments, flat = np.column_stack([lines.tail, lines.head]) + len(flat), np.r_[flat, lines.points]
         others = len(flat) - len(of_rock.share)

@@ -100,3 +100,33 @@ def test_a_damaged_result_is_refused_with_its_cause(tmp_path, old, new, cause):
     path.write_text(path.read_text().replace(old, new))
     with pytest.raises(sm.ReadError, match=cause):
         read_result(path)
+
+
+@pytest.mark.parametrize("welded", [False, True])
+@pytest.mark.parametrize("inside_out", [False, True])
+def test_hexahedra_that_pinch_out_are_cut(tmp_path, welded, inside_out):
+    """The middle layer thins to nothing from x = 2 to 1, and its cells further west are flat."""
+    x, y, k = np.indices((4, 3, 4)).reshape(3, -1)
+    points = np.column_stack([x, y, np.where((k == 2) & (x < 2), 1, k)]).astype(float)
+    lattice = np.arange(48).reshape(4, 3, 4)
+    nodes = lattice[:-1, :-1, :-1].reshape(-1, 1) + [0, 12, 16, 4, 1, 13, 17, 5]
+    layer = k[nodes[:, 0]]
+    if welded:
+        points, number = np.unique(points, axis=0, return_inverse=True)
+        nodes = number.ravel()[nodes]
+    blocks = [("hexahedron", np.roll(nodes, 4 * inside_out, axis=1))]
+    meshio.write(tmp_path / "a.vtu", meshio.Mesh(points, blocks, cell_data={"region": [layer]}))
+    cells = read_result(tmp_path / "a.vtu")
+    areas = sm.section(cells, (0, 0.4, 3, 0.4)).layer_areas
+    assert areas == pytest.approx({"region_0": 3, "region_1": 1.5, "region_2": 4.5})
+    assert sm.section(cells, (0.5, 0, 0.5, 2)).layer_areas == pytest.approx({"region_0": 2, "region_2": 4})
+    sm.write(sm.section(cells, normal=(1, 2, 3)), tmp_path / "a.svg")
+
+
+def test_a_cell_that_lacks_a_face_is_refused_with_its_place(tmp_path):
+    meshio.write(tmp_path / "a.vtu", meshio.Mesh(CORNERS + 100, [("hexahedron", HEXAHEDRA)]))
+    cells = read_result(tmp_path / "a.vtu")
+    kept = np.flatnonzero(cells.points[cells.faces.nodes, 0].reshape(-1, 4).min(axis=1) < 102)
+    opened = cells.replace(faces=cells.faces.take(kept), face_cells=cells.face_cells[kept])
+    with pytest.raises(sm.InvalidModelError, match=r"do not close at \(102, 100.5, 10[01]\)"):
+        sm.section(opened)
