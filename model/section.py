@@ -1,7 +1,7 @@
 """`Section`: what a flat slice or a fence shows of surfaces or cells."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -76,6 +76,12 @@ class Section:
     def replace(self, **changes: Any) -> "Section":
         """A copy with some fields changed."""
         return replace(self, **changes)
+
+    def without(self, names: Set[str]) -> "Section":
+        """A copy that lacks the rock of these layers and regions. Traces and wells stay."""
+        shown = np.array([names.isdisjoint((own.name, own.layer)) for own in self.regions], bool)
+        kept = np.flatnonzero(shown[self.region])
+        return self.replace(polygons=self.polygons.take(kept), region=self.region[kept], cell=self.cell[kept])
 
     def __repr__(self) -> str:
         return f"<Section of {self.name!r}: {len(self.region)} polygons, {len(self.traces)} traces>"

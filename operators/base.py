@@ -8,7 +8,7 @@ from bpy.types import Context, Event, Object
 
 from ..model.errors import Cancelled, StratameshError
 from ..model.report import Report
-from ..scene import history, jobs, lineage, members, viewport
+from ..scene import history, jobs, members, viewport
 from ..scene.exact_box import as_typed
 from ..scene.names import printable
 
@@ -116,9 +116,7 @@ class LongAction(Action):
         """In `prepare`. The warning comes last, since Blender's status bar keeps only the last line."""
         from ..scene.changes import Inspector
 
-        inspector = Inspector(context)
-        whys = {obj: inspector.why_stale(obj) for obj in holders}
-        self._stale = [f"{obj.name!r} is out of date: {why}. {lineage.cure(obj)}" for obj, why in whys.items() if why]
+        self._stale = Inspector(context).warnings(holders)
 
     @property
     def hides_source(self) -> bool:

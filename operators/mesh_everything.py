@@ -76,11 +76,12 @@ class STRATAMESH_OT_mesh_everything(LongAction, bpy.types.Operator):
                 parents = [add_model(context, sealed, self._placement, measures, suffix="sealed", color_by="LAYER")]
                 history.keep(parents[0], made, sealed)
                 pass_on(heads, parents[0])
-                pass_on(heads, parents[0])
                 self._origins = self._whole.sealing
                 self.keep_making(context, parents[0], sealed)
                 made = made if made and not self._origins.making.features else history.of(parents, sealed)
-            cells = add_volume(context, self._placement, members.identities(parents), mesh, stored)
+            cells = add_volume(
+                context, self._placement, members.identities(parents), mesh, stored, by_layer=self.from_button
+            )
             self._origins = self._whole.of_cells(stages[-1].options, (parents[0], sealed) if len(stages) > 1 else None)
             made = history.extended(made, "mesh_volume", stages[-1].options)
             history.keep(cells, history.unrecorded(made, "mesh_volume") if self._origins.has_features else made, mesh)

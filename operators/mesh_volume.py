@@ -51,7 +51,9 @@ class STRATAMESH_OT_mesh_volume(VerbAction, bpy.types.Operator):
     def show(self, context: Context, result: Any, prepared: Any) -> None:
         from ..scene.cutaway import add_volume
 
-        added = add_volume(context, self._source.placement, self._source.heads, result, prepared)
+        added = add_volume(
+            context, self._source.placement, self._source.heads, result, prepared, by_layer=self.from_button
+        )
         history.keep(added, self._history, result)
         self.keep_making(context, added, result)
         if self.hide_input:

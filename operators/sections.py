@@ -11,7 +11,7 @@ from bpy.types import Context, Event, Object
 from .. import formats
 from ..formats.pictures import PICTURE_SUFFIXES, require_picture
 from ..model.errors import OptionError
-from ..scene import members, records, section_links, viewport
+from ..scene import layers, members, records, section_links, viewport
 from ..scene.jobs import Work
 from ..scene.tasks import sections as tasks
 from ..verbs.declaration import Option
@@ -164,12 +164,11 @@ class STRATAMESH_OT_export_section(OnSelection, SavingPicture, bpy.types.Operato
             options |= sections.place(section, context.evaluated_depsgraph_get())
         else:
             sources = what_is_seen(context)
-        self.warn_if_stale(context, sources)
         data = sections.data_of(sources)
         self.warn_if_stale(context, sources)
         data, options["color_by"], drawn = section_export.as_colored(sources[0], data, options.get("color_by", ""))
         options["wells"] = self._wells(context, sources[0], options.get("wells", ""), data.unit)
-        return partial(tasks.export_section, data, options, drawn, self.path)
+        return partial(tasks.export_section, data, options, drawn, layers.hidden(sources[0]), self.path)
 
     def _wells(self, context: Context, holder: Object, name: str, unit: str) -> Any:
         """Those of the object or the file that is named, or else all that are seen."""

@@ -39,6 +39,11 @@ class Inspector:
         earlier = filter(None, map(self.why_stale, lineage.sources_of(holder)))
         return next(earlier, "") or self.own_change(making)
 
+    def warnings(self, holders: Sequence[Object]) -> list[str]:
+        """For those that are out of date: why, and what to do."""
+        whys = {obj: self.why_stale(obj) for obj in dict.fromkeys(holders)}
+        return [f"{obj.name!r} is out of date: {why}. {lineage.cure(obj)}" for obj, why in whys.items() if why]
+
     def own_change(self, making: Making) -> str:
         heads = members.still_there([each.handle for each in making.heads])
         for number, each in enumerate(making.inputs):

@@ -18,15 +18,21 @@ from .volumes import CELLS, CUT, DEFAULT_CUT, read_volume, store_volume
 from .writing import all_or_nothing
 
 
-def add_volume(context: Context, where: Placement, heads: list[int], mesh: Any, stored: tuple[Any, Any]) -> Object:
-    """Add cells beside their model, and select them. `stored` comes from `tasks.storing.prepared`."""
+def add_volume(
+    context: Context, where: Placement, heads: list[int], mesh: Any, stored: tuple[Any, Any], *, by_layer: bool = False
+) -> Object:
+    """Add cells beside their model, and select them. `stored` comes from `tasks.storing.prepared`.
+
+    They are coloured by region, as scripts expect; or `by_layer`, as the Layers table is, if they have several.
+    """
+    coloring = {"color_by": "LAYER"} if by_layer and len(mesh.layers) > 1 else {}
     name = f"{fitted(mesh.name, 40)} cells"
     with all_or_nothing():
         obj = bpy.data.objects.new(name, bpy.data.meshes.new(name))
         store_volume(obj, where.origin, mesh, stored)
         obj.show_all_edges = True
         link_beside(context, obj, heads, where)
-        show(obj, **embedded.first_cut(obj))
+        show(obj, **embedded.first_cut(obj), **coloring)
     members.select_only(context, [obj])
     cut = records.load(obj, CUT)
     viewport.turn_to(obj, [(1 if cut["flip"] else -1) * (axis == cut["axis"]) for axis in "XYZ"])

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from bpy.types import Context
+from bpy.types import Context, Object
 from mathutils import Vector
 
 from ..formats.pictures import palette
@@ -15,8 +15,10 @@ from ..formats.pictures.block_diagram import INCHES, Diagram, write_diagram
 from ..formats.pictures.projection import Projection
 from ..model.arrays import Floats
 from ..model.errors import OptionError
-from . import coloring, members, picture, records, studio, tubes, viewport
+from . import coloring, members, picture, records, studio, tubes, viewport, volumes
+from .changes import Inspector
 from .inking import EDGE, UNDRAWN, Drawing, ribbons, side_lengths
+from .section_links import is_section, sources_of
 from .sight import Frame, Part, Sight, gather
 
 # In inches on the page: the thinnest line, a well or a stick, a pick, and the margin of the render.
@@ -62,7 +64,13 @@ def make_figure(context: Context, paths: Sequence[Path], style: Style) -> tuple[
     diagram = Diagram(projection, window, box, sight.keys, sight.bars, sight.names, *about, style.title)
     warnings = [write_diagram(path, diagram, render) for path in paths][0]
     studio.arrange(context, sight.frame, projection, window, depth)
-    return diagram, [*sight.warnings, *warnings]
+    return diagram, [*sight.warnings, *warnings, *Inspector(context).warnings(_results_in(sight))]
+
+
+def _results_in(sight: Sight) -> list[Object]:
+    """The models, cells and diagrams that are drawn, whole or in a section."""
+    seen = [own for part in sight.parts for own in (sources_of(part.obj) if is_section(part.obj) else [part.obj])]
+    return [obj if volumes.CELLS in obj or records.MAKING in obj else members.root_of(obj) or obj for obj in seen]
 
 
 def _boxed(sight: Sight) -> tuple[Sight, Floats]:

@@ -8,7 +8,7 @@ from bpy.types import Depsgraph, Object
 
 from ..model.errors import StratameshError
 from . import coloring, members, records, volumes
-from .section_links import cells_of, handle_of, is_section, sources_of
+from .section_links import cells_of, covering, handle_of, is_section, sources_of
 
 _PAUSE = 0.4  # seconds after surfaces last changed: reading them again would slow down a drag of one
 
@@ -25,14 +25,14 @@ def follow(section: Object, depsgraph: Depsgraph, *, anyway: bool = True) -> Non
         return
     _busy = True
     try:
+        records.amend(section, records.VIEW, objects=len(covering(section)))
         record, cells = records.load(section, records.VIEW), cells_of(section)
         placed, digest = sections.place(section, depsgraph), cells and records.load(cells, volumes.CELLS).get("digest")
         if anyway or record.get("trouble") or (placed, digest) != (record.get("place"), record.get("digest")):
             sections.redraw(section, placed)
             records.amend(section, records.VIEW, digest=digest)
     except StratameshError as error:
-        section.data.clear_geometry()  # the last picture would be taken for this one
-        records.amend(section, records.VIEW, trouble=str(error))
+        sections.blank(section, str(error))
     finally:
         _busy = False
 
@@ -50,7 +50,10 @@ def _on_update(scene: Any, depsgraph: Any) -> None:
         return
     changed = {own.id.original for own in depsgraph.updates if own.is_updated_geometry or own.is_updated_transform}
     for section in sections:
-        if not cells_of(section) and not changed.isdisjoint(members.surfaces_of(*sources_of(section))):
+        cut = covering(section)
+        # An object that is deleted is in no update.
+        lost = len(cut) != records.peek(section, records.VIEW).get("objects")
+        if lost or not (cells_of(section) or changed.isdisjoint(cut)):
             _put_off(section)
         if not changed.isdisjoint([handle_of(section), members.root_of(section), cells_of(section)]):
             follow(section, depsgraph, anyway=False)

@@ -22,7 +22,7 @@ def add_imported(context: Context, cells: Any, stored: tuple[Any, Any]) -> Objec
         root = add_root(context, cells, where, "")
         if source and (styles := (members.root_of(source) or source).get(layers.STYLES)):
             root[layers.STYLES] = styles
-        obj = add_volume(context, where, members.identities([root]), cells, stored)
+        obj = add_volume(context, where, members.identities([root]), cells, stored, by_layer=True)
         if solved:
             coloring.choose(obj, "PROPERTY", name=solved[0])
     viewport.show_colors(edges=True)

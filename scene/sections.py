@@ -120,7 +120,7 @@ def redraw(section: Object, placed: dict[str, Any]) -> None:
     slicer, cells = slicer_for(sources_of(section)), cells_of(section)
     data, origin = slicer.data, np.array(records.load(section, records.VIEW)["origin"])
     cut = slicer.cut(legs_for(slicer.bounds, data.unit, **placed))
-    hidden, polygons, owner = layers.hidden(section), cut.polygons, cut.owner
+    hidden, polygons, owner = layers.hidden(sources_of(section)[0]), cut.polygons, cut.owner
     if hidden and len(owner):
         names, region = (
             (data.regions, data.region[owner]) if isinstance(data, Cells) else (data.regions.labels().names, owner)
@@ -142,6 +142,15 @@ def redraw(section: Object, placed: dict[str, Any]) -> None:
         legend = _paint_regions(mesh, sources_of(section)[0], data, owner)
     records.store(section, records.LEGEND, legend | _draw_lines(section, slicer, cut, origin))
     records.amend(section, records.VIEW, place=placed, trouble="", empty=not len(cut.owner) + len(cut.surface))
+
+
+def blank(section: Object, trouble: str) -> None:
+    """It cannot be cut, and its last picture would be taken for this one."""
+    mesh: Any = section.data
+    mesh.clear_geometry()
+    embedded.show_lines(section, [], np.zeros(3), 0.0)
+    records.store(section, records.LEGEND, {"mode": "SURFACE", "entries": []})
+    records.amend(section, records.VIEW, trouble=trouble)
 
 
 def grouping_of(holder: Object) -> str:

@@ -15,7 +15,7 @@ from ..model.errors import OptionError
 from . import attributes, members, records, tubes, volumes
 from .inking import Drawing, drawing_of, face_numbers
 from .parts import mesh_of
-from .section_links import is_own_handle
+from .section_links import is_own_handle, is_section
 from .surface_values import Sheet, sheet_in
 
 _SPECK = 0.005  # of the models' diagonal: any other object that is smaller, such as the default cube, is left out
@@ -79,6 +79,8 @@ def gather(context: Context) -> Sight:
         with mesh_of(obj, context.evaluated_depsgraph_get(), solid=True) as mesh:
             if mesh and len(mesh.vertices):
                 parts.append(_part(obj, mesh, _sheet(obj, mesh, frame, warnings), len(parts)))
+    troubles = {obj.name: records.peek(obj, records.VIEW).get("trouble") for obj in objects if is_section(obj)}
+    warnings += [f"{name!r} is empty. {trouble}" for name, trouble in troubles.items() if trouble]
     if not (parts := _without_specks(parts)):
         raise OptionError("All that is visible is empty. Move the cut, or show a layer")
     keys = dict.fromkeys(key for part in parts for key in _keys(part))

@@ -10,6 +10,7 @@ from scene_helpers import add, scene_state, select, surface
 from section_helpers import fills, texts
 
 import stratamesh as sm
+from stratamesh.operators.base import LongAction
 from stratamesh.scene import attributes, coloring, layers, records, section_links, volumes
 from stratamesh.scene.placement import set_exaggeration
 
@@ -216,3 +217,55 @@ def test_a_slice_follows_an_update_of_its_cells(root, cells, tmp_path, capfd):
     mesh = volumes.read_volume(section_links.cells_of(cut))
     assert mesh.points[:, 2].min() == pytest.approx(-2350)
     assert values(cut, "position")[:, 2].min() + records.load(cut, records.VIEW)["origin"][2] == pytest.approx(-2350)
+
+
+def test_an_exported_section_leaves_out_hidden_layers(root, tmp_path, capfd):
+    ops.section()
+    layers.set_hidden(root, "Shale", True)
+    ops.export_section(filepath=str(tmp_path / "a.svg"))
+    assert "left blank: Shale" in capfd.readouterr().out and "Shale" not in texts(tmp_path / "a.svg")
+    others = ("Cover", "Sandstone", "Basement")
+    assert fills(tmp_path / "a.svg") == [hexed(layers.color_of(root, name)) for name in others]
+    for name in others:
+        layers.set_hidden(root, name, True)
+    with pytest.raises(RuntimeError, match="is hidden"):
+        ops.export_section(filepath=str(tmp_path / "a.svg"))
+
+
+@pytest.mark.parametrize("by_key", [False, True])
+def test_a_section_is_emptied_when_its_cells_are_deleted(cells, by_key):
+    ops.section()
+    cut = section()
+    select(cells)
+    bpy.ops.object.delete() if by_key else bpy.data.objects.remove(cells)
+    assert not cut.evaluated_get(bpy.context.evaluated_depsgraph_get()).data.vertices
+    assert "has been deleted" in records.load(cut, records.VIEW)["trouble"]
+
+
+def test_a_section_loses_a_surface_that_is_deleted(root):
+    ops.section()
+    cut = section()
+    select(surface("Top"))
+    bpy.ops.object.delete()
+    bpy.context.view_layer.update()
+    assert not cut.data.polygons and "Top" not in dict(records.load(cut, records.LEGEND)["entries"])
+
+
+@pytest.mark.parametrize("sliced", [False, True])
+def test_a_figure_of_old_cells_says_so(root, cells, sliced, capfd):
+    if sliced:
+        ops.section(hide_input=True)
+    ops.make_figure(pixels=200)
+    assert "out of date" not in capfd.readouterr().out
+    surface("Top Shale").location.z += 20
+    ops.make_figure(pixels=200)
+    assert f"{cells.name!r} is out of date" in capfd.readouterr().out
+
+
+@pytest.mark.parametrize(("from_button", "mode"), [(True, "LAYER"), (False, "REGION")])
+def test_cells_from_a_button_have_the_colours_of_the_layers_table(root, monkeypatch, from_button, mode):
+    monkeypatch.setattr(LongAction, "from_button", from_button)
+    ops.mesh_volume(sites=600)
+    legend = records.load(volumes.at_hand(bpy.context), records.LEGEND)
+    assert legend["mode"] == mode
+    assert all(hexed(layers.color_of(root, name)) == hexed(color) for name, color in legend["entries"])
