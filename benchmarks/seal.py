@@ -24,15 +24,16 @@ def waves(triangles):
 
 
 def taken_apart(model):
-    """Each horizon and fault is remeshed alone and shifted, so that all contacts gape or cross."""
+    """Each horizon and fault is remeshed alone and shifted, so that all contacts gape or cross. The walls stay."""
     random, parts = np.random.default_rng(0), []
-    inner = [index for index, surface in enumerate(model.surfaces) if surface.kind != "boundary"]
+    inner = np.unique(model.surface[(model.regions.sides >= 0).all(axis=1)]).tolist()
     edge = np.sqrt(4 * model.areas[np.isin(model.surface, inner)].sum() / (np.sqrt(3) * RAW_TRIANGLES))
     for index in inner:
         surface = replace(model.surfaces[index], properties={})
         alone = sm.remesh(sm.Model.single(surface, *model.part(index)), size=edge * random.uniform(0.8, 1.25))
         parts.append((surface, alone.points + random.uniform(-GAP / 8, GAP / 8, 3), alone.triangles))
-    return sm.Model.from_surfaces(parts)
+    skin = model.triangles[(model.regions.sides < 0).sum(axis=1) == 1]
+    return sm.Model.from_surfaces([*parts, (sm.Surface("box", "boundary"), model.points, skin)])
 
 
 def beside_libigl(model):
@@ -50,10 +51,9 @@ def beside_check(model, runs, **options):
 def main():
     table("Input", "Triangles", "libigl", "`intersect`", "Ratio", "`seal`", "Ratio", "`seal` over `check`")
     for name in ("A4", "CloudSpin"):
-        sealed = public(name)
-        raw, box = taken_apart(sealed), (sealed.bounds + [[GAP, GAP, -GAP], [-GAP, -GAP, GAP]]).T.ravel()
+        raw = taken_apart(public(name))
         theirs, cells = beside_libigl(raw)
-        ours, over_check = beside_check(raw, 2, gap=GAP, box=tuple(box))
+        ours, over_check = beside_check(raw, 2, gap=GAP)
         row(f"Raw {name}", f"{len(raw.triangles):,}", *cells, f"{ours:.2f}", f"{theirs / ours:.1f}", over_check)
     crossing = waves(170_000)
     row("Two crossing waves", f"{len(crossing.triangles):,}", *beside_libigl(crossing)[1], "", "", "")

@@ -94,8 +94,10 @@ def main():
         for by, peer in (("Gmsh", by_delaunay), ("MMG", by_mmg)):
             try:
                 show(name, by, *timed(peer, plain, sizes_at(plain, model, options)))
-            except Exception as error:  # Gmsh raises the bare class
-                row(name, by, f"No mesh: {str(error)[:48]}", "", "", "", "")
+            except Exception as error:
+                if type(error) is not Exception:  # Gmsh refuses with the bare class; all else is a fault of this run
+                    raise
+                row(name, by, f"No mesh: {str(error).partition(' on ')[0]}", "", "", "", "")
 
 
 if __name__ == "__main__":
