@@ -19,7 +19,7 @@ from ..model.errors import place_text
 from ..model.findings import FindingKind
 from ..model.model import Model, Surface
 from ..model.regions import enclosed_volumes, region_volumes
-from ..model.report import Attempt
+from ..model.report import NOTABLE, Attempt
 from ..model.topology import wound_against_patch
 from ..model.validity import check, require_valid
 from .features import bends, find_features
@@ -28,7 +28,6 @@ from .options import Options
 STRAY = 0.08  # in edge lengths: how far the mesh may be from the input, unless a tolerance says
 _FLAT = 1e-5  # radians: a lesser bend needs no witness
 _SMALL, _SMALL_REACH = 8, 0.15  # a region whose walls are under 8 squared edge lengths keeps 85% of its thickness
-NOTABLE = 0.5  # per cent of a volume: a larger change is worth a warning
 _KINK_SHARE = 2 / 3  # of the crease angle: a bent line shows more than a bent sheet
 
 
@@ -189,7 +188,7 @@ class Original:
         change = 100 * (np.array([now.get(name, 0.0) for name in before.names]) / before.volumes - 1)
         worst = int(np.abs(change).argmax())
         clause = f"the volume of {before.names[worst]!r} changed by {change[worst]:+.1f}%"
-        return float(abs(change[worst])), [clause] * int(abs(change[worst]) > NOTABLE)
+        return float(abs(change[worst])), [clause] * int(abs(change[worst]) > 100 * NOTABLE)
 
     def _in_order(self, draft: Draft) -> Draft:
         order = np.argsort(self.sheet_surface[draft.sheet] * self.features.sheets + draft.sheet, kind="stable")

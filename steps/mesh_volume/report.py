@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 
 from ...meshing.filling.merge_report import floor_facts, new_contacts
-from ...meshing.original import NOTABLE
 from ...model.arrays import Floats
 from ...model.errors import place_text
 from ...model.model import Model
-from ...model.report import Attempt, Report, step_report
+from ...model.report import NOTABLE, Attempt, Report, step_report
 from ...model.volume_mesh import VolumeMesh, triangulated
 from ...model.volume_quality import SLIVER_ANGLE, CellQuality, cell_quality
 from ...model.volume_validity import describe
@@ -89,7 +88,7 @@ def _compare_volumes(mesh: VolumeMesh, model: Model, log: Log) -> None:
     errors = {name: float(100 * (made.get(name, 0.0) / volume - 1)) for name, volume in given.items()}
     log.facts["region_volume_error_pct"] = max(map(abs, errors.values()))
     for name, error in errors.items():
-        if abs(error) > NOTABLE:
+        if abs(error) > 100 * NOTABLE:
             merged = log.facts.get("merged_volume_pct", {}).get(name, 0.0) / error > 0.5
             cure = "Merges did most of that: a smaller tolerance or simplify" if merged else "A smaller size"
             log.warnings.append(f"The volume of {name!r} is {abs(error):.2g}% off the input's. {cure} brings it closer")
