@@ -46,11 +46,12 @@ class Export(Saving):
         self._holders, self._history = members.identities([obj]), records.peek(obj, records.HISTORY)
         return partial(write_cells, mesh, path, solver)
 
-    def finish(self, context: Context, result: str) -> None:
+    def finish(self, context: Context, result: tuple[str, list[str]]) -> None:
+        summary, warnings = result
         for holder in members.still_there(self._holders):
             if self._history:
-                history.keep_export(holder, self._history, str(self.path), self.preset, result)
-        self.say(result)
+                history.keep_export(holder, self._history, str(self.path), self.preset, summary)
+        self.tell({"summary": summary, "warnings": warnings}, fell_short=bool(warnings))
 
 
 class STRATAMESH_OT_export_cells(OnCells, Export, bpy.types.Operator):

@@ -21,21 +21,20 @@ def read_files(paths: list[Path], choices: dict[str, Any], progress: Progress) -
     return [(data, measured(data) if isinstance(data, Model) else None, files) for data, files in found]
 
 
-def write_surfaces(data: Any, path: Path, progress: Progress) -> str:
+def write_surfaces(data: Any, path: Path, progress: Progress) -> tuple[str, list[str]]:
+    """Gives the warnings too, as `write_cells` does."""
     from ...model.model import Model
 
     done = formats.write(data, path, progress=progress)
     if not isinstance(data, Model):
-        return ". ".join([f"Wrote {path.name}: {len(data.points):,} points", *done["changes"]])
-    return f"Wrote {path.name}: {len(data.surfaces)} surfaces, {len(data.triangles):,} triangles"
+        return ". ".join([f"Wrote {path.name}: {len(data.points):,} points", *done["changes"]]), done["warnings"]
+    return f"Wrote {path.name}: {len(data.surfaces)} surfaces, {len(data.triangles):,} triangles", done["warnings"]
 
 
-def write_cells(mesh: Any, path: Path, solver: str | None, progress: Progress) -> str:
+def write_cells(mesh: Any, path: Path, solver: str | None, progress: Progress) -> tuple[str, list[str]]:
     done = formats.write(mesh, path, solver=solver, progress=progress)
     beside = f", with {len(done['written']) - 1} beside it" if len(done["written"]) > 1 else ""
-    return ". ".join(
-        [f"Wrote {len(mesh):,} cells to the file {path.name}{beside}", *done["changes"], *done["warnings"]]
-    )
+    return ". ".join([f"Wrote {len(mesh):,} cells to the file {path.name}{beside}", *done["changes"]]), done["warnings"]
 
 
 def write_result(verb: Callable[[Progress], Any], path: Path, progress: Progress) -> Any:

@@ -5,6 +5,7 @@ import json
 import bpy
 import numpy as np
 import pytest
+from preset_meshes import boxed
 from property_cells import assert_same_values, faulted_model
 from scene_helpers import add
 
@@ -51,3 +52,10 @@ def test_a_file_beside_the_blend_goes_into_the_recipe(tmp_path):
     sm.run_recipe(tmp_path / "r.toml")
     again = sm.read(tmp_path / "cells.vtu")
     assert np.allclose(again.properties["v"], again.centres[:, 0] / 1000)
+
+
+def test_what_a_simulator_will_not_take_is_a_warning(tmp_path, capfd):
+    add(boxed(one=np.s_[3], other=np.s_[:, 3]))
+    ops.mesh_volume(sites=200)
+    ops.export_cells(filepath=str(tmp_path / "m.exo"), solver="pylith")
+    assert "Warning: Faults 'one' and 'other' cross at" in capfd.readouterr().out
