@@ -8,9 +8,9 @@ from xml.sax.saxutils import quoteattr
 
 import numpy as np
 
-from ...model.arrays import Floats, Ints
+from ...model.arrays import Floats, Ints, lengths
 from ...model.split_faults import split_along
-from ...model.volume_mesh import BACK, VolumeMesh
+from ...model.volume_mesh import BACK, VolumeMesh, face_area_vectors
 from ...model.wording import counted
 from ..output import put
 from ..vtk.writer import GLOBAL_IDS, put_arrays, put_opening
@@ -26,11 +26,28 @@ def adapted(mesh: VolumeMesh, suffix: str) -> tuple[VolumeMesh, list[str]]:
     """GEOS puts the cells of a fault into a gap between its walls."""
     inner = np.unique(mesh.face_surface[mesh.face_side < 0]).tolist()
     faults = [index for index in inner if mesh.surfaces[index].kind == "fault"]
-    if suffix != ".vtm" or mesh.is_split.any() or not faults:
+    if suffix != ".vtm":
         return mesh, []
+    if mesh.is_split.any() or not faults:
+        return mesh, _shut_faces(mesh)
     split = split_along(mesh, faults)
     added = counted(len(split.points) - len(mesh.points), "node")
-    return split, [f"GEOS takes faults as cells only between split walls, so they were split, which added {added}"]
+    said = f"GEOS takes faults as cells only between split walls, so they were split, which added {added}"
+    return split, [said, *_shut_faces(split)]
+
+
+def _shut_faces(mesh: VolumeMesh) -> list[str]:
+    """What each fault loses along its tip line. One that loses all its faces is a warning instead."""
+    rows, opens = np.flatnonzero(mesh.face_side == BACK), _opens(mesh)
+    areas, said = lengths(face_area_vectors(mesh.points, mesh.faces[rows])), []
+    for index in np.unique(mesh.face_surface[opens]):
+        own = mesh.face_surface[rows] == index
+        if (shut := own & ~opens[rows]).any():
+            said.append(
+                f"Fault {mesh.surfaces[index].name!r} has no cell on {counted(int(shut.sum()), 'face')} with all nodes "
+                f"on its tip line: {100 * areas[shut].sum() / areas[own].sum():.2g}% of its area"
+            )
+    return said
 
 
 def files(mesh: VolumeMesh, suffix: str) -> Files:

@@ -238,7 +238,9 @@ def test_geos(make, tmp_path):
     """VTKUtilities.cpp wants global numbers, and VTKFaceBlockUtilities.cpp two open faces at each cell of a fault."""
     mesh = make()
     done = sm.write(mesh, path := tmp_path / "m.vtm", solver="geos")
-    assert done["written"][0] == str(path) and bool(done["changes"]) != mesh.is_split.any() and not done["warnings"]
+    assert done["written"][0] == str(path) and not done["warnings"]
+    said = ". ".join(done["changes"])
+    assert ("they were split" in said) != mesh.is_split.any()
     rock, faults = (read := read_with_vtk(path))["main"], read["faults"]
     assert rock["numbered"] and faults["numbered"] and "collocated_nodes" in faults["ids"]["on_points"]
     for held in ("on_points", "on_cells"):
@@ -261,7 +263,16 @@ def test_geos(make, tmp_path):
         faces = {frozenset(map(tuple, mesh.points[face[face >= 0]])) for face in mesh.faces[rows]}
         cells = {frozenset(map(tuple, faults["points"][faults["cells"][cell]])) for cell in np.flatnonzero(own)}
         assert len(cells) == own.sum() and cells <= faces and len(cells) > 0.9 * len(faces)
+        lost = re.search(rf"Fault '{name}' has no cell on (\d+) face", said)
+        assert (int(lost[1]) if lost else 0) == len(faces) - len(cells)
         assert set(faults["on_cells"]["aperture"][own]) <= set(mesh.fault_properties["aperture"][rows])
+
+
+def test_the_faces_that_geos_loses_along_a_tip_line_are_told(tmp_path):
+    mesh = sm.mesh_volume(boxed(blind=np.s_[3, 1:6, 1:4]), sites=200)
+    changes = sm.write(mesh, path := tmp_path / "m.vtm", solver="geos")["changes"]
+    lost = len(group_rows(mesh, "blind")) - len(read_with_vtk(path)["faults"]["cells"])
+    assert lost and f"Fault 'blind' has no cell on {lost} face" in changes[1]
 
 
 def test_geos_gets_a_well_as_one_polyline(tmp_path):
