@@ -11,7 +11,7 @@ from ...model.arrays import Floats, Ints
 from ...model.errors import WriteError
 from ...model.grid import Grid
 from ...model.units import METRES
-from ..cells.directions import along_axes, lost_terms
+from ..cells.directions import ASKEW, along_axes, lost_terms, main_heading
 from ..cells.groups import Files
 from ..cells.lists import CellIds
 from ..cells.starter import Starter, named_property
@@ -39,12 +39,11 @@ def starter(grid: Grid, path: Path) -> Starter:
     recharge = np.full(len(grid), _RECHARGE * metre) if given["recharge"] is None else given["recharge"]
     if np.ndim(recharge) > 1:
         raise WriteError("MODFLOW takes one number for the property recharge, not a vector or a tensor")
-    k, k22, k33 = along_axes(grid, conductivity).T
+    heading = main_heading(grid, conductivity)
+    k, k22, k33 = along_axes(grid, conductivity, heading).T
     k33 = k33 if (vertical := named_property(grid, "k33", "kv")) is None else along_axes(grid, vertical)[:, 2]
     lists = _stresses(grid, k, k33, recharge, _BED * metre)
-    arrays = {"K": k, "K22": k22, "K33": k33, "ICELLTYPE": np.zeros(len(grid), np.int64)}
-    if np.allclose(k22, k, atol=0):
-        del arrays["K22"]
+    arrays = {"K": k, **_second_axis(k, k22, heading), "K33": k33, "ICELLTYPE": np.zeros(len(grid), np.int64)}
     start = {"STRT": np.full(len(grid), grid.boundary.centre[:, 2].max() + _BED * metre)}
     if suffix == ".disv":
         arrays, start = (
@@ -72,7 +71,28 @@ def starter(grid: Grid, path: Path) -> Starter:
     name_file = "mfsim.nam" if _is_free(path.with_name("mfsim.nam")) else f"{stem}_mfsim.nam"
     files = {f"{stem}.{name}": writer for name, writer in (packages | others).items()} | {name_file: _name_file(stem)}
     assumed = [name for name, own in given.items() if own is None]
-    return Starter(files, _remarks(name_file, assumed) + lost_terms(grid, "k", conductivity))
+    lost = lost_terms(grid, "k", conductivity, heading) + _askew(grid, k, k22, heading)
+    return Starter(files, _remarks(name_file, assumed) + lost)
+
+
+def _second_axis(k: Floats, k22: Floats, heading: Floats) -> dict[str, Floats]:
+    """Nothing, for rock that conducts alike in all directions of its layer."""
+    if np.allclose(k22, k, atol=0):
+        return {}
+    angle = np.degrees(np.arctan2(heading[:, 1], heading[:, 0]))
+    return {"K22": k22} | ({"ANGLE1": angle} if angle.any() else {})
+
+
+def _askew(grid: Grid, k: Floats, k22: Floats, heading: Floats) -> list[str]:
+    """A flux from two heads is right only through faces that look along an axis of the conductivity."""
+    cell, normal = grid.connections.cells[:, 0], grid.connections.normal
+    along, across = np.einsum("ij,ij->i", normal, heading[cell]), np.cross(heading[cell], normal)[:, 2]
+    askew = np.abs(along * across * (k - k22)[cell]) > ASKEW * np.sqrt(np.abs(k * k22))[cell]
+    said = (
+        f"K and K22 differ, and {askew.sum():,} of {len(askew):,} faces lie askew to their axes, so the flow is not "
+        "exact. Use corner-point cells that are turned to those axes, or MODFLOW's option XT3D"
+    )
+    return [said] * bool(askew.any())
 
 
 def _stresses(grid: Grid, k: Floats, k33: Floats, recharge: Floats, bed: float) -> dict[str, tuple[Ints, Floats]]:

@@ -37,6 +37,34 @@ def test_layers_in_series_and_in_parallel(cells, suffix, ratio, tmp_path):
     assert inflow(flows) == pytest.approx(400 * THICKNESS @ k / 1000, rel=1e-3)
 
 
+def turned_block(cells, degrees, **options):
+    """Its long side and the first axis of its tensor point the same way. `along` and `across` are for its ends."""
+    model, (cos, sin) = block([0, -20, -50]), (np.cos(np.radians(degrees)), np.sin(np.radians(degrees)))
+    turn = np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
+    model = model.replace(points=model.points @ turn.T, labels=model.regions.labels())
+    table = {"k": turn @ np.diag([8.0, 2, 0.1]) @ turn.T, "along": 8, "across": 2}
+    return sm.mesh_volume(model, cells=cells, size=100, properties=table, **options)
+
+
+@pytest.mark.parametrize("suffix", [".disv", ".disu"])
+@pytest.mark.parametrize("degrees", [0, 30])
+def test_modflow_takes_a_tensor_along_a_turned_grid(degrees, suffix, tmp_path):
+    flow = Modflow(grid := turned_block("corner_point", degrees), tmp_path, suffix)
+    assert len(sm.write(grid, tmp_path / f"m{suffix}", solver="modflow")["changes"]) == 1
+    for inlet, outlet, name, wanted in (
+        ("west", "east", "along", 8 * 400 * 50 / 1000),
+        ("south", "north", "across", 2 * 1000 * 50 / 400),
+        ("top", "bottom", "k_zz", 0.1 * AREA / 50),
+    ):
+        flows = flow.solve(as_written=True, ghb_in=flow.held(inlet, 1, name), ghb_out=flow.held(outlet, 0, name))[1]
+        assert inflow(flows) == pytest.approx(wanted, rel=1e-3)
+
+
+def test_modflow_is_said_to_be_inexact_through_faces_askew_to_a_tensor(tmp_path):
+    changes = sm.write(turned_block("layered", 30), tmp_path / "m.disv", solver="modflow")["changes"]
+    assert len(changes) == 2 and "lie askew to their axes" in changes[1]
+
+
 @pytest.mark.parametrize("levels", [LEVELS, [0, -120, -125, -250, -500]], ids=["thin", "thick"])
 def test_isotropic_layers_in_series_on_voronoi_cells(levels, tmp_path):
     model = Modflow(sm.mesh_volume(block(levels), cells="voronoi", sites=500, properties={"k": K}), tmp_path, ".disu")
@@ -123,11 +151,11 @@ def test_modflow_across_a_fault(cells, options, ogs_flux, tmp_path):
         assert flux == expected
 
 
-def opm_between(grid, folder, inlet, outlet):
+def opm_between(grid, folder, inlet, outlet, at_wells=None):
     """The steady flow for a drop of one bar, without gravity, between two wells that are open on two sides."""
     sm.write(grid, folder / "m.grdecl", solver="opm")
     deck, outer = (folder / "m_run.DATA").read_text(), grid.boundary
-    permeability = grid.properties["permz" if inlet == "top" else "permx"]
+    permeability = np.full(len(grid), at_wells) if at_wells else grid.properties["permz" if inlet == "top" else "permx"]
     wells = "WELSPECS\nIN G 1 1 1* WATER /\nOUT G 1 1 1* WATER /\n/\nCOMPDAT\n"
     for name, side in (("IN", inlet), ("OUT", outlet)):
         for row in np.flatnonzero(outer.side == OUTER_SIDES.index(side)):
@@ -146,6 +174,14 @@ def test_opm_through_layers(ratio, tmp_path):
     grid = sm.mesh_volume(block(LEVELS), cells="corner_point", size=200, sublayers=2, properties=given)
     assert opm_between(grid, tmp_path, "top", "bottom") == pytest.approx(AREA / (THICKNESS * ratio / k).sum(), rel=0.01)
     assert opm_between(grid, tmp_path, "west", "east") == pytest.approx(400 * THICKNESS @ k / 1000, rel=0.01)
+
+
+def test_opm_takes_a_tensor_along_a_turned_grid(tmp_path):
+    grid = turned_block("corner_point", 30)
+    grid = sm.set_properties(grid, {"perm": "k"}, remove="k")
+    assert opm_between(grid, tmp_path, "west", "east", 8) == pytest.approx(8 * 400 * 50 / 1000, rel=0.01)
+    assert opm_between(grid, tmp_path, "south", "north", 2) == pytest.approx(2 * 1000 * 50 / 400, rel=0.01)
+    assert opm_between(grid, tmp_path, "top", "bottom", 0.1) == pytest.approx(0.1 * AREA / 50, rel=0.01)
 
 
 def test_the_opm_deck_starts_at_rest_above_sea_level(tmp_path):

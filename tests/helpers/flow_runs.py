@@ -75,16 +75,19 @@ class Modflow:
         conductance = self.array(name)[own["node"]] * own["area"].astype(float) / own["distance"].astype(float)
         return [f"{cell} {head} {value!r}" for cell, value in zip(own["id"], conductance.tolist(), strict=True)]
 
-    def solve(self, k33="k", water_table=False, start=1.0, rcha=None, **lists):
-        """The heads, and the flow into the model from each package."""
+    def solve(self, k33="k", water_table=False, start=1.0, rcha=None, as_written=False, **lists):
+        """The heads, and the flow into the model from each package. `as_written` keeps the written conductivities."""
         import flopy
 
         def internal(name):
             return "INTERNAL\n" + "\n".join(map(repr, self.array(name).tolist()))
 
+        def properties():
+            arrays = f"ICELLTYPE\nCONSTANT {int(water_table)}\nK\n{internal('k')}\nK33\n{internal(k33)}"
+            return f"BEGIN OPTIONS\nSAVE_SPECIFIC_DISCHARGE\nEND OPTIONS\nBEGIN GRIDDATA\n{arrays}\nEND GRIDDATA"
+
         texts = {
-            "npf": "BEGIN OPTIONS\nSAVE_SPECIFIC_DISCHARGE\nEND OPTIONS\nBEGIN GRIDDATA\n"
-            f"ICELLTYPE\nCONSTANT {int(water_table)}\nK\n{internal('k')}\nK33\n{internal(k33)}\nEND GRIDDATA",
+            "npf": (self.folder / "m_run.npf").read_text() if as_written else properties(),
             "ic": f"BEGIN GRIDDATA\nSTRT\nCONSTANT {start}\nEND GRIDDATA",
             "oc": "BEGIN OPTIONS\nHEAD FILEOUT t.hds\nBUDGET FILEOUT t.cbc\nEND OPTIONS\n"
             "BEGIN PERIOD 1\nSAVE HEAD ALL\nSAVE BUDGET ALL\nPRINT BUDGET ALL\nEND PERIOD",
