@@ -68,10 +68,24 @@ class Formula(NamedTuple):
         with np.errstate(all="ignore"):
             for step in self.steps:
                 if isinstance(step, tuple):
-                    stack[-step[0] :] = [step[1](*stack[-step[0] :])]
+                    stack[-step[0] :] = [step[1](*self._suited(step[1], stack[-step[0] :]))]
                 else:
                     stack.append(values[step] if isinstance(step, str) else step)
         return np.asarray(stack[0], np.float64)
+
+    def _suited(self, work: Callable[..., Any], terms: list[Any]) -> list[Any]:
+        """Work goes entry by entry. On (3, 3, n) tensors that is right only where it does not depend on the axes."""
+        tensor = [np.ndim(own) == 3 for own in terms]
+        if not any(tensor) or work in (np.negative, np.positive):
+            return terms
+        if (work is np.multiply and not all(tensor)) or (work is np.divide and not tensor[1]):
+            return terms
+        if work in (np.add, np.subtract) or (work is FUNCTIONS["where"][1] and not tensor[0]):
+            return [*terms[:-2], *(own if np.ndim(own) == 3 else np.eye(3)[..., None] * own for own in terms[-2:])]
+        raise OptionError(
+            f"the formula {self.text!r:.80} does more with a tensor than to scale it, add to it or choose it with "
+            "'where'. Use its components, such as NAME_zz, or put the formula under 'along' and 'across'"
+        )
 
 
 def parse_formula(text: str) -> Formula:

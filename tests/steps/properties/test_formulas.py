@@ -73,3 +73,18 @@ def test_what_is_no_formula_is_refused_with_its_place(text, message):
 def test_a_long_sum_and_a_tower_of_powers_end():
     assert parse_formula("+".join(["1"] * 5000))({}) == 5000
     assert parse_formula("9^9^9^9")({}) == np.inf
+
+
+TENSOR = {"k": np.array([[4.0, 1, 0], [1, 3, 0], [0, 0, 2]])[..., None].repeat(2, axis=2), "a": VALUES["a"]}
+
+
+def test_a_number_beside_a_tensor_holds_in_all_directions():
+    k = TENSOR["k"][..., 0]
+    assert np.array_equal(parse_formula("1 - -k * a / 2 + k")(TENSOR)[..., 0], np.eye(3) + 2 * k)
+    assert np.array_equal(parse_formula("where(a > 2, k, 5)")(TENSOR), np.dstack([5 * np.eye(3), k]))
+
+
+@pytest.mark.parametrize("text", ["1 / k", "k * k", "k^2", "sqrt(k)", "max(k, 1)", "k > 1", "where(k, 1, 2)"])
+def test_what_would_depend_on_the_axes_of_a_tensor_is_refused(text):
+    with pytest.raises(OptionError, match="does more with a tensor"):
+        parse_formula(text)(TENSOR)
