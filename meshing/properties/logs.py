@@ -14,7 +14,7 @@ from ...kernels.fitting.interpolation import GLOBAL_LIMIT, Interpolant
 from ...kernels.fitting.variogram import MODELS, Variogram
 from ...kernels.graphs.components import members
 from ...model.arrays import Floats, Ints
-from ...model.errors import OptionError
+from ...model.errors import OptionError, place_text
 from ...model.survey import Log, Well
 from ..paths import unit_factor
 from .laws import Task, require_mean
@@ -48,6 +48,7 @@ class Logs:
         self.source, self.wells, self.name, self.mean, self.reach = source, wells, name, mean, reach
         self._layers: dict[int, Readings] | None = None
         self._logged: dict[int, Ints] = {}  # the slices of each layer that have readings
+        self._astray = ""  # why no layer has readings, if none has
         self._slices: dict[tuple[int, int], tuple[Floats, Floats]] = {}
 
     def __call__(self, task: Task, places: Places) -> Floats:
@@ -58,7 +59,7 @@ class Logs:
             if len(rows) and layer in self._layers:
                 found[rows] = self._in_layer(task, layer, self._layers[layer], places.take(rows))
             elif len(rows):
-                task.gaps.append(f"no well has the log {self.name!r} within that layer")
+                task.gaps.append(self._astray or f"no well has the log {self.name!r} within that layer")
         return found
 
     def _in_layer(self, task: Task, layer: int, readings: Readings, places: Places) -> Floats:
@@ -68,8 +69,9 @@ class Logs:
         closest = np.searchsorted((logged[1:] + logged[:-1]) / 2, slices)
         if (np.abs(logged[closest] - slices) > 1).mean() > _UNLOGGED:
             task.rock.warnings.append(
-                f"No well logs {self.name!r} through the whole of {task.rock.cells.layers[layer]!r}. "
-                "Its other beds took the values of the nearest that are logged"
+                f"No well logs {self.name!r} through the whole of {task.rock.cells.layers[layer]!r}: about "
+                f"{min(len(logged) / SLICES, 1 - _UNLOGGED):.0%} of its thickness is logged, and its other beds took "
+                "the values of the nearest that are. If the logs only graze that layer, give it a value of its own"
             )
         found = np.empty(len(plan))
         for own, rows in zip(logged.tolist(), members(closest, len(logged)), strict=True):
@@ -121,6 +123,8 @@ class Logs:
         self._classes = _classes(values[used], self.name) if discrete else np.empty(0)
         for unused in np.setdiff1d(np.arange(len(logs)), well[used]):
             rock.warnings.append(f"The log {self.name!r} of well {self.wells[unused].name!r} lies outside the cells")
+        if not used.any():
+            self._astray = _astray(self.name, self.wells[0].name, points[well == 0], cells.points)
         found = {}
         for layer in np.unique(layers[used]).tolist():
             own = np.flatnonzero(used & (layers == layer))
@@ -129,6 +133,15 @@ class Logs:
             self._logged[layer] = np.unique(slices)
             found[layer] = Readings(self._on_map(points[own]), slices, well[own], values[own])
         return found
+
+
+def _astray(log: str, well: str, path: Floats, nodes: Floats) -> str:
+    """Where the logs are instead, which shows a head that is missing, a mirrored z or feet taken for metres."""
+    start, end, low, high = map(place_text, (path[0], path[-1], nodes.min(axis=0), nodes.max(axis=0)))
+    return (
+        f"no log {log!r} is in any cell. That of well {well!r} runs from {start} to {end} with z up, and the cells "
+        f"from {low} to {high}. Read the logs together with their wells' paths, and with the unit of those"
+    )
 
 
 def _classes(values: Floats, name: str) -> Floats:

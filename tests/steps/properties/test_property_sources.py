@@ -148,3 +148,10 @@ def test_a_layer_that_no_log_reaches_has_no_value():
     found = sm.set_properties(faulted(), {"au": {"Sand": {"logs": wells}, "*": 0}}, samples=4)
     assert found.properties["au"].max() == 2
     assert ["'far' lies outside" in own or "whole of 'Sand'" in own for own in found.report["warnings"]] == [True] * 2
+    assert "about 50% of its thickness" in found.report["warnings"][1]
+
+
+def test_logs_that_miss_the_cells_say_where_they_are():
+    lost = sm.Well("A", [(0, 0, 0), (0, 0, -6000)], logs={"gr": sm.Log([5000, 6000], [1, 2])})
+    with pytest.raises(sm.OptionError, match=r"well 'A' runs from \(0, 0, -5000\) to \(0, 0, -6000\) with z up"):
+        values(faulted(), {"logs": [lost]}, samples=4)
