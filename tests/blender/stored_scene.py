@@ -4,6 +4,7 @@
 
 writes it to stored/format-N.blend, and its description beside it. Run that once for each new format, with the
 oldest bpy, whose files the newer ones open. Never write an existing file again: users have files like it.
+stored/cells-2.blend is this scene with a layered and a corner-point grid too, when cells were stored in version 2.
 """
 
 import dataclasses
