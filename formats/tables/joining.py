@@ -16,7 +16,7 @@ from .columns import word_of
 from .meaning import HOLE, missing_axes
 from .records import Entry, HoleTable, Plan
 from .spreadsheet import Spreadsheet
-from .wells import found_wells, with_geology
+from .wells import found_wells, note_unit_of_path, with_geology
 
 _SHOWN_NAMES = 5
 
@@ -99,6 +99,7 @@ def _add_to_wells(found: Found, entries: dict[str, list[Entry]]) -> None:
             if own := [each for each in own if not each.hole.has_trace]:
                 entries[well.name] = [each for each in entries[well.name] if not any(each is one for one in own)]
                 across, up = units_of(own[0].table.sheet.source.choices, found.data.unit, found.z_unit)
+                note_unit_of_path(own, up or across)
                 well = with_geology(well, own, up or across)
             wells.append(well)
         found.data = found.data.replace(wells=tuple(wells))

@@ -66,6 +66,7 @@ def _well(plan: Plan, frame: Frame) -> Well:
     if trace and trace.hole.path is not None:
         points = _below_collar(plan, frame) if trace.table.of_tvd else trace.hole.path
         depths = trace.hole.measured_depth * _factor(trace.table, along)
+        note_unit_of_path(plan.geology, frame.up or trace.table.along)
     else:
         _require_one_unit(plan, frame)
         points, depths = _desurveyed(plan, frame, along)
@@ -83,6 +84,16 @@ def _require_one_unit(plan: Plan, frame: Frame) -> None:
     if feet and plan.collar and not frame.up:
         question = f"the depths down its holes are in {feet.along}, but its x, y and z have no unit"
         raise plan.collar.table.sheet.doubt(question, f'Give unit="{feet.along}", or unit="m"', "unit")
+
+
+def note_unit_of_path(geology: Sequence[Entry], unit: str) -> None:
+    """Logs in feet are often measured down wells that are mapped in metres."""
+    for table, _ in geology:
+        if not unit and table.along not in ("", "m"):
+            table.sheet.source.assume(
+                f"its depths are in {table.along}, so the wells' paths, which state no unit, were taken to be in that "
+                'too. If they are in metres, give unit="m"'
+            )
 
 
 def _below_collar(plan: Plan, frame: Frame) -> Floats:

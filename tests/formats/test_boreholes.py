@@ -163,3 +163,14 @@ def test_an_rms_well_has_zones(tmp_path):
     assert (well.name, well.intervals, well.markers) == ("OP_1", (("Upper", 0, 20), ("Lower", 20, 30)), {"Lower": 20})
     assert (well.at(20).tolist(), well.logs["Zonelog"].codes) == ([100.5, 200.5, -1020], {1: "Upper", 2: "Lower"})
     np.testing.assert_array_equal(well.logs["Poro"].values, [0.25, np.nan, 0.125, 0.5])
+
+
+@pytest.mark.parametrize(
+    "path", ["well,x,y,depth\nA,5,5,0\nA,5,5,400\n", "1.0\nUndefined\nA 5 5 0\n0\n5 5 0\n5 5 400\n"]
+)
+def test_a_log_in_feet_on_a_path_with_no_unit_is_noted(path, tmp_path):
+    log = "~V\nVERS. 2.0:\n~W\nWELL. A: WELL\n~C\nDEPT.F :\nGR.API :\n~A\n500 1\n1000 2\n"
+    assert any('give unit="m"' in note for note in read(tmp_path, path, log).report["assumed"])
+    survey = read(tmp_path, path, log, unit="m")
+    assert survey.wells[0].logs["GR"].measured_depth == pytest.approx([500 * FOOT, 1000 * FOOT])
+    assert not any('give unit="m"' in note for note in survey.report["assumed"])
