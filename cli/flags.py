@@ -1,7 +1,6 @@
 """A command's flags from declared options, and the options' values from what was typed."""
 
 import argparse
-import json
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -90,7 +89,7 @@ def _json(field: Field, text: str) -> Any:
     """From the text itself, or from the file that it names. Of a report, the entry that has the flag's name."""
     in_place = text.lstrip().startswith(("{", "["))
     try:
-        found = json.loads(text if in_place else Path(text).read_bytes())
+        found = values.Json.decoded(text if in_place else Path(text).read_bytes())
     except (OSError, ValueError, RecursionError) as error:
         raise OptionError(f"{flag_of(field)} is neither JSON nor a file of JSON: {error}") from error
     found = found if in_place else field.value.beside(found, lambda name: [str(Path(text).parent / name)])

@@ -15,6 +15,8 @@ from . import read
 from .source import Source
 from .text import to_number
 
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")  # a spreadsheet's errors, such as #DIV/0!, are none
+
 
 def reader_for(target: Any) -> Callable[[str, dict[str, Any]], Any]:
     """What turns a source of a table into data, in the coordinate system of some cells or of their model."""
@@ -63,12 +65,19 @@ def _array(path: Path) -> np.ndarray:
 
 
 def _rows(source: Source) -> np.ndarray:
-    """Lines before the first that is all numbers are titles."""
+    """Lines before the first that is all numbers are titles, unless the last lacks only one number of a row."""
     rows: list[list[float | None]] = []
+    title = 0, 0  # the last one's line, and how many numbers it has
     for number, line in enumerate(source.text.splitlines(), 1):
         row = [np.nan if word.lower() == "nan" else to_number(word) for word in _words(line)]
-        if not row or (None in row and not rows):
+        if not row:
             continue
+        if None in row and not rows:
+            fields = re.split(r"[,;\s]+", line.strip())
+            title = number, sum(to_number(own) is not None for own in fields)
+            continue
+        if not rows and 0 < title[1] == len(row) - 1:
+            raise ReadError(f"{source.path}, line {title[0]}: it must have {counted(len(row), 'number')}")
         if None in row or (rows and len(row) != len(rows[0])):
             raise ReadError(f"{source.path}, line {number}: it must have {counted(len(rows[0]), 'number')}")
         rows.append(row)
@@ -79,7 +88,7 @@ def _rows(source: Source) -> np.ndarray:
 
 def _words(line: str) -> list[str]:
     """No value has two numbers. So a single comma is a decimal one, as are those of a line with another separator."""
-    line = line.partition("#")[0].strip().strip(",;")
+    line = _COMMENT.split(line)[0].strip().strip(",;")
     fields = re.split(r'[;\t]+|(?<!,) +|(?<="),(?=")', line)
     fields = line.split(",") if len(fields) == 1 and line.count(",") > 1 else fields
     return [word.replace(",", ".") for field in fields if (word := field.strip('" '))]

@@ -26,7 +26,7 @@ def parsed(field: Field, text: str) -> Any:
     """The option's value."""
     if isinstance(field.value, values.Json):
         try:
-            return json.loads(text) if text else None
+            return values.Json.decoded(text) if text else None
         except (ValueError, RecursionError) as error:
             raise OptionError(f"{field.label} is not JSON: {error}") from error
     held = _json(text)

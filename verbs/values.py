@@ -1,6 +1,8 @@
 """The sorts of value that an option can take. Each front end has one way to offer each sort."""
 
+import json
 import math
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping
 from numbers import Real
 from typing import Any
@@ -196,6 +198,17 @@ class Json(Value):
 
     def __init__(self, wanted: str) -> None:
         super().__init__(wanted, "JSON")
+
+    @staticmethod
+    def decoded(text: str | bytes) -> Any:
+        """Raises `ValueError`, also for a name that stands twice in one table, where JSON would keep the last."""
+
+        def table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+            if twice := [name for name, count in Counter(name for name, _ in pairs).items() if count > 1]:
+                raise ValueError(f"{twice[0]!r} stands twice in one table")
+            return dict(pairs)
+
+        return json.loads(text, object_pairs_hook=table)
 
 
 class Files(Value):

@@ -192,3 +192,17 @@ def test_names_like_the_files_own_come_back(kind, tmp_path):
     cells = sm.set_properties(coarse(kind), {"quality ": 1, "volume": 2, "a<b": 3, "a>b": [4, 5, 6]})
     sm.write(cells, tmp_path / "a.vtu")
     assert_same_values(sm.read(tmp_path / "a.vtu"), cells)
+
+
+@pytest.mark.parametrize("row", ["1.5,#N/A,3.5", ",2.5,3.5", "1.5 2.5 3x"])
+def test_a_damaged_first_row_of_an_array_is_not_taken_for_titles(row, tmp_path):
+    (path := tmp_path / "k.csv").write_text(f"k1,k2,k3\n{row}\n1,2,3\n")
+    with pytest.raises(sm.ReadError, match="line 2: it must have 3 numbers"):
+        sm.set_properties(tilted(), {"k": {"array": path}})
+
+
+def test_a_layer_that_stands_twice_in_json_is_refused(tmp_path, capsys):
+    table = '{"k": {"Sand": 1, "*": 0, "Sand": 2}}'
+    sm.write(tilted(), path := tmp_path / "cells.vtu")
+    assert main(["properties", str(path), "--properties", table, "-o", str(path)]) == 2
+    assert "'Sand' stands twice" in capsys.readouterr().err
