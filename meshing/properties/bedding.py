@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ...kernels.spatial.nearest import index_shapes, nearest
 from ...kernels.spatial.rays import first_hits
@@ -186,6 +187,19 @@ def _of_voronoi_cells(grid: VoronoiGrid) -> _Faces:
 
 
 def _in_columns(grid: LayeredGrid, cell: Ints) -> Floats:
+    """Where a fault has cut a column's horizons out, those of the nearest cell in its region, or else its layer."""
+    found = _of_own_column(grid, cell)
+    for label in (grid.region, grid.layer):
+        bare = np.isnan(found[..., 0]).all(axis=1)
+        for own in np.unique(label[cell[bare]]):
+            others = np.flatnonzero(label == own)
+            planes, rows = _of_own_column(grid, others), bare & (label[cell] == own)
+            if len(donors := np.flatnonzero(~np.isnan(planes[..., 0]).all(axis=1))):
+                found[rows] = planes[donors[cKDTree(grid.centres[others[donors]]).query(grid.centres[cell[rows]])[1]]]
+    return found
+
+
+def _of_own_column(grid: LayeredGrid, cell: Ints) -> Floats:
     zones, column, found = np.array(grid.zones), grid.column[cell], np.empty((len(cell), 2, 4))
     alike = zones[:, None] == zones
     for side, level, inward in ((TOP, alike.argmax(axis=1), -1), (BASE, len(zones) - alike[:, ::-1].argmax(1), 1)):

@@ -29,6 +29,7 @@ _SPARSE = 0.005  # of a log's length: it is linear between samples further apart
 _STRETCH = 0.02  # of the range: a well that runs within a slice gives a datum for each such length
 _NUGGET = 1e-6  # of the sill: it lets two wells at one place differ
 _AT_ONCE = 30_000  # distances, which then stay in the processor's cache
+_GRAZED = 3  # slices at a top or a base, about what cells or picks miss a horizon by. They tell nothing of the rest
 _UNLOGGED = 0.1  # of a layer's samples: if more lie in slices that no well logs, the user is told
 
 
@@ -58,6 +59,8 @@ class Logs:
         for layer, rows in enumerate(members(rock.layer[places.cell], len(rock.cells.layers))):
             if len(rows) and layer in self._layers:
                 found[rows] = self._in_layer(task, layer, self._layers[layer], places.take(rows))
+            elif len(rows) and layer in self._logged:
+                task.gaps.append(f"the logs of {self.name!r} only graze the top or the base of that layer")
             elif len(rows):
                 task.gaps.append(self._astray or f"no well has the log {self.name!r} within that layer")
         return found
@@ -71,7 +74,7 @@ class Logs:
             task.rock.warnings.append(
                 f"No well logs {self.name!r} through the whole of {task.rock.cells.layers[layer]!r}: about "
                 f"{min(len(logged) / SLICES, 1 - _UNLOGGED):.0%} of its thickness is logged, and its other beds took "
-                "the values of the nearest that are. If the logs only graze that layer, give it a value of its own"
+                "the values of the nearest that are"
             )
         found = np.empty(len(plan))
         for own, rows in zip(logged.tolist(), members(closest, len(logged)), strict=True):
@@ -132,7 +135,12 @@ class Logs:
             slices = _slice(rock.bedding.levels(points[own], planes, layer))
             self._logged[layer] = np.unique(slices)
             found[layer] = Readings(self._on_map(points[own]), slices, well[own], values[own])
-        return found
+        inside = {layer: own for layer, own in found.items() if not _grazes(own.slice)}
+        return inside or found  # a level well may keep to the top of its layer
+
+
+def _grazes(slices: Ints) -> bool:
+    return bool(((slices < _GRAZED) | (slices >= SLICES - _GRAZED)).all())
 
 
 def _astray(log: str, well: str, path: Floats, nodes: Floats) -> str:

@@ -155,3 +155,12 @@ def test_logs_that_miss_the_cells_say_where_they_are():
     lost = sm.Well("A", [(0, 0, 0), (0, 0, -6000)], logs={"gr": sm.Log([5000, 6000], [1, 2])})
     with pytest.raises(sm.OptionError, match=r"well 'A' runs from \(0, 0, -5000\) to \(0, 0, -6000\) with z up"):
         values(faulted(), {"logs": [lost]}, samples=4)
+
+
+def test_a_log_that_grazes_a_layer_does_not_fill_it():
+    top, cells = 1000 - sand_top(np.array([[200, 200]]))[0], faulted()
+    log = sm.Log(np.linspace(top - 2, top + THICKNESS + 2, 400), np.full(400, 0.3))
+    logs = {"logs": [sm.Well("A", [(200, 200, 1000), (200, 200, 0)], logs={"phi": log})]}
+    with pytest.raises(sm.OptionError, match="only graze the top or the base"):
+        values(cells, logs, samples=4)
+    assert values(cells, logs, samples=4, default=0) == pytest.approx(0.3 * in_layer(cells, "Sand"))

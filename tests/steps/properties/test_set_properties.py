@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from flow_runs import block
 from property_cells import KINDS, NORMAL, SLOPE, faulted, filled, in_layer, tilted
 from raw_shapes import box, join, level
 
@@ -177,3 +178,14 @@ def test_meshing_takes_the_same_table_and_checks_it_first():
 def test_a_wrong_value_is_refused(given, message):
     with pytest.raises(sm.OptionError, match=message):
         sm.set_properties(tilted(), {"v": given, "w": "v"})
+
+
+def test_beds_keep_their_dip_in_columns_where_a_fault_has_cut_the_horizons_out():
+    model = block([0, -30, -60, -200], [0, -120, -150, -200], width=600.0, length=100.0, lean=-1.2, cells=1)
+    sheared = model.points + SLOPE * model.points[:, 1:2] * (0, 0, 1)
+    model = model.replace(points=sheared, labels=model.regions.labels())
+    grid = sm.mesh_volume(model, cells="corner_point", pillars="vertical", size=25, sublayers=3)
+    found = sm.set_properties(grid, {"n": {"vector": [0, 0, 1], "axes": "bedding"}})
+    assert not found.report["warnings"]
+    off = np.degrees(np.arccos((found.properties["n"] @ NORMAL[[1, 0, 2]]).min()))
+    assert off < 5  # flat beds are 17 degrees off, and the grid's own levels bend a little beside the fault
