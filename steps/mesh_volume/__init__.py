@@ -24,7 +24,7 @@ from ...model.voronoi_grid import VoronoiGrid
 from .floor import protected
 from .layered import corner_point_grid, layered_grid
 from .mixed import mixed_cells
-from .openings import Openings, find_openings, omitted_names, with_openings
+from .openings import Openings, find_openings, omitted_names, omitted_volumes, with_openings
 from .options import Options, chosen_faults, map_lines, named_points
 from .properties import read_properties, with_properties
 from .report import Log, log_contacts, mesh_report
@@ -195,6 +195,7 @@ def _shaped(mesh: VolumeMesh, model: Model, order: int, openings: Openings, opti
     log_contacts(mesh, model, log)
     if openings.omitted.any():
         log.facts["omitted"] = omitted_names(mesh, openings)
+        log.facts["omitted_volumes"] = omitted_volumes(mesh, openings)
     return second_order(mesh, model, openings, options.min_angle, log) if order == 2 else with_openings(mesh, openings)
 
 

@@ -58,6 +58,11 @@ def omitted_names(cells: Cells, openings: Openings) -> list[str]:
     return [own.name for own, gone in zip(cells.regions, openings.omitted, strict=True) if gone]
 
 
+def omitted_volumes(whole: VolumeMesh, openings: Openings) -> dict[str, float]:
+    """Of a mesh that still has their cells."""
+    return dict(zip(omitted_names(whole, openings), whole.region_volumes[openings.omitted].tolist(), strict=True))
+
+
 def remaining_regions(cells: Cells, omitted: Bools) -> dict[str, Any]:
     """The fields `region` and `regions`, for the cells that stay."""
     regions = tuple(own for own, gone in zip(cells.regions, omitted, strict=True) if not gone)

@@ -83,8 +83,8 @@ def _summary(mesh: VolumeMesh, shape: CellQuality, log: Log) -> str:
 
 def _compare_volumes(mesh: VolumeMesh, model: Model, log: Log) -> None:
     given = dict(zip(model.regions.names, model.regions.volumes, strict=True))
-    given = {name: volume for name, volume in given.items() if name not in log.facts.get("omitted", ())}
     made = dict(zip((region.name for region in mesh.regions), mesh.region_volumes, strict=True))
+    made |= log.facts.get("omitted_volumes", {})
     errors = {name: float(100 * (made.get(name, 0.0) / volume - 1)) for name, volume in given.items()}
     log.facts["region_volume_error_pct"] = max(map(abs, errors.values()))
     for name, error in errors.items():

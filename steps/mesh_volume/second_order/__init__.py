@@ -8,7 +8,7 @@ from ....model.model import Model
 from ....model.report import Attempt
 from ....model.unfolding import unfolded
 from ....model.volume_mesh import VolumeMesh
-from ..openings import Openings, with_openings
+from ..openings import Openings, omitted_volumes, with_openings
 from ..report import Log
 from .placing import curved
 from .true_surfaces import TrueSurfaces, face_edges
@@ -22,7 +22,8 @@ def second_order(mesh: VolumeMesh, model: Model, openings: Openings, floor: floa
     surfaces, straight = TrueSurfaces(model), np.zeros(len(mesh.regions), bool)
     remaining = np.flatnonzero(~openings.omitted)
     while True:
-        wanted = with_openings(curved(mesh, surfaces, floor or 0.0, straight), openings)
+        whole = curved(mesh, surfaces, floor or 0.0, straight)
+        wanted = with_openings(whole, openings)
         sound = unfolded(wanted)
         # In a thin layer of slivers, one wall would bow where the other cannot, and the thickness would be lost.
         change = np.abs(sound.region_volumes - wanted.region_volumes)
@@ -35,7 +36,17 @@ def second_order(mesh: VolumeMesh, model: Model, openings: Openings, floor: floa
         why = f"the cells of {names} are too flat to bend"
         log.attempts.append(Attempt("middle nodes on every surface", why, "those cells keep straight edges"))
     log.facts["middle_nodes"] = _facts(sound, surfaces)
+    if openings.omitted.any():
+        log.facts["omitted_volumes"] = omitted_volumes(_bowed_like(whole, sound, openings), openings)
     return sound
+
+
+def _bowed_like(whole: VolumeMesh, rock: VolumeMesh, openings: Openings) -> VolumeMesh:
+    """The mesh with its omitted cells, and with the middle nodes that the rock around them has in the end."""
+    kept = np.setdiff1d(whole.nodes[~openings.omitted[whole.region]], -1)
+    middles = whole.element_points[len(whole.points) :].copy()
+    middles[whole.edge_numbers(kept[rock.edges])] = rock.element_points[len(rock.points) :]
+    return whole.with_bows(middles - whole.points[whole.edges].mean(axis=1))
 
 
 def _facts(mesh: VolumeMesh, surfaces: TrueSurfaces) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from body_shapes import body, plane, sealed_in_cube
-from tunnels import curved_tunnel
+from tunnels import curved_tunnel, faulted_tunnel
 
 import stratamesh as sm
 from stratamesh.model.packing import packed, unpacked
@@ -111,3 +111,15 @@ def test_a_voronoi_grid_gets_the_walls_as_a_side(model, tmp_path):
 def test_what_cannot_be_done_is_refused(model, options, cause):
     with pytest.raises(sm.OptionError, match=cause):
         sm.mesh_volume(model, size=300, **options)
+
+
+@pytest.mark.parametrize("order", [1, 2])
+def test_the_room_that_an_omitted_region_leaves_is_measured(order):
+    model = faulted_tunnel()
+    mesh = sm.mesh_volume(model, sites=150, omit="drive", order=order)
+    rooms, given = mesh.report["omitted_volumes"], dict(zip(model.regions.names, model.regions.volumes, strict=True))
+    assert sum(rooms.values()) == pytest.approx(1e9 - mesh.volumes.sum(), rel=1e-6)
+    errors = {name: 100 * abs(room / given[name] - 1) for name, room in rooms.items()}
+    assert mesh.report["region_volume_error_pct"] == pytest.approx(max(errors.values()))
+    for name, error in errors.items():
+        assert any(f"volume of {name!r}" in own for own in mesh.report["warnings"]) == (error > 0.5)
