@@ -33,7 +33,7 @@ def use_cache_folder(folder: Path | None) -> None:
 def cache_root() -> Path:
     """The folder for machine code: STRATAMESH_CACHE, or else the host's, or else the user's cache folder."""
     if chosen := os.environ.get("STRATAMESH_CACHE"):
-        return Path(chosen)
+        return Path(os.path.expanduser(chosen))
     if _host_folder:
         return _host_folder
     if sys.platform == "win32":
@@ -41,8 +41,16 @@ def cache_root() -> Path:
 
         return Path(os.environ.get("LOCALAPPDATA") or tempfile.gettempdir()) / "stratamesh"
     if sys.platform == "darwin":
-        return Path.home() / "Library" / "Caches" / "stratamesh"
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "stratamesh"
+        return _home() / "Library" / "Caches" / "stratamesh"
+    return Path(os.environ.get("XDG_CACHE_HOME") or _home() / ".cache") / "stratamesh"
+
+
+def _home() -> Path:
+    """A user of a container may have none. Nothing can then be kept: others could put code into a public folder."""
+    try:
+        return Path.home()
+    except RuntimeError:
+        return Path(os.devnull)
 
 
 def portable_name(architecture: str) -> str:

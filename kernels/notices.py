@@ -28,7 +28,8 @@ def announce_compile(kernel_name: str) -> None:
 
 
 def announce_unkept(folder: object, cause: object) -> None:
-    _listener.get()(
+    """Not as progress, which the next stage wipes away, and which a log does not show."""
+    _to_terminal(
         f"Cannot keep compiled kernels in {folder} ({cause}), so they will be compiled again next time. "
         "Set STRATAMESH_CACHE to a folder that can be written"
     )

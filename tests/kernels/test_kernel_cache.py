@@ -8,11 +8,12 @@ import subprocess
 import sys
 import tomllib
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
 import stratamesh as sm
-from stratamesh.kernels import cache_folder, errors
+from stratamesh.kernels import cache_folder, errors, notices
 
 ROOT = Path(cache_folder.__file__).parents[1]
 CALLEE = "from .jit import inner\n\n@inner\ndef scale(x):\n    return {} * x\n"
@@ -80,6 +81,23 @@ def test_a_folder_that_cannot_be_written_is_named_and_nothing_lands_in_the_packa
     answer, said = call(kernels, tmp_path / "file" / "cache")
     assert answer == 6.0 and f"Cannot keep compiled kernels in {tmp_path / 'file' / 'cache'}" in said
     assert set(tmp_path.rglob("*")) == before
+
+
+def test_that_is_said_on_standard_error_and_not_as_passing_progress(capsys):
+    stages = []
+    with notices.compile_notices(stages.append):
+        notices.announce_unkept("/cache", "Permission denied")
+    assert "Cannot keep compiled kernels in /cache" in capsys.readouterr().err and not stages
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="The home folder is not asked for")
+def test_a_user_without_a_home_gets_a_folder_that_cannot_be_written(monkeypatch):
+    for name in ("STRATAMESH_CACHE", "XDG_CACHE_HOME"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setattr(cache_folder, "_host_folder", None)
+    monkeypatch.setattr(Path, "home", Mock(side_effect=RuntimeError))
+    with pytest.raises(NotADirectoryError):
+        cache_folder.put_whole(cache_folder.cache_root() / "a.nbc", b"")
 
 
 def test_an_update_clears_its_old_kernels_and_spares_all_else(tmp_path):
