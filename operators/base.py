@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 Mixin: Any = bpy.types.Operator if TYPE_CHECKING else object
 
 _TICK = 0.1  # seconds between looks at the worker
+_PATIENCE = 60.0  # seconds for which quitting waits for an export: enough for millions of cells, and yet no hang
 # While one of these runs, the user has hold of mesh data, and the scene must not change.
 _GESTURES = ("TRANSFORM_OT", "MESH_OT", "SCULPT_OT", "PAINT_OT")
 
@@ -171,6 +172,8 @@ class LongAction(Action):
     def cancel(self, context: Context) -> None:
         """Also called by Blender: when it quits or loads a file, and when a file browser is dismissed."""
         if hasattr(self, "_job"):
+            if not self.can_abandon:
+                self._job.wait(_PATIENCE)
             jobs.release(self._job)
             context.window_manager.event_timer_remove(self._timer)
             if context.workspace:

@@ -146,7 +146,7 @@ def extension_tool():
 
 
 def run(*command):
-    done = subprocess.run(list(map(str, command)), capture_output=True, text=True)
+    done = subprocess.run(list(map(str, command)), capture_output=True, errors="replace")
     if done.returncode:
         sys.exit(f"{done.stdout}{done.stderr}This failed: {' '.join(map(str, command))}")
 

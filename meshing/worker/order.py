@@ -37,12 +37,13 @@ class Order:
         shutil.rmtree(self.folder, ignore_errors=True)
 
     def tell(self, fraction: float, stage: str) -> None:
-        with self._progress.open("a", encoding="ascii") as stream:
+        """A full disk does not stop the work."""
+        with suppress(OSError), self._progress.open("a", encoding="ascii") as stream:
             stream.write(json.dumps([fraction, stage]) + "\n")
 
     def told(self) -> tuple[float, str]:
         """The last progress. A line without its end is still being written."""
-        with suppress(OSError, IndexError):
+        with suppress(OSError, IndexError, ValueError):
             fraction, stage = json.loads(self._progress.read_bytes().split(b"\n")[-2])
             return fraction, stage
         return 0.0, "Starting"
@@ -59,5 +60,6 @@ def put(path: Path, value: Any) -> None:
 def take(path: Path) -> Any:
     with path.open("rb") as stream:
         value = pickle.load(stream)
-    path.unlink()
+    with suppress(OSError):  # on Windows a virus scanner may have it open. It goes with its folder
+        path.unlink()
     return value

@@ -2,7 +2,6 @@
 
 import json
 import os
-import shutil
 import signal
 import subprocess
 import sys
@@ -14,13 +13,15 @@ from typing import Any
 
 from ...kernels.cache_folder import cache_root
 from ...model.errors import StratameshError
-from .guard import kill_tree
+from .guard import kill_tree, remove_folder
 from .order import Order, Work, put, take
 from .serving import SETTINGS
 
 _PACKAGE = __name__.rsplit(".", 3)[0]
 _HERE = Path(__file__).parent
 _LOW_PRIORITY = 10  # as `nice` counts: the user's own work comes first
+# Blender spells paths in UTF-8 whatever the locale, and its worker must find the same files.
+_ISOLATED = "-I", "-S", "-X", f"utf8={sys.flags.utf8_mode}"
 
 
 class WorkerError(StratameshError):
@@ -35,9 +36,9 @@ class Worker:
         try:
             with ExitStack() as stack:
                 self._folder = Path(tempfile.mkdtemp(prefix="stratamesh-"))
-                stack.callback(shutil.rmtree, self._folder, ignore_errors=True)
+                stack.callback(remove_folder, self._folder)
                 self.process = self._start(stack, low_priority, "child.py")
-                stack.callback(kill_tree, self.process.pid)
+                stack.callback(kill_tree, self.process.pid, self.process.wait)
                 self._start(stack, False, "guard.py", str(self.process.pid), str(self._folder))
                 self._cleanup = stack.pop_all()
         except OSError as error:
@@ -58,6 +59,7 @@ class Worker:
             order.folder.mkdir()
             put(order.task, work)
         except OSError as error:
+            order.discard()  # half a task may be what fills the disk
             raise WorkerError(f"Cannot hand over the work through {self._folder}: {error.strerror}") from error
         settings = {
             name: value for name, value in (os.environ | self._environment).items() if name.startswith(SETTINGS)
@@ -87,7 +89,7 @@ class Worker:
         flags = ["CREATE_NO_WINDOW", "CREATE_NEW_PROCESS_GROUP", *["BELOW_NORMAL_PRIORITY_CLASS"] * low_priority]
         with open(self._folder / "log.txt", "ab") as log:
             process = subprocess.Popen(
-                [sys.executable, "-I", "-S", str(_HERE / program), *arguments],
+                [sys.executable, *_ISOLATED, str(_HERE / program), *arguments],
                 env=os.environ | self._environment | {"TMPDIR": str(self._folder)},
                 stdin=subprocess.PIPE,
                 stdout=log if program == "child.py" else subprocess.DEVNULL,  # the guard must be able to remove it
@@ -105,10 +107,11 @@ class Worker:
             self.process.stdin.flush()
 
     def _working_folder(self) -> str:
-        try:
-            return os.getcwd()
-        except OSError:  # it has been deleted
-            return str(self._folder)
+        """Its own, if ours has been deleted or is closed to this user, as it can be under sudo."""
+        with suppress(OSError):
+            if os.access(folder := os.getcwd(), os.X_OK):
+                return folder
+        return str(self._folder)
 
     def _cause_of_death(self) -> str:
         status, lines = self.process.returncode, []

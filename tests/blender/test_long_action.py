@@ -92,6 +92,13 @@ def test_cancelling_stops_work_that_never_looks_up(tmp_path, by_button):
     assert not is_running(slow.job.worker.process.pid)
 
 
+def test_quitting_or_loading_a_file_lets_an_export_end(tmp_path):
+    slow = Slow(tmp_path, task=worker_tasks.write_slowly)
+    slow.can_abandon = False
+    slow.cancel(slow.context)
+    assert slow.go.exists() and jobs.current() is None
+
+
 def test_work_that_cannot_be_abandoned_is_waited_for(tmp_path):
     slow = Slow(tmp_path)
     slow.can_abandon = False

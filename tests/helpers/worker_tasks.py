@@ -51,6 +51,25 @@ def hold_the_lock(note, _, progress):
     ctypes.PyDLL(None).sleep(600)
 
 
+def write_for_ever(path, progress):
+    from stratamesh.formats.output import replacing
+
+    with replacing(path):
+        progress(0.5, "Writing")
+        time.sleep(600)
+
+
+def write_slowly(path, _, progress):
+    announce_compile("clip_cells")
+    time.sleep(0.5)
+    progress(0.9, "Writing")
+    path.touch()
+
+
+def encoding_of_paths(progress):
+    return sys.getfilesystemencoding()
+
+
 def crash(progress):
     print("last words", file=sys.stderr, flush=True)
     os.abort()

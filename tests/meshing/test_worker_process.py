@@ -66,6 +66,37 @@ def test_closing_ends_its_children_and_removes_its_files(worker, tmp_path):
     assert not worker.alive and not order.folder.parent.exists()
 
 
+def test_closing_leaves_no_half_file_in_the_users_folder(worker, tmp_path):
+    order = worker.begin(partial(worker_tasks.write_for_ever, tmp_path / "model.vtu"))
+    until(lambda: order.told()[1] == "Writing")
+    assert list(tmp_path.iterdir())
+    worker.close()
+    assert not list(tmp_path.iterdir())
+
+
+def test_paths_are_spelled_as_in_blender_whatever_the_locale():
+    script = f"""
+import sys
+sys.path.append({str(Path(worker_tasks.__file__).parent)!r})
+import worker_tasks
+from stratamesh.meshing.worker.process import Worker
+worker = Worker()
+order = worker.begin(worker_tasks.encoding_of_paths)
+worker_tasks.until(lambda: worker.has_ended(order))
+assert worker.result(order) == sys.getfilesystemencoding()
+worker.close()
+"""
+    for mode in "01":
+        subprocess.run(
+            [sys.executable, "-X", f"utf8={mode}", "-c", script], env=os.environ | {"LC_ALL": "C"}, check=True
+        )
+
+
+def test_a_working_folder_that_is_closed_to_the_user_stops_nothing(worker, tmp_path, monkeypatch):
+    monkeypatch.setattr(os, "getcwd", lambda: str(tmp_path / "out of reach"))
+    assert run(worker, worker_tasks.process_number) == worker.process.pid
+
+
 def test_no_process_outlives_a_parent_that_is_killed(tmp_path):
     script = f"""
 import json, sys
