@@ -18,7 +18,7 @@ from pathlib import Path
 
 import bpy
 
-TOURS = ("basics", "tutorial", "workbench", "flow", "panels", "editing")
+TOURS = ("basics", "tutorial", "workbench", "flow", "panels", "editing", "worker")
 
 sys.path.append(str(Path(__file__).resolve().parent))
 hands = import_module("window.hands")
