@@ -13,6 +13,7 @@ from ...model.arrays import Ints, area_vectors, lengths
 from ...model.audit import audit, layer_volumes, volumes_text
 from ...model.column import body_name
 from ...model.errors import place_text
+from ...model.excerpt import only
 from ...model.kinds import GROUND, name_has
 from ...model.model import LAYERS, Model
 from ...model.report import NOTABLE, with_warnings
@@ -27,6 +28,7 @@ Entry = dict[str, Any]
 
 _ALONGSIDE = 0.25  # of the gap: two meshes of one surface differ by less
 _MOST = 0.5  # of a surface
+_FILLS = 0.8  # of the domain's map: a closed surface that spans as much was the outside, and no body
 
 
 def closed_gaps(work: Work) -> list[Entry]:
@@ -105,7 +107,7 @@ def warnings(source: Model, work: Work, result: Model, trimmed: list[Entry]) -> 
     for index, surface in enumerate(source.surfaces):
         own = [piece for piece in trimmed if piece["surface"] == surface.name]
         if surface.name not in raw.model.names:
-            sentences.append(f"{surface.name!r} is a boundary, so the domain replaced it. Is it a body?")
+            sentences += _replaced(source, index, result)
         elif surface.name in left:
             sentences += _large_losses(work, raw.model.index(surface.name), own)
         elif surface.kind == "body" and body_name(surface) in result.regions.layer:
@@ -147,6 +149,17 @@ def audited(result: Model, plan: Plan) -> Entry:
     summary = f"{result.report['summary']}; layers: {volumes_text(volumes, result.unit)}"
     facts = {"summary": summary, "layers": volumes, "audit": [remark.as_dict(triangles=False) for remark in remarks]}
     return with_warnings({**result.report, **facts}, [remark.message for remark in remarks])
+
+
+def _replaced(source: Model, index: int, result: Model) -> list[str]:
+    """A sentence if a boundary that gave way to the domain may be more than an outer wall, as which it was to go."""
+    own, name, (low, high) = only(source, source.surface == index), source.names[index], result.bounds[:, :2]
+    covered = np.ptp(np.clip(own.bounds[:, :2], low, high), axis=0).prod() / (high - low).prod()
+    if not len(own.topology.free_sides) and covered < _FILLS:
+        return [f"{name!r} is a boundary, so the domain replaced it. Is it a body?"]
+    if name_has(name, GROUND) and np.ptp(own.bounds[:, 2]):
+        return [f"{name!r} is a boundary, so the domain replaced it. To keep its relief, give it as `top`"]
+    return []
 
 
 def _is_beyond_a_lid(raw: Raw, index: int, result: Model) -> bool:

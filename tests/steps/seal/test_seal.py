@@ -8,6 +8,7 @@ import pytest
 from raw_shapes import BOX_QUADS, box, faulted_layers, join, level, sheet, upright, volumes
 
 import stratamesh as sm
+from stratamesh.model.kinds import with_kind
 
 CUBE = (0, 1000, 0, 1000, 0, 1000)
 
@@ -347,3 +348,14 @@ def test_wrong_options(options, message):
 def test_progress_can_cancel():
     with pytest.raises(sm.Cancelled):
         sm.seal(join(*faulted_layers()), progress=lambda fraction, stage: fraction < 0.3)
+
+
+def test_walls_give_way_to_a_box_without_a_word_but_the_ground_does_not():
+    walled = sealed(level("a", 500.0), box=CUBE)
+    inner = (100, 900) * 3
+    assert not sm.seal(join(level("a", 500.0), box("outside", CUBE)), box=inner).report["warnings"]
+    assert not sm.seal(walled, box=inner).report["warnings"]
+    raw = join(level("a", 500.0), level("topography", lambda x, y: 800 + 0.05 * x))
+    raw = raw.replace(surfaces=(raw.surfaces[0], with_kind(raw.surfaces[1], "boundary")))
+    (warning,) = sm.seal(raw, box=inner).report["warnings"]
+    assert "'topography'" in warning and "`top`" in warning
