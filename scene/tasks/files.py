@@ -59,13 +59,14 @@ def write_steps(
     """A recipe, a `copy` of any data that it starts from, and the objects that it names. Gives a warning too."""
     from ...recipes.writing import write_recipe
 
+    warnings = []
     if start is not None:
-        formats.write(start, copy, progress=progress)
+        warnings.append(f"No recorded step gives {start.name!r} as it is, so it is read from {copy.name}")
+        warnings += formats.write(start, copy, progress=progress)["changes"]
     for file, data in beside.items():
-        formats.write(data, file)
+        warnings += formats.write(data, file)["changes"]
     write_recipe(steps, path)
-    warning = start and f"No recorded step gives {start.name!r} as it is, so it is read from {copy.name}"
-    return f"Wrote {path.name}: {counted(len(steps), 'step')}", warning
+    return f"Wrote {path.name}: {counted(len(steps), 'step')}", ". ".join(warnings)
 
 
 def _read_by_sort(paths: list[Path], choices: dict[str, Any], progress: Progress) -> list[tuple[Any, Any]]:
