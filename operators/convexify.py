@@ -25,6 +25,7 @@ class STRATAMESH_OT_convexify(FaultAction, bpy.types.Operator):
             root = add_model(context, result, self._source.placement, prepared, suffix=self.verb.suffix)
             add_sweeps(root, self._source.placement.origin, result.stages)
         history.keep(root, self._history, result)
+        self.keep_making(context, root, result)
         pass_on(members.still_there(self._source.heads), root)
         self.hide(context, self._source.objects)
         viewport.show_colors(edges=True)

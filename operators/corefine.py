@@ -35,7 +35,10 @@ class OverlayAction(FaultAction):
 @runs(COREFINE, SWAP, HIDE_INPUT)
 class STRATAMESH_OT_corefine(OverlayAction, bpy.types.Operator):
     def prepare(self, context: Context) -> Work:
-        return partial(refine_sides, self.arguments(context))
+        arguments = self.arguments(context)
+        self._source = self._sides.source
+        self.origins(context, {}, [])
+        return partial(refine_sides, arguments)
 
     def finish(self, context: Context, result: Any) -> None:
         from ..scene.fault_views import add_refined
@@ -44,7 +47,8 @@ class STRATAMESH_OT_corefine(OverlayAction, bpy.types.Operator):
         if not refined:
             self.say(report["message"], "WARNING")
             return
-        add_refined(context, self._sides, refined, report)
+        for obj in add_refined(context, self._sides, refined, report):
+            self.keep_making(context, obj, None)
         self.hide(context, self._sides.a.objects + self._sides.b.objects)
         self.tell(report)
 

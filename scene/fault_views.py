@@ -42,7 +42,7 @@ def add_refined(
     with all_or_nothing():
         for label, side, polygons in zip("ab", (sides.a, sides.b), refined, strict=True):
             ramp = colors.ramp((polygons.gap / widest + 1) / 2)
-            mesh = _polygon_mesh(f"{fitted(side.model.name, 40)} refined", sides.source, polygons)
+            mesh = _polygon_mesh(f"{fitted(side.model.name, 40)} refined", sides.source.placement.origin, polygons)
             colors.put_colors(mesh, np.where(polygons.piece[:, None] < 0, palette.NO_DATA, ramp))
             record = {**view, "side": label, "legend": [*legend[::-1], ("No partner", palette.NO_DATA)]}
             objects.append(_add_view(context, sides.source, mesh, record))
@@ -53,20 +53,36 @@ def add_refined(
 
 def add_allan(context: Context, source: Source, result: Juxtaposition, diagram: tuple[Refinement, Ints]) -> Object:
     """Add the footwall with a colour for each pair of layers, and select it."""
+    with all_or_nothing():
+        obj = _add_view(context, source, *_allan(result, diagram, source.placement.origin))
+    members.select_only(context, [obj])
+    viewport.show_colors(edges=False)
+    return obj
+
+
+def replace_allan(obj: Object, result: Juxtaposition, diagram: tuple[Refinement, Ints]) -> None:
+    mesh, record = _allan(result, diagram, records.load(obj, records.VIEW)["origin"])
+    mesh.materials.append(colors.material())
+    old, obj.data = obj.data, mesh
+    if not old.users:
+        bpy.data.meshes.remove(old)
+    records.store(obj, records.VIEW, record)
+
+
+def _allan(
+    result: Juxtaposition, diagram: tuple[Refinement, Ints], origin: Sequence[float]
+) -> tuple[Mesh, dict[str, Any]]:
+    """The mesh, and its VIEW record."""
     polygons, connection = diagram
     pairs = [(row.footwall_layer, row.hanging_wall_layer) for row in result.connections]
     dealt = pair_colors(result.report)
     table = np.array([*(dealt[pair] for pair in pairs), palette.NO_DATA])
     legend = [*((" | ".join(pair), color) for pair, color in dealt.items()), ("No partner", palette.NO_DATA)]
-    with all_or_nothing():
-        mesh = _polygon_mesh(f"{fitted(result.fault, 40)} juxtaposition", source, polygons)
-        attributes.put(mesh, "connection", "FACE", "INT", connection)
-        colors.put_colors(mesh, table[connection])
-        frame = {"origin": list(source.placement.origin), "z_positive": result.z_positive}
-        obj = _add_view(context, source, mesh, {"shows": ALLAN, "report": result.report, "legend": legend, **frame})
-    members.select_only(context, [obj])
-    viewport.show_colors(edges=False)
-    return obj
+    mesh = _polygon_mesh(f"{fitted(result.fault, 40)} juxtaposition", origin, polygons)
+    attributes.put(mesh, "connection", "FACE", "INT", connection)
+    colors.put_colors(mesh, table[connection])
+    frame = {"origin": list(origin), "z_positive": result.z_positive}
+    return mesh, {"shows": ALLAN, "report": result.report, "legend": legend, **frame}
 
 
 def read_allan(obj: Object, exaggeration: float) -> Diagram:
@@ -89,7 +105,9 @@ def read_allan(obj: Object, exaggeration: float) -> Diagram:
 
 
 def add_sweeps(root: Object, origin: Sequence[float], stages: Sequence[Model]) -> None:
-    """Lay the model after each sweep out in rows beside the result, whose empty is `root`."""
+    """Lay the model after each sweep out in rows beside the result, whose empty is `root`, in place of any there."""
+    earlier = [obj for obj in root.children if records.peek(obj, records.VIEW).get("shows") == "sweep"]
+    bpy.data.batch_remove([*earlier, *(obj.data for obj in earlier if obj.data.users == 1)])
     for number, stage in enumerate(stages):
         name = f"{fitted(stage.name, 40)} sweep {number + 1:0{math.ceil(math.log10(len(stages) + 1))}}"
         mesh = attributes.new_mesh(
@@ -103,8 +121,8 @@ def add_sweeps(root: Object, origin: Sequence[float], stages: Sequence[Model]) -
         root.users_collection[0].objects.link(obj)
 
 
-def _polygon_mesh(name: str, source: Source, polygons: Refinement) -> Mesh:
-    mesh = attributes.new_mesh(name, polygons.points - source.placement.origin, polygons.corners, polygons.starts)
+def _polygon_mesh(name: str, origin: Sequence[float], polygons: Refinement) -> Mesh:
+    mesh = attributes.new_mesh(name, polygons.points - origin, polygons.corners, polygons.starts)
     for field in ("piece", "face_a", "face_b"):
         attributes.put(mesh, field, "FACE", "INT", getattr(polygons, field))
     attributes.put(mesh, "gap", "FACE", "FLOAT", np.nan_to_num(polygons.gap))  # as validating a mesh would

@@ -111,19 +111,22 @@ def results_at_hand(context: Context) -> list[Object]:
     """The cells that the user looks at; or else the last result that was made from the selection, and the selection.
 
     Of several results, one in view counts, and else the latest: what a second try has replaced is of no more concern.
+    Allan diagrams count while they are in view.
     """
-    if (cells := section_links.cells_seen(context)) and can_be_updated(cells):
-        return [cells]
     heads = members.selected_heads(context) or [*_loose_hosts(context)]
     made = [obj for head in heads for obj in made_from(head) if can_be_updated(obj)]
+    diagrams = [obj for obj in made if _is_diagram(obj) and obj.visible_get()]
+    if (cells := section_links.cells_seen(context)) and can_be_updated(cells):
+        return [cells, *diagrams]
+    made = [obj for obj in made if not _is_diagram(obj)]
     seen = [obj for obj in made if any(own.visible_get() for own in members.meshes_of(obj))]
-    return [*(seen or made)[-1:], *heads]
+    return [*diagrams, *(seen or made)[-1:], *filter(can_be_updated, heads)]
 
 
 def pictures_at_hand(context: Context) -> list[Object]:
-    """The diagrams and the like that are in view, and were made from the selection."""
-    made = [obj for head in members.selected_heads(context) for obj in made_from(head)]
-    return [obj for obj in made if not can_be_updated(obj) and obj.visible_get()]
+    """Those in view that Update cannot make again, and that are selected or were made from the selection."""
+    made = [obj for head in members.selected_heads(context) for obj in (head, *made_from(head))]
+    return [obj for obj in made if making_of(obj) and not can_be_updated(obj) and obj.visible_get()]
 
 
 def cure(holder: Object) -> str:
@@ -132,9 +135,13 @@ def cure(holder: Object) -> str:
 
 
 def can_be_updated(holder: Object) -> bool:
-    """A model or its cells can. A picture, or a grid of the user's own, is only marked."""
+    """A model, its cells and its Allan diagrams can. Another picture, or a grid of the user's own, is only marked."""
     making = making_of(holder) if volumes.CELLS in holder else None
-    return members.is_root(holder) or bool(making and making.steps[0].verb == "mesh_volume")
+    return members.is_root(holder) or _is_diagram(holder) or bool(making and making.steps[0].verb == "mesh_volume")
+
+
+def _is_diagram(holder: Object) -> bool:
+    return [step[0] for step in records.peek(holder, records.MAKING).get("steps", ())] == ["juxtapose"]
 
 
 def _loose_hosts(context: Context) -> Iterator[Object]:

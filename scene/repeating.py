@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from bpy.types import Context, Object
 
 from ..model.errors import OptionError
+from ..model.juxtaposition import Juxtaposition
 from ..model.model import Model
 from ..model.survey import Survey
 from ..verbs import VERBS
@@ -14,6 +15,7 @@ from ..verbs.values import Files
 from . import cutaway, freshness, history, lineage, members, records, volumes
 from .changes import Inspector, state_of
 from .drawn import read_drawn, roles_for
+from .fault_views import add_sweeps, replace_allan
 from .in_place import replace_model
 from .lineage import AUTOMATIC, Input, Making, Step
 from .picked import in_numbers, read_file, read_picked
@@ -149,6 +151,12 @@ def replace_results(context: Context, planned: Plan, remade: Sequence[Remade]) -
             made = history.summed_up(made, report["summary"])
         if before:
             making = making._replace(heads=[making.heads[0]._replace(state=before)])
+        if isinstance(result, Juxtaposition):
+            replace_allan(holder, result, prepared)
+            lineage.keep(holder, making)
+            continue  # nothing is made from it, and it has no history
+        if making.steps[0].verb == "convexify":
+            add_sweeps(holder, planned.placement.origin, result.stages)
         if isinstance(result, Model):
             replace_model(context, holder, result := history.without_lists(result), prepared)
             making = making._replace(own=(before := state_of(result)))

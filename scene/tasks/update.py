@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from ...meshing.progress import Progress, within
 from ...model.errors import InvalidModelError
 from .drawn import NOTHING, Drawn, run_with
-from .verbs import measured, stored
+from .verbs import diagram, measured, stored
 
 AUTOMATIC = "automatic"  # in place of a verb: whatever Mesh Everything needs to get a sealed model
 
@@ -19,7 +19,7 @@ class Repeat(NamedTuple):
 
 class Remade(NamedTuple):
     result: Any
-    prepared: Any  # a model's measures, or cells as they are stored
+    prepared: Any  # a model's measures, cells as they are stored, or the polygons of an Allan diagram
     reports: list[Mapping[str, Any]]  # one a step
 
 
@@ -41,7 +41,8 @@ def remake(data: Any, links: Sequence[Sequence[Repeat]], progress: Progress) -> 
             reports.append(data.report)
         if len(reports) > 1 and not isinstance(data, Model):
             data = data.replace(report=reports[0])  # cells keep the report of their meshing
-        remade.append(Remade(data, measured(data) if isinstance(data, Model) else stored(data), reports))
+        prepared = measured if isinstance(data, Model) else diagram if steps[0].verb == "juxtapose" else stored
+        remade.append(Remade(data, prepared(data, None), reports))
     return remade
 
 
