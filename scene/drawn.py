@@ -68,7 +68,9 @@ def read_drawn(context: Context, heads: Sequence[Object], verb: str, roles: Role
         return drawn
     return drawn._replace(
         wells={well.name: well.points for obj in of("well") for well in read[obj].wells},
-        well_size=min(filter(None, map(features.size_of, of("well"))), default=0.0),
+        well_sizes={
+            well.name: size for obj in of("well") if (size := features.size_of(obj)) for well in read[obj].wells
+        },
         zones=[(read[obj], features.size_of(obj) or _zone_size(obj, read[obj])) for obj in of("refinement")],
         surface_sizes={members.model_name(obj): features.size_of(obj) for obj in sized_solids(heads)},
         weights=_painted(heads),

@@ -62,6 +62,10 @@ def _sublayers(sublayers: Any = 1, layer_sublayers: Mapping[str, int] | None = N
     return {"*": sublayers, **layer_sublayers} if layer_sublayers else sublayers
 
 
+def _well_sizes(well_size: Any = None, well_sizes: Mapping[str, float] | None = None) -> Any:
+    return {**({} if well_size is None else {"*": well_size}), **well_sizes} if well_sizes else well_size
+
+
 def _faults_to_split(split_faults: Any = False, faults: Sequence[str] = ()) -> Any:
     """A flag with no name after it splits all."""
     return faults or split_faults or split_faults == []
@@ -83,7 +87,14 @@ _SIZES = (
         label="Surfaces",
         flags=(Field("surface_size"),),
     ),
-    Option("well_size", LENGTH, "The length of an edge at wells", label="At Wells"),
+    Option(
+        "well_size",
+        ByName(LENGTH, alone=True),
+        "The length of an edge at wells: at all, or by name",
+        label="At Wells",
+        properties=(Field("well_size", LENGTH, "At Wells"), Field("well_sizes", label="By Well")),
+        merge=_well_sizes,
+    ),
     Option("line_size", LENGTH, "The length of an edge at lines", label="At Lines"),
     Option("point_size", LENGTH, "The length of an edge at receivers, and at the places to refine", label="At Points"),
     Option(

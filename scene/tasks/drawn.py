@@ -22,7 +22,7 @@ class Drawn(NamedTuple):
     solids: Sequence["Model"] = ()  # bodies and faults that are not in the model yet
     domain: Mapping[str, Any] = {}  # as the options of `seal`
     wells: Mapping[str, Any] = {}  # paths by name
-    well_size: float = 0.0
+    well_sizes: Mapping[str, float] = {}  # of those that ask for one
     zones: Sequence[tuple["Model", float]] = ()  # each with the size inside it
     surface_sizes: Mapping[str, float] = {}  # of solids, also of those that are in the model already
     weights: Mapping[str, Any] = {}  # the painted `density` that the model was remeshed with, and its `contrast`
@@ -82,8 +82,8 @@ def _for_cells(model: "Model", options: dict[str, Any], drawn: Drawn) -> dict[st
         options["wells"] = {**well_paths(options.get("wells"), model.unit), **drawn.wells}
     if not _can_grade(options):
         return options
-    if drawn.well_size:
-        options.setdefault("well_size", drawn.well_size)
+    if drawn.well_sizes and isinstance(given := options.get("well_size", {}), Mapping) and "*" not in given:
+        options["well_size"] = {**drawn.well_sizes, **given}
     present = {*model.names, *(solid.name for solid in drawn.solids)}
     if sizes := {name: size for name, size in drawn.surface_sizes.items() if name in present}:
         options["surface_sizes"] = sizes | options.get("surface_sizes", {})

@@ -39,7 +39,7 @@ class Options:
     remeshes: bool = True  # as it was decided
     region_sizes: Mapping[str, float] = field(default_factory=dict)
     fault_size: float | None = None
-    well_size: float | None = None
+    well_size: float | Mapping[str, float] | None = None
     line_size: float | None = None
     point_size: float | None = None
     grade: float = GRADE
@@ -64,12 +64,21 @@ class Options:
             raise OptionError("A tolerance lets the surfaces move, so it cannot go with keep_surfaces")
         if self.well_size is not None and not self.wells:
             raise OptionError("well_size is given, but no well")
+        named = self.well_size if isinstance(self.well_size, Mapping) else ()
+        if unknown := [name for name in named if name != "*" and name not in self.wells]:
+            raise OptionError(f"well_size names {unknown[0]!r}, but the wells are {', '.join(map(repr, self.wells))}")
         if self.line_size is not None and not self.lines:
             raise OptionError("line_size is given, but no line")
         if self.point_size is not None and not len(self.fine_points):
             raise OptionError("point_size is given, but neither receivers nor refine_at")
         if self.point_size is None and len(self.refine_at):
             raise OptionError("refine_at needs point_size, the edge length at those points")
+
+    @property
+    def well_sizes(self) -> dict[str, float]:
+        """Of the wells that have one."""
+        given = self.well_size if isinstance(self.well_size, Mapping) else {"*": self.well_size}
+        return {name: size for name in self.wells if (size := given.get(name, given.get("*")))}
 
     @property
     def receiver_places(self) -> Floats:

@@ -37,8 +37,7 @@ def find_sizes(model: Model, options: Options) -> SizeField:
         if not model.of_kind("fault").any():
             raise OptionError(f"fault_size is given, but {model.name!r} has no fault")
         sources.append(Source.of(model.points, model.triangles[model.of_kind("fault")], options.fault_size))
-    if options.well_size is not None:
-        sources += [Source.along([path], options.well_size) for path in options.wells.values()]
+    sources += [Source.along([options.wells[name]], size) for name, size in options.well_sizes.items()]
     if options.line_size is not None:
         paths = [line.points for line in lay_lines(model, options.lines, options.line_size, base)]
         sources.append(Source.along(paths, options.line_size))

@@ -9,10 +9,13 @@ from scene_helpers import add, editing, head, ops, scene_state, select, selected
 
 import stratamesh as sm
 from stratamesh.meshing.domain import Box
+from stratamesh.model.embedded import well_paths
 from stratamesh.model.model import Model, Surface
+from stratamesh.model.survey import PointSet, Survey
 from stratamesh.operators.update import notice, reason
 from stratamesh.scene import freshness, members, records, volumes
 from stratamesh.scene.changes import Inspector
+from stratamesh.scene.surveys import add_survey
 
 CORNER = np.array([500_000.0, 6_000_000.0, -1000.0])
 SIZE = 250
@@ -373,3 +376,25 @@ def test_a_recipe_repeats_cells_that_were_made_with_features(block, tmp_path):
     sm.run_recipe(tmp_path / "r.toml")
     again = sm.read(tmp_path / "r-result.vtu")
     assert len(again) == len(cells()) and volume_of(again, "Tunnel") == pytest.approx(volume_of(cells(), "Tunnel"))
+
+
+def test_each_well_has_its_own_cell_size(block):
+    add(block)
+    for x, size in ((200, 30), (500, 100), (800, 0)):
+        added("well", (x, 500, 1010), size, length=900).name = f"at {x}"
+    ops.mesh_volume(size=SIZE)
+    steps = {name: np.median(np.abs(np.diff(path[:, 2]))) for name, path in well_paths(cells()).items()}
+    assert steps["at 200"] < 40 and 60 < steps["at 500"] < 130 < steps["at 800"]
+    ops.mesh_volume(size=SIZE, cells="layered", well_sizes='{"at 800": 15}')
+    away = np.linalg.norm(cells().centres[:, None, :2] - CORNER[:2] - [(200, 500), (500, 500), (800, 500)], axis=2)
+    middle, coarse, fine = (away < 60).sum(axis=0)
+    assert coarse < middle < fine
+    with pytest.raises(RuntimeError, match="well_size names 'none'"):
+        ops.mesh_volume(size=SIZE, well_sizes="none=10")
+
+
+def test_a_recipe_says_what_its_copy_of_a_survey_lacks(tmp_path, capfd):
+    picks = PointSet("Top", CORNER + np.random.default_rng(0).random((9, 3)), age=3)
+    add_survey(bpy.context, Survey(name="picks", point_sets=(picks,)))
+    ops.save_recipe(filepath=str(tmp_path / "recipe.toml"))
+    assert "holds no ages, so it lacks those of 'Top'" in capfd.readouterr().out

@@ -55,17 +55,19 @@ def map_sizes(strata: Strata, options: Options, size: float, lines: list[Line]) 
     if options.fault_size is not None and not strata.on_fault.any():
         raise OptionError(f"fault_size is given, but {model.name!r} has no fault")
     rim, faults = outline(strata, size), [trace.points[:, :2] for trace in fault_traces(strata)]
-    paths, well_size = [line.points[:, :2] for line in lines], min(options.well_size or _AT_WELLS * size, size)
-    wells = np.concatenate([np.empty((0, 2)), *(_well_sites(model, own, well_size) for own in options.wells.values())])
+    paths = [line.points[:, :2] for line in lines]
+    wells, at_wells = _all_well_sites(model, options, size)
+    by_size = [(wells[at_wells == own], float(own)) for own in np.unique(at_wells)]
+    near = _along([*rim, *faults, *paths], size)[0]
     sources = [
         *_along(faults, options.fault_size or _AT_LINES * size),
         *_along(paths, options.line_size or _AT_LINES * size),
         *_around(options.fine_points[:, :2], options.point_size or size),
-        *_between(wells, well_size, _along([*rim, *faults, *paths], size)[0]),
+        *(source for places, fine in by_size for source in _between(places, fine, near)),
         *_over_regions(model, options),
     ]
     graded = [(own, options.grade) for own in sources]
-    graded += [(own, _WELL_GRADE * options.grade) for own in _around(wells, well_size)]
+    graded += [(own, _WELL_GRADE * options.grade) for places, fine in by_size for own in _around(places, fine)]
     return MapSizes(size, [own for own in graded if own[0].size < size], rim, faults, paths, wells)
 
 
@@ -83,8 +85,6 @@ def _around(places: Floats, size: float) -> list[Source]:
 
 def _between(wells: Floats, size: float, lines: Source) -> list[Source]:
     """Finer cells where a well is near a line, so that the well can be a site and the line still a face."""
-    if not len(wells):
-        return []
     room = np.clip(nearest(lines.shapes, _flat(wells)).distance / size, _FINEST, 1)
     share = 2 ** np.floor(np.log2(room))
     return [source for own in np.unique(share[share < 1]) for source in _around(wells[share == own], own * size)]
@@ -96,6 +96,13 @@ def _over_regions(model: Model, options: Options) -> list[Source]:
     walls = given[model.regions.sides].min(axis=1)
     flat = model.points * [1, 1, 0]
     return [Source.of(flat, model.triangles[walls == size], size) for size in np.unique(given)[:-1]]
+
+
+def _all_well_sites(model: Model, options: Options, size: float) -> tuple[Floats, Floats]:
+    """With the width of the column at each."""
+    widths = [min(options.well_sizes.get(name, _AT_WELLS * size), size) for name in options.wells]
+    sites = [_well_sites(model, path, width) for path, width in zip(options.wells.values(), widths, strict=True)]
+    return np.concatenate([np.empty((0, 2)), *sites]), np.repeat(widths, np.array([*map(len, sites)], int))
 
 
 def _well_sites(model: Model, path: Floats, size: float) -> Floats:
