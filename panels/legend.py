@@ -9,6 +9,7 @@ from .short_names import told_apart
 from .widgets import letters
 
 _ROWS = 24  # a longer legend pushes all else out of sight
+_GAP = 2  # letters that a label leaves free around its icon
 _SIDE = 16  # pixels
 
 _icons: Any = None
@@ -17,7 +18,7 @@ _icons: Any = None
 def draw_legend(layout: UILayout, context: Context, entries: list[Any], most_columns: int = 2) -> None:
     labels = tuple(label for label, _ in entries[:_ROWS])
     for columns in range(most_columns if len(entries) > 5 else 1, 0, -1):  # as many as leave the names apart
-        short = told_apart(labels, room := letters(context, 1 / columns, icon=True))
+        short = told_apart(labels, room := letters(context, 1 / columns, icon=True) - _GAP)
         if all(len(text) <= room for text in short.values()):
             break
     grid = layout.grid_flow(columns=columns, even_columns=True, align=True)

@@ -60,7 +60,7 @@ def _draw_name(layout: UILayout, context: Context, row: Any) -> None:
     swatch = layout.row()
     swatch.ui_units_x = 0.8
     swatch.prop(row, "color", text="")
-    room = letters(context, _NAME_SHARE, icon=True) - 4  # which the colour takes
+    room = letters(context, _NAME_SHARE, icon=True) - 6  # which the colour takes
     layout.label(text=" " + "  " * bool(rock.layer) + told_apart(names, room)[rock.name], translate=False)
 
 

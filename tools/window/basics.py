@@ -127,7 +127,8 @@ def mesh_everything_and_undo():
     clear_scene()
     yield from run(ops.load_example, raw=True)
     click(ops.mesh_everything)
-    yield from press("ESC")
+    for value in ("PRESS", "RELEASE"):  # at once: where drawing is slow, the work would end before `press` does
+        view()["window"].event_simulate("ESC", value, x=300, y=400)
     yield from until(lambda: not jobs.current())
     assert models() == ["Graben"]
     yield from run(ops.mesh_everything)

@@ -43,13 +43,17 @@ def scroll(notches):
     yield 0.5
 
 
-def find(wanted, across=0.7):
-    """The pixel of the first field `wanted`, or button whose Python begins so, at this share of the sidebar's width."""
+def find(wanted, across=0.7, below=None):
+    """The pixel of the first field `wanted`, or button whose Python begins so, at this share of the sidebar's width.
+
+    `below` is a pixel that is known to be above it, which saves time.
+    """
     sidebar, seen = view("UI")["region"], []
     x = sidebar.x + round(across * sidebar.width)
-    yield from scroll(-_SCREENS * _WHEEL)
+    if not below:
+        yield from scroll(-_SCREENS * _WHEEL)
     for _ in range(_SCREENS):
-        for y in range(sidebar.y + sidebar.height - _ROW, sidebar.y, -_ROW):
+        for y in range((below[1] if below else sidebar.y + sidebar.height) - _ROW, sidebar.y, -_ROW):
             seen.append((yield from _hover(x, y)))
             if wanted == seen[-1] or seen[-1].startswith(f"bpy.ops.stratamesh.{wanted}"):
                 near_top = (yield from _hover(x, y - _ROW // 2 - 1)) == seen[-1]
@@ -58,9 +62,9 @@ def find(wanted, across=0.7):
     raise AssertionError(f"No {wanted} in the sidebar, which has {[*dict.fromkeys(seen)]}")
 
 
-def push(operator, across=0.7):
+def push(operator, across=0.7, below=None):
     """Press a button, and wait for its work."""
-    yield from press("LEFTMOUSE", at=(yield from find(operator if "(" in operator else f"{operator}(", across)))
+    yield from press("LEFTMOUSE", at=(yield from find(operator if "(" in operator else f"{operator}(", across, below)))
     yield from wait()
     _send("MOUSEMOVE", "NOTHING", _AWAY)  # or the progress bar leaves a mark under the mouse
 
@@ -72,9 +76,9 @@ def save_as(operator, path, picture, **options):
     assert path.exists()
 
 
-def fill(field, *values, across=0.7):
+def fill(field, *values, across=0.7, below=None):
     """Click a field and type a number. Tab leads to the next field, for any further values."""
-    at = yield from find(field, across)
+    at = yield from find(field, across, below)
     yield from press("LEFTMOUSE", at=at)
     for number, value in enumerate(values, 1):
         _send("A", "PRESS", at, ctrl=True)
@@ -89,6 +93,8 @@ def fill(field, *values, across=0.7):
 
 def choose(at, number):
     """Open the menu at this pixel and take its entry `number`, from 1."""
+    for step in (-6, -4, -2):  # a field that was typed in keeps the mouse until it has moved a little
+        yield from _hover(at[0] + step, at[1])
     yield from press("LEFTMOUSE", at=at)
     yield 0.5
     key = ("ONE", "TWO", "THREE", "FOUR", "FIVE", "SIX", "SEVEN", "EIGHT", "NINE")[number - 1]
