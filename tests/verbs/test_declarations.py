@@ -60,7 +60,7 @@ def test_an_option_without_effect_is_warned_of_in_every_front_end(tmp_path, caps
         cli.main(["remesh", str(tmp_path / "a.ml"), "--sites", "300", "--contrast", "2", "-o", str(tmp_path / "b.ml")])
         == 0
     )
-    assert f"warning: {warning}" in capsys.readouterr().out
+    assert f"warning: --{warning}" in capsys.readouterr().out
     steps = ['do = "read"\nfiles = "a.ml"', 'do = "remesh"\nsites = 300\ncontrast = 2']
     (tmp_path / "r.toml").write_text("\n[[step]]\n".join(["format = 1", *steps]))
     assert cli.main(["run", str(tmp_path / "r.toml")]) == 0
