@@ -9,14 +9,17 @@ from bpy.types import Context, Object
 from ..scene import history, members, viewport
 from ..scene.jobs import Work
 from ..scene.tasks.verbs import mesh_everything
+from ..verbs.values import Files
+from ..verbs.volume import MESH_VOLUME
 from .base import LongAction
+from .cell_settings import cell_settings
 from .results import show_leaks
-from .rock_table import table_options
-from .sidebar import pass_on
+from .sidebar import model_settings, pass_on
+from .verb import input_heads
 
 
 class STRATAMESH_OT_mesh_everything(LongAction, bpy.types.Operator):
-    """Build or seal as need be, and fill with mixed cells. Of the settings, only the table of layers counts"""
+    """Build or seal as need be, and fill with cells as Layers and Cells say: mixed ones, until you choose a kind"""
 
     bl_idname = "stratamesh.mesh_everything"
     bl_label = "Mesh Everything"
@@ -24,22 +27,36 @@ class STRATAMESH_OT_mesh_everything(LongAction, bpy.types.Operator):
 
     def prepare(self, context: Context) -> Work:
         from ..scene.origins import note_whole_chain
+        from ..scene.picked import read_file, read_picked
         from ..scene.reading import read_source
         from ..scene.surveys import is_survey, read_survey
 
-        heads = members.selected_heads(context)
+        self._warnings: list[str] = []
+        self._seal_is_set = self.from_button and bool(model_settings(context, "seal").as_options())
+        options = self._options(context)
+        named = [own for own in MESH_VOLUME.options if isinstance(own.value, Files) and own.name in options]
+        heads = input_heads(context, [options[own.name] for own in named])
         points = [] if is_survey(heads) else [head for head in heads if members.only_points(head)]
         main = [head for head in heads if head not in points]
-        data, self._placement = read_survey(context) if is_survey(heads) else read_source(context, main)[:2]
+        data, self._placement = read_survey(context, heads) if is_survey(heads) else read_source(context, main)[:2]
         self._heads, self._history, self._unit = members.identities(heads), history.of(main, data), data.unit
-        self._warnings: list[str] = []
         picks = self._picks(context, points, data) if points else None
         used = heads if picks else main
         self.warn_if_stale(context, used)
-        self._whole = note_whole_chain(context, used, None if picks else data)
-        return partial(
-            mesh_everything, data, picks, self._whole.drawn, table_options(context) if self.from_button else {}
-        )
+        self._whole = note_whole_chain(context, used, None if picks else data, options, [own.name for own in named])
+        frame = next(filter(members.is_root, used), None)
+        for own in named:
+            obj = context.scene.objects.get(name := options[own.name])
+            options[own.name] = read_picked(context, own, obj, frame) if obj else read_file(own, name)
+        return partial(mesh_everything, data, picks, self._whole.drawn, options)
+
+    def _options(self, context: Context) -> dict[str, Any]:
+        """Of the cells. A script gets none from the sidebar, as with every operator."""
+        options = cell_settings(context) if self.from_button else {}
+        if options.pop("density", None):
+            options.pop("contrast", None)
+            self._warnings.append("The Weights were not used: only Fill with Cells takes them")
+        return options
 
     def _picks(self, context: Context, heads: list[Object], model: Any) -> Any:
         """The points that are selected beside surfaces, if any of them are still to be fitted."""
@@ -51,7 +68,7 @@ class STRATAMESH_OT_mesh_everything(LongAction, bpy.types.Operator):
         model_fields(selected)  # refuses different units
         survey = read_survey(context, heads, next(filter(members.is_root, selected), None))[0]
         if not (calls_for_building(model, survey) or unfitted(model, survey)):
-            self._warnings = left_out(model, survey)
+            self._warnings += left_out(model, survey)
             return None
         files = history.as_files(heads[0], survey) if len(heads) == 1 else None
         self._history = history.extended(self._history, "add_files", files) if isinstance(files, dict) else None
@@ -83,15 +100,19 @@ class STRATAMESH_OT_mesh_everything(LongAction, bpy.types.Operator):
                 context, self._placement, members.identities(parents), mesh, stored, by_layer=self.from_button
             )
             self._origins = self._whole.of_cells(stages[-1].options, (parents[0], sealed) if len(stages) > 1 else None)
-            made = history.extended(made, "mesh_volume", stages[-1].options)
-            history.keep(cells, history.unrecorded(made, "mesh_volume") if self._origins.has_features else made, mesh)
+            (step,) = self._origins.making.steps
+            in_recipes = not (self._origins.has_features or step.picked)
+            made = history.extended(made, "mesh_volume", step.options)
+            history.keep(cells, made if in_recipes else history.unrecorded(made, "mesh_volume"), mesh)
             self.keep_making(context, cells, mesh)
         covering = [obj for head in {*heads, *parents} for obj in members.meshes_of(head) if obj != cells]
         members.set_hidden(context, covering, True)
         viewport.show_colors(edges=True)
         for warning in (*self._warnings, *(text for each in stages for text in each.result.report.get("warnings", ()))):
             self.say(warning, "WARNING")
-        self.say(mesh.report["summary"])
+        self.say(mesh.report["summary"], "WARNING" if MESH_VOLUME.fell_short(mesh.report) else "INFO")
+        if self._seal_is_set and len(stages) > 1:
+            self.say("The settings under Seal were not used. Press Seal for those, or add a Domain Box", "WARNING")
 
 
 CLASSES = (STRATAMESH_OT_mesh_everything,)

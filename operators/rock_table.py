@@ -10,13 +10,11 @@ from bpy.types import Context, Event, Object
 from ..model.errors import OptionError
 from ..scene import layers, lineage, members, records, viewport
 from ..scene.names import printable
-from ..verbs.volume import MESH_VOLUME
 from .base import Action
-from .properties import fields_of
 from .sidebar import keeper, settings_on
 from .table import OTHERS, Table, branch_at, place_of, regions_of, typed_into
 from .table_buttons import KEYWORDS
-from .table_text import Keys, is_table, parsed, spelled
+from .table_text import Keys, spelled
 
 
 class Column(NamedTuple):
@@ -159,18 +157,6 @@ def has_table(head: Object | None) -> bool:
     """Raw surfaces may enclose a few regions by chance, which are not their rock."""
     measured = records.peek(head, records.QUALITY) if head else {}
     return bool(measured.get("regions")) and not measured.get("open")
-
-
-def table_options(context: Context) -> dict[str, Any]:
-    """What the selection's table holds, as options of `mesh_volume`."""
-    if not has_table(head := rock_holder(context)):
-        return {}
-    held, options = settings_on(head, "volume").as_options(), {}
-    for option in (MESH_VOLUME.by_name[own.option] for own in COLUMNS.values() if own.option):
-        tables = [field for field in fields_of(option) if is_table(field) and field.name in held]
-        if given := {field.name: parsed(field, held[field.name]) for field in tables}:
-            options[option.name] = option.merged(given)
-    return options
 
 
 def follow_renaming(root: Object, before: Sequence[Mapping[str, Any]]) -> None:

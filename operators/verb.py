@@ -62,7 +62,7 @@ class VerbAction(LongAction):
             self.take_from_sidebar(context)
         verb, options = self.verb, self.chosen(context)
         named = [own for own in verb.options if isinstance(own.value, values.Files) and own.name in options]
-        source = self._source = self.read(context, _input(context, [options[own.name] for own in named]), options)
+        source = self._source = self.read(context, input_heads(context, [options[own.name] for own in named]), options)
         recorded, origins = dict(options), self.origins(context, options, [own.name for own in named])
         for own in named:
             options[own.name], recorded[own.name] = self.load(context, own, options[own.name])
@@ -134,7 +134,7 @@ class VerbAction(LongAction):
         return self.needs_faces and super().hides_source
 
 
-def _input(context: Context, named: list[str]) -> list[Object]:
+def input_heads(context: Context, named: list[str]) -> list[Object]:
     """The selection, without the objects that options name, and without their models if that leaves any."""
     objects = [obj for name in named if (obj := context.scene.objects.get(name))]
     heads = [head for head in members.selected_heads(context) if head not in objects]

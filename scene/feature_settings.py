@@ -151,7 +151,7 @@ class StratameshFeatureSettings(bpy.types.PropertyGroup):
     )
     size: _number(
         "Cell Size",
-        "The length of an edge there. With 0, cells are no finer than elsewhere. The least holds for all wells",
+        "The length of an edge there. With 0, cells are no finer than elsewhere",
         lambda self: features.size_of(self.id_data),
         _set_size,
         min=0,

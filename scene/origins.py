@@ -55,7 +55,9 @@ class WholeChain(NamedTuple):
         return self.filling.drawn
 
     def of_cells(self, options: Mapping[str, Any], sealed: tuple[Object, Model] | None) -> Origins:
-        making = self.filling.making._replace(steps=[Step("mesh_volume", options)])
+        (noted,) = self.filling.making.steps  # it has objects and files by their names, where `options` has their data
+        plain = {name: own for name, own in options.items() if name not in noted.picked} | dict(noted.options)
+        making = self.filling.making._replace(steps=[noted._replace(options=plain)])
         if sealed:
             source = Input(sealed[0].session_uid, sealed[0].name, state_of(sealed[1]))
             making = making._replace(heads=[source], features=self.after_sealing)
@@ -86,8 +88,11 @@ def note_origins(
     )
 
 
-def note_whole_chain(context: Context, heads: Sequence[Object], data: Any) -> WholeChain:
-    filling = note_origins(context, heads, data, "mesh_volume", {})
+def note_whole_chain(
+    context: Context, heads: Sequence[Object], data: Any, options: Mapping[str, Any], named: Sequence[str]
+) -> WholeChain:
+    """`options` are those of the cells."""
+    filling = note_origins(context, heads, data, "mesh_volume", options, named)
     states, built_in = filling.making.features, lineage.BUILDS_IN[AUTOMATIC]
     sealed_in = {name: own for name, own in states.items() if own.get("role") in built_in}
     shapes = {name: {key: value for key, value in own.items() if key != "size"} for name, own in sealed_in.items()}

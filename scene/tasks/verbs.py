@@ -26,7 +26,7 @@ def run_verb(
     return result, prepared(result, data)
 
 
-def mesh_everything(data: Any, picks: Any, drawn: Drawn, by_rock: Mapping[str, Any], progress: Progress) -> Any:
+def mesh_everything(data: Any, picks: Any, drawn: Drawn, chosen: Mapping[str, Any], progress: Progress) -> Any:
     """The stages, the measures of the last model, and the cells as they are stored; or an error with leaks."""
     from ...steps import automatic
     from ...steps.seal import LeakError
@@ -34,7 +34,8 @@ def mesh_everything(data: Any, picks: Any, drawn: Drawn, by_rock: Mapping[str, A
     try:
         stages = automatic.sealed_stages(data, within(progress, 0.0, _SEALED), picks, drawn.solids, drawn.domain)
         model, rest = (stages[-1].result, drawn._replace(solids=(), domain={})) if stages else (data, drawn)
-        options = automatic.cell_options(model) | dict(by_rock)
+        says_how_fine = chosen.get("cells", "mixed") != "mixed" or chosen.keys() & {"sites", "size", "keep_surfaces"}
+        options = ({} if says_how_fine else automatic.cell_options(model)) | dict(chosen)
         cells = run_with("mesh_volume", model, options, rest, within(progress, _SEALED, _STEP))
         stages.append(automatic.Stage("mesh_volume", options, cells))
     except LeakError as error:

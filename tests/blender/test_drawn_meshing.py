@@ -12,6 +12,8 @@ from stratamesh.meshing.domain import Box
 from stratamesh.model.embedded import well_paths
 from stratamesh.model.model import Model, Surface
 from stratamesh.model.survey import PointSet, Survey
+from stratamesh.operators.base import LongAction
+from stratamesh.operators.sidebar import model_settings
 from stratamesh.operators.update import notice, reason
 from stratamesh.scene import freshness, members, records, volumes
 from stratamesh.scene.changes import Inspector
@@ -398,3 +400,36 @@ def test_a_recipe_says_what_its_copy_of_a_survey_lacks(tmp_path, capfd):
     add_survey(bpy.context, Survey(name="picks", point_sets=(picks,)))
     ops.save_recipe(filepath=str(tmp_path / "recipe.toml"))
     assert "holds no ages, so it lacks those of 'Top'" in capfd.readouterr().out
+
+
+@pytest.mark.parametrize("plain", [False, True])
+def test_mesh_everything_takes_the_settings_of_the_cells_and_says_which_it_leaves(plain, monkeypatch, capfd, tmp_path):
+    monkeypatch.setattr(LongAction, "from_button", True)
+    if plain:
+        for z in (300.1, 700.1):
+            bpy.ops.mesh.primitive_plane_add(size=1000, location=(20_000.3, 500, z))
+        heads = list(bpy.data.objects)
+    else:
+        heads = [add(raw_layers())]
+    middle = np.mean([obj.matrix_world.translation for obj in heads], axis=0) if plain else (0, 0, 0)
+    bpy.ops.object.empty_add(location=np.add(middle, (10.1, 20.2, 30.3)))
+    gauge = bpy.context.object
+    select(*heads)
+    settings = model_settings(bpy.context, "volume")
+    settings.cells, settings.target, settings.size = "tet", "size", SIZE
+    settings.receivers, settings.cell_properties = gauge.name, '{"k": 1e-13}'
+    if plain:
+        settings.density = "painted"
+        model_settings(bpy.context, "seal").automatic_gap = False
+    ops.mesh_everything()
+    said, holder = capfd.readouterr().out, volumes.at_hand(bpy.context)
+    assert ("Weights were not used" in said, "under Seal were not used" in said) == (plain, plain)
+    assert len(cells().tetrahedra) == len(cells()) < 5000 and set(cells().properties["k"]) == {1e-13}
+    assert list(cells().receivers) == [gauge.name] and not why(holder)
+    gauge.location.x += 100
+    assert why(holder) == f"{gauge.name!r} has changed"
+    before = cells().points[cells().receivers[gauge.name]]
+    ops.update()
+    np.testing.assert_allclose(cells().points[cells().receivers[gauge.name]] - before, (100, 0, 0), atol=0.01)
+    ops.save_recipe(filepath=str(tmp_path / "recipe.toml"))
+    assert "receivers" in (tmp_path / "recipe.toml").read_text()

@@ -88,9 +88,8 @@ def test_a_renamed_layer_keeps_its_size_its_properties_and_its_colour():
     assert not any(row.value for row in rows("name").values())
 
 
-def test_mesh_everything_takes_the_table_and_no_other_setting(monkeypatch):
+def test_mesh_everything_takes_the_table(monkeypatch):
     monkeypatch.setattr(automatic, "_MOST_SITES", 300)
-    model_settings(bpy.context, "volume").cells = "voronoi"
     rows("property", "porosity")["*"].value = "0.25"
     rows("prisms")["Shale"].prisms = "no_prisms"
     ops.mesh_everything()

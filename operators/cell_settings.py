@@ -1,0 +1,31 @@
+"""What a model's settings say of its cells, for Mesh Everything, which has no properties to hold them."""
+
+from typing import Any, NamedTuple
+
+from bpy.types import Context
+
+from ..scene.exact_box import as_typed
+from ..verbs.volume import MESH_VOLUME
+from .properties import typed
+from .sidebar import model_settings, settings_of
+
+
+class _Held(NamedTuple):
+    """Answers as an operator does that was given these properties."""
+
+    properties: dict[str, Any]
+
+    def given(self, *names: str) -> dict[str, Any]:
+        held = {name: self.properties[name] for name in names if name in self.properties}
+        return {name: as_typed(own) if isinstance(own, float) else own for name, own in held.items()}
+
+
+def cell_settings(context: Context) -> dict[str, Any]:
+    """As options of `mesh_volume`, without those that have no effect. Cells are mixed until a kind has been chosen."""
+    volume = model_settings(context, "volume")
+    kind, options = {"cells": volume.cells if "cells" in volume.chosen() else "mixed"}, {}
+    for option in (own for own in MESH_VOLUME.options if own.section is not None):
+        held = settings_of(context, MESH_VOLUME, option).as_options()
+        if MESH_VOLUME.suits(option, held | kind):
+            options |= typed(_Held(held), [option])
+    return options | kind
