@@ -19,7 +19,7 @@ import numba
 from numba.core.runtime import rtsys
 
 from . import cache_folder
-from .errors import require_version
+from .errors import require_version, unwritable
 from .notices import announce_compile, announce_unkept
 
 require_version("numba", numba.__version__)
@@ -29,7 +29,7 @@ _ARCHITECTURE = platform.machine()
 _CHECKSUM = 32  # bytes
 
 KERNELS: list[Any] = []  # all that have been imported
-_unwritable: set[Path] = set()
+_unwritable: dict[Path, str | None] = {}  # with the cause
 
 
 def keep_on_disk(dispatcher: Any) -> Any:
@@ -42,6 +42,12 @@ def keep_on_disk(dispatcher: Any) -> Any:
 def kept_signatures(kernel: Any) -> list[Any]:
     """Those with which a kernel can be loaded without compiling."""
     return list(kernel._cache.signatures(kernel.targetctx))
+
+
+def require_kept() -> None:
+    """For work whose whole purpose is to fill the cache."""
+    if (root := cache_folder.cache_root()) in _unwritable:
+        raise unwritable(root, _unwritable[root])
 
 
 class KernelCache:
@@ -74,8 +80,9 @@ class KernelCache:
         try:
             cache_folder.put_whole(path, _packed(compiled._reduce()))
         except OSError as error:
-            if (root := cache_folder.cache_root()) not in _unwritable:
-                _unwritable.add(root)
+            # On Windows, a file that another process has just written and is reading cannot be replaced.
+            if not _read(path) and (root := cache_folder.cache_root()) not in _unwritable:
+                _unwritable[root] = error.strerror
                 announce_unkept(root, error.strerror)
 
     def signatures(self, context: Any) -> list[Any]:

@@ -21,5 +21,9 @@ def require_version(library: str, installed: str) -> None:
         )
 
 
+def unwritable(cache: object, cause: object) -> StratameshError:
+    return StratameshError(f"Cannot write to {cache}: {cause}. Set STRATAMESH_CACHE to a folder that can be written")
+
+
 def _numbers(version: str) -> list[int]:
     return [int(number) for number in re.findall(r"\d+", version)[:3]]

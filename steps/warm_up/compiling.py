@@ -7,6 +7,7 @@ from importlib import metadata
 from pathlib import Path
 
 from ...kernels import cache_folder
+from ...kernels.errors import unwritable
 from ...kernels.threads import thread_count
 from ...meshing.memory import memory_bytes
 from ...meshing.progress import Progress
@@ -113,6 +114,4 @@ def _touch(name: str) -> Path:
         cache_folder.put_whole(path, b"")
         return path
     except OSError as error:
-        raise StratameshError(
-            f"Cannot write to {path.parent}: {error.strerror}. Set STRATAMESH_CACHE to a folder that can be written"
-        ) from error
+        raise unwritable(path.parent, error.strerror) from error

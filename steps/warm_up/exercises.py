@@ -47,7 +47,10 @@ _made: dict[str, Any] = {}
 
 
 def run_step(name: str, progress: Progress) -> None:
+    from ...kernels.cache import require_kept
+
     _result(name)
+    require_kept()
 
 
 def _result(name: str) -> Any:

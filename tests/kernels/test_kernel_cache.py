@@ -83,6 +83,18 @@ def test_a_folder_that_cannot_be_written_is_named_and_nothing_lands_in_the_packa
     assert set(tmp_path.rglob("*")) == before
 
 
+def test_a_warm_up_fails_if_its_kernels_could_not_be_kept(tmp_path, monkeypatch):
+    from stratamesh.kernels import cache
+    from stratamesh.steps.warm_up import exercises
+
+    monkeypatch.setenv("STRATAMESH_CACHE", str(tmp_path))
+    monkeypatch.setattr(cache, "_packed", Mock(side_effect=OSError(28, "No space left on device")))
+    compiled = Mock(**{"library.has_dynamic_globals": False, "codegen.magic_tuple.return_value": ("", "", "")})
+    monkeypatch.setattr(exercises, "_result", lambda _: cache.KernelCache(install).save_overload((), compiled))
+    with pytest.raises(sm.StratameshError, match="No space left on device"):
+        exercises.run_step("Check", None)
+
+
 def test_that_is_said_on_standard_error_and_not_as_passing_progress(capsys):
     stages = []
     with notices.compile_notices(stages.append):
