@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import bpy
 from bpy.types import Context, Event, Region
 
-from ..model.errors import OptionError
+from ..model.errors import OptionError, StratameshError
 from ..scene import jobs, viewport
 from ..scene.names import printable
 from ..verbs.editing import RADIUS
@@ -111,7 +111,10 @@ def respond(context: Context, event: Any) -> "Outcome":
         settings, operators = model_settings(context, "edit"), bpy.ops.stratamesh
         settings.surface, settings.radius = tool.drag.name, tool.radius
         at, by = repr(tool.drag.handle.tolist()), tool.preview.by
-        operators.move(surface=tool.drag.name, at_exact=at, by=by, radius=tool.radius, in_place=settings.in_place)
+        try:
+            operators.move(surface=tool.drag.name, at_exact=at, by=by, radius=tool.radius, in_place=settings.in_place)
+        except RuntimeError as error:  # so Blender passes on the message of an operator that another has called
+            raise StratameshError(str(error).removeprefix("Error: ").strip()) from error
     return outcome
 
 

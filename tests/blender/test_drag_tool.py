@@ -1,6 +1,7 @@
 """The drag tool, given synthetic events. The view looks north, and a pixel is a metre."""
 
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import bpy
 import numpy as np
@@ -11,7 +12,7 @@ from scene_helpers import add, assert_same, head, ops, record, scene_state, sele
 
 import stratamesh as sm
 from stratamesh.operators import drag
-from stratamesh.scene import members, records
+from stratamesh.scene import jobs, members, records
 from stratamesh.scene.frames import to_scene
 from stratamesh.scene.placement import placement_of
 
@@ -118,6 +119,17 @@ def test_undo_restores_the_coordinates_exactly(block):
     assert selected_model().points.tobytes() != model.points.tobytes()
     bpy.ops.ed.undo()
     assert_same(selected_model(), model)
+
+
+def test_a_move_that_fails_at_the_end_is_a_message_and_changes_nothing(block, monkeypatch):
+    add(block)
+    before, hand = selected_model(), Hand()
+    hand.pull(40)
+    monkeypatch.setattr(jobs, "run", Mock(side_effect=sm.StratameshError("The worker process was killed")))
+    with pytest.raises(sm.StratameshError, match="^The worker process was killed$"):
+        hand.send("LEFTMOUSE", "RELEASE")
+    assert_same(selected_model(), before)
+    assert drag.running_tool() is None
 
 
 def test_the_wheel_sets_the_radius(block):
