@@ -1,9 +1,11 @@
 """`intersect` can write its curves too."""
 
 import argparse
+from pathlib import Path
 
 from .. import formats
 from ..meshing.progress import Progress
+from ..model.errors import OptionError
 from ..model.report import with_warnings
 from ..verbs.sealing import INTERSECT
 from .common import add_verb, run_step, write_result
@@ -20,6 +22,10 @@ def run(arguments: argparse.Namespace, progress: Progress) -> Outcome:
     from ..model.survey import PointSet, Survey
     from ..steps.intersect import intersection_curves
 
+    if arguments.curves:
+        formats.writer_for(arguments.curves, "Survey")
+        if Path(arguments.curves).resolve() == Path(arguments.output).resolve():
+            raise OptionError("--curves names the same file as -o, and would be overwritten by the surfaces")
     model, report = run_step(INTERSECT, arguments, progress)
     if arguments.curves and len((curves := intersection_curves(model)).edges):
         lines = PointSet("curves", curves.points, lines=tuple(curves.polylines()))

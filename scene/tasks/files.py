@@ -26,9 +26,11 @@ def write_surfaces(data: Any, path: Path, progress: Progress) -> tuple[str, list
     from ...model.model import Model
 
     done = formats.write(data, path, progress=progress)
-    if not isinstance(data, Model):
-        return ". ".join([f"Wrote {path.name}: {len(data.points):,} points", *done["changes"]]), done["warnings"]
-    return f"Wrote {path.name}: {len(data.surfaces)} surfaces, {len(data.triangles):,} triangles", done["warnings"]
+    if isinstance(data, Model):
+        contents = f"{counted(len(data.surfaces), 'surface')}, {counted(len(data.triangles), 'triangle')}"
+    else:
+        contents = counted(len(data.points), "point")
+    return ". ".join([f"Wrote {path.name}: {contents}", *done["changes"]]), done["warnings"]
 
 
 def write_cells(mesh: Any, path: Path, solver: str | None, progress: Progress) -> tuple[str, list[str]]:

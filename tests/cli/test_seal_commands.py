@@ -47,6 +47,11 @@ def test_intersect_with_curves(run):
     assert (sm.read("curves.csv").point_sets[0].points[:, 2] == 400).all()
 
 
+@pytest.mark.parametrize(("curves", "message"), [("curves.foo", "curves.foo"), ("none/curves.csv", "none")])
+def test_intersect_refuses_a_wrong_file_for_curves_before_it_reads(run, curves, message):
+    assert message in run(f"intersect missing.ts -o cut.ts --curves {curves}", status=2)["error"]
+
+
 def test_a_polygon_as_the_domain_and_patterns_for_kinds(run, tmp_path):
     sm.write(
         join(level("h", 400.0), upright("a", 200.0, kind="horizon"), upright("b", 300.0, kind="horizon")), "raw.ts"
