@@ -98,9 +98,12 @@ class STRATAMESH_OT_section(OnSelection, bpy.types.Operator):
             members.set_hidden(context, section_links.covering(section), True)
         members.select_only(context, [section.stratamesh_slice.follows])
         viewport.show_colors()
-        place = records.load(section, records.VIEW)["place"]
+        record = records.load(section, records.VIEW)
+        place = record["place"]
         viewport.turn_to(section, (normal := place.get("normal")) or _across(place["line"][0]))
         self.say("Move the handle with G and turn it with R" + ("" if normal else ", or edit its points with Tab"))
+        if record["empty"]:
+            self.say("The section passes beside the model", "WARNING")
 
 
 class STRATAMESH_OT_remove_section(Action, bpy.types.Operator):

@@ -11,7 +11,8 @@ from bpy.types import Context, Object
 from mathutils import Vector
 
 from ..formats.pictures import palette
-from ..formats.pictures.block_diagram import INCHES, Diagram, write_diagram
+from ..formats.pictures.block_diagram import INCHES, Diagram, Key, write_diagram
+from ..formats.pictures.coloring import FAULT_LINE
 from ..formats.pictures.projection import Projection
 from ..model.arrays import Floats
 from ..model.errors import OptionError
@@ -27,6 +28,7 @@ _FINEST = 0.028  # inches: edges that are shorter on the page would hide the col
 _STALK = 0.10  # of the diagonal: wells are drawn this far above the rock, since kilometres of them would dwarf it
 _VEIL, _GHOST = 0.22, 0.4  # the opacity of rock that is seen through, and of a feature that is drawn through rock
 _OBLIQUE = (30.0, 30.0)  # azimuth and plunge, for a file with no 3D view
+_SIDES = ((0, 1), (1, 2), (2, 0))
 _OF_TRIANGLES = ("QUALITY", "MIN_ANGLE", "RADIUS_RATIO")  # colours that mean little without the edges
 
 
@@ -55,7 +57,7 @@ def make_figure(context: Context, paths: Sequence[Path], style: Style) -> tuple[
     space = viewport.space_at_hand(context)
     if style.see_through is None:
         style = style._replace(see_through=bool(space and space.shading.show_xray))
-    sight = _with_plain_walls(sight) if style.see_through else sight
+    sight = _with_plain_walls(sight) if style.see_through else _with_fault_traces(sight)
     wired = bool(space and space.overlay.show_wireframes)
     drawings = [own for part in sight.parts for own in _drawn(part, projection, style, inch, depth, wired)]
     render = picture.rendered(drawings, window, pixels, _LINE * inch)
@@ -101,6 +103,23 @@ def _with_plain_walls(sight: Sight) -> Sight:
             part = part._replace(drawing=part.drawing._replace(colors=grey))
         parts.append(part)
     return sight._replace(parts=parts, keys=[key for key in sight.keys if key.name not in names])
+
+
+def _with_fault_traces(sight: Sight) -> Sight:
+    """Behind walls, only the rim of a fault is seen, and that would look like any horizon's."""
+    walled = {members.root_of(part.obj) for part in sight.parts if _is_wall(part)} - {None}
+    parts, keys = [], list(sight.keys)
+    for part in sight.parts:
+        root, drawing = members.root_of(part.obj), part.drawing
+        if root in walled and records.peek(part.obj, records.SURFACE).get("kind") == "fault" and len(drawing.triangles):
+            sides, uses = np.unique(np.sort(drawing.triangles[:, _SIDES].reshape(-1, 2)), axis=0, return_counts=True)
+            red, green, blue = drawing.colors[0, 0, :3].tolist()
+            is_listed = coloring.mode_of(root or part.obj) in ("SURFACE", "KIND")
+            color = (red, green, blue) if is_listed else FAULT_LINE
+            part = part._replace(lines=drawing.points[sides[uses == 1]], color=color)
+            keys += [] if is_listed else [Key("Fault", FAULT_LINE, "line")]
+        parts.append(part)
+    return sight._replace(parts=parts, keys=list(dict.fromkeys(keys)))
 
 
 def _is_wall(part: Part) -> bool:

@@ -86,7 +86,8 @@ def gather(context: Context) -> Sight:
     keys = dict.fromkeys(key for part in parts for key in _keys(part))
     legends = [_legend(part.obj) for part in parts if len(part.drawing.triangles)]
     bars = {repr(own["bar"]): Scale(**own["bar"]) for own in legends if own.get("bar")}
-    names = dict(own for part in parts for own in _well_heads(part, frame))
+    heads = (own for part in parts for own in _well_heads(part, frame))
+    names = dict(sorted(heads, key=lambda own: own[1][2]))  # a well that cells have too is named at its higher head
     ordered = sorted(keys, key=lambda key: _rank(key, parts))
     return Sight(frame, parts, ordered, [*bars.values()], [*names.items()], list(dict.fromkeys(warnings)))
 

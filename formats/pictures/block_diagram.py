@@ -119,8 +119,6 @@ def _draw_keys(page: Axes, diagram: Diagram, left: float, top: float) -> None:
     for k, scale in enumerate(diagram.bars):
         bar = page.inset_axes((left + 1.2 * k, top - _BAR[1], *_BAR), transform=page.transData)
         add_color_bar(bar, scale)
-        if scale.label.partition(" (")[0] == "Depth":
-            bar.invert_yaxis()
     rows: list[Any] = [(key.name, _sample(key)) for key in diagram.keys[:_MOST_KEYS]]
     if more := len(diagram.keys[_MOST_KEYS:]):
         rows.append((f"and {more} more", Line2D([], [], ls="")))

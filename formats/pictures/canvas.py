@@ -89,10 +89,10 @@ def add_legend(axes: Axes, entries: Sequence[tuple[str, Color | Artist]], *, tit
 
 
 def add_color_bar(bar: Axes, scale: Scale, *, horizontal: bool = False) -> None:
-    """Fill the narrow axes `bar` with the scale."""
+    """Fill the narrow axes `bar` with the scale. Depth grows downwards."""
     constant = scale.high <= scale.low
     half = (abs(scale.low) or 1.0) if constant else 0.0
-    norm = (LogNorm if scale.logarithmic else Normalize)(scale.low - half, scale.high + half)
+    norm = (LogNorm if scale.logarithmic and not constant else Normalize)(scale.low - half, scale.high + half)
     ramp = [tuple(scale.colors(np.array([scale.low]))[0])] * 2 if constant else scale.ramp
     shown = ScalarMappable(norm, LinearSegmentedColormap.from_list("scale", ramp))
     made = bar.figure.colorbar(shown, cax=bar, orientation="horizontal" if horizontal else "vertical")
@@ -104,6 +104,8 @@ def add_color_bar(bar: Axes, scale: Scale, *, horizontal: bool = False) -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.7g}"))
     axis.set_minor_formatter(NullFormatter())
     made.set_label(literal(scale.label))
+    if scale.label.partition(" (")[0].lower() == "depth" and not horizontal:
+        bar.invert_yaxis()
 
 
 def _find_fonts(text: Text) -> bool:

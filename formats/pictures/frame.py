@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -24,6 +25,11 @@ _LEAST = 0.35  # inches, which two labels need
 _MARGIN = 0.02  # of the width and of the height, so that outlines stand clear of the frame
 _TICKS_AN_INCH = 0.9, 2.2  # along x, where labels have seven digits, and along y
 _MOST_BENDS = 12  # more are those of a curve, and would hide the rock
+_JOINED = 1e-6  # of the width: a smaller gap between two legs is rounding
+JOINTS: dict[str, dict[str, Any]] = {
+    "Bend": {"color": INK, "lw": 0.6, "ls": (0, (6, 2, 1, 2)), "zorder": 4},
+    "Break between lines": {"color": (0.45, 0.45, 0.45), "lw": 2.0, "zorder": 4},
+}
 _COMPASS = ("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW")
 
 
@@ -53,6 +59,17 @@ class Frame(NamedTuple):
         spans = (self.high - self.low) * (1, self.stretch)
         width, height = np.maximum(spans / (max(spans / (_WIDTH, _HEIGHT)) or 1.0), _LEAST)
         return float(width), float(height)
+
+    @property
+    def joints(self) -> dict[str, list[float]]:
+        """Where a fence bends, and where it leaps to another line. Unmarked, a leap would look like a fault."""
+        bends, leaps = list[float](), list[float]()
+        for last, leg in pairwise(self.legs):
+            apart = np.linalg.norm(last.origin + last.length * last.right - leg.origin)
+            (leaps if apart > _JOINED * (self.high[0] - self.low[0]) else bends).append(leg.start)
+        found = zip(JOINTS, (bends if len(bends) < _MOST_BENDS else [], leaps), strict=True)
+        within = {name: [own for own in starts if self.low[0] < own < self.high[0]] for name, starts in found}
+        return {name: starts for name, starts in within.items() if starts}
 
     def add_to(self, figure: Figure, title: str) -> Axes:
         """Axes that fill a figure of `size`. Labels lie outside it, and the page grows to hold them."""
@@ -94,8 +111,9 @@ class Frame(NamedTuple):
         for x, way, align in ((0, -first.right, "left"), (1, self.legs[-1].right, "right")):
             place = (x, 1), (0, self._headroom - 19), "axes fraction", "offset points"
             axes.annotate(compass(way), *place, ha=align, weight="bold")
-        for leg in self.legs[1:] if len(self.legs) <= _MOST_BENDS else ():
-            axes.axvline(leg.start, color=INK, lw=0.6, ls=(0, (6, 2, 1, 2)), zorder=4)
+        for name, starts in self.joints.items():
+            for number, start in enumerate(starts):
+                axes.axvline(start, gid=f"{name.split()[0].lower()}-{number + 1}", **JOINTS[name])
         stated = (
             "No vertical exaggeration" if self.exaggeration == 1 else f"Vertical exaggeration ×{self.exaggeration:g}"
         )

@@ -16,7 +16,7 @@ from ...model.outlines import merged
 from ...model.section import Section, Trace
 from .canvas import INK, add_color_bar, add_legend, literal, write_figure
 from .coloring import FAULT_LINE, Scale, dealt_downwards
-from .frame import Frame, add_fill, compass
+from .frame import JOINTS, Frame, add_fill, compass
 from .palette import NO_DATA, distinct
 
 Entries = list[tuple[str, Any]]  # of the legend
@@ -33,6 +33,7 @@ _LABEL: dict[str, Any] = {"fontsize": 7, "zorder": 6, "bbox": {"fc": "white", "e
 _LABEL_PLACES = (0.75, 0.55, 0.35, 0.88, 0.18)  # shares of a fault's trace, from its foot: the first that is free
 _LETTER = 0.062, 0.13  # inches: the width and the height of a letter in a label
 _LONG_NAME = 16  # letters: longer labels would hide the rock, so the faults get numbers, which the legend explains
+_DIGITS = 5  # of the width, to which the heading gives a place: more would claim what no section can show
 _HEADROOM = 0.15  # of the height: how much of a well is shown above the rock
 _BAR = 0.15, 0.16, 2.2  # inches: a colour bar's distance from the frame, its width, and its least height
 
@@ -61,25 +62,30 @@ def _draw(section: Section, frame: Frame, figure: Figure) -> None:
         axes.add_collection(PolyCollection(_corners(section), fc="none", ec=(*INK, 0.45), lw=0.2, gid="cells"))
     taken: list[Floats] = []  # the boxes of the labels so far, in inches
     wells = _draw_wells(axes, section, taken)
-    if entries := [*entries, *_draw_traces(axes, section, taken), *wells]:
+    joints = [(name, Line2D([], [], **JOINTS[name])) for name in frame.joints]
+    if entries := [*entries, *_draw_traces(axes, section, taken), *wells, *joints]:
         beside = 0.2 if section.values is None else 1.2  # inches
         add_legend(axes, entries, bbox_to_anchor=(1 + (beside + 0.2 * section.is_map) / frame.size[0], 1))
 
 
 def _heading(section: Section, frame: Frame) -> str:
-    leg = section.legs[0]
+    leg, digits = section.legs[0], max(0, _DIGITS - math.ceil(math.log10((frame.high - frame.low).max() or 1.0)))
+
+    def spelled(value: float) -> str:
+        return f"{round(value, digits) + 0.0:.12g}"
+
     if section.is_map:
-        level = f"a depth of {0.0 - leg.origin[2]:.7g}" if frame.depths else f"an elevation of {leg.origin[2]:.7g}"
+        level = f"a depth of {spelled(-leg.origin[2])}" if frame.depths else f"an elevation of {spelled(leg.origin[2])}"
         return f"map at {level} {section.unit}".rstrip()
     if len(section.legs) > 1:
         return "fence"
     if leg.up[:2].any():
         dip = math.degrees(math.atan2(leg.up[2], math.hypot(*leg.up[:2])))
         place = leg.placed(np.array([frame.low[0], frame.high[1]]))
-        return f"slice dipping {dip:.3g}° to the {compass(-leg.up)}, from ({', '.join(f'{own:.7g}' for own in place)})"
+        return f"slice dipping {dip:.3g}° to the {compass(-leg.up)}, from ({', '.join(map(spelled, place))})"
     for axis in (0, 1):
         if not leg.right[axis]:
-            return f"section at {'XY'[axis]} = {leg.origin[axis]:.9g}"
+            return f"section at {'XY'[axis]} = {spelled(leg.origin[axis])}"
     return "section"
 
 

@@ -24,7 +24,7 @@ def made(monkeypatch, tmp_path):
     monkeypatch.setattr(figure, "write_diagram", lambda path, *parts: seen.append(parts) or write(path, *parts))
 
     def make(**options):
-        ops.make_figure(filepath=str(tmp_path / "a.png"), pixels=200, **options)
+        ops.make_figure(filepath=str(tmp_path / "a.png"), **{"pixels": 200} | options)
         return seen[-1]
 
     return make
@@ -43,7 +43,7 @@ def test_layers_lie_where_the_axes_say_and_blenders_own_render_shows_them(exampl
     viewport.space_at_hand(bpy.context).region_3d.view_rotation = Euler(np.radians([70, 0, 60])).to_quaternion()
     diagram, render = made(edges="OFF")
     assert diagram.projection[:3] == (340, 20, 2) and diagram.box == pytest.approx(example.bounds, abs=0.01)
-    legend = {key.name: np.array(key.color) for key in diagram.keys}
+    legend = {key.name: np.array(key.color) for key in diagram.keys if key.mark == "area"}
     assert list(legend) == ["Cover", "Shale", "Sandstone", "Basement"]
     places = np.random.default_rng(0).uniform((512_100, 6_780_001, -2300), (517_900, 6_780_001, -100), (200, 3))
     names = example.regions.labels().names
@@ -155,3 +155,26 @@ def test_the_command(example, tmp_path, capsys):
     for wrong in (["--hide", "Chalk"], ["--plunge", "nan"], ["--cut", "w", "0.5"]):
         assert cli.main([*start, *wrong]) == 2
         assert json.loads(capsys.readouterr().out)["error_type"] == "OptionError"
+
+
+def test_a_fault_is_traced_on_the_walls_that_hide_it(example, made):
+    add(example)
+    ops.color_by(by="LAYER")
+    diagram, render = made(view="SOUTH", pixels=600)
+    assert diagram.keys[-1][::2] == ("Fault", "line")
+    traces = sm.section(example, (512000, 6780000, 518000, 6780000)).traces
+    west, *_ = next(own.lines for own in traces if own.name == "West fault")
+    x, z = west[len(west) // 3]
+    row = [pixel_at(diagram, render, (512000 + x + off, 6780000, z))[:3] for off in (-80, -10, 0, 10, 80)]
+    redness = [red / green for red, green, _ in row]  # which a black outline would not change
+    assert max(redness[1:-1]) > 1.5 * max(redness[0], redness[-1])
+
+
+def test_a_well_that_the_cells_have_too_is_named_at_its_higher_head(example, made):
+    root = add(example)
+    ops.add_well(name="W", at=(513000, 6783000, 0))
+    members.select_only(bpy.context, [root])
+    ops.mesh_volume(sites=600, hide_input=True)
+    ((_, stalk),) = records.load(volumes.at_hand(bpy.context), records.LEGEND)["wells"]
+    ((name, place),) = made()[0].names
+    assert name == "W" and place[2] == pytest.approx(stalk[2] + records.load(root, records.MODEL)["origin"][2])

@@ -269,3 +269,8 @@ def test_cells_from_a_button_have_the_colours_of_the_layers_table(root, monkeypa
     legend = records.load(volumes.at_hand(bpy.context), records.LEGEND)
     assert legend["mode"] == mode
     assert all(hexed(layers.color_of(root, name)) == hexed(color) for name, color in legend["entries"])
+
+
+def test_a_section_beside_the_model_says_so(root, capfd):
+    ops.section(level=9000)
+    assert "Warning: The section passes beside" in capfd.readouterr().out

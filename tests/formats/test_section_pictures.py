@@ -5,11 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from PIL import Image
 from section_helpers import drawn_areas, fills, groups, texts
 
 import stratamesh as sm
 from stratamesh.cli import main
+from stratamesh.formats.pictures.canvas import add_color_bar
+from stratamesh.formats.pictures.coloring import Scale
 from stratamesh.steps.example import example_model
 from stratamesh.steps.raw_example import raw_example
 
@@ -115,3 +118,23 @@ def test_the_command_cuts_a_written_grid(model, tmp_path, svg, capsys, cells, fi
     report, wanted = json.loads(capsys.readouterr().out), sm.section(grid, LINE)
     assert report["area"] == pytest.approx(wanted.report["area"], rel=1e-3) and "PORO" in texts(svg)
     assert cells != "voronoi" or report["layer_areas"] == pytest.approx(wanted.layer_areas)
+
+
+def test_a_leap_between_lines_is_marked_however_many_bends_they_have(model, svg):
+    wiggle = np.column_stack([np.linspace(512500, 517500, 30), 6781000 + 50 * (np.arange(30) % 2)])
+    sm.write(sm.section(model, [wiggle, wiggle + (0, 2000)]), svg)
+    assert len(groups(svg, r"break-\d+")) == 1 and "Break between lines" in texts(svg) and "Bend" not in texts(svg)
+    sm.write(sm.section(model, wiggle[:4]), svg)
+    assert len(groups(svg, r"bend-\d+")) == 2 and "Bend" in texts(svg) and not groups(svg, r"break-\d+")
+
+
+def test_the_heading_claims_no_false_precision(model, svg):
+    sm.write(sm.section(model, point=(0, 6781000.5234, 0)), svg)
+    assert "Graben: section at Y = 6781000.5" in texts(svg)
+
+
+def test_a_colour_bar_holds_one_value_on_a_log_scale_and_has_depth_downwards():
+    one, depth = Figure().subplots(2)
+    add_color_bar(one, Scale("k", 1e-13, 1e-13, logarithmic=True))
+    add_color_bar(depth, Scale("Depth (ft)", 0, 900))
+    assert one.get_yticks().tolist() == [1e-13] and depth.get_ylim() == (900, 0)
