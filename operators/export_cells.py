@@ -14,6 +14,7 @@ from ..scene import freshness, history, members, records, volumes
 from ..scene.jobs import Work
 from ..scene.names import printable
 from ..scene.tasks.files import write_cells
+from .cell_settings import unapplied
 from .cells import OnCells, required_cells
 from .saving import Saving
 
@@ -42,6 +43,7 @@ class Export(Saving):
     def cells_work(self, context: Context) -> Work:
         obj = required_cells(context)
         self.warn_if_stale(context, [obj])
+        self._stale = [*(unapplied(context, obj) if self.from_button else ()), *self._stale]
         mesh, path, solver = volumes.read_to_use(obj), self.path, self.preset
         self._holders, self._history = members.identities([obj]), records.peek(obj, records.HISTORY)
         return partial(write_cells, mesh, path, solver)

@@ -97,3 +97,19 @@ def test_mesh_everything_takes_the_table(monkeypatch):
     assert set(mesh.properties["porosity"]) == {0.25}
     step = records.load(volumes.shown(bpy.context), records.HISTORY)["steps"][-1]
     assert (step["cells"], step["prisms"]) == ("mixed", {"Shale": False})
+
+
+def test_an_export_warns_of_properties_that_were_typed_after_meshing(tmp_path, capfd):
+    def warns():
+        ops.export_cells(filepath=str(tmp_path / "cells.vtu"))
+        return "do not have 'porosity' as Layers shows it" in capfd.readouterr().out
+
+    settings = model_settings(bpy.context, "volume")
+    settings.target, settings.sites = "sites", 300
+    rows("property", "porosity")["*"].value = "0.25"
+    ops.mesh_volume()
+    assert not warns()
+    rows("property", "porosity")["Shale"].value = "0.05"
+    assert warns()
+    ops.set_properties()
+    assert not warns()
