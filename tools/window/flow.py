@@ -42,7 +42,6 @@ def fill_in_the_layers():
     for entry, values in ((6, (0.05, 0.05, 0.22, 0.02)), (3, (1, 2, 5, 1))):  # porosity, Sublayers
         yield from choose((x + 150, y), entry)
         yield from fill("value", *values, below=(x, y))
-    print(head().stratamesh_settings.volume.as_options(), flush=True)
 
 
 def mesh_and_export():
