@@ -26,7 +26,8 @@ class _Held(NamedTuple):
 def cell_settings(context: Context) -> dict[str, Any]:
     """As options of `mesh_volume`, without those that have no effect. Cells are mixed until a kind has been chosen."""
     volume = model_settings(context, "volume")
-    kind, options = {"cells": volume.cells if "cells" in volume.chosen() else "mixed"}, {}
+    kind = {"cells": volume.cells if "cells" in volume.chosen() else "mixed"}
+    options: dict[str, Any] = {}
     for option in (own for own in MESH_VOLUME.options if own.section is not None):
         held = settings_of(context, MESH_VOLUME, option).as_options()
         if MESH_VOLUME.suits(option, held | kind):

@@ -54,7 +54,7 @@ def mesh_volume(
     keep_surfaces: bool | None = None,
     region_sizes: Mapping[str, float] | None = None,
     fault_size: float | None = None,
-    well_size: float | None = None,
+    well_size: float | Mapping[str, float] | None = None,
     line_size: float | None = None,
     point_size: float | None = None,
     grade: float = 0.25,
