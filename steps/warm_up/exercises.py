@@ -119,8 +119,10 @@ def _odd_surgery() -> None:
 
 
 def _deviation(model: Any) -> Any:
+    from ...kernels.spatial.nearest import index_shapes, nearest
     from ...model.distance import deviation
 
+    nearest(index_shapes(model.points, model.triangles[::2]), model.points[:1])  # a view is another type to Numba
     return deviation(model, model)
 
 

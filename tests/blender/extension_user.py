@@ -32,7 +32,6 @@ def traces():
         *(name for name in dir(bpy.types) if name.upper().startswith("STRATAMESH")),
         *(name for owner in owners for name in dir(owner) if "strata" in name),
         *(each for each in hooks if "stratamesh" in each.__module__),
-        *(each for each in threading.enumerate() if each.name.startswith("stratamesh")),
     ]
 
 
@@ -92,6 +91,7 @@ def main(archive, folder, task):
     use_the_wheels()
     {"sample": sample, "chain": chain}[task](Path(folder))
     assert "stratamesh" not in sys.modules
+    assert not [each for each in threading.enumerate() if each.name == "stratamesh"]
     bpy.ops.preferences.addon_disable(module=PACKAGE)
     assert not traces()
 

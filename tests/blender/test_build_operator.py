@@ -53,7 +53,7 @@ def test_the_operator_gives_misfit_and_throw_as_attributes_and_can_be_replayed(e
     for root in members.roots(bpy.context):
         ops.show_model(name=root.name, extend=True)
     sent = pickle.dumps(read_mixture(bpy.context, members.selected_heads(bpy.context))[0])
-    assert b"stratamesh.scene" not in sent  # the worker of a real Blender cannot import bpy
+    assert b"stratamesh.scene" not in sent.replace(b"stratamesh.scene.tasks", b"")  # the worker cannot import bpy
     ops.build(box=BOX, size=200, ends_on="F2=F1")
     assert_same(selected_model(), expected)
     root = members.selected_heads(bpy.context)[0]

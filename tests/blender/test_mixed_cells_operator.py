@@ -8,7 +8,7 @@ from scene_helpers import add, values
 
 import stratamesh as sm
 from stratamesh.operators.sidebar import from_sidebar
-from stratamesh.scene import picture, records, volumes
+from stratamesh.scene import inking, picture, records, volumes
 from stratamesh.verbs.volume import MESH_VOLUME
 
 ops = bpy.ops.stratamesh
@@ -47,7 +47,8 @@ def test_quadrilaterals_are_shown_and_drawn_without_diagonals():
     obj = bpy.context.active_object
     sizes = np.array([len(face.vertices) for face in obj.data.polygons])
     (drawn,) = picture.snapshot(obj, [obj], [obj], "").meshes
-    distances = np.array([corner.vector for corner in drawn.attributes["to_edges"].data]).reshape(-1, 3, 3)
+    lines = [[corner.vector for corner in drawn.attributes[name].data] for name in inking._TO_LINES.values()]
+    distances = np.min(lines, axis=0).reshape(-1, 3, 3)  # a side is drawn as an edge or as an outline
     assert (sizes == 4).any() and (distances.min(axis=1) == 0).sum() == sizes.sum()
 
 
