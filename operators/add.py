@@ -81,7 +81,7 @@ def _surroundings(context: Context, heads: list[Object]) -> tuple["Model | None"
     meshed = [head for head in heads if not members.only_points(head)]
     model = read_model(context, meshed) if meshed else None
     data = model if meshed else read_survey(context, heads)[0] if heads else None
-    bounds = np.array([context.scene.cursor.location] * 2) if data is None else data.bounds
+    bounds = np.array([context.scene.cursor.location] * 2, float) if data is None else data.bounds
     span = np.ptp(bounds, axis=0)
     return model, bounds + np.outer([-1, 1], np.where(span > 0, 0.0, _FLAT * np.linalg.norm(span) / 2 or _ALONE))
 

@@ -45,7 +45,7 @@ def sheet_of(obj: Object) -> Sheet:
 
 
 def sheet_in(mesh: Mesh, matrix: Floats) -> Sheet:
-    positions = attributes.get(mesh, "position")
+    positions, matrix = attributes.get(mesh, "position"), np.asarray(matrix, np.float64)  # Blender 5 gives float32
     points = np.empty((0, 3)) if positions is None else positions @ matrix[:3, :3].T + matrix[:3, 3]
     starts = np.r_[attributes.indices(mesh.polygons, "loop_start"), len(mesh.loops)]
     faces = Polygons(starts, attributes.indices(mesh.loops, "vertex_index"))

@@ -5,8 +5,10 @@ import os
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
+from stratamesh import Cancelled
 from stratamesh.kernels.notices import announce_compile
 
 
@@ -33,9 +35,14 @@ def surroundings(progress):
     return os.getcwd(), os.environ.get("STRATAMESH_THREADS")
 
 
+def _say_that_it_compiles():
+    with suppress(Cancelled):  # a test may cancel as soon as it reads this
+        announce_compile("clip_cells")
+
+
 def wait_for(go, error, progress):
     progress(0.25, "Relaxing")
-    announce_compile("clip_cells")
+    _say_that_it_compiles()
     until(go.exists)
     progress(0.9, "Polishing")
     if error:
@@ -47,7 +54,7 @@ def hold_the_lock(note, _, progress):
     """As a library in C may, with a child of its own as TetGen is. The note gets the child's number."""
     child = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(600)"], stdin=subprocess.DEVNULL)
     Path(note).write_text(str(child.pid))
-    announce_compile("clip_cells")
+    _say_that_it_compiles()
     ctypes.PyDLL(None).sleep(600)
 
 
@@ -60,7 +67,7 @@ def write_for_ever(path, progress):
 
 
 def write_slowly(path, _, progress):
-    announce_compile("clip_cells")
+    _say_that_it_compiles()
     time.sleep(0.5)
     progress(0.9, "Writing")
     path.touch()
