@@ -69,7 +69,7 @@ class Rules(NamedTuple):
     min_angle: float | None = None
     protect: Collection[int] = ()  # surfaces
     protect_regions: Collection[int] = ()
-    every_volume: bool = False  # whether even a small region must keep its volume
+    every_volume: bool = False  # whether even a small region must keep its volume, and each stay in one piece
     on_triangles: bool = False  # whether the angles are those of the walls, and the tetrahedra only a frame
 
 
@@ -120,7 +120,7 @@ def _run(
 ) -> None:
     """Mend the cells above a badness, but for those with a face on `held` nodes."""
     rows = _worst_first(mesh, m.FAIR)
-    mesh.state[m.LENIENT] = min(stage.lenient, 1) if rules.on_triangles else stage.lenient
+    mesh.state[m.LENIENT] = min(stage.lenient, 1) if rules.on_triangles or rules.every_volume else stage.lenient
     mesh.gauge[m.TINY], mesh.row[rows, m.TRIED] = badness_at(_goal(rules)) * (stage.tiny * _TINY) ** 2, -1
     m.measure_rows(mesh, rows)
     for done in range(_ROUNDS):
