@@ -15,6 +15,7 @@ from ...model.cells import Cells
 from ...model.errors import WriteError
 from ...model.volume_mesh import VolumeMesh
 from ...model.volume_validity import chain_edges, edge_cells
+from ..distinct_names import distinct_names
 from ..output import put, put_rows
 
 Files = dict[str, Callable[[BinaryIO], None]]  # by what follows the mesh's stem; "" is the mesh itself
@@ -45,19 +46,14 @@ class Group(NamedTuple):
 
 def words(names: Iterable[str], taken: Iterable[str] = (), longest: int = LONGEST) -> list[str]:
     """Names that any solver and file system takes: ASCII, a letter first, and distinct whatever the case."""
-    seen, found = {word.lower() for word in taken}, []
-    for name in names:
-        bare = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
-        spelled = "".join(f"u{ord(c):04x}" if c.isalpha() and not c.isascii() else c for c in bare)
-        plain = re.sub(r"[^A-Za-z0-9_]", "_", spelled)
-        stem = word = (plain if plain[:1].isalpha() else f"n{plain}")[:longest]
-        count = 1
-        while word.lower() in seen:
-            count += 1
-            word = f"{stem[: longest - len(str(count)) - 1]}_{count}"
-        seen.add(word.lower())
-        found.append(word)
-    return found
+    return distinct_names(map(_word, names), longest, taken)
+
+
+def _word(name: str) -> str:
+    bare = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    spelled = "".join(f"u{ord(c):04x}" if c.isalpha() and not c.isascii() else c for c in bare)
+    plain = re.sub(r"[^A-Za-z0-9_]", "_", spelled)
+    return plain if plain[:1].isalpha() else f"n{plain}"
 
 
 def named_groups(mesh: VolumeMesh, longest: int = LONGEST) -> tuple[list[str], list[Group]]:

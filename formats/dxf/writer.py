@@ -7,6 +7,7 @@ import numpy as np
 
 from ...model.model import Model
 from .. import extras
+from ..distinct_names import distinct_names
 from ..output import ROWS_AT_ONCE, one_line, put
 
 UNIT_CODES = {"in": 1, "ft": 2, "mm": 4, "cm": 5, "m": 6, "km": 7, "ftUS": 21}  # of $INSUNITS
@@ -43,17 +44,7 @@ def write(model: Model, stream: BinaryIO) -> None:
 
 def _layer_names(names: list[str]) -> list[str]:
     """Layers must differ in more than case."""
-    taken: set[str] = set()
-    layers = []
-    for name in names:
-        stem = layer = _FORBIDDEN.sub("_", one_line(name))[:_LONGEST]
-        count = 1
-        while layer.lower() in taken:
-            count += 1
-            layer = f"{stem[: _LONGEST - len(str(count)) - 1]}_{count}"
-        taken.add(layer.lower())
-        layers.append(layer)
-    return layers
+    return distinct_names((_FORBIDDEN.sub("_", one_line(name)) for name in names), _LONGEST)
 
 
 def _escaped(text: str) -> str:
