@@ -27,8 +27,7 @@ class Job:
         self.operator = operator  # such as "stratamesh.remesh"
         self.title = title
         self.cancelled = False
-        self.worker = _living_worker()
-        self._order = _begin(work)
+        self.worker, self._order = _begin(work)
 
     @property
     def fraction(self) -> float:
@@ -115,7 +114,7 @@ def stop_worker() -> None:
     _worker = _last_order = None
 
 
-def _begin(work: Work) -> "Order":
+def _begin(work: Work) -> tuple["Worker", "Order"]:
     """Preloading gives way, and a result that nobody took is dropped."""
     global _last_order
     worker = _living_worker()
@@ -124,7 +123,7 @@ def _begin(work: Work) -> "Order":
     elif _last_order:
         _last_order.cancel()
     _last_order = worker.begin(work)
-    return _last_order
+    return worker, _last_order
 
 
 def _living_worker() -> "Worker":
